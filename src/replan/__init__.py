@@ -1,0 +1,36 @@
+"""Plan under budgets, re-plan with the least change, and prove how good the answer is.
+
+The names in `__all__` are the public interface. They load on first use, so that `replan --help` starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from replan.api import check, read, solve, update
+    from replan.model.errors import InputError
+    from replan.model.plan import Plan
+    from replan.model.problem import Problem
+    from replan.model.result import Progress, Result, Verdict
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Plan", "Problem", "Progress", "Result", "Verdict", "check", "read", "solve", "update"]
+
+_HOMES = {
+    "InputError": "model.errors",
+    "Plan": "model.plan",
+    "Problem": "model.problem",
+    "Progress": "model.result",
+    "Result": "model.result",
+    "Verdict": "model.result",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'replan' has no attribute {name!r}")
+    return getattr(import_module(f"replan.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

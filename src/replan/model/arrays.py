@@ -1,0 +1,37 @@
+"""Array types, and the few array idioms that every layer uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Array = NDArray[Any]
+
+
+def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """Every pair (k, v) with first[k] <= v < last[k], as two arrays."""
+    count = np.maximum(last - first, 0)
+    owner = np.repeat(np.arange(len(first)), count)
+    return owner, np.arange(len(owner)) + (first + count - np.cumsum(count))[owner]
+
+
+def distinct(values: Ints) -> Ints:
+    """Like `np.unique`, whose hashing is several times slower on large arrays of whole numbers."""
+    values = np.sort(values)
+    return values[np.append(True, values[1:] != values[:-1])[: len(values)]]
+
+
+def best_of_each(group: Ints, *scores: Array) -> Ints:
+    """For each group that occurs, the index of its highest score. Later scores break ties, then the lower index."""
+    order = np.lexsort((*(-score.astype(np.float64) for score in reversed(scores)), group))
+    return order[np.diff(group[order], prepend=-1) != 0]
+
+
+def group_max(group: Ints, values: Array, groups: int, empty: float) -> Array:
+    """The largest of `empty` and the values in each group."""
+    result = np.full(groups, empty, values.dtype)
+    np.maximum.at(result, group, values)
+    return result

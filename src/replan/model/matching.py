@@ -1,0 +1,43 @@
+"""Which option each row of a plan stands for."""
+
+import numpy as np
+import polars as pl
+
+from replan.model.arrays import Bools, Ints, best_of_each, ranges
+from replan.model.plan import Entries
+from replan.model.problem import ANY, Problem
+
+
+def match_options(problem: Problem, plan: Entries, *, by_place: bool = False) -> Ints:
+    """For each row, an option that allows it, or -1. With `by_place`, the row's end does not count.
+
+    Of several, take the one that agrees with most of the row's other columns, then the most profitable.
+    """
+    options = problem.options
+    order = np.argsort(options.item, kind="stable")
+    listed = options.item[order]
+    row, position = ranges(np.searchsorted(listed, plan.item), np.searchsorted(listed, plan.item, "right"))
+    option = order[position]
+    named = options.resource[option]
+    allowed = (plan.resource[row] >= 0) & ((named == ANY) | (named == plan.resource[row]))
+    agreement = np.zeros(len(row))
+    if timing := problem.timing:
+        start, duration, slack = plan.start[row], timing.duration[option], timing.tolerance
+        allowed &= (timing.start[option] - slack <= start) & (start + duration <= timing.end[option] + slack)
+        other_length = np.abs(plan.end[row] - start - duration) > slack
+        agreement -= other_length
+        if not by_place:
+            allowed &= ~other_length
+    row, option, agreement = row[allowed], option[allowed], agreement[allowed]
+    if len(np.unique(row)) < len(row):
+        for name in plan.others.columns:
+            agreement += _same(plan.others[name].gather(row), options.others[name].gather(option))
+    best = best_of_each(row, agreement, options.profit[option])
+    matched = np.full(len(plan.item), -1)
+    matched[row[best]] = option[best]
+    return matched
+
+
+def _same(ours: pl.Series, theirs: pl.Series) -> Bools:
+    as_numbers = ours.cast(pl.Float64, strict=False) == theirs.cast(pl.Float64, strict=False)
+    return (ours.eq_missing(theirs) | as_numbers.fill_null(False)).to_numpy()

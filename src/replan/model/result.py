@@ -1,0 +1,105 @@
+"""What a run returns. Attributes carry the names of the JSON keys."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from replan.model.plan import Plan
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Stopped = Literal["gap", "effort", "time", "interrupt"]
+
+
+def relative_gap(profit: float, bound: float) -> float:
+    return (bound - profit) / max(abs(bound), abs(profit)) if bound != profit else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Figures:
+    kind: str
+    budgets: dict[str, dict[str, Any]]
+    """Each budget's `used` and `limit`."""
+    change: float | None = None
+    added: int | None = None
+    moved: int | None = None
+    dropped: int | None = None
+    changes: list[dict[str, Any]] | None = field(default=None, repr=False)
+    """One row for each item added, moved or dropped."""
+
+    def _pick(self, *keys: str) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in keys}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict(_Figures):
+    """The outcome of `check`. It is true if the plan breaks no rule."""
+
+    profit: float
+    violations: list[str]
+
+    def __bool__(self) -> bool:
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return self._pick("kind", "profit", "budgets", "violations", "change", "added", "moved", "dropped")
+
+    def __str__(self) -> str:
+        from replan.report.summary import verdict_lines
+
+        return "\n".join(verdict_lines(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(_Figures):
+    """The outcome of `solve` or `update`. Without a plan, the figures that describe one are None."""
+
+    status: Status
+    plan: Plan | None
+    profit: float | None
+    bound: float | None
+    """No plan under the same rules has more profit."""
+    guarantee: float | None
+    """The worst-case ratio that this run has established."""
+    seconds: float
+    stopped: Stopped
+    notes: list[str]
+    """What else a reader should know, such as why there is no plan."""
+    best_profit: float | None = None
+    target: float | None = None
+    change_bound: float | None = None
+    """No plan that reaches `target` (with `max_change`: no plan at all) changes less."""
+    reapproximation: tuple[float, float] | None = None
+    _aim: Literal["solve", "keep", "max_change"] = field(default="solve", repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.profit is None or self.bound is None else relative_gap(self.profit, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "seconds", "stopped"]
+        if self._aim != "solve":
+            keys += ["change", "added", "moved", "dropped", "change_bound"]
+        if self._aim == "keep":
+            keys += ["best_profit", "target", "reapproximation"]
+        return {
+            key: list(value) if isinstance(value, tuple) else value for key, value in self._pick(*keys, "notes").items()
+        }
+
+    def __str__(self) -> str:
+        from replan.report.summary import result_lines
+
+        return "\n".join(result_lines(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a `progress` callback receives while a run goes on."""
+
+    stage: Literal["compiling", "profit", "change"]
+    """What the run is doing: compiling its kernels, raising the profit or lowering the change."""
+    done: float = 0.0
+    """The share of the run's time or effort that is spent."""
+    value: float | None = None
+    """The profit, or the change, of the best plan so far."""
+    bound: float | None = None

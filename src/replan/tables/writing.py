@@ -1,0 +1,50 @@
+"""Writing files whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from replan.model.errors import InputError
+from replan.tables.sources import SEPARATORS
+
+
+def check_target(path: Path) -> None:
+    """Fail now if a table could not be written there later."""
+    try:
+        folder, is_folder, exists = path.resolve().parent, path.is_dir(), path.exists()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path}: cannot be written ({error})") from None
+    if is_folder:
+        raise InputError(f"{path}: this is a folder; name a file")
+    if path.suffix.lower() not in SEPARATORS:
+        raise InputError(f"{path}: the name must end in {' or '.join(SEPARATORS)}")
+    if not folder.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist")
+    if not os.access(folder, os.W_OK) or (exists and not os.access(path, os.W_OK)):
+        raise InputError(f"{path}: there is no permission to write here")
+
+
+def write_tables(tables: Mapping[Path, pl.DataFrame]) -> None:
+    """Write a draft of every table, and only then put them in place."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, frame in tables.items():
+            check_target(path)
+            drafts[path] = path.resolve().with_name(f".replan-{secrets.token_hex(6)}.tmp")
+            with drafts[path].open("xb") as file:
+                file.write(frame.write_csv(separator=SEPARATORS[path.suffix.lower()]).encode())
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, drafts[path])
+        for path, draft in drafts.items():
+            draft.replace(path.resolve())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
