@@ -1,0 +1,74 @@
+"""Columns: the options as the solver sees them.
+
+In an update, an option that allows its item's old place gets a column for staying exactly there. Change is then a
+sum over columns, like any budget.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.model.arrays import Array, Bools, Floats, Ints
+from replan.model.plan import Entries
+from replan.model.problem import GONE, Problem
+
+
+class Choice(NamedTuple):
+    """Chosen columns. What a `place` means is the kind's own affair."""
+
+    column: Ints
+    place: Ints
+
+    @staticmethod
+    def empty() -> "Choice":
+        return Choice(np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+    def only(self, which: Array) -> "Choice":
+        return Choice(self.column[which], self.place[which])
+
+
+@dataclass(frozen=True)
+class OldPlaces:
+    """Where the old plan has each item."""
+
+    planned: Bools
+    resource: Ints
+    start: Floats
+
+    @staticmethod
+    def of(problem: Problem, old: Entries | None, *, pinned_only: bool = False) -> "OldPlaces":
+        count = len(problem.items.names)
+        places = OldPlaces(np.zeros(count, bool), np.full(count, GONE), np.zeros(count))
+        if old is not None:
+            rows = np.flatnonzero(old.item >= 0)
+            rows = rows[problem.items.pinned[old.item[rows]]] if pinned_only else rows
+            places.planned[old.item[rows]] = True
+            places.resource[old.item[rows]] = old.resource[rows]
+            places.start[old.item[rows]] = old.start[rows]
+        return places
+
+
+@dataclass(frozen=True)
+class Columns:
+    option: Ints
+    item: Ints
+    stays: Bools
+    """The column leaves its item at the old place."""
+    required: Bools
+    """For each item: it is required, or pinned to an old place."""
+    free_of: Ints
+    """For each option, its column that is not tied to the old place, or -1."""
+    stay_of: Ints
+    """For each option, its column that stays, or -1."""
+
+    @staticmethod
+    def of(problem: Problem, old: OldPlaces, can_stay: Bools, can_differ: Bools) -> "Columns":
+        """`can_stay` and `can_differ` say of each option whether it allows the old place, and any other."""
+        item, pinned = problem.options.item, problem.items.pinned & old.planned
+        free, staying = np.flatnonzero(can_differ & ~pinned[item]), np.flatnonzero(can_stay)
+        option = np.concatenate([free, staying])
+        free_of, stay_of = np.full((2, len(item)), -1)
+        free_of[free], stay_of[staying] = np.arange(len(free)), np.arange(len(free), len(option))
+        stays = np.arange(len(option)) >= len(free)
+        return Columns(option, item[option], stays, problem.items.required | pinned, free_of, stay_of)

@@ -1,0 +1,78 @@
+"""Compiling kernels with Numba, and caching them safely."""
+
+import hashlib
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from replan.model.arrays import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_CONFIG_LOCK = threading.Lock()
+integer = cast(Callable[[Any], int], np.int64)
+"""For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing and releases the GIL.
+
+    Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on.
+    """
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    if folder and not numba.config.DISABLE_JIT:
+        with _CONFIG_LOCK:
+            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            try:
+                compiled.enable_caching()
+            except RuntimeError:
+                pass  # Nowhere to write: compile in every process.
+            finally:
+                numba.config.CACHE_DIR = theirs
+    return cast(Function, compiled)
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """A folder named after every source that a package's kernels can call: Numba misses edits to other files."""
+    digest = hashlib.sha256()
+    for path in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        source = path.read_bytes()
+        if b"@kernel" in source or b"(NamedTuple)" in source:
+            digest.update(source)
+    try:
+        folder = _cache_root() / digest.hexdigest()[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+def _cache_root() -> Path:
+    if chosen := os.environ.get("REPLAN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen)
+    base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return Path(base or Path.home() / ".cache") / "replan"
+
+
+def random_state(rng: np.random.Generator) -> Array:
+    """The state for `uniform`, padded so that two threads never share a cache line."""
+    return rng.integers(1, 2**63, 16, dtype=np.uint64)
+
+
+@kernel
+def uniform(state: Array) -> float:
+    """A number in [0, 1), by xorshift."""
+    x = state[0]
+    x ^= x << np.uint64(13)
+    x ^= x >> np.uint64(7)
+    x ^= x << np.uint64(17)
+    state[0] = x
+    return float(np.int64(x >> np.uint64(11))) * 2.0**-53

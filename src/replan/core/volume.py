@@ -1,0 +1,103 @@
+"""Lowering a Lagrangian bound by the volume algorithm: subgradient steps along a running average."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from replan.core.goal import Goal
+from replan.core.span import Span
+from replan.model.arrays import Floats, group_max
+
+
+class Relaxed(NamedTuple):
+    """An exact optimum of a relaxed problem."""
+
+    value: float
+    """Its priced gain, plus the prices of the relaxation's own rows times their limits."""
+    excess: Floats
+    """How far it passes each of those rows."""
+    weight: Floats
+    """Its weight in each row of the goal."""
+    seconds: float
+
+
+class Relaxation(Protocol):
+    """A problem with some rules turned into priced rows, so that the rest can be solved exactly."""
+
+    floor: Floats
+    """The least price of each row: 0, or minus infinity for an equation."""
+
+    def steps(self, sizes: Floats) -> Floats:
+        """For each row, about how far its price must move to shift its excess by 1."""
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed: ...
+
+
+@dataclass(frozen=True)
+class Prices:
+    bound: int
+    """No plan gains more."""
+    rows: Floats
+    """The prices of the relaxation's own rows."""
+    tolls: Floats
+    """The prices of the goal's rows."""
+    settled: bool = False
+    """More steps would gain next to nothing."""
+
+
+def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:
+    """The bound that a relaxed optimum proves, with more than the worst rounding error of its sums added."""
+    reach = np.abs(goal.gain).astype(np.float64)
+    for toll, weight in zip(tolls, goal.weight):
+        reach += toll * np.abs(weight)
+    rent = tolls * goal.limit
+    magnitude = abs(relaxed.value) + np.abs(rent).sum() + np.abs(prices).sum()
+    magnitude += group_max(goal.item, reach, goal.items, 0).sum()
+    error = (goal.items + len(prices) + len(tolls) + 16) * 2.0**-50 * magnitude
+    return math.floor(relaxed.value + rent.sum() + error)
+
+
+def descend(
+    relaxation: Relaxation, goal: Goal, rows: Floats, tolls: Floats, span: Span, *, enough: int, precision: float
+) -> Prices:
+    """Lower the bound from these prices until it settles, falls to `enough`, or the span is over.
+
+    It has settled when a step aims at less than `precision` of what the items are worth.
+    """
+    own, limit = len(rows), goal.limit.astype(np.float64)
+    sizes = goal.sizes(tolls)
+    # Tolls take longer strides: the other prices absorb most of what a change of toll would do.
+    metric = np.concatenate([relaxation.steps(sizes), 15 * goal.toll_steps(sizes)])
+    floor = np.concatenate([relaxation.floor, np.zeros(len(tolls))])
+
+    def evaluate(prices: Floats) -> tuple[float, Floats, Relaxed]:
+        relaxed = relaxation.solve(prices[:own], prices[own:])
+        span.spend(relaxed.seconds + 4e-5 + 1.5e-8 * len(prices))
+        value = relaxed.value + float((prices[own:] * limit).sum())
+        return value, np.concatenate([relaxed.excess, relaxed.weight - limit]), relaxed
+
+    centre = np.maximum(np.concatenate([rows, tolls]), floor)
+    lowest, direction, best = evaluate(centre)
+    worth = float(sizes.sum())
+    aim, misses, rounds = 0.01 * worth, 0, 0
+    while aim > precision * worth and lowest >= enough + 0.99 and not span.over:
+        heading = np.where((centre > floor) | (direction > 0), direction, 0.0)
+        move = metric * heading
+        norm = float((move * heading).sum())
+        if norm <= 1e-18 * worth:
+            aim = 0
+            break
+        trial = np.maximum(centre + aim / norm * move, floor)
+        value, slope, relaxed = evaluate(trial)
+        rounds += 1
+        if value < lowest:
+            if float((slope * move).sum()) >= 0:
+                aim = min(aim * 1.2, 1e6 * worth)
+            centre, lowest, best, misses = trial, value, relaxed, 0
+        elif (misses := misses + 1) >= 10:
+            aim, misses = aim * 0.66, 0
+        direction += max(0.02, min(0.1, 10 / rounds)) * (slope - direction)
+    rows, tolls = centre[:own], centre[own:]
+    return Prices(prove(goal, best, rows, tolls), rows, tolls, settled=aim <= precision * worth)

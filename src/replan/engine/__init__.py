@@ -1,0 +1,1 @@
+"""Solving and updating, for any kind of problem."""

@@ -1,0 +1,162 @@
+"""Re-planning to a share of the best profit: find that profit, then the least change that keeps the share."""
+
+import math
+from dataclasses import dataclass
+
+from replan.core.columns import Choice, OldPlaces
+from replan.core.span import Span
+from replan.engine.ladder import climb, profit_prices
+from replan.engine.outcome import conclude, explain_failure, least_change_bound, profit_bound, status_of
+from replan.engine.paper import Paper
+from replan.engine.run import Run, Setting
+from replan.engine.solve import maximise, paper_for
+from replan.engine.solver import Solver
+from replan.engine.update import what_remains
+from replan.lagrange.replanning import least_change
+from replan.model.clock import plain
+from replan.model.plan import Entries
+from replan.model.result import Result
+
+DEFAULT_KEEP = 0.99
+
+
+@dataclass
+class _Search:
+    """The second half of an update."""
+
+    solver: Solver
+    keep: float
+    proven: bool = False
+    """The plan changes no more than any optimal plan, by the paper's argument."""
+
+
+def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
+    # The best profit is found as `solve` finds it, blind to the old plan. So an update of an update finds the same
+    # figure, sees its target met, and changes nothing.
+    blind = run.setting(OldPlaces.of(run.problem, old, pinned_only=True))
+    setting = run.setting(OldPlaces.of(run.problem, old))
+    terms, remains = setting.terms, what_remains(run, setting, old)
+    whole = run.span(2 * blind.space.effort)
+    first = run.solver(blind, blind.terms.most_profit())
+    first_ratio = maximise(run, blind, first, whole.part(0.4 if whole.timed else 0.5))
+
+    best = run.solver(
+        setting, terms.most_profit(), [remains, first.best and setting.space.adopt(blind.space.picks(first.best))]
+    )
+    best.lower_bound_to(first.bound)
+    if best.best is None and not first.infeasible and run.settings.method == "auto":
+        mending = run.solver(setting, terms.least_change(), [remains])
+        mending.improve(whole.part(0.6))
+        best.offer(mending.best)
+        best.lower_bound_to(-math.inf if mending.infeasible else math.inf)
+    if best.best is None:
+        explain_failure(run, setting, best)
+        claims = {"status": status_of(best), "bound": profit_bound(setting, best), "guarantee": None}
+        return conclude(run, setting, None, old, stopped=run.stopped(best.closed), _aim="keep", **claims)
+
+    paper = paper_for(run, setting, whole)
+    second_ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
+    if run.settings.method == "auto":
+        search = _by_search(run, setting, best, remains, DEFAULT_KEEP if keep is None else keep, whole)
+    else:
+        search = _by_paper(run, setting, best, remains, keep, paper, whole)
+    solver = search.solver
+    assert solver.best is not None
+    best.offer(solver.best)
+    assert best.gain is not None
+    pair = _reapproximation(run, setting, best, search, whole)
+    ratio = first_ratio and second_ratio and first_ratio * second_ratio
+    established = bool(ratio and pair and pair[0] <= 1 and (pair[1] >= ratio or (search.proven and keep is None)))
+    if ratio and pair and established:
+        pair = pair[0], max(pair[1], ratio)
+    elif ratio and search.keep >= ratio:
+        run.notes.append(f"The run has not established a (1, {ratio:.3f})-reapproximation; keep less to get one.")
+    return conclude(
+        run,
+        setting,
+        solver.best,
+        old,
+        status=status_of(solver),
+        bound=profit_bound(setting, best),
+        guarantee=ratio if established else None,
+        stopped=run.stopped(solver.closed),
+        best_profit=plain(terms.profit_unit.amount(best.gain)),
+        target=plain(terms.target(best.gain, search.keep)[0]),
+        change_bound=least_change_bound(setting, solver),
+        reapproximation=pair,
+        _aim="keep",
+    )
+
+
+def _aim_at(run: Run, setting: Setting, best: Solver, keep: float, *starts: Choice | None) -> Solver:
+    assert best.gain is not None
+    return run.solver(
+        setting, setting.terms.least_change(setting.terms.target(best.gain, keep)[1]), [*starts, best.best]
+    )
+
+
+def _by_search(run: Run, setting: Setting, best: Solver, remains: Choice, keep: float, span: Span) -> _Search:
+    terms = setting.terms
+    solver = _aim_at(run, setting, best, keep, remains)
+    searching = span.part(0.9)
+    solver.open(searching.part(0.5))
+    climb(run, setting, solver, remains, searching.part(0.85))
+    solver.improve(searching)
+    assert solver.best is not None
+    if change := terms.change_of(solver.best):
+        # Take whatever more profit the same change allows.
+        richer = run.solver(setting, terms.most_profit(change), [solver.best], shown=False)
+        richer.prices = profit_prices(solver)
+        richer.improve(span.part(0.4))
+        solver.offer(richer.best)
+    return _Search(solver, keep)
+
+
+def _by_paper(
+    run: Run, setting: Setting, best: Solver, remains: Choice, keep: float | None, paper: Paper, span: Span
+) -> _Search:
+    terms = setting.terms
+    ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
+    keep = keep if keep is not None else ratio or paper.nominal_ratio(terms.most_profit(terms.all_dropped + 1))
+    solver = _aim_at(run, setting, best, keep, remains)
+    sound = ratio is not None and keep <= ratio
+
+    def attempt(allowance: int) -> Choice | None:
+        nonlocal sound
+        choice, established = paper.solve(terms.most_profit(allowance))
+        if choice is not None and solver.goal.score(choice) is not None:
+            return choice
+        sound &= established is not None and established >= keep
+        return None
+
+    assert solver.best is not None
+    choice, failed = least_change(solver.best, terms.change_of, attempt, lambda: paper.span.over)
+    solver.offer(choice)
+    solver.price(span.part(0.05))
+    solver.price(span.part(0.2))
+    return _Search(solver, keep, sound and terms.change_of(choice) <= failed + 1)
+
+
+def _reapproximation(
+    run: Run, setting: Setting, best: Solver, search: _Search, span: Span
+) -> tuple[float, float] | None:
+    """Every optimal plan earns at least the best profit found, so a bound on the change at that profit proves r1."""
+    terms, solver = setting.terms, search.solver
+    assert solver.best is not None and solver.gain is not None and best.gain is not None
+    change, profit = terms.change_of(solver.best), terms.profit_of(solver.best)
+    r1 = 1.0
+    if not (search.proven or solver.optimal):
+        at_best = run.solver(setting, terms.least_change(best.gain - terms.rounding()), shown=False)
+        at_best.inherit(solver)
+        at_best.lower_bound_to(solver.bound)
+        for _ in range(2):
+            at_best.price(span.part(0.7), enough=solver.gain)
+        needed = terms.all_dropped - at_best.bound
+        r1 = 1.0 if change <= needed else math.ceil(1e4 * change / needed) / 1e4 if needed > 0 else math.inf
+    if profit >= best.bound - best.goal.tolerance(profit):
+        r2 = 1.0
+    elif profit >= 0:
+        r2 = math.floor(1e6 * profit / best.bound) / 1e6
+    else:
+        return None
+    return (r1, r2) if r1 < math.inf else None

@@ -1,0 +1,87 @@
+"""The paper's method on our problems: alone, or to establish its guarantee where the bound has not."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from replan.core.columns import Choice
+from replan.core.goal import Goal
+from replan.core.span import Span
+from replan.engine.run import Run, Setting
+from replan.engine.solver import Solver
+from replan.lagrange.budgeted import Budget, Method
+from replan.lagrange.oracle import Selection
+from replan.model.arrays import Floats
+
+PATIENCE = 20
+"""Without a time limit, the method may take this many times the default effort."""
+
+
+class _Metered:
+    """An oracle that spends from a span."""
+
+    def __init__(self, setting: Setting, epsilon: float, span: Span) -> None:
+        self._oracle, self._span = setting.space.oracle(epsilon), span
+        self.ratio, self.enumerable = self._oracle.ratio, self._oracle.enumerable
+
+    def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
+        self._span.spend(1e-4 + 5e-8 * len(profits) + 3e-4 * len(given))
+        return self._oracle(profits, given)
+
+
+class Paper:
+    """The method for goals that maximise profit in one setting."""
+
+    def __init__(self, run: Run, setting: Setting, span: Span) -> None:
+        self._run, self.span = run, span
+        # The oracle and each bracket lose this much, and re-planning multiplies two ratios.
+        self._epsilon = run.settings.epsilon / (2 * (len(run.problem.budgets) + 2))
+        self._oracle = _Metered(setting, self._epsilon, span)
+
+    def ratio(self, goal: Goal) -> float | None:
+        """The worst-case ratio for the goal, or None outside the paper's model."""
+        applies = not goal.required.any() and np.all(self._run.problem.options.profit >= 0)
+        return (self._method(goal).ratio or None) if applies else None
+
+    def nominal_ratio(self, goal: Goal) -> float:
+        """What the ratio would be if no weight were negative and no item required."""
+        return self._method(replace(goal, weight=np.abs(goal.weight), limit=np.abs(goal.limit))).ratio or 0.0
+
+    def solve(self, goal: Goal, bound: float = np.inf) -> tuple[Choice | None, float | None]:
+        """The method's plan if it meets the goal, and the ratio established."""
+        profits = goal.gain.astype(np.float64)
+        if goal.required.any():
+            # Not in the paper: a bounty makes the oracle prefer required items, and those with one column most.
+            only_way = np.bincount(goal.item)[goal.item] == 1
+            profits += goal.required[goal.item] * (1 + 15 * only_way) * 4 * (np.abs(profits).sum() + 1)
+        answer = self._method(goal).run(profits, bound)
+        choice = answer.selection and Choice(*answer.selection)
+        if choice is None or goal.score(choice) is None:
+            return None, None
+        return choice, (answer.ratio or None) if self.ratio(goal) else None
+
+    def establish(self, solver: Solver) -> float | None:
+        """The guarantee of the solver's plan. The method runs only if the bound does not prove it already."""
+        ratio = self.ratio(solver.goal)
+        if ratio is None or solver.gain is None:
+            return None
+        if solver.gain >= ratio * solver.bound:
+            return ratio
+        return self.contribute(solver) if not self.span.over else self._falls_short(ratio, None)
+
+    def contribute(self, solver: Solver) -> float | None:
+        """Offer the method's plan to the solver, and return the ratio that its best plan then has."""
+        ratio = self.ratio(solver.goal)
+        choice, established = self.solve(solver.goal, solver.bound)
+        solver.offer(choice)
+        if ratio is None or established == ratio or (solver.gain is not None and solver.gain >= ratio * solver.bound):
+            return ratio
+        return self._falls_short(ratio, established)
+
+    def _falls_short(self, ratio: float, established: float | None) -> float | None:
+        self._run.notes.append(f"The run ended before it had established the worst-case ratio of {ratio:.3f}.")
+        return established
+
+    def _method(self, goal: Goal) -> Method:
+        budgets = [Budget(weight, int(limit)) for weight, limit in zip(goal.weight, goal.limit)]
+        return Method(self._oracle, budgets, self._epsilon, stop=lambda: self.span.over)

@@ -1,0 +1,104 @@
+"""One call of `solve` or `update`: its clock, its threads, Ctrl-C and progress reports."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal
+
+from replan import kinds
+from replan.core.columns import Choice, OldPlaces
+from replan.core.goal import Goal
+from replan.core.space import Space
+from replan.core.span import Crew, Span
+from replan.engine import highs
+from replan.engine.settings import Settings
+from replan.engine.solver import Solver
+from replan.engine.terms import Terms
+from replan.engine.warmup import warm_up
+from replan.model.problem import Problem
+from replan.model.result import Progress, Stopped
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A problem as it stands against one old plan, or none."""
+
+    space: Space
+    terms: Terms
+    old: OldPlaces
+
+
+class Run:
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        self.notes = list(problem.notes)
+        self.began = self._reported = time.perf_counter()
+        deadline = None if settings.time_limit is None else self.began + settings.time_limit
+        self.crew = Crew(settings.threads, deadline, heartbeat=self._report)
+        self._span: Span | None = None
+        self._watched: tuple[Solver, Terms, Literal["profit", "change"]] | None = None
+
+    def setting(self, old: OldPlaces) -> Setting:
+        space = kinds.load(self.problem.kind).build(self.problem, old)
+        return Setting(space, Terms(self.problem, space.columns, old), old)
+
+    def span(self, effort: float) -> Span:
+        """All that is left of the time limit, or else this many nominal seconds."""
+        deadline = self.crew.deadline
+        self._span = Span(self.crew, effort if deadline is None else deadline - time.perf_counter())
+        return self._span
+
+    def solver(
+        self, setting: Setting, goal: Goal, starts: Iterable[Choice | None] = (), *, shown: bool = True
+    ) -> Solver:
+        """A solver for the goal. Progress reports follow the last one that is `shown`."""
+        known = [start for start in starts if start is not None]
+        solver = Solver(setting.space, goal, self.settings.seed, self.settings.gap, known)
+        if shown:
+            self._watched = solver, setting.terms, "profit" if goal.gain is setting.terms.profit else "change"
+        return solver
+
+    def stopped(self, closed: bool) -> Stopped:
+        if self.crew.interrupted:
+            return "interrupt"
+        return "gap" if closed else "effort" if self.crew.deadline is None else "time"
+
+    def _report(self) -> None:
+        now = time.perf_counter()
+        if not (self.settings.progress and self._watched and self._span) or now < self._reported + 0.1:
+            return
+        self._reported = now
+        solver, terms, stage = self._watched
+        unit, sign = (terms.profit_unit, 1) if stage == "profit" else (terms.change_unit, -1)
+        value, bound = (
+            None if gain is None else unit.amount(sign * (gain + solver.goal.offset))
+            for gain in (solver.glimpse, solver.bound)
+        )
+        done = min(self._span.spent / self._span.length, 1.0) if self._span.length else 1.0
+        self.settings.progress(Progress(stage=stage, done=done, value=value, bound=bound))
+
+
+@contextmanager
+def running(problem: Problem, settings: Settings) -> Iterator[Run]:
+    """Start the clock once the kernels are ready. Until the end, Ctrl-C only asks the run to stop."""
+    if settings.method == "auto" and len(problem.options.item) < 100_000:
+        highs.prepare()
+    warm_up(problem.kind, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
+    run = Run(problem, settings)
+
+    def interrupt(*_: object) -> None:
+        run.crew.interrupted = True
+
+    previous = signal.getsignal(signal.SIGINT)
+    ours = threading.current_thread() is threading.main_thread() and callable(previous)
+    if ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield run
+    finally:
+        run.crew.dismiss()
+        if ours:
+            signal.signal(signal.SIGINT, previous)

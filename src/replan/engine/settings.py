@@ -1,0 +1,69 @@
+"""The settings that all commands share, checked once."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from replan.model.errors import InputError
+from replan.model.result import Progress
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float | None = None
+    gap: float = 0.0
+    seed: int = 0
+    threads: int = 1
+    method: str = "auto"
+    epsilon: float = 0.01
+    progress: Callable[[Progress], None] | None = None
+
+    @staticmethod
+    def checked(
+        time_limit: Any, gap: Any, seed: Any, threads: Any, method: Any, epsilon: Any, progress: Any
+    ) -> "Settings":
+        if method not in ("auto", "lagrange"):
+            raise InputError(f"method must be auto or lagrange, not {method!r}")
+        epsilon = amount("epsilon", epsilon)
+        if not 1e-4 <= epsilon <= 0.5:
+            raise InputError(f"epsilon must be from 0.0001 to 0.5, not {epsilon:g}")
+        return Settings(
+            time_limit=None if time_limit is None else amount("the time limit", time_limit),
+            gap=share("gap", gap),
+            seed=_whole("seed", seed, 0),
+            threads=_cores() if threads is None else min(_whole("threads", threads, 1), 256),
+            method=method,
+            epsilon=epsilon,
+            progress=progress,
+        )
+
+
+def amount(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{name} must be a number of 0 or more, not {value!r}")
+    return float(value)
+
+
+def share(name: str, value: Any) -> float:
+    """A share given as 0.99 or as "99%"."""
+    text = str(value).strip()
+    try:
+        number = float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number <= 1:
+        raise InputError(f"{name} must be a share from 0 to 1 or a percentage, such as 0.99 or 99%, not {value!r}")
+    return number
+
+
+def _whole(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
+    return int(value)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,34 @@
+"""The most profitable plan."""
+
+from replan.core.columns import OldPlaces
+from replan.core.span import Span
+from replan.engine.outcome import conclude, explain_failure, profit_bound, status_of
+from replan.engine.paper import PATIENCE, Paper
+from replan.engine.run import Run, Setting
+from replan.engine.solver import Solver
+from replan.model.result import Result
+
+
+def solve(run: Run) -> Result:
+    setting = run.setting(OldPlaces.of(run.problem, None))
+    solver = run.solver(setting, setting.terms.most_profit())
+    guarantee = maximise(run, setting, solver, run.span(setting.space.effort))
+    if solver.best is None:
+        explain_failure(run, setting, solver)
+    claims = {"status": status_of(solver), "bound": profit_bound(setting, solver), "guarantee": guarantee}
+    return conclude(run, setting, solver.best, None, stopped=run.stopped(solver.closed), **claims)
+
+
+def maximise(run: Run, setting: Setting, solver: Solver, span: Span) -> float | None:
+    """Raise the solver's profit by the method that was asked for. Returns the worst-case ratio established."""
+    if run.settings.method == "auto":
+        solver.improve(span)
+        return paper_for(run, setting, span).establish(solver)
+    solver.price(span.part(0.05))
+    solver.price(span.part(0.2))
+    return None if solver.infeasible else paper_for(run, setting, span).contribute(solver)
+
+
+def paper_for(run: Run, setting: Setting, span: Span) -> Paper:
+    """The paper's method, with the rest of a time limit, or else with an allowance of its own."""
+    return Paper(run, setting, span if span.timed else Span(run.crew, PATIENCE * setting.space.effort))

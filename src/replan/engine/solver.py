@@ -1,0 +1,208 @@
+"""Pursuing one goal: prices and a bound, rounds of search, and the exact finish."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from replan.core.columns import Choice
+from replan.core.goal import Goal, Score
+from replan.core.space import Brief, Space
+from replan.core.span import Span
+from replan.core.volume import Prices
+from replan.engine import exact
+from replan.model.result import relative_gap
+
+TINY = 120
+"""A model with so few variables goes to HiGHS before any search."""
+LARGEST_POOLED = 3000
+"""Plans with more items are not recombined: a limit's last units no longer matter there."""
+
+
+class Solver:
+    """Holds the best plan and the lowest bound known. Each call of `improve` goes on from there."""
+
+    def __init__(self, space: Space, goal: Goal, seed: int, gap: float = 0.0, starts: Iterable[Choice] = ()) -> None:
+        self.space, self.goal, self._gap = space, goal, gap
+        self._seeds = np.random.SeedSequence(seed)
+        self.best: Choice | None = None
+        self.score: Score | None = None
+        self.bound = goal.most(goal.gain)
+        self.prices: Prices | None = None
+        self.glimpse: int | None = None
+        """The best gain that any thread has seen. It is for display: nothing may depend on it."""
+        self.settle_for: int | None = None
+        """If set, all that matters is whether a plan gains this much."""
+        self._starts = [*starts, Choice.empty()]
+        self._opened, self._length = False, space.pace
+        if len(goal.homeless) or any(-goal.most(-row) > limit for row, limit in zip(goal.weight, goal.limit)):
+            self.bound = goal.worst - 1
+        for start in self._starts:
+            self.offer(start)
+
+    @property
+    def gain(self) -> int | None:
+        return self.score[0] if self.score else None
+
+    @property
+    def infeasible(self) -> bool:
+        return self.score is None and self.bound < self.goal.worst
+
+    @property
+    def optimal(self) -> bool:
+        return self.score is not None and self.bound <= self.score[0] + self.goal.tolerance(self.score[0])
+
+    @property
+    def closed(self) -> bool:
+        """There is nothing left to do: the goal is out of reach, or the gap is as small as was asked."""
+        if self.settle_for is not None and (
+            self.bound < self.settle_for or (self.score and self.score[0] >= self.settle_for)
+        ):
+            return True
+        if self.score is None:
+            return self.infeasible
+        return (
+            self.optimal or relative_gap(self.score[0] + self.goal.offset, self.bound + self.goal.offset) <= self._gap
+        )
+
+    def offer(self, choice: Choice | None, slack: int = 0) -> None:
+        """Keep the choice if it is the best plan so far. Gains within `slack` of each other count as equal."""
+        if choice is not None:
+            choice = self.space.credit_stays(choice) if len(choice.column) else choice
+            score = self.goal.score(choice)
+            if score is not None and (
+                self.score is None
+                or score > self.score
+                or (score[0] + slack >= self.score[0] and score[1] > self.score[1])
+            ):
+                self.best, self.score, self.glimpse = choice, score, score[0]
+
+    def lower_bound_to(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = math.floor(max(bound, self.goal.worst - 1))
+
+    def price(self, span: Span, enough: int | None = None) -> None:
+        """Lower the bound by prices alone, but no further than `enough`."""
+        if enough is None:
+            enough = self.goal.worst - 1 if self.gain is None else self.gain + self.goal.tolerance(self.gain)
+        if self.bound <= enough or span.crew.halted:
+            return
+        if self.prices is None:
+            self.prices = self.space.rough_prices(self.goal, span, enough)
+        else:
+            self.prices = self.space.better_prices(self.goal, self.prices, span, enough)
+        self.lower_bound_to(self.prices.bound)
+
+    def improve(self, span: Span) -> None:
+        self.open(span)
+        rounds = 0
+        while not (self.closed or span.over) and self.prices:
+            if not self.prices.settled:
+                self.price(span.part(0.12))
+            # Rounds grow, so that an early stop finds a good plan. Small problems do best with many of middling length.
+            self._length = min(self._length * (2.5 if self._gap else 8), 80 * self.space.pace)
+            if (rounds := rounds + 1) == 2:
+                self._attempt_proof(span.part(0.4))
+                continue
+            last = span.left < (1.5 if self._gap else 2.5) * self._length
+            self.search(span.part(1.0 if last else self._length / span.left))
+            if last and span.left < self.space.pace:
+                break
+
+    def open(self, span: Span) -> None:
+        """A first plan and good prices, or the optimum of a tiny problem."""
+        if self._opened:
+            return
+        steps: list[Callable[[], None]] = [
+            lambda: self.price(span.part(0.06)) if self.prices is None else None,
+            lambda: self.polish(span.part(min(0.04, 0.1 * self.space.pace / max(span.left, 1e-9)))),
+            lambda: self._take(self._solve_whole(span.part(0.6), TINY)),
+            lambda: self.price(span.part(0.25)),
+            lambda: self.polish(span.part(0.02), self._starts[0]) if len(self._starts) > 2 else None,
+            lambda: (
+                self.search(span.part(min(0.1, self.space.pace / span.left)))
+                if span.left > 8 * self.space.pace
+                else None
+            ),
+        ]
+        for step in steps:
+            if not (self.closed or span.over):
+                step()
+        self._opened = not (self.closed or span.over)
+
+    def _brief(self, span: Span, rng: np.random.Generator) -> Brief:
+        assert self.prices is not None
+        return Brief(self.goal, self.prices, self.best or self._starts[0], self.score, rng, span)
+
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    def polish(self, span: Span, start: Choice | None = None) -> None:
+        if self.prices:
+            brief = self._brief(span, self._rng())
+            self.offer(self.space.polish(replace(brief, start=start or brief.start)))
+
+    def search(self, span: Span) -> None:
+        """Searches side by side, then HiGHS on what they found."""
+        if self.prices is None:
+            return
+        small = not self.space.splits and len((self.best or self._starts[0]).column) <= LARGEST_POOLED
+        chains = 1 if self.space.splits else span.crew.threads if span.timed else 2
+        searching = span.part(0.85 if small and span.length > 0.15 else 1.0)
+        pools = searching.split([partial(self._chain, self._rng()) for _ in range(chains)])
+        for choice in (choice for pool in pools for choice in pool):
+            self.offer(choice)
+        if self.closed or span.left < 0.02:
+            return
+        tasks: list[Callable[[Span], exact.Finding]] = []
+        if small:
+            latest_first = [pool[-age] for age in range(1, 30) for pool in pools if age <= len(pool)]
+            pool = [self.best, *latest_first] if self.best else latest_first
+            tasks.append(partial(exact.recombine, self.space, self.goal, pool, self.gain))
+        if self.best is None:
+            tasks.append(partial(exact.solve_required, self.space, self.goal))
+        for finding in span.split(tasks) if tasks else ():
+            self._take(finding)
+
+    def _chain(self, rng: np.random.Generator, span: Span) -> list[Choice]:
+        """The last choices of one search, and its best."""
+        brief = self._brief(span, rng)
+        pool: list[Choice] = []
+        best, record = [], brief.record
+        for choice in self.space.search(brief):
+            pool = [*pool[-(2 if self.space.splits else 30) :], choice]
+            score = self.goal.score(choice)
+            if score is not None and (record is None or score > record):
+                best, record = [choice], score
+                self.glimpse = max(score[0], score[0] if self.glimpse is None else self.glimpse)
+                if score[0] >= self.bound:
+                    break
+        return pool + best
+
+    def _attempt_proof(self, span: Span) -> None:
+        """Give HiGHS the whole problem if it may finish in the time, and search on beside it."""
+        model = self.space.model(min(int(500 * span.left), 20_000))
+        if model is None:
+            return
+
+        def search(span: Span) -> exact.Finding:
+            pool = self._chain(rng, span.part(0.5))
+            return exact.Finding(pool[-1] if pool else None)
+
+        rng, prove = self._rng(), partial(exact.solve_whole, model, self.goal, self.gain)
+        for finding in span.split([prove] if self.space.splits else [prove, search]):
+            self._take(finding)
+
+    def _solve_whole(self, span: Span, most: int) -> exact.Finding:
+        model = self.space.model(most)
+        return exact.Finding() if model is None else exact.solve_whole(model, self.goal, self.gain, span)
+
+    def _take(self, finding: exact.Finding) -> None:
+        self.offer(finding.choice)
+        self.lower_bound_to(finding.bound)
+
+    def inherit(self, other: "Solver") -> None:
+        """Start from the prices of a goal with the same rows and other limits."""
+        self.prices = other.prices and replace(other.prices, settled=False)

@@ -1,0 +1,75 @@
+"""A problem's profits, budgets and change costs in whole units, and the goals that are made of them."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from replan.core.columns import Choice, Columns, OldPlaces
+from replan.core.goal import Goal
+from replan.core.units import Unit
+from replan.model.arrays import Floats, Ints
+from replan.model.problem import Problem
+
+
+class Terms:
+    def __init__(self, problem: Problem, columns: Columns, old: OldPlaces) -> None:
+        self._columns = columns
+        options, option, items = problem.options, columns.option, len(problem.items.names)
+        self.profit_unit = Unit.of(options.profit, items)
+        self.profit = self.profit_unit.count(options.profit[option])
+        rows = [_budget_row(budget.weight[option], budget.limit, items) for budget in problem.budgets]
+        self._weights, self._limits = [weight for weight, _ in rows], [limit for _, limit in rows]
+
+        # Change is what dropping everything costs, plus a weight for each column that earns its drop cost back.
+        drop = problem.items.drop_cost * old.planned
+        cost = np.where(old.planned[columns.item], options.move_cost[option] * ~columns.stays, options.add_cost[option])
+        self.change_unit = Unit.of(np.append(cost, drop), 2 * items)
+        dropping = self.change_unit.count(drop)
+        self.all_dropped = int(dropping.sum())
+        self.change = self.change_unit.count(cost) - dropping[columns.item]
+
+    def profit_of(self, choice: Choice) -> int:
+        return int(self.profit[choice.column].sum())
+
+    def change_of(self, choice: Choice) -> int:
+        return self.all_dropped + int(self.change[choice.column].sum())
+
+    def most_profit(self, max_change: int | None = None) -> Goal:
+        """Among equals, the least change, if that is limited."""
+        row = None if max_change is None else (self.change, max_change - self.all_dropped)
+        return self._goal(self.profit, 0, self.profit_unit, row)
+
+    def least_change(self, min_profit: int | None = None) -> Goal:
+        """Among equals, the most profit, if that has a floor."""
+        row = None if min_profit is None else (-self.profit, -min_profit)
+        return self._goal(-self.change, -self.all_dropped, self.change_unit, row)
+
+    def target(self, best_profit: int, keep: float) -> tuple[float, int]:
+        """The profit that keeping this share of the best asks for, and the fewest units that reach it."""
+        units = best_profit - (1 - Fraction(repr(float(keep)))) * abs(best_profit)
+        return float(units * self.profit_unit.size), math.ceil(units) - self.rounding()
+
+    def rounding(self) -> int:
+        """How many units apart two plans of the same profit can be."""
+        return (
+            0
+            if self.profit_unit.exact
+            else len(self._columns.required) + int(np.abs(self.profit).max(initial=0)) // 2**48
+        )
+
+    def _goal(self, gain: Ints, offset: int, unit: Unit, row: tuple[Ints, int] | None) -> Goal:
+        weights = [*self._weights, row[0]] if row else self._weights
+        limits = np.array([*self._limits, row[1]] if row else self._limits, np.int64)
+        weight = np.array(weights, np.int64).reshape(len(weights), len(gain))
+        columns, tie_row = self._columns, len(self._weights) if row else -1
+        return Goal(columns.item, columns.required, gain, weight, limits, offset, unit.exact, tie_row)
+
+
+def _budget_row(weights: Floats, limit: float, items: int) -> tuple[Ints, int]:
+    unit = Unit.of(weights, items)
+    if not unit.exact and limit > 0 and np.all(weights >= 0):
+        # What cannot fit anyway must not make the unit coarser for the rest.
+        weights = np.minimum(weights, 2 * limit)
+        unit = Unit.of(weights, items)
+    return unit.count(weights), unit.within(limit)

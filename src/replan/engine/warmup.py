@@ -1,0 +1,48 @@
+"""Compiling a kind's kernels, or loading them from the cache, before the clock starts."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+from numba.core import event
+
+from replan import kinds
+from replan.core.columns import Choice, OldPlaces
+from replan.core.space import Brief
+from replan.core.span import Crew, Span
+from replan.engine.terms import Terms
+
+_ready: set[str] = set()
+_lock = threading.Lock()
+
+
+class _Herald(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce: Callable[[], None] | None = announce
+
+    def on_start(self, _: object) -> None:
+        if announce := self._announce:
+            self._announce = None
+            announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def warm_up(name: str, announce: Callable[[], None]) -> None:
+    """Run each kernel once. `announce` is called if any has to be compiled."""
+    with _lock:
+        if name not in _ready:
+            with event.install_listener("numba:compile", _Herald(announce)):
+                _rehearse(kinds.load(name))
+            _ready.add(name)
+
+
+def _rehearse(kind: kinds.Kind) -> None:
+    problem = kind.rehearsal()
+    old = OldPlaces.of(problem, None)
+    space = kind.build(problem, old)
+    goal, crew = Terms(problem, space.columns, old).most_profit(), Crew()
+    prices = space.better_prices(goal, space.rough_prices(goal, Span(crew, 1e-4), 0), Span(crew, 1e-4), 0)
+    list(space.search(Brief(goal, prices, Choice.empty(), None, np.random.default_rng(0), Span(crew, 2e-3))))
+    space.oracle(0.1)(goal.gain.astype(np.float64))

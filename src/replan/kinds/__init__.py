@@ -1,0 +1,19 @@
+"""The kinds of problem. Each is a package with `build(problem, old_places) -> Space` and `warm_up()`."""
+
+from importlib import import_module
+from typing import Protocol, cast
+
+from replan.core.columns import OldPlaces
+from replan.core.space import Space
+from replan.model.problem import Problem
+
+
+class Kind(Protocol):
+    def build(self, problem: Problem, old: OldPlaces) -> Space: ...
+
+    def rehearsal(self) -> Problem:
+        """A tiny problem whose search calls every kernel, to have them compiled before the clock starts."""
+
+
+def load(name: str) -> Kind:
+    return cast(Kind, import_module(f"replan.kinds.{name}"))

@@ -1,0 +1,17 @@
+"""Scheduling: fixed slots and windows on resources that do one thing at a time."""
+
+from replan.kinds.schedule.space import ScheduleSpace as build
+from replan.model.problem import Problem
+
+__all__ = ["build", "rehearsal"]
+
+
+def rehearsal() -> Problem:
+    options = {
+        "item": ["a", "b", "c"],
+        "start": [0, 0, 1],
+        "end": [2, 4, 3],
+        "duration": [2, 2, 2],
+        "profit": [3, 4, 5],
+    }
+    return Problem.from_tables(options, budgets={"count": 2})

@@ -1,0 +1,127 @@
+"""Dealing boards for the search.
+
+Long lanes are cut into short pieces, and a column that could go in many places is offered in a few. So a board's size
+follows the input's, however wide the windows or many the resources. Each deal cuts and offers differently.
+"""
+
+import numpy as np
+
+from replan.core.columns import Choice
+from replan.core.goal import Goal
+from replan.kinds.schedule.board import Board, empty_board, lay
+from replan.kinds.schedule.sequence import Scratch, mark_all_repeats, new_scratch
+from replan.kinds.schedule.timeline import Stretches, Timeline, merged
+from replan.kinds.schedule.windows import Windows, cut_to_fit
+from replan.model.arrays import Ints, distinct, ranges
+
+LABELS = 2000
+SPANS = 10
+"""A piece holds about this many spans, or is offered about this many columns if that makes it longer."""
+
+
+class Dealer:
+    def __init__(self, line: Timeline) -> None:
+        self._line, lanes = line, line.lanes
+        self._by_end = line.bound[np.lexsort(((line.release + line.duration)[line.bound], line.resource[line.bound]))]
+        first, last = line.reach(self._by_end, line.resource[self._by_end], lanes)
+        size = len(lanes.start) + 1
+        visitors = (
+            len(line.free) + np.cumsum(np.bincount(first, minlength=size) - np.bincount(last, minlength=size))[:-1]
+        )
+        length = lanes.end - lanes.start
+        typical = float(np.minimum(line.duration, 4 * np.median(line.duration)).mean())
+        self._piece = SPANS * np.maximum(typical, length / np.maximum(visitors, 1))
+        self._too_long = length > 1.5 * self._piece
+        self._long = np.flatnonzero(line.duration > 3 * typical)
+        self._offers = int(np.clip(4000 // len(line.item), 6, 16))
+        self._only: tuple[Windows, Ints] | None = None
+        self.varies = True
+        """Whether another deal could give other windows."""
+
+    def deal(self, goal: Goal, choice: Choice, rng: np.random.Generator) -> Board:
+        """A board on which the choice lies. It may hold an item twice."""
+        line = self._line
+        choice = choice.only(np.argsort(choice.place))
+        if self._too_long.any() and rng.random() < 0.5:
+            choice = self._pushed_late(choice)
+        bays, piece = line.openings.within(self._pieces(choice, rng))
+        held = choice.column * len(piece) + np.searchsorted(bays.start, choice.place, "right") - 1
+        if self._only:
+            windows, key = self._only[0]._replace(bit=self._only[0].bit.copy()), self._only[1]
+        else:
+            column, bay, complete = self._offer(bays, rng)
+            if not complete:
+                column, bay = np.divmod(distinct(np.append(column * len(piece) + bay, held)), len(piece))
+            windows, pair = cut_to_fit(line, column, bay, bays, piece)
+            key = column[pair] * len(piece) + bay[pair]
+            mark_all_repeats(windows, scratch_for(windows, goal, rng))
+            if complete and not self._too_long.any():
+                self._only, self.varies = (windows._replace(bit=windows.bit.copy()), key), False
+        board = empty_board(windows, goal)
+        lay(board, *_find(key, windows.column, held, choice, len(line.item)))
+        return board
+
+    def cost(self, board: Board) -> float:
+        """The nominal seconds that dealing this board took."""
+        return 7e-4 + (2.5e-7 if self.varies else 2e-8) * len(board.held)
+
+    def _pushed_late(self, choice: Choice) -> Choice:
+        """The same sequences, starting as late as they can. Otherwise idle time would only ever drift one way."""
+        line, (column, place) = self._line, choice
+        duration = line.duration[column]
+        closes = line.openings.end[np.searchsorted(line.openings.start, place, "right") - 1]
+        latest = np.minimum(line.latest[column] + place - place % line.stride, closes - duration)
+        busy = np.cumsum(duration) - duration
+        return Choice(column, np.minimum.accumulate((latest - busy)[::-1])[::-1] + busy)
+
+    def _pieces(self, choice: Choice, rng: np.random.Generator) -> Stretches:
+        line, lanes = self._line, self._line.lanes
+        if not self._too_long.any():
+            return lanes
+        piece = self._piece * 2 ** rng.uniform(-0.7, 1)
+        count = np.ceil((lanes.end - lanes.start) / piece).astype(np.int64) * self._too_long
+        lane, step = ranges(np.zeros_like(count), count)
+        cuts = lanes.start[lane] + ((step + rng.random(len(count))[lane]) * piece[lane]).astype(np.int64)
+        cuts = cuts[cuts < lanes.end[lane]]
+        # Spare some long columns, which would otherwise never find a piece to hold them.
+        spared = rng.permutation(self._long)[: max(1, len(cuts) // 8)]
+        resource = np.where(
+            line.resource[spared] < 0, rng.choice(line.open_resources, len(spared)), line.resource[spared]
+        )
+        begins = resource * line.stride + rng.integers(line.release[spared], line.latest[spared] + 1)
+        first, last = merged(begins, begins + line.duration[spared]).meeting(cuts, cuts + 1)
+        cuts = cuts[first >= last]
+        placed = Stretches(choice.place, choice.place + line.duration[choice.column])
+        first, last = placed.meeting(cuts, cuts + 1)
+        cuts[first < last] = placed.end[first[first < last]]
+        edges = np.unique(np.concatenate([[0], cuts, [line.resources * line.stride]]))
+        return lanes.within(Stretches(edges[:-1], edges[1:]))[0]
+
+    def _offer(self, bays: Stretches, rng: np.random.Generator) -> tuple[Ints, Ints, bool]:
+        """Pairs of a column and a bay, and whether those are all there are."""
+        line, rooms = self._line, self._line.open_resources
+        tries = min(len(rooms), self._offers)
+        room = rng.integers(len(rooms), size=(len(line.free), 1)) + rng.choice(len(rooms), tries, replace=False)
+        column = np.append(self._by_end, np.repeat(line.free, tries))
+        first, last = line.reach(column, np.append(line.resource[self._by_end], rooms[room % len(rooms)]), bays)
+        most = np.where(line.resource[column] < 0, self._offers // tries, self._offers)
+        crowded = np.flatnonzero(last - first > most)
+        pair, bay = ranges(first, np.minimum(last, first + most))
+        if len(crowded):
+            drawn = np.flatnonzero((last - first > most)[pair])
+            bay[drawn] = rng.integers(first[pair[drawn]], last[pair[drawn]])
+        return column[pair], bay, not len(crowded) and (tries == len(rooms) or not len(line.free))
+
+
+def _find(key: Ints, column: Ints, held: Ints, choice: Choice, columns: int) -> tuple[Ints, Ints]:
+    """The window that has each held key, and its start."""
+    chosen = np.zeros(columns, bool)
+    chosen[choice.column] = True
+    near = np.flatnonzero(chosen[column])
+    near = near[np.argsort(key[near])]
+    held, first = np.unique(held, return_index=True)
+    return near[np.searchsorted(key[near], held)], choice.place[first]
+
+
+def scratch_for(windows: Windows, goal: Goal, rng: np.random.Generator) -> Scratch:
+    return new_scratch(windows, LABELS, goal.items, rng)

@@ -1,0 +1,149 @@
+"""The second relaxation: items are priced, and each lane takes its best sequence at those prices."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from replan.core.goal import Goal
+from replan.core.jit import kernel
+from replan.core.span import Crew
+from replan.core.volume import Relaxed
+from replan.kinds.schedule.board import Board, empty_board, price_windows, shares
+from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, new_scratch
+from replan.kinds.schedule.timeline import Stretches, Timeline
+from replan.kinds.schedule.windows import Windows, all_windows, arrange, piece_of
+from replan.model.arrays import Floats, Ints
+from replan.model.problem import ANY
+
+FINEST, COARSEST = 160, 12
+"""The range of grid steps to a mean duration."""
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """What the relaxation solves, whatever the goal."""
+
+    windows: Windows
+    copies: Floats
+    """How many alike resources each piece stands for."""
+    labels: int
+    """No piece has more."""
+    instant: Ints
+    """Columns that are shorter than a grid step, and so take no time."""
+
+
+def lay_lanes(line: Timeline) -> Lanes | None:
+    """Lanes that are cheap enough to solve some hundred times, if there are such."""
+    columns = len(line.item)
+    for pool_named in (False, True) if len(line.free) else (False,):
+        twin = _twins(line, pool_named)
+        kept = twin[line.openings.start // line.stride] == line.openings.start // line.stride
+        resource = np.where(line.resource == ANY, ANY, twin[line.resource])
+        pooled = replace(line, resource=resource, openings=Stretches(*(edge[kept] for edge in line.openings)))
+        windows = all_windows(pooled, 30_000 + 4 * columns)
+        if windows is not None and (lanes := _on_grid(windows, np.bincount(twin), line.stride, 10**6 + 250 * columns)):
+            return lanes
+    return None
+
+
+def _twins(line: Timeline, pool_named: bool) -> Ints:
+    """For each resource, the first with the same hours. One that a column names stands alone, unless `pool_named`.
+
+    Pooling those lets the column use any resource of the pool, which only relaxes the problem.
+    """
+    twin = np.arange(line.resources)
+    named = np.bincount(line.resource[line.bound], minlength=line.resources) > 0
+    edges = np.searchsorted(line.openings.start, np.arange(line.resources + 1) * line.stride)
+    hours = np.column_stack(line.openings) % line.stride
+    seen: dict[bytes, int] = {}
+    for resource in np.flatnonzero(pool_named | ~named):
+        twin[resource] = seen.setdefault(hours[edges[resource] : edges[resource + 1]].tobytes(), int(resource))
+    return twin
+
+
+def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> Lanes | None:
+    """Round the times of flexible pieces down to a grid, which caps their labels.
+
+    Every sequence survives, since floor(start) + floor(duration) <= floor(start + duration).
+    """
+    piece, heads = piece_of(windows), windows.first[:-1]
+    typical = np.add.reduceat(windows.duration.astype(np.float64), heads) / np.diff(windows.first)
+    origin = np.minimum.reduceat(windows.release, heads)[piece]
+    slack, fineness = windows.latest - windows.release, float(FINEST)
+    while True:
+        step = np.where(windows.flexible, np.maximum(typical // fineness, 1), 1).astype(np.int64)[piece]
+        if (slack // step).sum(dtype=np.float64) <= most_starts:
+            break
+        if (fineness := fineness / 1.5) < COARSEST:
+            return None
+    release, latest = (time - (time - origin) % step for time in (windows.release, windows.latest))
+    duration = windows.duration - windows.duration % step
+    labels = int(np.add.reduceat((latest - release) // step + 1, heads).max(initial=0))
+    lasts = duration > 0
+    coarse, _ = arrange(*(part[lasts] for part in (windows.column, windows.item, piece, release, latest, duration)))
+    copies = twins[coarse.release[coarse.first[:-1]] // stride].astype(np.float64)
+    return Lanes(coarse, copies, labels, np.unique(windows.column[~lasts]))
+
+
+class Sequences:
+    def __init__(self, lanes: Lanes, goal: Goal, crew: Crew) -> None:
+        self._lanes, self._goal, self._crew = lanes, goal, crew
+        self._board = empty_board(lanes.windows, goal)
+        rng = np.random.default_rng(0)
+        self._parts = [
+            (share, new_scratch(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, 30_000)
+        ]
+        self.floor = np.where(goal.required, -np.inf, 0.0)
+
+    def steps(self, sizes: Floats) -> Floats:
+        return sizes
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        def solve_part(share: tuple[int, int], scratch: Scratch) -> Relaxed:
+            taken, weight = np.zeros(len(prices)), np.zeros(len(tolls))
+            scratch.steps[0] = 0
+            value = fill_lanes(self._board, *share, self._lanes.copies, prices, tolls, scratch, taken, weight)
+            return Relaxed(value, taken, weight, 1e-9 * scratch.steps[0] / min(len(self._parts), 2))
+
+        parts = self._crew.run([partial(solve_part, *part) for part in self._parts])
+        if len(self._lanes.instant):
+            parts.append(self._take_instants(prices, tolls))
+        value, taken, weight, seconds = (sum(figures[1:], figures[0]) for figures in zip(*parts))
+        return Relaxed(value + float(prices.sum()), taken - 1, weight, seconds)
+
+    def _take_instants(self, prices: Floats, tolls: Floats) -> Relaxed:
+        goal, column = self._goal, self._lanes.instant
+        value = goal.gain[column] - prices[goal.item[column]] - (tolls[:, None] * goal.weight[:, column]).sum(axis=0)
+        column = column[value > 0]
+        taken = np.bincount(goal.item[column], minlength=goal.items).astype(np.float64)
+        return Relaxed(float(value[value > 0].sum()), taken, goal.weight[:, column].sum(axis=1, dtype=np.float64), 2e-5)
+
+
+@kernel
+def fill_lanes(
+    board: Board,
+    first_piece: int,
+    last_piece: int,
+    copies: Floats,
+    prices: Floats,
+    tolls: Floats,
+    scratch: Scratch,
+    taken: Floats,
+    weight: Floats,
+) -> float:
+    """Solve each piece exactly, add its sequence to `taken` and `weight`, and return the total value."""
+    windows, total = board.windows, 0.0
+    for piece in range(first_piece, last_piece):
+        price_windows(board, piece, tolls, prices, scratch.value)
+        if windows.flexible[piece]:
+            count = best_windows(windows, piece, 0.0, scratch)
+        else:
+            count = best_slots(windows, piece, scratch)
+        for k in range(count):
+            window = windows.first[piece] + scratch.picked[k]
+            total += copies[piece] * scratch.value[scratch.picked[k]]
+            taken[windows.item[window]] += copies[piece]
+            for row in range(len(tolls)):
+                weight[row] += copies[piece] * board.amounts[row, window]
+    return total

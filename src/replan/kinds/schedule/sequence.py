@@ -1,0 +1,190 @@
+"""The most valuable sequence of windows in one piece, by dynamic programming.
+
+With no bits set and `trim` at 0 the answer is exact, though a wide window may then occur twice: that is the
+relaxation. With bits, no item occurs twice, and the answer is a very good guess: that is the search.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.core.jit import integer, kernel, random_state
+from replan.kinds.schedule.windows import Windows
+from replan.model.arrays import Array, Floats, Ints
+
+NEVER = 2**62
+ALL_BITS = np.uint64(2**64 - 1)
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory. Windows are counted from the first of the piece."""
+
+    value: Floats
+    """Input: what each window is worth."""
+    picked: Ints
+    """Output: the sequence, from its last window to its first."""
+    start: Ints
+    """Output: when each of those starts."""
+    worth: Floats
+    """A label is a sequence that is worth more than any that ends earlier."""
+    end: Ints
+    parent: Ints
+    window: Ints
+    used: Array
+    active: Ints
+    """The windows that may yet extend a label."""
+    cursor: Ints
+    """For each of those, the first label that it has not ruled out."""
+    mark: Ints
+    """For each item; 0 between calls."""
+    steps: Ints
+    """The work done so far, in nanoseconds on a typical core."""
+    random: Array
+    noise: Floats
+    """Random numbers around 0, drawn ahead."""
+
+
+def new_scratch(windows: Windows, labels: int, items: int, rng: np.random.Generator) -> Scratch:
+    size = max(int(np.diff(windows.first).max(initial=0)), labels) + 2
+    value, worth = np.zeros((2, size))
+    picked, start, end, parent, window, active, cursor = np.zeros((7, size), np.int64)
+    used, mark, steps = np.zeros(size, np.uint64), np.zeros(items, np.int64), np.zeros(16, np.int64)
+    noise = rng.random(size + 2048) - 0.5
+    return Scratch(
+        value, picked, start, worth, end, parent, window, used, active, cursor, mark, steps, random_state(rng), noise
+    )
+
+
+@kernel
+def best_slots(windows: Windows, piece: int, scratch: Scratch) -> int:
+    """For a piece of fixed slots: the best over the first k is the best over k - 1, or ends with slot k."""
+    first, last = windows.first[piece], windows.first[piece + 1]
+    before, bit = windows.before[first:last], windows.bit[first:last]
+    value, worth, used, ending = scratch.value, scratch.worth, scratch.used, scratch.window
+    best, mask, final = 0.0, np.uint64(0), integer(-1)
+    worth[0], used[0], ending[0] = best, mask, final
+    for slot in range(len(before)):
+        # Arithmetic in place of branches, which no processor could predict here.
+        earlier = used[before[slot]]
+        with_slot = (worth[before[slot]] + value[slot]) * (earlier & bit[slot] == 0)
+        better = -integer(with_slot > best)
+        best = max(best, with_slot)
+        mask ^= (mask ^ (earlier | bit[slot])) & np.uint64(better & 1) * ALL_BITS
+        final ^= (final ^ slot) & better
+        worth[slot + 1], used[slot + 1], ending[slot + 1] = best, mask, final
+    count = 0
+    while final >= 0:
+        scratch.picked[count], scratch.start[count] = final, windows.release[first + final]
+        final, count = ending[before[final]], count + 1
+    scratch.steps[0] += 80 + 7 * len(before)
+    return count
+
+
+@kernel
+def best_windows(windows: Windows, piece: int, trim: float, scratch: Scratch) -> int:
+    """For a piece with windows: each next label is the earliest-ending extension that is worth `trim` more.
+
+    The work depends on the number of labels, not on the length of the piece in ticks.
+    """
+    first, last = windows.first[piece], windows.first[piece + 1]
+    release, latest, duration = windows.release[first:last], windows.latest[first:last], windows.duration[first:last]
+    bit, value, worth, end, used = windows.bit[first:last], scratch.value, scratch.worth, scratch.end, scratch.used
+    active, cursor = scratch.active, scratch.cursor
+    worth[0], end[0], used[0] = 0.0, -1, 0
+    top, live, waiting, steps = 0, 0, 0, len(release)
+    while top + 1 < len(end):
+        goal, soonest, reward, chosen, extended, k = worth[top] + trim, NEVER, 0.0, -1, 0, 0
+        while True:
+            if k == live:
+                while waiting < len(release) and value[waiting] <= trim:
+                    waiting += 1
+                if waiting == len(release) or release[waiting] + duration[waiting] > soonest:
+                    break
+                label = top
+                while end[label] > release[waiting] or used[label] & bit[waiting]:
+                    label -= 1
+                active[live], cursor[live] = waiting, label
+                live, waiting = live + 1, waiting + 1
+            window, label = np.uint64(active[k]), cursor[k]
+            while label <= top and (
+                worth[np.uint64(label)] + value[window] <= goal or used[np.uint64(label)] & bit[window]
+            ):
+                label += 1
+            ready = end[np.uint64(min(label, top))]
+            if ready > latest[window]:
+                live -= 1
+                active[k], cursor[k] = active[live], cursor[live]
+                continue
+            cursor[k] = label
+            k += 1
+            if label <= top:
+                finish, total = max(ready, release[window]) + duration[window], worth[np.uint64(label)] + value[window]
+                if finish < soonest or (finish == soonest and total > reward):
+                    soonest, reward, chosen, extended = finish, total, integer(window), label
+        steps += live + 1
+        if chosen < 0:
+            break
+        top += 1
+        end[top], worth[top], used[top] = soonest, reward, used[extended] | bit[chosen]
+        scratch.parent[top], scratch.window[top] = extended, chosen
+    count = 0
+    while top > 0:
+        scratch.picked[count], scratch.start[count] = scratch.window[top], end[top] - duration[scratch.window[top]]
+        top, count = scratch.parent[top], count + 1
+    scratch.steps[0] += 60 + 19 * steps
+    return count
+
+
+@kernel
+def mark_repeats(windows: Windows, piece: int, scratch: Scratch) -> None:
+    """Give a bit to each item that could occur twice among the windows of positive value.
+
+    Past 64 such items some share a bit, which only hides a few sequences from one visit.
+    """
+    first, last, mark = windows.first[piece], windows.first[piece + 1], scratch.mark
+    for window in range(first, last):
+        if scratch.value[window - first] > 0:
+            wide = windows.latest[window] - windows.release[window] >= windows.duration[window]
+            mark[windows.item[window]] += 2 if wide else 1
+    bits = 0
+    for window in range(first, last):
+        item = windows.item[window]
+        if mark[item] > 1:
+            mark[item], bits = -1 - bits % 64, bits + 1
+        windows.bit[window] = np.uint64(1) << np.uint64(-1 - mark[item]) if mark[item] < 0 else np.uint64(0)
+    for window in range(first, last):
+        mark[windows.item[window]] = 0
+    scratch.steps[0] += 4 * (last - first)
+
+
+@kernel
+def mark_all_repeats(windows: Windows, scratch: Scratch) -> None:
+    for window in range(len(scratch.value)):
+        scratch.value[window] = 1.0
+    for piece in range(len(windows.flexible)):
+        mark_repeats(windows, piece, scratch)
+
+
+@kernel
+def shortlist(windows: Windows, piece: int, most: int, scratch: Scratch) -> None:
+    """Leave a positive value to about `most` windows, those worth most for their duration, and negate the others'."""
+    first, last = windows.first[piece], windows.first[piece + 1]
+    value, density, duration = scratch.value, scratch.worth, windows.duration[first:last]
+    low, high, count = 0.0, 0.0, 0
+    for window in range(len(duration)):
+        density[window] = value[window] / duration[window]
+        high, count = max(high, density[window]), count + (value[window] > 0)
+    for _ in range(24):
+        if count <= most:
+            break
+        middle, above = (low + high) / 2, 0
+        for window in range(len(duration)):
+            above += density[window] > middle
+        if 4 * above < 3 * most:
+            high = middle
+        else:
+            low, count = middle, above
+    for window in range(len(duration)):
+        if density[window] <= low:
+            value[window] = -abs(value[window])
+    scratch.steps[0] += 5 * len(duration)

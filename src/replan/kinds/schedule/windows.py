@@ -1,0 +1,68 @@
+"""Windows: columns cut to fit a piece of the line. The kernels work on these, one piece at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.kinds.schedule.timeline import Stretches, Timeline
+from replan.model.arrays import Array, Bools, Ints, ranges
+
+
+class Windows(NamedTuple):
+    """Sorted by earliest end, which also groups them by piece."""
+
+    first: Ints
+    """Where each piece's windows begin, and where the last one's end. No piece is empty."""
+    flexible: Bools
+    """For each piece, whether some window in it has a choice of starts."""
+    column: Ints
+    item: Array
+    release: Ints
+    latest: Ints
+    duration: Ints
+    before: Array
+    """How many windows of the piece can end by this one's release."""
+    bit: Array
+    """Windows of one item in a piece share a bit, which a sequence may use once. 0 puts no limit."""
+
+
+def arrange(column: Ints, item: Ints, piece: Ints, release: Ints, latest: Ints, duration: Ints) -> tuple[Windows, Ints]:
+    """The windows in the kernels' order, and that order. Pieces must be numbered along the line."""
+    order = np.argsort(release + duration, kind="stable")
+    release, latest, duration = release[order], latest[order], duration[order]
+    first = np.append(np.flatnonzero(np.diff(piece[order], prepend=-1)), len(order))
+    flexible = np.logical_or.reduceat(latest > release, first[:-1])
+    before = np.searchsorted(release + duration, release, "right") - np.repeat(first[:-1], np.diff(first))
+    items, bits = item[order].astype(np.uint32), np.zeros(len(order), np.uint64)
+    return Windows(
+        first, flexible, column[order], items, release, latest, duration, before.astype(np.uint32), bits
+    ), order
+
+
+def cut_to_fit(line: Timeline, column: Ints, bay: Ints, bays: Stretches, piece: Ints) -> tuple[Windows, Ints]:
+    """A window for each column that fits into its bay, and which pair each came from. `piece` holds each bay's."""
+    opens, duration = bays.start[bay], line.duration[column]
+    shift = opens - opens % line.stride
+    release = np.maximum(line.release[column] + shift, opens)
+    latest = np.minimum(line.latest[column] + shift, bays.end[bay] - duration)
+    fits = np.flatnonzero(release <= latest)
+    column = column[fits]
+    windows, order = arrange(column, line.item[column], piece[bay[fits]], release[fits], latest[fits], duration[fits])
+    return windows, fits[order]
+
+
+def all_windows(line: Timeline, most: float, resources: Ints | None = None) -> Windows | None:
+    """Every way to place a column (on these resources), with the lanes as pieces; None if there may be too many."""
+    if resources is None and line.pairs() > most:
+        return None
+    bays, lane = line.openings.within(line.lanes)
+    column, resource = line.everywhere(resources)
+    first, last = line.reach(column, resource, bays)
+    if (last - first).sum() > most:
+        return None
+    pair, bay = ranges(first, last)
+    return cut_to_fit(line, column[pair], bay, bays, lane)[0]
+
+
+def piece_of(windows: Windows) -> Ints:
+    return np.repeat(np.arange(len(windows.flexible)), np.diff(windows.first))
