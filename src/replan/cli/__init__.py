@@ -1,0 +1,27 @@
+"""The `replan` command: flags in, a result out."""
+
+import gc
+import os
+import signal
+import sys
+
+from replan.model.errors import InputError
+
+INTERRUPTED = 130
+
+
+def main() -> None:
+    # Before a run there is nothing to save, and an exception could be lost inside the compiler.
+    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    gc.set_threshold(200_000)  # Importing Numba makes many objects and no garbage.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    from replan.cli.commands import app
+
+    try:
+        app(prog_name="replan")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        gc.freeze()  # Spares a last collection on the way out.
