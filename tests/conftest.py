@@ -1,0 +1,21 @@
+import os
+
+import pytest
+
+from replan.engine import exact
+from replan.engine.run import Run
+
+
+@pytest.fixture
+def brief_runs(monkeypatch):
+    """Runs without a time limit do a twentieth of their usual work."""
+    span = Run.span
+    monkeypatch.setattr(
+        Run, "span", lambda run, effort: span(run, effort / (3000 if os.environ.get("NUMBA_DISABLE_JIT") else 20))
+    )
+
+
+@pytest.fixture
+def no_highs(monkeypatch, brief_runs):
+    """Every claim must then come from prices, and every plan from the search."""
+    monkeypatch.setattr(exact, "_solve", lambda *_: exact.Finding())

@@ -1,0 +1,111 @@
+"""Every plan of a tiny problem, by brute force in exact arithmetic. It shares no code with the product."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from itertools import permutations, product
+
+import replan
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+@dataclass
+class Case:
+    """A problem as lists of dicts, with an old plan."""
+
+    options: list
+    resources: list = field(default_factory=list)
+    budgets: dict = field(default_factory=dict)
+    old: list = field(default_factory=list)
+    has_guarantee = True
+
+    def problem(self):
+        return replan.Problem.from_tables(self.options, resources=self.resources or None, budgets=self.budgets)
+
+    def outcomes(self, *, updating):
+        """The set of (profit, change) over all plans. Pins hold only when updating."""
+        before = {row["item"]: row for row in self.old} if updating else {}
+        items = dict.fromkeys(option["item"] for option in self.options)
+        ways = [self._ways(item, before.get(item)) for item in items]
+        found = set()
+        for plan in product(*ways):
+            chosen = [way for way, _ in plan if way]
+            if self._within_budgets(chosen) and (profit := self.profit(chosen)) is not None:
+                found.add((profit, sum(cost for _, cost in plan)))
+        return found
+
+    def _ways(self, item, old):
+        """Each way to place the item or leave it out, with its change cost."""
+        options = [option for option in self.options if option["item"] == item]
+        pinned = old is not None and any(option.get("pinned") for option in options)
+        ways = []
+        if not pinned and not any(option.get("required") for option in options):
+            ways.append((None, exact(options[0].get("drop_cost", 1)) if old else 0))
+        for option in options:
+            for way, stays in self.placings(option, old):
+                if stays or not pinned:
+                    ways.append((way, 0 if stays else exact(option.get("move_cost" if old else "add_cost", 1))))
+        return ways
+
+    def _within_budgets(self, chosen):
+        return all(
+            sum(1 if name == "count" else exact(way[name]) for way in chosen) <= exact(limit)
+            for name, limit in self.budgets.items()
+        )
+
+    def resources_of(self, option):
+        known = list(dict.fromkeys(row["resource"] for row in self.resources))
+        if option.get("resource"):
+            return [option["resource"]] if not known or option["resource"] in known else []
+        return known or [""]
+
+    def placings(self, option, old):
+        """Each way to use the option, and whether that leaves the item where it was."""
+        for resource in self.resources_of(option):
+            yield {**option, "resource": resource}, old is not None and (old.get("resource") or "") == resource
+
+    def profit(self, chosen):
+        """None if the chosen ways break a rule of the kind."""
+        return sum(exact(way.get("profit", 1)) for way in chosen)
+
+
+class ScheduleCase(Case):
+    def placings(self, option, old):
+        start = exact(option["start"]) if option.get("start") is not None else None
+        duration = exact(option["duration"]) if option.get("duration") else exact(option["end"]) - start
+        end = exact(option["end"]) if option.get("end") is not None else None if start is None else start + duration
+        for resource in self.resources_of(option):
+            rows = [row for row in self.resources if row["resource"] == resource and row.get("start") is not None]
+            for opens, closes in [(exact(row["start"]), exact(row["end"])) for row in rows] or [(-(10**12), 10**12)]:
+                first, last = (opens, closes) if start is None else (max(start, opens), min(end, closes))
+                if first + duration <= last:
+                    yield {**option, "span": (resource, first, last, duration)}, False
+                    if (
+                        old
+                        and (old.get("resource") or "") == resource
+                        and first <= (was := exact(old["start"])) <= last - duration
+                    ):
+                        yield {**option, "span": (resource, was, was + duration, duration)}, True
+
+    def profit(self, chosen):
+        spans = sorted(way["span"] for way in chosen)
+        if all(has_order(tuple(span[1:] for span in spans if span[0] == resource)) for resource, *_ in spans):
+            return super().profit(chosen)
+        return None
+
+
+@cache
+def has_order(jobs):
+    """Whether jobs of (earliest start, deadline, duration) can run one after another."""
+    for order in permutations(jobs):
+        now = -(10**13)
+        for first, last, duration in order:
+            now = max(now, first) + duration
+            if now > last:
+                break
+        else:
+            return True
+    return False
