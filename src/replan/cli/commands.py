@@ -28,10 +28,11 @@ def root(
     """Plan under budgets, re-plan with the least change, and prove how good the answer is."""
 
 
-def _read(path: Path, budget: list[str] | None, column: list[str] | None, kind: str | None) -> "replan.Problem":
-    return replan.read(
-        path, budgets=flags.limits(budget), column=flags.pairs("--column", "OURS=THEIRS", column), kind=kind
-    )
+def _read(
+    path: Path, budget: list[str] | None, column: list[str] | None, kind: str | None, spanning: bool, format: str | None
+) -> "replan.Problem":
+    budgets, columns = flags.limits(budget), flags.pairs("--column", "OURS=THEIRS", column)
+    return replan.read(path, budgets=budgets, column=columns, kind=kind, spanning=spanning, format=format)
 
 
 @app.command()
@@ -41,6 +42,8 @@ def solve(
     budget: flags.Budgets = None,
     column: flags.Columns = None,
     kind: flags.Kind = None,
+    spanning: flags.Spanning = False,
+    format: flags.Format = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = "0",
     seed: flags.Seed = 0,
@@ -53,7 +56,7 @@ def solve(
     """Find the most profitable plan."""
     from replan.cli.output import Output
 
-    output, loaded = Output(json, quiet, out), _read(problem, budget, column, kind)
+    output, loaded = Output(json, quiet, out), _read(problem, budget, column, kind, spanning, format)
     settings = {
         "time_limit": time_limit,
         "gap": gap,
@@ -81,6 +84,8 @@ def update(
     budget: flags.Budgets = None,
     column: flags.Columns = None,
     kind: flags.Kind = None,
+    spanning: flags.Spanning = False,
+    format: flags.Format = None,
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = "0",
     seed: flags.Seed = 0,
@@ -93,7 +98,7 @@ def update(
     """Re-plan with the least change."""
     from replan.cli.output import Output
 
-    output, loaded = Output(json, quiet, out, changes), _read(problem, budget, column, kind)
+    output, loaded = Output(json, quiet, out, changes), _read(problem, budget, column, kind, spanning, format)
     settings = {
         "time_limit": time_limit,
         "gap": gap,
@@ -113,13 +118,15 @@ def check(
     budget: flags.Budgets = None,
     column: flags.Columns = None,
     kind: flags.Kind = None,
+    spanning: flags.Spanning = False,
+    format: flags.Format = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
     """List every rule that a plan breaks."""
     from replan.cli.output import Output
 
-    verdict = replan.check(_read(problem, budget, column, kind), plan, old)
+    verdict = replan.check(_read(problem, budget, column, kind, spanning, format), plan, old)
     Output(json, quiet).show(verdict)
     raise Exit(0 if verdict else 1)
 

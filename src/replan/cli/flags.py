@@ -15,6 +15,13 @@ Columns = Annotated[
     list[str] | None, Option("--column", metavar="OURS=THEIRS", help="Read your column as one of ours. Repeatable.")
 ]
 Kind = Annotated[str | None, Option("--kind", metavar="KIND", help="Force the kind of problem.")]
+Spanning = Annotated[bool, Option("--spanning", help="For a tree: span each component.")]
+Format = Annotated[
+    str | None,
+    Option(
+        "--format", metavar="NAME", help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max or orlib-mknap."
+    ),
+]
 Out = Annotated[Path | None, Option("--out", metavar="FILE", help="Write the plan here.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print no summary and no progress.")]

@@ -42,7 +42,7 @@ class Run:
         self._watched: tuple[Solver, Terms, Literal["profit", "change"]] | None = None
 
     def setting(self, old: OldPlaces) -> Setting:
-        space = kinds.load(self.problem.kind).build(self.problem, old)
+        space = kinds.load(self.problem.family).build(self.problem, old)
         return Setting(space, Terms(self.problem, space.columns, old), old)
 
     def span(self, effort: float) -> Span:
@@ -86,7 +86,7 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     """Start the clock once the kernels are ready. Until the end, Ctrl-C only asks the run to stop."""
     if settings.method == "auto" and len(problem.options.item) < 100_000:
         highs.prepare()
-    warm_up(problem.kind, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
+    warm_up(problem.family, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
     run = Run(problem, settings)
 
     def interrupt(*_: object) -> None:

@@ -76,6 +76,32 @@ class Timing:
         return min(0.25, max(64 * float(np.spacing(reach)), min(1e-9, 1e-9 * reach)))
 
 
+@dataclass(frozen=True)
+class Sizing:
+    names: list[str]
+    size: Floats
+    """One row for each name, one column for each option."""
+    capacity: Floats
+    """One row for each name, one column for each resource."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    profit: Floats
+    """For each element."""
+    item: Ints
+    """With `element`, the distinct pairs of an item and an element that it covers."""
+    element: Ints
+
+
+@dataclass(frozen=True)
+class Network:
+    nodes: list[str]
+    ends: Ints
+    """For each item, its two nodes."""
+    spanning: bool
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
     """What may be planned, and under which rules. Make one with `replan.read` or `Problem.from_tables`."""
@@ -90,7 +116,12 @@ class Problem:
     """The options table as it was read, from which further budgets take their columns."""
     column: Mapping[str, str]
     """The user's names for our columns. They apply to plans too."""
+    conflicts: Ints
+    """One row for each pair of items that exclude each other."""
     timing: Timing | None = None
+    sizing: Sizing | None = None
+    coverage: Coverage | None = None
+    network: Network | None = None
     notes: tuple[str, ...] = ()
     """Oddities of the input that are no errors."""
 
@@ -100,9 +131,12 @@ class Problem:
         *,
         resources: Any = None,
         budgets: Any = None,
+        conflicts: Any = None,
+        elements: Any = None,
+        covers: Any = None,
         kind: str | None = None,
+        spanning: bool = False,
         column: Mapping[str, str] | None = None,
-        **tables: Any,
     ) -> Problem:
         """Build a problem from pandas or Polars frames, lists of dicts, dicts of columns, or paths.
 
@@ -110,7 +144,13 @@ class Problem:
         """
         from replan.tables.problems import from_tables
 
-        return from_tables({"options": options, "resources": resources, "budgets": budgets, **tables}, kind, column)
+        tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
+        return from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning)
+
+    @property
+    def family(self) -> str:
+        """The package under `replan.kinds` that solves this problem."""
+        return self.kind
 
     def __repr__(self) -> str:
         return f"<Problem: {self.kind}, {len(self.items.names):,} items, {len(self.options.item):,} options>"

@@ -42,14 +42,7 @@ def with_limits(problem: Problem, limits: Mapping[str, Any] | None) -> Problem:
         if fault := _fault(str(name), options):
             raise InputError(f"the budget {fault}")
         column = options.find(name)
-        if name.lower() == "count" or column is None:
-            weight = np.ones(len(options))
-        else:
-            weight = options.numbers(column, 0.0)
-            if (blank := options.blank(column)).any():
-                notes.append(
-                    f"Empty cells in the column {column} of {options.source} count as 0: {blank.sum():,} of them."
-                )
+        weight = np.ones(len(options)) if name.lower() == "count" or column is None else options.amounts(column, notes)
         budgets[name.lower()] = Budget(name, float(limit), weight)
     return replace(problem, budgets=tuple(budgets.values()), notes=tuple(notes))
 

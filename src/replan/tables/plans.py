@@ -65,6 +65,7 @@ def plan_of(problem: Problem, picks: Picks, entries: Entries) -> Plan:
         "add_cost",
         "move_cost",
         "drop_cost",
+        *(name.lower() for name in (problem.sizing.names if problem.sizing else ())),
         *(budget.name.lower() for budget in problem.budgets),
     }
     for series in entries.others:

@@ -10,7 +10,9 @@ from replan.model.arrays import Floats, Ints, group_max
 from replan.model.errors import InputError
 from replan.model.problem import ANY, GONE, Items, Options, Problem
 from replan.tables.budgets import limits_in, with_limits
-from replan.tables.sources import TABLES, load
+from replan.tables.kinds import recognise, refuse_other_rules
+from replan.tables.sources import load
+from replan.tables.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.table import Table, number_ids
 from replan.tables.timing import read_timing
 
@@ -24,12 +26,11 @@ COLUMNS = {
     "elements": ("element", "profit"),
     "covers": ("item", "element"),
 }
-KINDS = ("schedule", "assign", "select", "cover", "tree")
 
 
-def from_tables(given: Mapping[str, Any], kind: str | None, column: Mapping[str, str] | None) -> Problem:
-    if unknown := given.keys() - set(TABLES):
-        raise InputError(f"there is no table named {min(unknown)}; the tables are {', '.join(TABLES)}")
+def from_tables(
+    given: Mapping[str, Any], kind: str | None, column: Mapping[str, str] | None, spanning: bool
+) -> Problem:
     given, mapping = {name: table for name, table in given.items() if table is not None}, dict(column or {})
     limits = given.pop("budgets") if _maps_limits(given.get("budgets")) else None
     if "options" not in given:
@@ -39,7 +40,7 @@ def from_tables(given: Mapping[str, Any], kind: str | None, column: Mapping[str,
         if not any(table.find(theirs.strip()) for table in loaded.values()):
             raise InputError(f"--column {ours}={theirs}: no table has a column named {theirs}")
     tables = {name: table.named(COLUMNS[name], mapping) for name, table in loaded.items()}
-    problem = _build(tables, kind, mapping)
+    problem = _build(tables, kind, mapping, spanning)
     return with_limits(problem, limits_in(tables["budgets"], tables["options"]) if "budgets" in tables else limits)
 
 
@@ -49,13 +50,13 @@ def _maps_limits(budgets: Any) -> bool:
     )
 
 
-def _build(tables: dict[str, Table], kind: str | None, mapping: dict[str, str]) -> Problem:
+def _build(tables: dict[str, Table], kind: str | None, mapping: dict[str, str], spanning: bool) -> Problem:
     options, resources, notes = tables["options"], tables.get("resources"), list[str]()
     if not options.cells.columns:
         options = Table(options.source, pl.DataFrame(schema={"item": pl.String}), options.rows)
     ids = options.ids("item")
-    kind = _kind(tables, kind)
-    _refuse_other_rules(tables, kind)
+    kind = recognise(tables, kind)
+    refuse_other_rules(tables, kind, spanning)
     names = ids.unique(maintain_order=True).to_list()
     item = number_ids(ids, names, -1)
     resource_names, resource, resource_of_row = _resources(options, resources, notes)
@@ -68,38 +69,28 @@ def _build(tables: dict[str, Table], kind: str | None, mapping: dict[str, str]) 
     table = Options(
         item,
         resource,
-        profit=options.numbers("profit", None if "profit" in options else 1.0),
+        profit=np.zeros(len(item))
+        if kind == "cover"
+        else options.numbers("profit", None if "profit" in options else 1.0),
         add_cost=options.numbers("add_cost", 1.0, signed=False),
         move_cost=options.numbers("move_cost", 1.0, signed=False),
-        others=options.cells.drop(PLACE, strict=False),
+        others=options.cells.drop(PLACE if kind == "schedule" else PLACE[:2], strict=False),
     )
-    timing = read_timing(options, resources, resource_of_row, notes)
-    return Problem(kind, items, table, resource_names, (), options, mapping, timing, tuple(notes))
-
-
-def _kind(tables: dict[str, Table], forced: str | None) -> str:
-    options = tables["options"]
-    if forced is not None and forced not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {forced!r}")
-    timed = "duration" in options or ("start" in options and "end" in options) or not len(options)
-    if forced not in (None, "schedule") or not (timed or forced):
-        raise InputError(
-            f"{options.source}: only schedules can be solved, which need the columns start and end, or duration"
-        )
-    return "schedule"
-
-
-def _refuse_other_rules(tables: dict[str, Table], kind: str) -> None:
-    for name in ("conflicts", "elements", "covers"):
-        if name in tables and len(tables[name]):
-            raise InputError(f"{tables[name].source}: the {kind} kind cannot honour {name}")
-    for name, column in (("options", "uses"), ("options", "apart")):
-        tables[name].refuse(~tables[name].blank(column), column, f"the {kind} kind cannot honour {column}")
-    for name, column in (("options", "demand"), ("resources", "capacity")):
-        if name in tables:
-            tables[name].refuse(
-                tables[name].numbers(column, 1.0) != 1, column, f"the {kind} kind cannot honour {column}"
-            )
+    return Problem(
+        kind,
+        items,
+        table,
+        resource_names,
+        budgets=(),
+        source=options,
+        column=mapping,
+        conflicts=read_conflicts(tables.get("conflicts"), names, notes),
+        timing=read_timing(options, resources, resource_of_row, notes) if kind == "schedule" else None,
+        sizing=read_sizing(options, resources, notes) if kind == "assign" else None,
+        coverage=read_coverage(tables, names, notes) if kind == "cover" else None,
+        network=read_network(options, item, spanning) if kind == "tree" else None,
+        notes=tuple(notes),
+    )
 
 
 def _resources(options: Table, resources: Table | None, notes: list[str]) -> tuple[list[str], Ints, Ints]:

@@ -57,9 +57,7 @@ def load(given: Any, name: str) -> Table:
     return Table.of(name, [str(header) for header, _ in columns], cells, first_row=1)
 
 
-def _read(path: Path) -> Table:
-    if path.suffix.lower() in NOT_YET:
-        raise InputError(f"{path}: {path.suffix} files cannot be read; save the table as CSV")
+def read_text(path: Path) -> str:
     try:
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
@@ -72,6 +70,13 @@ def _read(path: Path) -> Table:
         raise InputError(f"{path}, row {row}: the text is not UTF-8; save the file as CSV UTF-8") from None
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
+    return text
+
+
+def _read(path: Path) -> Table:
+    if path.suffix.lower() in NOT_YET:
+        raise InputError(f"{path}: {path.suffix} files cannot be read; save the table as CSV")
+    text = read_text(path)
     separator = SEPARATORS.get(path.suffix.lower(), ",")
     try:
         cells = pl.read_csv(text.encode(), has_header=False, infer_schema=False, separator=separator)

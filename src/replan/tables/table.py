@@ -109,6 +109,12 @@ class Table:
             self.refuse(values < 0, column, "{} is negative")
         return np.where(blank, default or 0.0, values)
 
+    def amounts(self, column: str, notes: list[str], *, signed: bool = True) -> Floats:
+        """A column that is summed against a limit. An empty cell counts as 0, and is pointed out."""
+        if (blank := self.blank(column)).any():
+            notes.append(f"Empty cells in the column {column} of {self.source} count as 0: {blank.sum():,} of them.")
+        return self.numbers(column, 0.0, signed=signed)
+
     def flags(self, column: str) -> Bools:
         if column not in self:
             return np.zeros(len(self), bool)

@@ -13,6 +13,9 @@ from replan.tables.times import TimeReader
 def read_timing(options: Table, resources: Table | None, resource_of_row: Ints, notes: list[str]) -> Timing:
     if "duration" not in options and not ("start" in options and "end" in options) and len(options):
         raise InputError(f"{options.source}: a schedule needs the columns start and end, or duration")
+    for table, column in ((options, "demand"), (resources, "capacity")):
+        if table is not None:
+            table.refuse(table.numbers(column, 1.0) != 1, column, f"the schedule kind cannot honour {column}")
     reader = TimeReader()
     start, end = reader.read(options, "start"), reader.read(options, "end")
     opens, closes = np.zeros((2, 0))

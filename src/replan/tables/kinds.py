@@ -1,0 +1,47 @@
+"""Which kind of problem the tables describe, and which of their rules that kind cannot honour."""
+
+from replan.model.errors import InputError
+from replan.tables.structures import capacity_columns
+from replan.tables.table import Table
+
+KINDS = ("schedule", "assign", "select", "cover", "tree")
+
+
+def recognise(tables: dict[str, Table], forced: str | None) -> str:
+    options = tables["options"]
+    if forced is not None:
+        if forced not in KINDS:
+            raise InputError(f"kind must be one of {', '.join(KINDS)}, not {forced!r}")
+        return forced
+    if "covers" in tables:
+        return "cover"
+    if "duration" in options or ("start" in options and "end" in options):
+        return "schedule"
+    if "start" in options:
+        raise InputError(f"{options.source}: start needs a column end or duration; if it is no time, pass --kind")
+    if capacity_columns(options, tables.get("resources")):
+        return "assign"
+    return "tree" if "a" in options and "b" in options else "select"
+
+
+def refuse_other_rules(tables: dict[str, Table], kind: str, spanning: bool) -> None:
+    options, resources = tables["options"], tables.get("resources")
+    if spanning and kind != "tree":
+        raise InputError(f"the {kind} kind cannot honour spanning, which needs options with the columns a and b")
+    for name, owner in (("conflicts", "select"), ("elements", "cover"), ("covers", "cover")):
+        if kind != owner and name in tables and len(tables[name]):
+            raise InputError(f"{tables[name].source}: the {kind} kind cannot honour {name}")
+    capacities = capacity_columns(options, resources)
+    for column in ("uses", "apart", *["demand"] * (kind != "schedule" and "demand" not in capacities)):
+        options.refuse(~options.blank(column), column, f"the {kind} kind cannot honour {column}")
+    if resources is None:
+        return
+    if kind != "assign" and (
+        others := [name for name in capacities if name not in ("start", "end", "duration", "capacity")]
+    ):
+        raise InputError(f"{resources.source}: the {kind} kind cannot honour the capacity column {others[0]}")
+    for column in ("start", "capacity") if kind != "schedule" else ():
+        cause = "opening hours" if column == "start" else "capacity unless options has a column of the same name"
+        resources.refuse(
+            ~resources.blank(column) & (column not in capacities), column, f"the {kind} kind cannot honour {cause}"
+        )
