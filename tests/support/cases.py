@@ -3,7 +3,7 @@
 from fractions import Fraction
 from random import Random
 
-from tests.support.exhaustive import ScheduleCase
+from tests.support.exhaustive import AssignCase, CoverCase, ScheduleCase, SelectCase, TreeCase
 
 
 def add_terms(rng, case, *, paper):
@@ -74,7 +74,64 @@ def schedule(seed, *, paper=False, shapes=None):
     return add_terms(rng, ScheduleCase(options, resources, old=old), paper=paper)
 
 
-KINDS = {"schedule": schedule}
+def assign(seed, *, paper=False):
+    rng = Random(seed)
+    unit, names = rng.choice([1, 1, 0.25, 10**9 + 7]), ["cpu", "ram", "disk"][: rng.randint(1, 3)]
+    bins = [{"resource": name, **{n: unit * rng.randint(2, 9) for n in names}} for name in "ABC"[: rng.randint(1, 3)]]
+    options, old = [], []
+    for item in range(rng.randint(1, 5)):
+        for _ in range(rng.randint(1, 2)):
+            resource = rng.choice(["A", "B", "C", None, None])
+            options.append({"item": f"i{item}", "resource": resource, **{n: unit * rng.randint(0, 6) for n in names}})
+        if rng.random() < 0.65:
+            old.append({"item": f"i{item}", "resource": resource or rng.choice("AAB")})
+    return add_terms(rng, AssignCase(options, bins, old=old), paper=paper)
+
+
+def _variants(rng, items, **columns):
+    """Options and an old plan for items that may come in variants. `columns` gives each item's own values."""
+    varied, options, old = rng.random() < 0.5, [], []
+    for item in range(items):
+        own = {name: values[item] for name, values in columns.items()}
+        variants = [{"resource": name} for name in rng.sample("xyz", rng.randint(1, 2))] if varied else [{}]
+        options += [{"item": f"i{item}", **variant, **own} for variant in variants]
+        if rng.random() < 0.5:
+            old.append({"item": f"i{item}", **({"resource": rng.choice("xyz")} if varied else {})})
+    return options, old
+
+
+def select(seed, *, paper=False):
+    rng = Random(seed)
+    items = rng.randint(1, 7)
+    options, old = _variants(rng, items)
+    conflicts = [{side: f"i{rng.randrange(items)}" for side in "ab"} for _ in range(rng.choice([0, 0, 3, 9]))]
+    return add_terms(rng, SelectCase(options, old=old, more={"conflicts": conflicts}), paper=paper)
+
+
+def cover(seed, *, paper=False):
+    rng = Random(seed)
+    items, scale = rng.randint(1, 6), rng.choice([1, 10])
+    options, old = _variants(rng, items)
+    elements = [{"element": f"e{number}", "profit": rng.randint(0, 9) / scale} for number in range(7)]
+    covers = [
+        {"item": f"i{rng.randrange(items)}", "element": f"e{rng.randrange(7)}"} for _ in range(rng.randint(1, 16))
+    ]
+    case = add_terms(rng, CoverCase(options, old=old, more={"elements": elements, "covers": covers}), paper=paper)
+    for option in options:
+        del option["profit"]
+    return case
+
+
+def tree(seed, *, paper=False):
+    rng = Random(seed)
+    items = rng.randint(1, 7)
+    options, old = _variants(
+        rng, items, a=[rng.randrange(5) for _ in range(items)], b=[rng.randrange(4) for _ in range(items)]
+    )
+    return add_terms(rng, TreeCase(options, old=old, more={"spanning": rng.random() < 0.4}), paper=paper)
+
+
+KINDS = {"schedule": schedule, "assign": assign, "select": select, "cover": cover, "tree": tree}
 
 
 def busy_schedule(seed, items, *, slack=0, rooms=4, days=3):

@@ -20,10 +20,14 @@ class Case:
     resources: list = field(default_factory=list)
     budgets: dict = field(default_factory=dict)
     old: list = field(default_factory=list)
+    more: dict = field(default_factory=dict)
+    """Further arguments of `Problem.from_tables`."""
     has_guarantee = True
 
     def problem(self):
-        return replan.Problem.from_tables(self.options, resources=self.resources or None, budgets=self.budgets)
+        return replan.Problem.from_tables(
+            self.options, resources=self.resources or None, budgets=self.budgets, **self.more
+        )
 
     def outcomes(self, *, updating):
         """The set of (profit, change) over all plans. Pins hold only when updating."""
@@ -95,6 +99,48 @@ class ScheduleCase(Case):
         if all(has_order(tuple(span[1:] for span in spans if span[0] == resource)) for resource, *_ in spans):
             return super().profit(chosen)
         return None
+
+
+class AssignCase(Case):
+    def profit(self, chosen):
+        for bin in self.resources:
+            for name in bin.keys() - {"resource"}:
+                if sum(exact(way[name]) for way in chosen if way["resource"] == bin["resource"]) > exact(bin[name]):
+                    return None
+        return super().profit(chosen)
+
+
+class SelectCase(Case):
+    def profit(self, chosen):
+        items = {way["item"] for way in chosen}
+        return None if any({*row.values()} <= items for row in self.more["conflicts"]) else super().profit(chosen)
+
+
+class CoverCase(Case):
+    def profit(self, chosen):
+        items = {way["item"] for way in chosen}
+        covered = {row["element"] for row in self.more["covers"] if row["item"] in items}
+        return sum(exact(row["profit"]) for row in self.more["elements"] if row["element"] in covered)
+
+
+class TreeCase(Case):
+    @property
+    def has_guarantee(self):
+        return not self.more["spanning"]
+
+    def profit(self, chosen):
+        if _rank(chosen) < len(chosen) or (self.more["spanning"] and len(chosen) < _rank(self.options)):
+            return None
+        return super().profit(chosen)
+
+
+def _rank(edges):
+    """The most edges among these that hold no cycle."""
+    groups = []
+    for edge in edges:
+        touched = [group for group in groups if edge["a"] in group or edge["b"] in group]
+        groups = [group for group in groups if group not in touched] + [{edge["a"], edge["b"]}.union(*touched)]
+    return sum(len(group) - 1 for group in groups)
 
 
 @cache

@@ -4,7 +4,7 @@ In an update, an option that allows its item's old place gets a column for stayi
 sum over columns, like any budget.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +61,22 @@ class Columns:
     """For each option, its column that is not tied to the old place, or -1."""
     stay_of: Ints
     """For each option, its column that stays, or -1."""
+
+    rewards: Floats = field(default_factory=lambda: np.zeros(0))
+    """The profits of the last columns, which stand for no option (-1) and each have an item of their own."""
+    fewest: int = 0
+    """A plan has at least this many columns."""
+
+    def with_rewards(self, rewards: Floats) -> "Columns":
+        none = np.zeros(len(rewards), bool)
+        return replace(
+            self,
+            option=np.append(self.option, np.full(len(rewards), -1)),
+            item=np.append(self.item, len(self.required) + np.arange(len(rewards))),
+            stays=np.append(self.stays, none),
+            required=np.append(self.required, none),
+            rewards=rewards,
+        )
 
     @staticmethod
     def of(problem: Problem, old: OldPlaces, can_stay: Bools, can_differ: Bools) -> "Columns":

@@ -1,5 +1,6 @@
 """The one protocol through which the engine meets a kind."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -50,6 +51,12 @@ class Brief:
     span: Span
 
 
+class Finding(NamedTuple):
+    choice: Choice | None = None
+    bound: float = math.inf
+    """On the gain of every plan; minus infinity if there is none."""
+
+
 class Space(Protocol):
     """All plans of one problem. Every choice that it returns keeps the kind's own rules, but may miss the goal's."""
 
@@ -60,6 +67,15 @@ class Space(Protocol):
     """The nominal seconds of the shortest search that is worth making."""
     splits: bool
     """One search keeps all threads busy, so the engine runs no others beside it."""
+
+    core_size: int = 500
+    """How many open placements HiGHS gets when plans are recombined."""
+    proof_rate: float = 500
+    """HiGHS is given the whole problem if there is a second for every so many variables."""
+
+    def shortcut(self, goal: Goal, prices: Prices, beat: int | None, span: Span) -> Finding:
+        """What an exact algorithm of the kind's own finds, if it has one for this goal."""
+        return Finding()
 
     def adopt(self, picks: Picks) -> Choice:
         """As many of the picks as can stand together."""

@@ -60,7 +60,15 @@ def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:
 
 
 def descend(
-    relaxation: Relaxation, goal: Goal, rows: Floats, tolls: Floats, span: Span, *, enough: int, precision: float
+    relaxation: Relaxation,
+    goal: Goal,
+    rows: Floats,
+    tolls: Floats,
+    span: Span,
+    *,
+    enough: int,
+    precision: float,
+    first_aim: float = 0.01,
 ) -> Prices:
     """Lower the bound from these prices until it settles, falls to `enough`, or the span is over.
 
@@ -81,7 +89,7 @@ def descend(
     centre = np.maximum(np.concatenate([rows, tolls]), floor)
     lowest, direction, best = evaluate(centre)
     worth = float(sizes.sum())
-    aim, misses, rounds = 0.01 * worth, 0, 0
+    aim, misses, rounds = first_aim * worth, 0, 0
     while aim > precision * worth and lowest >= enough + 0.99 and not span.over:
         heading = np.where((centre > floor) | (direction > 0), direction, 0.0)
         move = metric * heading

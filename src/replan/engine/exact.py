@@ -7,19 +7,10 @@ import numpy as np
 
 from replan.core.columns import Choice
 from replan.core.goal import Goal
-from replan.core.space import Model, Row, Space
+from replan.core.space import Finding, Model, Row, Space
 from replan.core.span import Span
 from replan.engine.program import Program
 from replan.model.arrays import Bools, Ints
-
-CORE = 500
-"""The most placements that `recombine` leaves open."""
-
-
-class Finding(NamedTuple):
-    choice: Choice | None = None
-    bound: float = math.inf
-    """On the gain of every plan; minus infinity if there is none."""
 
 
 def solve_whole(model: Model, goal: Goal, beat: int | None, span: Span) -> Finding:
@@ -45,7 +36,7 @@ def recombine(space: Space, goal: Goal, pool: list[Choice], beat: int | None, sp
     for choice in pool:
         placements = set(zip(choice.column.tolist(), choice.place.tolist()))
         shared = sum(seen.get(placement) == members for placement in placements) if members else len(placements)
-        if len(placements | seen.keys()) - shared <= CORE:
+        if len(placements | seen.keys()) - shared <= space.core_size:
             members += 1
             seen.update({placement: seen.get(placement, 0) + 1 for placement in sorted(placements)})
     if members < 2 or not seen:

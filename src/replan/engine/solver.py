@@ -9,7 +9,7 @@ import numpy as np
 
 from replan.core.columns import Choice
 from replan.core.goal import Goal, Score
-from replan.core.space import Brief, Space
+from replan.core.space import Brief, Finding, Space
 from replan.core.span import Span
 from replan.core.volume import Prices
 from replan.engine import exact
@@ -118,6 +118,7 @@ class Solver:
         steps: list[Callable[[], None]] = [
             lambda: self.price(span.part(0.06)) if self.prices is None else None,
             lambda: self.polish(span.part(min(0.04, 0.1 * self.space.pace / max(span.left, 1e-9)))),
+            lambda: self._shortcut(span.part(0.4)),
             lambda: self._take(self._solve_whole(span.part(0.6), TINY)),
             lambda: self.price(span.part(0.25)),
             lambda: self.polish(span.part(0.02), self._starts[0]) if len(self._starts) > 2 else None,
@@ -156,7 +157,7 @@ class Solver:
             self.offer(choice)
         if self.closed or span.left < 0.02:
             return
-        tasks: list[Callable[[Span], exact.Finding]] = []
+        tasks: list[Callable[[Span], Finding]] = []
         if small:
             latest_first = [pool[-age] for age in range(1, 30) for pool in pools if age <= len(pool)]
             pool = [self.best, *latest_first] if self.best else latest_first
@@ -183,23 +184,27 @@ class Solver:
 
     def _attempt_proof(self, span: Span) -> None:
         """Give HiGHS the whole problem if it may finish in the time, and search on beside it."""
-        model = self.space.model(min(int(500 * span.left), 20_000))
+        model = self.space.model(min(int(self.space.proof_rate * span.left), 20_000))
         if model is None:
             return
 
-        def search(span: Span) -> exact.Finding:
+        def search(span: Span) -> Finding:
             pool = self._chain(rng, span.part(0.5))
-            return exact.Finding(pool[-1] if pool else None)
+            return Finding(pool[-1] if pool else None)
 
         rng, prove = self._rng(), partial(exact.solve_whole, model, self.goal, self.gain)
         for finding in span.split([prove] if self.space.splits else [prove, search]):
             self._take(finding)
 
-    def _solve_whole(self, span: Span, most: int) -> exact.Finding:
-        model = self.space.model(most)
-        return exact.Finding() if model is None else exact.solve_whole(model, self.goal, self.gain, span)
+    def _shortcut(self, span: Span) -> None:
+        if self.prices:
+            self._take(self.space.shortcut(self.goal, self.prices, self.gain, span))
 
-    def _take(self, finding: exact.Finding) -> None:
+    def _solve_whole(self, span: Span, most: int) -> Finding:
+        model = self.space.model(most)
+        return Finding() if model is None else exact.solve_whole(model, self.goal, self.gain, span)
+
+    def _take(self, finding: Finding) -> None:
         self.offer(finding.choice)
         self.lower_bound_to(finding.bound)
 

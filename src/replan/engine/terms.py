@@ -15,19 +15,22 @@ from replan.model.problem import Problem
 class Terms:
     def __init__(self, problem: Problem, columns: Columns, old: OldPlaces) -> None:
         self._columns = columns
-        options, option, items = problem.options, columns.option, len(problem.items.names)
-        self.profit_unit = Unit.of(options.profit, items)
-        self.profit = self.profit_unit.count(options.profit[option])
-        rows = [_budget_row(budget.weight[option], budget.limit, items) for budget in problem.budgets]
+        real = columns.option >= 0
+        options, option, item, items = problem.options, columns.option[real], columns.item[real], len(columns.required)
+        nothing = np.zeros(len(columns.rewards), np.int64)
+        self.profit_unit = Unit.of(np.append(options.profit, columns.rewards), items)
+        self.profit = self.profit_unit.count(np.append(options.profit[option], columns.rewards))
+        rows = [_budget_row(np.append(b.weight[option], nothing), b.limit, items) for b in problem.budgets]
+        rows += [(-real.astype(np.int64), -columns.fewest)] * (columns.fewest > 0)
         self._weights, self._limits = [weight for weight, _ in rows], [limit for _, limit in rows]
 
         # Change is what dropping everything costs, plus a weight for each column that earns its drop cost back.
         drop = problem.items.drop_cost * old.planned
-        cost = np.where(old.planned[columns.item], options.move_cost[option] * ~columns.stays, options.add_cost[option])
+        cost = np.where(old.planned[item], options.move_cost[option] * ~columns.stays[real], options.add_cost[option])
         self.change_unit = Unit.of(np.append(cost, drop), 2 * items)
         dropping = self.change_unit.count(drop)
         self.all_dropped = int(dropping.sum())
-        self.change = self.change_unit.count(cost) - dropping[columns.item]
+        self.change = np.append(self.change_unit.count(cost) - dropping[item], nothing)
 
     def profit_of(self, choice: Choice) -> int:
         return int(self.profit[choice.column].sum())

@@ -11,6 +11,7 @@ from replan.core.columns import Choice, OldPlaces
 from replan.core.space import Brief
 from replan.core.span import Crew, Span
 from replan.engine.terms import Terms
+from replan.model.problem import Problem
 
 _ready: set[str] = set()
 _lock = threading.Lock()
@@ -34,15 +35,18 @@ def warm_up(name: str, announce: Callable[[], None]) -> None:
     with _lock:
         if name not in _ready:
             with event.install_listener("numba:compile", _Herald(announce)):
-                _rehearse(kinds.load(name))
+                kind = kinds.load(name)
+                problems = kind.rehearsal()
+                for problem in problems if isinstance(problems, list) else [problems]:
+                    _rehearse(kind, problem)
             _ready.add(name)
 
 
-def _rehearse(kind: kinds.Kind) -> None:
-    problem = kind.rehearsal()
+def _rehearse(kind: kinds.Kind, problem: Problem) -> None:
     old = OldPlaces.of(problem, None)
     space = kind.build(problem, old)
     goal, crew = Terms(problem, space.columns, old).most_profit(), Crew()
     prices = space.better_prices(goal, space.rough_prices(goal, Span(crew, 1e-4), 0), Span(crew, 1e-4), 0)
     list(space.search(Brief(goal, prices, Choice.empty(), None, np.random.default_rng(0), Span(crew, 2e-3))))
+    space.shortcut(goal, prices, None, Span(crew, 1e-2))
     space.oracle(0.1)(goal.gain.astype(np.float64))

@@ -1,4 +1,4 @@
-"""The kinds of problem. Each is a package with `build(problem, old_places) -> Space` and `warm_up()`."""
+"""The kinds of problem. Each is a package with `build(problem, old_places) -> Space` and `rehearsal()`."""
 
 from importlib import import_module
 from typing import Protocol, cast
@@ -11,8 +11,8 @@ from replan.model.problem import Problem
 class Kind(Protocol):
     def build(self, problem: Problem, old: OldPlaces) -> Space: ...
 
-    def rehearsal(self) -> Problem:
-        """A tiny problem whose search calls every kernel, to have them compiled before the clock starts."""
+    def rehearsal(self) -> Problem | list[Problem]:
+        """Tiny problems that between them call every kernel, to have them compiled before the clock starts."""
 
 
 def load(name: str) -> Kind:

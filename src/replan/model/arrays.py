@@ -30,6 +30,11 @@ def best_of_each(group: Ints, *scores: Array) -> Ints:
     return order[np.diff(group[order], prepend=-1) != 0]
 
 
+def grouped(group: Ints, groups: int) -> tuple[Ints, Ints]:
+    """Where each group begins (and the last ends) in the indices sorted by group, and those indices."""
+    return np.append(0, np.cumsum(np.bincount(group, minlength=groups))), np.argsort(group, kind="stable")
+
+
 def group_max(group: Ints, values: Array, groups: int, empty: float) -> Array:
     """The largest of `empty` and the values in each group."""
     result = np.full(groups, empty, values.dtype)

@@ -8,7 +8,7 @@ import numpy as np
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
-from replan.core.space import Brief, Model
+from replan.core.space import Brief, Model, Space
 from replan.core.span import Span
 from replan.core.volume import Prices, descend
 from replan.kinds.schedule.dealer import Dealer
@@ -26,7 +26,7 @@ from replan.model.plan import Picks
 from replan.model.problem import Problem
 
 
-class ScheduleSpace:
+class ScheduleSpace(Space):
     """A place is a tick on the timeline, and so names both a resource and a start."""
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:

@@ -1,0 +1,11 @@
+"""Assignment: items into resources that have any number of capacities."""
+
+from replan.kinds.assign.space import AssignSpace as build
+from replan.model.problem import Problem
+
+__all__ = ["build", "rehearsal"]
+
+
+def rehearsal() -> Problem:
+    options = {"item": ["a", "b", "c"], "size": [2, 2, 3], "profit": [3, 4, 5]}
+    return Problem.from_tables(options, resources={"resource": ["r", "s"], "size": [3, 2]}, budgets={"count": 2})

@@ -1,0 +1,62 @@
+"""Resources as bins, with sizes and capacities in whole units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.core.units import Unit
+from replan.model.arrays import Bools, Floats, Ints
+from replan.model.problem import Sizing
+
+
+class Bins(NamedTuple):
+    capacity: Ints
+    """One row for each bin."""
+    size: Ints
+    """One row for each column."""
+    item: Ints
+    first: Ints
+    """Where each bin's columns begin in `own`."""
+    own: Ints
+    free: Ints
+    """The columns that may go in any bin, shuffled."""
+    shunned: Ints
+    """For each column, the bin in which another column stands for it (the one that stays), or -1."""
+
+
+def whole_sizes(sizing: Sizing, items: int) -> tuple[Ints, Ints]:
+    """The options' sizes and the resources' capacities, one row for each."""
+    sizes, capacities = [], []
+    for size, capacity in zip(sizing.size, sizing.capacity):
+        unit = Unit.of(size, items)
+        if not unit.exact:
+            # What fits nowhere must not make the unit coarser for the rest.
+            size = np.minimum(size, 2 * capacity.max() or 1.0)
+            unit = Unit.of(size, items)
+        sizes.append(unit.count(size))
+        limits, which = np.unique(capacity, return_inverse=True)
+        most = int(sizes[-1].max(initial=0)) * items
+        capacities.append(np.array([min(unit.within(limit), most) for limit in limits])[which])
+    return np.column_stack(sizes), np.column_stack(capacities)
+
+
+def fits_somewhere(size: Ints, capacity: Ints) -> Bools:
+    fits, shapes = np.zeros(len(size), bool), np.unique(capacity, axis=0)
+    for shape in shapes[np.argsort(-(shapes / np.maximum(shapes.max(axis=0), 1)).min(axis=1), kind="stable")]:
+        left = np.flatnonzero(~fits)
+        if not len(left):
+            break
+        fits[left] = (size[left] <= shape).all(axis=1)
+    return fits
+
+
+def loads(bins: Bins, column: Ints, place: Ints) -> Ints:
+    load = np.zeros_like(bins.capacity)
+    for dimension in range(load.shape[1]):
+        np.add.at(load[:, dimension], place, bins.size[column, dimension])
+    return load
+
+
+def natural_rents(bins: Bins, sizes: Floats) -> Floats:
+    """For each dimension, the price of a unit if items were worth nothing but the room they take in it."""
+    return sizes[bins.item].sum() / np.maximum(bins.size.sum(axis=0, dtype=np.float64), 1)

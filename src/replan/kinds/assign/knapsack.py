@@ -1,0 +1,243 @@
+"""One bin's best contents, by branch and bound around what it holds.
+
+With rents on the capacities, a candidate's surplus is its value less its rent. Any exchange gains the surpluses that
+come in, less those that go out, plus at most the rent of the room that was free. That bounds each branch, for any
+rents; good rents leave only a few candidates worth a look. A packing that fits is extended, and one that does not is
+relieved, so every useful exchange is met once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.core.jit import integer, kernel, random_state
+from replan.kinds.assign.bins import Bins
+from replan.model.arrays import Array, Bools, Floats, Ints
+
+
+class Bench(NamedTuple):
+    """One thread's working memory."""
+
+    column: Ints
+    """Input: the candidates, those that the bin holds first. Their values are positive."""
+    value: Floats
+    chosen: Bools
+    """Output: for each candidate."""
+    lead: Floats
+    """What a candidate's coming or going adds to the bound."""
+    order: Ints
+    """The candidates worth a look: those that could go, then those that could come, each by falling lead."""
+    ahead: Floats
+    """The sum of the positive leads from each of those to the end of its list."""
+    path: Ints
+    """For each level of the search: the exchange made, and where each list goes on."""
+    room: Ints
+    pull: Floats
+    present: Ints
+    """For each item; 0 between calls."""
+    result: Floats
+    """Output: the value gained, and the most that could be."""
+    hungry: Ints
+    steps: Ints
+    """The work done so far, in nanoseconds on a typical core."""
+    random: Array
+
+
+def new_bench(bins: Bins, items: int, rng: np.random.Generator) -> Bench:
+    size = int(np.diff(bins.first).max()) + 2 * len(bins.free) + 2 * items + 2
+    value, lead, ahead = np.zeros((3, size))
+    column, order, hungry = np.zeros((3, size), np.int64)
+    dimensions = bins.size.shape[1]
+    room, pull = np.zeros(dimensions + 8, np.int64)[:dimensions], np.zeros((3, dimensions + 8))
+    path, present, steps = np.zeros((size, 3), np.int64), np.zeros(items, np.int64), np.zeros(16, np.int64)
+    chosen, result = np.zeros(size, bool), np.zeros(16)
+    return Bench(
+        column, value, chosen, lead, order, ahead, path, room, pull, present, result, hungry, steps, random_state(rng)
+    )
+
+
+@kernel
+def rent_of(bins: Bins, column: int, rents: Floats) -> float:
+    rent = 0.0
+    for dimension in range(len(rents)):
+        rent += rents[dimension] * bins.size[column, dimension]
+    return rent
+
+
+@kernel
+def fits(bins: Bins, column: int, capacity: Ints) -> bool:
+    over = False
+    for dimension in range(len(capacity)):
+        over |= bins.size[column, dimension] > capacity[dimension]
+    return not over
+
+
+@kernel
+def adjust_rents(
+    bins: Bins, capacity: Ints, rents: Floats, natural: Floats, count: int, passes: int, bench: Bench
+) -> None:
+    """Move the rents towards those at which the candidates with a surplus just fill the bin."""
+    load, best, stride = bench.pull[0], bench.pull[1], bench.pull[2]
+    lowest = np.inf
+    for dimension in range(len(rents)):
+        stride[dimension], best[dimension] = 0.0, rents[dimension]
+    for turn in range(passes + 1):
+        bound = 0.0
+        for dimension in range(len(rents)):
+            load[dimension], bound = 0.0, bound + rents[dimension] * capacity[dimension]
+        for k in range(count):
+            surplus = bench.value[k] - rent_of(bins, bench.column[k], rents)
+            bound += max(surplus, 0.0)
+            for dimension in range(len(rents)):
+                load[dimension] += (surplus > 0) * bins.size[bench.column[k], dimension]
+        scale = 0.0
+        for dimension in range(len(rents)):
+            scale += rents[dimension] / natural[dimension]
+        for dimension in range(len(rents)):
+            if bound < lowest:
+                best[dimension] = rents[dimension]
+            sign = 1.0 if load[dimension] > capacity[dimension] else -1.0
+            stride[dimension] *= 2.0 if stride[dimension] * sign > 0 else -0.5
+            if turn == 0:
+                stride[dimension] = sign * natural[dimension] * (0.02 * scale + 0.002) * (0.5 + bench.result[2])
+            rents[dimension] = max(0.0, rents[dimension] + stride[dimension])
+        lowest = min(lowest, bound)
+    for dimension in range(len(rents)):
+        rents[dimension] = best[dimension]
+    bench.result[2] = (bench.result[2] + 0.618) % 1  # Varies the first stride, so that the next call tries other rents.
+    bench.steps[0] += (passes + 1) * count * (2 + 2 * len(rents))
+
+
+@kernel
+def sift(bench: Bench, first: int, last: int, least: float, most: int, begin: int) -> int:
+    """List from `begin` the `most` candidates of a range with the highest leads above `least`. Returns the end."""
+    lead, order, end = bench.lead, bench.order, begin
+    for k in range(first, last):
+        if lead[k] > least:
+            end = min(end + 1, begin + most)
+            slot = end - 1
+            while slot > begin and lead[order[slot - 1]] < lead[k]:
+                order[slot], slot = order[slot - 1], slot - 1
+            order[slot] = k
+            bench.steps[0] += 8 + end - slot
+            if end == begin + most:
+                least = lead[order[end - 1]]
+    total = 0.0
+    for slot in range(end - 1, begin - 1, -1):
+        total += max(lead[order[slot]], 0.0)
+        bench.ahead[slot] = total
+    return end
+
+
+@kernel
+def shift(bins: Bins, column: int, sign: int, bench: Bench) -> bool:
+    """Put a column in (sign 1) or take it out (sign -1). Returns whether the capacities then hold."""
+    least = 0
+    for dimension in range(len(bench.room)):
+        bench.room[dimension] -= sign * bins.size[column, dimension]
+        least |= bench.room[dimension]
+    bench.present[bins.item[column]] += sign
+    return least >= 0
+
+
+@kernel
+def repack(
+    bins: Bins,
+    capacity: Ints,
+    rents: Floats,
+    held: int,
+    count: int,
+    trim: float,
+    breadth: int,
+    nodes: int,
+    bench: Bench,
+) -> None:
+    """Set `chosen` and `result`, looking at `breadth` candidates each way. Gains up to `trim` may be missed."""
+    column, value, lead, order, path, ahead = (
+        bench.column,
+        bench.value,
+        bench.lead,
+        bench.order,
+        bench.path,
+        bench.ahead,
+    )
+    for dimension in range(len(capacity)):
+        bench.room[dimension] = capacity[dimension]
+    bound, ceiling, come, go = 0.0, 0.0, integer(1), integer(-1)
+    for k in range(count):
+        bench.chosen[k] = k < held
+        lead[k] = (value[k] - rent_of(bins, column[k], rents)) * (1 - 2 * (k < held))
+        ceiling += max(lead[k], 0.0)
+        if k < held:
+            shift(bins, column[k], come, bench)
+    for dimension in range(len(capacity)):
+        bound += rents[dimension] * bench.room[dimension]
+    ceiling += bound
+    leaving = sift(bench, integer(0), held, trim - ceiling, breadth, integer(0))
+    end = sift(bench, held, count, trim - ceiling, breadth, leaving)
+    whole = leaving < breadth and end - leaving < breadth
+
+    level, next_out, next_in, gain, best, twins, fitting, left = 0, integer(0), leaving, 0.0, 0.0, 0, True, nodes
+    while True:
+        slot = next_in if fitting else next_out
+        other = (
+            (ahead[next_out] if next_out < leaving else 0.0) if fitting else (ahead[next_in] if next_in < end else 0.0)
+        )
+        last = end if fitting else leaving
+        if left > 0 and slot < last and bound + other + ahead[slot] + min(lead[order[slot]], 0.0) > best + trim:
+            k, left = order[slot], left - 1
+            next_in, next_out = next_in + fitting, next_out + (not fitting)
+            path[level, 0], path[level, 1], path[level, 2] = k, next_in, next_out
+            level, sign = level + 1, come if fitting else go
+        elif level > 0:
+            level -= 1
+            k, next_in, next_out = path[level, 0], path[level, 1], path[level, 2]
+            sign = go if k >= held else come
+        else:
+            break
+        twins += sign * (bench.present[bins.item[column[k]]] + min(sign, 0) > 0)
+        fitting = shift(bins, column[k], sign, bench) and twins == 0
+        gain, bound = gain + sign * value[k], bound + lead[k] * (sign if k >= held else -sign)
+        if fitting and gain > best + 1e-3 * trim:
+            best = gain
+            for slot in range(end):
+                bench.chosen[order[slot]] = order[slot] < held
+            for step in range(level):
+                bench.chosen[path[step, 0]] = path[step, 0] >= held
+    for k in range(held):
+        bench.present[bins.item[column[k]]] = 0
+    bench.result[0], bench.result[1] = best, max(best, min(best + trim, ceiling) if left > 0 and whole else ceiling)
+    bench.steps[0] += 100 + (count + 4 * (nodes - left)) * (4 + 2 * len(rents))
+
+
+@kernel
+def fill(bins: Bins, capacity: Ints, rents: Floats, held: int, count: int, bench: Bench) -> int:
+    """Move the candidates that fit beside the held ones in among them, by falling surplus. Returns how many are held.
+
+    It spares the search a long way down when a bin is far from full.
+    """
+    column, value, lead, come = bench.column, bench.value, bench.lead, integer(1)
+    for dimension in range(len(capacity)):
+        bench.room[dimension] = capacity[dimension]
+    for k in range(held):
+        shift(bins, column[k], come, bench)
+    last = count
+    while True:
+        best, k = -1, held
+        while k < last:
+            if bench.present[bins.item[column[k]]] or not fits(bins, column[k], bench.room):
+                last -= 1
+                column[k], column[last], value[k], value[last] = column[last], column[k], value[last], value[k]
+                continue
+            lead[k] = value[k] / (rent_of(bins, column[k], rents) + 1e-9 * value[k] + 1e-300) + 1e-12 * value[k]
+            best, k = k if best < 0 or lead[k] > lead[best] else best, k + 1
+        bench.steps[0] += (last - held) * (4 + 2 * len(rents))
+        if best < 0:
+            break
+        column[held], column[best], value[held], value[best] = column[best], column[held], value[best], value[held]
+        shift(bins, column[held], come, bench)
+        held += 1
+    for k in range(held):
+        bench.present[bins.item[column[k]]] = 0
+    bench.steps[0] += 4 * count
+    return held

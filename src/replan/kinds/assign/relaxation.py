@@ -1,0 +1,97 @@
+"""The second relaxation: items are priced, and each bin takes its best contents at those prices."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from replan.core.goal import Goal
+from replan.core.jit import integer, kernel
+from replan.core.span import Crew
+from replan.core.volume import Relaxed
+from replan.kinds.assign.bins import Bins, natural_rents
+from replan.kinds.assign.knapsack import Bench, adjust_rents, fill, fits, new_bench, repack
+from replan.model.arrays import Floats, Ints
+
+NODES = 3000
+
+
+class Packings:
+    """A bin whose search runs out of nodes counts with its linear bound, which keeps the total valid."""
+
+    def __init__(self, bins: Bins, goal: Goal, rents: Floats, crew: Crew) -> None:
+        self._bins, self._goal, self._crew, self._rents = bins, goal, crew, rents.copy()
+        self._natural = natural_rents(bins, goal.sizes(np.zeros(len(goal.limit))))
+        edges = np.linspace(0, len(rents), 3 if len(rents) >= 8 else 2).astype(int).tolist()
+        rng = np.random.default_rng(0)
+        self._parts = [(first, last, new_bench(bins, goal.items, rng)) for first, last in pairwise(edges)]
+        self.floor = np.where(goal.required, -np.inf, 0.0)
+
+    def steps(self, sizes: Floats) -> Floats:
+        return sizes
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        goal = self._goal
+        value = goal.priced(tolls) - prices[goal.item]
+        wanted = self._bins.free[value[self._bins.free] > 0]
+
+        def solve_part(first: int, last: int, bench: Bench) -> tuple[float, Floats, float]:
+            taken = np.zeros(len(value))
+            bench.steps[0] = 0
+            total = pack_all(self._bins, first, last, value, wanted, self._rents, self._natural, bench, taken)
+            return total, taken, 1e-9 * bench.steps[0] / len(self._parts)
+
+        totals, takens, seconds = zip(*self._crew.run([partial(solve_part, *part) for part in self._parts]))
+        taken = np.sum(takens, axis=0)
+        excess, weight = np.bincount(goal.item, taken, goal.items) - 1, (goal.weight * taken).sum(axis=1)
+        return Relaxed(sum(totals) + float(prices.sum()), excess, weight, sum(seconds) + 1e-4 + 1e-8 * len(value))
+
+
+@kernel
+def pack(
+    bins: Bins,
+    bin: int,
+    capacity: Ints,
+    value: Floats,
+    free: Ints,
+    rents: Floats,
+    natural: Floats,
+    nodes: int,
+    bench: Bench,
+) -> int:
+    """Fill an empty bin from its own columns and `free`. Returns the number of candidates; `result` counts from 0."""
+    count, own = integer(0), bins.own[bins.first[bin] : bins.first[bin + 1]]
+    for k in range(len(own) + len(free)):
+        column = own[k] if k < len(own) else free[k - len(own)]
+        if value[column] > 0 and bins.shunned[column] != bin and fits(bins, column, capacity):
+            bench.column[count], bench.value[count], count = column, value[column], count + 1
+    bench.steps[0] += 4 * (len(own) + len(free))
+    adjust_rents(bins, capacity, rents, natural, count, integer(5), bench)
+    held, worth = fill(bins, capacity, rents, integer(0), count, bench), 0.0
+    for k in range(held):
+        worth += bench.value[k]
+    repack(bins, capacity, rents, held, count, 1e-11 * worth, nodes // 8, nodes, bench)
+    bench.result[0] += worth
+    bench.result[1] += worth * (1 + 1e-10)  # For the rounding of the search's running sums.
+    return count
+
+
+@kernel
+def pack_all(
+    bins: Bins,
+    first: int,
+    last: int,
+    value: Floats,
+    free: Ints,
+    rents: Floats,
+    natural: Floats,
+    bench: Bench,
+    taken: Floats,
+) -> float:
+    total = 0.0
+    for bin in range(first, last):
+        count = pack(bins, bin, bins.capacity[bin], value, free, rents[bin], natural, integer(NODES), bench)
+        total += bench.result[1]
+        for k in range(count):
+            taken[bench.column[k]] += bench.chosen[k]
+    return total

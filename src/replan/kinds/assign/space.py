@@ -1,0 +1,142 @@
+"""The assign kind as the engine sees it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from replan.core.columns import Choice, OldPlaces
+from replan.core.goal import Goal
+from replan.core.space import Brief, Model, Row
+from replan.core.span import Span
+from replan.core.untimed import LinearModel, UntimedSpace
+from replan.core.volume import Prices, descend
+from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_rents, whole_sizes
+from replan.kinds.assign.fluid import Fluid
+from replan.kinds.assign.offers import Shop
+from replan.kinds.assign.oracle import LocalRatio
+from replan.kinds.assign.polish import polish
+from replan.kinds.assign.relaxation import Packings
+from replan.kinds.assign.search import Search
+from replan.lagrange.oracle import Oracle
+from replan.model.arrays import Floats, Ints, grouped
+from replan.model.problem import ANY, Problem
+
+SAMPLE = 100
+
+
+@dataclass(frozen=True)
+class RentedPrices(Prices):
+    capacities: Floats | None = None
+    """The fluid's prices, from which the bins' rents start."""
+
+
+class AssignSpace(UntimedSpace):
+    def __init__(self, problem: Problem, old: OldPlaces) -> None:
+        assert problem.sizing is not None
+        options, self._items = problem.options, len(problem.items.names)
+        size, capacity = whole_sizes(problem.sizing, self._items)
+        usable = (size <= capacity[np.maximum(options.resource, 0)]).all(axis=1)
+        usable[options.resource == ANY] = fits_somewhere(size[options.resource == ANY], capacity)
+        super().__init__(
+            problem, old, usable, (size <= capacity[np.maximum(old.resource[options.item], 0)]).all(axis=1)
+        )
+        option, named = self.columns.option, np.flatnonzero(self.resource != ANY)
+        first, order = grouped(self.resource[named], len(capacity))
+        free = np.random.default_rng(0).permutation(np.flatnonzero(self.resource == ANY))
+        stay = self.columns.stay_of[option]
+        shunned = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
+        self.bins = Bins(capacity, size[option], self.columns.item, first, named[order], free, shunned)
+
+        work = len(named) + len(capacity) * (100 + 2 * min(len(free), SAMPLE)) + 5 * self._items
+        self.splits = work > 80_000 and len(capacity) >= 8
+        self._parts = 2 if self.splits else 1
+        self.pace = 0.015 + work * (2e-6 if self.splits else 4e-6)
+        self.effort = max(3.0, work * 1.2e-5)
+
+    def standing(self, choice: Choice) -> Choice:
+        """From a bin that is over, the largest items leave first."""
+        bins, required = self.bins, self.columns.required
+        load, keep = loads(bins, *choice), np.ones(len(choice.column), bool)
+        first, order = grouped(choice.place, len(load))
+        for bin in np.flatnonzero((load > bins.capacity).any(axis=1)):
+            tenants = order[first[bin] : first[bin + 1]]
+            column = choice.column[tenants]
+            relief = (bins.size[column] / np.maximum(load[bin], 1) * (load[bin] > bins.capacity[bin])).sum(axis=1)
+            for tenant in tenants[np.lexsort((-relief, required[bins.item[column]]))]:
+                if np.any((load[bin] > bins.capacity[bin]) & (bins.size[choice.column[tenant]] > 0)):
+                    keep[tenant], load[bin] = False, load[bin] - bins.size[choice.column[tenant]]
+        return choice.only(keep)
+
+    def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
+        return self._fluid_prices(goal, None, np.zeros(len(goal.limit)), span, enough, 1e-3)
+
+    def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
+        capacities = prices.capacities if isinstance(prices, RentedPrices) else None
+        linear = self._fluid_prices(goal, capacities, prices.tolls, span.part(0.5), enough, 3e-7)
+        bins = self.bins
+        # Whole items matter to the bound where a bin holds few of them.
+        if not 1 or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000 or not linear.settled:
+            return linear
+        start = prices if isinstance(prices, RentedPrices) and prices.bound < linear.bound else linear
+        relaxation = Packings(bins, goal, self._rents(goal, linear), span.crew)
+        packed = descend(
+            relaxation, goal, start.rows, start.tolls, span, enough=enough, precision=3e-6, first_aim=2e-3
+        )
+        if packed.bound >= linear.bound:
+            return linear
+        return RentedPrices(packed.bound, packed.rows, packed.tolls, packed.settled, linear.capacities)
+
+    def _fluid_prices(
+        self, goal: Goal, start: Floats | None, tolls: Floats, span: Span, enough: int, precision: float
+    ) -> RentedPrices:
+        fluid = Fluid(self.bins, self.resource, goal)
+        start = np.zeros(len(fluid.floor)) if start is None else start
+        prices = descend(fluid, goal, start, tolls, span, enough=enough, precision=precision)
+        fluid.solve(prices.rows, prices.tolls)
+        return RentedPrices(prices.bound, fluid.surplus, prices.tolls, prices.settled and precision < 1e-5, prices.rows)
+
+    def _rents(self, goal: Goal, prices: Prices) -> Floats:
+        if isinstance(prices, RentedPrices) and prices.capacities is not None:
+            return Fluid(self.bins, self.resource, goal).rents(prices.capacities)
+        return np.zeros(self.bins.capacity.shape)
+
+    def _shop(self, brief: Brief) -> Shop:
+        goal, natural = brief.goal, natural_rents(self.bins, brief.goal.sizes(brief.prices.tolls))
+        return Shop(
+            goal.amounts,
+            self._rents(goal, brief.prices),
+            natural,
+            SAMPLE,
+            24,
+            200,
+        )
+
+    def polish(self, brief: Brief) -> Choice:
+        return polish(self.bins, self._shop(brief), brief)
+
+    def search(self, brief: Brief) -> Iterator[Choice]:
+        return Search(self.bins, self._shop(brief), brief, self._parts).run()
+
+    def model(self, most: int, among: Ints | None = None) -> Model | None:
+        bins, among = self.bins, np.arange(len(self.resource)) if among is None else among
+        named, free = among[self.resource[among] != ANY], among[self.resource[among] == ANY]
+        if len(named) + len(free) * len(bins.capacity) > most:
+            return None
+        column = np.append(named, np.repeat(free, len(bins.capacity)))
+        place = np.append(self.resource[named], np.tile(np.arange(len(bins.capacity)), len(free)))
+        possible = (bins.shunned[column] != place) & (bins.size[column] <= bins.capacity[place]).all(axis=1)
+        return self.core(Choice(column, place).only(possible))
+
+    def core(self, placements: Choice) -> Model:
+        bins, rows = self.bins, []
+        first, order = grouped(placements.place, len(bins.capacity))
+        for bin, dimension in np.argwhere(loads(bins, *placements) > bins.capacity):
+            tenants = order[first[bin] : first[bin + 1]]
+            rows.append(
+                Row(tenants, bins.size[placements.column[tenants], dimension], int(bins.capacity[bin, dimension]))
+            )
+        return LinearModel(*placements, rows)
+
+    def oracle(self, epsilon: float) -> Oracle:
+        return LocalRatio(self.bins, self.resource, self._items, epsilon)

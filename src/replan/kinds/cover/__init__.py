@@ -1,0 +1,11 @@
+"""Budgeted maximum coverage."""
+
+from replan.kinds.cover.space import CoverSpace as build
+from replan.model.problem import Problem
+
+__all__ = ["build", "rehearsal"]
+
+
+def rehearsal() -> Problem:
+    covers = {"item": ["a", "a", "b", "c"], "element": ["x", "y", "y", "z"]}
+    return Problem.from_tables({"item": ["a", "b", "c"]}, covers=covers, budgets={"count": 1})

@@ -1,0 +1,43 @@
+"""The relaxation: an element pays its price to every item that covers it, and is counted if it is worth that price."""
+
+import numpy as np
+
+from replan.core.goal import Goal
+from replan.core.itemwise import best_columns, weight_of
+from replan.core.jit import kernel
+from replan.core.volume import Relaxed
+from replan.kinds.cover.sets import Sets
+from replan.model.arrays import Bools, Floats
+
+
+class PricedElements:
+    def __init__(self, sets: Sets, goal: Goal) -> None:
+        self._sets, self._goal = sets, goal
+        self.floor = np.zeros(len(sets.first_owner) - 1)
+
+    def steps(self, sizes: Floats) -> Floats:
+        return sizes[len(self._sets.first) - 1 :] / 4
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        column, value = best_columns(self._goal, tolls)
+        excess, taken = np.zeros(len(prices)), np.zeros(len(column), bool)
+        earned = take(self._sets, value, self._goal.required, prices, taken, excess)
+        return Relaxed(earned, excess, weight_of(self._goal, column[taken]), 3e-5 + 1.5e-9 * len(self._sets.element))
+
+
+@kernel
+def take(sets: Sets, value: Floats, required: Bools, prices: Floats, taken: Bools, excess: Floats) -> float:
+    items, earned = len(sets.first) - 1, 0.0
+    for element in range(len(prices)):
+        if value[items + element] > prices[element]:
+            taken[items + element], earned = True, earned + value[items + element] - prices[element]
+            excess[element] += 1
+    for item in range(items):
+        elements, surplus = sets.element[sets.first[item] : sets.first[item + 1]], value[item]
+        for element in elements:
+            surplus += prices[element]
+        if surplus > 0 or required[item]:
+            taken[item], earned = True, earned + surplus
+            for element in elements:
+                excess[element] -= 1
+    return earned

@@ -1,0 +1,81 @@
+"""The cover kind as the engine sees it. A choice holds the columns of the elements that it covers, too."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from replan.core.annealing import Annealing
+from replan.core.columns import Choice, OldPlaces
+from replan.core.goal import Goal
+from replan.core.itemwise import ItemwiseSpace
+from replan.core.space import Brief, Model, Row
+from replan.core.volume import Relaxation
+from replan.kinds.cover.oracle import Greedy
+from replan.kinds.cover.relaxation import PricedElements
+from replan.kinds.cover.search import Search
+from replan.kinds.cover.sets import sets_of, times_covered
+from replan.lagrange.oracle import Oracle
+from replan.model.arrays import Ints, grouped, ranges
+from replan.model.problem import Problem
+
+
+@dataclass
+class CoverModel:
+    column: Ints
+    rows: list[Row]
+    closed: Callable[[Ints], Choice]
+
+    def realise(self, chosen: Ints) -> Choice | list[Row]:
+        return self.closed(self.column[chosen])
+
+
+class CoverSpace(ItemwiseSpace):
+    proof_rate = 200
+
+    def __init__(self, problem: Problem, old: OldPlaces) -> None:
+        assert problem.coverage is not None
+        super().__init__(problem, old)
+        self.sets = sets_of(problem.coverage, len(problem.items.names), len(self.columns.item))
+        self.columns = self.columns.with_rewards(problem.coverage.profit)
+        self.resource = np.append(self.resource, np.zeros(len(problem.coverage.profit), np.int64))
+        self.pace = 0.01 + 1e-5 * self.sets.columns + 2e-7 * len(self.sets.element)
+        self.effort = max(3.0, 4 * self.pace)
+
+    def closed(self, columns: Ints) -> Choice:
+        """The options among these columns, and every element that they cover."""
+        options = columns[columns < self.sets.columns]
+        covered = np.flatnonzero(times_covered(self.sets, self.columns.item[options]))
+        return self.placed(np.append(options, self.sets.columns + covered))
+
+    def standing(self, choice: Choice) -> Choice:
+        options = choice.only(choice.column < self.sets.columns)
+        closed = self.closed(options.column)
+        closed.place[: len(options.place)] = options.place
+        return closed
+
+    def credit_stays(self, choice: Choice) -> Choice:
+        return self.standing(super().credit_stays(choice))
+
+    def relaxation(self, goal: Goal) -> Relaxation:
+        return PricedElements(self.sets, goal)
+
+    def annealing(self, brief: Brief) -> Annealing:
+        profit = np.abs(brief.goal.amounts[self.sets.columns :]).max(axis=1, initial=0)
+        return Search(self.sets, profit, self.closed, brief)
+
+    def core(self, placements: Choice) -> Model:
+        sets, column = self.sets, placements.column
+        options = np.flatnonzero(column < sets.columns)
+        item = self.columns.item[column[options]]
+        owner, entry = ranges(sets.first[item], sets.first[item + 1])
+        first, order = grouped(sets.element[entry].astype(np.int64), len(sets.first_owner) - 1)
+        rows = []
+        for variable in np.flatnonzero(column >= sets.columns):
+            element = column[variable] - sets.columns
+            owners = options[owner[order[first[element] : first[element + 1]]]]
+            rows.append(Row(np.append(variable, owners), np.append(1, np.full(len(owners), -1)), 0))
+        return CoverModel(column, rows, self.closed)
+
+    def oracle(self, epsilon: float) -> Oracle:
+        return Greedy(self.sets, self.columns.item, self.closed)

@@ -1,0 +1,14 @@
+"""Selection: independent sets and knapsacks."""
+
+from replan.kinds.select.space import SelectSpace as build
+from replan.model.problem import Problem
+
+__all__ = ["build", "rehearsal"]
+
+
+def rehearsal() -> list[Problem]:
+    options = {"item": ["a", "b", "c"], "profit": [3, 4, 5]}
+    return [
+        Problem.from_tables(options, conflicts=conflicts, budgets={"count": 1})
+        for conflicts in ({"a": ["a"], "b": ["c"]}, None)
+    ]

@@ -1,0 +1,44 @@
+"""The relaxation: cliques are priced, and each item that is worth its cliques' prices is taken."""
+
+import numpy as np
+
+from replan.core.goal import Goal
+from replan.core.itemwise import best_columns, weight_of
+from replan.core.jit import kernel
+from replan.core.volume import Relaxed
+from replan.kinds.select.graph import Lists
+from replan.model.arrays import Bools, Floats
+
+
+class PricedCliques:
+    def __init__(self, cliques: Lists, memberships: Lists, goal: Goal) -> None:
+        self._cliques, self._memberships, self._goal = cliques, memberships, goal
+        self.floor = np.zeros(len(cliques.first) - 1)
+
+    def steps(self, sizes: Floats) -> Floats:
+        if not len(self.floor):
+            return self.floor
+        members = self._cliques.entries
+        return 1 / np.add.reduceat((np.diff(self._memberships.first) / sizes)[members], self._cliques.first[:-1])
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        column, value = best_columns(self._goal, tolls)
+        excess, taken = np.full(len(prices), -1.0), np.zeros(len(column), bool)
+        earned = take(self._memberships, value, self._goal.required, prices, taken, excess)
+        seconds = 2e-5 + 2e-9 * len(self._cliques.entries) + 2e-8 * len(self._goal.item)
+        return Relaxed(earned + float(prices.sum()), excess, weight_of(self._goal, column[taken]), seconds)
+
+
+@kernel
+def take(memberships: Lists, value: Floats, required: Bools, prices: Floats, taken: Bools, excess: Floats) -> float:
+    earned = 0.0
+    for item in range(len(value)):
+        if value[item] > 0 or required[item]:
+            cliques, surplus = memberships.entries[memberships.first[item] : memberships.first[item + 1]], value[item]
+            for clique in cliques:
+                surplus -= prices[clique]
+            if surplus > 0 or required[item]:
+                taken[item], earned = True, earned + surplus
+                for clique in cliques:
+                    excess[clique] += 1
+    return earned
