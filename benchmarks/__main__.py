@@ -8,7 +8,7 @@ from random import Random
 
 from benchmarks.generate import FAMILIES
 from benchmarks.runners import run_peer, run_replan
-from benchmarks.suite import SUITE, Entry
+from benchmarks.suite import SUITE, UPDATES, Entry
 
 
 def row(*cells: object) -> None:
@@ -76,6 +76,18 @@ def against_published(outside: Path) -> None:
     print(f"\nMean loss {sum(losses) / len(losses):.3%}, largest {max(losses):.3%}.")
 
 
+def updates(outside: Path | None, seeds: list[int], scratch: Path) -> None:
+    """Updates that keep a share of the profit, which no peer offers."""
+    header("problem", "flags", "change", "change_bound", "gap", "reapproximation", "seconds")
+    runs = [(Entry("slots 1000", None, None), seed, []) for seed in seeds]
+    runs += [(Entry(name, None, None), 0, flags) for name, flags in UPDATES]
+    for entry, seed, flags in runs:
+        if folder := folder_of(entry, seed, scratch, outside):
+            answer = run_replan(folder, *flags, update=True)
+            figures = answer["change"], answer["change_bound"], f"{answer['gap'] or 0:.2%}", answer["reapproximation"]
+            row(entry.name + f" (seed {seed})" * bool(seed), " ".join(flags), *figures, f"{answer['seconds']:.2f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="rows whose label holds any of these")
@@ -84,7 +96,12 @@ def main() -> None:
     parser.add_argument("--peer-seconds", type=float, default=60)
     parser.add_argument("--problems", type=Path, metavar="FOLDER", help="a folder of outside problem folders")
     parser.add_argument("--published", action="store_true", help="compare with FOLDER/best.csv in place of the peers")
+    parser.add_argument("--updates", action="store_true", help="run updates that keep a share of the profit instead")
     args = parser.parse_args()
+    if args.updates:
+        with tempfile.TemporaryDirectory() as scratch:
+            updates(args.problems, args.seeds, Path(scratch))
+        return
     if args.published:
         against_published(args.problems or parser.error("--published needs --problems"))
         return

@@ -38,4 +38,17 @@ SUITE = [
     Entry("windows 100", 3, None, shortfall=0.003),
     Entry("satnet-W10", 6, 0.015, shortfall=0.005),
     Entry("satnet-W40", 6, 0.015, shortfall=0.005),
+    Entry("gap 1000", 6, 0.005, peer="highs:2"),
+    Entry("gap 1000", 6, 0.005, max_change=150, peer="highs:2"),
+    Entry("gap 10000", 0.6, 0.007, peer="highs:2"),
+    Entry("vms 1000", 0.6, 0.01),
+    Entry("vms 1000", 0.6, 0.02, max_change=150),
+    Entry("graph 10000", None, 0.0, peer="highs:2"),
+    Entry("graph 100000", 2, 0.005, peer="highs:2"),
+]
+
+UPDATES = [
+    ("drain-b_4", ["--keep", "100%"]),
+    ("drain-a1_2", ["--keep", "100%", "--time-limit", "10"]),
+    ("alibaba-pods", ["--time-limit", "10"]),
 ]

@@ -8,7 +8,7 @@ from benchmarks.generate import FAMILIES
 from benchmarks.runners import run_replan
 
 
-@pytest.mark.parametrize("family", ["slots", "windows"])
+@pytest.mark.parametrize("family", list(FAMILIES))
 def test_generated_problems_pass_the_verifier(family, tmp_path):
     FAMILIES[family](Random(4), 200, tmp_path)
     answer = run_replan(tmp_path, "--max-change", 60, "--gap", "3%", update=True)

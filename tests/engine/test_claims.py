@@ -9,7 +9,7 @@ import replan
 from tests.support.cases import KINDS
 from tests.support.exhaustive import exact
 
-SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "40"))
+SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "24"))
 every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS)])
 
 

@@ -12,7 +12,7 @@ from replan.core.goal import Goal, Score
 from replan.core.span import Span
 from replan.core.volume import Prices
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Ints
+from replan.model.arrays import Floats, Ints
 from replan.model.plan import Picks
 
 
@@ -73,9 +73,16 @@ class Space(Protocol):
     proof_rate: float = 500
     """HiGHS is given the whole problem if there is a second for every so many variables."""
 
+    suits_highs: bool = False
+    """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
+
     def shortcut(self, goal: Goal, prices: Prices, beat: int | None, span: Span) -> Finding:
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""
         return Finding()
+
+    def losses(self, goal: Goal, prices: Prices) -> Floats | None:
+        """For each column, how far every plan that holds it must fall below these prices' bound, if that is known."""
+        return None
 
     def adopt(self, picks: Picks) -> Choice:
         """As many of the picks as can stand together."""

@@ -1,7 +1,6 @@
 """The exact finish: HiGHS on a whole small problem, or on what the best plans of a large one have to offer."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 

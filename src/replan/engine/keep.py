@@ -31,22 +31,24 @@ class _Search:
 
 
 def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
-    # The best profit is found as `solve` finds it, blind to the old plan. So an update of an update finds the same
-    # figure, sees its target met, and changes nothing.
-    blind = run.setting(OldPlaces.of(run.problem, old, pinned_only=True))
     setting = run.setting(OldPlaces.of(run.problem, old))
     terms, remains = setting.terms, what_remains(run, setting, old)
+    best = run.solver(setting, terms.most_profit(), [remains])
+    # If every plan earns the same, as when draining machines, all that is left to find is the least change.
+    flat = best.goal.worst == best.bound and run.settings.method == "auto"
+    blind = setting if flat else run.setting(OldPlaces.of(run.problem, old, pinned_only=True))
     whole = run.span(2 * blind.space.effort)
-    first = run.solver(blind, blind.terms.most_profit())
-    first_ratio = maximise(run, blind, first, whole.part(0.4 if whole.timed else 0.5))
-
-    best = run.solver(
-        setting, terms.most_profit(), [remains, first.best and setting.space.adopt(blind.space.picks(first.best))]
-    )
-    best.lower_bound_to(first.bound)
-    if best.best is None and not first.infeasible and run.settings.method == "auto":
+    first_ratio, mending = None, None
+    if not flat:
+        # The best profit is found as `solve` finds it, blind to the old plan. So an update of an update finds the
+        # same figure, sees its target met, and changes nothing.
+        first = run.solver(blind, blind.terms.most_profit())
+        first_ratio = maximise(run, blind, first, whole.part(0.4 if whole.timed else 0.5))
+        best.offer(first.best and setting.space.adopt(blind.space.picks(first.best)))
+        best.lower_bound_to(first.bound)
+    if (flat or best.best is None) and not best.infeasible and run.settings.method == "auto":
         mending = run.solver(setting, terms.least_change(), [remains])
-        mending.improve(whole.part(0.6))
+        mending.improve(whole.part(1.0 if flat else 0.6))
         best.offer(mending.best)
         best.lower_bound_to(-math.inf if mending.infeasible else math.inf)
     if best.best is None:
@@ -56,7 +58,9 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
 
     paper = paper_for(run, setting, whole)
     second_ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
-    if run.settings.method == "auto":
+    if flat and mending:
+        search, first_ratio = _Search(mending, DEFAULT_KEEP if keep is None else keep), paper.ratio(best.goal)
+    elif run.settings.method == "auto":
         search = _by_search(run, setting, best, remains, DEFAULT_KEEP if keep is None else keep, whole)
     else:
         search = _by_paper(run, setting, best, remains, keep, paper, whole)
@@ -147,7 +151,8 @@ def _reapproximation(
     r1 = 1.0
     if not (search.proven or solver.optimal):
         at_best = run.solver(setting, terms.least_change(best.gain - terms.rounding()), shown=False)
-        at_best.inherit(solver)
+        if solver.goal.tie_row >= 0:
+            at_best.inherit(solver)
         at_best.lower_bound_to(solver.bound)
         for _ in range(2):
             at_best.price(span.part(0.7), enough=solver.gain)

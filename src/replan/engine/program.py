@@ -69,12 +69,14 @@ class Program:
         scale = max(top / 2**20, 1.0)
         margin = 1e-4 if scale == 1 else 1e-7 * top
         options: dict[str, Any] = dict(OPTIONS)
+        if (~self.forced).sum() > 1000:
+            options |= {name: True for name in OPTIONS if name.endswith(("rins", "rens", "cost"))}
         if beat is not None:
             options["objective_bound"] = -(beat + 0.5 - margin) / scale
         if span.timed:
             options["time_limit"] = 0.9 * span.left
         request = self._request(scale, options)
-        each = 4e-4 + 1e-5 * int((~self.forced).sum()) + 1e-7 * len(request["index"])
+        each = 4e-4 + min(1e-5 * int((~self.forced).sum()), 0.01) + 1e-7 * len(request["index"])
         setup = 0.003 + 2e-5 * len(request["index"])
         request["polls"] = math.inf if span.timed else (span.left - setup) / each
         answer = highs.ask(request, lambda: span.crew.halted or (span.timed and span.spent > 1.2 * span.length + 0.02))

@@ -13,6 +13,7 @@ from replan.core.space import Brief, Finding, Space
 from replan.core.span import Span
 from replan.core.volume import Prices
 from replan.engine import exact
+from replan.model.arrays import Floats
 from replan.model.result import relative_gap
 
 TINY = 120
@@ -31,6 +32,8 @@ class Solver:
         self.score: Score | None = None
         self.bound = goal.most(goal.gain)
         self.prices: Prices | None = None
+        self._priced_here = False
+        """Whether the prices' bound is for this goal."""
         self.glimpse: int | None = None
         """The best gain that any thread has seen. It is for display: nothing may depend on it."""
         self.settle_for: int | None = None
@@ -93,6 +96,7 @@ class Solver:
             self.prices = self.space.rough_prices(self.goal, span, enough)
         else:
             self.prices = self.space.better_prices(self.goal, self.prices, span, enough)
+        self._priced_here = True
         self.lower_bound_to(self.prices.bound)
 
     def improve(self, span: Span) -> None:
@@ -103,8 +107,8 @@ class Solver:
                 self.price(span.part(0.12))
             # Rounds grow, so that an early stop finds a good plan. Small problems do best with many of middling length.
             self._length = min(self._length * (2.5 if self._gap else 8), 80 * self.space.pace)
-            if (rounds := rounds + 1) == 2:
-                self._attempt_proof(span.part(0.4))
+            if (rounds := rounds + 1) == (1 if self.space.suits_highs else 2):
+                self._attempt_proof(span.part(0.95 if self.space.suits_highs else 0.3))
                 continue
             last = span.left < (1.5 if self._gap else 2.5) * self._length
             self.search(span.part(1.0 if last else self._length / span.left))
@@ -116,6 +120,7 @@ class Solver:
         if self._opened:
             return
         steps: list[Callable[[], None]] = [
+            lambda: self._mend(span) if self.best is None and self.prices is None and len(self._starts) > 1 else None,
             lambda: self.price(span.part(0.06)) if self.prices is None else None,
             lambda: self.polish(span.part(min(0.04, 0.1 * self.space.pace / max(span.left, 1e-9)))),
             lambda: self._shortcut(span.part(0.4)),
@@ -151,7 +156,8 @@ class Solver:
             return
         small = not self.space.splits and len((self.best or self._starts[0]).column) <= LARGEST_POOLED
         chains = 1 if self.space.splits else span.crew.threads if span.timed else 2
-        searching = span.part(0.85 if small and span.length > 0.15 else 1.0)
+        losses = self._losses() if small else None
+        searching = span.part(1.0 if not small or span.length < 0.15 else 0.5 if self.space.suits_highs else 0.85)
         pools = searching.split([partial(self._chain, self._rng()) for _ in range(chains)])
         for choice in (choice for pool in pools for choice in pool):
             self.offer(choice)
@@ -162,6 +168,8 @@ class Solver:
             latest_first = [pool[-age] for age in range(1, 30) for pool in pools if age <= len(pool)]
             pool = [self.best, *latest_first] if self.best else latest_first
             tasks.append(partial(exact.recombine, self.space, self.goal, pool, self.gain))
+        if losses is not None and self.best is not None:
+            tasks.append(partial(self._solve_core, losses))
         if self.best is None:
             tasks.append(partial(exact.solve_required, self.space, self.goal))
         for finding in span.split(tasks) if tasks else ():
@@ -182,19 +190,45 @@ class Solver:
                     break
         return pool + best
 
+    def _losses(self) -> Floats | None:
+        return self.space.losses(self.goal, self.prices) if self.prices and self._priced_here else None
+
+    def _solve_core(self, losses: Floats, span: Span) -> Finding:
+        """HiGHS on the best plan's columns and those that lose least against the bound."""
+        if self.best is None or (count := len(self.best.column)) > LARGEST_POOLED:
+            return Finding()
+        promising = np.argsort(losses, kind="stable")[: count + min(count + 30, self.space.core_size)]
+        model = self.space.model(2 * LARGEST_POOLED + self.space.core_size, np.union1d(promising, self.best.column))
+        return Finding(exact.solve_whole(model, self.goal, self.gain, span).choice if model else None)
+
     def _attempt_proof(self, span: Span) -> None:
-        """Give HiGHS the whole problem if it may finish in the time, and search on beside it."""
-        model = self.space.model(min(int(self.space.proof_rate * span.left), 20_000))
-        if model is None:
-            return
+        """Give HiGHS the whole problem if it may finish in the time, and a likely part of it or a search beside."""
+        among, losses = None, self._losses()
+        if losses is not None and self.prices and self.gain is not None:
+            # A plan that beats the best holds no column that loses more than the gap. The bound was rounded down.
+            among = np.flatnonzero(losses <= (self.prices.bound + 1 - self.gain) * (1 + 1e-6))
+        model = self.space.model(min(int(self.space.proof_rate * span.left), 20_000), among)
+        rng = self._rng()
 
         def search(span: Span) -> Finding:
             pool = self._chain(rng, span.part(0.5))
             return Finding(pool[-1] if pool else None)
 
-        rng, prove = self._rng(), partial(exact.solve_whole, model, self.goal, self.gain)
-        for finding in span.split([prove] if self.space.splits else [prove, search]):
+        tasks: list[Callable[[Span], Finding]] = []
+        if model is not None:
+            tasks.append(partial(exact.solve_whole, model, self.goal, self.gain))
+        if losses is not None and self.space.suits_highs:
+            tasks.append(partial(self._solve_core, losses))
+        elif model is not None and not self.space.splits:
+            tasks.append(search)
+        for finding in span.split(tasks) if tasks else ():
             self._take(finding)
+
+    def _mend(self, span: Span) -> None:
+        """A start that is nearly a plan often needs no prices to become one."""
+        self.prices = self.space.rough_prices(self.goal, span.part(0), self.goal.worst - 1)
+        self.polish(span.part(0))
+        self.prices, self._priced_here = None, False
 
     def _shortcut(self, span: Span) -> None:
         if self.prices:

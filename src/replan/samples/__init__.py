@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from replan.model.errors import InputError
 
-NAMES = ("theatres",)
+NAMES = ("theatres", "machines", "videos", "sites", "clinics", "cables")
 Tables = dict[str, list[dict[str, Any]]]
 
 

@@ -118,7 +118,7 @@ def _instance(path: Path, wanted: int, length: Callable[[int, int], int]) -> Flo
 
 def _assignment(sign: int) -> Callable[[Path, int], Tables]:
     def read(path: Path, wanted: int) -> Tables:
-        """Agents and jobs; a cost or profit for each pair; a size for each pair; the capacities. Every job is required."""
+        """Agents and jobs; each pair's cost or profit; each pair's size; the capacities. All jobs are required."""
         numbers = _instance(path, wanted, lambda agents, jobs: 2 + 2 * agents * jobs + agents)
         agents, jobs = int(numbers[0]), int(numbers[1])
         value, size = (part.T.ravel() for part in numbers[2:-agents].reshape(2, agents, jobs))

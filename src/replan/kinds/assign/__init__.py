@@ -7,5 +7,5 @@ __all__ = ["build", "rehearsal"]
 
 
 def rehearsal() -> Problem:
-    options = {"item": ["a", "b", "c"], "size": [2, 2, 3], "profit": [3, 4, 5]}
+    options = {"item": ["a", "b", "c"], "size": [2, 2, 3], "profit": [3, 4, 5], "required": [True, False, False]}
     return Problem.from_tables(options, resources={"resource": ["r", "s"], "size": [3, 2]}, budgets={"count": 2})

@@ -1,95 +1,170 @@
 """The linear relaxation: capacities are priced, and each item takes its best column at those prices.
 
 Bins of one shape form a pool with a price of its own, so that a column that may go anywhere looks at each pool and not
-at each bin.
+at each bin. Near the optimum most items are torn between pools, which stalls subgradient steps. So the prices are
+found on a smoothed function, in which an item spreads over its near-best choices, and the bound is taken unsmoothed.
 """
 
+import math
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from replan.core.goal import Goal
 from replan.core.jit import kernel
-from replan.core.volume import Relaxed
+from replan.core.smooth import minimise
+from replan.core.span import Span
+from replan.core.volume import Prices, Relaxed, prove
 from replan.kinds.assign.bins import Bins, natural_rents
-from replan.kinds.assign.knapsack import fits, rent_of
-from replan.model.arrays import Bools, Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints, grouped
 
-POOLS = 32
+WAYS = 250_000
+"""The most pairs of a free column and a pool."""
+BLURS = (0.03, 0.006, 0.0012, 0.0002)
+"""How far below its best a choice still draws an item, as a share of a typical item's size, stage by stage."""
 
 
-class Flows(NamedTuple):
-    resource: Ints
+class Ways(NamedTuple):
+    """Each item's choices: a column, and the row of the bin or pool that it goes to."""
+
+    first: Ints
+    column: Ints
+    row: Ints
     pool: Ints
-    """For each bin, its pool's row among the prices, or -1 if no column needs pools."""
-    largest: Ints
-    """For each pool, the largest capacities in it."""
-    amounts: Ints
-    required: Bools
+    """For each bin, its pool's row, or -1 if no column needs pools."""
+    capacity: Floats
+    size: Floats
+
+
+@dataclass(frozen=True)
+class Rented(Prices):
+    """`rows` holds the items' prices."""
+
+    capacities: Floats | None = None
+    """The prices of the bins' and pools' capacities."""
+    stage: int = 0
+    """How many of the blurs those have been through."""
+
+
+def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
+    count, dimensions = bins.capacity.shape
+    pool, capacity, column, row = np.full(count, -1), bins.capacity.astype(np.float64), bins.own, resource[bins.own]
+    if len(bins.free):
+        # A pool lets an item draw one capacity from one bin and another from the next. That costs nothing among
+        # bins that are alike in every way, so those with columns of their own stand alone if there is time for it.
+        most = max(WAYS // len(bins.free), 1)
+        alone = np.arange(1, count + 1) * (np.diff(bins.first) > 0) * (count <= most)
+        shapes, shape = np.unique(np.column_stack([bins.capacity, alone]), axis=0, return_inverse=True)
+        pools = min(len(shapes), most)
+        pool = shape.ravel() * pools // len(shapes)
+        largest, pooled = np.zeros((pools, dimensions), np.int64), np.zeros((pools, dimensions))
+        np.maximum.at(largest, pool, bins.capacity)
+        np.add.at(pooled, pool, capacity)
+        size = bins.size[bins.free]
+        free, into = np.nonzero(np.column_stack([(size <= room).all(axis=1) for room in largest]))
+        column, row = np.append(column, bins.free[free]), np.append(row, count + into)
+        pool, capacity = pool + count, np.vstack([capacity, pooled])
+    first, order = grouped(bins.item[column], items)
+    return Ways(first, column[order], row[order], pool, capacity, bins.size.astype(np.float64))
+
+
+def rents_of(ways: Ways, capacities: Floats) -> Floats:
+    """What each bin and pool charges in all: a bin adds its pool's prices to its own."""
+    rents = capacities.reshape(ways.capacity.shape).copy()
+    if ways.pool[0] >= 0:
+        rents[: len(ways.pool)] += rents[ways.pool]
+    return rents
 
 
 class Fluid:
-    def __init__(self, bins: Bins, resource: Ints, goal: Goal) -> None:
-        count, dimensions = bins.capacity.shape
-        pool, largest, pooled = np.full(count, -1), np.zeros((0, dimensions), np.int64), np.zeros((0, dimensions))
-        if len(bins.free):
-            shapes, pool = np.unique(bins.capacity, axis=0, return_inverse=True)
-            pool = pool.ravel() * min(POOLS, len(shapes)) // len(shapes)
-            largest, pooled = np.zeros((pool.max() + 1, dimensions), np.int64), np.zeros((pool.max() + 1, dimensions))
-            np.maximum.at(largest, pool, bins.capacity)
-            np.add.at(pooled, pool, bins.capacity)
-            pool = pool + count
-        self._bins, self._flows = bins, Flows(resource, pool, largest, goal.amounts, goal.required)
-        self._capacity = np.vstack([bins.capacity.astype(np.float64), pooled])
-        self.floor = np.zeros(self._capacity.size)
-        self.surplus = np.zeros(goal.items)
-        """What each item's best column earned beyond its costs, in the last call of `solve`."""
-        self._best = np.zeros((goal.items, 2), np.int64)
+    def __init__(self, bins: Bins, ways: Ways, goal: Goal) -> None:
+        self._bins, self._ways, self._goal = bins, ways, goal
+        self._surplus, self._net = np.zeros(goal.items), np.zeros(np.diff(ways.first).max(initial=0))
 
-    def steps(self, sizes: Floats) -> Floats:
-        return (
-            natural_rents(self._bins, sizes) / np.maximum(self._capacity, self._bins.size.mean(axis=0) + 1e-9)
-        ).ravel()
+    def solve(self, capacities: Floats, tolls: Floats, blur: float = 0.0) -> Relaxed:
+        ways, goal = self._ways, self._goal
+        load, weight = np.zeros(ways.capacity.shape), np.zeros(len(tolls))
+        rents = rents_of(ways, capacities)
+        earned = pour(ways, goal.amounts, goal.required, rents, tolls, blur, self._net, self._surplus, load, weight)
+        seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) + 6e-8 * load.size
+        return Relaxed(
+            earned + float((capacities * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel(), weight, seconds
+        )
 
-    def rents(self, prices: Floats) -> Floats:
-        """What each bin charges in all."""
-        rows, pool = prices.reshape(self._capacity.shape), self._flows.pool
-        return rows[: len(pool)] + (rows[pool] if len(self._bins.free) else 0)
+    def descend(self, start: Prices | None, stages: int, span: Span) -> Rented:
+        """Go on from the start's prices through the first so many blurs."""
+        goal, capacity, own = self._goal, self._ways.capacity, self._ways.capacity.size
+        capacities, tolls, stage = np.zeros(own), start.tolls if start else np.zeros(len(goal.limit)), 0
+        if isinstance(start, Rented) and start.capacities is not None:
+            capacities, stage = start.capacities, min(start.stage, stages - 1)
+        prices = np.append(capacities, tolls)
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        excess, weight, rows = -self._capacity, np.zeros(len(tolls)), prices.reshape(self._capacity.shape)
-        rents = np.vstack([self.rents(prices), rows[len(self._flows.pool) :]])
-        earned = pour(self._bins, self._flows, rents, tolls, self.surplus, self._best, excess, weight)
-        looks = len(self._bins.own) + len(self._bins.free) * len(self._flows.largest)
-        seconds = 1e-5 + 1e-9 * looks * (4 + 2 * rows.shape[1])
-        return Relaxed(earned + float((rows * self._capacity).sum()), excess.ravel(), weight, seconds)
+        def evaluate(blur: float, prices: Floats) -> tuple[float, Floats]:
+            relaxed = self.solve(prices[:own], prices[own:], blur)
+            span.spend(relaxed.seconds)
+            return relaxed.value + float((prices[own:] * goal.limit).sum()), -np.append(
+                relaxed.excess, relaxed.weight - goal.limit
+            )
+
+        while stage < stages and not span.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
+            sizes = goal.sizes(prices[own:])
+            steps = natural_rents(self._bins, sizes) / np.maximum(capacity, self._ways.size.mean(axis=0) + 1)
+            metric = np.append(steps, goal.toll_steps(sizes))
+            blur = BLURS[stage] * float(sizes.mean())
+            prices = minimise(partial(evaluate, blur), prices, metric, 2e-3 * blur * goal.items, goal.worst - 1, span)
+            stage += not span.over
+        capacities, tolls = prices[:own], prices[own:]
+        bound = prove(goal, self.solve(capacities, tolls), capacities * capacity.ravel(), tolls)
+        return Rented(bound, self._surplus.copy(), tolls, stage == len(BLURS), capacities, stage)
 
 
 @kernel
 def pour(
-    bins: Bins, flows: Flows, rents: Floats, tolls: Floats, surplus: Floats, best: Ints, load: Floats, weight: Floats
+    ways: Ways,
+    amounts: Ints,
+    required: Bools,
+    rents: Floats,
+    tolls: Floats,
+    blur: float,
+    net: Floats,
+    surplus: Floats,
+    load: Floats,
+    weight: Floats,
 ) -> float:
-    """Give each item its best column and row, add those to `load` and `weight`, and return what they earn."""
-    count = len(bins.capacity)
-    for item in range(len(best)):
-        best[item, 0], surplus[item] = -1, -np.inf if flows.required[item] else 0.0
-    for column in range(len(bins.item)):
-        value, item, resource = float(flows.amounts[column, -1]), bins.item[column], flows.resource[column]
-        for row in range(len(tolls)):
-            value -= tolls[row] * flows.amounts[column, row]
-        for row in range(resource if resource >= 0 else count, resource + 1 if resource >= 0 else len(rents)):
-            net = value - rent_of(bins, column, rents[row])
-            if net > surplus[item] and (resource >= 0 or fits(bins, column, flows.largest[row - count])):
-                best[item, 0], best[item, 1], surplus[item] = column, row, net
+    """Spread each item over its best ways, add those to `load` and `weight`, and return what the items earn."""
     earned = 0.0
-    for item in range(len(best)):
-        column, row = best[item, 0], best[item, 1]
-        if column >= 0:
-            earned += surplus[item]
+    for item in range(len(surplus)):
+        column, row = ways.column[ways.first[item] : ways.first[item + 1]], ways.row[ways.first[item] :]
+        best = second = -np.inf if required[item] else 0.0
+        for way in range(len(column)):
+            value = float(amounts[column[way], len(tolls)])
             for toll in range(len(tolls)):
-                weight[toll] += flows.amounts[column, toll]
-            for dimension in range(load.shape[1]):
-                load[row, dimension] += bins.size[column, dimension]
-                if row < count and flows.pool[row] >= 0:
-                    load[flows.pool[row], dimension] += bins.size[column, dimension]
+                value -= tolls[toll] * amounts[column[way], toll]
+            for dimension in range(rents.shape[1]):
+                value -= rents[row[way], dimension] * ways.size[column[way], dimension]
+            second = max(second, value if row[way] >= len(ways.pool) else min(best, value))
+            net[way], best = value, max(best, value)
+        # Any price between the two is optimal. The middle leaves the bins' own searches the fewest ties.
+        surplus[item] = (best + second) / 2 if second > -np.inf else best
+        total = 0.0 if required[item] else attraction(-best, blur)
+        for way in range(len(column)):
+            net[way] = attraction(net[way] - best, blur)
+            total += net[way]
+        earned += best + blur * math.log(total)
+        for way in range(len(column)):
+            if net[way] > 0:
+                for toll in range(len(tolls)):
+                    weight[toll] += net[way] / total * amounts[column[way], toll]
+                for dimension in range(rents.shape[1]):
+                    load[row[way], dimension] += net[way] / total * ways.size[column[way], dimension]
+    for bin in range(len(ways.pool) if ways.pool[0] >= 0 else 0):
+        for dimension in range(rents.shape[1]):
+            load[ways.pool[bin], dimension] += load[bin, dimension]
     return earned
+
+
+@kernel
+def attraction(shortfall: float, blur: float) -> float:
+    return 1.0 if shortfall >= 0 else math.exp(shortfall / blur) if shortfall > -20 * blur else 0.0

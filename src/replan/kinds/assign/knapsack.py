@@ -105,7 +105,7 @@ def adjust_rents(
     for dimension in range(len(rents)):
         rents[dimension] = best[dimension]
     bench.result[2] = (bench.result[2] + 0.618) % 1  # Varies the first stride, so that the next call tries other rents.
-    bench.steps[0] += (passes + 1) * count * (2 + 2 * len(rents))
+    bench.steps[0] += (passes + 1) * count * (4 + 3 * len(rents))
 
 
 @kernel
@@ -207,7 +207,7 @@ def repack(
     for k in range(held):
         bench.present[bins.item[column[k]]] = 0
     bench.result[0], bench.result[1] = best, max(best, min(best + trim, ceiling) if left > 0 and whole else ceiling)
-    bench.steps[0] += 100 + (count + 4 * (nodes - left)) * (4 + 2 * len(rents))
+    bench.steps[0] += 100 + (count + 4 * (nodes - left)) * (8 + 3 * len(rents))
 
 
 @kernel

@@ -59,14 +59,15 @@ def propose(
             position = position + 1 if position + 1 < len(columns) else 0
             column = columns[position]
             value = earning(shop, column, tolls) - asks[bins.item[column]]
-            if value > 0 and bench.present[bins.item[column]] != column + 1:
-                if source == 0 or (bins.shunned[column] != bin and fits(bins, column, capacity)):
-                    bench.column[count], bench.value[count] = (
-                        column,
-                        value + shake * min(uniform(bench.random) - 0.5, value / shake),
-                    )
-                    count += bench.value[count] > 0
-        bench.steps[0] += 9 * looks
+            if value <= 0 or bench.present[bins.item[column]] == column + 1:
+                continue
+            if source == 0 or (bins.shunned[column] != bin and fits(bins, column, capacity)):
+                bench.column[count], bench.value[count] = (
+                    column,
+                    value + min(shake * (uniform(bench.random) - 0.5), value),
+                )
+                count += bench.value[count] > 0
+        bench.steps[0] += 14 * looks
     for k in range(held):
         bench.present[bins.item[bench.column[k]]] = 0
     adjust_rents(bins, capacity, shop.rents[bin], shop.natural, count, integer(1), bench)

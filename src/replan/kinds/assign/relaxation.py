@@ -13,7 +13,7 @@ from replan.kinds.assign.bins import Bins, natural_rents
 from replan.kinds.assign.knapsack import Bench, adjust_rents, fill, fits, new_bench, repack
 from replan.model.arrays import Floats, Ints
 
-NODES = 3000
+NODES = 2000
 
 
 class Packings:
@@ -30,7 +30,7 @@ class Packings:
     def steps(self, sizes: Floats) -> Floats:
         return sizes
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+    def solve(self, prices: Floats, tolls: Floats, nodes: int = NODES) -> Relaxed:
         goal = self._goal
         value = goal.priced(tolls) - prices[goal.item]
         wanted = self._bins.free[value[self._bins.free] > 0]
@@ -38,12 +38,15 @@ class Packings:
         def solve_part(first: int, last: int, bench: Bench) -> tuple[float, Floats, float]:
             taken = np.zeros(len(value))
             bench.steps[0] = 0
-            total = pack_all(self._bins, first, last, value, wanted, self._rents, self._natural, bench, taken)
+            total = pack_all(self._bins, first, last, value, wanted, self._rents, self._natural, nodes, bench, taken)
             return total, taken, 1e-9 * bench.steps[0] / len(self._parts)
 
         totals, takens, seconds = zip(*self._crew.run([partial(solve_part, *part) for part in self._parts]))
         taken = np.sum(takens, axis=0)
-        excess, weight = np.bincount(goal.item, taken, goal.items) - 1, (goal.weight * taken).sum(axis=1)
+        excess, weight = (
+            np.bincount(goal.item, taken, goal.items).astype(np.float64) - 1,
+            (goal.weight * taken).sum(axis=1),
+        )
         return Relaxed(sum(totals) + float(prices.sum()), excess, weight, sum(seconds) + 1e-4 + 1e-8 * len(value))
 
 
@@ -70,7 +73,7 @@ def pack(
     held, worth = fill(bins, capacity, rents, integer(0), count, bench), 0.0
     for k in range(held):
         worth += bench.value[k]
-    repack(bins, capacity, rents, held, count, 1e-11 * worth, nodes // 8, nodes, bench)
+    repack(bins, capacity, rents, held, count, 1e-11 * worth, min(nodes // 8, 2000), nodes, bench)
     bench.result[0] += worth
     bench.result[1] += worth * (1 + 1e-10)  # For the rounding of the search's running sums.
     return count
@@ -85,12 +88,13 @@ def pack_all(
     free: Ints,
     rents: Floats,
     natural: Floats,
+    nodes: int,
     bench: Bench,
     taken: Floats,
 ) -> float:
     total = 0.0
     for bin in range(first, last):
-        count = pack(bins, bin, bins.capacity[bin], value, free, rents[bin], natural, integer(NODES), bench)
+        count = pack(bins, bin, bins.capacity[bin], value, free, rents[bin], natural, nodes, bench)
         total += bench.result[1]
         for k in range(count):
             taken[bench.column[k]] += bench.chosen[k]

@@ -1,7 +1,8 @@
 """The assign kind as the engine sees it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,25 +11,19 @@ from replan.core.goal import Goal
 from replan.core.space import Brief, Model, Row
 from replan.core.span import Span
 from replan.core.untimed import LinearModel, UntimedSpace
-from replan.core.volume import Prices, descend
+from replan.core.volume import Prices, descend, prove
 from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_rents, whole_sizes
-from replan.kinds.assign.fluid import Fluid
+from replan.kinds.assign.fluid import BLURS, Fluid, Rented, Ways, find_ways, rents_of
 from replan.kinds.assign.offers import Shop
 from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
-from replan.kinds.assign.relaxation import Packings
+from replan.kinds.assign.relaxation import NODES, Packings
 from replan.kinds.assign.search import Search
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Floats, Ints, grouped
+from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.model.problem import ANY, Problem
 
 SAMPLE = 100
-
-
-@dataclass(frozen=True)
-class RentedPrices(Prices):
-    capacities: Floats | None = None
-    """The fluid's prices, from which the bins' rents start."""
 
 
 class AssignSpace(UntimedSpace):
@@ -36,11 +31,13 @@ class AssignSpace(UntimedSpace):
         assert problem.sizing is not None
         options, self._items = problem.options, len(problem.items.names)
         size, capacity = whole_sizes(problem.sizing, self._items)
-        usable = (size <= capacity[np.maximum(options.resource, 0)]).all(axis=1)
+
+        def fits_in(resource: Ints) -> Bools:
+            return np.asarray((size <= capacity[np.maximum(resource, 0)]).all(axis=1))
+
+        usable = fits_in(options.resource)
         usable[options.resource == ANY] = fits_somewhere(size[options.resource == ANY], capacity)
-        super().__init__(
-            problem, old, usable, (size <= capacity[np.maximum(old.resource[options.item], 0)]).all(axis=1)
-        )
+        super().__init__(problem, old, usable, fits_in(old.resource[options.item]))
         option, named = self.columns.option, np.flatnonzero(self.resource != ANY)
         first, order = grouped(self.resource[named], len(capacity))
         free = np.random.default_rng(0).permutation(np.flatnonzero(self.resource == ANY))
@@ -68,44 +65,41 @@ class AssignSpace(UntimedSpace):
                     keep[tenant], load[bin] = False, load[bin] - bins.size[choice.column[tenant]]
         return choice.only(keep)
 
+    @cached_property
+    def _ways(self) -> Ways:
+        return find_ways(self.bins, self.resource, self._items)
+
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        return self._fluid_prices(goal, None, np.zeros(len(goal.limit)), span, enough, 1e-3)
+        return Fluid(self.bins, self._ways, goal).descend(None, 1, span)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
-        capacities = prices.capacities if isinstance(prices, RentedPrices) else None
-        linear = self._fluid_prices(goal, capacities, prices.tolls, span.part(0.5), enough, 3e-7)
         bins = self.bins
+        linear = Fluid(bins, self._ways, goal).descend(prices, len(BLURS), span)
         # Whole items matter to the bound where a bin holds few of them.
-        if not 1 or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000 or not linear.settled:
+        crowded = self._items > 60 * len(bins.capacity) or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000
+        if crowded or not linear.settled or linear.bound <= enough:
             return linear
-        start = prices if isinstance(prices, RentedPrices) and prices.bound < linear.bound else linear
-        relaxation = Packings(bins, goal, self._rents(goal, linear), span.crew)
-        packed = descend(
-            relaxation, goal, start.rows, start.tolls, span, enough=enough, precision=3e-6, first_aim=2e-3
-        )
+        start = prices if isinstance(prices, Rented) and prices.bound < linear.bound else linear
+        relaxation = Packings(bins, goal, self._rents(linear), span.crew)
+        packed = descend(relaxation, goal, start.rows, start.tolls, span, enough=enough, precision=3e-6, first_aim=2e-3)
+        if not span.crew.halted and span.length > 0.3:
+            thorough = relaxation.solve(packed.rows, packed.tolls, 50 * NODES)
+            span.spend(thorough.seconds)
+            packed = replace(packed, bound=min(packed.bound, prove(goal, thorough, packed.rows, packed.tolls)))
         if packed.bound >= linear.bound:
             return linear
-        return RentedPrices(packed.bound, packed.rows, packed.tolls, packed.settled, linear.capacities)
+        return replace(linear, bound=packed.bound, rows=packed.rows, tolls=packed.tolls, settled=packed.settled)
 
-    def _fluid_prices(
-        self, goal: Goal, start: Floats | None, tolls: Floats, span: Span, enough: int, precision: float
-    ) -> RentedPrices:
-        fluid = Fluid(self.bins, self.resource, goal)
-        start = np.zeros(len(fluid.floor)) if start is None else start
-        prices = descend(fluid, goal, start, tolls, span, enough=enough, precision=precision)
-        fluid.solve(prices.rows, prices.tolls)
-        return RentedPrices(prices.bound, fluid.surplus, prices.tolls, prices.settled and precision < 1e-5, prices.rows)
-
-    def _rents(self, goal: Goal, prices: Prices) -> Floats:
-        if isinstance(prices, RentedPrices) and prices.capacities is not None:
-            return Fluid(self.bins, self.resource, goal).rents(prices.capacities)
+    def _rents(self, prices: Prices) -> Floats:
+        if isinstance(prices, Rented) and prices.capacities is not None:
+            return rents_of(self._ways, prices.capacities)[: len(self.bins.capacity)]
         return np.zeros(self.bins.capacity.shape)
 
     def _shop(self, brief: Brief) -> Shop:
         goal, natural = brief.goal, natural_rents(self.bins, brief.goal.sizes(brief.prices.tolls))
         return Shop(
             goal.amounts,
-            self._rents(goal, brief.prices),
+            self._rents(brief.prices),
             natural,
             SAMPLE,
             24,

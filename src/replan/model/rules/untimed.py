@@ -21,7 +21,8 @@ def overloads(problem: Problem, sizing: Sizing, plan: Entries, option: Ints) -> 
         for resource, first, last in zip(close, *edges):
             sizes = size[option[order[first:last]]].tolist()
             if exceeds(sizes, capacity[resource]):
-                yield f"{problem.resources[resource]} is over its {name}: {total(sizes):,} of {plain(capacity[resource]):,}"
+                figures = f"{total(sizes):,} of {plain(capacity[resource]):,}"
+                yield f"{problem.resources[resource]} is over its {name}: {figures}"
 
 
 def clashes(problem: Problem, plan: Entries) -> Iterator[str]:

@@ -1,0 +1,87 @@
+"""The knapsack against brute force, and the search on problems that take one."""
+
+from itertools import product
+from random import Random
+
+import numpy as np
+import pytest
+
+import replan
+from replan.core.columns import OldPlaces
+from replan.engine.terms import Terms
+from replan.kinds.assign.bins import Bins
+from replan.kinds.assign.fluid import Fluid, find_ways, rents_of
+from replan.kinds.assign.knapsack import new_bench
+from replan.kinds.assign.relaxation import pack
+from replan.kinds.assign.space import AssignSpace
+from tests.support.cases import assign
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("nodes", [16, 100_000])
+def test_a_packing_and_its_bound_enclose_the_optimum(seed, nodes):
+    rng, count, dimensions = np.random.default_rng(seed), 10, 1 + seed % 3
+    size, capacity = rng.integers(0, 9, (count, dimensions)), rng.integers(5, 25, (1, dimensions))
+    item, value, columns = rng.integers(0, 8, count), rng.uniform(-1, 9, count), np.arange(count)
+    bins = Bins(capacity, size, item, np.array([0, count]), columns, columns[:0], np.full(count, -1))
+    bench, rents = new_bench(bins, 8, rng), rng.uniform(0, 2, dimensions)
+    offered = pack(bins, 0, capacity[0], value, bins.free, rents, np.ones(dimensions), nodes, bench)
+
+    def allowed(chosen):
+        return np.all(size[chosen].sum(axis=0) <= capacity) and len(set(item[chosen])) == len(item[chosen])
+
+    best = max(value[chosen].sum() for chosen in map(np.array, product([False, True], repeat=count)) if allowed(chosen))
+    packed = bench.column[:offered][bench.chosen[:offered]]
+    assert allowed(packed) and value[packed].sum() == pytest.approx(bench.result[0]) and not bench.present.any()
+    assert bench.result[0] - 1e-9 <= best <= bench.result[1] + 1e-9
+    if nodes > 16:
+        assert bench.result[1] == pytest.approx(best) == bench.result[0]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_fluid_gives_each_item_its_best_way(seed):
+    problem = assign(seed, paper=True).problem()
+    old = OldPlaces.of(problem, None)
+    space = AssignSpace(problem, old)
+    goal, ways = (
+        Terms(problem, space.columns, old).most_profit(),
+        find_ways(space.bins, space.resource, len(old.planned)),
+    )
+    prices, tolls = np.random.default_rng(seed).random(ways.capacity.size), np.zeros(len(goal.limit))
+    net = goal.gain[ways.column] - (rents_of(ways, prices)[ways.row] * ways.size[ways.column]).sum(axis=1)
+    expected = sum(net[goal.item[ways.column] == item].max(initial=0) for item in range(goal.items))
+    fluid = Fluid(space.bins, ways, goal)
+    assert fluid.solve(prices, tolls).value == pytest.approx(expected + prices @ ways.capacity.ravel())
+    assert fluid.solve(prices, tolls, 0.5).value >= fluid.solve(prices, tolls).value
+
+
+def planted(seed, hosts, spare):
+    """Items cut from the hosts' capacities, so that a plan with all of them exists."""
+    rng, options, old = Random(seed), [], []
+    for host in range(hosts):
+        cuts = [np.diff([0, *sorted(rng.sample(range(1, 1000), 7)), 1000]).tolist() for _ in range(2)]
+        for cpu, ram in zip(*cuts):
+            options.append({"item": f"vm{len(options)}", "cpu": cpu, "ram": ram, "required": True})
+            old.append({"item": options[-1]["item"], "resource": f"h{host}"})
+    return options, [{"resource": f"h{host}", "cpu": 1000 + spare, "ram": 1000 + spare} for host in range(hosts)], old
+
+
+def test_a_tight_problem_with_every_item_required_gets_a_plan():
+    options, hosts, _ = planted(1, 40, spare=20)
+    assert replan.solve(replan.Problem.from_tables(options, resources=hosts)).profit == 320
+
+
+def test_draining_a_host_moves_only_its_tenants_if_they_fit():
+    options, hosts, old = planted(2, 60, spare=700)
+    result = replan.update(replan.Problem.from_tables(options, resources=hosts[1:]), old, keep="100%")
+    assert (result.status, result.moved, result.change_bound) == ("optimal", 8, 8)
+
+
+def test_two_items_never_share_a_capacity_that_is_too_small():
+    options = [{"item": name, "size": 35} for name in "ab"]
+    assert replan.solve(replan.Problem.from_tables(options, resources=[{"resource": "r", "size": 58.75}])).profit == 1
+
+
+def test_equal_hosts_cause_no_move():
+    problem = replan.Problem.from_tables([{"item": "a", "size": 1}], resources={"resource": ["r", "s"], "size": [2, 2]})
+    assert replan.update(problem, [{"item": "a", "resource": "s"}], max_change=5).change == 0
