@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from replan import lagrange
     from replan.api import check, read, solve, update
     from replan.model.errors import InputError
     from replan.model.plan import Plan
@@ -14,7 +15,19 @@ if TYPE_CHECKING:
     from replan.model.result import Progress, Result, Verdict
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Plan", "Problem", "Progress", "Result", "Verdict", "check", "read", "solve", "update"]
+__all__ = [
+    "InputError",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Result",
+    "Verdict",
+    "check",
+    "lagrange",
+    "read",
+    "solve",
+    "update",
+]
 
 _HOMES = {
     "InputError": "model.errors",
@@ -29,6 +42,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'replan' has no attribute {name!r}")
+    if name == "lagrange":
+        return import_module("replan.lagrange")
     return getattr(import_module(f"replan.{_HOMES.get(name, 'api')}"), name)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from replan.lagrange.bracketing import Bracket, narrow
 from replan.lagrange.cuts import best_part, densest_prefix
+from replan.lagrange.objectives import Linear
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Array, Floats
 
@@ -28,7 +29,8 @@ class Budget:
 
     @property
     def unit(self) -> bool:
-        return bool(np.all(self.weights == 1)) and float(self.limit).is_integer()
+        """The budget is a count of some elements, so the most profitable of those fill it exactly."""
+        return bool(np.all((self.weights == 1) | (self.weights == 0))) and float(self.limit).is_integer()
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,12 @@ class Method:
         *,
         stop: Callable[[], bool] = lambda: False,
         shortcut: bool = True,
+        objective: Linear | None = None,
+        max_calls: float = math.inf,
     ) -> None:
         """With `shortcut`, enumeration ends as soon as a bound shows that its ratio already holds."""
         self._oracle, self._budgets, self._epsilon, self._shortcut = oracle, budgets, epsilon, shortcut
-        self._stop = stop
+        self._stop, self._objective, self._max_calls = stop, objective or Linear(), max_calls
         self._signed = any(budget.signed for budget in budgets)
         self._enumerates = oracle.enumerable and not self._signed
         self._ratios = self._chain(self._enumerates)
@@ -69,6 +73,15 @@ class Method:
         """The worst-case ratio of a run to the end."""
         return None if self._signed else self._ratios[-1]
 
+    def most_calls(self, elements: int) -> int:
+        """No run on so many elements calls the oracle more often, if its ratio is above 0 and no weight is negative."""
+        calls = 1
+        for budget, r in zip(self._budgets, self._ratios):
+            calls *= 2 + math.ceil(math.log2(1.001 * max(elements, 1) / (r * self._epsilon)))
+            if self._enumerates and not budget.unit:
+                calls *= 1 + elements * (elements + 1) // 2
+        return calls
+
     def run(self, profits: Floats, bound: float = math.inf) -> Answer:
         """`bound`, if known, is at least the optimum."""
         selection = self._solve(len(self._budgets), profits, (), bound)
@@ -76,7 +89,7 @@ class Method:
         if (
             ratio is not None
             and self._stopped
-            and not (selection and profits[selection.elements].sum() >= ratio * bound)
+            and not (selection and self._objective.value(profits, selection.elements, ()) >= ratio * bound)
         ):
             ratio = None if self._spoiled else self._chain(enumerates=False)[-1]
         return Answer(selection, ratio, self._calls)
@@ -98,6 +111,10 @@ class Method:
     def _solve(self, depth: int, profits: Floats, given: tuple[int, ...], bound: float = math.inf) -> Selection | None:
         """An oracle for the problem under the first `depth` budgets."""
         if depth == 0:
+            if self._calls >= self._max_calls:
+                self._stopped = True
+                self._halt(spoils=True)
+                return None if given else Selection(np.zeros(0, np.int64), np.zeros(0, np.int64))
             self._calls += 1
             return self._oracle(profits, given)
         profits = profits.copy()
@@ -106,15 +123,19 @@ class Method:
         if best is None or not self._enumerates or self._budgets[depth - 1].unit:
             return best
         enough = self._ratios[depth] * min(bound, proven) if self._shortcut else math.inf
+        objective = self._objective
+        record = objective.value(profits, best.elements, given)
         self._enumerating += 1
-        for guess in self._guesses(profits, depth, given):
-            if profits[best.elements].sum() >= enough or self._halt(spoils=False):
+        for guess in self._guesses(objective.singles(profits, given), depth, given):
+            if record >= enough or self._halt(spoils=False):
                 break
-            residual = np.where(profits <= profits[list(guess)].mean(), profits, 0.0)
-            residual[list(guess)] = 0
+            cap = objective.value(profits, np.array(given + guess), given) / len(guess)
+            singles = objective.singles(profits, given + guess)
+            residual = objective.offer(profits, singles <= cap * (1 + 1e-12), singles)
+            residual[list(given + guess)] = 0
             answer, _ = self._bracket(depth, residual, given + guess)
-            if answer is not None and profits[answer.elements].sum() > profits[best.elements].sum():
-                best = answer
+            if answer is not None and (value := objective.value(profits, answer.elements, given)) > record:
+                best, record = answer, value
         self._enumerating -= 1
         return best
 
@@ -135,15 +156,16 @@ class Method:
             return None, math.inf
         usable = (weights <= room) | self._signed
         usable[list(given)] = False
-        bounds = [math.inf]
+        objective, r, bounds = self._objective, self._ratios[depth - 1], [math.inf]
+        singles = objective.singles(profits, given)
 
         def solve(price: float) -> Selection:
-            priced = np.where(usable, profits - price * weights, 0.0)
+            priced = objective.offer(profits - price * weights, usable, singles - price * weights)
             answer = self._solve(depth - 1, priced, given)
             if answer is None:
                 raise _NoAnswer
-            if self._ratios[depth - 1] > 0:
-                bounds.append(priced[answer.elements].sum() / self._ratios[depth - 1] + price * room)
+            if r > 0:
+                bounds.append(objective.value(priced, answer.elements, given) / r + price * room)
             return answer
 
         def fits(answer: Selection) -> bool:
@@ -154,27 +176,33 @@ class Method:
             if fits(free):
                 return free, min(bounds)
             # Above the largest profit per weight, only weightless elements are worth taking.
-            heavy = usable & (weights != 0)
-            top = float((np.abs(profits[heavy]) / np.abs(weights[heavy])).max(initial=0)) * (1 + 1e-9) or 1.0
-            for price in (top * 8.0**power for power in range(8)):
+            heavy = usable & (weights != 0) & np.isfinite(singles)
+            top = float((np.abs(singles[heavy]) / np.abs(weights[heavy])).max(initial=0)) * (1 + 1e-9) or 1.0
+            prices = [top * 8.0**power for power in range(8)]
+            # Above the first bound per unit of room, every solution that is over the limit makes a loss.
+            if not self._signed and 0 < min(bounds) * (1 + 1e-9) < top * room:
+                prices.insert(0, min(bounds) * (1 + 1e-9) / room)
+            for price in prices:
                 if fits(fitting := solve(price)):
                     break
             else:
                 return None, math.inf
             # Any one element of the first answer is a solution, which scales the step to the optimum.
-            least = profits[free.elements].max(initial=0) or top
+            least = singles[free.elements].max(initial=0) or top
             width = self._epsilon * least / (max(abs(room), np.abs(weights).max()) if self._signed else room)
-            bracket = narrow(Bracket(fitting, price, free, 0.0), solve, fits, width, lambda: self._halt(spoils=True))
+            bracket = narrow(Bracket(fitting, price, free, 0.0, 2), solve, fits, width, lambda: self._halt(spoils=True))
         except _NoAnswer:
             return None, math.inf
+        assert bracket.exceeding is not None
         candidates = [bracket.fitting, *filter(fits, self._cuts(bracket.exceeding, profits, weights, room, given))]
-        return max(candidates, key=lambda answer: profits[answer.elements].sum()), min(bounds)
+        return max(candidates, key=lambda answer: objective.value(profits, answer.elements, given)), min(bounds)
 
     def _cuts(
         self, over: Selection, profits: Floats, weights: Array, room: float, given: tuple[int, ...]
     ) -> Iterator[Selection]:
         fixed = np.isin(over.elements, given)
         rest = np.flatnonzero(~fixed)
+        shares = self._objective.shares(profits, over.elements[rest], weights, given)
         for cut in (densest_prefix,) if self._signed else (densest_prefix, best_part):
-            kept = rest[cut(profits[over.elements[rest]], weights[over.elements[rest]], room)]
+            kept = rest[cut(shares, weights[over.elements[rest]], room)]
             yield over.only(np.append(np.flatnonzero(fixed), kept))

@@ -1,0 +1,72 @@
+"""How the method values a set: by a sum of profits, or by that plus a submodular function.
+
+Prices only ever change the profits, so the method passes those along and the function stays the same.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from replan.model.arrays import Array, Bools, Floats, Ints
+
+Given = tuple[int, ...]
+
+
+class Linear:
+    def value(self, profits: Floats, elements: Ints, given: Given) -> float:
+        """What a set that holds the given elements earns beyond them. Their own profits are 0 by now."""
+        return float(profits[elements].sum())
+
+    def singles(self, profits: Floats, given: Given) -> Floats:
+        """What each element alone adds to the given ones. It adds no more to any larger set."""
+        return profits
+
+    def offer(self, profits: Floats, allowed: Bools, singles: Floats) -> Floats:
+        """Profits at which an oracle takes only allowed elements."""
+        return np.where(allowed, profits, 0.0)
+
+    def shares(self, profits: Floats, elements: Ints, weights: Array, given: Given) -> Floats:
+        """Amounts that sum to the elements' value, of which any subset is worth at least its own."""
+        return profits[elements]
+
+
+class Submodular(Linear):
+    """The profits are then 0 or less, and minus infinity for an element that may not be taken."""
+
+    def __init__(self, function: Callable[[Sequence[int]], float]) -> None:
+        self._function = function
+        self._gains: dict[Given, Floats] = {}
+
+    def value(self, profits: Floats, elements: Ints, given: Given) -> float:
+        rest = elements[~np.isin(elements, given)]
+        return self._function(elements.tolist()) - self._function(given) + float(profits[rest].sum())
+
+    def singles(self, profits: Floats, given: Given) -> Floats:
+        if given not in self._gains:
+            self._gains = {key: gains for key, gains in self._gains.items() if key == given[: len(key)]}
+            base = self._function(given)
+            gains = [0.0 if e in given else self._function((*given, e)) - base for e in range(len(profits))]
+            self._gains[given] = np.array(gains, np.float64)
+        return profits + self._gains[given]
+
+    def offer(self, profits: Floats, allowed: Bools, singles: Floats) -> Floats:
+        return np.where(allowed & (singles > 0), profits, -np.inf)
+
+    def shares(self, profits: Floats, elements: Ints, weights: Array, given: Given) -> Floats:
+        """Marginal gains in the greedy order, by gain per weight. Gains only fall, so most need no second look."""
+        shares, taken, base = np.zeros(len(elements)), list(given), self._function(given)
+        queue = [(-math.inf, position) for position in range(len(elements))]
+        while queue:
+            position = heapq.heappop(queue)[1]
+            element = int(elements[position])
+            worth = self._function([*taken, element])
+            gain = worth - base + profits[element]
+            density = gain / weights[element] if weights[element] > 0 else math.inf
+            if queue and -density > queue[0][0]:
+                heapq.heappush(queue, (-density, position))
+            else:
+                shares[position], base = gain, worth
+                taken.append(element)
+        return shares
