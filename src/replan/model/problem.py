@@ -63,6 +63,15 @@ class Timing:
     """One entry for each row of opening hours. A resource that has none is always open."""
     hours_start: Floats
     hours_end: Floats
+    demand: Floats
+    """For each option, how much of its resource it takes while it runs."""
+    capacity: Floats
+    """For each resource."""
+
+    @cached_property
+    def shared(self) -> bool:
+        """Whether the rule is anything other than one thing at a time."""
+        return bool(np.any(self.demand != 1) or np.any(self.capacity != 1))
 
     @cached_property
     def magnitude(self) -> float:
@@ -150,7 +159,7 @@ class Problem:
     @property
     def family(self) -> str:
         """The package under `replan.kinds` that solves this problem."""
-        return self.kind
+        return "bandwidth" if self.timing and self.timing.shared else self.kind
 
     def __repr__(self) -> str:
         return f"<Problem: {self.kind}, {len(self.items.names):,} items, {len(self.options.item):,} options>"

@@ -1,8 +1,8 @@
-"""The times of a schedule: options' spans and windows, and opening hours."""
+"""The times of a schedule: options' spans, windows and demands, and resources' hours and capacities."""
 
 import numpy as np
 
-from replan.model.arrays import Bools, Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.clock import Clock
 from replan.model.errors import InputError
 from replan.model.problem import Timing
@@ -13,9 +13,6 @@ from replan.tables.times import TimeReader
 def read_timing(options: Table, resources: Table | None, resource_of_row: Ints, notes: list[str]) -> Timing:
     if "duration" not in options and not ("start" in options and "end" in options) and len(options):
         raise InputError(f"{options.source}: a schedule needs the columns start and end, or duration")
-    for table, column in ((options, "demand"), (resources, "capacity")):
-        if table is not None:
-            table.refuse(table.numbers(column, 1.0) != 1, column, f"the schedule kind cannot honour {column}")
     reader = TimeReader()
     start, end = reader.read(options, "start"), reader.read(options, "end")
     opens, closes = np.zeros((2, 0))
@@ -38,7 +35,9 @@ def read_timing(options: Table, resources: Table | None, resource_of_row: Ints, 
 
     stated = ~np.isnan(opens)
     earliest, latest = _filled(start, -np.inf), _filled(end, np.inf)
-    timing = Timing(clock, earliest, latest, duration, resource_of_row[stated], opens[stated], closes[stated])
+    hours = resource_of_row[stated], opens[stated], closes[stated]
+    demand, capacity = options.numbers("demand", 1.0, signed=False), _capacities(options, resources, resource_of_row)
+    timing = Timing(clock, earliest, latest, duration, *hours, demand, capacity)
     sized = "duration" if "duration" in options else "end"
     options.refuse(
         duration <= 4 * timing.tolerance * (timing.tolerance < 0.25),
@@ -47,6 +46,16 @@ def read_timing(options: Table, resources: Table | None, resource_of_row: Ints, 
     )
     _note_short(options, latest - earliest < duration - timing.tolerance, notes)
     return timing
+
+
+def _capacities(options: Table, resources: Table | None, resource_of_row: Ints) -> Floats:
+    if resources is None or not len(resources):
+        return np.ones(max(options.cells["resource"].n_unique(), 1) if "resource" in options else 1)
+    stated = resources.numbers("capacity", -1.0, signed=False)
+    capacity = group_max(resource_of_row, stated, int(resource_of_row.max()) + 1, -1.0)
+    cause = "{} differs from another row's; a resource has one capacity"
+    resources.refuse((stated >= 0) & (stated != capacity[resource_of_row]), "capacity", cause)
+    return np.where(capacity < 0, 1.0, capacity)
 
 
 def _filled(times: Floats, value: float) -> Floats:

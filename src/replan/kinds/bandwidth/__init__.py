@@ -1,0 +1,18 @@
+"""Bandwidth allocation: schedules in which items share a resource, each taking a demand out of its capacity."""
+
+from replan.kinds.bandwidth.space import BandwidthSpace as build
+from replan.model.problem import Problem
+
+__all__ = ["build", "rehearsal"]
+
+
+def rehearsal() -> Problem:
+    options = {
+        "item": ["a", "b", "c"],
+        "start": [0, 0, 1],
+        "end": [2, 4, 3],
+        "duration": [2, 2, 2],
+        "demand": [0.5, 0.25, 0.75],
+        "profit": [3, 4, 5],
+    }
+    return Problem.from_tables(options, budgets={"count": 2})

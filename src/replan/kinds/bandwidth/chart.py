@@ -1,0 +1,135 @@
+"""A chart: what is placed on each lane, in order of start, with the load at each start.
+
+Load only rises at a start, so a span fits if it does at its own start and at each start inside it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.core.columns import Choice
+from replan.core.jit import kernel
+from replan.kinds.bandwidth.requests import Requests
+from replan.model.arrays import Ints, group_max
+
+REQUEST, START, END, DEMAND, LOAD = range(5)
+
+
+class Chart(NamedTuple):
+    entries: Ints
+    """One row for each placed request, at the head of its lane's range."""
+    first: Ints
+    """For each lane, where its range begins."""
+    last: Ints
+    """For each lane, where its entries end."""
+    longest: Ints
+    """For each lane, the longest duration."""
+    held: Ints
+    """For each item, its request or -1."""
+    start: Ints
+
+
+def empty_chart(requests: Requests, items: int) -> Chart:
+    lanes = int(requests.lane.max(initial=0)) + 1
+    first = np.searchsorted(requests.lane, np.arange(lanes))
+    entries, longest = (
+        np.zeros((len(requests.lane), 5), np.int64),
+        group_max(requests.lane, requests.duration, lanes, 0),
+    )
+    return Chart(entries, first, first.copy(), longest, np.full(items, -1), np.zeros(items, np.int64))
+
+
+def choice_of(requests: Requests, held: Ints, start: Ints) -> Choice:
+    return Choice(requests.column[held[held >= 0]], start[held >= 0])
+
+
+@kernel
+def seek(chart: Chart, lane: int, time: int) -> int:
+    """The lane's first entry that starts at this time or later."""
+    low, high = chart.first[lane], chart.last[lane]
+    while low < high:
+        middle = (low + high) // 2
+        if chart.entries[middle, START] < time:
+            low = middle + 1
+        else:
+            high = middle
+    return int(low)
+
+
+@kernel
+def enter(requests: Requests, chart: Chart, request: int, start: int) -> None:
+    entries, lane, demand = chart.entries, requests.lane[request], requests.demand[request]
+    end, load = start + requests.duration[request], demand
+    entry = slot = seek(chart, lane, start - chart.longest[lane] + 1)
+    while entry < chart.last[lane] and entries[entry, START] < end:
+        if entries[entry, START] <= start < entries[entry, END]:
+            load += entries[entry, DEMAND]
+        if entries[entry, START] >= start:
+            entries[entry, LOAD] += demand
+        else:
+            slot = entry + 1
+        entry += 1
+    for entry in range(chart.last[lane], slot, -1):
+        for field in range(5):
+            entries[entry, field] = entries[entry - 1, field]
+    entries[slot, REQUEST], entries[slot, START], entries[slot, END] = request, start, end
+    entries[slot, DEMAND], entries[slot, LOAD] = demand, load
+    chart.last[lane] += 1
+    chart.held[requests.item[request]], chart.start[requests.item[request]] = request, start
+
+
+@kernel
+def strike(requests: Requests, chart: Chart, item: int) -> None:
+    entries, request, start = chart.entries, chart.held[item], chart.start[item]
+    lane, end = requests.lane[request], start + requests.duration[request]
+    entry = slot = seek(chart, lane, start)
+    while entry < chart.last[lane] and entries[entry, START] < end:
+        entries[entry, LOAD] -= requests.demand[request]
+        if entries[entry, REQUEST] == request:
+            slot = entry
+        entry += 1
+    chart.last[lane] -= 1
+    for entry in range(slot, chart.last[lane]):
+        for field in range(5):
+            entries[entry, field] = entries[entry + 1, field]
+    chart.held[item] = -1
+
+
+@kernel
+def survey(requests: Requests, chart: Chart, request: int, start: int, near: Ints) -> int:
+    """Copy the entries that a span overlaps, each with the load where the overlap begins. Returns their number."""
+    entries, lane, end = chart.entries, requests.lane[request], start + requests.duration[request]
+    entry, count, load = seek(chart, lane, start - chart.longest[lane] + 1), 0, 0
+    while entry < chart.last[lane] and entries[entry, START] < end:
+        if entries[entry, END] > start:
+            for field in range(5):
+                near[count, field] = entries[entry, field]
+            if entries[entry, START] <= start:
+                load += entries[entry, DEMAND]
+            count += 1
+        entry += 1
+    for other in range(count):
+        if near[other, START] <= start:
+            near[other, START], near[other, LOAD] = start, load
+    return count
+
+
+@kernel
+def peak(near: Ints, count: int) -> int:
+    """The surveyed entry at which the load is highest."""
+    highest = 0
+    for other in range(count):
+        if near[other, LOAD] > near[highest, LOAD]:
+            highest = other
+    return highest
+
+
+@kernel
+def enter_fitting(requests: Requests, chart: Chart, wanted: Ints, starts: Ints, near: Ints) -> None:
+    """Enter each of these requests whose item is still out, if it fits."""
+    for k in range(len(wanted)):
+        request = wanted[k]
+        if chart.held[requests.item[request]] < 0:
+            count = survey(requests, chart, request, starts[k], near)
+            if count == 0 or near[peak(near, count), LOAD] + requests.demand[request] <= requests.capacity[request]:
+                enter(requests, chart, request, starts[k])
