@@ -17,9 +17,9 @@ from replan.model.arrays import Floats, Ints, group_max
 
 STEP = 1.2e-8
 """The nominal seconds of a kernel's step."""
-FIRST_HEAT, LAST_HEAT = 0.12, 0.01
+FIRST_HEAT, LAST_HEAT = 0.2, 0.015
 """As shares of a typical item's size."""
-FIRST_RENT, LAST_RENT = 0.7, 0.3
+FIRST_RENT, LAST_RENT = 0.8, 0.4
 
 
 def chart_of(requests: Requests, finder: Finder, items: int, choice: Choice) -> Chart:
