@@ -50,15 +50,17 @@ def solve(
     threads: int | None = None,
     method: str = "auto",
     epsilon: float = 0.01,
+    oracle: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find the most profitable plan, with a bound on what any plan could earn.
 
     Without `time_limit` the work is fixed, and the same input and `seed` give the same plan for any `threads`.
-    Ctrl-C ends the run early with the best plan so far.
+    `oracle` names the solver behind the worst-case guarantee. Ctrl-C ends the run early with the best plan so far.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress)
+    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
     problem = _problem(problem, budget)
+    settings.check_kind(problem.kind)
     from replan.engine import solve as engine
     from replan.engine.run import running
 
@@ -79,6 +81,7 @@ def update(
     threads: int | None = None,
     method: str = "auto",
     epsilon: float = 0.01,
+    oracle: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Re-plan from `old`, which is a plan, a path or a table.
@@ -86,12 +89,13 @@ def update(
     Finds the least change that keeps the share `keep` (99% by default) of the best profit found. With `max_change`
     instead, finds the most profit within that change. The other arguments are those of `solve`.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress)
+    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
     if keep is not None and max_change is not None:
         raise InputError("give either keep or max_change, not both")
     keep = None if keep is None else share("keep", keep)
     max_change = None if max_change is None else amount("max_change", max_change)
     problem = _problem(problem, budget)
+    settings.check_kind(problem.kind)
     entries = read_plan(problem, old, "the old plan", old=True)
     if len(entries.item) and not (entries.item >= 0).any():
         problem = replace(problem, notes=(*problem.notes, "The old plan shares no item with the problem."))

@@ -50,6 +50,7 @@ def solve(
     threads: flags.Threads = None,
     method: flags.Method = "auto",
     epsilon: flags.Epsilon = 0.01,
+    oracle: flags.Oracle = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
@@ -64,6 +65,7 @@ def solve(
         "threads": threads,
         "method": method,
         "epsilon": epsilon,
+        "oracle": oracle,
     }
     raise Exit(output.run(replan.solve, loaded, **settings))
 
@@ -92,6 +94,7 @@ def update(
     threads: flags.Threads = None,
     method: flags.Method = "auto",
     epsilon: flags.Epsilon = 0.01,
+    oracle: flags.Oracle = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
@@ -106,6 +109,7 @@ def update(
         "threads": threads,
         "method": method,
         "epsilon": epsilon,
+        "oracle": oracle,
     }
     raise Exit(output.run(replan.update, loaded, old=old, keep=keep, max_change=max_change, **settings))
 

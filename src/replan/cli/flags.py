@@ -33,6 +33,14 @@ Seed = Annotated[int, Option("--seed", metavar="N", help="The seed of the search
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads to use.  [default: all cores]")]
 Method = Annotated[str, Option("--method", metavar="auto|lagrange", help="lagrange runs the paper's algorithms alone.")]
 Epsilon = Annotated[float, Option("--epsilon", metavar="E", help="What the worst-case ratio may give up.")]
+Oracle = Annotated[
+    str | None,
+    Option(
+        "--oracle",
+        metavar="NAME",
+        help="The solver behind the worst-case ratio: local-ratio, configuration, greedy, halldorsson or highs.",
+    ),
+]
 
 
 def pairs(flag: str, shape: str, given: list[str] | None) -> dict[str, str]:

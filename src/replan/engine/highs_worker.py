@@ -1,4 +1,4 @@
-"""A process that solves binary programs with HiGHS. It is run by its path, and imports nothing of ours.
+"""A process that solves binary and linear programs with HiGHS. It is run by its path, and imports nothing of ours.
 
 Requests and answers are pickled dicts on standard input and output. It ends when its input does.
 """
@@ -41,6 +41,24 @@ def solve(request: dict[str, Any]) -> dict[str, Any]:
     return {"status": highs.getModelStatus().name, "values": values, "bound": info.mip_dual_bound, "polls": polls}
 
 
+def solve_packing(request: dict[str, Any]) -> dict[str, Any]:
+    """Minimise over amounts of 0 or more of some sets, which hold each of `packing` things at most once in all."""
+    import highspy
+    import numpy as np
+
+    highs, rows, count, entries = highspy.Highs(), request["packing"], len(request["cost"]), request["index"]
+    for name, value in {"output_flag": False, "threads": 1}.items():
+        highs.setOptionValue(name, value)
+    nothing = np.zeros(0, np.int32)
+    highs.addRows(rows, np.full(rows, -np.inf), np.ones(rows), 0, nothing, nothing, np.zeros(0))
+    limits = np.zeros(count), np.full(count, np.inf)
+    highs.addCols(count, request["cost"], *limits, len(entries), request["start"], entries, np.ones(len(entries)))
+    highs.run()
+    solution, steps = highs.getSolution(), highs.getInfo().simplex_iteration_count
+    values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+    return {"status": highs.getModelStatus().name, "values": values, "duals": duals, "steps": steps}
+
+
 def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever HiGHS prints must stay out of the answers.
@@ -58,7 +76,8 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     try:
         while True:
-            pickle.dump(solve(requests.get()), answers)
+            request = requests.get()
+            pickle.dump((solve_packing if "packing" in request else solve)(request), answers)
             answers.flush()
     finally:
         os._exit(1)

@@ -1,6 +1,7 @@
 """The paper's method on our problems: alone, or to establish its guarantee where the bound has not."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +11,13 @@ from replan.core.span import Span
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
 from replan.lagrange.budgeted import Budget, Method
-from replan.lagrange.oracle import Selection
+from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
+from replan.oracles.registry import choose
+from replan.oracles.watch import Watch
+
+if TYPE_CHECKING:
+    from replan.oracles.coverage import Covering
 
 PATIENCE = 20
 """Without a time limit, the method may take this many times the default effort."""
@@ -20,9 +26,9 @@ PATIENCE = 20
 class _Metered:
     """An oracle that spends from a span."""
 
-    def __init__(self, setting: Setting, epsilon: float, span: Span) -> None:
-        self._oracle, self._span = setting.space.oracle(epsilon), span
-        self.ratio, self.enumerable = self._oracle.ratio, self._oracle.enumerable
+    def __init__(self, oracle: Oracle, span: Span) -> None:
+        self._oracle, self._span = oracle, span
+        self.ratio, self.enumerable = oracle.ratio, oracle.enumerable
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
         self._span.spend(1e-4 + 5e-8 * len(profits) + 3e-4 * len(given))
@@ -33,10 +39,18 @@ class Paper:
     """The method for goals that maximise profit in one setting."""
 
     def __init__(self, run: Run, setting: Setting, span: Span) -> None:
-        self._run, self.span = run, span
+        self._run, self.span, self._space, self._watch = run, span, setting.space, Watch(span)
+        settings, problem = run.settings, run.problem
         # The oracle and each bracket lose this much, and re-planning multiplies two ratios.
-        self._epsilon = run.settings.epsilon / (2 * (len(run.problem.budgets) + 2))
-        self._oracle = _Metered(setting, self._epsilon, span)
+        shares = 2 * (len(problem.budgets) + 2)
+        epsilon = settings.epsilon / shares
+        self._oracle = _Metered(
+            choose(settings.oracle, settings.method, problem, self._space, epsilon, self._watch), span
+        )
+        # A fixed epsilon would swallow a ratio that falls with the input. With r / n, the loss vanishes beside r.
+        r = self._oracle.ratio
+        falls = r < 1 and (len(problem.conflicts) > 0 or problem.kind == "cover")
+        self._epsilon = min(epsilon, r / max(len(problem.items.names), shares**2)) if falls else epsilon
 
     def ratio(self, goal: Goal) -> float | None:
         """The worst-case ratio for the goal, or None outside the paper's model."""
@@ -54,11 +68,19 @@ class Paper:
             # Not in the paper: a bounty makes the oracle prefer required items, and those with one column most.
             only_way = np.bincount(goal.item)[goal.item] == 1
             profits += goal.required[goal.item] * (1 + 15 * only_way) * 4 * (np.abs(profits).sum() + 1)
-        answer = self._method(goal).run(profits, bound)
-        choice = answer.selection and Choice(*answer.selection)
+        self._watch.lapsed = False
+        if self._run.problem.kind == "cover":
+            from replan.oracles.coverage import Covering
+
+            covering = Covering(self._space, self._oracle, goal.gain)
+            answer = self._method(goal, covering).run(profits[: covering.options], bound)
+            choice = answer.selection and covering.closed(answer.selection.elements)
+        else:
+            answer = self._method(goal).run(profits, bound)
+            choice = answer.selection and Choice(*answer.selection)
         if choice is None or goal.score(choice) is None:
             return None, None
-        return choice, (answer.ratio or None) if self.ratio(goal) else None
+        return choice, (answer.ratio or None) if self.ratio(goal) and not self._watch.lapsed else None
 
     def establish(self, solver: Solver) -> float | None:
         """The guarantee of the solver's plan. The method runs only if the bound does not prove it already."""
@@ -82,6 +104,9 @@ class Paper:
         self._run.notes.append(f"The run ended before it had established the worst-case ratio of {ratio:.3f}.")
         return established
 
-    def _method(self, goal: Goal) -> Method:
-        budgets = [Budget(weight, int(limit)) for weight, limit in zip(goal.weight, goal.limit)]
-        return Method(self._oracle, budgets, self._epsilon, stop=lambda: self.span.over)
+    def _method(self, goal: Goal, covering: "Covering | None" = None) -> Method:
+        """With `covering`, the elements are the options alone, and their profit is submodular."""
+        weights = goal.weight[:, : covering.options] if covering else goal.weight
+        budgets = [Budget(weight, int(limit)) for weight, limit in zip(weights, goal.limit)]
+        oracle = covering or self._oracle
+        return Method(oracle, budgets, self._epsilon, stop=lambda: self.span.over, objective=covering)

@@ -10,6 +10,15 @@ from typing import Any
 from replan.model.errors import InputError
 from replan.model.result import Progress
 
+ORACLES = {
+    "local-ratio": ("schedule", "assign"),
+    "configuration": ("assign",),
+    "greedy": ("select", "cover", "tree"),
+    "halldorsson": ("select",),
+    "highs": ("schedule", "assign", "select", "cover", "tree"),
+}
+"""The kinds that each oracle solves."""
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -20,13 +29,16 @@ class Settings:
     method: str = "auto"
     epsilon: float = 0.01
     progress: Callable[[Progress], None] | None = None
+    oracle: str | None = None
 
     @staticmethod
     def checked(
-        time_limit: Any, gap: Any, seed: Any, threads: Any, method: Any, epsilon: Any, progress: Any
+        time_limit: Any, gap: Any, seed: Any, threads: Any, method: Any, epsilon: Any, progress: Any, oracle: Any = None
     ) -> "Settings":
         if method not in ("auto", "lagrange"):
             raise InputError(f"method must be auto or lagrange, not {method!r}")
+        if oracle is not None and not (isinstance(oracle, str) and oracle in ORACLES):
+            raise InputError(f"oracle must be one of {', '.join(ORACLES)}, not {oracle!r}")
         epsilon = amount("epsilon", epsilon)
         if not 1e-4 <= epsilon <= 0.5:
             raise InputError(f"epsilon must be from 0.0001 to 0.5, not {epsilon:g}")
@@ -38,7 +50,13 @@ class Settings:
             method=method,
             epsilon=epsilon,
             progress=progress,
+            oracle=oracle,
         )
+
+    def check_kind(self, kind: str) -> None:
+        if self.oracle and kind not in ORACLES[self.oracle]:
+            fitting = ", ".join(name for name, kinds in ORACLES.items() if kind in kinds)
+            raise InputError(f"the oracle {self.oracle} cannot solve the {kind} kind; these can: {fitting}")
 
 
 def amount(name: str, value: Any) -> float:

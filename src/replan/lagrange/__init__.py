@@ -7,6 +7,7 @@ from replan.lagrange.arguments import OracleError
 from replan.lagrange.boosting import Boosted
 from replan.lagrange.bracketing import Bracket, bracket
 from replan.lagrange.reoptimising import Revision, reoptimise, reoptimise_exactly
+from replan.lagrange.separable import SeparableAssignment
 from replan.lagrange.subsets import Subset, maximise, maximise_submodular, most_calls
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Bracket",
     "OracleError",
     "Revision",
+    "SeparableAssignment",
     "Subset",
     "bracket",
     "maximise",

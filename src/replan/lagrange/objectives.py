@@ -46,9 +46,8 @@ class Submodular(Linear):
     def singles(self, profits: Floats, given: Given) -> Floats:
         if given not in self._gains:
             self._gains = {key: gains for key, gains in self._gains.items() if key == given[: len(key)]}
-            base = self._function(given)
-            gains = [0.0 if e in given else self._function((*given, e)) - base for e in range(len(profits))]
-            self._gains[given] = np.array(gains, np.float64)
+            adds = self.growth(given)[0]
+            self._gains[given] = np.array([0.0 if e in given else adds(e) for e in range(len(profits))], np.float64)
         return profits + self._gains[given]
 
     def offer(self, profits: Floats, allowed: Bools, singles: Floats) -> Floats:
@@ -56,17 +55,27 @@ class Submodular(Linear):
 
     def shares(self, profits: Floats, elements: Ints, weights: Array, given: Given) -> Floats:
         """Marginal gains in the greedy order, by gain per weight. Gains only fall, so most need no second look."""
-        shares, taken, base = np.zeros(len(elements)), list(given), self._function(given)
+        shares, (adds, take) = np.zeros(len(elements)), self.growth(given)
         queue = [(-math.inf, position) for position in range(len(elements))]
         while queue:
             position = heapq.heappop(queue)[1]
             element = int(elements[position])
-            worth = self._function([*taken, element])
-            gain = worth - base + profits[element]
+            gain = adds(element) + profits[element]
             density = gain / weights[element] if weights[element] > 0 else math.inf
             if queue and -density > queue[0][0]:
                 heapq.heappush(queue, (-density, position))
             else:
-                shares[position], base = gain, worth
-                taken.append(element)
+                shares[position] = gain
+                take(element)
         return shares
+
+    def growth(self, given: Given) -> tuple[Callable[[int], float], Callable[[int], None]]:
+        """Two functions on a set that starts as the given one: what an element would add, and adding it."""
+        taken, worth = list(given), self._function(given)
+
+        def take(element: int) -> None:
+            nonlocal worth
+            taken.append(element)
+            worth = self._function(tuple(taken))
+
+        return lambda element: self._function((*taken, element)) - worth, take

@@ -9,7 +9,7 @@ import numpy as np
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
-from replan.core.space import Brief, Model
+from replan.core.space import Brief, Model, Space
 from replan.core.span import Span
 from replan.core.volume import Prices, descend
 from replan.kinds.bandwidth.chart import choice_of
@@ -24,7 +24,7 @@ from replan.model.plan import Picks
 from replan.model.problem import Problem
 
 
-class BandwidthSpace:
+class BandwidthSpace(Space):
     """A place is a tick on the timeline, as in a schedule."""
 
     splits = False

@@ -1,0 +1,27 @@
+"""Which oracle a run gets."""
+
+from replan.core.space import Space
+from replan.lagrange.oracle import Oracle
+from replan.model.problem import Problem
+from replan.oracles.proven import Backed, Proven
+from replan.oracles.watch import Watch
+
+MOST_PAIRS = 200_000
+"""By default, assignments with more pairs of a column and a resource get the fast oracle."""
+
+
+def choose(name: str | None, method: str, problem: Problem, space: Space, epsilon: float, watch: Watch) -> Oracle:
+    """The named oracle, which the settings have checked against the kind, or else the default for the method."""
+    own = space.oracle(epsilon)
+    if name == "highs":
+        return Proven(space, own, epsilon, watch)
+    if name == "halldorsson":
+        from replan.oracles.partition import Partition
+
+        return Partition(space, watch)
+    if name == "configuration" or (name is None and method == "lagrange" and problem.kind == "assign"):
+        from replan.oracles.packing import Configurations, pairs_of
+
+        if name or pairs_of(space) <= MOST_PAIRS:
+            return Backed(Configurations(space, own, epsilon, watch), Proven(space, own, epsilon, watch))
+    return Backed(own, Proven(space, own, epsilon, watch)) if problem.family == "bandwidth" else own

@@ -1,0 +1,12 @@
+"""What slow oracles share with their caller."""
+
+from dataclasses import dataclass
+
+from replan.core.span import Span
+
+
+@dataclass
+class Watch:
+    span: Span
+    lapsed: bool = False
+    """Some answer was given without proof of its ratio, for want of time or room."""
