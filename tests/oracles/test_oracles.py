@@ -102,6 +102,13 @@ def test_epsilon_falls_with_the_ratio_for_independent_sets(name, r):
     )
 
 
+def test_partitioning_finds_the_leaves_that_greedy_shuts_out():
+    options = [{"item": k, "profit": 2 + (k == 0)} for k in range(50)]
+    problem = replan.Problem.from_tables(options, conflicts=[{"a": 0, "b": k} for k in range(1, 50)])
+    greedy, parted = (replan.solve(problem, method="lagrange", oracle=name) for name in ("greedy", "halldorsson"))
+    assert (greedy.profit, parted.profit, parted.guarantee) == (3, 98, 0.5)
+
+
 def test_an_answer_without_proof_establishes_nothing(monkeypatch):
     monkeypatch.setattr(highs, "ask", lambda *_: None)
     star = [{"a": 0, "b": k} for k in range(1, 6)]

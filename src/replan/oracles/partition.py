@@ -13,15 +13,17 @@ import numpy as np
 from replan.core.space import Space
 from replan.kinds.select.oracle import independent
 from replan.kinds.select.space import SelectSpace
-from replan.lagrange.oracle import Selection
+from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, best_of_each, group_max
 from replan.oracles.watch import Watch
 
 
 class Partition:
+    """It answers with greedy's set if that is better, as it often is, and so has the better of the two ratios."""
+
     enumerable = True
 
-    def __init__(self, space: Space, watch: Watch) -> None:
+    def __init__(self, space: Space, greedy: Oracle, watch: Watch) -> None:
         assert isinstance(space, SelectSpace)
         self._space, self._watch, first = space, watch, space.graph.first.tolist()
         around = [space.graph.entries[a:b].tolist() for a, b in zip(first, first[1:])]  # noqa: RUF007
@@ -31,9 +33,11 @@ class Partition:
         self._piece = np.array([piece for piece, _ in sets], np.int64)
         self._set = np.repeat(np.arange(len(sets)), [len(members) for _, members in sets])
         self._member = np.array([item for _, members in sets for item in members], np.int64)
-        self.ratio = 1 / (int(self._part.max(initial=0)) + 1)
+        self._greedy, self.ratio = greedy, max(1 / (int(self._part.max(initial=0)) + 1), greedy.ratio)
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
+        if (greedy := self._greedy(profits, given)) is None:
+            return None
         graph, item = self._space.graph, self._space.columns.item
         worth = group_max(item, profits, len(graph.first) - 1, 0)
         for held in item[list(given)]:
@@ -48,7 +52,8 @@ class Partition:
         worthy = np.flatnonzero((profits > 0) & (worth[item] > 0))
         order = np.append(np.array(given, np.int64), worthy[np.lexsort((-profits[worthy], ~favoured[item[worthy]]))])
         taken = independent(graph, item[order])
-        return Selection(*self._space.placed(order[taken])) if taken[: len(given)].all() else None
+        ours = Selection(*self._space.placed(order[taken]))
+        return max(ours, greedy, key=lambda answer: profits[answer.elements].sum())
 
 
 def split(around: list[list[int]], most: int) -> list[tuple[int, list[int]]]:

@@ -6,7 +6,7 @@ from replan.model.problem import Problem
 from replan.oracles.proven import Backed, Proven
 from replan.oracles.watch import Watch
 
-MOST_PAIRS = 200_000
+MOST_PAIRS = 500_000
 """By default, assignments with more pairs of a column and a resource get the fast oracle."""
 
 
@@ -18,7 +18,7 @@ def choose(name: str | None, method: str, problem: Problem, space: Space, epsilo
     if name == "halldorsson":
         from replan.oracles.partition import Partition
 
-        return Partition(space, watch)
+        return Partition(space, own, watch)
     if name == "configuration" or (name is None and method == "lagrange" and problem.kind == "assign"):
         from replan.oracles.packing import Configurations, pairs_of
 

@@ -42,7 +42,7 @@ class Search:
             np.zeros(16, np.int64),
         )
         self._desk = Desk(brief.prices.tolls.copy(), rents, near, leaving, counts, random_state(brief.rng))
-        brief.span.spend(2e-4 + 5e-8 * len(rents))
+        brief.span.spend(4e-5 + 5e-8 * len(rents))
 
     def _choice(self) -> Choice:
         return choice_of(self._requests, self._chart.held, self._chart.start)
