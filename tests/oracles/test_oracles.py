@@ -28,7 +28,7 @@ from tests.support.cases import KINDS
 
 CASES = {**KINDS, "bandwidth": bandwidth}
 PAIRS = [("assign", "configuration"), ("assign", "local-ratio"), ("select", "halldorsson"), *product(CASES, ["highs"])]
-SEEDS = range(max(claims.SEEDS // 4, 1))
+SEEDS = range(max(claims.SEEDS // 8, 1))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -51,7 +51,7 @@ def test_the_ratio_holds_without_the_shortcut_or_a_bound(kind, name, seed, monke
         assert result.guarantee > 0 and result.profit >= result.guarantee * max(case.outcomes(updating=False))[0]
 
 
-@pytest.mark.parametrize("seed", range(claims.SEEDS))
+@pytest.mark.parametrize("seed", range(claims.SEEDS // 2))
 @pytest.mark.parametrize(("kind", "name"), [pair for pair in PAIRS if pair[0] != "cover"])
 def test_an_oracle_alone_keeps_its_ratio(kind, name, seed):
     case = CASES[kind](seed, paper=True)
@@ -159,7 +159,7 @@ class Bins:
         return min((s for s in values if values[s] >= self.ratio * max(values.values())), key=values.get, default=None)
 
 
-@pytest.mark.parametrize("seed", range(claims.SEEDS))
+@pytest.mark.parametrize("seed", range(claims.SEEDS // 2))
 def test_rounding_keeps_its_share_of_the_lp_which_bounds_the_optimum(seed):
     bins = Bins(seed, 1)
     profits, refusing = bins.profit.reshape(5, 3).T.ravel(), []

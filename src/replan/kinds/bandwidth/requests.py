@@ -11,7 +11,7 @@ from replan.kinds.schedule.layout import Layout, lay_out
 from replan.kinds.schedule.windows import all_windows, piece_of
 from replan.model.arrays import Array, Ints, ranges
 from replan.model.errors import InputError
-from replan.model.problem import ANY, GONE, Problem
+from replan.model.problem import GONE, Problem
 
 MOST = 5_000_000
 
@@ -42,9 +42,18 @@ def lay_requests(problem: Problem, old: OldPlaces) -> tuple[Layout, Requests]:
     unit = Unit.of(demands, len(problem.items.names))
     demand = unit.count(demands)
     capacity = np.array([unit.within(most) for most in timing.capacity], np.int64)
-    room = np.where(resource == ANY, capacity.max(), capacity[np.maximum(resource, 0)])
-    options = replace(problem.options, resource=np.where(demand <= room, resource, GONE))
-    layout = lay_out(replace(problem, options=options), old)
+    layout, requests = _within(problem, old, demand, capacity)
+    # An option that no resource has room for gets no column, so a required item without any is known to fit nowhere.
+    option = layout.columns.option
+    roomy = np.bincount(option[requests.column], minlength=len(demand)) > 0
+    if roomy[option].all():
+        return layout, requests
+    options = replace(problem.options, resource=np.where(roomy, resource, GONE))
+    return _within(replace(problem, options=options), old, demand, capacity)
+
+
+def _within(problem: Problem, old: OldPlaces, demand: Ints, capacity: Ints) -> tuple[Layout, Requests]:
+    layout = lay_out(problem, old)
     if not len(layout.columns.item):
         return layout, Requests(*np.zeros((8, 0), np.int64))
     windows = all_windows(layout.line, MOST)
