@@ -1,7 +1,7 @@
 """What the paper's method and the default earn on the same synthetic problems, as shares of the best bound.
 
 usage: python -m benchmarks.ratios [NAME...]
-No run has a time limit, so every figure but the seconds is the same on any machine.
+No run has a time limit, so every figure but the seconds is the same under any load.
 """
 
 from __future__ import annotations
