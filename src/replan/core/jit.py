@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
     Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on.
     """
     compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    folder = _cache_folder()
     if folder and not numba.config.DISABLE_JIT:
         with _CONFIG_LOCK:
             theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -40,10 +40,10 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(package: Path) -> Path | None:
-    """A folder named after every source that a package's kernels can call: Numba misses edits to other files."""
+def _cache_folder() -> Path | None:
+    """A folder named after every source that a kernel can call: Numba misses edits to other files."""
     digest = hashlib.sha256()
-    for path in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
         if b"@kernel" in source or b"(NamedTuple)" in source:
             digest.update(source)

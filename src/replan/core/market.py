@@ -22,6 +22,8 @@ class Market(NamedTuple):
     floor: Floats
     """The least price of each item: 0, or minus infinity if it is required."""
     size: Floats
+    urgency: Floats
+    """A factor on the fall of a required item's price, which grows for as long as the item is out."""
     toll: Floats
     toll_step: Floats
     limit: Ints
@@ -66,6 +68,7 @@ def open_market(goal: Goal, prices: Floats, tolls: Floats, record: Score | None,
         prices.copy(),
         floor,
         sizes,
+        np.ones(goal.items),
         tolls.copy(),
         steps,
         goal.limit,
@@ -105,6 +108,10 @@ def reprice(market: Market, ledger: Ledger, mood: Mood) -> None:
     """Move every price a step towards clearing its row."""
     for item in range(len(market.price)):
         copies = ledger.copies[item]
+        if market.floor[item] < 0:
+            market.urgency[item] = 1.0 if copies else min(1.05 * market.urgency[item], 300.0)
+            if copies == 0:
+                market.price[item] -= (market.urgency[item] - 1) * mood.rise * market.size[item]
         if copies > 1 or (copies == 0 and market.price[item] > market.floor[item]):
             step = 2 * uniform(market.random) * (mood.rise if copies else mood.fall) * market.size[item]
             market.price[item] = max(market.floor[item], market.price[item] + step * (copies - 1))

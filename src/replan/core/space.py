@@ -76,7 +76,7 @@ class Space(Protocol):
     suits_highs: bool = False
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
-    def shortcut(self, goal: Goal, prices: Prices, beat: int | None, span: Span) -> Finding:
+    def shortcut(self, goal: Goal, span: Span) -> Finding:
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""
         return Finding()
 

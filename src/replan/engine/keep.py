@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
@@ -11,6 +12,7 @@ from replan.engine.paper import Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise, paper_for
 from replan.engine.solver import Solver
+from replan.engine.terms import share_of
 from replan.engine.update import what_remains
 from replan.lagrange.replanning import least_change
 from replan.model.clock import plain
@@ -68,6 +70,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
     assert solver.best is not None
     best.offer(solver.best)
     assert best.gain is not None
+    best_profit = terms.stated_profit(best.best or solver.best)
     pair = _reapproximation(run, setting, best, search, whole)
     ratio = first_ratio and second_ratio and first_ratio * second_ratio
     established = bool(ratio and pair and pair[0] <= 1 and (pair[1] >= ratio or (search.proven and keep is None)))
@@ -84,8 +87,8 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
         bound=profit_bound(setting, best),
         guarantee=ratio if established else None,
         stopped=run.stopped(solver.closed),
-        best_profit=plain(terms.profit_unit.amount(best.gain)),
-        target=plain(terms.target(best.gain, search.keep)[0]),
+        best_profit=best_profit,
+        target=plain(float(share_of(Fraction(repr(best_profit)), search.keep))),
         change_bound=least_change_bound(setting, solver),
         reapproximation=pair,
         _aim="keep",
@@ -94,9 +97,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
 
 def _aim_at(run: Run, setting: Setting, best: Solver, keep: float, *starts: Choice | None) -> Solver:
     assert best.gain is not None
-    return run.solver(
-        setting, setting.terms.least_change(setting.terms.target(best.gain, keep)[1]), [*starts, best.best]
-    )
+    return run.solver(setting, setting.terms.least_change(setting.terms.floor(best.gain, keep)), [*starts, best.best])
 
 
 def _by_search(run: Run, setting: Setting, best: Solver, remains: Choice, keep: float, span: Span) -> _Search:
@@ -121,8 +122,18 @@ def _by_paper(
 ) -> _Search:
     terms = setting.terms
     ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
-    keep = keep if keep is not None else ratio or paper.nominal_ratio(terms.most_profit(terms.all_dropped + 1))
+    # An exact oracle that breaks ties by change re-plans exactly.
+    exact = run.problem.kind == "tree" and not run.problem.budgets
+    keep = (
+        keep
+        if keep is not None
+        else 1.0
+        if exact
+        else ratio or paper.nominal_ratio(terms.most_profit(terms.all_dropped + 1))
+    )
     solver = _aim_at(run, setting, best, keep, remains)
+    if exact:
+        solver.shortcut(span)
     sound = ratio is not None and keep <= ratio
 
     def attempt(allowance: int) -> Choice | None:
@@ -134,7 +145,7 @@ def _by_paper(
         return None
 
     assert solver.best is not None
-    choice, failed = least_change(solver.best, terms.change_of, attempt, lambda: paper.span.over)
+    choice, failed = least_change(solver.best, terms.change_of, attempt, lambda: solver.optimal or paper.span.over)
     solver.offer(choice)
     solver.price(span.part(0.05))
     solver.price(span.part(0.2))

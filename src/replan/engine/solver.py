@@ -120,10 +120,10 @@ class Solver:
         if self._opened:
             return
         steps: list[Callable[[], None]] = [
+            lambda: self.shortcut(span.part(0.4)),
             lambda: self._mend(span) if self.best is None and self.prices is None and len(self._starts) > 1 else None,
             lambda: self.price(span.part(0.06)) if self.prices is None else None,
             lambda: self.polish(span.part(min(0.04, 0.1 * self.space.pace / max(span.left, 1e-9)))),
-            lambda: self._shortcut(span.part(0.4)),
             lambda: self._take(self._solve_whole(span.part(0.6), TINY)),
             lambda: self.price(span.part(0.25)),
             lambda: self.polish(span.part(0.02), self._starts[0]) if len(self._starts) > 2 else None,
@@ -230,9 +230,8 @@ class Solver:
         self.polish(span.part(0))
         self.prices, self._priced_here = None, False
 
-    def _shortcut(self, span: Span) -> None:
-        if self.prices:
-            self._take(self.space.shortcut(self.goal, self.prices, self.gain, span))
+    def shortcut(self, span: Span) -> None:
+        self._take(self.space.shortcut(self.goal, span))
 
     def _solve_whole(self, span: Span, most: int) -> Finding:
         model = self.space.model(most)

@@ -10,6 +10,7 @@ from replan.core.goal import Goal
 from replan.core.units import Unit
 from replan.model.arrays import Floats, Ints
 from replan.model.problem import Problem
+from replan.model.sums import total
 
 
 class Terms:
@@ -19,7 +20,8 @@ class Terms:
         options, option, item, items = problem.options, columns.option[real], columns.item[real], len(columns.required)
         nothing = np.zeros(len(columns.rewards), np.int64)
         self.profit_unit = Unit.of(np.append(options.profit, columns.rewards), items)
-        self.profit = self.profit_unit.count(np.append(options.profit[option], columns.rewards))
+        self._stated = np.append(options.profit[option], columns.rewards)
+        self.profit = self.profit_unit.count(self._stated)
         rows = [_budget_row(np.append(b.weight[option], nothing), b.limit, items) for b in problem.budgets]
         rows += [(-real.astype(np.int64), -columns.fewest)] * (columns.fewest > 0)
         self._weights, self._limits = [weight for weight, _ in rows], [limit for _, limit in rows]
@@ -48,10 +50,13 @@ class Terms:
         row = None if min_profit is None else (-self.profit, -min_profit)
         return self._goal(-self.change, -self.all_dropped, self.change_unit, row)
 
-    def target(self, best_profit: int, keep: float) -> tuple[float, int]:
-        """The profit that keeping this share of the best asks for, and the fewest units that reach it."""
-        units = best_profit - (1 - Fraction(repr(float(keep)))) * abs(best_profit)
-        return float(units * self.profit_unit.size), math.ceil(units) - self.rounding()
+    def stated_profit(self, choice: Choice) -> float:
+        """In the input's own numbers, free of the unit's rounding."""
+        return total(self._stated[choice.column].tolist())
+
+    def floor(self, best_profit: int, keep: float) -> int:
+        """The fewest units that keep this share of the best profit."""
+        return math.ceil(share_of(Fraction(best_profit), keep)) - self.rounding()
 
     def rounding(self) -> int:
         """How many units apart two plans of the same profit can be."""
@@ -67,6 +72,11 @@ class Terms:
         weight = np.array(weights, np.int64).reshape(len(weights), len(gain))
         columns, tie_row = self._columns, len(self._weights) if row else -1
         return Goal(columns.item, columns.required, gain, weight, limits, offset, unit.exact, tie_row)
+
+
+def share_of(best: Fraction, keep: float) -> Fraction:
+    """The profit that keeps this share of the best, which may be negative."""
+    return best - (1 - Fraction(repr(float(keep)))) * abs(best)
 
 
 def _budget_row(weights: Floats, limit: float, items: int) -> tuple[Ints, int]:

@@ -48,5 +48,5 @@ def _rehearse(kind: kinds.Kind, problem: Problem) -> None:
     goal, crew = Terms(problem, space.columns, old).most_profit(), Crew()
     prices = space.better_prices(goal, space.rough_prices(goal, Span(crew, 1e-4), 0), Span(crew, 1e-4), 0)
     list(space.search(Brief(goal, prices, Choice.empty(), None, np.random.default_rng(0), Span(crew, 2e-3))))
-    space.shortcut(goal, prices, None, Span(crew, 1e-2))
+    space.shortcut(goal, Span(crew, 1e-2))
     space.oracle(0.1)(goal.gain.astype(np.float64))

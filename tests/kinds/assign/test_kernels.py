@@ -72,9 +72,14 @@ def test_a_tight_problem_with_every_item_required_gets_a_plan():
 
 
 def test_draining_a_host_moves_only_its_tenants_if_they_fit():
-    options, hosts, old = planted(2, 60, spare=700)
+    options, hosts, old = planted(2, 60, spare=800)
     result = replan.update(replan.Problem.from_tables(options, resources=hosts[1:]), old, keep="100%")
     assert (result.status, result.moved, result.change_bound) == ("optimal", 8, 8)
+
+
+def test_draining_makes_room_for_a_tenant_that_fits_nowhere():
+    options, hosts, old = planted(2, 60, spare=700)
+    assert replan.update(replan.Problem.from_tables(options, resources=hosts[1:]), old, keep="100%").moved == 9
 
 
 def test_two_items_never_share_a_capacity_that_is_too_small():

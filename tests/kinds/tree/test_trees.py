@@ -31,12 +31,13 @@ def plain_kruskal(rows, old, spanning):
 
 
 @pytest.mark.parametrize("spanning", [False, True])
-def test_without_a_budget_an_update_is_exact(spanning, no_highs):
+@pytest.mark.parametrize("method", ["auto", "lagrange"])
+def test_without_a_budget_an_update_is_exact(spanning, method, no_highs):
     rows = edges(1, (-12, 3))
     old = replan.solve(replan.Problem.from_tables(rows, spanning=spanning)).plan
     rng, before = Random(2), {row["item"] for row in old}
     rows = [row | {"profit": row["profit"] + rng.choice([0, 0, 0, -2, 2])} for row in rows]
-    result = replan.update(replan.Problem.from_tables(rows, spanning=spanning), old, keep="100%")
+    result = replan.update(replan.Problem.from_tables(rows, spanning=spanning), old, keep="100%", method=method)
     assert (result.status, result.reapproximation, result.gap) == ("optimal", (1, 1), 0)
     assert result.change == len(plain_kruskal(rows, before, spanning) ^ before) > 0
 

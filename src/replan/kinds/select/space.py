@@ -88,7 +88,7 @@ class SelectSpace(ItemwiseSpace):
         rows, tolls = balance(*self._cliques, goal, tolls, span)
         return Prices(prove(goal, self.relaxation(goal).solve(rows, tolls), rows, tolls), rows, tolls)
 
-    def shortcut(self, goal: Goal, prices: Prices, beat: int | None, span: Span) -> Finding:
+    def shortcut(self, goal: Goal, span: Span) -> Finding:
         if len(self.graph.entries) or len(goal.limit) > 1:
             return Finding()
         columns, complete = solve_knapsack(goal, span)

@@ -11,7 +11,7 @@ from replan.core.goal import Goal
 from replan.core.itemwise import ItemwiseSpace
 from replan.core.space import Brief, Finding, Model, Row
 from replan.core.span import Span
-from replan.core.volume import Prices, Relaxation
+from replan.core.volume import Relaxation
 from replan.kinds.tree.kruskal import Graph, Kruskal, PricedForest
 from replan.kinds.tree.search import Search
 from replan.lagrange.oracle import Oracle
@@ -78,7 +78,7 @@ class TreeSpace(ItemwiseSpace):
     def annealing(self, brief: Brief) -> Annealing:
         return Search(self.graph, self.placed, brief)
 
-    def shortcut(self, goal: Goal, prices: Prices, beat: int | None, span: Span) -> Finding:
+    def shortcut(self, goal: Goal, span: Span) -> Finding:
         """Kruskal's algorithm is exact for one amount with ties broken by another, in whole numbers.
 
         That settles a goal whose best forest keeps its rows, and one with a row at the least weight any forest has.
