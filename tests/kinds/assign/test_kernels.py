@@ -8,7 +8,9 @@ import pytest
 
 import replan
 from replan.core.columns import OldPlaces
+from replan.core.span import Crew, Span
 from replan.engine.terms import Terms
+from replan.kinds.assign import relaxation
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.fluid import Fluid, find_ways, rents_of
 from replan.kinds.assign.knapsack import new_bench
@@ -53,6 +55,22 @@ def test_the_fluid_gives_each_item_its_best_way(seed):
     fluid = Fluid(space.bins, ways, goal)
     assert fluid.solve(prices, tolls).value == pytest.approx(expected + prices @ ways.capacity.ravel())
     assert fluid.solve(prices, tolls, 0.5).value >= fluid.solve(prices, tolls).value
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_splitting_a_hard_bin_into_cases_keeps_its_bound_valid(seed, monkeypatch):
+    monkeypatch.setattr(relaxation, "NODES", 2)
+    rng = np.random.default_rng(seed)
+    size, profit = rng.integers(1, 30, (11, 2)), rng.integers(1, 40, 11)
+    options = {"item": range(11), "cpu": size[:, 0], "ram": size[:, 1], "profit": profit}
+    problem = replan.Problem.from_tables(options, resources=[{"resource": "r", "cpu": 70, "ram": 60}])
+    old = OldPlaces.of(problem, None)
+    space = AssignSpace(problem, old)
+    terms = Terms(problem, space.columns, old)
+    packings = relaxation.Packings(space.bins, terms.most_profit(), np.ones((1, 2)), Crew())
+    best = max(profit @ x for x in map(np.array, product((0, 1), repeat=11)) if np.all(x @ size <= (70, 60)))
+    bound = packings.solve_thoroughly(np.zeros(11), np.zeros(0), Span(Crew(), 1)).value
+    assert best <= bound * terms.profit_unit.size <= 1.1 * best
 
 
 def planted(seed, hosts, spare):

@@ -17,7 +17,7 @@ from replan.kinds.assign.fluid import BLURS, Fluid, Rented, Ways, find_ways, ren
 from replan.kinds.assign.offers import Shop
 from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
-from replan.kinds.assign.relaxation import NODES, Packings
+from replan.kinds.assign.relaxation import Packings
 from replan.kinds.assign.search import Search
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Bools, Floats, Ints, grouped
@@ -81,10 +81,11 @@ class AssignSpace(UntimedSpace):
             return linear
         start = prices if isinstance(prices, Rented) and prices.bound < linear.bound else linear
         relaxation = Packings(bins, goal, self._rents(linear), span.crew)
-        packed = descend(relaxation, goal, start.rows, start.tolls, span, enough=enough, precision=3e-6, first_aim=2e-3)
-        if not span.crew.halted and span.length > 0.3:
-            thorough = relaxation.solve(packed.rows, packed.tolls, 50 * NODES)
-            span.spend(thorough.seconds)
+        packed = descend(
+            relaxation, goal, start.rows, start.tolls, span.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
+        )
+        if span.left > 0.03 and packed.bound > enough:
+            thorough = relaxation.solve_thoroughly(packed.rows, packed.tolls, span)
             packed = replace(packed, bound=min(packed.bound, prove(goal, thorough, packed.rows, packed.tolls)))
         if packed.bound >= linear.bound:
             return linear
