@@ -38,6 +38,8 @@ def write(folder, **tables):
             {"options": "item,duration\na,1\n", "resources": "resource,start,end\nR,3,\n"},
             "resources.csv, row 2, column end",
         ),
+        ({"options": "item;duration\na;1\n"}, "separated by commas"),
+        ({"options": "item,profit\na,1\nb,2\nTotal,3\n"}, "row 4, column item: 'Total' looks like a row of totals"),
         ({"options": ""}, "the file is empty"),
         ({}, "the folder has no options"),
     ],
@@ -45,6 +47,14 @@ def write(folder, **tables):
 def test_bad_input_is_named(tmp_path, tables, message):
     with pytest.raises(replan.InputError, match=message.replace("(", ".")):
         replan.read(write(tmp_path, **tables))
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n"])
+def test_any_line_ending_is_read(tmp_path, ending):
+    (write(tmp_path, options="item\na\nb\n") / "budgets.csv").write_bytes(
+        f"budget,limit{ending}count,1{ending}".encode()
+    )
+    assert replan.solve(tmp_path).profit == 1
 
 
 def test_ids_stay_text_and_other_columns_are_repeated(tmp_path):

@@ -70,7 +70,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}, row {row}: the text is not UTF-8; save the file as CSV UTF-8") from None
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
-    return text
+    return text if "\n" in text.rstrip() else text.replace("\r", "\n")
 
 
 def _read(path: Path) -> Table:
@@ -78,11 +78,19 @@ def _read(path: Path) -> Table:
         raise InputError(f"{path}: {path.suffix} files cannot be read; save the table as CSV")
     text = read_text(path)
     separator = SEPARATORS.get(path.suffix.lower(), ",")
+    header = text[:10_000].partition("\n")[0]
+    if separator not in header and any(other in header for other in ";\t"):
+        raise InputError(
+            f"{path}, row 1: the columns must be separated by commas in a .csv file, and by tabs in a .tsv"
+        )
     try:
         cells = pl.read_csv(text.encode(), has_header=False, infer_schema=False, separator=separator)
     except pl.exceptions.PolarsError:
         raise InputError(_malformed(path, text, separator)) from None
-    return Table.of(str(path), list(cells.row(0)), cells.slice(1), first_row=2)
+    table = Table.of(str(path), list(cells.row(0)), cells.slice(1), first_row=2)
+    if len(table) > 2 and (label := table.cells[-1, 0] or "").lower() in ("total", "totals", "grand total"):
+        table.fail(-1, table.cells.columns[0], f"{label!r} looks like a row of totals; remove it, or rename it")
+    return table
 
 
 def _malformed(path: Path, text: str, separator: str) -> str:
