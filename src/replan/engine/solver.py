@@ -159,7 +159,7 @@ class Solver:
         losses = self._losses() if small else None
         searching = span.part(1.0 if not small or span.length < 0.15 else 0.5 if self.space.suits_highs else 0.85)
         pools = searching.split([partial(self._chain, self._rng()) for _ in range(chains)])
-        for choice in (choice for pool in pools for choice in pool):
+        for choice in (choice for pool in pools for choice in pool[-3:]):
             self.offer(choice)
         if self.closed or span.left < 0.02:
             return
