@@ -1,5 +1,6 @@
 """How long things may take: a stretch of the clock, or a fixed amount of work."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -94,9 +95,9 @@ class Span:
         if self._parent:
             self._parent.spend(seconds)
 
-    def part(self, share: float) -> "Span":
-        """A share of what is left. What it spends counts here too."""
-        return Span(self.crew, share * self.left, self)
+    def part(self, share: float = 1.0, most: float = math.inf) -> "Span":
+        """A share of what is left, but at most so many seconds. What it spends counts here too."""
+        return Span(self.crew, min(share * self.left, most), self)
 
     def split(self, tasks: Sequence[Callable[["Span"], T]]) -> list[T]:
         """Run the tasks side by side within what is left. Nominal seconds assume two cores."""

@@ -121,16 +121,12 @@ def _by_paper(
     run: Run, setting: Setting, best: Solver, remains: Choice, keep: float | None, paper: Paper, span: Span
 ) -> _Search:
     terms = setting.terms
-    ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
+    limited = terms.most_profit(terms.all_dropped + 1)
+    ratio = paper.ratio(limited)
     # An exact oracle that breaks ties by change re-plans exactly.
     exact = run.problem.kind == "tree" and not run.problem.budgets
-    keep = (
-        keep
-        if keep is not None
-        else 1.0
-        if exact
-        else ratio or paper.nominal_ratio(terms.most_profit(terms.all_dropped + 1))
-    )
+    if keep is None:
+        keep = 1.0 if exact else paper.nominal_ratio(limited)
     solver = _aim_at(run, setting, best, keep, remains)
     if exact:
         solver.shortcut(span)

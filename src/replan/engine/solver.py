@@ -111,7 +111,7 @@ class Solver:
                 self._attempt_proof(span.part(0.95 if self.space.suits_highs else 0.3))
                 continue
             last = span.left < (1.5 if self._gap else 2.5) * self._length
-            self.search(span.part(1.0 if last else self._length / span.left))
+            self.search(span.part(most=math.inf if last else self._length))
             if last and span.left < self.space.pace:
                 break
 
@@ -123,15 +123,11 @@ class Solver:
             lambda: self.shortcut(span.part(0.4)),
             lambda: self._mend(span) if self.best is None and self.prices is None and len(self._starts) > 1 else None,
             lambda: self.price(span.part(0.06)) if self.prices is None else None,
-            lambda: self.polish(span.part(min(0.04, 0.1 * self.space.pace / max(span.left, 1e-9)))),
+            lambda: self.polish(span.part(0.04, 0.1 * self.space.pace)),
             lambda: self._take(self._solve_whole(span.part(0.6), TINY)),
             lambda: self.price(span.part(0.25)),
             lambda: self.polish(span.part(0.02), self._starts[0]) if len(self._starts) > 2 else None,
-            lambda: (
-                self.search(span.part(min(0.1, self.space.pace / span.left)))
-                if span.left > 8 * self.space.pace
-                else None
-            ),
+            lambda: self.search(span.part(0.1, self.space.pace)) if span.left > 8 * self.space.pace else None,
         ]
         for step in steps:
             if not (self.closed or span.over):
@@ -228,7 +224,7 @@ class Solver:
         """A start that is nearly a plan often needs no prices to become one."""
         self.prices = self.space.rough_prices(self.goal, span.part(0), self.goal.worst - 1)
         self.polish(span.part(0))
-        self.prices, self._priced_here = None, False
+        self.prices = None
 
     def shortcut(self, span: Span) -> None:
         self._take(self.space.shortcut(self.goal, span))

@@ -70,9 +70,7 @@ class SelectSpace(ItemwiseSpace):
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
         if not len(self.graph.entries):
             return super().rough_prices(goal, span, enough)
-        return self._balanced(
-            goal, np.zeros(len(goal.limit)), span.part(min(1.0, 0.2 * self.pace / max(span.left, 1e-9)))
-        )
+        return self._balanced(goal, np.zeros(len(goal.limit)), span.part(most=0.2 * self.pace))
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
         relaxation, aim = self.relaxation(goal), 0.01
