@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from replan import lagrange
-    from replan.api import check, read, solve, update
+    from replan.api import check, solve, update
     from replan.model.errors import InputError
     from replan.model.plan import Plan
     from replan.model.problem import Problem
     from replan.model.result import Progress, Result, Verdict
+    from replan.tables.reading import read
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,6 +37,7 @@ _HOMES = {
     "Progress": "model.result",
     "Result": "model.result",
     "Verdict": "model.result",
+    "read": "tables.reading",
 }
 
 

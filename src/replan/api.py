@@ -1,6 +1,5 @@
 """The public functions. They check their arguments and hand over to the tables, the engine and the checker."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,33 +10,8 @@ from replan.model.errors import InputError
 from replan.model.problem import Problem
 from replan.model.result import Progress, Result, Verdict
 from replan.tables.budgets import with_limits
-from replan.tables.formats import read_format
 from replan.tables.plans import read_plan
-from replan.tables.problems import from_tables
-from replan.tables.sources import find_tables
-
-PathLike = str | os.PathLike[str]
-
-
-def read(
-    path: PathLike,
-    *,
-    budgets: Mapping[str, float] | None = None,
-    column: Mapping[str, str] | None = None,
-    kind: str | None = None,
-    spanning: bool = False,
-    format: str | None = None,
-) -> Problem:
-    """Read a folder of tables, or one file of options.
-
-    `budgets` adds to or overrides the table of that name. `column` maps our column names to yours.
-    `spanning` makes a tree span each component. `format` reads one file in a benchmark format, such as "dimacs".
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("expected a problem or its path; for tables in memory, use Problem.from_tables")
-    return with_limits(
-        from_tables(find_tables(path) if format is None else read_format(path, format), kind, column, spanning), budgets
-    )
+from replan.tables.reading import PathLike, read
 
 
 def solve(

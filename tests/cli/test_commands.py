@@ -98,7 +98,7 @@ def test_the_demo_compares_with_solving_from_scratch(run):
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys, replan.cli.commands; print({'numpy', 'numba', 'polars'} & set(sys.modules))"
+    script = "import sys, replan.cli.app; print({'numpy', 'numba', 'polars'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import replan
 from replan import kinds, lagrange
-from replan.cli.commands import app
+from replan.cli.app import app
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Crew, Span
 from replan.engine import highs, paper

@@ -33,10 +33,7 @@ def test_the_kind_follows_from_the_tables(tables, kind):
             "row 2, column cpu: 'big'",
         ),
         ({"options": ITEM | {"cpu": [1]}, "resources": {"resource": [*"rr"], "cpu": [2, 2]}}, "'r' is listed twice"),
-        (
-            {"options": ITEM | {"cpu": [1], "apart": ["db"]}, "resources": {"resource": ["r"], "cpu": [2]}},
-            "cannot honour apart",
-        ),
+        ({"options": ITEM | {"apart": ["db"]}}, "cannot honour apart"),
         ({"options": ITEM | {"a": [1], "b": [2]}, "conflicts": {"a": ["x"], "b": ["x"]}}, "cannot honour conflicts"),
         ({"options": {"item": [*"xx"], "a": [1, 1], "b": [2, 3]}}, "an item is one edge"),
         ({"options": ITEM, "spanning": True}, "cannot honour spanning"),

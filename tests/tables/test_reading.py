@@ -31,8 +31,8 @@ def write(folder, **tables):
         ({"options": "item,duration,required\na,1,maybe\n"}, "column required: 'maybe' is neither true nor false"),
         ({"options": "item,duration,move_cost\na,1,-1\n"}, "column move_cost: '-1' is negative"),
         ({"options": "item,duration,drop_cost\na,1,1\na,2,3\n"}, "an item has one drop_cost"),
-        ({"options": "item,duration,uses\na,1,surgeon\n"}, "cannot honour uses"),
-        ({"options": "item,duration\na,1\n", "conflicts": "a,b\na,a\n"}, "cannot honour conflicts"),
+        ({"options": "item,uses\na,surgeon\n"}, "cannot honour uses"),
+        ({"options": "item,a,b\ne,1,2\n", "conflicts": "a,b\ne,e\n"}, "cannot honour conflicts"),
         ({"options": "item,duration\na,1\n", "budgets": "budget,limit\ncost,1\n"}, "budgets.csv, row 2, column budget"),
         (
             {"options": "item,duration\na,1\n", "resources": "resource,start,end\nR,3,\n"},

@@ -16,7 +16,7 @@ def main() -> None:
     gc.set_threshold(200_000)  # Importing Numba makes many objects and no garbage.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    from replan.cli.commands import app
+    from replan.cli.app import app
 
     try:
         app(prog_name="replan")

@@ -1,63 +1,48 @@
-"""The flags that commands share."""
+"""Groups of flags that commands share. A command takes a group as one argument."""
 
-from pathlib import Path
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, is_dataclass
+from functools import wraps
+from typing import Annotated, Any
 
-from typer import Argument, Option
-
-from replan.model.errors import InputError
-
-ProblemPath = Annotated[Path, Argument(metavar="PROBLEM", help="A folder of tables, or one file of options.")]
-Budgets = Annotated[
-    list[str] | None, Option("--budget", metavar="NAME=LIMIT", help="Limit a column's sum, or count. Repeatable.")
-]
-Columns = Annotated[
-    list[str] | None, Option("--column", metavar="OURS=THEIRS", help="Read your column as one of ours. Repeatable.")
-]
-Kind = Annotated[str | None, Option("--kind", metavar="KIND", help="Force the kind of problem.")]
-Spanning = Annotated[bool, Option("--spanning", help="For a tree: span each component.")]
-Format = Annotated[
-    str | None,
-    Option(
-        "--format", metavar="NAME", help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max or orlib-mknap."
-    ),
-]
-Out = Annotated[Path | None, Option("--out", metavar="FILE", help="Write the plan here.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
-Quiet = Annotated[bool, Option("--quiet", help="Print no summary and no progress.")]
-TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="SECONDS", help="Use this time, in place of a fixed amount of work.")
-]
-Gap = Annotated[str, Option("--gap", metavar="G", help="Stop at this proven gap, such as 0.01 or 1%.")]
-Seed = Annotated[int, Option("--seed", metavar="N", help="The seed of the search.")]
-Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads to use.  [default: all cores]")]
-Method = Annotated[str, Option("--method", metavar="auto|lagrange", help="lagrange runs the paper's algorithms alone.")]
-Epsilon = Annotated[float, Option("--epsilon", metavar="E", help="What the worst-case ratio may give up.")]
-Oracle = Annotated[
-    str | None,
-    Option(
-        "--oracle",
-        metavar="NAME",
-        help="The solver behind the worst-case ratio: local-ratio, configuration, greedy, halldorsson or highs.",
-    ),
-]
+from typer import Option
 
 
-def pairs(flag: str, shape: str, given: list[str] | None) -> dict[str, str]:
-    found = {}
-    for text in given or ():
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and value):
-            raise InputError(f"{flag} {text}: write it as {shape}")
-        found[name] = value
-    return found
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass argument as flags, and hand the command the dataclass."""
+    parameters = inspect.signature(command).parameters
+    groups = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}  # type: ignore[arg-type]
+
+    @wraps(command)
+    def call(**given: Any) -> None:
+        made = {name: group(**{flag: given.pop(flag) for flag in fields[name]}) for name, group in groups.items()}  # type: ignore[operator]
+        command(**given, **made)
+
+    flat = [p for name, own in parameters.items() for p in (fields[name].values() if name in groups else [own])]
+    call.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    call.__annotations__ = {p.name: p.annotation for p in flat}
+    return call
 
 
-def limits(given: list[str] | None) -> dict[str, float]:
-    found = {}
-    for name, value in pairs("--budget", "NAME=LIMIT", given).items():
-        try:
-            found[name] = float(value)
-        except ValueError:
-            raise InputError(f"--budget {name}={value}: the limit is not a number") from None
-    return found
+@dataclass(frozen=True)
+class Tuning:
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Use this time, in place of a fixed amount of work.")
+    ] = None
+    gap: Annotated[str, Option("--gap", metavar="G", help="Stop at this proven gap, such as 0.01 or 1%.")] = "0"
+    seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0
+    threads: Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: all cores]")] = None
+    method: Annotated[str, Option(metavar="auto|lagrange", help="lagrange runs the paper's algorithms alone.")] = "auto"
+    epsilon: Annotated[float, Option(metavar="E", help="What the worst-case ratio may give up.")] = 0.01
+    oracle: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The solver behind the worst-case ratio: local-ratio, configuration, greedy, halldorsson or highs.",
+        ),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)

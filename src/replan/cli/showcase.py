@@ -3,22 +3,27 @@
 import shlex
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-import polars as pl
-from rich.console import Console
+from typer import Argument, Exit
 
 import replan
 from replan.cli import INTERRUPTED
 from replan.model.errors import InputError
-from replan.report.progress import reporter
-from replan.report.summary import figure, headline
-from replan.report.terminal import say, show_changes, show_table
-from replan.samples import sample
-from replan.tables.writing import write_tables
+from replan.samples import NAMES, sample
+
+SAMPLE_HELP = f"One of: {', '.join(NAMES)}."
 
 
-def write_example(name: str, folder: Path) -> None:
+def example(
+    name: Annotated[str, Argument(metavar="NAME", help=SAMPLE_HELP)],
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where to write its tables.")],
+) -> None:
+    """Write a sample problem to edit."""
+    import polars as pl
+
+    from replan.tables.writing import write_tables
+
     chosen, later = sample(name), folder / "disturbed"
     files = {
         where / f"{table}.csv": pl.DataFrame(rows, infer_schema_length=None)
@@ -37,7 +42,14 @@ def write_example(name: str, folder: Path) -> None:
     print(f"{chosen.disturbance}\n  replan update {shlex.quote(str(later))} --from {plan} --keep {chosen.keep}")
 
 
-def run_demo(name: str) -> int:
+def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "theatres") -> None:
+    """Plan, disturb and re-plan a sample."""
+    from rich.console import Console
+
+    from replan.report.progress import reporter
+    from replan.report.summary import figure, headline
+    from replan.report.terminal import say, show_changes, show_table
+
     chosen, console = sample(name), Console()
     before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))  # type: ignore[arg-type]
 
@@ -45,7 +57,7 @@ def run_demo(name: str) -> int:
         with reporter(quiet=False) as progress:
             result = command(*arguments, progress=progress, **settings)
         if result.stopped == "interrupt":
-            raise SystemExit(INTERRUPTED)
+            raise Exit(INTERRUPTED)
         return result
 
     say(console, chosen.story, "bold")
@@ -62,4 +74,3 @@ def run_demo(name: str) -> int:
     keys = ("profit", "added", "moved", "dropped", "change")
     rows = [[key, *(figure(getattr(verdict, key)) for verdict in verdicts)] for key in keys]
     show_table(console, ["", "re-planned", "from scratch"], rows, len(rows), len(rows))
-    return 0

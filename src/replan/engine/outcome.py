@@ -10,6 +10,7 @@ from replan.model import checker
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.result import Result, Status
+from replan.model.scene import Scene
 from replan.tables.plans import entries_of, plan_of
 
 
@@ -79,4 +80,5 @@ def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | N
     measured = {
         key: getattr(verdict, key) for key in ("profit", "budgets", "change", "added", "moved", "dropped", "changes")
     }
-    return Result(plan=plan_of(problem, picks, entries), **measured, **figures)
+    scene = Scene(problem, entries, picks.option, old)
+    return Result(plan=plan_of(problem, picks, entries), _scene=scene, **measured, **figures)

@@ -111,6 +111,25 @@ class Network:
     spanning: bool
 
 
+@dataclass(frozen=True)
+class Uses:
+    """The further things that options hold alone while they run."""
+
+    names: list[str]
+    resource: Ints
+    """For each thing, the resource of that name, or -1."""
+    option: Ints
+    """With `thing`, the distinct pairs of an option and a thing that it holds, in order."""
+    thing: Ints
+
+
+@dataclass(frozen=True)
+class Apart:
+    names: list[str]
+    label: Ints
+    """For each item, or -1. Items with the same label never share a resource."""
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
     """What may be planned, and under which rules. Make one with `replan.read` or `Problem.from_tables`."""
@@ -131,6 +150,10 @@ class Problem:
     sizing: Sizing | None = None
     coverage: Coverage | None = None
     network: Network | None = None
+    uses: Uses | None = None
+    apart: Apart | None = None
+    turnover: float = 0.0
+    """How long a resource stays taken after an item's end."""
     notes: tuple[str, ...] = ()
     """Oddities of the input that are no errors."""
 
@@ -145,6 +168,7 @@ class Problem:
         covers: Any = None,
         kind: str | None = None,
         spanning: bool = False,
+        turnover: float | None = None,
         column: Mapping[str, str] | None = None,
     ) -> Problem:
         """Build a problem from pandas or Polars frames, lists of dicts, dicts of columns, or paths.
@@ -152,9 +176,11 @@ class Problem:
         `budgets` may also map each name to its limit. `column` maps our column names to yours.
         """
         from replan.tables.problems import from_tables
+        from replan.tables.rules import with_turnover
 
         tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
-        return from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning)
+        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning)
+        return with_turnover(problem, turnover)
 
     @property
     def family(self) -> str:

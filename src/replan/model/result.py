@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from replan.model.display import Shown
 from replan.model.plan import Plan
+from replan.model.scene import Scene
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stopped = Literal["gap", "effort", "time", "interrupt"]
@@ -50,7 +52,7 @@ class Verdict(_Figures):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(_Figures):
+class Result(_Figures, Shown):
     """The outcome of `solve` or `update`. Without a plan, the figures that describe one are None."""
 
     status: Status
@@ -70,6 +72,7 @@ class Result(_Figures):
     """No plan that reaches `target` (with `max_change`: no plan at all) changes less."""
     reapproximation: tuple[float, float] | None = None
     _aim: Literal["solve", "keep", "max_change"] = field(default="solve", repr=False)
+    _scene: Scene | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:

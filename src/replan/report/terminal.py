@@ -24,6 +24,13 @@ def say(console: Console, line: str, style: str = "") -> None:
     console.print(literal(line, style), soft_wrap=True)
 
 
+def show(outcome: Result | Verdict, *, saved: bool) -> None:
+    if isinstance(outcome, Verdict):
+        show_verdict(Console(), outcome)
+    else:
+        show_result(Console(), outcome, with_plan=not saved)
+
+
 def show_result(console: Console, result: Result, *, most: int = 20, with_plan: bool = True) -> None:
     if result.changes:
         show_changes(console, result.changes, most)

@@ -5,6 +5,8 @@ from replan.tables.structures import capacity_columns
 from replan.tables.table import Table
 
 KINDS = ("schedule", "assign", "select", "cover", "tree")
+TABLES_OF_SOME = {"conflicts": ("select", "schedule", "assign"), "elements": ("cover",), "covers": ("cover",)}
+COLUMNS_OF_ONE = {"uses": "schedule", "apart": "assign", "demand": "schedule"}
 
 
 def recognise(tables: dict[str, Table], forced: str | None) -> str:
@@ -28,12 +30,13 @@ def refuse_other_rules(tables: dict[str, Table], kind: str, spanning: bool) -> N
     options, resources = tables["options"], tables.get("resources")
     if spanning and kind != "tree":
         raise InputError(f"the {kind} kind cannot honour spanning, which needs options with the columns a and b")
-    for name, owner in (("conflicts", "select"), ("elements", "cover"), ("covers", "cover")):
-        if kind != owner and name in tables and len(tables[name]):
+    for name, owners in TABLES_OF_SOME.items():
+        if kind not in owners and name in tables and len(tables[name]):
             raise InputError(f"{tables[name].source}: the {kind} kind cannot honour {name}")
     capacities = capacity_columns(options, resources)
-    for column in ("uses", "apart", *["demand"] * (kind != "schedule" and "demand" not in capacities)):
-        options.refuse(~options.blank(column), column, f"the {kind} kind cannot honour {column}")
+    for column, owner in COLUMNS_OF_ONE.items():
+        if kind != owner and not (column == "demand" and column in capacities):
+            options.refuse(~options.blank(column), column, f"the {kind} kind cannot honour {column}")
     if resources is None:
         return
     if kind != "assign" and (

@@ -11,6 +11,7 @@ from replan.model.errors import InputError
 from replan.model.problem import ANY, GONE, Items, Options, Problem
 from replan.tables.budgets import limits_in, with_limits
 from replan.tables.kinds import recognise, refuse_other_rules
+from replan.tables.rules import read_apart, read_uses
 from replan.tables.sources import load
 from replan.tables.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.table import Table, number_ids
@@ -89,6 +90,8 @@ def _build(tables: dict[str, Table], kind: str | None, mapping: dict[str, str], 
         sizing=read_sizing(options, resources, notes) if kind == "assign" else None,
         coverage=read_coverage(tables, names, notes) if kind == "cover" else None,
         network=read_network(options, item, spanning) if kind == "tree" else None,
+        uses=read_uses(options, resource_names, notes) if kind == "schedule" else None,
+        apart=read_apart(options, item, len(names)) if kind == "assign" else None,
         notes=tuple(notes),
     )
 

@@ -1,0 +1,32 @@
+"""The list of commands."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+import replan
+from replan.cli import commands, showcase
+from replan.cli.flags import with_groups
+
+app = Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"replan {replan.__version__}")
+        raise Exit
+
+
+@app.callback()
+def root(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Plan under budgets, re-plan with the least change, and prove how good the answer is."""
+
+
+_COMMANDS: tuple[Callable[..., None], ...] = (*commands.ALL, showcase.example, showcase.demo)
+for command in _COMMANDS:
+    app.command()(with_groups(command))

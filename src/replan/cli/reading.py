@@ -1,0 +1,65 @@
+"""The flags that say how to read a problem."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import replan
+from replan.model.errors import InputError
+
+ProblemPath = Annotated[Path, Argument(metavar="PROBLEM", help="A folder of tables, or one file of options.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    budget: Annotated[
+        list[str] | None, Option(metavar="NAME=LIMIT", help="Limit a column's sum, or count. Repeatable.")
+    ] = None
+    column: Annotated[
+        list[str] | None, Option(metavar="OURS=THEIRS", help="Read your column as one of ours. Repeatable.")
+    ] = None
+    kind: Annotated[str | None, Option("--kind", metavar="KIND", help="Force the kind of problem.")] = None
+    spanning: Annotated[bool, Option("--spanning", help="For a tree: span each component.")] = False
+    turnover: Annotated[
+        float | None, Option(metavar="GAP", help="For a schedule: leave this long between items on a resource.")
+    ] = None
+    format: Annotated[
+        str | None,
+        Option(metavar="NAME", help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max or orlib-mknap."),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `replan.read`."""
+        return {
+            "budgets": _limits(self.budget),
+            "column": _pairs("--column", "OURS=THEIRS", self.column),
+            "kind": self.kind,
+            "spanning": self.spanning,
+            "turnover": self.turnover,
+            "format": self.format,
+        }
+
+    def read(self, path: Path) -> "replan.Problem":
+        return replan.read(path, **self.keywords())
+
+
+def _pairs(flag: str, shape: str, given: list[str] | None) -> dict[str, str]:
+    found = {}
+    for text in given or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} {text}: write it as {shape}")
+        found[name] = value
+    return found
+
+
+def _limits(given: list[str] | None) -> dict[str, float]:
+    found = {}
+    for name, value in _pairs("--budget", "NAME=LIMIT", given).items():
+        try:
+            found[name] = float(value)
+        except ValueError:
+            raise InputError(f"--budget {name}={value}: the limit is not a number") from None
+    return found

@@ -1,0 +1,51 @@
+"""What `frontier` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from replan.model.display import Shown
+from replan.model.plan import Plan
+from replan.model.result import Stopped, relative_gap
+from replan.model.scene import Scene
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One checked plan on the curve."""
+
+    change: float
+    profit: float
+    bound: float
+    """No plan that changes this much or less has more profit."""
+    plan: Plan
+    knee: bool
+    """Up to here change buys more profit than it does on average, and from here on less."""
+    added: int
+    moved: int
+    dropped: int
+    budgets: dict[str, dict[str, Any]]
+    changes: list[dict[str, Any]] = field(repr=False)
+    _scene: Scene = field(repr=False, compare=False)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.profit, self.bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier(Shown):
+    """Profit against change. Both rise from point to point; there are no points if there is no plan."""
+
+    status: str
+    kind: str
+    points: list[Point]
+    change_bound: float | None
+    """No plan at all changes less."""
+    seconds: float
+    stopped: Stopped
+    notes: list[str]
+    clash: dict[str, list[str]] | None = None
+
+    @property
+    def knee(self) -> Point | None:
+        return next((point for point in self.points if point.knee), None)
