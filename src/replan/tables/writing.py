@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import polars as pl
@@ -12,31 +12,42 @@ from replan.model.errors import InputError
 from replan.tables.sources import SEPARATORS
 
 
-def check_target(path: Path) -> None:
-    """Fail now if a table could not be written there later."""
+def check_target(path: Path, endings: Collection[str] = tuple(SEPARATORS)) -> None:
+    """Fail now if a file of one of these endings (a table's, by default) cannot be put there."""
     try:
         folder, is_folder, exists = path.resolve().parent, path.is_dir(), path.exists()
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be written ({error})") from None
     if is_folder:
         raise InputError(f"{path}: this is a folder; name a file")
-    if path.suffix.lower() not in SEPARATORS:
-        raise InputError(f"{path}: the name must end in {' or '.join(SEPARATORS)}")
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
     if not folder.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if not os.access(folder, os.W_OK) or (exists and not os.access(path, os.W_OK)):
         raise InputError(f"{path}: there is no permission to write here")
 
 
+def encode(path: Path, frame: pl.DataFrame) -> bytes:
+    """A table in the format that the path's ending names."""
+    check_target(path)
+    return frame.write_csv(separator=SEPARATORS[path.suffix.lower()]).encode()
+
+
 def write_tables(tables: Mapping[Path, pl.DataFrame]) -> None:
-    """Write a draft of every table, and only then put them in place."""
+    """Write all of these tables or none."""
+    write_files({path: encode(path, frame) for path, frame in tables.items()})
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write a draft of every file, and only then put them in place."""
     drafts: dict[Path, Path] = {}
     try:
-        for path, frame in tables.items():
-            check_target(path)
+        for path, content in files.items():
+            check_target(path, [path.suffix.lower()])
             drafts[path] = path.resolve().with_name(f".replan-{secrets.token_hex(6)}.tmp")
             with drafts[path].open("xb") as file:
-                file.write(frame.write_csv(separator=SEPARATORS[path.suffix.lower()]).encode())
+                file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             if path.exists():
