@@ -1,23 +1,32 @@
 """The public functions. They check their arguments and hand over to the tables, the engine and the checker."""
 
+import difflib
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from replan.engine.settings import Settings, amount, share
+from replan.engine.settings import Settings, amount, share, whole
 from replan.model import checker
 from replan.model.errors import InputError
+from replan.model.explanation import Explanation
+from replan.model.frontier import Frontier
+from replan.model.matching import match_options
+from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.result import Progress, Result, Verdict
+from replan.model.scene import Scene
 from replan.tables.budgets import with_limits
 from replan.tables.plans import read_plan
 from replan.tables.reading import PathLike, read
+from replan.tables.rules import with_turnover
 
 
 def solve(
     problem: Problem | PathLike,
     *,
     budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -33,7 +42,7 @@ def solve(
     `oracle` names the solver behind the worst-case guarantee. Ctrl-C ends the run early with the best plan so far.
     """
     settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
-    problem = _problem(problem, budget)
+    problem = _problem(problem, budget, turnover)
     settings.check_kind(problem.kind)
     from replan.engine import solve as engine
     from replan.engine.run import running
@@ -49,6 +58,7 @@ def update(
     keep: float | str | None = None,
     max_change: float | None = None,
     budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -68,11 +78,9 @@ def update(
         raise InputError("give either keep or max_change, not both")
     keep = None if keep is None else share("keep", keep)
     max_change = None if max_change is None else amount("max_change", max_change)
-    problem = _problem(problem, budget)
+    problem = _problem(problem, budget, turnover)
     settings.check_kind(problem.kind)
-    entries = read_plan(problem, old, "the old plan", old=True)
-    if len(entries.item) and not (entries.item >= 0).any():
-        problem = replace(problem, notes=(*problem.notes, "The old plan shares no item with the problem."))
+    problem, entries = _with_old(problem, old)
     from replan.engine.keep import update_keeping
     from replan.engine.run import running
     from replan.engine.update import update_within
@@ -81,14 +89,88 @@ def update(
         return update_keeping(run, entries, keep) if max_change is None else update_within(run, entries, max_change)
 
 
+def frontier(
+    problem: Problem | PathLike,
+    old: Any,
+    *,
+    points: int = 12,
+    executor: Executor | None = None,
+    budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
+    time_limit: float | None = None,
+    gap: float | str = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    method: str = "auto",
+    epsilon: float = 0.01,
+    oracle: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Frontier:
+    """Profit against change from `old`: up to `points` plans, from the least change to the most profit.
+
+    An `executor` takes the points between the ends. The other arguments are those of `solve`, for the whole run.
+    """
+    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
+    points = min(whole("points", points, 2), 1000)
+    problem, entries = _with_old(_problem(problem, budget, turnover), old)
+    settings.check_kind(problem.kind)
+    from replan.engine import frontier as engine
+    from replan.engine.run import running
+
+    with running(problem, settings) as run:
+        return engine.frontier(run, entries, points, executor)
+
+
+def explain(
+    problem: Problem | PathLike,
+    plan: Any,
+    item: str,
+    *,
+    budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Explanation:
+    """Why `item` is out of `plan`, and what forcing it in would displace and cost. Pinned items stay where they are."""
+    settings = Settings.checked(time_limit, 0, seed, threads, "auto", 0.01, progress)
+    problem, item = _problem(problem, budget, turnover), str(item).strip()
+    if item not in problem.items.index:
+        near = difflib.get_close_matches(item, problem.items.names[:20_000], 1)
+        raise InputError(f"the problem has no item {item!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
+    entries = read_plan(problem, plan, "the plan")
+    verdict = checker.check(problem, entries)
+    if faults := [fault for fault in verdict.violations if fault != checker.missing(item)]:
+        raise InputError(f"only a plan that keeps the rules can be explained, and {faults[0]}; update it first")
+    from replan.engine.run import running
+    from replan.reasons import item as reasons
+
+    scene = Scene(problem, entries, match_options(problem, entries), None)
+    with running(problem, settings) as run:
+        return reasons.explain(run, scene, verdict, problem.items.index[item])
+
+
 def check(
-    problem: Problem | PathLike, plan: Any, old: Any = None, *, budget: Mapping[str, float] | None = None
+    problem: Problem | PathLike,
+    plan: Any,
+    old: Any = None,
+    *,
+    budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
 ) -> Verdict:
     """List every rule that a plan breaks, with its profit, and its change from `old` if that is given."""
-    problem = _problem(problem, budget)
+    problem = _problem(problem, budget, turnover)
     before = None if old is None else read_plan(problem, old, "the old plan", old=True)
     return checker.check(problem, read_plan(problem, plan, "the plan"), before)
 
 
-def _problem(problem: Problem | PathLike, budget: Mapping[str, float] | None) -> Problem:
-    return with_limits(problem if isinstance(problem, Problem) else read(problem), budget)
+def _problem(problem: Problem | PathLike, budget: Mapping[str, float] | None, turnover: float | None) -> Problem:
+    return with_turnover(with_limits(problem if isinstance(problem, Problem) else read(problem), budget), turnover)
+
+
+def _with_old(problem: Problem, old: Any) -> tuple[Problem, Entries]:
+    entries = read_plan(problem, old, "the old plan", old=True)
+    if len(entries.item) and not (entries.item >= 0).any():
+        problem = replace(problem, notes=(*problem.notes, "The old plan shares no item with the problem."))
+    return problem, entries

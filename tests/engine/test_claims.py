@@ -6,9 +6,10 @@ from random import Random
 import pytest
 
 import replan
-from tests.support.cases import KINDS
+from tests.support import cases, ties
 from tests.support.exhaustive import exact
 
+KINDS = cases.KINDS | ties.TIED
 SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "24"))
 every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS)])
 

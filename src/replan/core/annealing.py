@@ -59,7 +59,7 @@ class Annealing(ABC):
         column = np.full(goal.items, -1)
         column[goal.item[chosen]] = chosen
         totals = np.append(goal.amounts[chosen].sum(axis=0), (goal.required & (column < 0)).sum())
-        typical = np.array([np.abs(row[row != 0]).mean() if row.any() else 1.0 for row in goal.weight])
+        typical = goal.typical_weights
         self.bath = Bath(
             *(
                 goal.amounts,

@@ -37,6 +37,11 @@ class Goal:
         """For each column, its weights and then its gain."""
         return np.ascontiguousarray(np.vstack([self.weight, self.gain]).T)
 
+    @cached_property
+    def typical_weights(self) -> Floats:
+        """For each row, the mean size of the weights that are not 0."""
+        return np.array([np.abs(row[row != 0]).mean() if row.any() else 1.0 for row in self.weight])
+
     def score(self, choice: Choice) -> Score | None:
         """The gain and what breaks ties; None if the choice passes a limit, repeats an item or lacks a required one."""
         totals = self.amounts[choice.column].sum(axis=0)

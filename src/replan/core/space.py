@@ -84,6 +84,10 @@ class Space(Protocol):
         """For each column, how far every plan that holds it must fall below these prices' bound, if that is known."""
         return None
 
+    def untangled(self, choice: Choice, value: Floats) -> Choice:
+        """Without the placements that `uses`, `apart` or a conflict rules out beside one of more value."""
+        return choice
+
     def adopt(self, picks: Picks) -> Choice:
         """As many of the picks as can stand together."""
 

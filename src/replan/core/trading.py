@@ -18,6 +18,8 @@ class Trading(ABC):
 
     parts: int
     """The shares of the blocks that threads can sweep side by side."""
+    clashes = 0
+    """The pairs that were in each other's way when the blocks were last arranged."""
 
     def __init__(self, brief: Brief) -> None:
         self.brief, self.span = brief, brief.span.part(0.93)
@@ -67,6 +69,7 @@ class Trading(ABC):
     def _restart(self, choice: Choice) -> float:
         lasts = self.arrange(choice)
         self._ledger = open_ledger(self.brief.goal, self.choice().column)
+        self._ledger.totals[-1] += self.clashes
         return lasts
 
     def _advance(self, mood: Mood, times: int) -> bool:

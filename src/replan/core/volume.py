@@ -10,6 +10,9 @@ from replan.core.goal import Goal
 from replan.core.span import Span
 from replan.model.arrays import Floats, group_max
 
+LEEWAY = 0.05
+"""Tolls are sought for limits this much looser. At a limit that plans only just meet, they would grow without end."""
+
 
 class Relaxed(NamedTuple):
     """An exact optimum of a relaxed problem."""
@@ -45,6 +48,8 @@ class Prices:
     """The prices of the goal's rows."""
     settled: bool = False
     """More steps would gain next to nothing."""
+    sides: Floats | None = None
+    """The prices of the side rules, if there are any."""
 
 
 def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:
@@ -74,10 +79,11 @@ def descend(
 
     It has settled when a step aims at less than `precision` of what the items are worth.
     """
-    own, limit = len(rows), goal.limit.astype(np.float64)
+    own, limit = len(rows), goal.limit + LEEWAY
     sizes = goal.sizes(tolls)
     # Tolls take longer strides: the other prices absorb most of what a change of toll would do.
     metric = np.concatenate([relaxation.steps(sizes), 15 * goal.toll_steps(sizes)])
+    stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
     floor = np.concatenate([relaxation.floor, np.zeros(len(tolls))])
 
     def evaluate(prices: Floats) -> tuple[float, Floats, Relaxed]:
@@ -90,14 +96,16 @@ def descend(
     lowest, direction, best = evaluate(centre)
     worth = float(sizes.sum())
     aim, misses, rounds = first_aim * worth, 0, 0
-    while aim > precision * worth and lowest >= enough + 0.99 and not span.over:
+    while aim > precision * worth and lowest - LEEWAY * centre[own:].sum() >= enough + 0.99 and not span.over:
         heading = np.where((centre > floor) | (direction > 0), direction, 0.0)
         move = metric * heading
         norm = float((move * heading).sum())
         if norm <= 1e-18 * worth:
             aim = 0
             break
-        trial = np.maximum(centre + aim / norm * move, floor)
+        # No toll much more than doubles in a step.
+        length = aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0)))
+        trial = np.maximum(centre + length * move, floor)
         value, slope, relaxed = evaluate(trial)
         rounds += 1
         if value < lowest:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
 from replan.engine.ladder import climb, profit_prices
-from replan.engine.outcome import conclude, explain_failure, least_change_bound, profit_bound, status_of
+from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise, paper_for
@@ -40,7 +40,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
     flat = best.goal.worst == best.bound and run.settings.method == "auto"
     blind = setting if flat else run.setting(OldPlaces.of(run.problem, old, pinned_only=True))
     whole = run.span(2 * blind.space.effort)
-    first_ratio, mending = None, None
+    first_ratio, mending, prices = None, None, {budget.name: 0 for budget in run.problem.budgets}
     if not flat:
         # The best profit is found as `solve` finds it, blind to the old plan. So an update of an update finds the
         # same figure, sees its target met, and changes nothing.
@@ -48,15 +48,16 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
         first_ratio = maximise(run, blind, first, whole.part(0.4 if whole.timed else 0.5))
         best.offer(first.best and setting.space.adopt(blind.space.picks(first.best)))
         best.lower_bound_to(first.bound)
+        prices = budget_prices(run, blind, first)  # type: ignore[assignment]
     if (flat or best.best is None) and not best.infeasible and run.settings.method == "auto":
         mending = run.solver(setting, terms.least_change(), [remains])
         mending.improve(whole.part(1.0 if flat else 0.6))
         best.offer(mending.best)
         best.lower_bound_to(-math.inf if mending.infeasible else math.inf)
     if best.best is None:
-        explain_failure(run, setting, best)
         claims = {"status": status_of(best), "bound": profit_bound(setting, best), "guarantee": None}
-        return conclude(run, setting, None, old, stopped=run.stopped(best.closed), _aim="keep", **claims)
+        stopped, clash = run.stopped(best.closed), explain_failure(run, setting, best)
+        return conclude(run, setting, None, old, stopped=stopped, clash=clash, _aim="keep", **claims)
 
     paper = paper_for(run, setting, whole)
     second_ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
@@ -91,6 +92,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
         target=plain(float(share_of(Fraction(repr(best_profit)), search.keep))),
         change_bound=least_change_bound(setting, solver),
         reapproximation=pair,
+        prices=prices,
         _aim="keep",
     )
 

@@ -27,7 +27,10 @@ def profit_prices(frugal: Solver) -> Prices | None:
     ):
         return None
     rate = prices.tolls[-1]
-    return Prices(2**62, prices.rows / rate, np.append(prices.tolls[:-1], 1) / rate) if rate > 0 else None
+    if rate <= 0:
+        return None
+    sides = None if prices.sides is None else prices.sides / rate
+    return Prices(2**62, prices.rows / rate, np.append(prices.tolls[:-1], 1) / rate, sides=sides)
 
 
 def climb(run: Run, setting: Setting, frugal: Solver, remains: Choice, span: Span) -> None:

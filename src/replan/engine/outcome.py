@@ -1,16 +1,20 @@
 """From a solver's choice to a checked result."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 from replan.core.columns import Choice
+from replan.core.span import Crew, Span
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
 from replan.model import checker
 from replan.model.clock import plain
-from replan.model.plan import Entries
-from replan.model.result import Result, Status
+from replan.model.plan import Entries, Picks, Plan
+from replan.model.result import Result, Status, Verdict
 from replan.model.scene import Scene
+from replan.reasons.clash import find_clash
+from replan.reasons.forced import with_causes
 from replan.tables.plans import entries_of, plan_of
 
 
@@ -21,11 +25,14 @@ def status_of(solver: Solver) -> Status:
 
 
 def profit_bound(setting: Setting, solver: Solver) -> float | None:
-    return (
-        None
-        if solver.infeasible
-        else plain(setting.terms.profit_unit.amount(solver.gain or 0 if solver.optimal else solver.bound))
-    )
+    if solver.infeasible:
+        return None
+    return plain(setting.terms.profit_unit.amount(solver.gain or 0 if solver.optimal else solver.bound))
+
+
+def settled_bound(setting: Setting, bound: float, profit: float) -> float:
+    """Rounded amounts leave a bound a hair off the checker's sum."""
+    return profit if bound - profit <= setting.terms.profit_unit.amount(2 * setting.terms.rounding()) else bound
 
 
 def least_change_bound(setting: Setting, solver: Solver) -> float:
@@ -34,51 +41,58 @@ def least_change_bound(setting: Setting, solver: Solver) -> float:
     return plain(setting.terms.change_unit.amount(max(units, 0)))
 
 
-def explain_failure(run: Run, setting: Setting, solver: Solver) -> None:
-    """Note why there is no plan, as far as that is known."""
-    problem, goal = run.problem, solver.goal
-    for item in goal.homeless[:5]:
-        name, pinned = problem.items.names[item], problem.items.pinned[item] and setting.old.planned[item]
-        run.notes.append(
-            f"{name} is pinned, but its old place is no longer allowed."
-            if pinned
-            else f"{name} is required, but fits nowhere."
-        )
-    if len(goal.homeless):
-        return
-    broken = [b.name for b, row, limit in zip(problem.budgets, goal.weight, goal.limit) if -goal.most(-row) > limit]
-    if broken:
-        run.notes.append(f"No plan with every required item keeps within the budget {', '.join(broken)}.")
-    elif solver.infeasible:
-        run.notes.append("The required and pinned items cannot all be placed within the limits.")
-    else:
+def budget_prices(run: Run, setting: Setting, solver: Solver) -> dict[str, float | None]:
+    """About what one more unit of each budget would earn, from the tolls of a solver for the most profit."""
+    budgets, prices, space, goal = run.problem.budgets, solver.prices, setting.space, solver.goal
+    if budgets and solver.closed and not solver.infeasible and not (prices and prices.settled) and len(goal.gain):
+        # The plan was proven before its prices were known.
+        span = Span(Crew(), 0.0 if run.crew.halted or len(goal.gain) > 100_000 else 0.03)
+        prices = prices or space.rough_prices(goal, span.part(0.5), goal.worst - 1)
+        prices = prices if span.over else space.better_prices(goal, prices, span, goal.worst - 1)
+    if prices is None or solver.infeasible:
+        return dict.fromkeys((budget.name for budget in budgets), None if len(goal.gain) else 0)
+    earned = setting.terms.budget_earnings(prices.tolls)
+    return {budget.name: plain(float(f"{price:.3g}")) for budget, price in zip(budgets, earned)}
+
+
+def explain_failure(
+    run: Run, setting: Setting, solver: Solver, max_change: float | None = None
+) -> dict[str, list[str]] | None:
+    """Note why there is no plan. If that is proven, returns what clashes."""
+    if not solver.infeasible:
         run.notes.append("No plan was found, and none is ruled out. A longer time limit may settle it.")
+        return None
+    clash = find_clash(run, setting.old, run.span(2 * setting.space.effort), max_change)
+    run.notes.append(clash.in_words(run.stated, setting.old))
+    return clash.to_dict(run.stated)
+
+
+def checked(run: Run, setting: Setting, choice: Choice, old: Entries | None) -> tuple[Scene, Verdict]:
+    picks = setting.space.picks(choice)
+    picks = picks._replace(option=run.origin[picks.option])
+    scene = Scene(run.stated, entries_of(run.stated, picks), picks.option, old)
+    verdict = checker.check(run.stated, scene.plan, old, picks.option)
+    if not verdict:
+        raise RuntimeError(f"replan made a plan that breaks a rule, which is a bug: {verdict.violations[0]}")
+    return scene, replace(verdict, changes=verdict.changes and with_causes(scene, verdict.changes))
+
+
+def plan_in(scene: Scene) -> Plan:
+    return plan_of(scene.problem, Picks(scene.option, scene.plan.resource, scene.plan.start), scene.plan)
 
 
 def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | None, **figures: Any) -> Result:
     """Stop the clock, and check the plan. `figures` are the result's claims."""
-    problem = run.problem
-    figures = {
-        "kind": problem.kind,
-        "seconds": round(time.perf_counter() - run.began, 4),
-        "notes": run.notes,
-        **figures,
-    }
+    problem = run.stated
+    figures |= {"kind": problem.kind, "seconds": round(time.perf_counter() - run.began, 4), "notes": run.notes}
     if choice is None:
         budgets = {budget.name: {"used": None, "limit": plain(budget.limit)} for budget in problem.budgets}
-        return Result(plan=None, profit=None, budgets=budgets, **figures)
-    picks = setting.space.picks(choice)
-    entries = entries_of(problem, picks)
-    verdict = checker.check(problem, entries, old, picks.option)
-    if not verdict:
-        raise RuntimeError(f"replan made a plan that breaks a rule, which is a bug: {verdict.violations[0]}")
-    # Rounded amounts leave a bound a hair off the checker's sum.
-    if figures["bound"] - verdict.profit <= setting.terms.profit_unit.amount(2 * setting.terms.rounding()):
-        figures["bound"] = verdict.profit
+        return Result(plan=None, profit=None, budgets=budgets, **{**figures, "prices": dict.fromkeys(budgets)})
+    scene, verdict = checked(run, setting, choice, old)
+    figures["bound"] = settled_bound(setting, figures["bound"], verdict.profit)
     if figures.get("_aim") == "keep" and figures["status"] == "optimal":
         figures["change_bound"] = verdict.change
     measured = {
         key: getattr(verdict, key) for key in ("profit", "budgets", "change", "added", "moved", "dropped", "changes")
     }
-    scene = Scene(problem, entries, picks.option, old)
-    return Result(plan=plan_of(problem, picks, entries), _scene=scene, **measured, **figures)
+    return Result(plan=plan_in(scene), _scene=scene, **measured, **figures)

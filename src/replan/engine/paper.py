@@ -8,6 +8,7 @@ import numpy as np
 from replan.core.columns import Choice
 from replan.core.goal import Goal
 from replan.core.span import Span
+from replan.core.working import is_tied
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
 from replan.lagrange.budgeted import Budget, Method
@@ -55,7 +56,7 @@ class Paper:
     def ratio(self, goal: Goal) -> float | None:
         """The worst-case ratio for the goal, or None outside the paper's model."""
         applies = not goal.required.any() and np.all(self._run.problem.options.profit >= 0)
-        return (self._method(goal).ratio or None) if applies else None
+        return (self._method(goal).ratio or None) if applies and not is_tied(self._run.problem) else None
 
     def nominal_ratio(self, goal: Goal) -> float:
         """What the ratio would be if no weight were negative and no item required."""

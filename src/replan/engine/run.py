@@ -1,5 +1,6 @@
-"""One call of `solve` or `update`: its clock, its threads, Ctrl-C and progress reports."""
+"""One call of `solve`, `update` or the like: its clock, its threads, Ctrl-C and progress reports."""
 
+import copy
 import signal
 import threading
 import time
@@ -13,6 +14,7 @@ from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
 from replan.core.space import Space
 from replan.core.span import Crew, Span
+from replan.core.working import is_tied, working
 from replan.engine import highs
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
@@ -30,20 +32,30 @@ class Setting:
     terms: Terms
     old: OldPlaces
 
+    @staticmethod
+    def of(problem: Problem, old: OldPlaces) -> "Setting":
+        space = kinds.load(problem.family).build(problem, old)
+        return Setting(space, Terms(problem, space.columns, old), old)
+
 
 class Run:
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings = problem, settings
-        self.notes = list(problem.notes)
         self.began = self._reported = time.perf_counter()
+        self.stated, self.settings, self.notes = problem, settings, list(problem.notes)
+        self.problem, self.origin = working(problem)
         deadline = None if settings.time_limit is None else self.began + settings.time_limit
         self.crew = Crew(settings.threads, deadline, heartbeat=self._report)
         self._span: Span | None = None
         self._watched: tuple[Solver, Terms, Literal["profit", "change"]] | None = None
 
     def setting(self, old: OldPlaces) -> Setting:
-        space = kinds.load(self.problem.family).build(self.problem, old)
-        return Setting(space, Terms(self.problem, space.columns, old), old)
+        return Setting.of(self.problem, old)
+
+    def on(self, problem: Problem) -> "Run":
+        """A run for another problem, on this one's clock and threads."""
+        other = copy.copy(self)
+        other.stated, other.notes, (other.problem, other.origin) = problem, [], working(problem)
+        return other
 
     def span(self, effort: float) -> Span:
         """All that is left of the time limit, or else this many nominal seconds."""
@@ -86,7 +98,11 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     """Start the clock once the kernels are ready. Until the end, Ctrl-C only asks the run to stop."""
     if settings.method == "auto" and len(problem.options.item) < 100_000:
         highs.prepare()
-    warm_up(problem.family, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
+    warm_up(
+        problem.family,
+        is_tied(problem),
+        lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None,
+    )
     run = Run(problem, settings)
 
     def interrupt(*_: object) -> None:

@@ -45,8 +45,8 @@ class Settings:
         return Settings(
             time_limit=None if time_limit is None else amount("the time limit", time_limit),
             gap=share("gap", gap),
-            seed=_whole("seed", seed, 0),
-            threads=_cores() if threads is None else min(_whole("threads", threads, 1), 256),
+            seed=whole("seed", seed, 0),
+            threads=_cores() if threads is None else min(whole("threads", threads, 1), 256),
             method=method,
             epsilon=epsilon,
             progress=progress,
@@ -77,7 +77,7 @@ def share(name: str, value: Any) -> float:
     return number
 
 
-def _whole(name: str, value: Any, least: int) -> int:
+def whole(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
     return int(value)

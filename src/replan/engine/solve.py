@@ -2,7 +2,7 @@
 
 from replan.core.columns import OldPlaces
 from replan.core.span import Span
-from replan.engine.outcome import conclude, explain_failure, profit_bound, status_of
+from replan.engine.outcome import budget_prices, conclude, explain_failure, profit_bound, status_of
 from replan.engine.paper import PATIENCE, Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
@@ -13,10 +13,10 @@ def solve(run: Run) -> Result:
     setting = run.setting(OldPlaces.of(run.problem, None))
     solver = run.solver(setting, setting.terms.most_profit())
     guarantee = maximise(run, setting, solver, run.span(setting.space.effort))
-    if solver.best is None:
-        explain_failure(run, setting, solver)
     claims = {"status": status_of(solver), "bound": profit_bound(setting, solver), "guarantee": guarantee}
-    return conclude(run, setting, solver.best, None, stopped=run.stopped(solver.closed), **claims)
+    claims |= {"stopped": run.stopped(solver.closed), "prices": budget_prices(run, setting, solver)}  # type: ignore[dict-item]
+    clash = explain_failure(run, setting, solver) if solver.best is None else None
+    return conclude(run, setting, solver.best, None, clash=clash, **claims)
 
 
 def maximise(run: Run, setting: Setting, solver: Solver, span: Span) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 from replan.core.columns import Choice, Columns, OldPlaces
 from replan.core.goal import Goal
 from replan.core.units import Unit
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Floats, Ints, group_max
 from replan.model.problem import Problem
 from replan.model.sums import total
 
@@ -22,7 +22,9 @@ class Terms:
         self.profit_unit = Unit.of(np.append(options.profit, columns.rewards), items)
         self._stated = np.append(options.profit[option], columns.rewards)
         self.profit = self.profit_unit.count(self._stated)
-        rows = [_budget_row(np.append(b.weight[option], nothing), b.limit, items) for b in problem.budgets]
+        budgets = [_budget_row(np.append(b.weight[option], nothing), b.limit, items) for b in problem.budgets]
+        self._budget_units = [unit for _, _, unit in budgets]
+        rows = [(weight, limit) for weight, limit, _ in budgets]
         rows += [(-real.astype(np.int64), -columns.fewest)] * (columns.fewest > 0)
         self._weights, self._limits = [weight for weight, _ in rows], [limit for _, limit in rows]
 
@@ -33,6 +35,11 @@ class Terms:
         dropping = self.change_unit.count(drop)
         self.all_dropped = int(dropping.sum())
         self.change = np.append(self.change_unit.count(cost) - dropping[item], nothing)
+        self.most_change = self.all_dropped + int(group_max(columns.item, self.change, items, 0).sum())
+
+    def budget_earnings(self, tolls: Floats) -> list[float]:
+        """The tolls of a goal for the most profit, in the input's own numbers."""
+        return [toll * float(self.profit_unit.size / unit.size) for toll, unit in zip(tolls, self._budget_units)]
 
     def profit_of(self, choice: Choice) -> int:
         return int(self.profit[choice.column].sum())
@@ -79,10 +86,10 @@ def share_of(best: Fraction, keep: float) -> Fraction:
     return best - (1 - Fraction(repr(float(keep)))) * abs(best)
 
 
-def _budget_row(weights: Floats, limit: float, items: int) -> tuple[Ints, int]:
+def _budget_row(weights: Floats, limit: float, items: int) -> tuple[Ints, int, Unit]:
     unit = Unit.of(weights, items)
     if not unit.exact and limit > 0 and np.all(weights >= 0):
         # What cannot fit anyway must not make the unit coarser for the rest.
         weights = np.minimum(weights, 2 * limit)
         unit = Unit.of(weights, items)
-    return unit.count(weights), unit.within(limit)
+    return unit.count(weights), unit.within(limit), unit

@@ -4,7 +4,7 @@ import numpy as np
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
-from replan.engine.outcome import conclude, explain_failure, least_change_bound, profit_bound, status_of
+from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
@@ -28,23 +28,16 @@ def update_within(run: Run, old: Entries, max_change: float) -> Result:
     remains = what_remains(run, setting, old)
     mending = run.solver(setting, terms.least_change(), [remains])
     solver = run.solver(setting, terms.most_profit(allowance), [remains, mending.best])
-    searching = run.settings.method == "auto"
-    if solver.best is None and searching:
+    if solver.best is None and run.settings.method == "auto":
         _mend(mending, solver, allowance - terms.all_dropped, span)
     if mending.infeasible or terms.all_dropped - mending.bound > allowance:
         solver.lower_bound_to(-np.inf)
 
-    if searching:
-        solver.open(span)
-    # If more change would earn more, little can be saved at equal profit.
-    binding = solver.prices is not None and solver.prices.tolls[-1] * allowance > 1e-3 * abs(solver.bound)
-    guarantee = maximise(run, setting, solver, span.part(0.95 if binding or not searching else 0.65))
+    guarantee, clash = most_within(run, setting, solver, remains, span), None
     if solver.best is None:
         if solver.infeasible:
-            mending.improve(span)
-        _explain(run, setting, mending, solver, max_change)
-    elif searching:
-        _tidy(run, setting, solver, remains, span)
+            mending.improve(span.part(0.6))
+        clash = _explain(run, setting, mending, solver, max_change)
     return conclude(
         run,
         setting,
@@ -55,8 +48,35 @@ def update_within(run: Run, old: Entries, max_change: float) -> Result:
         guarantee=guarantee,
         stopped=run.stopped(solver.closed),
         change_bound=None if mending.infeasible else _least_needed(setting, mending, solver, allowance),
+        prices=budget_prices(run, setting, solver),
+        clash=clash,
         _aim="max_change",
     )
+
+
+def most_within(run: Run, setting: Setting, solver: Solver, remains: Choice, span: Span) -> float | None:
+    """Raise the profit under a limit on change, then lower the change at that profit. Returns the guarantee."""
+    searching = run.settings.method == "auto"
+    if searching:
+        solver.open(span)
+    # If more change would earn more, little can be saved at equal profit.
+    allowance = setting.terms.all_dropped + int(solver.goal.limit[-1])
+    binding = solver.prices is not None and solver.prices.tolls[-1] * allowance > 1e-3 * abs(solver.bound)
+    guarantee = maximise(run, setting, solver, span.part(0.95 if binding or not searching else 0.65))
+    if searching:
+        _tidy(run, setting, solver, remains, span)
+    return guarantee
+
+
+def least_then_most(run: Run, setting: Setting, remains: Choice, span: Span) -> tuple[Solver, Solver | None]:
+    """A solver that has sought the least change, and if it has a plan, one for the most profit at that change."""
+    mending = run.solver(setting, setting.terms.least_change(), [remains])
+    mending.improve(span.part(0.5))
+    if mending.best is None:
+        return mending, None
+    solver = run.solver(setting, setting.terms.most_profit(setting.terms.change_of(mending.best)), [mending.best])
+    solver.improve(span)
+    return mending, solver
 
 
 def _mend(mending: Solver, solver: Solver, room: int, span: Span) -> None:
@@ -85,10 +105,11 @@ def _least_needed(setting: Setting, mending: Solver, solver: Solver, allowance: 
     return least_change_bound(setting, mending)
 
 
-def _explain(run: Run, setting: Setting, mending: Solver, solver: Solver, max_change: float) -> None:
+def _explain(
+    run: Run, setting: Setting, mending: Solver, solver: Solver, max_change: float
+) -> dict[str, list[str]] | None:
     if mending.infeasible or (mending.best is None and not solver.infeasible):
-        explain_failure(run, setting, mending)
-        return
+        return explain_failure(run, setting, mending)
     needed = _least_needed(setting, mending, solver, setting.terms.change_unit.within(max_change))
     found = mending.best and plain(setting.terms.change_unit.amount(setting.terms.change_of(mending.best)))
     opening = "No plan keeps" if solver.infeasible else "No plan was found that keeps"
@@ -97,3 +118,4 @@ def _explain(run: Run, setting: Setting, mending: Solver, solver: Solver, max_ch
     else:
         facts = f"at least {needed:,} is needed" + ("" if found is None else f", and {found:,} is enough")
     run.notes.append(f"{opening} the change within {plain(max_change):,}: {facts}.")
+    return explain_failure(run, setting, solver, max_change) if solver.infeasible else None

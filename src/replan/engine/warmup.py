@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numba.core import event
@@ -11,9 +12,9 @@ from replan.core.columns import Choice, OldPlaces
 from replan.core.space import Brief
 from replan.core.span import Crew, Span
 from replan.engine.terms import Terms
-from replan.model.problem import Problem
+from replan.model.problem import Problem, Uses
 
-_ready: set[str] = set()
+_ready: set[tuple[str, bool]] = set()
 _lock = threading.Lock()
 
 
@@ -30,16 +31,21 @@ class _Herald(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warm_up(name: str, announce: Callable[[], None]) -> None:
+def warm_up(name: str, tied: bool, announce: Callable[[], None]) -> None:
     """Run each kernel once. `announce` is called if any has to be compiled."""
     with _lock:
-        if name not in _ready:
+        if (name, tied) not in _ready:
             with event.install_listener("numba:compile", _Herald(announce)):
                 kind = kinds.load(name)
                 problems = kind.rehearsal()
                 for problem in problems if isinstance(problems, list) else [problems]:
-                    _rehearse(kind, problem)
-            _ready.add(name)
+                    _rehearse(kind, _tied(problem) if tied else problem)
+            _ready.add((name, tied))
+
+
+def _tied(problem: Problem) -> Problem:
+    uses = Uses(["thing"], np.array([-1]), np.arange(2), np.zeros(2, np.int64)) if problem.timing else None
+    return replace(problem, conflicts=np.array([[1, 2]]), uses=uses)
 
 
 def _rehearse(kind: kinds.Kind, problem: Problem) -> None:

@@ -37,13 +37,21 @@ def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[
 
 
 def change_columns(problem: Problem) -> list[str]:
+    """Those of an update's changes. The last two are not known of a plan that is only checked."""
     place = ["resource"] * (problem.resources != [""]) + ["start"] * bool(problem.timing)
-    return ["item", "change", "cost", *(f"{side}_{part}" for side in ("old", "new") for part in place)]
+    return [
+        "item",
+        "change",
+        "cost",
+        *(f"{side}_{part}" for side in ("old", "new") for part in place),
+        "forced",
+        "cause",
+    ]
 
 
 def describe(problem: Problem, old: Entries, new: Entries, steps: list[Step]) -> list[dict[str, Any]]:
     """The steps as the rows of a table."""
-    rows, columns = [], change_columns(problem)
+    rows, columns = [], change_columns(problem)[:-2]
     for step in steps:
         row: dict[str, Any] = {"change": step.action, "cost": plain(step.cost)}
         for side, plan, number in (("old", old, step.before), ("new", new, step.after)):

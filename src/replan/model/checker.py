@@ -15,6 +15,7 @@ from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 from replan.model.result import Verdict
 from replan.model.rules.schedule import on, span, time_faults
+from replan.model.rules.ties import double_uses, together
 from replan.model.rules.untimed import clashes, overloads, tree_faults
 from replan.model.sums import exceeds, total
 
@@ -26,7 +27,11 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
     chosen = option[option >= 0]
     violations = [*_row_faults(problem, plan, option), *_missing(problem, plan)]
     if problem.timing:
-        violations += time_faults(problem.timing, plan, option)
+        violations += time_faults(problem, problem.timing, plan, option)
+    if problem.uses:
+        violations += double_uses(problem, problem.uses, plan, option)
+    if problem.apart:
+        violations += together(problem.apart, plan)
     if problem.sizing:
         violations += overloads(problem, problem.sizing, plan, option)
     if problem.network:
@@ -74,7 +79,11 @@ def _row_faults(problem: Problem, plan: Entries, option: Ints) -> Iterator[str]:
 
 def _missing(problem: Problem, plan: Entries) -> Iterator[str]:
     for item in np.setdiff1d(np.flatnonzero(problem.items.required), plan.item):
-        yield f"{problem.items.names[item]} is required but not in the plan"
+        yield missing(problem.items.names[item])
+
+
+def missing(name: str) -> str:
+    return f"{name} is required but not in the plan"
 
 
 def _unpinned(problem: Problem, old: Entries, steps: list[Step]) -> Iterator[str]:

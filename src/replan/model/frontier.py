@@ -1,6 +1,8 @@
 """What `frontier` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from replan.model.display import Shown
@@ -37,6 +39,7 @@ class Frontier(Shown):
     """Profit against change. Both rise from point to point; there are no points if there is no plan."""
 
     status: str
+    """As for a result. It is optimal if the least change and every point's profit are proven."""
     kind: str
     points: list[Point]
     change_bound: float | None
@@ -44,8 +47,25 @@ class Frontier(Shown):
     seconds: float
     stopped: Stopped
     notes: list[str]
+    bound: float | None = None
+    """No plan at all has more profit."""
     clash: dict[str, list[str]] | None = None
 
     @property
     def knee(self) -> Point | None:
         return next((point for point in self.points if point.knee), None)
+
+    def to_dict(self, files: Sequence[str] = ()) -> dict[str, Any]:
+        """What `--json` prints. `files` are where the points' plans were written."""
+        keys = ("change", "profit", "bound", "gap", "knee", "added", "moved", "dropped", "budgets")
+        points = [
+            {**{key: getattr(point, key) for key in keys}, "plan": file}
+            for point, file in zip_longest(self.points, files)
+        ]
+        figures = ("status", "kind", "points", "bound", "change_bound", "seconds", "stopped", "clash", "notes")
+        return {key: getattr(self, key) for key in figures} | {"points": points}
+
+    def __str__(self) -> str:
+        from replan.report.summary import frontier_lines
+
+        return "\n".join(frontier_lines(self))

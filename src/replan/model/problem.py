@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -67,6 +67,13 @@ class Timing:
     """For each option, how much of its resource it takes while it runs."""
     capacity: Floats
     """For each resource."""
+
+    def padded(self, turnover: float) -> Timing:
+        """The times for which resources are taken. A turnover may run past the end of a window or an opening."""
+        if not turnover:
+            return self
+        names = ("end", "duration", "hours_end")
+        return replace(self, **{name: getattr(self, name) + turnover for name in names})
 
     @cached_property
     def shared(self) -> bool:

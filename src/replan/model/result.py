@@ -66,6 +66,10 @@ class Result(_Figures, Shown):
     stopped: Stopped
     notes: list[str]
     """What else a reader should know, such as why there is no plan."""
+    prices: dict[str, float | None] = field(default_factory=dict)
+    """For each budget, about what one more unit would earn. It is an estimate, and no claim."""
+    clash: dict[str, list[str]] | None = None
+    """If there is proven to be no plan: some required or pinned `items`, and `limits`, that cannot all hold."""
     best_profit: float | None = None
     target: float | None = None
     change_bound: float | None = None
@@ -78,16 +82,20 @@ class Result(_Figures, Shown):
     def gap(self) -> float | None:
         return None if self.profit is None or self.bound is None else relative_gap(self.profit, self.bound)
 
+    @property
+    def forced(self) -> int | None:
+        """How many of the changes the disturbance forced."""
+        return None if self.changes is None else sum(change["forced"] for change in self.changes)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "seconds", "stopped"]
+        keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "prices", "seconds", "stopped"]
         if self._aim != "solve":
-            keys += ["change", "added", "moved", "dropped", "change_bound"]
+            keys += ["change", "added", "moved", "dropped", "forced", "change_bound"]
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
-        return {
-            key: list(value) if isinstance(value, tuple) else value for key, value in self._pick(*keys, "notes").items()
-        }
+        figures = self._pick(*keys, "clash", "notes")
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
 
     def __str__(self) -> str:
         from replan.report.summary import result_lines

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from replan.core.graph import independent
 from replan.core.space import Space
-from replan.kinds.select.oracle import independent
 from replan.kinds.select.space import SelectSpace
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, best_of_each, group_max

@@ -1,7 +1,10 @@
 """Which oracle a run gets."""
 
+from replan.core.columns import Choice
 from replan.core.space import Space
-from replan.lagrange.oracle import Oracle
+from replan.core.working import is_tied
+from replan.lagrange.oracle import Oracle, Selection
+from replan.model.arrays import Floats
 from replan.model.problem import Problem
 from replan.oracles.proven import Backed, Proven
 from replan.oracles.watch import Watch
@@ -12,6 +15,24 @@ MOST_PAIRS = 500_000
 
 def choose(name: str | None, method: str, problem: Problem, space: Space, epsilon: float, watch: Watch) -> Oracle:
     """The named oracle, which the settings have checked against the kind, or else the default for the method."""
+    oracle = _named(name, method, problem, space, epsilon, watch)
+    return Untangled(oracle, space) if is_tied(problem) else oracle
+
+
+class Untangled:
+    """An oracle that knows nothing of ties, with what breaks them left out. Its ratio then proves nothing."""
+
+    enumerable = False
+
+    def __init__(self, oracle: Oracle, space: Space) -> None:
+        self._oracle, self._space, self.ratio = oracle, space, oracle.ratio
+
+    def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
+        found = self._oracle(profits)
+        return found and Selection(*self._space.untangled(Choice(*found), profits[found.elements]))
+
+
+def _named(name: str | None, method: str, problem: Problem, space: Space, epsilon: float, watch: Watch) -> Oracle:
     own = space.oracle(epsilon)
     if name == "highs":
         return Proven(space, own, epsilon, watch)

@@ -2,6 +2,8 @@
 
 import math
 
+from replan.model.explanation import Explanation
+from replan.model.frontier import Frontier
 from replan.model.result import Result, Verdict
 
 STOPPED = {
@@ -55,7 +57,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         )
         if result.target is not None and result.best_profit is not None:
             rows.append(("Target", f"{figure(result.target)}; the best profit found is {figure(result.best_profit)}"))
-        rows += _shared_facts(result)
+        rows += _shared_facts(result, result.prices)
     if result.reapproximation:
         r1, r2 = result.reapproximation
         change = "no more change than" if r1 == 1 else f"at most {r1:g} times the change of"
@@ -74,13 +76,26 @@ def verdict_headline(verdict: Verdict) -> str:
 
 
 def verdict_facts(verdict: Verdict) -> list[tuple[str, str]]:
-    return [("Kind", verdict.kind), ("Profit", figure(verdict.profit)), *_shared_facts(verdict)]
+    return [("Kind", verdict.kind), ("Profit", figure(verdict.profit)), *_shared_facts(verdict, {})]
 
 
-def _shared_facts(outcome: Result | Verdict) -> list[tuple[str, str]]:
-    rows = [("Budget", f"{name}: {figure(b['used'])} of {figure(b['limit'])}") for name, b in outcome.budgets.items()]
+def _budget_facts(budgets: dict[str, dict[str, float]], prices: dict[str, float | None]) -> list[tuple[str, str]]:
+    rows = []
+    for name, budget in budgets.items():
+        price = prices.get(name)
+        more = (
+            "" if price is None else f"; one more would earn {f'about {figure(price)}' if price else 'next to nothing'}"
+        )
+        rows.append(("Budget", f"{name}: {figure(budget['used'])} of {figure(budget['limit'])}{more}"))
+    return rows
+
+
+def _shared_facts(outcome: Result | Verdict, prices: dict[str, float | None]) -> list[tuple[str, str]]:
+    rows = _budget_facts(outcome.budgets, prices)
     if outcome.change is not None:
         counts = f"{outcome.added:,} added, {outcome.moved:,} moved, {outcome.dropped:,} dropped"
+        if isinstance(outcome, Result) and outcome.changes:
+            counts += f"; {outcome.forced:,} of them forced"
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
     return rows
 
@@ -95,6 +110,61 @@ def verdict_lines(verdict: Verdict) -> list[str]:
         *_aligned(verdict_facts(verdict)),
         *(f"- {fault}" for fault in verdict.violations),
     ]
+
+
+def frontier_headline(frontier: Frontier) -> str:
+    if not (knee := frontier.knee):
+        return "No plan is possible" if frontier.status == "infeasible" else "No plan found"
+    first, last = frontier.points[0], frontier.points[-1]
+    least = f"A change of {figure(first.change)} earns {figure(first.profit)}"
+    if first is last:
+        return f"{least}, and no plan was found that earns more"
+    share = math.floor(100 * (knee.profit - first.profit) / (last.profit - first.profit))
+    if knee is last:
+        return f"{least}, and {figure(last.change)} earns {figure(last.profit)}"
+    return (
+        f"The knee: a change of {figure(knee.change)} wins {share}% of the profit that {figure(last.change)} would win"
+    )
+
+
+def frontier_rows(frontier: Frontier) -> list[list[str]]:
+    """A header, and a row for each point."""
+    rows = [["change", "profit", "bound", "gap", "per change", ""]]
+    for before, point in zip([None, *frontier.points], frontier.points):
+        slope = before and float(f"{(point.profit - before.profit) / (point.change - before.change):.3g}")
+        gap, figures = f"{math.ceil(1e4 * point.gap) / 100:.2f}%", (point.change, point.profit, point.bound)
+        rows.append([*map(figure, figures), gap, f"+{figure(slope)}" if slope else "", "knee" * point.knee])
+    return rows
+
+
+def frontier_lines(frontier: Frontier) -> list[str]:
+    rows, facts = (
+        frontier_rows(frontier) if frontier.points else [],
+        [("Status", f"{frontier.status} ({frontier.kind})")],
+    )
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    if frontier.change_bound is not None and frontier.bound is not None:
+        ends = f"no plan changes less than {figure(frontier.change_bound)} or earns more than {figure(frontier.bound)}"
+        facts.append(("Proven", ends))
+    facts.append(("Time", f"{frontier.seconds:.2f} s{STOPPED[frontier.stopped]}"))
+    return [frontier_headline(frontier), *table, *_aligned(facts), *frontier.notes]
+
+
+def explanation_lines(answer: Explanation) -> list[str]:
+    lines = [answer.summary, *(f"- {detail[0].upper()}{detail[1:]}." for detail in answer.details)]
+    if answer.changes is not None and answer.profit_change is not None and answer.profit is not None:
+        others = [f"{row['item']} {row['change']}" for row in answer.changes if row["item"] != answer.item]
+        effect = "leaves the profit as it is"
+        if answer.profit_change:
+            verb = "gains" if answer.profit_change > 0 else "loses"
+            effect = f"{verb} {figure(abs(answer.profit_change))}, for a profit of {figure(answer.profit)}"
+        lines.append(
+            f"Putting it in {effect}. Other changes: {', '.join(others[:12]) or 'none'}{', ...' * (len(others) > 12)}."
+        )
+    elif answer.possible is None and answer.reason != "planned":
+        lines.append("No way to put it in was found, and none is ruled out. A longer time limit may settle it.")
+    return lines + _aligned(_budget_facts(answer.budgets, answer.prices))
 
 
 def _aligned(rows: list[tuple[str, str]]) -> list[str]:

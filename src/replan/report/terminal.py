@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from replan.model.explanation import Explanation
+from replan.model.frontier import Frontier
 from replan.model.result import Result, Verdict
 from replan.report import summary
 
@@ -24,8 +26,14 @@ def say(console: Console, line: str, style: str = "") -> None:
     console.print(literal(line, style), soft_wrap=True)
 
 
-def show(outcome: Result | Verdict, *, saved: bool) -> None:
-    if isinstance(outcome, Verdict):
+def show(outcome: Result | Verdict | Frontier | Explanation, *, saved: bool) -> None:
+    if isinstance(outcome, Frontier):
+        _show_summary(Console(), summary.frontier_lines(outcome), good=bool(outcome.points))
+    elif isinstance(outcome, Explanation):
+        if outcome.changes:
+            show_changes(Console(), outcome.changes, 20)
+        _show_summary(Console(), summary.explanation_lines(outcome), good=outcome.possible is not False)
+    elif isinstance(outcome, Verdict):
         show_verdict(Console(), outcome)
     else:
         show_result(Console(), outcome, with_plan=not saved)
@@ -50,8 +58,17 @@ def show_changes(console: Console, changes: list[dict[str, Any]], most: int) -> 
         when = None if start is None else re.sub(r"(\d\d:\d\d):00(?!\.)", r"\1", str(start)).replace("T", " ")
         return " ".join(part for part in (resource, when) if part)
 
-    rows = ([change["item"], change["change"], place(change, "old"), place(change, "new")] for change in changes)
-    show_table(console, ["item", "change", "from", "to"], rows, len(changes), most, "--changes FILE")
+    rows = (
+        [
+            change["item"],
+            change["change"],
+            place(change, "old"),
+            place(change, "new"),
+            "forced" if change.get("forced") else "",
+        ]
+        for change in changes
+    )
+    show_table(console, ["item", "change", "from", "to", ""], rows, len(changes), most, "--changes FILE")
 
 
 def show_table(

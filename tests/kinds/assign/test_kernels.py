@@ -25,7 +25,7 @@ def test_a_packing_and_its_bound_enclose_the_optimum(seed, nodes):
     rng, count, dimensions = np.random.default_rng(seed), 10, 1 + seed % 3
     size, capacity = rng.integers(0, 9, (count, dimensions)), rng.integers(5, 25, (1, dimensions))
     item, value, columns = rng.integers(0, 8, count), rng.uniform(-1, 9, count), np.arange(count)
-    bins = Bins(capacity, size, item, np.array([0, count]), columns, columns[:0], np.full(count, -1))
+    bins = Bins(capacity, size, item, np.array([0, count]), columns, columns[:0], np.full(count, -1), item)
     bench, rents = new_bench(bins, 8, rng), rng.uniform(0, 2, dimensions)
     offered = pack(bins, 0, capacity[0], value, bins.free, rents, np.ones(dimensions), nodes, bench)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import replan
-from replan.kinds.select.graph import cliques_of, neighbours
+from replan.core.graph import cliques_of, neighbours
 
 
 @pytest.mark.parametrize("seed", range(20))

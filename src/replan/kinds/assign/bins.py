@@ -22,6 +22,8 @@ class Bins(NamedTuple):
     """The columns that may go in any bin, shuffled."""
     shunned: Ints
     """For each column, the bin in which another column stands for it (the one that stays), or -1."""
+    kin: Ints
+    """For each column, the first item of its label, or its own item. A bin holds one column of each kin."""
 
 
 def whole_sizes(sizing: Sizing, items: int) -> tuple[Ints, Ints]:

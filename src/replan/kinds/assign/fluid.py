@@ -14,6 +14,7 @@ import numpy as np
 
 from replan.core.goal import Goal
 from replan.core.jit import kernel
+from replan.core.sides import Groups
 from replan.core.smooth import minimise
 from replan.core.span import Span
 from replan.core.volume import Prices, Relaxed, prove
@@ -36,6 +37,15 @@ class Ways(NamedTuple):
     """For each bin, its pool's row, or -1 if no column needs pools."""
     capacity: Floats
     size: Floats
+
+
+class Items(NamedTuple):
+    required: Bools
+    charge: Floats
+    surplus: Floats
+    """Output: a price at which the item is just wanted."""
+    taken: Floats
+    """Output: the share of it that is placed."""
 
 
 @dataclass(frozen=True)
@@ -79,27 +89,34 @@ def rents_of(ways: Ways, capacities: Floats) -> Floats:
 
 
 class Fluid:
-    def __init__(self, bins: Bins, ways: Ways, goal: Goal) -> None:
-        self._bins, self._ways, self._goal = bins, ways, goal
+    def __init__(self, bins: Bins, ways: Ways, goal: Goal, groups: Groups) -> None:
+        self._bins, self._ways, self._goal, self._groups = bins, ways, goal, groups
+        self._taken = np.zeros(goal.items)
         self._surplus, self._net = np.zeros(goal.items), np.zeros(np.diff(ways.first).max(initial=0))
 
-    def solve(self, capacities: Floats, tolls: Floats, blur: float = 0.0) -> Relaxed:
+    def solve(self, prices: Floats, tolls: Floats, blur: float = 0.0) -> Relaxed:
+        """The prices are those of the capacities, then those of the groups."""
         ways, goal = self._ways, self._goal
+        capacities, sides = np.split(prices, [ways.capacity.size])
+        items = Items(goal.required, self._groups.item_charges(sides), self._surplus, self._taken)
         load, weight = np.zeros(ways.capacity.shape), np.zeros(len(tolls))
         rents = rents_of(ways, capacities)
-        earned = pour(ways, goal.amounts, goal.required, rents, tolls, blur, self._net, self._surplus, load, weight)
+        earned = pour(ways, goal.amounts, items, rents, tolls, blur, self._net, load, weight)
         seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) + 6e-8 * load.size
-        return Relaxed(
-            earned + float((capacities * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel(), weight, seconds
-        )
+        value, excess = earned + float((capacities * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
+        if not len(sides):
+            return Relaxed(value, excess, weight, seconds)
+        side = self._groups.settle_items(sides, self._taken)
+        return Relaxed(value + side.value, np.append(excess, side.excess), weight, seconds + side.seconds)
 
     def descend(self, start: Prices | None, stages: int, span: Span) -> Rented:
         """Go on from the start's prices through the first so many blurs."""
-        goal, capacity, own = self._goal, self._ways.capacity, self._ways.capacity.size
-        capacities, tolls, stage = np.zeros(own), start.tolls if start else np.zeros(len(goal.limit)), 0
+        goal, capacity, own = self._goal, self._ways.capacity, self._ways.capacity.size + len(self._groups)
+        capacities, tolls, stage = np.zeros(capacity.size), start.tolls if start else np.zeros(len(goal.limit)), 0
+        sides = start.sides if start and start.sides is not None else np.zeros(len(self._groups))
         if isinstance(start, Rented) and start.capacities is not None:
             capacities, stage = start.capacities, min(start.stage, stages - 1)
-        prices = np.append(capacities, tolls)
+        prices = np.concatenate([capacities, sides, tolls])
 
         def evaluate(blur: float, prices: Floats) -> tuple[float, Floats]:
             relaxed = self.solve(prices[:own], prices[own:], blur)
@@ -111,35 +128,36 @@ class Fluid:
         while stage < stages and not span.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
             sizes = goal.sizes(prices[own:])
             steps = natural_rents(self._bins, sizes) / np.maximum(capacity, self._ways.size.mean(axis=0) + 1)
-            metric = np.append(steps, goal.toll_steps(sizes))
+            metric = np.concatenate([steps.ravel(), self._groups.steps(sizes), goal.toll_steps(sizes)])
             blur = BLURS[stage] * float(sizes.mean())
             prices = minimise(partial(evaluate, blur), prices, metric, 2e-3 * blur * goal.items, goal.worst - 1, span)
             stage += not span.over
-        capacities, tolls = prices[:own], prices[own:]
-        bound = prove(goal, self.solve(capacities, tolls), capacities * capacity.ravel(), tolls)
-        return Rented(bound, self._surplus.copy(), tolls, stage == len(BLURS), capacities, stage)
+        capacities, sides, tolls = np.split(prices, [capacity.size, own])
+        takings = np.append(capacities * capacity.ravel(), sides * goal.items)
+        bound = prove(goal, self.solve(prices[:own], tolls), takings, tolls)
+        settled = stage == len(BLURS)
+        return Rented(bound, self._surplus.copy(), tolls, settled, sides if len(sides) else None, capacities, stage)
 
 
 @kernel
 def pour(
     ways: Ways,
     amounts: Ints,
-    required: Bools,
+    items: Items,
     rents: Floats,
     tolls: Floats,
     blur: float,
     net: Floats,
-    surplus: Floats,
     load: Floats,
     weight: Floats,
 ) -> float:
     """Spread each item over its best ways, add those to `load` and `weight`, and return what the items earn."""
-    earned = 0.0
+    earned, required, surplus = 0.0, items.required, items.surplus
     for item in range(len(surplus)):
         column, row = ways.column[ways.first[item] : ways.first[item + 1]], ways.row[ways.first[item] :]
         best = second = -np.inf if required[item] else 0.0
         for way in range(len(column)):
-            value = float(amounts[column[way], len(tolls)])
+            value = amounts[column[way], len(tolls)] - items.charge[item]
             for toll in range(len(tolls)):
                 value -= tolls[toll] * amounts[column[way], toll]
             for dimension in range(rents.shape[1]):
@@ -148,11 +166,11 @@ def pour(
             net[way], best = value, max(best, value)
         # Any price between the two is optimal. The middle leaves the bins' own searches the fewest ties.
         surplus[item] = (best + second) / 2 if second > -np.inf else best
-        total = 0.0 if required[item] else attraction(-best, blur)
+        total = out = 0.0 if required[item] else attraction(-best, blur)
         for way in range(len(column)):
             net[way] = attraction(net[way] - best, blur)
             total += net[way]
-        earned += best + blur * math.log(total)
+        earned, items.taken[item] = earned + best + blur * math.log(total), 1 - out / total
         for way in range(len(column)):
             if net[way] > 0:
                 for toll in range(len(tolls)):

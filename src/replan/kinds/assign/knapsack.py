@@ -34,7 +34,7 @@ class Bench(NamedTuple):
     room: Ints
     pull: Floats
     present: Ints
-    """For each item; 0 between calls."""
+    """For each item or kin; 0 between calls."""
     result: Floats
     """Output: the value gained, and the most that could be."""
     hungry: Ints
@@ -136,7 +136,7 @@ def shift(bins: Bins, column: int, sign: int, bench: Bench) -> bool:
     for dimension in range(len(bench.room)):
         bench.room[dimension] -= sign * bins.size[column, dimension]
         least |= bench.room[dimension]
-    bench.present[bins.item[column]] += sign
+    bench.present[bins.kin[column]] += sign
     return least >= 0
 
 
@@ -195,7 +195,7 @@ def repack(
             sign = go if k >= held else come
         else:
             break
-        twins += sign * (bench.present[bins.item[column[k]]] + min(sign, 0) > 0)
+        twins += sign * (bench.present[bins.kin[column[k]]] + min(sign, 0) > 0)
         fitting = shift(bins, column[k], sign, bench) and twins == 0
         gain, bound = gain + sign * value[k], bound + lead[k] * (sign if k >= held else -sign)
         if fitting and gain > best + 1e-3 * trim:
@@ -205,7 +205,7 @@ def repack(
             for step in range(level):
                 bench.chosen[path[step, 0]] = path[step, 0] >= held
     for k in range(held):
-        bench.present[bins.item[column[k]]] = 0
+        bench.present[bins.kin[column[k]]] = 0
     bench.result[0], bench.result[1] = best, max(best, min(best + trim, ceiling) if left > 0 and whole else ceiling)
     bench.steps[0] += 100 + (count + 4 * (nodes - left)) * (8 + 3 * len(rents))
 
@@ -225,7 +225,7 @@ def fill(bins: Bins, capacity: Ints, rents: Floats, held: int, count: int, bench
     while True:
         best, k = -1, held
         while k < last:
-            if bench.present[bins.item[column[k]]] or not fits(bins, column[k], bench.room):
+            if bench.present[bins.kin[column[k]]] or not fits(bins, column[k], bench.room):
                 last -= 1
                 column[k], column[last], value[k], value[last] = column[last], column[k], value[last], value[k]
                 continue
@@ -238,6 +238,6 @@ def fill(bins: Bins, capacity: Ints, rents: Floats, held: int, count: int, bench
         shift(bins, column[held], come, bench)
         held += 1
     for k in range(held):
-        bench.present[bins.item[column[k]]] = 0
+        bench.present[bins.kin[column[k]]] = 0
     bench.steps[0] += 4 * count
     return held

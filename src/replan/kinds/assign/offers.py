@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from replan.core.jit import integer, kernel, uniform
+from replan.core.rivalry import Rivalry, pressure
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.knapsack import Bench, adjust_rents, fill, fits, repack
 from replan.model.arrays import Floats, Ints
@@ -17,6 +18,7 @@ class Shop(NamedTuple):
     """The free columns that a visit looks at, and again as many of those whose item is out."""
     breadth: int
     nodes: int
+    rivalry: Rivalry
 
 
 @kernel
@@ -61,6 +63,9 @@ def propose(
             value = earning(shop, column, tolls) - asks[bins.item[column]]
             if value <= 0 or bench.present[bins.item[column]] == column + 1:
                 continue
+            if len(shop.rivalry.graph.entries):
+                value -= pressure(shop.rivalry, bins.item[column])
+                bench.steps[0] += 10 + len(shop.rivalry.graph.entries) // len(shop.rivalry.cost)
             if source == 0 or (bins.shunned[column] != bin and fits(bins, column, capacity)):
                 bench.column[count], bench.value[count] = (
                     column,

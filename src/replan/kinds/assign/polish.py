@@ -5,13 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.core.columns import Choice
-from replan.core.goal import Goal
+from replan.core.graph import Lists
 from replan.core.jit import integer, kernel, uniform
 from replan.core.mending import Mender, Standing, improves, tally
+from replan.core.rivalry import new_rivalry, seat_rivals
 from replan.core.space import Brief
-from replan.kinds.assign.bins import Bins, loads
-from replan.kinds.assign.knapsack import Bench, fits, new_bench
+from replan.kinds.assign.bins import Bins
+from replan.kinds.assign.knapsack import Bench, new_bench
 from replan.kinds.assign.offers import Shop, earning, propose
+from replan.kinds.assign.seating import seat_required
+from replan.kinds.assign.ties import Ties
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
 
 
@@ -21,16 +24,23 @@ class Homes(NamedTuple):
     bin: Ints
     ask: Floats
     """What another bin must offer for the item: what it earns now, or a bounty's worth less than nothing."""
+    leaving: Ints
+    """The items that the step under consideration takes from their homes."""
 
 
-def polish(bins: Bins, shop: Shop, brief: Brief) -> Choice:
+def polish(bins: Bins, ties: Ties, shop: Shop, brief: Brief) -> Choice:
     goal, choice, count = brief.goal, brief.start, len(bins.capacity)
-    choice = choice.only(best_of_each(goal.item[choice.column], goal.priced(brief.prices.tolls)[choice.column]))
-    choice = seat_required(bins, goal, choice, brief)
+    value = goal.priced(brief.prices.tolls)
+    choice = choice.only(best_of_each(goal.item[choice.column], value[choice.column]))
+    choice = seat_required(bins, ties, goal, choice, brief)
+    choice = ties.untangled(choice, value[choice.column])
     mender, bench = Mender(brief, choice), new_bench(bins, goal.items, brief.rng)
-    homes = Homes(np.full(goal.items, -1), np.full(goal.items, count), np.zeros(goal.items))
+    homes = Homes(
+        np.full(goal.items, -1), np.full(goal.items, count), np.zeros(goal.items), np.zeros(goal.items, np.int64)
+    )
     homes.column[goal.item[choice.column]], homes.bin[goal.item[choice.column]] = choice
-    shop = shop._replace(rents=shop.rents.copy())
+    shop = shop._replace(rents=shop.rents.copy(), rivalry=new_rivalry(ties.graph, mutual=False))
+    seat_rivals(shop.rivalry, goal.item[choice.column])
     for tolls, share in mender.rounds():
         bench.steps[0] = 0
         improve(bins, shop, homes, *grouped(homes.bin, count + 1), mender.standing, tolls, mender.bounty, share, bench)
@@ -38,39 +48,40 @@ def polish(bins: Bins, shop: Shop, brief: Brief) -> Choice:
     return Choice(homes.column, homes.bin).only(homes.column >= 0)
 
 
-def seat_required(bins: Bins, goal: Goal, choice: Choice, brief: Brief) -> Choice:
-    """Put the missing required items that may go anywhere into free room, the largest first."""
-    missing = goal.required.copy()
-    missing[goal.item[choice.column]] = False
-    column = bins.free[missing[goal.item[bins.free]]]
-    if not len(column):
-        return choice
-    column = column[best_of_each(goal.item[column], goal.priced(brief.prices.tolls)[column])]
-    room = bins.capacity - loads(bins, *choice)
-    scarcity = 1 / np.maximum(room.sum(axis=0, dtype=np.float64), 1)
-    column = column[np.argsort(-(bins.size[column] * scarcity).max(axis=1), kind="stable")]
-    place, looks = np.full(len(column), -1), min(len(room), max(5_000_000 // len(column), 16))
-    _seat(bins, column, room, scarcity, looks, place)
-    brief.span.spend(2e-9 * looks * bins.size[column].size)
-    return Choice(np.append(choice.column, column[place >= 0]), np.append(choice.place, place[place >= 0]))
+@kernel
+def lodge(
+    shop: Shop, homes: Homes, item: int, column: int, bin: int, standing: Standing, tolls: Floats, bounty: float
+) -> None:
+    """Give the item a home, or none if the column is -1."""
+    homes.column[item], homes.bin[item], shop.rivalry.present[item] = column, bin, column >= 0
+    homes.ask[item] = earning(shop, column, tolls) if column >= 0 else -bounty * standing.required[item]
+    shop.rivalry.cost[item] = max(homes.ask[item] + 1.01 * bounty * standing.required[item], 0.0)
 
 
 @kernel
-def _seat(bins: Bins, columns: Ints, room: Ints, scarcity: Floats, looks: int, place: Ints) -> None:
-    """Each takes, of the next `looks` bins, the one whose scarcest capacity it leaves largest."""
-    bin = 0
-    for turn in range(len(columns)):
-        column, most = columns[turn], -1.0
-        for _ in range(looks):
-            bin = bin + 1 if bin + 1 < len(room) else 0
-            if bins.shunned[column] != bin and fits(bins, column, room[bin]):
-                left = np.inf
-                for dimension in range(len(scarcity)):
-                    left = min(left, (room[bin, dimension] - bins.size[column, dimension]) * scarcity[dimension])
-                if left > most:
-                    place[turn], most = bin, left
-        for dimension in range(len(scarcity) if place[turn] >= 0 else 0):
-            room[place[turn], dimension] -= bins.size[column, dimension]
+def displaced(bins: Bins, graph: Lists, homes: Homes, here: Ints, bin: int, offered: int, bench: Bench) -> int:
+    """List the items that leave their homes if the bin takes the chosen. Of two rivals, the earlier is unchosen."""
+    count, mark, leaves, comes = 0, bench.present, 1, 2
+    for item in here:
+        if homes.bin[item] == bin:
+            mark[item], homes.leaving[count], count = leaves, item, count + 1
+    for k in range(offered - 1, -1, -1):
+        if not bench.chosen[k]:
+            continue
+        item = bins.item[bench.column[k]]
+        rivals = graph.entries[graph.first[item] : graph.first[item + 1]]
+        for other in rivals:
+            bench.chosen[k] &= mark[other] < comes
+        for turn in range(len(rivals) + 1 if bench.chosen[k] else 0):
+            other = integer(rivals[turn]) if turn < len(rivals) else item
+            if homes.column[other] >= 0 and not mark[other]:
+                mark[other], homes.leaving[count], count = leaves, other, count + 1
+        mark[item] |= comes * bench.chosen[k]
+    for item in homes.leaving[:count]:
+        mark[item] = 0
+    for k in range(offered):
+        mark[bins.item[bench.column[k]]] = 0
+    return count
 
 
 @kernel
@@ -89,8 +100,7 @@ def improve(
     """Offer each bin a share of its columns, and take its best contents if that improves the plan's standing."""
     hungry, count, out = integer(0), len(bins.capacity), integer(-1)
     for item in range(len(homes.column)):
-        home = homes.column[item]
-        homes.ask[item] = earning(shop, home, tolls) if home >= 0 else -bounty * standing.required[item]
+        lodge(shop, homes, item, homes.column[item], homes.bin[item], standing, tolls, bounty)
     for column in bins.free:
         if homes.column[bins.item[column]] < 0 and earning(shop, column, tolls) > homes.ask[bins.item[column]]:
             bench.hungry[hungry], hungry = column, hungry + 1
@@ -102,7 +112,6 @@ def improve(
             standing.trial[row] = standing.totals[row]
         for item in here:
             if homes.bin[item] == bin:
-                tally(standing, item, homes.column[item], out)
                 # A required tenant is worth a little more than a newcomer: trading one for one mends nothing.
                 homes.ask[item] = -1.01 * bounty * standing.required[item]
                 bench.column[held], bench.value[held] = (
@@ -111,24 +120,17 @@ def improve(
                 )
                 held += bench.value[held] > 0
         offered = propose(bins, shop, bin, held, hungry, tolls, homes.ask, 1e-9 * bounty, 1e-7 * bounty, share, bench)
+        gone = homes.leaving[: displaced(bins, shop.rivalry.graph, homes, here, bin, offered, bench)]
+        for item in gone:
+            tally(standing, item, homes.column[item], out)
         for k in range(offered):
             if bench.chosen[k]:
-                item = bins.item[bench.column[k]]
-                tally(standing, item, bench.column[k], -out)
-                if homes.column[item] >= 0 and homes.bin[item] != bin:
-                    tally(standing, item, homes.column[item], out)
+                tally(standing, bins.item[bench.column[k]], bench.column[k], -out)
         better = improves(standing)
-        for item in here:
-            if homes.bin[item] == bin and better:
-                homes.column[item], homes.bin[item], homes.ask[item] = -1, count, -bounty * standing.required[item]
-            elif homes.bin[item] == bin:
-                homes.ask[item] = earning(shop, homes.column[item], tolls)
+        for item in gone:
+            column, home = (out, count) if better else (homes.column[item], homes.bin[item])
+            lodge(shop, homes, item, column, home, standing, tolls, bounty)
         for k in range(offered if better else 0):
             if bench.chosen[k]:
-                item = bins.item[bench.column[k]]
-                homes.column[item], homes.bin[item], homes.ask[item] = (
-                    bench.column[k],
-                    bin,
-                    earning(shop, bench.column[k], tolls),
-                )
+                lodge(shop, homes, bins.item[bench.column[k]], bench.column[k], bin, standing, tolls, bounty)
         bench.steps[0] += 30 * len(here)

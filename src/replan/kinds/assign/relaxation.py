@@ -51,8 +51,11 @@ class Packings:
         return sizes
 
     def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        return self.solve_charged(prices, tolls, 0.0)[0]
+
+    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats | float) -> tuple[Relaxed, Floats]:
         goal = self._goal
-        value = goal.priced(tolls) - prices[goal.item]
+        value = goal.priced(tolls) - prices[goal.item] - charges
         wanted = self._bins.free[value[self._bins.free] > 0]
 
         def solve_part(first: int, last: int, bench: Bench) -> tuple[float, Floats, float]:
@@ -67,7 +70,8 @@ class Packings:
             np.bincount(goal.item, taken, goal.items).astype(np.float64) - 1,
             (goal.weight * taken).sum(axis=1),
         )
-        return Relaxed(sum(totals) + float(prices.sum()), excess, weight, sum(seconds) + 1e-4 + 1e-8 * len(value))
+        spent = sum(seconds) + 1e-4 + 1e-8 * len(value)
+        return Relaxed(sum(totals) + float(prices.sum()), excess, weight, spent), taken
 
     def solve_thoroughly(self, prices: Floats, tolls: Floats, span: Span) -> Relaxed:
         """A lower value than `solve` gives, and no direction: hard bins are split into cases while the span lasts."""
@@ -79,7 +83,7 @@ class Packings:
             while (pivot := cases[0].pivot) >= 0 and len(cases) < CASES and not span.over:
                 parent = heapq.heappop(cases)
                 earned, left, room, rents = parent.case
-                others = np.where(self._bins.item == self._bins.item[pivot], 0.0, left)
+                others = np.where(self._bins.kin == self._bins.kin[pivot], 0.0, left)
                 without = Case(earned, np.where(np.arange(len(left)) == pivot, 0.0, left), room, rents)
                 for case in (without, Case(earned + left[pivot], others, room - self._bins.size[pivot], rents)):
                     child = self._case(bin, case, next(order), span)

@@ -9,12 +9,14 @@ import numpy as np
 from replan.core.columns import Choice
 from replan.core.jit import integer, kernel, uniform
 from replan.core.market import Ledger, Market, Mood, asking_price, book, reprice, sets_record
+from replan.core.rivalry import appear, blame, forgive, pressure, seat_rivals
 from replan.core.space import Brief
 from replan.core.trading import Trading
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.knapsack import Bench, new_bench
 from replan.kinds.assign.offers import Shop, earning, propose
 from replan.kinds.assign.polish import polish
+from replan.kinds.assign.ties import Ties
 from replan.model.arrays import Ints, ranges
 
 
@@ -27,9 +29,9 @@ class Contents(NamedTuple):
 
 
 class Search(Trading):
-    def __init__(self, bins: Bins, shop: Shop, brief: Brief, parts: int) -> None:
+    def __init__(self, bins: Bins, ties: Ties, shop: Shop, brief: Brief, parts: int) -> None:
         super().__init__(brief)
-        self._bins, self._shop, self.parts = bins, shop, parts
+        self._bins, self._ties, self._shop, self.parts = bins, ties, shop, parts
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
         self._benches = [new_bench(bins, brief.goal.items, brief.rng) for _ in self._shares]
 
@@ -39,6 +41,7 @@ class Search(Trading):
         room = np.minimum(2 * length + 4 * items // len(length) + 64, items)
         self._contents = Contents(np.append(0, np.cumsum(room)), length, np.zeros(room.sum(), np.int64))
         self._contents.column[self._slots()[1]] = choice.column[np.argsort(choice.place, kind="stable")]
+        self.clashes = seat_rivals(self._shop.rivalry, self._bins.item[choice.column])
         self.span.spend(cost := 2e-4 + 1e-7 * items)
         return math.inf if np.all(room == items) else 100 * cost
 
@@ -59,7 +62,7 @@ class Search(Trading):
         return found, 1e-9 * bench.steps[0]
 
     def polish(self, brief: Brief) -> Choice:
-        return polish(self._bins, self._shop, brief)
+        return polish(self._bins, self._ties, self._shop, brief)
 
 
 @kernel
@@ -75,7 +78,8 @@ def visit(
     bench: Bench,
 ) -> None:
     slots, length = contents.column[contents.first[bin] : contents.first[bin + 1]], contents.length[bin]
-    held, out = integer(0), integer(-1)
+    held, out, rivalry = integer(0), integer(-1), shop.rivalry
+    tied = len(rivalry.graph.entries) > 0
     for column in slots[:length]:
         item = bins.item[column]
         book(market, ledger, item, column, out)
@@ -84,13 +88,26 @@ def visit(
         bench.value[held] = (
             earning(shop, column, market.toll) - ledger.ask[item] + mood.shake * (uniform(bench.random) - 0.5)
         )
-        held += bench.value[held] > 0
+        cost = pressure(rivalry, item) if tied else 0.0
+        if cost > 0:
+            blame(rivalry, item, market, mood)
+            bench.value[held] -= cost
+        if tied and bench.value[held] <= 0:
+            ledger.totals[-1] -= appear(rivalry, item, out)
+        slots[held], held = column, held + (bench.value[held] > 0)
     count = propose(bins, shop, bin, held, hungry, market.toll, ledger.ask, mood.shake, mood.trim, 1.0, bench)
+    for column in slots[: held * tied]:
+        ledger.totals[-1] -= appear(rivalry, bins.item[column], out)
     length = 0
     for k in range(count):
         if bench.chosen[k] and length < len(slots):
             column = bench.column[k]
             item = bins.item[column]
+            if tied:
+                # Two newcomers have not paid for each other yet.
+                if k >= held and pressure(rivalry, item) >= earning(shop, column, market.toll) - ledger.ask[item]:
+                    continue
+                ledger.totals[-1] += appear(rivalry, item, -out)
             book(market, ledger, item, column, -out)
             ledger.ask[item] = asking_price(market, item, ledger.copies[item], mood.premium)
             slots[length], length = column, length + 1
@@ -115,6 +132,8 @@ def sweep(
     for _ in range(max(times, 1)):
         if times:
             reprice(market, ledger, mood)
+            if len(shop.rivalry.graph.entries):
+                forgive(shop.rivalry, market, mood)
         hungry = integer(0)
         for column in bins.free:
             item = bins.item[column]

@@ -8,10 +8,12 @@ import numpy as np
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
+from replan.core.rivalry import new_rivalry
+from replan.core.sides import descend_sided
 from replan.core.space import Brief, Model, Row
 from replan.core.span import Span
 from replan.core.untimed import LinearModel, UntimedSpace
-from replan.core.volume import Prices, descend, prove
+from replan.core.volume import Prices, prove
 from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_rents, whole_sizes
 from replan.kinds.assign.fluid import BLURS, Fluid, Rented, Ways, find_ways, rents_of
 from replan.kinds.assign.offers import Shop
@@ -19,6 +21,7 @@ from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.relaxation import Packings
 from replan.kinds.assign.search import Search
+from replan.kinds.assign.ties import Ties
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.model.problem import ANY, Problem
@@ -43,17 +46,23 @@ class AssignSpace(UntimedSpace):
         free = np.random.default_rng(0).permutation(np.flatnonzero(self.resource == ANY))
         stay = self.columns.stay_of[option]
         shunned = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
-        self.bins = Bins(capacity, size[option], self.columns.item, first, named[order], free, shunned)
+        self._ties, item = Ties(problem, self.columns), self.columns.item
+        self.bins = Bins(capacity, size[option], item, first, named[order], free, shunned, self._ties.kin[item])
 
         work = len(named) + len(capacity) * (100 + 2 * min(len(free), SAMPLE)) + 5 * self._items
-        self.splits = work > 80_000 and len(capacity) >= 8
+        conflicts = len(self._ties.graph.entries)
+        work += conflicts
+        self.splits = work > 80_000 and len(capacity) >= 8 and not conflicts
         self._parts = 2 if self.splits else 1
         self.pace = 0.015 + work * (2e-6 if self.splits else 4e-6)
         self.effort = max(3.0, work * 1.2e-5)
 
+    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
+        return self._ties.untangled(choice, value)
+
     def standing(self, choice: Choice) -> Choice:
         """From a bin that is over, the largest items leave first."""
-        bins, required = self.bins, self.columns.required
+        bins, required, choice = self.bins, self.columns.required, self.untangled(choice)
         load, keep = loads(bins, *choice), np.ones(len(choice.column), bool)
         first, order = grouped(choice.place, len(load))
         for bin in np.flatnonzero((load > bins.capacity).any(axis=1)):
@@ -70,26 +79,27 @@ class AssignSpace(UntimedSpace):
         return find_ways(self.bins, self.resource, self._items)
 
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        return Fluid(self.bins, self._ways, goal).descend(None, 1, span)
+        return Fluid(self.bins, self._ways, goal, self._ties.groups).descend(None, 1, span)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
-        bins = self.bins
-        linear = Fluid(bins, self._ways, goal).descend(prices, len(BLURS), span)
+        bins, groups = self.bins, self._ties.groups
+        linear = Fluid(bins, self._ways, goal, groups).descend(prices, len(BLURS), span)
         # Whole items matter to the bound where a bin holds few of them.
         crowded = self._items > 60 * len(bins.capacity) or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000
         if crowded or not linear.settled or linear.bound <= enough:
             return linear
         start = prices if isinstance(prices, Rented) and prices.bound < linear.bound else linear
         relaxation = Packings(bins, goal, self._rents(linear), span.crew)
-        packed = descend(
-            relaxation, goal, start.rows, start.tolls, span.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
+        sides = [groups] * (len(groups) > 0)
+        packed = descend_sided(
+            relaxation, sides, goal, start, span.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
         )
-        if span.left > 0.03 and packed.bound > enough:
+        if span.left > 0.03 and packed.bound > enough and not sides:
             thorough = relaxation.solve_thoroughly(packed.rows, packed.tolls, span)
             packed = replace(packed, bound=min(packed.bound, prove(goal, thorough, packed.rows, packed.tolls)))
         if packed.bound >= linear.bound:
             return linear
-        return replace(linear, bound=packed.bound, rows=packed.rows, tolls=packed.tolls, settled=packed.settled)
+        return replace(linear, **vars(packed))
 
     def _rents(self, prices: Prices) -> Floats:
         if isinstance(prices, Rented) and prices.capacities is not None:
@@ -98,20 +108,14 @@ class AssignSpace(UntimedSpace):
 
     def _shop(self, brief: Brief) -> Shop:
         goal, natural = brief.goal, natural_rents(self.bins, brief.goal.sizes(brief.prices.tolls))
-        return Shop(
-            goal.amounts,
-            self._rents(brief.prices),
-            natural,
-            SAMPLE,
-            24,
-            200,
-        )
+        rivalry = new_rivalry(self._ties.graph, mutual=True)
+        return Shop(goal.amounts, self._rents(brief.prices), natural, SAMPLE, 24, 200, rivalry)
 
     def polish(self, brief: Brief) -> Choice:
-        return polish(self.bins, self._shop(brief), brief)
+        return polish(self.bins, self._ties, self._shop(brief), brief)
 
     def search(self, brief: Brief) -> Iterator[Choice]:
-        return Search(self.bins, self._shop(brief), brief, self._parts).run()
+        return map(self.untangled, Search(self.bins, self._ties, self._shop(brief), brief, self._parts).run())
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
         bins, among = self.bins, np.arange(len(self.resource)) if among is None else among
@@ -124,7 +128,7 @@ class AssignSpace(UntimedSpace):
         return self.core(Choice(column, place).only(possible))
 
     def core(self, placements: Choice) -> Model:
-        bins, rows = self.bins, []
+        bins, rows = self.bins, self._ties.rows(placements)
         first, order = grouped(placements.place, len(bins.capacity))
         for bin, dimension in np.argwhere(loads(bins, *placements) > bins.capacity):
             tenants = order[first[bin] : first[bin + 1]]

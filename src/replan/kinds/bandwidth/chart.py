@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.core.columns import Choice
-from replan.core.jit import kernel
+from replan.core.jit import integer, kernel
 from replan.kinds.bandwidth.requests import Requests
+from replan.kinds.schedule import diary
 from replan.model.arrays import Ints, group_max
 
 REQUEST, START, END, DEMAND, LOAD = range(5)
@@ -46,14 +47,7 @@ def choice_of(requests: Requests, held: Ints, start: Ints) -> Choice:
 @kernel
 def seek(chart: Chart, lane: int, time: int) -> int:
     """The lane's first entry that starts at this time or later."""
-    low, high = chart.first[lane], chart.last[lane]
-    while low < high:
-        middle = (low + high) // 2
-        if chart.entries[middle, START] < time:
-            low = middle + 1
-        else:
-            high = middle
-    return int(low)
+    return diary.seek(chart.entries, chart.first[lane], chart.last[lane], integer(START), time)
 
 
 @kernel

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import kernel, uniform
+from replan.core.jit import integer, kernel, uniform
 from replan.core.mending import Standing, improves, overrun, tally
 from replan.kinds.bandwidth.chart import DEMAND, END, LOAD, REQUEST, START, Chart, enter, peak, seek, strike, survey
 from replan.kinds.bandwidth.requests import Requests
+from replan.kinds.schedule.diary import WHO, Diary, meet, write
 from replan.model.arrays import Array, Bools, Floats, Ints
 
 
@@ -17,9 +18,11 @@ class Desk(NamedTuple):
     tolls: Floats
     rents: Floats
     """For each request, what the relaxation charges for its capacity."""
+    diary: Diary
     near: Ints
     leaving: Ints
     """The items that the move under consideration takes out."""
+    is_leaving: Bools
     counts: Ints
     """How many items are leaving, how many are `changed`, and the steps taken."""
     random: Array
@@ -71,54 +74,63 @@ def pick_start(requests: Requests, chart: Chart, desk: Desk, request: int) -> in
 
 
 @kernel
+def evict(requests: Requests, chart: Chart, standing: Standing, desk: Desk, item: int) -> None:
+    """Have the move take the item out, if it is in."""
+    if chart.held[item] >= 0 and not desk.is_leaving[item]:
+        tally(standing, item, requests.column[chart.held[item]], integer(-1))
+        desk.is_leaving[item], desk.leaving[desk.counts[0]] = True, item
+        desk.counts[0] += 1
+
+
+@kernel
 def propose(
     requests: Requests, chart: Chart, standing: Standing, desk: Desk, item: int, request: int, start: int, bounty: float
 ) -> None:
     """Set the trial totals and the leaving items for giving the item this request, or none if that is -1."""
     for row in range(len(standing.totals)):
         standing.trial[row] = standing.totals[row]
-    own, near, leaving = chart.held[item], desk.near, 0
-    if own >= 0:
-        tally(standing, item, requests.column[own], -1)
-        desk.leaving[0], leaving = item, 1
-    count = survey(requests, chart, request, start, near) if request >= 0 else 0
+    near, diary, graph, none = desk.near, desk.diary, desk.diary.rivalry.graph, integer(0)
+    desk.counts[0], count = 0, 0
+    evict(requests, chart, standing, desk, item)
     if request >= 0:
-        tally(standing, item, requests.column[request], 1)
-    victim = -1
-    for other in range(count):
-        if near[other, REQUEST] == own:
-            victim = other
+        tally(standing, item, requests.column[request], integer(1))
+        for rival in graph.entries[graph.first[item] : graph.first[item + 1]]:
+            evict(requests, chart, standing, desk, integer(rival))
+        for clash in range(meet(diary, request, start, start, none, none)):
+            evict(requests, chart, standing, desk, diary.item[diary.found[clash, WHO]])
+        count = survey(requests, chart, request, start, near)
     while count:
         desk.counts[2] += count
-        if victim >= 0:
-            for other in range(count):
-                if near[victim, START] <= near[other, START] < near[victim, END]:
-                    near[other, LOAD] -= near[victim, DEMAND]
-            near[victim, DEMAND] = 0
+        for gone in range(count):
+            if near[gone, DEMAND] and desk.is_leaving[requests.item[near[gone, REQUEST]]]:
+                for other in range(count):
+                    if near[gone, START] <= near[other, START] < near[gone, END]:
+                        near[other, LOAD] -= near[gone, DEMAND]
+                near[gone, DEMAND] = 0
         top = peak(near, count)
         excess = near[top, LOAD] + requests.demand[request] - requests.capacity[request]
         if excess <= 0:
             break
-        least = np.inf
+        least, victim = np.inf, 0
         for other in range(count):
             if near[other, DEMAND] > 0 and near[other, START] <= near[top, START] < near[other, END]:
                 cost = worth(requests, standing, desk, near[other, REQUEST], bounty)
                 cost *= (0.6 + uniform(desk.random)) / min(near[other, DEMAND], excess)
                 if cost < least:
                     least, victim = cost, other
-        evicted = near[victim, REQUEST]
-        tally(standing, requests.item[evicted], requests.column[evicted], -1)
-        desk.leaving[leaving] = requests.item[evicted]
-        leaving += 1
-    desk.counts[0] = leaving
-    desk.counts[2] += 8
+        evict(requests, chart, standing, desk, requests.item[near[victim, REQUEST]])
+    for gone in desk.leaving[: desk.counts[0]]:
+        desk.is_leaving[gone] = False
+    desk.counts[2] += 8 + (graph.first[item + 1] - graph.first[item]) // 4
 
 
 @kernel
 def commit(requests: Requests, chart: Chart, desk: Desk, request: int, start: int) -> None:
-    for k in range(desk.counts[0]):
-        strike(requests, chart, desk.leaving[k])
+    for item in desk.leaving[: desk.counts[0]]:
+        write(desk.diary, chart.held[item], chart.start[item], integer(-1))
+        strike(requests, chart, item)
     if request >= 0:
+        write(desk.diary, request, start, integer(1))
         enter(requests, chart, request, start)
         lane = requests.lane[request]
         desk.counts[2] += 10 + (chart.last[lane] - chart.first[lane]) // 4

@@ -13,6 +13,8 @@ from replan.core.space import Brief
 from replan.kinds.bandwidth.chart import Chart, choice_of, empty_chart, enter_fitting
 from replan.kinds.bandwidth.moves import Climate, Desk, Record, anneal, settle
 from replan.kinds.bandwidth.requests import Finder, Requests
+from replan.kinds.schedule.diary import write_all
+from replan.kinds.schedule.ties import Ties
 from replan.model.arrays import Floats, Ints, group_max
 
 STEP = 1.2e-8
@@ -31,7 +33,8 @@ def chart_of(requests: Requests, finder: Finder, items: int, choice: Choice) -> 
 
 
 class Search:
-    def __init__(self, requests: Requests, finder: Finder, rents: Floats, brief: Brief) -> None:
+    def __init__(self, requests: Requests, finder: Finder, ties: Ties, rents: Floats, brief: Brief) -> None:
+        self._ties = ties
         self._requests, self._finder, self._rents, self._brief = requests, finder, rents, brief
         items = brief.goal.items
         self._chart = chart_of(requests, finder, items, brief.start)
@@ -41,7 +44,10 @@ class Search:
             np.zeros(items + 1, np.int64),
             np.zeros(16, np.int64),
         )
-        self._desk = Desk(brief.prices.tolls.copy(), rents, near, leaving, counts, random_state(brief.rng))
+        diary, placed = ties.diary(requests.column, requests.release), self._chart.held >= 0
+        write_all(diary, self._chart.held[placed], self._chart.start[placed], leaving.copy(), True)
+        marks, random = np.zeros(items, bool), random_state(brief.rng)
+        self._desk = Desk(brief.prices.tolls.copy(), rents, diary, near, leaving, marks, counts, random)
         brief.span.spend(4e-5 + 5e-8 * len(rents))
 
     def _choice(self) -> Choice:
@@ -92,7 +98,7 @@ class Search:
         prices = replace(brief.prices, tolls=desk.tolls)
         for left, start in zip(range(len(ends), 0, -1), ends):
             last = replace(brief, start=start, prices=prices, span=brief.span.part(1 / left))
-            yield Search(requests, self._finder, self._rents, last).polish()
+            yield Search(requests, self._finder, self._ties, self._rents, last).polish()
 
     def _pool(self, sizes: Floats) -> Ints:
         """The requests to draw from. Those near their item's best at the prices are in it several times."""

@@ -47,7 +47,7 @@ class Dealer:
         bays, piece = line.openings.within(self._pieces(choice, rng))
         held = choice.column * len(piece) + np.searchsorted(bays.start, choice.place, "right") - 1
         if self._only:
-            windows, key = self._only[0]._replace(bit=self._only[0].bit.copy()), self._only[1]
+            windows, key = self._only[0].with_own_bits(), self._only[1]
         else:
             column, bay, complete = self._offer(bays, rng)
             if not complete:
@@ -56,7 +56,7 @@ class Dealer:
             key = column[pair] * len(piece) + bay[pair]
             mark_all_repeats(windows, scratch_for(windows, goal, rng))
             if complete and not self._too_long.any():
-                self._only, self.varies = (windows._replace(bit=windows.bit.copy()), key), False
+                self._only, self.varies = (windows.with_own_bits(), key), False
         board = empty_board(windows, goal)
         lay(board, *_find(key, windows.column, held, choice, len(line.item)))
         return board

@@ -18,7 +18,7 @@ from replan.model.arrays import Array, Bools, Floats, Ints, ranges
 class Demands(NamedTuple):
     item: Ints
     duration: Floats
-    amounts: Ints
+    amounts: Floats
     cells: Array
     """For each column, pairs that bound a range of cells: on its own resource, and on all resources pooled."""
     required: Bools
@@ -41,7 +41,8 @@ class Fluid:
             folded = Stretches(np.sort(lanes.start % line.stride), np.sort(lanes.end % line.stride))
             self.capacity = np.append(self.capacity, _open_time(pooled, folded, line.stride))
             cells[:, 2:] = len(own) + _touched(pooled, line.release, deadline)
-        self.demands = Demands(line.item, line.duration.astype(np.float64), goal.amounts, cells, goal.required)
+        amounts, self._gain = goal.amounts.astype(np.float64), goal.gain
+        self.demands = Demands(line.item, line.duration.astype(np.float64), amounts, cells, goal.required)
         self.floor = np.zeros(len(self.capacity))
         self.surplus = np.zeros(goal.items)
         """What each item's best column earned beyond its costs, in the last call of `solve`."""
@@ -56,6 +57,11 @@ class Fluid:
         excess, weight = -self.capacity, np.zeros(len(tolls))
         earned = pour(self.demands, prices, tolls, self.surplus, self._best, excess, weight)
         return Relaxed(earned + float((prices * self.capacity).sum()), excess, weight, 3e-9 * self.demands.cells.size)
+
+    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
+        self.demands.amounts[:, -1] = self._gain - charges
+        relaxed = self.solve(prices, tolls)
+        return relaxed, np.bincount(self._best[self._best >= 0], minlength=len(charges)).astype(np.float64)
 
 
 def _thin(cuts: Ints, width: int, stride: int) -> Ints:
@@ -96,7 +102,7 @@ def pour(
     for item in range(len(best)):
         best[item], surplus[item] = -1, -np.inf if demands.required[item] else 0.0
     for column in range(len(cells)):
-        value = float(demands.amounts[column, -1])
+        value = demands.amounts[column, -1]
         for row in range(len(tolls)):
             value -= tolls[row] * demands.amounts[column, row]
         item = demands.item[column]

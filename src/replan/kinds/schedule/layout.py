@@ -1,5 +1,6 @@
 """From a problem's times to columns on a timeline, and back."""
 
+import heapq
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,9 +23,13 @@ class Layout:
     duration: Floats
     hours: Floats
     """When each opening begins, likewise."""
+    turnover: float
+    """The part of each duration that follows the item's end."""
+    tied: bool
+    """Items on different resources may have to wait for each other."""
 
     def picks(self, choice: Choice) -> Picks:
-        column, place = choice.only(np.argsort(choice.place))
+        column, place = choice.only(np.argsort(choice.place, kind="stable"))
         resource, tick = np.divmod(place, self.line.stride)
         start = np.where(tick == self.line.release[column], self.release[column], self.ticks.time(tick))
         if not self.ticks.exact:
@@ -32,19 +37,32 @@ class Layout:
         return Picks(self.columns.option[column], resource, start)
 
     def _true_starts(self, column: Ints, place: Ints) -> Floats:
-        """The same order in the input's own numbers, since spans in inexact ticks are a little short."""
-        line = self.line
-        opening = np.searchsorted(line.openings.end, place + line.duration[column])
-        start = np.maximum(self.release[column], self.hours[opening])
-        follows = (np.diff(place // line.stride) == 0) & (line.latest > line.release)[column[1:]]
-        for k in np.flatnonzero(follows):
-            start[k + 1] = max(start[k + 1], start[k] + self.duration[column[k]])
-        return np.where((line.latest > line.release)[column], start, self.release[column])
+        """Starts in the input's own numbers. Inexact ticks are a little short, so each waits for all that end first."""
+        line, duration = self.line, self.duration[column]
+        loose = (line.latest > line.release)[column]
+        opens = self.hours[np.searchsorted(line.openings.end, place + line.duration[column])]
+        start = np.where(loose, np.maximum(self.release[column], opens), self.release[column])
+        when = place % line.stride if self.tied else place
+        lengths = [(line.duration[column], duration)]
+        if self.tied and self.turnover:
+            lengths.append((self.ticks.lasting(duration - self.turnover), duration - self.turnover))
+        running: list[tuple[int, float]] = []
+        free, lane = -np.inf, 0
+        for k in np.argsort(when, kind="stable"):
+            if when[k] // line.stride != lane:
+                running, free, lane = [], -np.inf, when[k] // line.stride
+            while running and running[0][0] <= when[k]:
+                free = max(free, heapq.heappop(running)[1])
+            if loose[k]:
+                start[k] = max(start[k], free)
+            for ticks, true in lengths:
+                heapq.heappush(running, (when[k] + ticks[k], start[k] + true[k]))
+        return start
 
 
 def lay_out(problem: Problem, old: OldPlaces) -> Layout:
-    timing, options, resources = problem.timing, problem.options, len(problem.resources)
-    assert timing is not None
+    assert problem.timing is not None
+    timing, options, resources = problem.timing.padded(problem.turnover), problem.options, len(problem.resources)
     slack, duration = timing.tolerance, timing.duration
     was_on, was_at = old.resource[options.item], old.start[options.item]
     can_stay = (was_on >= 0) & ((options.resource == ANY) | (options.resource == was_on))
@@ -61,7 +79,9 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     unbounded = np.isinf(timing.end) & (len(always_open) > 0)
     tail = group_max(options.item[unbounded], duration[unbounded], len(old.planned), 0)
     last = stays.max(initial=dusk)
-    ticks = Ticks.of(np.concatenate([[dawn, dusk], times, stays]), duration, resources, float(tail.sum()))
+    lengths = np.append(duration, problem.timing.duration) if problem.uses and problem.turnover else duration
+    lines = max(resources, len(problem.uses.names) if problem.uses else 0)
+    ticks = Ticks.of(np.concatenate([[dawn, dusk], times, stays]), lengths, lines, float(tail.sum()))
     horizon = int(ticks.at(np.array([last]))[0] + ticks.lasting(tail[tail > 0]).sum())
     stride = horizon + 2
 
@@ -94,4 +114,5 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
         release=np.where(stay, there[option], release[option]),
         latest=np.where(stay, there[option], latest[option]),
     )
-    return Layout(columns, line, ticks, np.where(stay, was_at[option], earliest[option]), duration[option], hours)
+    begins = np.where(stay, was_at[option], earliest[option])
+    return Layout(columns, line, ticks, begins, duration[option], hours, problem.turnover, problem.uses is not None)

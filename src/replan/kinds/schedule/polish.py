@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.core.columns import Choice
-from replan.core.jit import kernel, uniform
+from replan.core.jit import integer, kernel, uniform
 from replan.core.mending import Mender, Standing, improves, tally
 from replan.core.space import Brief
 from replan.kinds.schedule.board import Board, lying, price_windows
@@ -23,25 +23,36 @@ class Homes(NamedTuple):
     """What another piece must offer for the item: what it earns now, or a bounty's worth less than nothing."""
 
 
-def polish(dealer: Dealer, brief: Brief) -> Choice:
-    goal, rng, choice = brief.goal, brief.rng, brief.start
-    choice = choice.only(best_of_each(goal.item[choice.column], goal.priced(brief.prices.tolls)[choice.column]))
-    mender = Mender(brief, choice)
-    board = None
-    homes = Homes(np.full(goal.items, -1), np.zeros(goal.items, np.int64), np.zeros(goal.items))
-    for number, (tolls, share) in enumerate(mender.rounds()):
-        if board is None or (dealer.varies and number % 4 == 0):
-            board = dealer.deal(goal, choice, rng)
-            scratch = scratch_for(board.windows, goal, rng)
-            held, start = lying(board)
-            homes.window[board.windows.item[held]], homes.start[board.windows.item[held]] = held, start
-            brief.span.spend(dealer.cost(board))
-        scratch.steps[0] = 0
-        improve(board, homes, mender.standing, tolls, mender.bounty, share, scratch)
-        brief.span.spend(1e-4 + 1.5e-9 * scratch.steps[0])
-        placed = homes.window >= 0
-        choice = Choice(board.windows.column[homes.window[placed]], homes.start[placed])
-    return choice
+class Polish:
+    def __init__(self, dealer: Dealer, brief: Brief) -> None:
+        goal, column = brief.goal, brief.start.column
+        self._dealer, self.brief = dealer, brief
+        self.choice = brief.start.only(best_of_each(goal.item[column], goal.priced(brief.prices.tolls)[column]))
+        self.homes = Homes(np.full(goal.items, -1), np.zeros(goal.items, np.int64), np.zeros(goal.items))
+
+    def run(self) -> Choice:
+        mender, homes = Mender(self.brief, self.choice), self.homes
+        for number, (tolls, share) in enumerate(mender.rounds()):
+            if number == 0 or (self._dealer.varies and number % 4 == 0):
+                self.deal()
+            self.scratch.steps[0] = 0
+            self.improve(mender.standing, tolls, mender.bounty, share)
+            self.brief.span.spend(1e-4 + 1.5e-9 * self.scratch.steps[0])
+            placed = homes.window >= 0
+            self.choice = Choice(self.board.windows.column[homes.window[placed]], homes.start[placed])
+        return self.choice
+
+    def deal(self) -> None:
+        brief = self.brief
+        self.board = self._dealer.deal(brief.goal, self.choice, brief.rng)
+        self.scratch = scratch_for(self.board.windows, brief.goal, brief.rng)
+        held, start = lying(self.board)
+        item = self.board.windows.item[held]
+        self.homes.window[item], self.homes.start[item] = held, start
+        brief.span.spend(self._dealer.cost(self.board))
+
+    def improve(self, standing: Standing, tolls: Floats, bounty: float, share: float) -> None:
+        improve(self.board, self.homes, standing, tolls, bounty, share, self.scratch)
 
 
 @kernel
@@ -53,39 +64,62 @@ def earning(board: Board, window: int, tolls: Floats) -> float:
 
 
 @kernel
+def set_asks(board: Board, homes: Homes, standing: Standing, tolls: Floats, bounty: float) -> None:
+    for item in range(len(homes.window)):
+        home = homes.window[item]
+        homes.ask[item] = earning(board, home, tolls) if home >= 0 else -bounty * standing.required[item]
+
+
+@kernel
+def open_piece(
+    board: Board,
+    piece: int,
+    homes: Homes,
+    standing: Standing,
+    tolls: Floats,
+    bounty: float,
+    share: float,
+    scratch: Scratch,
+) -> int:
+    """Begin a trial, and value a share of the piece's windows as if its items were out. Returns how many it holds."""
+    windows, first, last, kept = board.windows, board.windows.first[piece], board.windows.first[piece + 1], 0
+    for row in range(len(standing.totals)):
+        standing.trial[row] = standing.totals[row]
+    for window in range(first, last):
+        item = windows.item[window]
+        if homes.window[item] == window:
+            board.held[first + kept], kept = window, kept + 1
+            homes.ask[item] = -bounty * standing.required[item]
+    price_windows(board, piece, tolls, homes.ask, scratch.value)
+    for window in range(first, last if share < 1 else first):
+        if homes.window[windows.item[window]] != window and uniform(scratch.random) > share:
+            scratch.value[window - first] = 0.0
+    scratch.steps[0] += 4 * (last - first)
+    return kept
+
+
+@kernel
 def improve(
     board: Board, homes: Homes, standing: Standing, tolls: Floats, bounty: float, share: float, scratch: Scratch
 ) -> None:
     """Offer each piece a share of its windows, and take its best sequence if that improves the plan's standing."""
-    windows, value = board.windows, scratch.value
-    for item in range(len(homes.window)):
-        home = homes.window[item]
-        homes.ask[item] = earning(board, home, tolls) if home >= 0 else -bounty * standing.required[item]
+    windows, come, go = board.windows, integer(1), integer(-1)
+    set_asks(board, homes, standing, tolls, bounty)
     pieces = len(windows.flexible)
     turn = int(uniform(scratch.random) * pieces)
     for number in range(pieces):
         piece = (number + turn) % pieces
-        first, last, kept = windows.first[piece], windows.first[piece + 1], 0
-        for row in range(len(standing.totals)):
-            standing.trial[row] = standing.totals[row]
-        for window in range(first, last):
-            item = windows.item[window]
-            if homes.window[item] == window:
-                board.held[first + kept], kept = window, kept + 1
-                homes.ask[item] = -bounty * standing.required[item]
-                tally(standing, item, windows.column[window], -1)
-        price_windows(board, piece, tolls, homes.ask, value)
-        for window in range(first, last):
-            if share < 1 and homes.window[windows.item[window]] != window and uniform(scratch.random) > share:
-                value[window - first] = 0.0
-        held = board.held[first : first + kept]
+        first, last = windows.first[piece], windows.first[piece + 1]
+        held = board.held[first:][: open_piece(board, piece, homes, standing, tolls, bounty, share, scratch)]
+        for window in held:
+            tally(standing, integer(windows.item[window]), windows.column[window], go)
         count = propose(windows, piece, held, 1e-7 * bounty, scratch)
         for k in range(count):
             window = first + scratch.picked[k]
-            item = windows.item[window]
-            tally(standing, item, windows.column[window], 1)
+            item = integer(windows.item[window])
+            tally(standing, item, windows.column[window], come)
             if homes.window[item] >= last or 0 <= homes.window[item] < first:
-                tally(standing, item, windows.column[homes.window[item]], -1)
+                tally(standing, item, windows.column[homes.window[item]], go)
         if improves(standing):
             for window in held:
                 homes.window[windows.item[window]] = -1
@@ -96,4 +130,3 @@ def improve(
         else:
             for window in held:
                 homes.ask[windows.item[window]] = earning(board, window, tolls)
-        scratch.steps[0] += 4 * (last - first)

@@ -1,7 +1,7 @@
 """The second relaxation: items are priced, and each lane takes its best sequence at those prices."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -100,23 +100,40 @@ class Sequences:
         return sizes
 
     def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        relaxed = self._fill(self._board, self._goal.item, prices, tolls)
+        return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=relaxed.excess - 1)
+
+    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
+        item = self._goal.item
+        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + charges, tolls)
+        excess = np.bincount(item, relaxed.excess, len(prices)).astype(np.float64) - 1
+        return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=excess), relaxed.excess
+
+    @cached_property
+    def _by_column(self) -> Board:
+        """The board with each column as an item of its own."""
+        windows = self._board.windows
+        return self._board._replace(windows=windows._replace(item=windows.column.astype(np.uint32)))
+
+    def _fill(self, board: Board, payer: Ints, prices: Floats, tolls: Floats) -> Relaxed:
+        """Each column pays the price of its `payer`. The excess says how often each of those is taken."""
+
         def solve_part(share: tuple[int, int], scratch: Scratch) -> Relaxed:
             taken, weight = np.zeros(len(prices)), np.zeros(len(tolls))
             scratch.steps[0] = 0
-            value = fill_lanes(self._board, *share, self._lanes.copies, prices, tolls, scratch, taken, weight)
+            value = fill_lanes(board, *share, self._lanes.copies, prices, tolls, scratch, taken, weight)
             return Relaxed(value, taken, weight, 1e-9 * scratch.steps[0] / min(len(self._parts), 2))
 
         parts = self._crew.run([partial(solve_part, *part) for part in self._parts])
         if len(self._lanes.instant):
-            parts.append(self._take_instants(prices, tolls))
-        value, taken, weight, seconds = (sum(figures[1:], figures[0]) for figures in zip(*parts))
-        return Relaxed(value + float(prices.sum()), taken - 1, weight, seconds)
+            parts.append(self._take_instants(payer, prices, tolls))
+        return Relaxed(*(sum(figures[1:], figures[0]) for figures in zip(*parts)))
 
-    def _take_instants(self, prices: Floats, tolls: Floats) -> Relaxed:
+    def _take_instants(self, payer: Ints, prices: Floats, tolls: Floats) -> Relaxed:
         goal, column = self._goal, self._lanes.instant
-        value = goal.gain[column] - prices[goal.item[column]] - (tolls[:, None] * goal.weight[:, column]).sum(axis=0)
+        value = goal.gain[column] - prices[payer[column]] - (tolls[:, None] * goal.weight[:, column]).sum(axis=0)
         column = column[value > 0]
-        taken = np.bincount(goal.item[column], minlength=goal.items).astype(np.float64)
+        taken = np.bincount(payer[column], minlength=len(prices)).astype(np.float64)
         return Relaxed(float(value[value > 0].sum()), taken, goal.weight[:, column].sum(axis=1, dtype=np.float64), 2e-5)
 
 

@@ -8,7 +8,7 @@ from replan.core.space import Brief
 from replan.core.trading import Trading
 from replan.kinds.schedule.board import choice_on, shares
 from replan.kinds.schedule.dealer import Dealer, scratch_for
-from replan.kinds.schedule.polish import polish
+from replan.kinds.schedule.polish import Polish
 from replan.kinds.schedule.sweep import sweep
 
 SHARE = 40_000
@@ -36,9 +36,8 @@ class Search(Trading):
     def sweep(self, part: int, times: int, ledger: Ledger, mood: Mood) -> tuple[bool, float]:
         scratch = self._scratch[part]
         scratch.steps[0] = 0
-        return sweep(self._board, *self._shares[part], times, self.market, ledger, mood, scratch), 1e-9 * scratch.steps[
-            0
-        ]
+        found = sweep(self._board, *self._shares[part], times, self.market, ledger, mood, scratch)
+        return found, 1e-9 * scratch.steps[0]
 
     def polish(self, brief: Brief) -> Choice:
-        return polish(self._dealer, brief)
+        return Polish(self._dealer, brief).run()

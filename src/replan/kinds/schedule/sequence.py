@@ -59,14 +59,14 @@ def new_scratch(windows: Windows, labels: int, items: int, rng: np.random.Genera
 def best_slots(windows: Windows, piece: int, scratch: Scratch) -> int:
     """For a piece of fixed slots: the best over the first k is the best over k - 1, or ends with slot k."""
     first, last = windows.first[piece], windows.first[piece + 1]
-    before, bit = windows.before[first:last], windows.bit[first:last]
+    before, bit, bar = windows.before[first:last], windows.bit[first:last], windows.bar[first:last]
     value, worth, used, ending = scratch.value, scratch.worth, scratch.used, scratch.window
     best, mask, final = 0.0, np.uint64(0), integer(-1)
     worth[0], used[0], ending[0] = best, mask, final
     for slot in range(len(before)):
         # Arithmetic in place of branches, which no processor could predict here.
         earlier = used[before[slot]]
-        with_slot = (worth[before[slot]] + value[slot]) * (earlier & bit[slot] == 0)
+        with_slot = (worth[before[slot]] + value[slot]) * (earlier & bar[slot] == 0)
         better = -integer(with_slot > best)
         best = max(best, with_slot)
         mask ^= (mask ^ (earlier | bit[slot])) & np.uint64(better & 1) * ALL_BITS
@@ -89,7 +89,7 @@ def best_windows(windows: Windows, piece: int, trim: float, scratch: Scratch) ->
     first, last = windows.first[piece], windows.first[piece + 1]
     release, latest, duration = windows.release[first:last], windows.latest[first:last], windows.duration[first:last]
     bit, value, worth, end, used = windows.bit[first:last], scratch.value, scratch.worth, scratch.end, scratch.used
-    active, cursor = scratch.active, scratch.cursor
+    bar, active, cursor = windows.bar[first:last], scratch.active, scratch.cursor
     worth[0], end[0], used[0] = 0.0, -1, 0
     top, live, waiting, steps = 0, 0, 0, len(release)
     while top + 1 < len(end):
@@ -101,13 +101,13 @@ def best_windows(windows: Windows, piece: int, trim: float, scratch: Scratch) ->
                 if waiting == len(release) or release[waiting] + duration[waiting] > soonest:
                     break
                 label = top
-                while end[label] > release[waiting] or used[label] & bit[waiting]:
+                while end[label] > release[waiting] or used[label] & bar[waiting]:
                     label -= 1
                 active[live], cursor[live] = waiting, label
                 live, waiting = live + 1, waiting + 1
             window, label = np.uint64(active[k]), cursor[k]
             while label <= top and (
-                worth[np.uint64(label)] + value[window] <= goal or used[np.uint64(label)] & bit[window]
+                worth[np.uint64(label)] + value[window] <= goal or used[np.uint64(label)] & bar[window]
             ):
                 label += 1
             ready = end[np.uint64(min(label, top))]

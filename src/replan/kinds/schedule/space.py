@@ -8,34 +8,35 @@ import numpy as np
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
-from replan.core.space import Brief, Model, Space
+from replan.core.sides import descend_sided
+from replan.core.space import Brief, Model
 from replan.core.span import Span
-from replan.core.volume import Prices, descend
+from replan.core.volume import Prices
 from replan.kinds.schedule.dealer import Dealer
 from replan.kinds.schedule.exact import WindowModel
 from replan.kinds.schedule.fluid import Fluid
 from replan.kinds.schedule.layout import lay_out
 from replan.kinds.schedule.oracle import LocalRatio
-from replan.kinds.schedule.polish import polish
+from replan.kinds.schedule.polish import Polish
 from replan.kinds.schedule.relaxation import Lanes, Sequences, lay_lanes
 from replan.kinds.schedule.search import SHARE, Search
+from replan.kinds.schedule.tied_polish import TiedPolish
+from replan.kinds.schedule.tied_search import TiedSearch
+from replan.kinds.schedule.timed import TimedSpace
 from replan.kinds.schedule.windows import all_windows
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem
 
 
-class ScheduleSpace(Space):
-    """A place is a tick on the timeline, and so names both a resource and a start."""
-
+class ScheduleSpace(TimedSpace):
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
-        self._layout = lay_out(problem, old)
-        self.columns, self._line = self._layout.columns, self._layout.line
+        super().__init__(problem, lay_out(problem, old))
         line = self._line
         work = np.where(line.latest > line.release, 12, 1) * np.where(line.resource < 0, 4, 1)
-        size = int(work.sum())
-        self.splits = size >= 2 * SHARE
+        size = int(work.sum()) * (3 if self._ties else 1)
+        self.splits = size >= 2 * SHARE and not self._ties
         self.pace = 0.01 + size * (7e-7 if self.splits else 1.2e-6)
         self.effort = max(3.0, size * 1.5e-5)
 
@@ -48,20 +49,12 @@ class ScheduleSpace(Space):
         return lay_lanes(self._line)
 
     def adopt(self, picks: Picks) -> Choice:
-        line, columns = self._line, self.columns
-        tick = self._layout.ticks.at(picks.start)
-        stay = columns.stay_of[picks.option]
-        stays = stay >= 0
-        stays[stays] = (line.resource[stay[stays]] == picks.resource[stays]) & (
-            line.release[stay[stays]] == tick[stays]
-        )
-        column = np.where(stays, stay, columns.free_of[picks.option])
-        choice = Choice(column, picks.resource * line.stride + tick).only(column >= 0)
+        line, choice = self._line, self._placed(picks)
         tick, end = choice.place % line.stride, choice.place + line.duration[choice.column]
         opening = np.searchsorted(line.openings.start, choice.place, "right")
         is_open = end <= np.append(0, line.openings.end)[opening]
         choice = choice.only(is_open & (line.release[choice.column] <= tick) & (tick <= line.latest[choice.column]))
-        return self._without_overlaps(choice)
+        return self.untangled(self._without_overlaps(choice))
 
     def _without_overlaps(self, choice: Choice) -> Choice:
         """Of spans that overlap, keep the one that ends first, unless only the other is required."""
@@ -76,33 +69,28 @@ class ScheduleSpace(Space):
                 kept.append(span)
         return choice.only(np.array(kept, np.int64))
 
-    def picks(self, choice: Choice) -> Picks:
-        return self._layout.picks(choice)
-
-    def credit_stays(self, choice: Choice) -> Choice:
-        line, stay = self._line, self.columns.stay_of[self.columns.option[choice.column]]
-        there = (stay >= 0) & (line.resource[stay] * line.stride + line.release[stay] == choice.place)
-        return Choice(np.where(there, stay, choice.column), choice.place)
-
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        return self._fluid_prices(goal, np.zeros(len(goal.limit)), span, enough, 2e-3)
+        return self._fluid_prices(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span, enough, 2e-3)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
         if self._lanes is None:
-            return self._fluid_prices(goal, prices.tolls, span, enough, 1e-6)
+            return self._fluid_prices(goal, prices, span, enough, 1e-6)
         relaxation = Sequences(self._lanes, goal, span.crew)
-        return descend(relaxation, goal, prices.rows, prices.tolls, span, enough=enough, precision=1e-6)
+        return descend_sided(relaxation, self._sides, goal, prices, span, enough=enough, precision=1e-6)
 
-    def _fluid_prices(self, goal: Goal, tolls: Floats, span: Span, enough: int, precision: float) -> Prices:
+    def _fluid_prices(self, goal: Goal, start: Prices, span: Span, enough: int, precision: float) -> Prices:
         fluid = Fluid(self._line, goal)
-        prices = descend(fluid, goal, np.zeros(len(fluid.floor)), tolls, span, enough=enough, precision=precision)
+        start, sides = replace(start, rows=np.zeros(len(fluid.floor))), self._sides if precision < 1e-5 else []
+        prices = descend_sided(fluid, sides, goal, start, span, enough=enough, precision=precision)
         fluid.solve(prices.rows, prices.tolls)
         return replace(prices, rows=fluid.surplus, settled=prices.settled and precision < 1e-5)
 
     def polish(self, brief: Brief) -> Choice:
-        return polish(self._dealer, brief)
+        return (TiedPolish(self._dealer, self._ties, brief) if self._ties else Polish(self._dealer, brief)).run()
 
     def search(self, brief: Brief) -> Iterator[Choice]:
+        if self._ties:
+            return map(self.untangled, TiedSearch(self._dealer, self._ties, brief).run())
         return Search(self._dealer, brief, self.splits).run()
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
@@ -110,12 +98,14 @@ class ScheduleSpace(Space):
         windows = all_windows(self._line.only(among), most) if len(among) <= most else None
         if windows is None:
             return None
-        return WindowModel(among[windows.column], windows.release, windows.latest, windows.duration)
+        return self._model(among[windows.column], windows.release, windows.latest)
 
     def core(self, placements: Choice) -> Model:
-        return WindowModel(
-            placements.column, placements.place, placements.place, self._line.duration[placements.column]
-        )
+        return self._model(placements.column, placements.place, placements.place)
+
+    def _model(self, column: Ints, release: Ints, latest: Ints) -> Model:
+        model, one = WindowModel(column, release, latest, self._line.duration[column]), np.ones_like(column)
+        return self._tied_model(model, release, latest, one, one)
 
     def oracle(self, epsilon: float) -> Oracle:
         return LocalRatio(self._line, epsilon)

@@ -20,7 +20,7 @@ def propose(windows: Windows, piece: int, held: Ints, trim: float, scratch: Scra
     if windows.first[piece + 1] - first > CROWD:
         for k in range(len(held)):
             scratch.start[k] = scratch.value[held[k] - first] > 0
-        shortlist(windows, piece, CROWD, scratch)
+        shortlist(windows, piece, integer(CROWD), scratch)
         for k in range(len(held)):
             if scratch.start[k]:
                 scratch.value[held[k] - first] = abs(scratch.value[held[k] - first])

@@ -23,7 +23,13 @@ class Windows(NamedTuple):
     before: Array
     """How many windows of the piece can end by this one's release."""
     bit: Array
-    """Windows of one item in a piece share a bit, which a sequence may use once. 0 puts no limit."""
+    """Windows of one item in a piece share a bit, or have none."""
+    bar: Array
+    """A window cannot follow one whose bit it has here. Without conflicts, this is `bit` itself."""
+
+    def with_own_bits(self) -> "Windows":
+        bit = self.bit.copy()
+        return self._replace(bit=bit, bar=bit)
 
 
 def arrange(column: Ints, item: Ints, piece: Ints, release: Ints, latest: Ints, duration: Ints) -> tuple[Windows, Ints]:
@@ -34,9 +40,8 @@ def arrange(column: Ints, item: Ints, piece: Ints, release: Ints, latest: Ints, 
     flexible = np.logical_or.reduceat(latest > release, first[:-1])
     before = np.searchsorted(release + duration, release, "right") - np.repeat(first[:-1], np.diff(first))
     items, bits = item[order].astype(np.uint32), np.zeros(len(order), np.uint64)
-    return Windows(
-        first, flexible, column[order], items, release, latest, duration, before.astype(np.uint32), bits
-    ), order
+    before = before.astype(np.uint32)
+    return Windows(first, flexible, column[order], items, release, latest, duration, before, bits, bits), order
 
 
 def cut_to_fit(line: Timeline, column: Ints, bay: Ints, bays: Stretches, piece: Ints) -> tuple[Windows, Ints]:

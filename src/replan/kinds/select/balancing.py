@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from replan.core.goal import Goal
+from replan.core.graph import Lists
 from replan.core.itemwise import best_columns
 from replan.core.jit import kernel
 from replan.core.span import Span
-from replan.kinds.select.graph import Lists
 from replan.model.arrays import Bools, Floats, Ints
 
 FIRST_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.001, 400

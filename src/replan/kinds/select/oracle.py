@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from replan.core.jit import kernel
-from replan.kinds.select.graph import Lists
+from replan.core.graph import Lists, independent
 from replan.lagrange.oracle import Selection
-from replan.model.arrays import Bools, Floats, Ints
+from replan.model.arrays import Floats, Ints
 
 
 class Greedy:
@@ -22,20 +21,3 @@ class Greedy:
         order = np.append(np.array(given, np.int64), worthy[np.argsort(-profits[worthy], kind="stable")])
         taken = independent(self._graph, self._item[order])
         return Selection(order[taken], self._place[order[taken]]) if taken[: len(given)].all() else None
-
-
-def independent(graph: Lists, items: Ints) -> Bools:
-    """Which of the items are taken if each is, in turn, unless it or a neighbour has been."""
-    taken = np.zeros(len(items), bool)
-    _take_in_turn(graph, items, np.zeros(len(graph.first), bool), taken)
-    return taken
-
-
-@kernel
-def _take_in_turn(graph: Lists, items: Ints, shut: Bools, taken: Bools) -> None:
-    for turn in range(len(items)):
-        item = items[turn]
-        if not shut[item]:
-            taken[turn] = shut[item] = True
-            for other in graph.entries[graph.first[item] : graph.first[item + 1]]:
-                shut[other] = True

@@ -3,10 +3,10 @@
 import numpy as np
 
 from replan.core.goal import Goal
+from replan.core.graph import Lists
 from replan.core.itemwise import best_columns, weight_of
 from replan.core.jit import kernel
 from replan.core.volume import Relaxed
-from replan.kinds.select.graph import Lists
 from replan.model.arrays import Bools, Floats
 
 

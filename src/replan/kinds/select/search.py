@@ -7,10 +7,9 @@ import numpy as np
 
 from replan.core.annealing import Annealing, Bath, accepts, assign, begin, commit, merit, steer, weigh
 from replan.core.columns import Choice
+from replan.core.graph import Lists, independent
 from replan.core.jit import integer, kernel, uniform
 from replan.core.space import Brief
-from replan.kinds.select.graph import Lists
-from replan.kinds.select.oracle import independent
 from replan.model.arrays import Floats, Ints
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from replan.core.annealing import Annealing
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
+from replan.core.graph import Lists, cliques_of, independent, memberships, neighbours
 from replan.core.itemwise import ItemwiseSpace
 from replan.core.space import Brief, Finding, Model, Row
 from replan.core.span import Span
 from replan.core.untimed import LinearModel
 from replan.core.volume import Prices, Relaxation, descend, prove
 from replan.kinds.select.balancing import balance
-from replan.kinds.select.graph import Lists, cliques_of, memberships, neighbours
 from replan.kinds.select.knapsack import solve_knapsack
-from replan.kinds.select.oracle import Greedy, independent
+from replan.kinds.select.oracle import Greedy
 from replan.kinds.select.relaxation import PricedCliques
 from replan.kinds.select.search import Search
 from replan.lagrange.oracle import Oracle

@@ -11,44 +11,66 @@ import numpy as np
 from replan.model.arrays import Floats, Ints
 from replan.model.clock import plain
 from replan.model.plan import Entries
-from replan.model.problem import Timing
+from replan.model.problem import Problem, Timing
 from replan.model.sums import exceeds, total
 
 
-def time_faults(timing: Timing, plan: Entries, option: Ints) -> Iterator[str]:
-    slack, hours = timing.tolerance, defaultdict(list)
-    for resource, opens, closes in zip(timing.hours_resource.tolist(), timing.hours_start, timing.hours_end):
-        hours[resource].append((opens - slack, closes + slack))
-    openings = {resource: np.array(rows).T for resource, rows in hours.items()}
+class Hours:
+    def __init__(self, timing: Timing) -> None:
+        slack, hours = timing.tolerance, defaultdict(list)
+        for resource, opens, closes in zip(timing.hours_resource.tolist(), timing.hours_start, timing.hours_end):
+            hours[resource].append((opens - slack, closes + slack))
+        self._openings = {resource: np.array(rows).T for resource, rows in hours.items()}
+
+    def allow(self, resource: int, start: float, end: float) -> bool:
+        openings = self._openings.get(resource)
+        return openings is None or bool(np.any((openings[0] <= start) & (end <= openings[1])))
+
+
+def ends_of(timing: Timing, plan: Entries, option: Ints) -> Floats:
     ends = plan.end.copy()
     ends[option >= 0] = plan.start[option >= 0] + timing.duration[option[option >= 0]]
+    return ends
+
+
+def slack_of(problem: Problem) -> float:
+    """The tolerance for times to which the turnover has been added."""
+    assert problem.timing is not None
+    return problem.timing.padded(problem.turnover).tolerance
+
+
+def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -> Iterator[str]:
+    slack, hours, ends, gap = slack_of(problem), Hours(timing), ends_of(timing, plan, option), problem.turnover
     running: list[tuple[int, float, str]] = []
     for row in np.lexsort((plan.start, plan.resource)).tolist():
         resource, start, end, name = int(plan.resource[row]), plan.start[row], ends[row], plan.names[row]
         if resource < 0 or math.isnan(end):
             continue
         where = on(plan.resource_names[row])
-        if resource in openings and not np.any((openings[resource][0] <= start) & (end <= openings[resource][1])):
+        if not hours.allow(resource, start, end):
             yield f"{name} is outside the opening hours{where} {span(timing, start, end)}"
         if timing.shared:
             continue
-        running = [other for other in running if other[0] == resource and other[1] > start + slack]
+        running = [other for other in running if other[0] == resource and other[1] + gap > start + slack]
         for _, other_end, other in running:
-            yield f"{other} and {name} overlap{where} {span(timing, start, min(end, other_end))}"
+            if other_end > start + slack:
+                yield f"{other} and {name} overlap{where} {span(timing, start, min(end, other_end))}"
+            else:
+                yield f"{other} and {name} leave less than the turnover{where} {span(timing, other_end, start)}"
         # Naming every pair in a pile-up would take quadratic space; each item in it is still named.
         running = [*sorted(running, reverse=True)[:9], (resource, end, name)]
     if timing.shared:
-        yield from _overloads(timing, plan, option, ends)
+        yield from _overloads(timing, plan, option, ends + gap, slack)
 
 
-def _overloads(timing: Timing, plan: Entries, option: Ints, ends: Floats) -> Iterator[str]:
+def _overloads(timing: Timing, plan: Entries, option: Ints, ends: Floats, slack: float) -> Iterator[str]:
     """A load only rises when something starts, so those are the times to look at."""
     running: list[tuple[float, int, float]] = []
     load, last = Fraction(0), -1
     order = np.lexsort((plan.start, plan.resource))
     for row in order[option[order] >= 0].tolist():
         resource, start, demand = int(plan.resource[row]), plan.start[row], float(timing.demand[option[row]])
-        while running and (resource != last or running[0][0] <= start + timing.tolerance):
+        while running and (resource != last or running[0][0] <= start + slack):
             load -= Fraction(heapq.heappop(running)[2])
         heapq.heappush(running, (ends[row], row, demand))
         load, last, capacity = load + Fraction(demand), resource, float(timing.capacity[resource])

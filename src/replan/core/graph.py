@@ -73,3 +73,20 @@ def grow_cliques(graph: Lists, order: Ints, covered: Bools, stamp: Ints, pool: I
             count += 1
             cliques.first[count] = size
     return count
+
+
+def independent(graph: Lists, items: Ints) -> Bools:
+    """Which of the items are taken if each is, in turn, unless it or a neighbour has been."""
+    taken = np.zeros(len(items), bool)
+    _take_in_turn(graph, items, np.zeros(len(graph.first), bool), taken)
+    return taken
+
+
+@kernel
+def _take_in_turn(graph: Lists, items: Ints, shut: Bools, taken: Bools) -> None:
+    for turn in range(len(items)):
+        item = items[turn]
+        if not shut[item]:
+            taken[turn] = shut[item] = True
+            for other in graph.entries[graph.first[item] : graph.first[item + 1]]:
+                shut[other] = True

@@ -1,0 +1,198 @@
+"""Profit against change: both ends first, then waves of limits on change where the curve is least known.
+
+Each limit is a job that starts from its neighbours' plans and prices. A job depends on nothing else, so it gives the
+same plan here and on any executor.
+"""
+
+import math
+import time
+from concurrent.futures import BrokenExecutor, Executor, wait
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from replan.core.columns import Choice, OldPlaces
+from replan.core.span import Span
+from replan.core.volume import Prices
+from replan.engine.outcome import checked, explain_failure, least_change_bound, plan_in, settled_bound, status_of
+from replan.engine.run import Run, Setting, running
+from replan.engine.settings import Settings
+from replan.engine.solver import Solver
+from replan.engine.update import most_within, what_remains
+from replan.model.clock import plain
+from replan.model.frontier import Frontier, Point
+from replan.model.plan import Entries
+from replan.model.problem import Problem
+
+ENDS, EACH = 1.2, 0.35
+"""The work for both ends, and for each point, as shares of that of one `solve`."""
+
+
+@dataclass(frozen=True)
+class Job:
+    allowance: int
+    starts: list[Choice]
+    prices: Prices | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Probe:
+    """What is known of the plans within one limit on change."""
+
+    allowance: int
+    bound: int
+    choice: Choice | None
+    prices: Prices | None
+    spent: float = 0.0
+
+
+@dataclass(frozen=True)
+class Corner:
+    change: int
+    profit: int
+    choice: Choice
+
+
+def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> Frontier:
+    setting = run.setting(OldPlaces.of(run.problem, old))
+    terms, effort, remains = setting.terms, setting.space.effort, what_remains(run, setting, old)
+    span = run.span((ENDS + EACH * points) * effort)
+    ends = span.part(ENDS / (ENDS + EACH * points))
+    mending = run.solver(setting, terms.least_change(), [remains])
+    mending.improve(ends.part(0.35))
+    best = run.solver(setting, terms.most_profit(terms.most_change), [remains, mending.best])
+    if mending.infeasible:
+        best.lower_bound_to(-math.inf)
+    most_within(run, setting, best, remains, ends if best.best else span)
+    mending.offer(best.best)
+    if mending.best is None:
+        mending.lower_bound_to(-math.inf if best.infeasible else math.inf)
+        clash = explain_failure(run, setting, mending)
+        return _frontier(run, status_of(mending), [], closed=mending.infeasible, change_bound=None, clash=clash)
+    probes = [Probe(terms.most_change, best.gain if best.optimal else best.bound, best.best, best.prices)]  # type: ignore[arg-type]
+    least, limits = terms.change_of(mending.best), list[int]()
+    probes.append(Probe(least - 1, best.bound, mending.best, None))
+    while not span.over and (limits := _next_limits(_corners(setting, probes), probes, points)):
+        missing = max(points - len(probes) + 1, len(limits), 2 if len(probes) > points else 1)
+        jobs = [_job(setting, probes, limit, span.left / missing) for limit in limits]
+        if not span.timed:
+            jobs = [replace(job, seconds=min(job.seconds, EACH * effort)) for job in jobs]
+        found = _run_all(run, old, jobs, executor)
+        span.spend(sum(probe.spent for probe in found))
+        probes += found
+    corners = _thinned(_corners(setting, probes), points)
+    made = [_point(run, setting, old, corner, probes, corner is _knee(corners)) for corner in corners]
+    proven = mending.optimal and all(point.gap == 0 for point in made) and best.optimal
+    figures = {
+        "change_bound": least_change_bound(setting, mending),
+        "bound": _bound(setting, probes[0].bound, made[-1].profit),
+    }
+    return _frontier(run, "optimal" if proven else "feasible", made, closed=proven and not limits, **figures)
+
+
+def _frontier(run: Run, status: str, points: list[Point], *, closed: bool, **figures: object) -> Frontier:
+    seconds = round(time.perf_counter() - run.began, 4)
+    common = {"kind": run.problem.kind, "seconds": seconds, "stopped": run.stopped(closed), "notes": run.notes}
+    return Frontier(status=status, points=points, **common, **figures)  # type: ignore[arg-type]
+
+
+def _corners(setting: Setting, probes: list[Probe]) -> list[Corner]:
+    """The plans that no other beats in both profit and change, by rising change."""
+    terms, corners = setting.terms, list[Corner]()
+    plans = [Corner(terms.change_of(p.choice), terms.profit_of(p.choice), p.choice) for p in probes if p.choice]
+    for plan in sorted(plans, key=lambda plan: (plan.change, -plan.profit)):
+        if not corners or plan.profit > corners[-1].profit + 2 * terms.rounding():
+            corners.append(plan)
+    return corners
+
+
+def _next_limits(corners: list[Corner], probes: list[Probe], points: int) -> list[int]:
+    """Limits that halve the longest stretches of the curve. The least change itself comes first."""
+    tried, first, last = [probe.allowance for probe in probes], corners[0], corners[-1]
+    if len(probes) == 2:
+        # Curves are steep at first, so the first limits crowd there.
+        spread = [first.change + round((last.change - first.change) * share) for share in (0.12, 0.3, 0.55)]
+        return sorted({first.change, *spread[: max(points - 3, 0)]} - {last.change} | {first.change})
+    stretches = []
+    for low, high in pairwise(corners):
+        known = max([low.change, *(limit for limit in tried if limit < high.change)])
+        if known + 1 < high.change:
+            stretches.append((_length(replace(low, change=known), high, first, last), (known + high.change) // 2))
+    wanted = min(points - len(corners), max(len(corners) - 1, 1))
+    stretches.sort(reverse=True)
+    return sorted(limit for length, limit in stretches[: max(wanted, 0)] if 2 * length > stretches[0][0])
+
+
+def _length(low: Corner, high: Corner, first: Corner, last: Corner) -> float:
+    """The distance between two corners on a plot whose axes span the curve."""
+    across, up = last.change - first.change, last.profit - first.profit
+    return math.hypot((high.change - low.change) / across, (high.profit - low.profit) / up)
+
+
+def _thinned(corners: list[Corner], points: int) -> list[Corner]:
+    while len(corners) > points:
+        crowded = min(
+            range(1, len(corners) - 1), key=lambda k: _length(corners[k - 1], corners[k + 1], corners[0], corners[-1])
+        )
+        corners = corners[:crowded] + corners[crowded + 1 :]
+    return corners
+
+
+def _knee(corners: list[Corner]) -> Corner:
+    """The corner farthest above the line between the ends; without one, the last."""
+    first, last = corners[0], corners[-1]
+    across, up = last.change - first.change, last.profit - first.profit
+    return max(reversed(corners), key=lambda c: (c.profit - first.profit) * across - (c.change - first.change) * up)
+
+
+def _job(setting: Setting, probes: list[Probe], allowance: int, seconds: float) -> Job:
+    below = [corner.choice for corner in _corners(setting, probes) if corner.change <= allowance]
+    priced = [probe for probe in probes[3:] if probe.prices]
+    nearest = min(priced, key=lambda probe: abs(probe.allowance - allowance), default=None)
+    return Job(allowance, below[-1:], nearest.prices if nearest else None, seconds)
+
+
+def _run_all(run: Run, old: Entries, jobs: list[Job], executor: Executor | None) -> list[Probe]:
+    if executor is not None:
+        try:
+            settings = replace(run.settings, progress=None)
+            futures = [executor.submit(_probe_elsewhere, run.stated, old, settings, job) for job in jobs]
+            while wait(futures, 0.1).not_done and not (run.crew.halted and run.crew.interrupted):
+                pass
+            return [future.result() for future in futures if not future.cancel() and future.done()]
+        except BrokenExecutor:
+            pass  # Its workers are gone, and the jobs can be done here.
+    return [_probe(run, old, job) for job in jobs if not run.crew.halted]
+
+
+def _probe_elsewhere(problem: Problem, old: Entries, settings: Settings, job: Job) -> Probe:
+    with running(problem, replace(settings, time_limit=settings.time_limit and job.seconds)) as run:
+        return _probe(run, old, job)
+
+
+def _probe(run: Run, old: Entries, job: Job) -> Probe:
+    span = Span(run.crew, job.seconds)
+    # A space remembers its last searches, so each job gets a new one.
+    setting = run.setting(OldPlaces.of(run.problem, old))
+    remains, notes = what_remains(run, setting, old), len(run.notes)
+    solver: Solver = run.solver(setting, setting.terms.most_profit(job.allowance), [remains, *job.starts])
+    solver.prices = job.prices and replace(job.prices, settled=False)
+    most_within(run, setting, solver, remains, span)
+    del run.notes[notes:]  # They speak of a guarantee, which a point does not claim.
+    bound = solver.gain if solver.optimal and solver.gain is not None else solver.bound
+    return Probe(job.allowance, bound, solver.best, solver.prices, span.spent + 0.1 * setting.space.pace)
+
+
+def _bound(setting: Setting, units: int, profit: float) -> float:
+    return settled_bound(setting, plain(setting.terms.profit_unit.amount(units)), profit)
+
+
+def _point(run: Run, setting: Setting, old: Entries, corner: Corner, probes: list[Probe], knee: bool) -> Point:
+    scene, verdict = checked(run, setting, corner.choice, old)
+    assert verdict.change is not None and verdict.changes is not None
+    bound = min(probe.bound for probe in probes if probe.allowance >= corner.change)
+    figures = {
+        key: getattr(verdict, key) for key in ("change", "profit", "added", "moved", "dropped", "budgets", "changes")
+    }
+    plan = plan_in(scene)
+    return Point(bound=_bound(setting, bound, verdict.profit), plan=plan, knee=knee, _scene=scene, **figures)

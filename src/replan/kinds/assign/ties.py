@@ -1,0 +1,64 @@
+"""What ties an assignment's items together: labels that keep them apart, and conflicts."""
+
+from functools import cached_property
+
+import numpy as np
+
+from replan.core.columns import Choice, Columns
+from replan.core.graph import Lists, cliques_of, independent, neighbours
+from replan.core.sides import Groups
+from replan.core.space import Row
+from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
+from replan.model.problem import Problem
+
+
+class Ties:
+    def __init__(self, problem: Problem, columns: Columns) -> None:
+        items, (a, b) = len(problem.items.names), problem.conflicts.T
+        self._columns, self._bins = columns, len(problem.resources)
+        self.graph = neighbours(problem.conflicts[a != b], items)
+        self._profit = group_max(problem.options.item, problem.options.profit, items, 0)
+        self.kin = np.arange(items)
+        """For each item, the first of its label."""
+        if problem.apart:
+            label = problem.apart.label
+            firsts = np.full(len(problem.apart.names) + 1, items)
+            np.minimum.at(firsts, label, self.kin)
+            self.kin = np.where(label >= 0, firsts[label], self.kin)
+        self._any = bool(problem.apart or len(self.graph.entries))
+
+    @cached_property
+    def kindred(self) -> Lists:
+        """For each kin, its items."""
+        return Lists(*grouped(self.kin, len(self.kin)))
+
+    @cached_property
+    def groups(self) -> Groups:
+        """The cliques of conflicts, and the labels that have more items than there are bins."""
+        cliques, size = cliques_of(self.graph, self._profit), np.diff(self.kindred.first)
+        large, kindred = size > self._bins, self.kindred.entries
+        first = np.append(cliques.first, cliques.first[-1] + np.cumsum(size[large]))
+        members = Lists(first, np.append(cliques.entries, kindred[large[self.kin[kindred]]]))
+        limit = np.append(np.ones(len(cliques.first) - 1, np.int64), np.full(large.sum(), self._bins))
+        return Groups(members, limit, self._columns.item, len(self.kin))
+
+    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
+        """Without the placements that clash with one of more value. Required items come first."""
+        if not self._any:
+            return choice
+        item = self._columns.item[choice.column]
+        required, value = self._columns.required[item], self._profit[item] if value is None else value
+        order = best_of_each(self.kin[item] * self._bins + choice.place, required, value)
+        order = order[np.lexsort((-value[order], ~required[order]))]
+        winners = item[order][independent(self.graph, item[order])]
+        return choice.only(np.sort(order[np.isin(item[order], winners)]))
+
+    def rows(self, placements: Choice) -> list[Row]:
+        if not self._any:
+            return []
+        item = self._columns.item[placements.column]
+        key: Ints = self.kin[item] * self._bins + placements.place
+        order = np.argsort(key, kind="stable")
+        shared = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
+        apart = [Row.at_most(1, some) for some in shared if len(some) > 1 and np.ptp(item[some])]
+        return apart + self.groups.rows(placements.column)

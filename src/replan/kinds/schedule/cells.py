@@ -1,0 +1,124 @@
+"""Time in cells, each with a price. A span pays for the share of each cell that it takes, at its cheapest start.
+
+A cell's row says that it is used no more than fully on average. With a cell between any two ends of slots, the best
+prices give the bound of the linear program.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.core.jit import kernel
+from replan.kinds.schedule.timeline import merged
+from replan.model.arrays import Floats, Ints, distinct
+
+CELLS_PER_WINDOW = 16
+"""Cuts are thinned until the start of a typical window ranges over about this many cells."""
+
+
+class Cells(NamedTuple):
+    cuts: Ints
+    length: Floats
+    release: Ints
+    """This and the rest are for each span."""
+    latest: Ints
+    duration: Ints
+    share: Floats
+    """How much of the capacity it takes."""
+    begins: Ints
+    """The cell of its release."""
+    ends: Ints
+    """The cell of its last tick, if it starts at its release."""
+    work: int
+    """The steps that pricing all spans takes."""
+
+
+class Tariff(NamedTuple):
+    rate: Floats
+    """The price of a tick in each cell."""
+    before: Floats
+    """The prices of all earlier cells; the last is that of all."""
+
+
+def cut_cells(release: Ints, latest: Ints, duration: Ints, share: Floats) -> Cells:
+    cuts = distinct(np.concatenate([release, latest, release + duration, latest + duration]))
+    passed = (np.searchsorted(cuts, latest) - np.searchsorted(cuts, release)).sum()
+    thinning = int(passed // max(CELLS_PER_WINDOW * len(release), 2000)) + 1
+    cuts = distinct(np.concatenate([cuts[::thinning], *merged(release, latest + duration)]))
+    begins, ends = np.searchsorted(cuts, release, "right") - 1, np.searchsorted(cuts, release + duration) - 1
+    work = len(release) + len(cuts) + 2 * int(passed) // thinning
+    return Cells(cuts, np.diff(cuts).astype(np.float64), release, latest, duration, share, begins, ends, work)
+
+
+def tariff_of(cells: Cells, prices: Floats) -> Tariff:
+    return Tariff(prices / cells.length, np.append(0, np.cumsum(prices)))
+
+
+def takings(tariff: Tariff, payers: float) -> float:
+    """The price of all cells. A rent is a difference of running sums, so each payer adds their rounding errors."""
+    return float(tariff.before[-1] * (1 + payers * (len(tariff.rate) + 8) * 2.0**-52))
+
+
+def cell_steps(cells: Cells, sizes: Floats) -> Floats:
+    """`Relaxation.steps`, from the size of each span's item."""
+    if not cells.share.any():
+        return np.ones(len(cells.length))
+    length = np.minimum(cells.length, cells.duration.mean())
+    return np.asarray(sizes.sum() / (cells.share * cells.duration).sum() * (length + length.mean()) / 2)
+
+
+def cheapest(cells: Cells, tariff: Tariff) -> tuple[Floats, Ints]:
+    """What each span pays at its cheapest start, and that start."""
+    rent, start = np.zeros(len(cells.release)), np.zeros(len(cells.release), np.int64)
+    _cheapest(cells, tariff, rent, start)
+    return rent, start
+
+
+def excess_of(cells: Cells, span: Ints, start: Ints, times: Floats) -> Floats:
+    """How far each cell is overused if these spans are placed so many times each."""
+    use = np.zeros((2, len(cells.cuts)))
+    _add_use(cells, span, start, times, use)
+    return np.asarray(np.cumsum(use[0])[:-1] + use[1, :-1] / cells.length - 1)
+
+
+@kernel
+def cheapest_start(cells: Cells, span: int, tariff: Tariff) -> tuple[float, int]:
+    """The least rent and its start. Rent is linear in the start until either end of the span meets a cut."""
+    cuts, head, tail, (rate, before) = cells.cuts, cells.begins[span], cells.ends[span], tariff
+    start, duration = cells.release[span], cells.duration[span]
+    least, best = np.inf, start
+    while True:
+        rent = before[tail] - before[head] + rate[tail] * (start + duration - cuts[tail])
+        rent -= rate[head] * (start - cuts[head])
+        if rent < least:
+            least, best = rent, start
+        if start == cells.latest[span]:
+            return least * cells.share[span], best
+        if start + duration == cuts[tail + 1]:
+            tail += 1
+        start = min(cuts[head + 1], cuts[tail + 1] - duration, cells.latest[span])
+        if start == cuts[head + 1]:
+            head += 1
+
+
+@kernel
+def _cheapest(cells: Cells, tariff: Tariff, rent: Floats, start: Ints) -> None:
+    for span in range(len(rent)):
+        rent[span], start[span] = cheapest_start(cells, span, tariff)
+
+
+@kernel
+def _add_use(cells: Cells, spans: Ints, starts: Ints, times: Floats, use: Floats) -> None:
+    """In row 0, the steps of the share that runs through whole cells; in row 1, share times ticks to correct it by."""
+    for k in range(len(spans)):
+        span, start = spans[k], starts[k]
+        head, tail, share = cells.begins[span], cells.ends[span], cells.share[span] * times[k]
+        end = start + cells.duration[span]
+        while cells.cuts[head + 1] <= start:
+            head += 1
+        while cells.cuts[tail + 1] < end:
+            tail += 1
+        use[0, head] += share
+        use[0, tail] -= share
+        use[1, head] -= share * (start - cells.cuts[head])
+        use[1, tail] += share * (end - cells.cuts[tail])

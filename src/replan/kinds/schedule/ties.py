@@ -1,0 +1,118 @@
+"""What ties a schedule's items together across resources: the things that they use, and their conflicts."""
+
+from functools import cached_property
+
+import numpy as np
+
+from replan.core.columns import Choice
+from replan.core.graph import cliques_of, neighbours
+from replan.core.rivalry import Rivalry, new_rivalry
+from replan.core.sides import Groups, Side
+from replan.core.volume import Relaxed
+from replan.kinds.schedule.cells import cell_steps, cheapest, cut_cells, excess_of, takings, tariff_of
+from replan.kinds.schedule.diary import Diary, Holds, open_diary, write_all
+from replan.kinds.schedule.layout import Layout
+from replan.kinds.schedule.timeline import Timeline, merged
+from replan.model.arrays import Floats, Ints, distinct, group_max, ranges
+from replan.model.problem import Problem, Uses
+
+
+class Ties:
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        timing, none, option = problem.timing, np.zeros(0, np.int64), layout.columns.option
+        assert timing is not None
+        self.line, self._columns, self._timing = layout.line, layout.columns, timing
+        self._uses = problem.uses or Uses([], none, none, none)
+        self.things = len(self._uses.names)
+        self._thing_of = np.full(len(problem.resources) + 1, -1)
+        """For each resource, the thing of that name. The last stands for any resource."""
+        self._thing_of[self._uses.resource[self._uses.resource >= 0]] = np.flatnonzero(self._uses.resource >= 0)
+        self._own_length = layout.ticks.lasting(timing.duration[option])
+        """Each column's duration without the turnover."""
+        a, b = problem.conflicts.T
+        self.graph = neighbours(problem.conflicts[a != b], len(problem.items.names))
+        self._profit = group_max(problem.options.item, problem.options.profit, len(problem.items.names), 0)
+
+    def holds(self, column: Ints, resource: Ints) -> Holds:
+        """What each of these columns holds when it is on that resource, which may be ANY."""
+        uses, option, things = self._uses, self._columns.option[column], max(self.things, 1)
+        user, pair = ranges(np.searchsorted(uses.option, option), np.searchsorted(uses.option, option, "right"))
+        used = user * things + uses.thing[pair]
+        guest = np.flatnonzero((self._thing_of[resource] >= 0) & (self._timing.demand[option] > 0))
+        key = distinct(np.append(used, guest * things + self._thing_of[resource[guest]])) if len(guest) else used
+        holder, thing = np.divmod(key, things)
+        length = np.where(
+            uses.resource[thing] >= 0, self.line.duration[column[holder]], self._own_length[column[holder]]
+        )
+        hosted = ~np.isin(key, used) if len(guest) else np.zeros(len(key), bool)
+        return Holds(np.searchsorted(holder, np.arange(len(column) + 1)), thing, length, hosted)
+
+    def shares(self, column: Ints, holds: Holds) -> Floats:
+        """How much of its thing each hold takes at least."""
+        option = np.repeat(self._columns.option[column], np.diff(holds.first))
+        demand, capacity = self._timing.demand[option], self._timing.capacity[self._uses.resource[holds.thing]]
+        part = demand / np.maximum(capacity, np.maximum(demand, 1e-300))
+        return np.where(holds.hosted & self._timing.shared, part * (1 - 1e-12), 1.0)
+
+    def diary(self, column: Ints, place: Ints, rivalry: Rivalry | None = None) -> Diary:
+        """An empty diary for candidates: columns, each with a place on its resource."""
+        holds, rivalry = self.holds(column, place // self.line.stride), rivalry or new_rivalry(self.graph, mutual=False)
+        return open_diary(holds, self.line.item[column], self.line.stride, self.things, rivalry)
+
+    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
+        """Without the placements that clash with one of more value. Required items come first."""
+        item = self.line.item[choice.column]
+        order = np.lexsort((-(self._profit[item] if value is None else value), ~self._columns.required[item]))
+        clashes = np.zeros(len(order), np.int64)
+        write_all(self.diary(*choice), order, choice.place[order], clashes, False)
+        return choice.only(np.sort(order[clashes == 0]))
+
+    @cached_property
+    def cliques(self) -> Groups:
+        cliques = cliques_of(self.graph, self._profit)
+        return Groups(cliques, np.ones(len(cliques.first) - 1, np.int64), self.line.item, len(self._profit))
+
+    @cached_property
+    def sides(self) -> list[Side]:
+        """The ties as rows that a bound can price."""
+        every = np.arange(len(self.line.item))
+        holds = self.holds(every, self.line.resource)
+        used: list[Side] = [UsedTime(self.line, holds, self.shares(every, holds))] if len(holds.thing) else []
+        return used + [self.cliques] * (len(self.cliques) > 0)
+
+
+class UsedTime:
+    """Each thing's time, priced in cells. Only time at which some resource is open counts."""
+
+    def __init__(self, line: Timeline, holds: Holds, share: Floats) -> None:
+        self._column, self._columns = np.repeat(np.arange(len(line.item)), np.diff(holds.first)), len(line.item)
+        self._item = line.item[self._column]
+        opens, closes = merged(*(edge % line.stride for edge in line.openings))
+        before = np.append(0, np.cumsum(closes - opens))
+
+        def open_time(tick: Ints) -> Ints:
+            opening = np.maximum(np.searchsorted(opens, tick, "right") - 1, 0)
+            return before[opening] + np.clip(tick - opens[opening], 0, (closes - opens)[opening])
+
+        shift, duration = holds.thing * line.stride, line.duration[self._column]
+        release, deadline = open_time(line.release[self._column]), open_time(line.latest[self._column] + duration)
+        self._cells = cut_cells(shift + release, shift + deadline - duration, holds.length, share)
+        self._start = self._cells.release
+
+    def __len__(self) -> int:
+        return len(self._cells.length)
+
+    def steps(self, sizes: Floats) -> Floats:
+        import os
+
+        return cell_steps(self._cells, sizes[self._item]) * float(os.environ.get("US", "1"))
+
+    def charges(self, prices: Floats) -> Floats:
+        rent, self._start = cheapest(self._cells, tariff_of(self._cells, prices))
+        return np.bincount(self._column, rent, self._columns).astype(np.float64)
+
+    def settle(self, prices: Floats, taken: Floats) -> Relaxed:
+        span = np.flatnonzero(taken[self._column])
+        excess = excess_of(self._cells, span, self._start[span], taken[self._column[span]])
+        value = takings(tariff_of(self._cells, prices), len(self._column))
+        return Relaxed(value, excess, np.zeros(0), 5e-5 + 2e-8 * self._cells.work)

@@ -1,0 +1,48 @@
+"""What the spaces with times share: a place is a tick on the timeline, and so names both a resource and a start."""
+
+import numpy as np
+
+from replan.core.columns import Choice
+from replan.core.sides import Side
+from replan.core.space import Model, Space
+from replan.core.working import is_tied
+from replan.kinds.schedule.layout import Layout
+from replan.kinds.schedule.tied_exact import Spans, TiedModel
+from replan.kinds.schedule.ties import Ties
+from replan.model.arrays import Floats, Ints
+from replan.model.plan import Picks
+from replan.model.problem import Problem
+
+
+class TimedSpace(Space):
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        self._layout, self.columns, self._line = layout, layout.columns, layout.line
+        self._ties = Ties(problem, layout) if is_tied(problem) else None
+
+    @property
+    def _sides(self) -> list[Side]:
+        return self._ties.sides if self._ties else []
+
+    def picks(self, choice: Choice) -> Picks:
+        return self._layout.picks(choice)
+
+    def credit_stays(self, choice: Choice) -> Choice:
+        return self._staying(self.columns.option[choice.column], choice)
+
+    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
+        return self._ties.untangled(choice, value) if self._ties else choice
+
+    def _placed(self, picks: Picks) -> Choice:
+        """The picks that have a column and lie on the line. Their places may be ones that it does not allow."""
+        place = picks.resource * self._line.stride + self._layout.ticks.at(picks.start)
+        choice = self._staying(picks.option, Choice(self.columns.free_of[picks.option], place))
+        return choice.only((choice.column >= 0) & (place // self._line.stride == picks.resource))
+
+    def _staying(self, option: Ints, choice: Choice) -> Choice:
+        line, stay = self._line, self.columns.stay_of[option]
+        there = stay >= 0
+        there[there] = line.resource[stay[there]] * line.stride + line.release[stay[there]] == choice.place[there]
+        return Choice(np.where(there, stay, choice.column), choice.place)
+
+    def _tied_model(self, model: Model, release: Ints, latest: Ints, demand: Ints, capacity: Ints) -> Model:
+        return TiedModel(model, Spans(release, latest, demand, capacity), self._ties) if self._ties else model

@@ -1,0 +1,42 @@
+"""What `explain` returns. Attributes carry the names of the JSON keys."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from replan.model.plan import Plan
+
+Reason = Literal["planned", "nowhere", "blocked", "budget", "outbid", "unprofitable", "passed over"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    item: str
+    reason: Reason = "planned"
+    summary: str = ""
+    """The reason in words."""
+    blockers: list[str] = field(default_factory=list)
+    """The items that the reason rests on."""
+    limits: list[str] = field(default_factory=list)
+    """The budgets that it rests on."""
+    details: list[str] = field(default_factory=list)
+    """What is in the way at the item's most promising places."""
+    possible: bool | None = None
+    """Whether some plan holds the item: False is proven, and None is not known, or not asked."""
+    plan: Plan | None = None
+    """The plan with the item forced in by the fewest changes found. The next four describe it."""
+    profit: float | None = None
+    profit_change: float | None = None
+    change: float | None = None
+    changes: list[dict[str, Any]] | None = None
+    budgets: dict[str, dict[str, Any]]
+    """What the given plan uses of each."""
+    prices: dict[str, float | None]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {key.name: getattr(self, key.name) for key in fields(self) if key.name != "plan"}
+
+    def __str__(self) -> str:
+        from replan.report.summary import explanation_lines
+
+        return "\n".join(explanation_lines(self))

@@ -1,0 +1,1 @@
+"""Why: an item is out, a change was forced, or there is no plan."""

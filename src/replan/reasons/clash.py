@@ -1,0 +1,108 @@
+"""Why there is no plan: a small set of required or pinned items and limits that cannot all hold.
+
+Whatever can be left out while the rest is still proven impossible is left out, in ever smaller chunks. So the set is
+a true clash whenever the search ends, and if it runs its course, every member is needed.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from replan.core.columns import OldPlaces
+from replan.core.span import Span
+from replan.engine.run import Run, Setting
+from replan.engine.solver import Solver
+from replan.model.arrays import Ints
+from replan.model.problem import Problem
+from replan.model.subsets import with_options
+from replan.reasons.places import Places
+from replan.reasons.wording import listed
+
+CHANGE, SPANNING = "max_change", "spanning"
+
+
+@dataclass(frozen=True)
+class Clash:
+    items: Ints
+    limits: list[str]
+    """Budgets by name, and the two above."""
+
+    def to_dict(self, problem: Problem) -> dict[str, list[str]]:
+        return {"items": [problem.items.names[item] for item in self.items], "limits": self.limits}
+
+    def members(self, problem: Problem, old: OldPlaces) -> list[str]:
+        pinned = problem.items.pinned & old.planned
+        items = [f"{problem.items.names[item]} ({'pinned' if pinned[item] else 'required'})" for item in self.items]
+        names = {CHANGE: "the limit on change", SPANNING: "a tree that spans"}
+        return [names.get(limit, f"the budget {limit}") for limit in self.limits] + items
+
+    def in_words(self, problem: Problem, old: OldPlaces) -> str:
+        members = self.members(problem, old)
+        if len(members) > 1 or self.limits:
+            return f"These cannot all hold: {listed(members, 12)}." if members[1:] else f"No plan meets {members[0]}."
+        return _homeless(problem, old, int(self.items[0]))
+
+
+def _homeless(problem: Problem, old: OldPlaces, item: int) -> str:
+    name, places = problem.items.names[item], Places(problem)
+    if problem.items.pinned[item] and old.planned[item]:
+        return f"{name} is pinned, but its old place is no longer allowed."
+    return f"{name} is required, but fits nowhere: {listed(places.why_nowhere(item))}."
+
+
+def find_clash(run: Run, old: OldPlaces, span: Span, max_change: float | None = None) -> Clash:
+    """For a problem that is proven to have no plan. `span` is the most that the search may take."""
+    problem = run.problem
+    needed = np.flatnonzero(problem.items.required | (problem.items.pinned & old.planned))
+    limits = [CHANGE] * (max_change is not None) + [budget.name for budget in problem.budgets]
+    clash = Clash(needed, limits + [SPANNING] * bool(problem.network and problem.network.spanning))
+
+    def shrunk(clash: Clash, trial: Clash) -> Clash:
+        return trial if not span.over and _impossible(run, old, trial, span.part(0.15), max_change) else clash
+
+    for limit in clash.limits:
+        clash = shrunk(clash, replace(clash, limits=[other for other in clash.limits if other != limit]))
+    if clash.limits and len(needed):
+        clash = shrunk(clash, replace(clash, items=needed[:0]))
+    # The items that weigh most in the budgets are the last to be tried without, so that few of them are left.
+    weight = np.zeros(len(old.planned))
+    for budget in (budget for budget in problem.budgets if budget.name in clash.limits):
+        lightest = np.full(len(weight), np.inf)
+        np.minimum.at(lightest, problem.options.item, budget.weight)
+        weight[clash.items] += np.nan_to_num(lightest[clash.items], posinf=0) / (abs(budget.limit) or 1)
+    clash = replace(clash, items=clash.items[np.argsort(weight[clash.items], kind="stable")])
+    size = len(clash.items)
+    while size > 1 and not span.over:
+        size = math.ceil(min(size, len(clash.items)) / 2)
+        for chunk in np.split(clash.items, np.arange(size, len(clash.items), size)):
+            if not span.over:
+                clash = shrunk(clash, replace(clash, items=clash.items[~np.isin(clash.items, chunk)]))
+    return replace(clash, items=np.sort(clash.items))
+
+
+def _impossible(run: Run, old: OldPlaces, clash: Clash, span: Span, max_change: float | None) -> bool:
+    """Whether it is proven that no plan meets these demands, with all others lifted."""
+    problem, limited = run.problem, max_change is not None and CHANGE in clash.limits
+    kept = np.zeros(len(old.planned), bool)
+    kept[clash.items] = True
+    budgets = tuple(budget for budget in problem.budgets if budget.name in clash.limits)
+    # Other items matter only where they can help: by staying, by spanning, or by a negative weight.
+    useful = (kept | (old.planned & limited) | (SPANNING in clash.limits))[problem.options.item]
+    for budget in budgets:
+        useful |= budget.weight < 0
+    lifted = replace(
+        problem,
+        items=replace(problem.items, required=problem.items.required & kept, pinned=problem.items.pinned & kept),
+        options=replace(problem.options, profit=np.zeros(len(useful))),
+        budgets=budgets,
+        coverage=problem.coverage and replace(problem.coverage, profit=np.zeros_like(problem.coverage.profit)),
+        network=problem.network and replace(problem.network, spanning=SPANNING in clash.limits),
+    )
+    setting = Setting.of(with_options(lifted, np.flatnonzero(useful)), old)
+    span.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
+    terms = setting.terms
+    goal = terms.most_profit(terms.change_unit.within(max_change) if max_change is not None and limited else None)
+    solver = Solver(setting.space, goal, run.settings.seed)
+    solver.improve(span.part(most=20 * setting.space.pace))
+    return solver.infeasible

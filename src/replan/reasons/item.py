@@ -1,0 +1,154 @@
+"""Why an item is out of a plan, and what putting it in would take."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from replan.core.columns import OldPlaces
+from replan.core.span import Span
+from replan.engine.outcome import budget_prices, checked, plan_in
+from replan.engine.run import Run
+from replan.engine.update import least_then_most, what_remains
+from replan.model import checker
+from replan.model.clock import plain
+from replan.model.explanation import Explanation, Reason
+from replan.model.problem import Problem
+from replan.model.result import Verdict
+from replan.model.rules.schedule import on
+from replan.model.scene import Scene
+from replan.model.subsets import with_options
+from replan.model.sums import total
+from replan.reasons.clash import find_clash
+from replan.reasons.occupancy import Obstacle, Occupancy
+from replan.reasons.places import Place
+from replan.reasons.wording import listed, phrase
+
+SHOWN = 5
+"""The places for which an explanation says what is in the way."""
+
+
+def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
+    """`scene` holds the plan, which keeps every rule, and `verdict` its figures."""
+    problem, plan = scene.problem, scene.plan
+    state = Occupancy(problem, np.isin(np.arange(len(problem.items.names)), np.append(plan.item, item)))
+    for row in zip(plan.item.tolist(), scene.option.tolist(), plan.resource.tolist(), plan.start.tolist()):
+        state.add(Place(*row))
+    setting = run.setting(OldPlaces.of(problem, plan, pinned_only=True))
+    span = run.span(setting.space.effort)
+    pricing = run.solver(setting, setting.terms.most_profit(), shown=False)
+    for share in (0.05, 0.1) if problem.budgets else ():
+        pricing.price(span.part(share))
+    name = problem.items.names[item]
+    answer = Explanation(item=name, budgets=verdict.budgets, prices=budget_prices(run, setting, pricing))
+    if item in state.placed:
+        return replace(answer, reason="planned", summary=f"{name} is in the plan{_where(problem, state.placed[item])}.")
+    trials = [(place, list(state.obstacles(place))) for place in state.candidates(item)]
+    if not trials:
+        causes = state.places.why_nowhere(item)
+        return replace(answer, reason="nowhere", summary=f"{name} fits nowhere: {listed(causes)}.", possible=False)
+    return _forced_in(run, scene, verdict, item, _from_places(answer, state, trials), span)
+
+
+def _where(problem: Problem, place: Place) -> str:
+    return on(problem.resources[place.resource]) + (
+        f" at {problem.timing.clock.spell(place.start)}" if problem.timing else ""
+    )
+
+
+def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place, list[Obstacle]]]) -> Explanation:
+    """The reason that the plan itself shows."""
+    problem, name = state.problem, answer.item
+    profit, names, fixed = problem.options.profit, problem.items.names, problem.items.required | problem.items.pinned
+
+    def stuck(place: Place, obstacles: list[Obstacle]) -> list[int]:
+        """The fixed items that would still be in the way if all others left."""
+        if not any(fixed[obstacle.items].any() for obstacle in obstacles):
+            return []
+        gone: list[Place] = []
+        while loose := {other for obstacle in obstacles for other in obstacle.items if not fixed[other]}:
+            gone += map(state.remove, sorted(loose))
+            obstacles = list(state.obstacles(place))
+        for other in gone:
+            state.add(other)
+        return [other for obstacle in obstacles for other in obstacle.items]
+
+    def hindrance(trial: tuple[Place, list[Obstacle]]) -> tuple[bool, bool, float]:
+        place, obstacles = trial
+        worth = [[profit[state.placed[other].option] for other in o.items] for o in obstacles if o.items]
+        rules = [o.rule for o in obstacles if o.items]
+        lost = sum(min(each) if rule in ("capacity", "cycle") else sum(each) for rule, each in zip(rules, worth))
+        return bool(worth), bool(obstacles), lost - profit[place.option]
+
+    trials.sort(key=hindrance)
+    free = next((k for k, trial in enumerate(trials) if not stuck(*trial)), None)
+    trials.insert(0, trials.pop(free or 0))
+    (place, obstacles), reason = trials[0], "outbid"
+    shown = list({(p.option, p.resource): (p, found) for p, found in reversed(trials)}.values())
+    shown.sort(key=lambda trial: (trial[0] != place, hindrance(trial)))
+    details = [
+        f"{_where(problem, p).strip() or 'in the plan'} it would {' and '.join(phrase(problem, o) for o in found)}"
+        for p, found in shown[:SHOWN]
+        if found
+    ]
+    blockers, limits = [other for obstacle in obstacles for other in obstacle.items], list[str]()
+    if free is None:
+        reason, blockers = "blocked", sorted({other for trial in trials for other in stuck(*trial)})
+        summary = (
+            f"{name} is blocked in every place by pinned or required items: {listed([names[k] for k in blockers])}."
+        )
+    elif blockers:
+        summary = f"{name} is outbid: other items hold every place that it could take."
+    elif obstacles:
+        reason, limits = "budget", [obstacle.name for obstacle in obstacles]
+        short = [
+            f"it needs {plain(b.weight[place.option]):,} of {b.name}, "
+            f"and {total([b.limit, -answer.budgets[b.name]['used']]):,} is left"
+            for b in problem.budgets
+            if b.name in limits
+        ]
+        summary = f"A budget stops {name}. There is room{_where(problem, place)}, but {listed(short)}."
+    else:
+        reason, summary = "passed over", f"Nothing is in the way of {name}{_where(problem, place)}."
+    blocking = [names[other] for other in dict.fromkeys(blockers)]
+    kind: Reason = reason  # type: ignore[assignment]
+    return replace(answer, reason=kind, summary=summary, blockers=blocking, limits=limits, details=details)
+
+
+def _forced_in(run: Run, scene: Scene, before: Verdict, item: int, answer: Explanation, span: Span) -> Explanation:
+    """Require the item, and find the most profit at the fewest changes. No other item comes in unless it can help."""
+    problem, plan, name = scene.problem, scene.plan, answer.item
+    required = problem.items.required.copy()
+    required[item] = True
+    useful = np.isin(problem.options.item, np.append(plan.item, item))
+    for budget in problem.budgets:
+        useful |= budget.weight < 0
+    ones = np.ones(len(useful))
+    counted = replace(
+        problem,
+        items=replace(problem.items, required=required, drop_cost=np.ones(len(required))),
+        options=replace(problem.options, add_cost=ones, move_cost=ones),
+    )
+    inner = run.on(with_options(counted, np.flatnonzero(useful)))
+    setting = inner.setting(OldPlaces.of(problem, plan))
+    mending, solver = least_then_most(inner, setting, what_remains(inner, setting, plan), span)
+    if mending.infeasible:
+        clash = find_clash(inner, setting.old, span)
+        clash = replace(clash, items=clash.items[clash.items != item])
+        found, members = clash.to_dict(problem), listed(clash.members(problem, setting.old), 12)
+        summary = f"No plan can hold {name} together with {members}."
+        reason: Reason = "blocked" if len(clash.items) else "budget"
+        return replace(
+            answer, reason=reason, summary=summary, blockers=found["items"], limits=found["limits"], possible=False
+        )
+    if solver is None or solver.best is None:
+        return answer
+    made, _ = checked(inner, setting, solver.best, plan)
+    after = checker.check(problem, made.plan, plan, np.flatnonzero(useful)[made.option])
+    gain = total([after.profit, -before.profit])
+    if answer.reason == "passed over" and gain <= 0:
+        answer = replace(answer, reason="unprofitable", summary=f"{answer.summary} It would earn nothing.")
+    elif answer.reason == "outbid" and gain > 0:
+        summary = f"{name} was passed over: other items hold its places, but making room for it would earn more."
+        answer = replace(answer, reason="passed over", summary=summary)
+    figures = {"profit": after.profit, "profit_change": gain, "change": after.change, "changes": after.changes}
+    return replace(answer, possible=True, plan=plan_in(made), **figures)  # type: ignore[arg-type]
