@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from replan import lagrange
     from replan.api import check, solve, update
+    from replan.batches.api import batch
+    from replan.batches.result import Batch
     from replan.model.errors import InputError
     from replan.model.plan import Plan
     from replan.model.problem import Problem
@@ -17,12 +19,14 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Batch",
     "InputError",
     "Plan",
     "Problem",
     "Progress",
     "Result",
     "Verdict",
+    "batch",
     "check",
     "lagrange",
     "read",
@@ -31,12 +35,14 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Batch": "batches.result",
     "InputError": "model.errors",
     "Plan": "model.plan",
     "Problem": "model.problem",
     "Progress": "model.result",
     "Result": "model.result",
     "Verdict": "model.result",
+    "batch": "batches.api",
     "read": "tables.reading",
 }
 

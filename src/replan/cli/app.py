@@ -7,9 +7,10 @@ from typer import Exit, Option, Typer
 
 import replan
 from replan.cli import commands, showcase
+from replan.cli.batch import batch
 from replan.cli.flags import with_groups
 
-app = Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False)
+app = Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:
@@ -27,6 +28,6 @@ def root(
     """Plan under budgets, re-plan with the least change, and prove how good the answer is."""
 
 
-_COMMANDS: tuple[Callable[..., None], ...] = (*commands.ALL, showcase.example, showcase.demo)
+_COMMANDS: tuple[Callable[..., None], ...] = (*commands.ALL, batch, showcase.example, showcase.demo)
 for command in _COMMANDS:
     app.command()(with_groups(command))

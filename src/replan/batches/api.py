@@ -1,0 +1,98 @@
+"""The public function. It checks its arguments before any work begins."""
+
+import inspect
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+from replan.batches.dispatch import Dispatch
+from replan.batches.folder import Folder
+from replan.batches.hands import Local, Remote
+from replan.batches.job import Job
+from replan.batches.names import Source, named
+from replan.batches.result import Batch
+from replan.engine.settings import Settings, amount, share
+from replan.model.errors import InputError
+from replan.model.problem import Problem
+from replan.tables.budgets import with_limits
+from replan.tables.reading import PathLike, read
+from replan.tables.sources import load
+
+
+def batch(
+    problems: Iterable[Source] | Mapping[Any, Source],
+    old: Any = None,
+    *,
+    out: PathLike,
+    executor: Executor | None = None,
+    keep: float | str | None = None,
+    max_change: float | None = None,
+    reading: Mapping[str, Any] | None = None,
+    budget: Mapping[str, float] | None = None,
+    time_limit: float | None = None,
+    gap: float | str = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    method: str = "auto",
+    epsilon: float = 0.01,
+    oracle: str | None = None,
+    progress: Callable[[dict[str, Any]], None] | None = None,
+) -> Batch:
+    """Solve each problem, or update it from `old`, and write the plans and a summary into the folder `out`.
+
+    `problems` are problems or paths, in a list or by name. Paths are read as they are needed, with the keywords of
+    `read` in `reading`. What is in `out` already, and made from the same input, is skipped. A problem that fails gets
+    an `error` in its row, and Ctrl-C ends the batch early; neither raises. `progress` receives each finished row.
+
+    Without an `executor`, the problems share `threads` on this machine. With one, each gets `threads` (1 by default) on
+    its worker, which needs this replan and no files. The other arguments are those of `update`, for each problem.
+    """
+    began = time.perf_counter()
+    checked = Settings.checked(time_limit, gap, seed, threads, method, epsilon, None, oracle)
+    settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
+    settings |= _aim(old, keep, max_change)
+    if unknown := set(reading or ()) - set(list(inspect.signature(read).parameters)[1:]):
+        raise InputError(f"reading takes the keywords of replan.read, and {min(unknown)!r} is none of them")
+    if not isinstance(executor, Executor | None):
+        raise InputError("executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor()")
+    if not isinstance(out, str | os.PathLike):
+        raise InputError(f"out must be the path of a folder, not {out!r}")
+    folder = Folder(Path(out))
+    sources = {name: source for name, source in named(problems).items() if not folder.is_earlier_output(source)}
+    if not sources:
+        raise InputError(f"{out}: this holds a batch's plans, and there is no other problem to plan")
+    old = _reusable(old)
+    folder.prepare(sources, [old, *sources.values()])
+
+    def job(source: Source) -> Job:
+        problem = source if isinstance(source, Problem) else read(source, **(reading or {}))
+        return Job.of(with_limits(problem, budget), old, settings)
+
+    hands = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
+    dispatch = Dispatch(sources, folder, hands, progress)
+    dispatch.run(job)
+    rows, seconds = list(dispatch.rows.values()), round(time.perf_counter() - began, 4)
+    outcome = Batch(problems=rows, summary=folder.summary, seconds=seconds, interrupted=dispatch.interrupted)
+    folder.save_summary(outcome.to_polars())
+    return outcome
+
+
+def _aim(old: Any, keep: Any, max_change: Any) -> dict[str, float]:
+    if keep is not None and max_change is not None:
+        raise InputError("give either keep or max_change, not both")
+    aim = {} if keep is None else {"keep": share("keep", keep)}
+    aim |= {} if max_change is None else {"max_change": amount("max_change", max_change)}
+    if aim and old is None:
+        raise InputError(f"{next(iter(aim))} needs an old plan to start from")
+    return aim
+
+
+def _reusable(old: Any) -> Any:
+    """The old plan in a form that can be read for each problem. One that cannot be read at all is refused here."""
+    if old is None:
+        return None
+    cells = load(old, "the old plan").cells
+    return old if isinstance(old, str | os.PathLike) else cells

@@ -1,0 +1,105 @@
+"""Seeing a batch through: the caller reads each problem, hands it out, and writes its plan when that comes back."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from typing import Any
+
+from replan.batches.folder import Folder
+from replan.batches.hands import Hands
+from replan.batches.job import Job
+from replan.batches.names import Source
+from replan.batches.parcels import describe
+from replan.batches.result import Row
+from replan.model.errors import InputError
+from replan.model.problem import Problem
+
+
+class Dispatch:
+    def __init__(
+        self, sources: Mapping[str, Source], folder: Folder, hands: Hands, progress: Callable[[Row], None] | None
+    ) -> None:
+        self._sources, self._folder, self._hands, self._progress = sources, folder, hands, progress
+        self._under_way: dict[Future[Any], tuple[str, str]] = {}
+        """The name and the fingerprint of each job."""
+        self.interrupted = False
+        self.rows: dict[str, Row] = {
+            name: {
+                "name": name,
+                "source": None if isinstance(source, Problem) else os.fsencode(source).decode(errors="replace"),
+                "status": "unfinished",
+                "plan": None,
+                "skipped": False,
+                "error": None,
+            }
+            for name, source in sources.items()
+        }
+
+    def run(self, read: Callable[[Source], Job]) -> None:
+        with self._catching_ctrl_c():
+            try:
+                for name, source in self._sources.items():
+                    self._collect(0)
+                    while self._hands.full and not self.interrupted:
+                        self._collect(0.1)
+                    if self.interrupted:
+                        break
+                    self._report(name, self._start(name, source, read))
+                while self._under_way and not self.interrupted:
+                    self._collect(0.1)
+                self._collect(0)
+            finally:
+                self._hands.dismiss()
+
+    def _start(self, name: str, source: Source, read: Callable[[Source], Job]) -> Row | None:
+        try:
+            job = read(source)
+            fingerprint = job.fingerprint()
+            if figures := self._folder.recall(name, fingerprint):
+                return {**figures, "skipped": True}
+            self._under_way[self._hands.start(job)] = name, fingerprint
+        except Exception as error:
+            return self._failure(error)
+        return None
+
+    def _collect(self, patience: float) -> None:
+        wait(self._under_way, patience, FIRST_COMPLETED)
+        for future in [future for future in self._under_way if future.done()]:
+            name, fingerprint = self._under_way.pop(future)
+            self._report(name, self._finish(name, fingerprint, future))
+
+    def _finish(self, name: str, fingerprint: str, future: Future[Any]) -> Row | None:
+        try:
+            answer = self._hands.finish(future)
+            if answer.figures["stopped"] == "interrupt":  # Ctrl-C on a terminal reaches a pool's processes too.
+                return None
+            self._folder.save(name, fingerprint, answer)
+        except Exception as error:
+            return self._failure(error)
+        return answer.figures
+
+    def _failure(self, error: Exception) -> Row | None:
+        status = "refused" if isinstance(error, InputError) else "failed"
+        return None if self.interrupted else {"status": status, "error": describe(error)}
+
+    def _report(self, name: str, news: Row | None) -> None:
+        if news is not None:
+            plan = None if news.get("profit") is None else str(self._folder.plan(name))
+            self.rows[name] |= {**news, "plan": plan}
+            if self._progress:
+                self._progress(self.rows[name])
+
+    @contextmanager
+    def _catching_ctrl_c(self) -> Iterator[None]:
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
+            yield
+            return
+        signal.signal(signal.SIGINT, lambda *_: setattr(self, "interrupted", True))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

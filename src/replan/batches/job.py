@@ -1,0 +1,85 @@
+"""One problem of a batch, with all that a worker needs to plan it. It names no file."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import replan
+from replan.batches.parcels import edition
+from replan.model.plan import Entries, Plan
+from replan.model.problem import Problem
+from replan.model.result import Progress
+from replan.tables.plans import read_plan
+from replan.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Answer:
+    figures: dict[str, Any]
+    plan: Plan | None
+
+
+@dataclass(frozen=True)
+class Job:
+    problem: Problem
+    old: pl.DataFrame | None
+    settings: dict[str, Any]
+    """Keywords of `solve` or `update`, all but `threads`."""
+
+    @staticmethod
+    def of(problem: Problem, old: Any, settings: dict[str, Any]) -> "Job":
+        """The old plan is read here, so that an error in it names its file and row."""
+        entries = None if old is None else read_plan(problem, old, "the old plan", old=True)
+        return Job(problem, None if entries is None else _table(problem, entries), settings)
+
+    def run(self, threads: int, progress: Callable[[Progress], None] | None = None) -> Answer:
+        keywords = {**self.settings, "threads": threads, "progress": progress}
+        if self.old is None:
+            result = replan.solve(self.problem, **keywords)
+        else:
+            result = replan.update(self.problem, self.old, **keywords)
+        return Answer(result.to_dict(), result.plan)
+
+    def fingerprint(self) -> str:
+        """It changes with anything that could change the answer, and not with where the tables came from."""
+        digest = hashlib.sha256(edition().encode())
+        for part in _parts(self):
+            digest.update(len(part).to_bytes(8) + part)
+        return digest.hexdigest()
+
+
+def _table(problem: Problem, entries: Entries) -> pl.DataFrame:
+    """The entries, spelt as in a plan that replan wrote."""
+    columns = {"item": entries.names, "resource": entries.resource_names}
+    series = [pl.Series(name, cells, pl.String) for name, cells in columns.items()]
+    if timing := problem.timing:
+        for name, times in (("start", entries.start), ("end", entries.end)):
+            cells = [None if math.isnan(time) else str(timing.clock.spell(time)) for time in times.tolist()]
+            series.append(pl.Series(name, cells, pl.String))
+    return pl.DataFrame([*series, *entries.others])
+
+
+def _parts(value: Any) -> Iterator[bytes]:
+    if isinstance(value, Table):
+        value = replace(value, source="")
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        for name in sorted(value):
+            yield str(name).encode()
+            yield from _parts(value[name])
+    elif isinstance(value, tuple):
+        for part in value:
+            yield from _parts(part)
+    elif isinstance(value, np.ndarray):
+        yield f"{value.dtype}{value.shape}".encode()
+        yield value.tobytes()
+    elif isinstance(value, pl.DataFrame):
+        yield value.write_csv().encode()
+    else:
+        yield repr(value).encode()

@@ -1,0 +1,61 @@
+"""What `batch` returns."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from replan.report.summary import counted
+
+Row = dict[str, Any]
+_FIGURES = ("status", "profit", "bound", "gap")
+_CHANGES = ("change", "change_bound", "added", "moved", "dropped")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """The outcome of `batch`. It is true if every problem has a plan."""
+
+    problems: list[Row]
+    """In the order given: `name`, `source`, `plan` (its file), `skipped`, `error`, and the keys of its result.
+
+    A problem without a result has the `status` "refused" (bad input), "failed" (any other error) or "unfinished".
+    """
+    summary: Path
+    """The file that holds `to_polars()`."""
+    seconds: float
+    """The whole batch, with reading and writing."""
+    interrupted: bool
+
+    def __bool__(self) -> bool:
+        return all(row["plan"] for row in self.problems)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = {"summary": str(self.summary), "seconds": self.seconds, "interrupted": self.interrupted}
+        return {"problems": self.problems, **keys}
+
+    def to_polars(self) -> pl.DataFrame:
+        """The summary table, with a column for the use of each budget."""
+        rows = self.problems
+        keys = ("name", *_FIGURES, *(_CHANGES if any("change" in row for row in rows) else ()))
+        columns = {key: [row.get(key) for row in rows] for key in keys}
+        for name in dict.fromkeys(name for row in rows for name in row.get("budgets", ())):
+            columns[f"{name} used"] = [row.get("budgets", {}).get(name, {}).get("used") for row in rows]
+        columns |= {key: [row.get(key) for row in rows] for key in ("seconds", "source", "plan", "error")}
+        columns["notes"] = [" ".join(row.get("notes", ())) or None for row in rows]
+        return pl.DataFrame(columns, strict=False)
+
+    def __str__(self) -> str:
+        states = Counter("planned" if row["plan"] else row["status"] for row in self.problems)
+        parts = {
+            "planned": states["planned"],
+            "without a plan": states["infeasible"] + states["unknown"],
+            **{state: states[state] for state in ("refused", "failed", "unfinished")},
+        }
+        counts = ", ".join(f"{count:,} {state}" for state, count in parts.items() if count)
+        skipped = sum(row["skipped"] for row in self.problems)
+        earlier = f" ({skipped:,} from an earlier run)" if skipped else ""
+        return f"{counted(len(self.problems), 'problem')}: {counts}{earlier}. The summary is in {self.summary}."

@@ -1,0 +1,47 @@
+"""The `batch` command."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import replan
+from replan.cli import INTERRUPTED
+from replan.cli.cluster import Cluster
+from replan.cli.flags import Tuning
+from replan.cli.output import Display
+from replan.cli.reading import Reading
+
+
+def batch(
+    *,
+    problems: Annotated[list[Path], Argument(metavar="PROBLEM...", help="Each is a folder of tables, or one file.")],
+    out: Annotated[Path, Option(metavar="FOLDER", help="Write the plans and summary.csv here.")],
+    old: Annotated[Path | None, Option("--from", metavar="OLD", help="Update each problem from this plan.")] = None,
+    keep: Annotated[str | None, Option(metavar="SHARE", help="With --from: as for update.  [default: 99%]")] = None,
+    max_change: Annotated[float | None, Option(metavar="B", help="With --from: as for update.")] = None,
+    cluster: Cluster,
+    reading: Reading,
+    tuning: Tuning,
+    display: Display,
+) -> None:
+    """Plan many problems, and skip those that are done."""
+    from replan.batches import terminal
+
+    keywords = {"out": out, "keep": keep, "max_change": max_change, "reading": reading.keywords(), **tuning.keywords()}
+    with cluster.executor() as executor, terminal.counter(len(problems), quiet=display.quiet) as progress:
+        outcome = replan.batch(problems, old, executor=executor, progress=progress, **keywords)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # All that is left is to say so.
+    if display.json:
+        display.show(outcome)
+    elif display.quiet:
+        terminal.show_troubles(outcome)
+    else:
+        terminal.show(outcome)
+    if outcome.interrupted:
+        sys.stdout.flush()
+        os._exit(INTERRUPTED)  # Python would wait for a thread that is compiling.
+    raise Exit(0 if outcome else 2 if any(row["status"] == "refused" for row in outcome.problems) else 1)
