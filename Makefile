@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark check-install
 
 demo: .venv/installed
 	$(BIN)/replan demo
@@ -14,9 +14,11 @@ lint: .venv/developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/installed
-	$(BIN)/pip install --quiet -e ".[peers]"
+benchmark: .venv/benchmarking
 	$(BIN)/python -m benchmarks $(ARGS)
+
+check-install:
+	$(PYTHON) tests/check_install.py $(ARGS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -25,4 +27,8 @@ benchmark: .venv/installed
 
 .venv/developing: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[dev]"
+	touch $@
+
+.venv/benchmarking: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[peers]"
 	touch $@

@@ -23,7 +23,8 @@ def connect(address: str) -> Iterator[Executor]:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('--cluster needs Dask; in a clone of replan, run: pip install ".[cluster]"') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs tracebacks of the errors that it also raises.
+    for name in ("distributed", "distributed.client", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # They log tracebacks of errors that also reach us.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
         try:
             get_address_host_port(address)  # Given no address, Dask would start a cluster of its own.

@@ -18,7 +18,7 @@ from replan.cli.reading import Reading
 
 def batch(
     *,
-    problems: Annotated[list[Path], Argument(metavar="PROBLEM...", help="Each is a folder of tables, or one file.")],
+    problems: Annotated[list[Path], Argument(metavar="PROBLEM", help="Each is a folder of tables, or one file.")],
     out: Annotated[Path, Option(metavar="FOLDER", help="Write the plans and summary.csv here.")],
     old: Annotated[Path | None, Option("--from", metavar="OLD", help="Update each problem from this plan.")] = None,
     keep: Annotated[str | None, Option(metavar="SHARE", help="With --from: as for update.  [default: 99%]")] = None,

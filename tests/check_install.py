@@ -1,0 +1,57 @@
+"""Install replan as a user would, into a fresh environment outside the checkout, and run its demo there.
+
+The environment is of the Python that runs this script, which needs nothing but pip and git.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def check(source: str, scratch: Path) -> None:
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    environment |= {"REPLAN_CACHE_DIR": str(scratch / "kernels"), "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
+
+    def run(*words: object, **more: str) -> str:
+        command = list(map(str, words))
+        done = subprocess.run(command, cwd=scratch, env=environment | more, capture_output=True, text=True)
+        require(done.returncode == 0, f"{' '.join(command)} failed:\n{done.stdout}{done.stderr}")
+        return done.stdout
+
+    venv.create(scratch / "venv", with_pip=True)
+    python, command = (scratch / "venv" / "bin" / name for name in ("python", "replan"))
+    if source == "wheel":
+        run(python, "-m", "pip", "wheel", "--no-deps", ROOT)
+    target = next(scratch.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    run(python, "-m", "pip", "install", "--no-compile", target)
+
+    package = Path(run(python, "-c", "import replan; print(replan.__file__)").strip()).parent
+    require(package.is_relative_to(scratch), f"replan was imported from {package}")
+    tracked = run("git", "-C", ROOT / "src" / "replan", "ls-files").splitlines()
+    missing = [name for name in {"py.typed", *tracked} if not (package / name).is_file()]
+    require(not missing, f"these files were not installed: {', '.join(missing)}")
+
+    version = run(python, "-c", "from importlib.metadata import version; print(version('replan'))")
+    require(run(command, "--version") == f"replan {version}", "--version differs from the package's version")
+    completed = run(command, _REPLAN_COMPLETE="complete_bash", COMP_WORDS="replan so", COMP_CWORD="1")
+    require(completed.split() == ["solve"], f"the shell would complete `replan so` with {completed!r}")
+    require("of the best possible profit" in run(command, "demo"), "the demo printed no result")
+    print(f"replan {version.strip()} installs from the {source} and runs its demo on Python {sys.version.split()[0]}")
+
+
+def require(holds: bool, complaint: str) -> None:
+    if not holds:
+        raise SystemExit(complaint)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--git", action="store_true", help="install the last commit by its git URL, not a wheel")
+    with tempfile.TemporaryDirectory() as folder:
+        check("git URL" if parser.parse_args().git else "wheel", Path(folder).resolve())
