@@ -1,117 +1,102 @@
-"""Run replan beside CP-SAT and HiGHS, verify every plan, and print a Markdown table. Keep the machine idle."""
+"""Run the chosen trials, save each result as it comes, and write the tables and the plot."""
 
-import argparse
-import csv
-import tempfile
-from pathlib import Path
-from random import Random
+import subprocess
+import sys
+from argparse import Namespace
+from collections import Counter
 
-from benchmarks.generate import FAMILIES
-from benchmarks.runners import run_peer, run_replan
-from benchmarks.suite import SUITE, UPDATES, Entry
+from benchmarks import judge, tables
+from benchmarks.arguments import parse
+from benchmarks.measure import ROOT, Fault
+from benchmarks.results import Results, this_sitting
+from benchmarks.runners import Answer, read_problem
+from benchmarks.shelf import Shelf, generated
+from benchmarks.trials import Trial, chosen
 
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*names: str) -> None:
-    print()
-    row(*names)
-    row(*["---"] * len(names))
+START_UP = 1.5
+"""A guess at the seconds that a process adds to its solving, for the estimate alone."""
+Trials = list[tuple[str, int | None, Trial]]
 
 
-def folder_of(entry: Entry, seed: int, scratch: Path, outside: Path | None) -> Path | None:
-    family, _, size = entry.name.partition(" ")
-    if family not in FAMILIES:
-        return outside / entry.name if outside and (outside / entry.name).is_dir() else None
-    folder = scratch / f"{family}-{size}-{seed}"
-    if not folder.exists():
-        FAMILIES[family](Random(seed), int(size), folder)
-    return folder
+def estimate(trials: Trials) -> Counter[str]:
+    seconds: Counter[str] = Counter()
+    for section, _, trial in trials:
+        seconds[f"{section}: {trial.row}"] += trial.seconds + START_UP
+    return seconds
 
 
-def race(entry: Entry, folder: Path, label: str, args: argparse.Namespace) -> None:
-    peers = {"strongest": [entry.peer], "all": entry.peers, "none": []}[args.peers]
-    answers = [run_peer(peer, folder, entry.max_change, args.peer_seconds) for peer in peers]
-    best = max(answers, key=lambda answer: answer["profit"], default=None)
-    limit = [] if entry.max_change is None else ["--max-change", entry.max_change]
-    seconds = entry.seconds or (best["seconds"] if best else 10)
-    quick = run_replan(folder, *limit, "--time-limit", seconds, update=bool(limit))
-    long = quick if seconds == 10 else run_replan(folder, *limit, "--time-limit", 10, update=bool(limit))
-    default = run_replan(folder, *limit, update=bool(limit))
-    if best and best["profit"] > min(quick["bound"], long["bound"], default["bound"]):
-        raise SystemExit(f"{label}: the peer's profit is above replan's bound")
-    misses = ["profit"] * bool(best and quick["profit"] < best["profit"] - entry.shortfall * abs(best["profit"]))
-    misses += ["gap"] * (entry.gap is not None and long["gap"] > entry.gap)
-    row(
-        label,
-        f"{best['profit']:,.0f} ({best['peer']}, {best['seconds']:.3g} s)" if best else "",
-        f"{quick['profit']:,} ({quick['seconds']:.2f} s)",
-        "optimal" if long["status"] == "optimal" else f"{long['gap']:.2%}",
-        f"{default['gap']:.2%} in {default['seconds']:.1f} s ({default['wall']:.1f} s)",
-        "missed: " + ", ".join(misses) if misses else "met" if best else "gap met",
-    )
+def prepare(trials: Trials, shelf: Shelf) -> None:
+    """A small problem of each family stands in for the large ones in compiling."""
+    folders = set()
+    for _, seed, trial in trials:
+        folder = shelf.folder(trial.problem, seed)
+        if trial.solver == "replan":
+            folders.add(shelf.folder(f"{trial.problem.split()[0]} 100", 1) if generated(trial.problem) else folder)
+    subprocess.run([sys.executable, "-m", "benchmarks.kernels", *sorted(folders)], cwd=ROOT, check=True)
 
 
-def against_published(outside: Path) -> None:
-    """Each problem in best.csv, for ten seconds."""
-    header("problem", "published", "replan", "loss", "bound", "seconds")
-    losses = []
-    with (outside / "best.csv").open(newline="") as file:
-        for known in csv.DictReader(file):
-            best, answer = float(known["best"]), run_replan(outside / known["problem"], "--time-limit", 10)
-            if answer["bound"] < best:
-                raise SystemExit(f"{known['problem']}: replan's bound is below the published value")
-            losses.append(1.0 if answer["profit"] is None else (best - answer["profit"]) / abs(best))
-            bound = "optimal" if answer["status"] == "optimal" else f"{answer['bound']:,}"
-            row(
-                known["problem"],
-                known["best"],
-                answer["profit"],
-                f"{losses[-1]:.3%}",
-                bound,
-                f"{answer['seconds']:.1f}",
-            )
-    print(f"\nMean loss {sum(losses) / len(losses):.3%}, largest {max(losses):.3%}.")
+def attempt(trial: Trial, seed: int | None, shelf: Shelf) -> Answer:
+    folder = shelf.folder(trial.problem, seed)
+    try:
+        if seed is None and (reason := read_problem(folder).beyond_reach()):
+            return {"declined": reason}
+        return trial.call(folder)
+    except Fault as fault:
+        return {"fault": str(fault)}
+    except (KeyError, TypeError, ValueError) as error:
+        return {"fault": f"the verifier cannot read the tables ({error!r})"}
 
 
-def updates(outside: Path | None, seeds: list[int], scratch: Path) -> None:
-    """Updates that keep a share of the profit, which no peer offers."""
-    header("problem", "flags", "change", "change_bound", "gap", "reapproximation", "seconds")
-    runs = [(Entry("slots 1000", None, None), seed, []) for seed in seeds]
-    runs += [(Entry(name, None, None), 0, flags) for name, flags in UPDATES]
-    for entry, seed, flags in runs:
-        if folder := folder_of(entry, seed, scratch, outside):
-            answer = run_replan(folder, *flags, update=True)
-            figures = answer["change"], answer["change_bound"], f"{answer['gap'] or 0:.2%}", answer["reapproximation"]
-            row(entry.name + f" (seed {seed})" * bool(seed), " ".join(flags), *figures, f"{answer['seconds']:.2f}")
+def render(results: Results) -> int:
+    """Write the page and the plot, print the page, and return the exit status."""
+    page = tables.page(results)
+    results.path.with_suffix(".md").write_text(page, encoding="utf-8")
+    if rows := results.rows("race"):
+        from benchmarks import plot
+
+        plot.draw(rows, results.path.with_name("quality.png"))
+    print(page)
+    print(f"The results are in {results.path.parent}.", file=sys.stderr)
+    return 1 if judge.faults(results) else 0
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="rows whose label holds any of these")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[1], metavar="N", help="seeds of the generator")
-    parser.add_argument("--peers", choices=["strongest", "all", "none"], default="strongest")
-    parser.add_argument("--peer-seconds", type=float, default=60)
-    parser.add_argument("--problems", type=Path, metavar="FOLDER", help="a folder of outside problem folders")
-    parser.add_argument("--published", action="store_true", help="compare with FOLDER/best.csv in place of the peers")
-    parser.add_argument("--updates", action="store_true", help="run updates that keep a share of the profit instead")
-    args = parser.parse_args()
-    if args.updates:
-        with tempfile.TemporaryDirectory() as scratch:
-            updates(args.problems, args.seeds, Path(scratch))
-        return
-    if args.published:
-        against_published(args.problems or parser.error("--published needs --problems"))
-        return
-    header("problem", "peer's profit", "replan's profit", "gap at 10 s", "no time limit (whole process)", "targets")
-    with tempfile.TemporaryDirectory() as scratch:
-        for entry in (entry for entry in SUITE if any(text in entry.label for text in args.only)):
-            seeds = args.seeds if " " in entry.name else args.seeds[:1]
-            for seed in seeds:
-                if folder := folder_of(entry, seed, Path(scratch), args.problems):
-                    race(entry, folder, entry.label + f" (seed {seed})" * (len(seeds) > 1), args)
+def run(args: Namespace, words: list[str], trials: Trials, shelf: Shelf, results: Results) -> None:
+    sitting = this_sitting(words, {args.problems: "FOLDER", args.out: "OUT", args.cache: "CACHE"})
+    for number, (section, seed, trial) in enumerate(trials, 1):
+        names = {"section": section, "row": trial.row, "seed": seed, "run": trial.run, "solver": trial.solver}
+        answer = attempt(trial, seed, shelf)
+        results.add({**answer, **trial.facts, **names}, sitting)
+        outcome = answer.get("fault") or tables.describe(answer)
+        print(f"[{number}/{len(trials)}] {trial.row}, {trial.run}: {outcome}", file=sys.stderr)
 
 
-main()
+def main(words: list[str]) -> int:
+    args = parse(words)
+    shelf, results = Shelf(args.cache, args.problems), Results(args.out / "results.json", fresh=args.fresh)
+    if args.render:
+        return render(results) if results.records else sys.exit(f"{args.out} holds no results")
+    trials = list(chosen(args, shelf)) or sys.exit("No row matches these flags; --list shows the rows.")
+    seconds = estimate(trials)
+    if args.list:
+        print(*(f"{time:6.0f} s  {row}" for row, time in seconds.items()), sep="\n")
+    print(f"{len(trials)} runs, of roughly {seconds.total() / 60:.0f} minutes in all.", file=sys.stderr)
+    if args.list:
+        return 0
+    try:
+        args.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        sys.exit(f"{args.out}: the folder cannot be made ({error.strerror})")
+    try:
+        prepare(trials, shelf)
+        if args.prepare:
+            return 0
+        run(args, words, trials, shelf, results)
+    except KeyboardInterrupt:
+        if results.records:
+            render(results)
+        return 130
+    return render(results)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,43 +1,79 @@
 """Running replan and the peers, each in a process of its own, and verifying what they write."""
 
-import json
-import subprocess
-import sys
+import math
 import tempfile
-import time
+from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from benchmarks.measure import Fault, measure
 from benchmarks.problem import Problem, read_table
 from benchmarks.verify import verify
 
-
-def _call(*words: object) -> dict[str, Any]:
-    began = time.perf_counter()
-    done = subprocess.run([sys.executable, "-m", *map(str, words)], capture_output=True, text=True)
-    if not done.stdout.strip():
-        raise SystemExit(f"{' '.join(map(str, words))} failed:\n{done.stderr}")
-    return json.loads(done.stdout.splitlines()[-1]) | {"wall": time.perf_counter() - began}
+Answer = dict[str, Any]
+read_problem = lru_cache(maxsize=1)(Problem.read)
 
 
-def run_replan(folder: Path, *flags: object, update: bool = False) -> dict[str, Any]:
-    """replan's JSON, after the independent verifier has agreed with it."""
-    old = folder / "old.csv"
+def run_replan(folder: Path, *flags: object, update: bool = False) -> Answer:
+    """The command's JSON, after the independent verifier has agreed with it."""
+    return _run(["replan", "update" if update else "solve", folder, "--json", *flags], folder, update)
+
+
+def run_phases(folder: Path, *flags: object, update: bool = False) -> Answer:
+    return _run(["benchmarks.phases", folder, *flags], folder, update)
+
+
+def run_peer(peer: str, folder: Path, *flags: object, seconds: float, update: bool = False) -> Answer:
+    """`peer` is a solver and its number of workers, such as cpsat:8."""
+    solver, workers = peer.split(":")
+    words = ["benchmarks.peer", solver, folder, "--workers", workers, "--time-limit", seconds, *flags]
+    return _run(words, folder, update, patience=3 * seconds + 300)
+
+
+def run_frontier(folder: Path, points: int) -> Answer:
+    with tempfile.TemporaryDirectory() as scratch:
+        plans, old = Path(scratch) / "plans", folder / "old.csv"
+        answer = measure("replan", "frontier", folder, "--from", old, "--points", points, "--json", "--out", plans)
+        return checked_frontier(folder, plans, answer)
+
+
+def checked_frontier(folder: Path, plans: Path, answer: Answer) -> Answer:
+    """With `gap`, the worst of the points' gaps to their bounds."""
+    points = [point | {"plan": Path(point["plan"]).name} for point in answer["points"]]
+    for point in points:
+        check(folder, plans / point["plan"], point, update=True)
+    if any(a["change"] >= b["change"] or a["profit"] >= b["profit"] for a, b in pairwise(points)):
+        raise Fault("change and profit do not both rise from point to point")
+    gaps = [(p["bound"] - p["profit"]) / (max(abs(p["bound"]), abs(p["profit"])) or 1) for p in points]
+    return answer | {"points": points, "gap": max(gaps, default=None)}
+
+
+def check(folder: Path, plan: Path, claims: Answer, *, update: bool, max_change: float = math.inf) -> None:
+    """Fail unless the plan keeps every rule and has the profit and change that are claimed for it."""
+    verdict = verify(read_problem(folder), read_table(plan), read_table(folder / "old.csv") if update else None)
+    faults = verdict["violations"]
+    for key in ("profit", "change"):
+        if claims.get(key) is not None and not math.isclose(verdict[key], claims[key], rel_tol=1e-12, abs_tol=1e-6):
+            faults.append(f"the {key} is {verdict[key]}, not {claims[key]}")
+    if update and verdict["change"] > max_change + 1e-6:
+        faults.append(f"the change is {verdict['change']}, over {max_change}")
+    if claims["bound"] is not None and exceeds(verdict["profit"], claims["bound"]):
+        faults.append(f"the profit is above the bound of {claims['bound']}")
+    if faults:
+        raise Fault(f"the verifier found that {faults[0]}")
+
+
+def exceeds(one: float, other: float) -> bool:
+    """By more than rounding."""
+    return one > other + 1e-5 + 1e-12 * abs(other)
+
+
+def _run(words: list[object], folder: Path, update: bool, **patience: float) -> Answer:
     with tempfile.TemporaryDirectory() as scratch:
         plan = Path(scratch) / "plan.csv"
-        command = ["update", folder, "--from", old] if update else ["solve", folder]
-        answer = _call("replan", *command, "--json", "--out", plan, *flags)
-        if answer["profit"] is not None:
-            verdict = verify(Problem.read(folder), read_table(plan), read_table(old) if update else None)
-            agrees = abs(verdict["profit"] - answer["profit"]) < 1e-6 and verdict["change"] == answer.get("change")
-            if verdict["violations"] or not agrees:
-                raise SystemExit(f"{folder}: the verifier found {verdict}, but replan reported {answer}")
+        answer = measure(*words, *["--from", folder / "old.csv"] * update, "--out", plan, **patience)
+        if answer.get("profit") is not None:
+            limit = words[words.index("--max-change") + 1] if "--max-change" in words else math.inf
+            check(folder, plan, answer, update=update, max_change=float(limit))
     return answer
-
-
-def run_peer(peer: str, folder: Path, max_change: int | None, seconds: float) -> dict[str, Any]:
-    solver, workers = peer.split(":")
-    limit = [] if max_change is None else ["--from", folder / "old.csv", "--max-change", max_change]
-    answer = _call("benchmarks.peer", solver, folder, "--workers", workers, "--time-limit", seconds, *limit)
-    valid = answer["found"] and not answer["violations"]
-    return answer | {"peer": peer, "profit": answer["profit"] if valid else float("-inf")}

@@ -21,11 +21,25 @@ class Entry:
     def label(self) -> str:
         return self.name + ("" if self.max_change is None else f", change ≤ {self.max_change}")
 
-    @property
-    def peers(self) -> list[str]:
-        """HiGHS has no model for windows."""
-        return ["cpsat:2", "cpsat:8"] + ["highs:2"] * (not self.name.startswith(("windows", "satnet")))
 
+@dataclass(frozen=True)
+class Size:
+    """A large problem: this gap should be proven within these seconds of solving and this much memory."""
+
+    name: str
+    gap: float
+    seconds: float
+    megabytes: float
+    files: float | None = None
+    """Reading and writing should take no more seconds."""
+
+
+UPDATE_RATIO, TENFOLD_RATIO, THREADS_RATIO = 3, 15, 1.6
+"""An update may take so many times a size's seconds, and a size so many times what a tenth of it takes. Two threads
+should be so many times as fast as one."""
+LONG = 10
+"""The seconds after which gaps and published values are compared."""
+POINTS = 12
 
 SUITE = [
     Entry("slots 1000", 2, 0.01),
@@ -34,6 +48,7 @@ SUITE = [
     Entry("slots 1000", 10, 0.003, max_change=150),
     Entry("slots 10000", 0.6, 0.005, max_change=1500),
     Entry("windows 1000", 0.6, 0.02, max_change=150),
+    Entry("surgeons 1000", 10, None),
     Entry("slots 100", 3, None, shortfall=0.003),
     Entry("windows 100", 3, None, shortfall=0.003),
     Entry("satnet-W10", 6, 0.015, shortfall=0.005),
@@ -47,8 +62,27 @@ SUITE = [
     Entry("graph 100000", 2, 0.005, peer="highs:2"),
 ]
 
-UPDATES = [
-    ("drain-b_4", ["--keep", "100%"]),
-    ("drain-a1_2", ["--keep", "100%", "--time-limit", "10"]),
-    ("alibaba-pods", ["--time-limit", "10"]),
+SCALE = [
+    Size("slots 100000", 0.015, 20, 1200, files=5),
+    Size("windows 10000", 0.025, 60, 2000),
+    Size("gap 100000", 0.025, 60, 2000),
+    Size("vms 100000", 0.025, 60, 2000),
+    Size("graph 1000000", 0.025, 60, 2000),
 ]
+
+UPDATES = {
+    "slots 1000": [],
+    "drain-b_4": ["--keep", "100%"],
+    "drain-a1_2": ["--keep", "100%", "--time-limit", "10"],
+    "alibaba-pods": ["--time-limit", "10"],
+}
+"""Each with its flags."""
+
+FRONTIERS = ["slots 1000"]
+
+QUICK_SUITE = [
+    Entry("slots 1000", 2, None),
+    Entry("gap 1000", 2, None, max_change=150, peer="highs:2"),
+    Entry("graph 10000", 2, None, peer="highs:2"),
+]
+QUICK_SCALE = [Size("slots 10000", 0.015, 20, 1200, files=5)]
