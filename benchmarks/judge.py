@@ -56,7 +56,7 @@ def race_targets(runs: Runs) -> dict[str, bool]:
     ours, peer, met = timed(runs), best_peer(runs), {}
     if not ours:
         return met
-    target = ours[0]["target"]
+    target = ours[0]["aim"]
     if peer:
         allowed, goal = target["seconds"] or peer["seconds"], peer["profit"] - target["shortfall"] * abs(peer["profit"])
         in_time = [run["profit"] for run in ours if min(run["limit"], run["seconds"]) <= allowed]
@@ -79,7 +79,7 @@ def reached(run: Record | None, gap: float) -> bool:
 def scale_targets(runs: Runs) -> dict[str, bool]:
     if "status" not in (solve := runs.get("solve", {})):
         return {}
-    target, best = solve["target"], solve.get("timed", solve)
+    target, best = solve["aim"], solve.get("timed", solve)
     met = {
         "gap": reached(best, target["gap"]),
         "time": best["seconds"] <= target["seconds"],

@@ -48,7 +48,7 @@ def _amount(number: float | None, absent: str = "no plan") -> str:
 def _gap(run: Record) -> str:
     if run.get("profit") is None or run["bound"] is None:
         return ""
-    if run["status"] == "optimal" and "target" in run and run["bound"] - run["profit"] < 1e-6:
+    if run["status"] == "optimal" and run["bound"] - run["profit"] < 1e-6:
         return "optimal"
     return f"{(run['bound'] - run['profit']) / (max(abs(run['bound']), abs(run['profit'])) or 1):.2%}"
 
@@ -73,7 +73,7 @@ def _verdict(met: dict[str, bool]) -> str:
 def _race(rows: Rows) -> str:
     def line(label: str, runs: Runs) -> list[str]:
         peer, ours, free = judge.best_peer(runs), judge.timed(runs), runs.get("replan, no limit", {})
-        quick = next((run for run in ours if run["limit"] == run["target"]["seconds"]), ours[-1] if ours else None)
+        quick = next((run for run in ours if run["limit"] == run["aim"]["seconds"]), ours[-1] if ours else None)
         wins, peers_ran = judge.peer_wins(runs), any(r["solver"] != "replan" and "status" in r for r in runs.values())
         return [
             label,
@@ -150,7 +150,7 @@ def _scale(rows: Rows) -> str:
             if "timed" in run:
                 lines.append(line(label, f"{name}, {run['target']['seconds']:g} s", run["timed"]))
         pairs = ("update", "solve"), ("solve", "a tenth"), ("one thread", "solve")
-        target = next(iter(runs.values()))["target"]
+        target = next(iter(runs.values()))["aim"]
         aim = f"{target['gap']:.1%} in {target['seconds']:g} s and {target['megabytes']:,} MB"
         ratios = [_times(judge.ratio(runs, *pair)) for pair in pairs]
         verdicts.append([label, aim, *ratios, _verdict(judge.scale_targets(runs))])

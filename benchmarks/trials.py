@@ -34,7 +34,7 @@ def race(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
     listed = {entry.name for entry in suite.SUITE} | suite.UPDATES.keys() | shelf.published().keys()
     outside = [Entry(name, LONG, None) for name in shelf.outside_names() if name not in listed]
     for entry in (suite.QUICK_SUITE if args.quick else suite.SUITE) + outside:
-        trial, target = partial(Trial, entry.label, problem=entry.name), {"target": asdict(entry)}
+        trial, target = partial(Trial, entry.label, problem=entry.name), {"aim": asdict(entry)}
         flags, update = ([], False) if entry.max_change is None else (["--max-change", entry.max_change], True)
         for limit in sorted({*args.limits, entry.seconds or args.limits[0]}):
             call = _with(run_replan, *flags, "--time-limit", limit, update=update)
@@ -71,7 +71,7 @@ def scale(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
     """Without a time limit the work is fixed, so times compare: no run stretches its search to fill a limit."""
     for size in suite.QUICK_SCALE if args.quick else suite.SCALE:
         family, items = size.name.split()
-        trial, stop = partial(Trial, size.name, facts={"target": asdict(size)}), ("--gap", size.gap, "--threads")
+        trial, stop = partial(Trial, size.name, facts={"aim": asdict(size)}), ("--gap", size.gap, "--threads")
         guess = USUAL if args.quick else size.seconds / 3
         yield trial("solve", size.name, partial(_reach, size), guess)
         yield trial("update", size.name, _with(run_phases, *stop, 2, update=True), 2 * guess)

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -50,7 +49,6 @@ def batch(
     Without an `executor`, the problems share `threads` on this machine. With one, each gets `threads` (1 by default) on
     its worker, which needs this replan and no files. The other arguments are those of `update`, for each problem.
     """
-    began = time.perf_counter()
     checked = Settings.checked(time_limit, gap, seed, threads, method, epsilon, None, oracle)
     settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
     settings |= _aim(old, keep, max_change)
@@ -72,12 +70,7 @@ def batch(
         return Job.of(with_limits(problem, budget), old, settings)
 
     hands = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
-    dispatch = Dispatch(sources, folder, hands, progress)
-    dispatch.run(job)
-    rows, seconds = list(dispatch.rows.values()), round(time.perf_counter() - began, 4)
-    outcome = Batch(problems=rows, summary=folder.summary, seconds=seconds, interrupted=dispatch.interrupted)
-    folder.save_summary(outcome.to_polars())
-    return outcome
+    return Dispatch(sources, folder, hands, progress).run(job)
 
 
 def _aim(old: Any, keep: Any, max_change: Any) -> dict[str, float]:

@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from replan.batches.hands import Hands
 from replan.batches.job import Job
 from replan.batches.names import Source
 from replan.batches.parcels import describe
-from replan.batches.result import Row
+from replan.batches.result import Batch, Row
 from replan.model.errors import InputError
 from replan.model.problem import Problem
 
@@ -25,11 +26,11 @@ class Dispatch:
         self._sources, self._folder, self._hands, self._progress = sources, folder, hands, progress
         self._under_way: dict[Future[Any], tuple[str, str]] = {}
         """The name and the fingerprint of each job."""
-        self.interrupted = False
-        self.rows: dict[str, Row] = {
+        self._interrupted = False
+        self._rows: dict[str, Row] = {
             name: {
                 "name": name,
-                "source": None if isinstance(source, Problem) else os.fsencode(source).decode(errors="replace"),
+                "source": None if isinstance(source, Problem) else os.fspath(source),
                 "status": "unfinished",
                 "plan": None,
                 "skipped": False,
@@ -38,21 +39,29 @@ class Dispatch:
             for name, source in sources.items()
         }
 
-    def run(self, read: Callable[[Source], Job]) -> None:
+    def run(self, read: Callable[[Source], Job]) -> Batch:
+        began = time.perf_counter()
         with self._catching_ctrl_c():
             try:
-                for name, source in self._sources.items():
-                    self._collect(0)
-                    while self._hands.full and not self.interrupted:
-                        self._collect(0.1)
-                    if self.interrupted:
-                        break
-                    self._report(name, self._start(name, source, read))
-                while self._under_way and not self.interrupted:
-                    self._collect(0.1)
-                self._collect(0)
+                self._see_through(read)
             finally:
                 self._hands.dismiss()
+            rows, seconds = list(self._rows.values()), round(time.perf_counter() - began, 4)
+            batch = Batch(problems=rows, summary=self._folder.summary, seconds=seconds, interrupted=self._interrupted)
+            self._folder.save_summary(batch.to_polars())
+        return batch
+
+    def _see_through(self, read: Callable[[Source], Job]) -> None:
+        for name, source in self._sources.items():
+            self._collect(0)
+            while self._hands.full and not self._interrupted:
+                self._collect(0.1)
+            if self._interrupted:
+                break
+            self._report(name, self._start(name, source, read))
+        while self._under_way and not self._interrupted:
+            self._collect(0.1)
+        self._collect(0)
 
     def _start(self, name: str, source: Source, read: Callable[[Source], Job]) -> Row | None:
         try:
@@ -83,14 +92,14 @@ class Dispatch:
 
     def _failure(self, error: Exception) -> Row | None:
         status = "refused" if isinstance(error, InputError) else "failed"
-        return None if self.interrupted else {"status": status, "error": describe(error)}
+        return None if self._interrupted else {"status": status, "error": describe(error)}
 
     def _report(self, name: str, news: Row | None) -> None:
         if news is not None:
             plan = None if news.get("profit") is None else str(self._folder.plan(name))
-            self.rows[name] |= {**news, "plan": plan}
+            self._rows[name] |= {**news, "plan": plan}
             if self._progress:
-                self._progress(self.rows[name])
+                self._progress(self._rows[name])
 
     @contextmanager
     def _catching_ctrl_c(self) -> Iterator[None]:
@@ -98,7 +107,7 @@ class Dispatch:
         if threading.current_thread() is not threading.main_thread() or not callable(previous):
             yield
             return
-        signal.signal(signal.SIGINT, lambda *_: setattr(self, "interrupted", True))
+        signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
         try:
             yield
         finally:

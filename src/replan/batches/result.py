@@ -46,7 +46,7 @@ class Batch:
             columns[f"{name} used"] = [row.get("budgets", {}).get(name, {}).get("used") for row in rows]
         columns |= {key: [row.get(key) for row in rows] for key in ("seconds", "source", "plan", "error")}
         columns["notes"] = [" ".join(row.get("notes", ())) or None for row in rows]
-        return pl.DataFrame(columns, strict=False)
+        return pl.DataFrame({key: list(map(_storable, cells)) for key, cells in columns.items()}, strict=False)
 
     def __str__(self) -> str:
         states = Counter("planned" if row["plan"] else row["status"] for row in self.problems)
@@ -59,3 +59,8 @@ class Batch:
         skipped = sum(row["skipped"] for row in self.problems)
         earlier = f" ({skipped:,} from an earlier run)" if skipped else ""
         return f"{counted(len(self.problems), 'problem')}: {counts}{earlier}. The summary is in {self.summary}."
+
+
+def _storable(cell: Any) -> Any:
+    """A path need not be valid Unicode, as Polars demands."""
+    return cell.encode(errors="replace").decode() if isinstance(cell, str) else cell
