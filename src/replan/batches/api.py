@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ from replan.model.errors import InputError
 from replan.model.problem import Problem
 from replan.tables.budgets import with_limits
 from replan.tables.reading import PathLike, read
-from replan.tables.sources import load
 
 
 def batch(
@@ -52,7 +51,8 @@ def batch(
     checked = Settings.checked(time_limit, gap, seed, threads, method, epsilon, None, oracle)
     settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
     settings |= _aim(old, keep, max_change)
-    if unknown := set(reading or ()) - set(list(inspect.signature(read).parameters)[1:]):
+    reading = reading or {}
+    if unknown := set(reading) - set(list(inspect.signature(read).parameters)[1:]):
         raise InputError(f"reading takes the keywords of replan.read, and {min(unknown)!r} is none of them")
     if not isinstance(executor, Executor | None):
         raise InputError("executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor()")
@@ -63,10 +63,10 @@ def batch(
     if not sources:
         raise InputError(f"{out}: this holds a batch's plans, and there is no other problem to plan")
     old = _reusable(old)
-    folder.prepare(sources, [old, *sources.values()])
+    folder.prepare(sources, [old, *sources.values(), *(v for v in reading.values() if isinstance(v, os.PathLike))])
 
     def job(source: Source) -> Job:
-        problem = source if isinstance(source, Problem) else read(source, **(reading or {}))
+        problem = source if isinstance(source, Problem) else read(source, **reading)
         return Job.of(with_limits(problem, budget), old, settings)
 
     hands = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
@@ -84,8 +84,7 @@ def _aim(old: Any, keep: Any, max_change: Any) -> dict[str, float]:
 
 
 def _reusable(old: Any) -> Any:
-    """The old plan in a form that can be read for each problem. One that cannot be read at all is refused here."""
-    if old is None:
-        return None
-    cells = load(old, "the old plan").cells
-    return old if isinstance(old, str | os.PathLike) else cells
+    """The old plan in a form that can be read for each problem. A missing file is refused once, here."""
+    if isinstance(old, str | os.PathLike) and not any(map(os.path.exists, (old, os.fspath(old).rpartition("#")[0]))):
+        raise InputError(f"{old}: there is no such file or folder")
+    return list(old) if isinstance(old, Iterator) else old

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import pickle
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
@@ -81,5 +82,7 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield value.tobytes()
     elif isinstance(value, pl.DataFrame):
         yield value.write_csv().encode()
+    elif isinstance(value, list) and all(isinstance(part, str) for part in value):
+        yield repr(value).encode()  # Its pickle would also tell which equal strings are one object.
     else:
-        yield repr(value).encode()
+        yield pickle.dumps(value)

@@ -51,7 +51,8 @@ def _wishes(sources: list[Source]) -> list[str]:
 
 def _trail(source: str | os.PathLike[str]) -> tuple[str, ...]:
     path = Path(os.path.abspath(source))
-    return (*path.parent.parts[1:], path.name if os.path.isdir(path) else path.stem)
+    sheet = "".join(path.suffix.partition("#")[1:])
+    return (*path.parent.parts[1:], path.name if os.path.isdir(path) else path.stem + sheet)
 
 
 def _safe(name: str) -> str:
