@@ -19,7 +19,6 @@ from benchmarks.results import Results
 from benchmarks.runners import check, checked_frontier, run_peer, run_replan
 from benchmarks.verify import verify
 
-HONOURED = [family for family in FAMILIES if family != "surgeons"]
 CASES = [
     ["a", "r1", 0, 4, 5, "ann"],
     ["b", "r2", 3, 6, 4, "ann|bob"],
@@ -36,7 +35,7 @@ def clinic(tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("family", HONOURED)
+@pytest.mark.parametrize("family", FAMILIES)
 def test_generated_problems_pass_the_verifier(family, tmp_path):
     FAMILIES[family](Random(4), 200, tmp_path)
     answer = run_replan(tmp_path, "--max-change", 60, "--gap", "3%", update=True)

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from replan import lagrange
-    from replan.api import check, solve, update
+    from replan.api import check, explain, frontier, solve, update
     from replan.batches.api import batch
     from replan.batches.result import Batch
     from replan.model.errors import InputError
+    from replan.model.explanation import Explanation
+    from replan.model.frontier import Frontier
     from replan.model.plan import Plan
     from replan.model.problem import Problem
     from replan.model.result import Progress, Result, Verdict
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Batch",
+    "Explanation",
+    "Frontier",
     "InputError",
     "Plan",
     "Problem",
@@ -28,6 +32,8 @@ __all__ = [
     "Verdict",
     "batch",
     "check",
+    "explain",
+    "frontier",
     "lagrange",
     "read",
     "solve",
@@ -36,6 +42,8 @@ __all__ = [
 
 _HOMES = {
     "Batch": "batches.result",
+    "Explanation": "model.explanation",
+    "Frontier": "model.frontier",
     "InputError": "model.errors",
     "Plan": "model.plan",
     "Problem": "model.problem",

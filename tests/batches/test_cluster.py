@@ -20,6 +20,15 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def test_a_frontier_is_the_local_one(cluster):  # noqa: F811
+    problem = busy("busy.csv", 1)
+    old = list(replan.solve(problem, gap="5%").plan)[::2]
+    keywords = {"points": 4, "gap": "3%"}
+    spread = replan.frontier(problem, old, executor=cluster.client.get_executor(), **keywords)
+    assert spread.points == replan.frontier(problem, old, **keywords).points
+    assert len(spread.points) == 4 and not spread.notes
+
+
 def test_the_answers_are_the_local_ones_though_a_worker_is_killed(cluster):  # noqa: F811
     paths = [write("bad.csv", "item,profit\na,lots\n"), write("tiny.csv"), *(busy(f"{n}.csv", n) for n in range(3))]
     old = write("old.csv", "item,resource,start\nc1,r0,5\nc,,4\n")

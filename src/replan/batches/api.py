@@ -18,6 +18,7 @@ from replan.model.errors import InputError
 from replan.model.problem import Problem
 from replan.tables.budgets import with_limits
 from replan.tables.reading import PathLike, read
+from replan.tables.rules import with_turnover
 
 
 def batch(
@@ -30,6 +31,7 @@ def batch(
     max_change: float | None = None,
     reading: Mapping[str, Any] | None = None,
     budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -67,7 +69,7 @@ def batch(
 
     def job(source: Source) -> Job:
         problem = source if isinstance(source, Problem) else read(source, **reading)
-        return Job.of(with_limits(problem, budget), old, settings)
+        return Job.of(with_turnover(with_limits(problem, budget), turnover), old, settings)
 
     hands = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
     return Dispatch(sources, folder, hands, progress).run(job)

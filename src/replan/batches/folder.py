@@ -12,6 +12,7 @@ import polars as pl
 from replan.batches.job import Answer
 from replan.batches.names import SUMMARY
 from replan.model.errors import InputError
+from replan.tables.folders import make_folder
 from replan.tables.writing import check_target, encode, write_files, write_tables
 
 RECORDS = ".replan"
@@ -34,10 +35,8 @@ class Folder:
         for target in (self.path, self.summary, *map(self.plan, names)):
             if _place(target) in places:
                 raise InputError(f"{target}: this is an input of the batch; choose another folder to write to")
-        try:
-            (self.path / RECORDS).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{self.path}: the folder cannot be made ({error.strerror})") from None
+        make_folder(self.path)
+        make_folder(self.path / RECORDS)
         check_target(self.summary)
 
     def recall(self, name: str, fingerprint: str) -> dict[str, Any] | None:

@@ -7,11 +7,10 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import replan
-from replan.cli.flags import Tuning
+from replan.cli.flags import Effort, Old, Tuning
+from replan.cli.frontier import frontier
 from replan.cli.output import Display, PlanFiles, UpdateFiles
 from replan.cli.reading import ProblemPath, Reading
-
-Old = Annotated[Path, Option("--from", metavar="OLD", help="The plan to start from.")]
 
 
 def solve(problem: ProblemPath, files: PlanFiles, reading: Reading, tuning: Tuning, display: Display) -> None:
@@ -52,4 +51,27 @@ def check(
     raise Exit(0 if verdict else 1)
 
 
-ALL: tuple[Callable[..., None], ...] = (solve, update, check)
+def explain(
+    *,
+    problem: ProblemPath,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan that keeps the rules.")],
+    item: Annotated[str, Argument(metavar="ITEM", help="The item to ask about.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan with the item forced in here.")] = None,
+    reading: Reading,
+    effort: Effort,
+    display: Display,
+) -> None:
+    """Say why an item is out, and what putting it in would take."""
+    from replan.report.progress import reporter
+    from replan.tables.writing import check_target
+
+    if out:
+        check_target(out)
+    with reporter(quiet=display.quiet) as progress:
+        answer = replan.explain(reading.read(problem), plan, item, progress=progress, **effort.keywords())
+    if out and answer.plan is not None:
+        answer.plan.write(out)
+    display.show(answer)
+
+
+ALL: tuple[Callable[..., None], ...] = (solve, update, frontier, check, explain)

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -26,14 +27,24 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return call
 
 
+Old = Annotated[Path, Option("--from", metavar="OLD", help="The plan to start from.")]
+
+
 @dataclass(frozen=True)
-class Tuning:
+class Effort:
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Use this time, in place of a fixed amount of work.")
     ] = None
-    gap: Annotated[str, Option("--gap", metavar="G", help="Stop at this proven gap, such as 0.01 or 1%.")] = "0"
     seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0
     threads: Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: all cores]")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Tuning(Effort):
+    gap: Annotated[str, Option("--gap", metavar="G", help="Stop at this proven gap, such as 0.01 or 1%.")] = "0"
     method: Annotated[str, Option(metavar="auto|lagrange", help="lagrange runs the paper's algorithms alone.")] = "auto"
     epsilon: Annotated[float, Option(metavar="E", help="What the worst-case ratio may give up.")] = 0.01
     oracle: Annotated[
@@ -43,6 +54,3 @@ class Tuning:
             help="The solver behind the worst-case ratio: local-ratio, configuration, greedy, halldorsson or highs.",
         ),
     ] = None
-
-    def keywords(self) -> dict[str, Any]:
-        return asdict(self)

@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, Executor, wait
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from replan.batches import parcels
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
 from replan.core.volume import Prices
@@ -153,16 +154,21 @@ def _job(setting: Setting, probes: list[Probe], allowance: int, seconds: float) 
 
 
 def _run_all(run: Run, old: Entries, jobs: list[Job], executor: Executor | None) -> list[Probe]:
-    if executor is not None:
-        try:
-            settings = replace(run.settings, progress=None)
-            futures = [executor.submit(_probe_elsewhere, run.stated, old, settings, job) for job in jobs]
-            while wait(futures, 0.1).not_done and not (run.crew.halted and run.crew.interrupted):
-                pass
-            return [future.result() for future in futures if not future.cancel() and future.done()]
-        except BrokenExecutor:
-            pass  # Its workers are gone, and the jobs can be done here.
-    return [_probe(run, old, job) for job in jobs if not run.crew.halted]
+    if executor is None:
+        return [_probe(run, old, job) for job in jobs if not run.crew.halted]
+    try:
+        calls = (
+            parcels.pack(_probe_elsewhere, run.stated, old, replace(run.settings, progress=None), job) for job in jobs
+        )
+        futures = [parcels.send(executor, call) for call in calls]
+        while wait(futures, 0.1).not_done:
+            if run.crew.halted and run.crew.interrupted:
+                return [parcels.receive(future) for future in futures if not future.cancel() and future.done()]
+        return [parcels.receive(future) for future in futures]
+    except (parcels.WorkerError, BrokenExecutor) as error:
+        if (note := f"Some points were solved here, since the executor failed: {error}.") not in run.notes:
+            run.notes.append(note)
+        return _run_all(run, old, jobs, None)
 
 
 def _probe_elsewhere(problem: Problem, old: Entries, settings: Settings, job: Job) -> Probe:
