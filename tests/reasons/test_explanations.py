@@ -59,7 +59,7 @@ def room(**flags):
     [
         ({}, "long", "planned", [], "in the plan on A at 0", None),
         ({}, "late", "nowhere", [], "the opening hours on A have no room", None),
-        ({}, "short", "outbid", ["long"], "it would overlap long on A", -7),
+        ({}, "short", "outbid", ["long"], "On A at 2 it would overlap long", -7),
         ({}, "dear", "budget", [], "it needs 3 of cost, and 1 is left", -6),
         ({}, "loss", "unprofitable", [], "would earn nothing", -1),
         ({}, "spare", "passed over", [], "Putting it in gains 1", 1),
@@ -117,7 +117,7 @@ def test_a_change_says_what_forced_it():
     old = {"item": [*"abcd"], "resource": [*"AACA"], "start": [0, 4, 0, 20]}
     result = replan.update(replan.Problem.from_tables(options), old, keep=1)
     assert {row["item"]: row["cause"] for row in result.changes} == {
-        "b": "at its old place it would overlap a on A",
+        "b": "at its old place it would overlap a",
         "c": "its old place is no longer allowed",
         "d": None,
         "e": None,

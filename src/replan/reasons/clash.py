@@ -1,7 +1,7 @@
 """Why there is no plan: a small set of required or pinned items and limits that cannot all hold.
 
 Whatever can be left out while the rest is still proven impossible is left out, in ever smaller chunks. So the set is
-a true clash whenever the search ends, and if it runs its course, every member is needed.
+a true clash whenever the search ends, and if it runs its course, every member is needed, as far as short runs can tell.
 """
 
 import math
@@ -13,13 +13,14 @@ from replan.core.columns import OldPlaces
 from replan.core.span import Span
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
-from replan.model.arrays import Ints
+from replan.model.arrays import Floats, Ints, group_max
 from replan.model.problem import Problem
 from replan.model.subsets import with_options
 from replan.reasons.places import Places
 from replan.reasons.wording import listed
 
 CHANGE, SPANNING = "max_change", "spanning"
+READABLE = 60
 
 
 @dataclass(frozen=True)
@@ -65,20 +66,27 @@ def find_clash(run: Run, old: OldPlaces, span: Span, max_change: float | None = 
         clash = shrunk(clash, replace(clash, limits=[other for other in clash.limits if other != limit]))
     if clash.limits and len(needed):
         clash = shrunk(clash, replace(clash, items=needed[:0]))
-    # The items that weigh most in the budgets are the last to be tried without, so that few of them are left.
-    weight = np.zeros(len(old.planned))
-    for budget in (budget for budget in problem.budgets if budget.name in clash.limits):
-        lightest = np.full(len(weight), np.inf)
-        np.minimum.at(lightest, problem.options.item, budget.weight)
-        weight[clash.items] += np.nan_to_num(lightest[clash.items], posinf=0) / (abs(budget.limit) or 1)
-    clash = replace(clash, items=clash.items[np.argsort(weight[clash.items], kind="stable")])
+    # The largest items are the last to be tried without, so that few of them are left.
+    clash = replace(clash, items=clash.items[np.argsort(_bulk(problem, clash.limits)[clash.items], kind="stable")])
     size = len(clash.items)
-    while size > 1 and not span.over:
+    # If many chunks are needed, the clash is a plain overload, and no one would read its members.
+    while size > 1 and len(clash.items) <= max(READABLE, 5 * size) and not span.over:
         size = math.ceil(min(size, len(clash.items)) / 2)
         for chunk in np.split(clash.items, np.arange(size, len(clash.items), size)):
             if not span.over:
                 clash = shrunk(clash, replace(clash, items=clash.items[~np.isin(clash.items, chunk)]))
     return replace(clash, items=np.sort(clash.items))
+
+
+def _bulk(problem: Problem, limits: list[str]) -> Floats:
+    """For each item, how much it takes of the budgets named, or else of the resources, with its lightest option."""
+    rows = [budget.weight for budget in problem.budgets if budget.name in limits]
+    if not rows and problem.timing:
+        rows = [problem.timing.duration * problem.timing.demand]
+    elif not rows and problem.sizing:
+        rows = list(problem.sizing.size)
+    bulk = sum((row / (np.abs(row).sum() or 1) for row in rows), np.zeros(len(problem.options.item)))
+    return -group_max(problem.options.item, -bulk, len(problem.items.names), -np.inf)
 
 
 def _impossible(run: Run, old: OldPlaces, clash: Clash, span: Span, max_change: float | None) -> bool:
@@ -104,5 +112,5 @@ def _impossible(run: Run, old: OldPlaces, clash: Clash, span: Span, max_change: 
     terms = setting.terms
     goal = terms.most_profit(terms.change_unit.within(max_change) if max_change is not None and limited else None)
     solver = Solver(setting.space, goal, run.settings.seed)
-    solver.improve(span.part(most=20 * setting.space.pace))
+    solver.improve(span.part(most=10 * setting.space.pace))
     return solver.infeasible

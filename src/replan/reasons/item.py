@@ -25,6 +25,7 @@ from replan.reasons.wording import listed, phrase
 
 SHOWN = 5
 """The places for which an explanation says what is in the way."""
+LARGE = 1000
 
 
 def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
@@ -36,7 +37,7 @@ def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
     setting = run.setting(OldPlaces.of(problem, plan, pinned_only=True))
     span = run.span(setting.space.effort)
     pricing = run.solver(setting, setting.terms.most_profit(), shown=False)
-    for share in (0.05, 0.1) if problem.budgets else ():
+    for share in (0.05, 0.25) if problem.budgets else ():
         pricing.price(span.part(share))
     name = problem.items.names[item]
     answer = Explanation(item=name, budgets=verdict.budgets, prices=budget_prices(run, setting, pricing))
@@ -46,7 +47,8 @@ def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
     if not trials:
         causes = state.places.why_nowhere(item)
         return replace(answer, reason="nowhere", summary=f"{name} fits nowhere: {listed(causes)}.", possible=False)
-    return _forced_in(run, scene, verdict, item, _from_places(answer, state, trials), span)
+    in_the_way = {other for _, obstacles in trials for obstacle in obstacles for other in obstacle.items}
+    return _forced_in(run, scene, verdict, item, in_the_way, _from_places(answer, state, trials), span)
 
 
 def _where(problem: Problem, place: Place) -> str:
@@ -114,7 +116,9 @@ def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place
     return replace(answer, reason=kind, summary=summary, blockers=blocking, limits=limits, details=details)
 
 
-def _forced_in(run: Run, scene: Scene, before: Verdict, item: int, answer: Explanation, span: Span) -> Explanation:
+def _forced_in(
+    run: Run, scene: Scene, before: Verdict, item: int, in_the_way: set[int], answer: Explanation, span: Span
+) -> Explanation:
     """Require the item, and find the most profit at the fewest changes. No other item comes in unless it can help."""
     problem, plan, name = scene.problem, scene.plan, answer.item
     required = problem.items.required.copy()
@@ -122,15 +126,21 @@ def _forced_in(run: Run, scene: Scene, before: Verdict, item: int, answer: Expla
     useful = np.isin(problem.options.item, np.append(plan.item, item))
     for budget in problem.budgets:
         useful |= budget.weight < 0
+    # In a large problem, first let only the items that are in the way take other options.
+    near = useful & np.isin(problem.options.item, [item, *in_the_way])
+    near[scene.option] = True
     ones = np.ones(len(useful))
     counted = replace(
         problem,
         items=replace(problem.items, required=required, drop_cost=np.ones(len(required))),
         options=replace(problem.options, add_cost=ones, move_cost=ones),
     )
-    inner = run.on(with_options(counted, np.flatnonzero(useful)))
-    setting = inner.setting(OldPlaces.of(problem, plan))
-    mending, solver = least_then_most(inner, setting, what_remains(inner, setting, plan), span)
+    for allowed in [near] * bool(useful.sum() > max(LARGE, 1.5 * near.sum())) + [useful]:
+        inner = run.on(with_options(counted, np.flatnonzero(allowed)))
+        setting = inner.setting(OldPlaces.of(problem, plan))
+        mending, solver = least_then_most(inner, setting, what_remains(inner, setting, plan), span.part(0.5))
+        if solver is not None:
+            break
     if mending.infeasible:
         clash = find_clash(inner, setting.old, span)
         clash = replace(clash, items=clash.items[clash.items != item])
@@ -143,7 +153,7 @@ def _forced_in(run: Run, scene: Scene, before: Verdict, item: int, answer: Expla
     if solver is None or solver.best is None:
         return answer
     made, _ = checked(inner, setting, solver.best, plan)
-    after = checker.check(problem, made.plan, plan, np.flatnonzero(useful)[made.option])
+    after = checker.check(problem, made.plan, plan, np.flatnonzero(allowed)[made.option])
     gain = total([after.profit, -before.profit])
     if answer.reason == "passed over" and gain <= 0:
         answer = replace(answer, reason="unprofitable", summary=f"{answer.summary} It would earn nothing.")

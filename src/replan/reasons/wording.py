@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from replan.model.problem import Problem
-from replan.model.rules.schedule import on
 from replan.reasons.occupancy import Obstacle
 
 
@@ -17,8 +16,8 @@ def phrase(problem: Problem, obstacle: Obstacle) -> str:
     """What an item would do if it were placed in spite of the obstacle."""
     others, name = listed([problem.items.names[item] for item in obstacle.items]), obstacle.name
     return {
-        "overlap": f"{'come within the turnover of' if problem.turnover else 'overlap'} {others}{on(name)}",
-        "capacity": f"pass {name} beside {others}",
+        "overlap": f"{'come within the turnover of' if problem.turnover else 'overlap'} {others}",
+        "capacity": f"pass {name}" + f" beside {others}" * (len(obstacle.items) <= 3),
         "uses": f"need {name} at the same time as {others}",
         "apart": f"share a resource with {others}, though {name} keeps them apart",
         "conflict": f"conflict with {others}",
