@@ -21,7 +21,10 @@ def main() -> None:
     try:
         app(prog_name="replan")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        from replan.report.terminal import literal
+
+        for line in str(error).split("\n"):
+            print(f"Error: {literal(line).plain}", file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()  # Spares a last collection on the way out.

@@ -1,6 +1,6 @@
 """The flags that say how to read a problem."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +9,13 @@ from typer import Argument, Option
 import replan
 from replan.model.errors import InputError
 
-ProblemPath = Annotated[Path, Argument(metavar="PROBLEM", help="A folder of tables, or one file of options.")]
+ProblemPath = Annotated[
+    Path, Argument(metavar="PROBLEM", help="A folder or workbook of tables, or one file of options.")
+]
+
+TableFile = Annotated[
+    Path | None, Option(metavar="FILE", help="Take this table from here; FILE.xlsx#SHEET names a sheet.")
+]
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,19 @@ class Reading:
     column: Annotated[
         list[str] | None, Option(metavar="OURS=THEIRS", help="Read your column as one of ours. Repeatable.")
     ] = None
+    resources: TableFile = None
+    budgets: TableFile = None
+    conflicts: TableFile = None
+    elements: TableFile = None
+    covers: TableFile = None
+    date_order: Annotated[
+        str | None,
+        Option(metavar="ORDER", help="For dates such as 01/02/2026: day-first, month-first or year-first."),
+    ] = None
+    decimal: Annotated[
+        str | None, Option(metavar="point|comma", help="The decimal mark, for numbers such as 1.234.")
+    ] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The code page of files that are not Unicode.")] = None
     kind: Annotated[str | None, Option("--kind", metavar="KIND", help="Force the kind of problem.")] = None
     spanning: Annotated[bool, Option("--spanning", help="For a tree: span each component.")] = False
     turnover: Annotated[
@@ -33,16 +52,13 @@ class Reading:
     def keywords(self) -> dict[str, Any]:
         """The arguments of `replan.read`."""
         return {
-            "budgets": _limits(self.budget),
+            **asdict(self),
+            "budget": _limits(self.budget),
             "column": _pairs("--column", "OURS=THEIRS", self.column),
-            "kind": self.kind,
-            "spanning": self.spanning,
-            "turnover": self.turnover,
-            "format": self.format,
         }
 
-    def read(self, path: Path) -> "replan.Problem":
-        return replan.read(path, **self.keywords())
+    def read(self, path: Path, old: Path | None = None) -> "replan.Problem":
+        return replan.read(path, old=old, **self.keywords())
 
 
 def _pairs(flag: str, shape: str, given: list[str] | None) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """The `example` and `demo` commands."""
 
+import os
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,29 +18,41 @@ SAMPLE_HELP = f"One of: {', '.join(NAMES)}."
 
 def example(
     name: Annotated[str, Argument(metavar="NAME", help=SAMPLE_HELP)],
-    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where to write its tables.")],
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where to write its tables: a folder, or FILE.xlsx.")],
 ) -> None:
     """Write a sample problem to edit."""
     import polars as pl
 
-    from replan.tables.writing import write_tables
+    from replan.tables.sheets import write_workbook
+    from replan.tables.writing import write_files, write_tables
 
-    chosen, later = sample(name), folder / "disturbed"
-    files = {
-        where / f"{table}.csv": pl.DataFrame(rows, infer_schema_length=None)
+    chosen, as_workbook = sample(name), folder.suffix.lower() == ".xlsx"
+    later = folder.with_stem(f"{folder.stem}-disturbed") if as_workbook else folder / "disturbed"
+    plan = folder.with_stem(f"{folder.stem}-plan") if as_workbook else folder / "plan.csv"
+    problems = {
+        where: {table: pl.DataFrame(rows, infer_schema_length=None) for table, rows in tables.items()}
         for where, tables in ((folder, chosen.before), (later, chosen.after))
-        for table, rows in tables.items()
     }
-    if taken := [path for path in files if path.exists()]:
-        raise InputError(f"{taken[0]}: the file exists already; choose another folder")
-    try:
-        later.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: the folder cannot be made ({error.strerror})") from None
-    write_tables(files)
-    plan = shlex.quote(str(folder / "plan.csv"))
-    print(f"{chosen.story}\n  replan solve {shlex.quote(str(folder))} --out {plan}")
-    print(f"{chosen.disturbance}\n  replan update {shlex.quote(str(later))} --from {plan} --keep {chosen.keep}")
+    if as_workbook:
+        _make_room(problems)
+        write_files({path: write_workbook(path, sheets) for path, sheets in problems.items()})
+    else:
+        files = {where / f"{table}.csv": frame for where, tables in problems.items() for table, frame in tables.items()}
+        _make_room(files)
+        write_tables(files)
+    first, second, planned = (shlex.quote(str(path)) for path in (folder, later, plan))
+    print(f"{chosen.story}\n  replan solve {first} --out {planned}")
+    print(f"{chosen.disturbance}\n  replan update {second} --from {planned} --keep {chosen.keep}")
+
+
+def _make_room(paths: Collection[Path]) -> None:
+    if taken := [path for path in paths if os.path.lexists(path)]:
+        raise InputError(f"{taken[0]}: the file exists already; choose another place")
+    for path in paths:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path.parent}: the folder cannot be made ({error.strerror})") from None
 
 
 def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "theatres") -> None:

@@ -1,7 +1,9 @@
 """Compiling kernels with Numba, and caching them safely."""
 
+import contextlib
 import hashlib
 import os
+import pickle
 import sys
 import threading
 from collections.abc import Callable
@@ -11,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 from replan.model.arrays import Array
 
@@ -31,12 +34,43 @@ def kernel(function: Function) -> Function:
         with _CONFIG_LOCK:
             theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
             try:
-                compiled.enable_caching()
-            except RuntimeError:
+                compiled._cache = _Cache(function)
+            except (OSError, RuntimeError):
                 pass  # Nowhere to write: compile in every process.
             finally:
                 numba.config.CACHE_DIR = theirs
     return cast(Function, compiled)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _Labelled(self._cache_file)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # A full disk only costs the next run its compiling.
+            super().save_overload(sig, data)
+
+
+class _Labelled:
+    """Entries that carry their key: two first runs at once can leave one signature's code under another's number."""
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        try:
+            self._files.save(key, (key, code))
+        except (EOFError, pickle.UnpicklingError):
+            self.flush()  # The index is damaged; start another.
+            self._files.save(key, (key, code))
+
+    def load(self, key: Any) -> Any:
+        try:
+            label, code = self._files.load(key) or (None, None)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            return None
+        return code if label == key else None
 
 
 @cache

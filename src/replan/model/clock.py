@@ -5,6 +5,8 @@ from datetime import datetime, timedelta, timezone
 from typing import Literal
 
 EPOCH = datetime(1970, 1, 1)
+FIRST, LAST = ((moment - EPOCH).total_seconds() for moment in (datetime.min, datetime.max.replace(microsecond=0)))
+"""The ends of the calendar, in seconds from the epoch."""
 
 
 def plain(number: float) -> int | float:
@@ -19,6 +21,8 @@ class Clock:
     style: Literal["number", "date", "time"] = "number"
     offset: int | None = None
     """Seconds east of UTC in which dates are written, if they came with a time zone."""
+    order: str | None = None
+    """How dates such as 01/02/2026 were read, if there were any: "dmy", "mdy" or "ymd"."""
 
     @property
     def duration_unit(self) -> int:
@@ -34,8 +38,11 @@ class Clock:
         """The time as a plan shows it: a number, or ISO 8601."""
         if self.style == "number":
             return plain(time)
-        moment = EPOCH + timedelta(seconds=time + (self.offset or 0))
         if self.style == "time":
-            return f"{(moment - EPOCH) // timedelta(hours=1):02}{moment.time().isoformat()[2:]}"
+            hours, seconds = divmod(round(time, 6), 3600)
+            return f"{int(hours):02}{(EPOCH + timedelta(seconds=seconds)).time().isoformat()[2:]}"
+        if not FIRST <= time + (self.offset or 0) <= LAST:
+            return "a time outside the calendar"
+        moment = EPOCH + timedelta(seconds=time + (self.offset or 0))
         zone = None if self.offset is None else timezone(timedelta(seconds=self.offset))
         return moment.replace(tzinfo=zone).isoformat()

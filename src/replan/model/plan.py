@@ -33,7 +33,7 @@ class Plan:
         return pd.DataFrame(self._frame.to_dict(as_series=False))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan whole or not at all, in the format that the file's ending names."""
+        """Write the plan whole or not at all, as .csv, .tsv, .xlsx, .parquet or .json by the file's ending."""
         from replan.tables.writing import write_tables
 
         write_tables({Path(path): self._frame})
@@ -66,6 +66,8 @@ class Entries:
     """NaN where the plan gives none."""
     others: pl.DataFrame
     """The options' columns that the plan repeats, as text. They tell apart options that share a place."""
+    notes: tuple[str, ...] = ()
+    """Oddities of the file that are no errors."""
 
 
 class Picks(NamedTuple):

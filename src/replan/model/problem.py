@@ -177,16 +177,21 @@ class Problem:
         spanning: bool = False,
         turnover: float | None = None,
         column: Mapping[str, str] | None = None,
+        date_order: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
     ) -> Problem:
         """Build a problem from pandas or Polars frames, lists of dicts, dicts of columns, or paths.
 
-        `budgets` may also map each name to its limit. `column` maps our column names to yours.
+        `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
         """
+        from replan.tables.habits import Habits
         from replan.tables.problems import from_tables
         from replan.tables.rules import with_turnover
 
         tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
-        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning)
+        habits = Habits.checked(date_order, decimal, encoding)
+        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, habits)
         return with_turnover(problem, turnover)
 
     @property

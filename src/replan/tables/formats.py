@@ -9,7 +9,7 @@ import numpy as np
 
 from replan.model.arrays import Floats
 from replan.model.errors import InputError
-from replan.tables.sources import read_text
+from replan.tables.decoding import read_text
 
 Tables = dict[str, Any]
 

@@ -1,7 +1,9 @@
 """Which kind of problem the tables describe, and which of their rules that kind cannot honour."""
 
 from replan.model.errors import InputError
-from replan.tables.structures import capacity_columns
+from replan.tables.headers import folded
+from replan.tables.numerals import count_numbers
+from replan.tables.structures import capacity_columns, shared_columns
 from replan.tables.table import Table
 
 KINDS = ("schedule", "assign", "select", "cover", "tree")
@@ -39,10 +41,15 @@ def refuse_other_rules(tables: dict[str, Table], kind: str, spanning: bool) -> N
             options.refuse(~options.blank(column), column, f"the {kind} kind cannot honour {column}")
     if resources is None:
         return
-    if kind != "assign" and (
-        others := [name for name in capacities if name not in ("start", "end", "duration", "capacity")]
-    ):
-        raise InputError(f"{resources.source}: the {kind} kind cannot honour the capacity column {others[0]}")
+    timed = ("start", "end", "duration", "capacity", *["date"] * (kind == "schedule"))
+    for name in shared_columns(options, resources):
+        if folded(name) in timed or (name in capacities and kind == "assign"):
+            continue
+        sizes = options.cells[options.find(name) or name]
+        if name in capacities and (count_numbers(sizes) or not sizes.count()):
+            raise InputError(f"{resources.source}: the {kind} kind cannot honour the capacity column {name}")
+        if all(cells.str.contains(r"^\d").any() for cells in (sizes, resources.cells[name])):
+            options.note(f"The column {name} is no capacity, since its cells are not plain numbers in both tables.")
     for column in ("start", "capacity") if kind != "schedule" else ():
         cause = "opening hours" if column == "start" else "capacity unless options has a column of the same name"
         resources.refuse(

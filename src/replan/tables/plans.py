@@ -1,43 +1,70 @@
 """Plans: from a table to entries, and from the solver's picks to a table."""
 
+import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from replan.model.arrays import Floats
+from replan.model.arrays import Floats, Ints
 from replan.model.clock import Clock
+from replan.model.errors import InputError, together
 from replan.model.plan import Entries, Picks, Plan
 from replan.model.problem import GONE, Problem
-from replan.tables.problems import COLUMNS
+from replan.tables.budgets import amount_columns
+from replan.tables.habits import Habits
+from replan.tables.headers import Role
 from replan.tables.sources import load
-from replan.tables.table import Table, number_ids
-from replan.tables.times import TimeReader
+from replan.tables.table import Table, lookalike, number_ids
+from replan.tables.tidying import without_totals
+from replan.tables.times import plan_times
 
 
 def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> Entries:
     """A plan's rows. An `old` plan must say where each item was, and so may list none twice."""
-    table = load(given, name)
-    table = table.named(COLUMNS["options"], {o: t for o, t in problem.column.items() if not table.find(o)})
-    if not len(table):
-        table = Table(
-            table.source, pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)), table.rows
-        )
-    ids = table.ids("item")
-    if old:
-        table.refuse(~ids.is_first_distinct().to_numpy(), "item", "{} is listed twice")
-    if "resource" in table or len(problem.resources) > 1:
-        resources = table.need("resource").fill_null("")
-    else:
-        resources = pl.Series([problem.resources[0]] * len(table), dtype=pl.String)
+    table = load_plan(given, name, Role("plan", problem.column, problem.items.names), problem.source.habits)
+    placed = "resource" in table or len(problem.resources) > 1
+    ids, resources, _ = together(
+        lambda: table.distinct_ids("item") if old else table.ids("item"),
+        lambda: (
+            table.need("resource").fill_null("")
+            if placed
+            else pl.Series([problem.resources[0]] * len(table), dtype=pl.String)
+        ),
+        lambda: problem.timing and table.ids("start"),
+    )
+    item, resource = number_ids(ids, problem.items.names, -1), number_ids(resources, problem.resources, GONE)
     start, end = np.zeros(len(table)), np.full(len(table), np.nan)
     if problem.timing:
-        table.ids("start")
-        reader = TimeReader(problem.timing.clock)
-        start, end = reader.read(table, "start"), reader.read(table, "end")
-    item, resource = number_ids(ids, problem.items.names, -1), number_ids(resources, problem.resources, GONE)
+        start, end = plan_times(table, problem, problem.timing, item, resource)
     others = table.cells.select(column for column in problem.options.others.columns if column in table)
-    return Entries(ids.to_list(), item, resources.to_list(), resource, start, end, others)
+    for column in set(amount_columns(problem)) & set(others.columns):
+        with contextlib.suppress(InputError):  # These cells only tell options apart.
+            others = others.with_columns(table.plain(column))
+    names, places = _as_listed(ids, item, problem.items.names), _as_listed(resources, resource, problem.resources)
+    if old and (item < 0).any() and (hint := lookalike(stray := names[int(item.argmin())], problem.items.names)):
+        table.note(f"{table.source} has an item that the problem has not: {stray!r}{hint}.")
+    return Entries(names, item, places, resource, start, end, others, tuple(table.notes))
+
+
+def load_plan(given: Any, name: str, role: Role, habits: Habits) -> Table:
+    """A plan's table under our column names. One that we wrote has them already."""
+    table = load(given, name, role, habits, [])
+    if not len(table):
+        return Table(
+            table.source, pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)), table.rows
+        )
+    if table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item"):
+        table = replace(table, habits=replace(habits, decimal="point"))
+    mapping = {
+        ours: theirs for ours, theirs in role.mapping.items() if not table.find(ours) or f"plan.{ours}" in role.column
+    }
+    return without_totals(table.named(role.columns, mapping), role)
+
+
+def _as_listed(ids: pl.Series, numbers: Ints, names: list[str]) -> list[str]:
+    return [names[number] if number >= 0 else given for given, number in zip(ids.to_list(), numbers.tolist())]
 
 
 def entries_of(problem: Problem, picks: Picks) -> Entries:
@@ -59,18 +86,10 @@ def plan_of(problem: Problem, picks: Picks, entries: Entries) -> Plan:
             _times(name, times, problem.timing.clock)
             for name, times in (("start", entries.start), ("end", entries.end))
         ]
-    amounts = {
-        "profit",
-        "duration",
-        "add_cost",
-        "move_cost",
-        "drop_cost",
-        *(name.lower() for name in (problem.sizing.names if problem.sizing else ())),
-        *(budget.name.lower() for budget in problem.budgets),
-    }
+    amounts = {"profit", "duration", *amount_columns(problem)}
     for series in entries.others:
         numbers = series.cast(pl.Float64, strict=False)
-        numeric = series.name.lower() in amounts and numbers.null_count() == series.null_count()
+        numeric = series.name in amounts and numbers.is_finite().sum() == series.count()
         columns.append(_plainly(numbers) if numeric else series)
     return Plan(pl.DataFrame(columns))
 
@@ -89,4 +108,4 @@ def _times(name: str, times: Floats, clock: Clock) -> pl.Series:
 
 
 def _plainly(numbers: pl.Series) -> pl.Series:
-    return numbers.cast(pl.Int64) if (numbers == numbers.round()).all() else numbers
+    return numbers.cast(pl.Int64) if ((numbers == numbers.round()) & (numbers.abs() < 2.0**63)).all() else numbers

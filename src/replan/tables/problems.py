@@ -1,104 +1,105 @@
 """From tables to a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from replan.model.arrays import Floats, Ints, group_max
-from replan.model.errors import InputError
+from replan.model.arrays import Bools, Floats, Ints, group_max
+from replan.model.errors import InputError, together
 from replan.model.problem import ANY, GONE, Items, Options, Problem
-from replan.tables.budgets import limits_in, with_limits
+from replan.tables.budgets import check_weights, limits_in, with_limits, with_plain_amounts
+from replan.tables.habits import Habits
+from replan.tables.headers import PLACE, checked_columns
 from replan.tables.kinds import recognise, refuse_other_rules
+from replan.tables.naming import load_tables
 from replan.tables.rules import read_apart, read_uses
-from replan.tables.sources import load
 from replan.tables.structures import read_conflicts, read_coverage, read_network, read_sizing
-from replan.tables.table import Table, number_ids
+from replan.tables.table import Table, lookalike, number_ids
 from replan.tables.timing import read_timing
-
-PLACE = ("item", "resource", "start", "end")
-RULES = ("required", "pinned", "add_cost", "move_cost", "drop_cost", "uses", "demand", "apart")
-COLUMNS = {
-    "options": (*PLACE, "duration", "profit", "a", "b", *RULES),
-    "resources": ("resource", "start", "end", "capacity"),
-    "conflicts": ("a", "b"),
-    "budgets": ("budget", "limit"),
-    "elements": ("element", "profit"),
-    "covers": ("item", "element"),
-}
 
 
 def from_tables(
-    given: Mapping[str, Any], kind: str | None, column: Mapping[str, str] | None, spanning: bool
+    given: Mapping[str, Any],
+    kind: str | None,
+    column: Mapping[str, str] | None,
+    spanning: bool,
+    habits: Habits,
+    notes: Sequence[str] = (),
+    old: Table | None = None,
 ) -> Problem:
-    given, mapping = {name: table for name, table in given.items() if table is not None}, dict(column or {})
-    limits = given.pop("budgets") if _maps_limits(given.get("budgets")) else None
+    """`old` is a plan, whose dates may show which way round the problem's are."""
+    given = {name: table for name, table in given.items() if table is not None}
+    limits = given.pop("budgets") if maps_limits(given.get("budgets")) else None
     if "options" not in given:
         raise InputError("a problem needs an options table")
-    loaded = {name: load(table, name) for name, table in given.items()}
-    for ours, theirs in mapping.items():
-        if not any(table.find(theirs.strip()) for table in loaded.values()):
-            raise InputError(f"--column {ours}={theirs}: no table has a column named {theirs}")
-    tables = {name: table.named(COLUMNS[name], mapping) for name, table in loaded.items()}
-    problem = _build(tables, kind, mapping, spanning)
-    return with_limits(problem, limits_in(tables["budgets"], tables["options"]) if "budgets" in tables else limits)
+    tables = load_tables(given, mapping := checked_columns(column), habits, list(notes))
+    options = tables["options"]
+
+    def budgets() -> Any:
+        named = limits_in(tables["budgets"], options, mapping) if "budgets" in tables else limits
+        check_weights(named or {}, options, mapping)
+        return named
+
+    problem, named = together(lambda: _build(tables, kind, mapping, spanning, old), budgets)
+    return with_limits(with_plain_amounts(replace(problem, notes=tuple(options.notes))), named)
 
 
-def _maps_limits(budgets: Any) -> bool:
+def maps_limits(budgets: Any) -> bool:
     return isinstance(budgets, Mapping) and not any(
         hasattr(v, "__len__") and not isinstance(v, str) for v in budgets.values()
     )
 
 
-def _build(tables: dict[str, Table], kind: str | None, mapping: dict[str, str], spanning: bool) -> Problem:
-    options, resources, notes = tables["options"], tables.get("resources"), list[str]()
-    if not options.cells.columns:
-        options = Table(options.source, pl.DataFrame(schema={"item": pl.String}), options.rows)
-    ids = options.ids("item")
-    kind = recognise(tables, kind)
-    refuse_other_rules(tables, kind, spanning)
+def _build(
+    tables: dict[str, Table], forced: str | None, mapping: dict[str, str], spanning: bool, old: Table | None
+) -> Problem:
+    options, resources = tables["options"], tables.get("resources")
+    ids, kind = together(lambda: options.need("item").fill_null(""), lambda: recognise(tables, forced))
     names = ids.unique(maintain_order=True).to_list()
     item = number_ids(ids, names, -1)
-    resource_names, resource, resource_of_row = _resources(options, resources, notes)
-    items = Items(
-        names,
-        required=np.bincount(item, options.flags("required"), len(names)) > 0,
-        pinned=np.bincount(item, options.flags("pinned"), len(names)) > 0,
-        drop_cost=_drop_costs(options, item, len(names)),
-    )
-    table = Options(
-        item,
-        resource,
-        profit=np.zeros(len(item))
-        if kind == "cover"
-        else options.numbers("profit", None if "profit" in options else 1.0),
-        add_cost=options.numbers("add_cost", 1.0, signed=False),
-        move_cost=options.numbers("move_cost", 1.0, signed=False),
-        others=options.cells.drop(PLACE if kind == "schedule" else PLACE[:2], strict=False),
-    )
-    return Problem(
-        kind,
-        items,
-        table,
-        resource_names,
-        budgets=(),
-        source=options,
-        column=mapping,
-        conflicts=read_conflicts(tables.get("conflicts"), names, notes),
-        timing=read_timing(options, resources, resource_of_row, notes) if kind == "schedule" else None,
-        sizing=read_sizing(options, resources, notes) if kind == "assign" else None,
-        coverage=read_coverage(tables, names, notes) if kind == "cover" else None,
-        network=read_network(options, item, spanning) if kind == "tree" else None,
-        uses=read_uses(options, resource_names, notes) if kind == "schedule" else None,
-        apart=read_apart(options, item, len(names)) if kind == "assign" else None,
-        notes=tuple(notes),
-    )
+    resource_names, resource, resource_of_row = _resources(options, resources)
+    dated = [table for table in (*tables.values(), old) if table is not None]
+
+    def read_items() -> Items:
+        _, required, pinned, drop_cost = together(
+            partial(options.ids, "item"),
+            *(partial(_for_any_option, options, column, item, len(names)) for column in ("required", "pinned")),
+            partial(_drop_costs, options, item, len(names)),
+        )
+        return Items(names, required, pinned, drop_cost)
+
+    def read_options() -> Options:
+        profit, add_cost, move_cost, *_ = together(
+            partial(np.zeros, len(item)) if kind == "cover" else options.profits,
+            *(partial(options.numbers, column, 1.0, signed=False) for column in ("add_cost", "move_cost")),
+            *(partial(options.labels, column) for column in ("resource", "uses", "apart")),
+        )
+        others = options.cells.drop(PLACE if kind == "schedule" else PLACE[:2], strict=False)
+        return Options(item, resource, profit, add_cost, move_cost, others)
+
+    parts: dict[str, Callable[[], Any]] = {"items": read_items, "options": read_options}
+    if kind == "schedule":
+        parts["timing"] = partial(read_timing, options, resources, resource_of_row, dated)
+        parts["uses"] = partial(read_uses, options, resource_names, options.notes)
+    elif kind == "assign":
+        parts["sizing"] = partial(read_sizing, options, resources)
+        parts["apart"] = partial(read_apart, options, item, len(names))
+    elif kind == "cover":
+        parts["coverage"] = partial(read_coverage, tables, names)
+    elif kind == "tree":
+        parts["network"] = partial(read_network, options, item, spanning)
+    parts["conflicts"] = partial(read_conflicts, tables.get("conflicts"), names)
+    _, *read = together(partial(refuse_other_rules, tables, kind, spanning), *parts.values())
+    return Problem(kind, resources=resource_names, budgets=(), source=options, column=mapping, **dict(zip(parts, read)))
 
 
-def _resources(options: Table, resources: Table | None, notes: list[str]) -> tuple[list[str], Ints, Ints]:
+def _resources(options: Table, resources: Table | None) -> tuple[list[str], Ints, Ints]:
     """The resources' names, the resource of each option, and that of each row of their own table."""
-    named = options.cells["resource"] if "resource" in options else pl.Series([None] * len(options), dtype=pl.String)
+    named = options.cells["resource"] if "resource" in options else options.labels("resource")
     if resources is None or not len(resources):
         named = named.fill_null("")
         names = named.unique(maintain_order=True).to_list() or [""]
@@ -108,9 +109,13 @@ def _resources(options: Table, resources: Table | None, notes: list[str]) -> tup
     names = listed.unique(maintain_order=True).to_list()
     resource = np.where(options.blank("resource"), ANY, number_ids(named, names, GONE))
     if len(gone := named.filter(resource == GONE).unique(maintain_order=True)):
-        some = ", ".join(gone[:5]) + ", ..." * (len(gone) > 5)
-        notes.append(f"Options on resources that {resources.source} does not list cannot be used: {some}.")
+        some = ", ".join(name + lookalike(name, names) for name in gone[:5]) + ", ..." * (len(gone) > 5)
+        options.note(f"Options on resources that {resources.source} does not list cannot be used: {some}.")
     return names, resource, number_ids(listed, names, GONE)
+
+
+def _for_any_option(options: Table, column: str, item: Ints, items: int) -> Bools:
+    return np.bincount(item, options.flags(column), items) > 0
 
 
 def _drop_costs(options: Table, item: Ints, items: int) -> Floats:

@@ -1,5 +1,6 @@
 """Writing files whole or not at all."""
 
+import io
 import os
 import secrets
 import shutil
@@ -9,10 +10,13 @@ from pathlib import Path
 import polars as pl
 
 from replan.model.errors import InputError
-from replan.tables.sources import SEPARATORS
+from replan.tables.delimited import SEPARATORS, write_delimited
+from replan.tables.sheets import count_sheets, write_workbook
+
+ENDINGS = (*SEPARATORS, ".xlsx", ".parquet", ".json")
 
 
-def check_target(path: Path, endings: Collection[str] = tuple(SEPARATORS)) -> None:
+def check_target(path: Path, endings: Collection[str] = ENDINGS) -> None:
     """Fail now if a file of one of these endings (a table's, by default) cannot be put there."""
     try:
         folder, is_folder, exists = path.resolve().parent, path.is_dir(), path.exists()
@@ -22,16 +26,28 @@ def check_target(path: Path, endings: Collection[str] = tuple(SEPARATORS)) -> No
         raise InputError(f"{path}: this is a folder; name a file")
     if path.suffix.lower() not in endings:
         raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
+    if exists and not path.is_file():
+        raise InputError(f"{path}: this is not an ordinary file")
     if not folder.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if not os.access(folder, os.W_OK) or (exists and not os.access(path, os.W_OK)):
         raise InputError(f"{path}: there is no permission to write here")
+    if exists and path.suffix.lower() == ".xlsx" and count_sheets(path) > 1:
+        raise InputError(f"{path}: this workbook has several sheets, which would be lost; name another file")
 
 
 def encode(path: Path, frame: pl.DataFrame) -> bytes:
     """A table in the format that the path's ending names."""
     check_target(path)
-    return frame.write_csv(separator=SEPARATORS[path.suffix.lower()]).encode()
+    ending = path.suffix.lower()
+    if ending == ".xlsx":
+        return write_workbook(path, {"Sheet1": frame})
+    if ending == ".json":
+        return frame.write_json().encode() + b"\n"
+    if ending == ".parquet":
+        frame.write_parquet(file := io.BytesIO())
+        return file.getvalue()
+    return write_delimited(frame, SEPARATORS[ending])
 
 
 def write_tables(tables: Mapping[Path, pl.DataFrame]) -> None:
