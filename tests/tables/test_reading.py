@@ -5,14 +5,9 @@ import polars as pl
 import pytest
 
 import replan
+from tests.support.files import write
 
 HEADER = "item,resource,start,end,profit\n"
-
-
-def write(folder, **tables):
-    for name, text in tables.items():
-        (folder / f"{name}.csv").write_text(text)
-    return folder
 
 
 @pytest.mark.parametrize(

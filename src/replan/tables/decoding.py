@@ -14,6 +14,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 ZIP, PARQUET = b"PK\x03\x04", b"PAR1"
+CODE_PAGES = [*(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)), "gbk", "mac_roman"]
 NOT_WESTERN = re.compile(
     "[^\x00-\x7f\xc0-\xffŒœ€£¥°µ§©®±²³¼½¾·«»ºª¿¡™•…\xa0\xb4\u2013\u2014\u2018\u2019“”„]"
     "|[£¥³¼¾][a-z\xc0-\xff]|[a-z][£¥¿]|[\xc0-\xff]{3}|(?<![A-Za-z])[\xc0-\xff][^\x00-\x7f\xa0](?![A-Za-z])"
@@ -81,14 +82,23 @@ def _recoded(path: Path, data: bytes, encoding: str) -> bytes:
 def _code_page(path: Path, data: bytes, first_odd: int, notes: list[str]) -> str:
     """Western text is known by its look. Other code pages are too much alike to choose between."""
     row = data.count(b"\n", 0, first_odd) + 1
-    sample = b"\n".join(line for line in data[max(first_odd - 200, 0) :][: 1 << 20].splitlines() if not line.isascii())
+    lines = data[data.rfind(b"\n", 0, max(first_odd - 10_000, 0)) + 1 : first_odd + (1 << 20)].splitlines()
+    sample = b"\n".join(line for line in lines if not line.isascii())
     text = sample.decode("cp1252", "replace")
     if not NOT_WESTERN.search(text) and sample.decode(errors="ignore").isascii():
         word = next(word for word in re.split(r"[,;\t\n]", text) if not word.isascii())
         notes.append(f"{path} is not UTF-8 and was read as cp1252. If {word[:40]!r} is wrong, pass --encoding.")
         return "cp1252"
+    loosely = sample.decode(errors="replace")
+    if (
+        2 * loosely.count("\ufffd") <= sum(not letter.isascii() for letter in loosely)
+        and len(sample) > len(loosely) + 1
+    ):
+        raise InputError(
+            f"{path}, row {row}: a character is not UTF-8 as the others are; retype it, or pass --encoding"
+        )
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(sample[:20_000]).best()
-    hint = f"; it may be {guess.encoding}" if guess else ", such as cp1250 or gbk"
-    raise InputError(f"{path}, row {row}: the text is not UTF-8. Name its code page with --encoding{hint}")
+    guesses = [guess.encoding for guess in from_bytes(sample[:20_000], cp_isolation=CODE_PAGES)]
+    hint = ", ".join(guesses[:4] or ["cp1250", "cp1251", "gbk"])
+    raise InputError(f"{path}, row {row}: the text is not UTF-8; name its code page with --encoding, such as {hint}")

@@ -21,6 +21,8 @@ ESCAPED = r"(?s)^'([=+\-@].*) $"
 
 def read_delimited(path: Path, data: bytes, role: Role) -> tuple[pl.DataFrame, int, str]:
     """The cells from the header down, the number of rows above the header, and the separator."""
+    if data.startswith(b"```"):  # Copied from Markdown. The opening fence passes for a title.
+        data = data.rstrip().removesuffix(b"```")
     separator, above, width, lines = _layout(path, data[: 1 << 20].decode(errors="ignore"), role)
     if lines:
         data = data.split(b"\n", lines)[-1]
@@ -38,9 +40,7 @@ def write_delimited(frame: pl.DataFrame, separator: str) -> bytes:
 
     safe = pl.DataFrame([escaped(cells) if cells.dtype == pl.String else cells for cells in frame])
     safe.columns = escaped(pl.Series(frame.columns, dtype=pl.String)).to_list()
-    text = safe.write_csv(separator=separator)
-    # Without the mark, Excel reads UTF-8 as a local code page.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    return safe.write_csv(separator=separator).encode()
 
 
 def _layout(path: Path, head: str, role: Role) -> tuple[str, int, int, int]:

@@ -10,6 +10,7 @@ from replan.model.arrays import Bools, Floats
 from replan.tables.table import Table
 
 _COLONS = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+_OTHER_UNIT = re.compile(r"\b(h|hrs?|hours?|s|secs?|seconds?|days?)\b")
 _PART = r"(?:(\d{1,9}(?:[.,]\d\d?)?) ?"
 _WORDS = re.compile(
     rf"(?:p(?=t|\d+d))?{_PART}d(?:ays?)?,? ?)?t?{_PART}h(?:ours?|rs?)?,? ?)?"
@@ -29,6 +30,13 @@ def read_durations(options: Table) -> tuple[Floats, Bools]:
             plain = cells.replace({text: f"{minutes:.16e}" for text, minutes in spelled.items()})
             options = replace(options, cells=options.cells.with_columns(plain))
     return options.numbers("duration", np.nan), with_unit
+
+
+def note_other_unit(options: Table, header: str) -> None:
+    """Bare durations are minutes. Say so where the user's header, or their size, suggests another unit."""
+    bare = options.labels("duration").cast(pl.Float64, strict=False).drop_nulls()
+    if len(bare) and ((bare < 1).all() or _OTHER_UNIT.search(header.lower().replace("_", " "))):
+        options.note(f"The durations of {options.source} were read as minutes. For another unit, write 1:30 or 1.5 h.")
 
 
 def _minutes(text: str) -> float | None:

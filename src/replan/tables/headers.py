@@ -58,7 +58,8 @@ class Role:
         """How many of our columns the row names; 0 if it lacks the one that identifies a row."""
         cells, mapping = {folded(cell) for cell in row}, self.mapping
         named = {ours for ours in self.columns if ours in cells or folded(mapping.get(ours, ours)) in cells}
-        return len(named) if self.columns[0] in named or (self.name == "resources" and "start" in named) else 0
+        hours = self.name == "resources" and {"start", "end"} <= named
+        return len(named) if self.columns[0] in named or hours else 0
 
     def header(self, rows: Sequence[Row]) -> int:
         """Which of the first rows is the header: the one that names most of our columns, or else the widest."""

@@ -10,10 +10,10 @@ import polars as pl
 from replan.model.errors import InputError, together
 from replan.tables.habits import Habits
 from replan.tables.headers import COLUMNS, Role, column_flag, scope_of
+from replan.tables.margins import note_strays, without_margins
 from replan.tables.numerals import marks_in
 from replan.tables.sources import load
 from replan.tables.table import Table
-from replan.tables.tidying import note_subtotals, without_totals
 
 OPTIONAL = ("profit", "resource", "duration", "required", "pinned", "add_cost", "move_cost", "drop_cost")
 """Columns whose misspelling would go unnoticed."""
@@ -30,13 +30,13 @@ def load_tables(
     tables = {name: table.named(COLUMNS[name], roles[name].mapping) for name, table in loaded.items()}
     if not tables["options"].cells.columns:
         tables["options"] = replace(tables["options"], cells=pl.DataFrame(schema={"item": pl.String}))
-    options = tables["options"] = without_totals(tables["options"], roles["options"])
+    options = tables["options"] = without_margins(tables["options"], roles["options"])
     items = options.cells["item"] if "item" in options else ()
     for name in [name for name in tables if name != "options"]:
-        tables[name] = without_totals(tables[name], replace(roles[name], ids=items))
+        tables[name] = without_margins(tables[name], replace(roles[name], ids=items))
     for name in ("options", "resources", "elements"):
         if name in tables and COLUMNS[name][0] in tables[name]:
-            note_subtotals(tables[name], COLUMNS[name][0])
+            note_strays(tables[name], COLUMNS[name][0])
     _note_near_misses(options, OPTIONAL)
     if "elements" in tables:
         _note_near_misses(tables["elements"], ("profit",))

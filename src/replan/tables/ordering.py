@@ -6,6 +6,7 @@ import polars as pl
 
 from replan.tables.dates import NUMERIC, Moment, readings
 from replan.tables.habits import ORDERS
+from replan.tables.headers import folded
 from replan.tables.table import Table
 
 NAMES = {order: name for name, order in ORDERS.items()}
@@ -62,10 +63,15 @@ def date_order(
 
 def date_column(table: Table) -> str | None:
     """The column that gives the day for the table's clock times, if it has both."""
-    return table.find("date") if "start" in table and table.cells["start"].str.contains(_NO_DAY).any() else None
+    if "start" not in table or "date" not in map(folded, table.cells.columns):
+        return None
+    column = table.find("date") if table.cells["start"].str.contains(_NO_DAY).any() else None
+    return column if column and table.cells[column].str.contains(r"\d").any() else None
 
 
 def _dates_in(cells: pl.Series) -> dict[str, dict[str, Moment]]:
+    if cells.cast(pl.Float64, strict=False).count() == cells.count():
+        return {}
     texts = cells.filter(cells.str.contains(_LIKELY)).unique(maintain_order=True)
     return {text: forms for text in texts if (forms := readings(text))}
 

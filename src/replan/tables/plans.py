@@ -15,9 +15,9 @@ from replan.model.problem import GONE, Problem
 from replan.tables.budgets import amount_columns
 from replan.tables.habits import Habits
 from replan.tables.headers import Role
+from replan.tables.margins import without_margins
 from replan.tables.sources import load
 from replan.tables.table import Table, lookalike, number_ids
-from replan.tables.tidying import without_totals
 from replan.tables.times import plan_times
 
 
@@ -35,6 +35,8 @@ def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> 
         lambda: problem.timing and table.ids("start"),
     )
     item, resource = number_ids(ids, problem.items.names, -1), number_ids(resources, problem.resources, GONE)
+    if old and len(np.unique(item[item >= 0])) < (item >= 0).sum():  # It has both 7 and 7.0, so those are two ids.
+        item[~ids.is_in(problem.items.names).to_numpy()] = -1
     start, end = np.zeros(len(table)), np.full(len(table), np.nan)
     if problem.timing:
         start, end = plan_times(table, problem, problem.timing, item, resource)
@@ -60,7 +62,7 @@ def load_plan(given: Any, name: str, role: Role, habits: Habits) -> Table:
     mapping = {
         ours: theirs for ours, theirs in role.mapping.items() if not table.find(ours) or f"plan.{ours}" in role.column
     }
-    return without_totals(table.named(role.columns, mapping), role)
+    return without_margins(table.named(role.columns, mapping), role)
 
 
 def _as_listed(ids: pl.Series, numbers: Ints, names: list[str]) -> list[str]:

@@ -12,8 +12,9 @@ from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.errors import InputError, together
 from replan.model.problem import ANY, GONE, Items, Options, Problem
 from replan.tables.budgets import check_weights, limits_in, with_limits, with_plain_amounts
+from replan.tables.durations import note_other_unit
 from replan.tables.habits import Habits
-from replan.tables.headers import PLACE, checked_columns
+from replan.tables.headers import PLACE, Role, checked_columns
 from replan.tables.kinds import recognise, refuse_other_rules
 from replan.tables.naming import load_tables
 from replan.tables.rules import read_apart, read_uses
@@ -94,7 +95,12 @@ def _build(
         parts["network"] = partial(read_network, options, item, spanning)
     parts["conflicts"] = partial(read_conflicts, tables.get("conflicts"), names)
     _, *read = together(partial(refuse_other_rules, tables, kind, spanning), *parts.values())
-    return Problem(kind, resources=resource_names, budgets=(), source=options, column=mapping, **dict(zip(parts, read)))
+    problem = Problem(
+        kind, resources=resource_names, budgets=(), source=options, column=mapping, **dict(zip(parts, read))
+    )
+    if problem.timing and problem.timing.clock.style != "number":
+        note_other_unit(options, Role("options", mapping).mapping.get("duration", ""))
+    return problem
 
 
 def _resources(options: Table, resources: Table | None) -> tuple[list[str], Ints, Ints]:

@@ -63,10 +63,10 @@ class Spans:
 
     def days(self) -> Floats:
         """The midnight that the `date` column gives for each row's clock times; NaN throughout without one."""
-        if not (self.has(CLOCK) and (column := date_column(self.table))) or self.table.blank(column).all():
+        if not (self.has(CLOCK) and (column := date_column(self.table))):
             return np.full(len(self.table), np.nan)
         needed = self.start.sort == CLOCK
-        table = replace(self.table, cells=self.table.cells.filter(needed), rows=self.table.rows[needed])
+        table = self.table.only(needed)
         table.ids(column)
         dates, days = Stamps.read(table, column, self.order).serials_as_dates(), np.full(len(needed), np.nan)
         table.refuse(dates.sort != DATE, column, "{} is not a date; write one such as 2026-03-02")

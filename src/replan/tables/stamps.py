@@ -45,9 +45,7 @@ class Stamps:
             unread = cells.filter(odd & (sort == NUMBER)).unique()
             _refuse(table, column, [text for text in unread if not any(numeral(text))], order)
         if (numbers := sort == NUMBER).any():
-            value[numbers] = replace(table, cells=cells.filter(numbers).to_frame(), rows=table.rows[numbers]).numbers(
-                column
-            )
+            value[numbers] = table.only(numbers).numbers(column)
         return Stamps(table, column, sort, value, offset)
 
     def becoming(self, rows: Bools, sort: int, value: Floats) -> "Stamps":

@@ -47,6 +47,9 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def only(self, rows: Bools) -> "Table":
+        return self if rows.all() else replace(self, cells=self.cells.filter(rows), rows=self.rows[rows])
+
     def note(self, remark: str) -> None:
         if remark not in self.notes:
             self.notes.append(remark)
@@ -210,8 +213,8 @@ def number_ids(ids: pl.Series, names: list[str], missing: int) -> Ints:
 
 def lookalike(stray: str, names: list[str]) -> str:
     """A remark on the id that an unknown one may stand for, such as 007 for 7."""
-    bare = stray.lower().lstrip("0")
-    return next((f" (which is not {name!r})" for name in names if name.lower().lstrip("0") == bare), "")
+    bare = stray.lower().lstrip("0'")
+    return next((f" (which is not {name!r})" for name in names if name.lower().lstrip("0'") == bare), "")
 
 
 def _positions(ids: pl.Series, names: pl.Series) -> Ints:
@@ -222,5 +225,4 @@ def _positions(ids: pl.Series, names: pl.Series) -> Ints:
 
 
 def _loosely(ids: pl.Series) -> pl.Series:
-    """Without a whole number's decimals, or the apostrophe that kept a formula text."""
-    return ids.cast(pl.String).str.replace(r"^(-?\d+)\.0$|^'([=+\-@])", "${1}${2}")
+    return ids.cast(pl.String).str.replace(r"^(-?\d+)\.0$", "${1}")

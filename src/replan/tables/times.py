@@ -41,8 +41,8 @@ def problem_times(
     slots, hours = (spans.over_midnight() for spans in both)
     slots = slots.on(slots.days())
     hours = _dated(hours, slots, resource_of_row)
-    if ("start" not in options or slots.has(NUMBER)) and "date" in map(str.lower, options.cells.columns):
-        options.note(f"The column date of {options.source} is not used: it counts only beside clock times in start.")
+    if not slots.has(DATE) and "date" in map(str.lower, options.cells.columns):
+        options.note(f"The column date of {options.source} is not used: it needs dates, and clock times in start.")
 
     daily = slots.has(DATE) and hours.has(CLOCK) and not hours.has(DATE) and np.isnan(slots.start.offset).all()
     clock = _one_clock([slots.start, slots.end, *([] if daily else [hours.start, hours.end])], None)

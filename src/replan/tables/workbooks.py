@@ -61,7 +61,7 @@ class Workbook:
                 exact.update(cells.filter(cells.str.contains(DOUBTFUL) & moment.is_not_null()))
             columns = [_as_times(*forms) for forms in zip(columns, moments, spans)]
         with damaged(self.path, "workbook"):
-            return _completed(columns, self._surveys[sheet]), frozenset(exact)
+            return _completed(list(map(_as_days, columns)), self._surveys[sheet]), frozenset(exact)
 
     def _load(self, sheet: str, form: Any, rows: int | None = None) -> pl.DataFrame:
         """Every cell in one form, or null. Each column is named by its number."""
@@ -94,6 +94,14 @@ def _as_times(text: pl.Series, moments: pl.Series, spans: pl.Series) -> pl.Serie
     timed = spans.is_not_null()
     text = moments.dt.round("1s").dt.to_string("%F %T").zip_with(timed & text.str.contains(_NEAR_SECOND), text)
     return clock.zip_with(timed & text.str.contains(_NO_DATE), text).alias(spans.name)
+
+
+def _as_days(text: pl.Series) -> pl.Series:
+    """Dates alone, if all of the column's are at midnight."""
+    midnight = text.str.contains(r"^\d{4}-\d\d-\d\d 00:00:00$")
+    if not midnight.any() or (text.str.contains(r"^\d{4}-\d\d-\d\d ") & ~midnight).any():
+        return text
+    return text.str.head(10).zip_with(midnight.fill_null(False), text)
 
 
 def _completed(columns: list[pl.Series], found: Survey) -> pl.DataFrame:
