@@ -72,7 +72,10 @@ def test_a_read_only_install_with_nowhere_to_cache(tmp_path):
     (tmp_path / "blocked").touch()  # Nothing can be made below a file, whoever runs the test.
     before = set(tmp_path.rglob("*"))
     blocked = str(tmp_path / "blocked" / "cache")
-    script = "import replan; print(replan.__file__, replan.solve(replan.Problem.from_tables({'item': [1], 'a': [1], 'b': [2]})).profit)"
+    script = """
+import replan
+print(replan.__file__, replan.solve(replan.Problem.from_tables({"item": [1], "a": [1], "b": [2]})).profit)
+"""
     process = start(
         script, PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1", REPLAN_CACHE_DIR=blocked, HOME=blocked
     )

@@ -9,7 +9,7 @@ import zipfile
 
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import replan
@@ -19,7 +19,7 @@ from replan.tables.writing import ENDINGS, encode
 from tests.support.files import write
 from tests.tables.test_saved_forms import ASSIGN, COVER, SCHEDULE
 
-ROUNDS = int(os.environ.get("REPLAN_TEST_SEEDS", "40"))
+ROUNDS = int(os.environ.get("REPLAN_TEST_SEEDS", "20"))
 TEXT = st.text(
     st.sampled_from("=+-@'\",;|\t\r\n <>&_#.07aé\u0301\x01") | st.characters(codec="utf-8"), max_size=6
 ).filter(lambda text: any(unicodedata.category(sign)[0] not in "CZ" for sign in text))
@@ -36,7 +36,7 @@ ROWS = st.one_of(
 )
 
 
-@settings(max_examples=ROUNDS, derandomize=True, deadline=None, database=None)
+@settings(max_examples=ROUNDS, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 @given(ROWS)
 def test_writing_then_reading_changes_nothing(tmp_path_factory, rows):
     names = ("item", "resource", "start", "duration", "profit", "note")

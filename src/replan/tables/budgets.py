@@ -31,9 +31,9 @@ def limits_in(table: Table, options: Table, column: Mapping[str, str]) -> dict[s
     return dict(zip(names, limits.tolist()))
 
 
-def check_weights(limits: Mapping[str, Any], options: Table, column: Mapping[str, str]) -> None:
+def check_weights(budgets: list[Any], options: Table, column: Mapping[str, str]) -> None:
     """Find the faults of the budgets' columns early, so that they are reported with the table's others."""
-    names = [name for name in map(str, limits) if name.lower() not in (*NOT_AMOUNTS, "count")]
+    names = [name for name in map(str, budgets) if name.lower() not in (*NOT_AMOUNTS, "count")]
     together(*(partial(options.amounts, found) for name in names if (found := _column(name, options, column))))
 
 

@@ -17,7 +17,8 @@ ZIP, PARQUET = b"PK\x03\x04", b"PAR1"
 CODE_PAGES = [*(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)), "gbk", "mac_roman"]
 NOT_WESTERN = re.compile(
     "[^\x00-\x7f\xc0-\xffŒœ€£¥°µ§©®±²³¼½¾·«»ºª¿¡™•…\xa0\xb4\u2013\u2014\u2018\u2019“”„]"
-    "|[£¥³¼¾][a-z\xc0-\xff]|[a-z][£¥¿]|[\xc0-\xff]{3}|(?<![A-Za-z])[\xc0-\xff][^\x00-\x7f\xa0](?![A-Za-z])"
+    "|[£¥³¼¾][a-z\xc0-\xff]|[a-z][£¥¿]|[\xc0-\xff]{3}|[\xa1-\xbf]{2}"
+    "|(?<![A-Za-z])[\xc0-\xff][^\x00-\x7f\xa0](?![A-Za-z])"
 )
 """What text in another code page turns into when it is read as cp1252."""
 

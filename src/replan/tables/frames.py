@@ -5,7 +5,6 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -27,16 +26,16 @@ def from_memory(given: Any, name: str) -> Table:
         given = given.to_polars()
     if isinstance(given, pl.LazyFrame):
         given = given.collect()
-    columns, exact = _columns(given, name), set[str]()
+    columns = _columns(given, name)
+    exact: dict[str, list[str]] = {f"c{number}": [] for number in range(len(columns))}
     try:
-        texts = [_texts(cells, exact).alias(f"c{number}") for number, (_, cells) in enumerate(columns)]
+        texts = [_texts(cells, exact[key]).alias(key) for key, (_, cells) in zip(exact, columns)]
         if len({len(cells) for cells in texts}) > 1:
             raise InputError(f"{name}: the columns differ in length")
         check_shape(name, len(texts[0]) if texts else 0, len(texts))
-        table = tidy(name, [str(header) for header, _ in columns], pl.DataFrame(texts), first_row=1)
+        return tidy(name, [str(header) for header, _ in columns], pl.DataFrame(texts), 1, exact)
     except UnicodeError:
         raise InputError(f"{name}: it holds text that is not valid Unicode") from None
-    return replace(table, exact=frozenset(exact))
 
 
 def read_parquet(path: Path, data: bytes) -> Table:
@@ -94,14 +93,14 @@ def _from_pandas(cells: Any) -> Iterable[Any]:
     return cells.astype(object).where(cells.notna(), None).tolist()
 
 
-def _texts(cells: Iterable[Any], exact: set[str]) -> pl.Series:
+def _texts(cells: Iterable[Any], exact: list[str]) -> pl.Series:
     """Adds to `exact` the numbers whose spelling alone would be in doubt."""
     if isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "iufMm":
         cells = pl.Series(cells.astype(f"{cells.dtype.kind}8[us]") if cells.dtype.kind in "Mm" else cells)
     if isinstance(cells, pl.Series):
         if cells.dtype.is_float() or cells.dtype.is_decimal():
             text = cells.cast(pl.String).str.strip_suffix(".0")
-            exact.update(text.filter(text.str.contains(DOUBTFUL)).unique())
+            exact.extend(text.filter(text.str.contains(DOUBTFUL)).unique())
             return text
         if cells.dtype.is_integer() or cells.dtype in (pl.String, pl.Boolean, pl.Categorical, pl.Enum, pl.Date):
             return cells.cast(pl.String)
@@ -109,7 +108,7 @@ def _texts(cells: Iterable[Any], exact: set[str]) -> pl.Series:
             return cells.dt.to_string("%Y-%m-%dT%H:%M:%S%.f" + "%:z" * bool(cells.dtype.time_zone))
     values = list(cells)
     text = pl.Series([_text(cell) for cell in values], dtype=pl.String)
-    exact.update(text[row] for row in text.str.contains(DOUBTFUL).arg_true() if not isinstance(values[row], str))
+    exact.extend(text[row] for row in text.str.contains(DOUBTFUL).arg_true() if not isinstance(values[row], str))
     return text
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -31,8 +31,9 @@ def from_tables(
     habits: Habits,
     notes: Sequence[str] = (),
     old: Table | None = None,
+    overrides: Sequence[Any] = (),
 ) -> Problem:
-    """`old` is a plan, whose dates may show which way round the problem's are."""
+    """`old` is a plan, whose dates may show which way round the problem's are. `overrides` map budgets to limits."""
     given = {name: table for name, table in given.items() if table is not None}
     limits = given.pop("budgets") if maps_limits(given.get("budgets")) else None
     if "options" not in given:
@@ -40,13 +41,13 @@ def from_tables(
     tables = load_tables(given, mapping := checked_columns(column), habits, list(notes))
     options = tables["options"]
 
-    def budgets() -> Any:
-        named = limits_in(tables["budgets"], options, mapping) if "budgets" in tables else limits
-        check_weights(named or {}, options, mapping)
-        return named
+    def read_budgets() -> list[Any]:
+        budgets = [limits_in(tables["budgets"], options, mapping) if "budgets" in tables else limits, *overrides]
+        check_weights([name for some in budgets if isinstance(some, Mapping) for name in some], options, mapping)
+        return budgets
 
-    problem, named = together(lambda: _build(tables, kind, mapping, spanning, old), budgets)
-    return with_limits(with_plain_amounts(replace(problem, notes=tuple(options.notes))), named)
+    problem, budgets = together(lambda: _build(tables, kind, mapping, spanning, old), read_budgets)
+    return reduce(with_limits, budgets, with_plain_amounts(replace(problem, notes=tuple(options.notes))))
 
 
 def maps_limits(budgets: Any) -> bool:

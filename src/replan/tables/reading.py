@@ -8,7 +8,6 @@ from typing import Any
 
 from replan.model.errors import InputError
 from replan.model.problem import Problem
-from replan.tables.budgets import with_limits
 from replan.tables.formats import read_format
 from replan.tables.habits import Habits
 from replan.tables.headers import Role, checked_columns
@@ -57,5 +56,5 @@ def read(
     plan = None
     with contextlib.suppress(InputError):  # Its faults are reported when it is read against the problem.
         plan = None if old is None else load_plan(old, "the old plan", Role("plan", column), habits)
-    problem = from_tables(found | given, kind, column, spanning, habits, notes, plan)
-    return with_turnover(with_limits(with_limits(problem, limits), budget), turnover)
+    problem = from_tables(found | given, kind, column, spanning, habits, notes, plan, (limits, budget))
+    return with_turnover(problem, turnover)

@@ -108,7 +108,7 @@ def _from_file(path: Path, role: Role, encoding: str | None, notes: list[str]) -
     if path.suffix.lower() == ".json":
         return read_json(path, data)
     cells, above, separator = read_delimited(path, data, role)
-    return replace(_below_header(str(path), cells, above, notes), separator=separator)
+    return replace(_below_header(str(path), cells, above, {}, notes), separator=separator)
 
 
 def _from_sheet(sheet: Sheet, role: Role, notes: list[str]) -> Table:
@@ -116,10 +116,12 @@ def _from_sheet(sheet: Sheet, role: Role, notes: list[str]) -> Table:
     cells, exact = workbook.read(name)
     source = f"{workbook.path}#{name}" if len(workbook.sheets) > 1 else str(workbook.path)
     above = role.header(cells.head(TOP).rows())
-    return replace(_below_header(source, cells.slice(above), above, notes), exact=exact)
+    return _below_header(source, cells.slice(above), above, exact, notes)
 
 
-def _below_header(source: str, cells: pl.DataFrame, above: int, notes: list[str]) -> Table:
+def _below_header(
+    source: str, cells: pl.DataFrame, above: int, exact: Mapping[str, list[str]], notes: list[str]
+) -> Table:
     if above:
         notes.append(f"The header of {source} is in row {above + 1}; what is above it is skipped.")
-    return tidy(source, cells.row(0) if cells.height else [], cells.slice(1), first_row=above + 2)
+    return tidy(source, cells.row(0) if cells.height else [], cells.slice(1), above + 2, exact)

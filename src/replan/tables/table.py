@@ -34,8 +34,8 @@ class Table:
     """Where reading it leaves remarks. A problem's tables share one list."""
     separator: str | None = None
     """Of a text file."""
-    exact: frozenset[str] = frozenset()
-    """Spellings such as 1.234 that stand for cells stored as numbers, and so are in no doubt."""
+    exact: Mapping[str, list[str]] = field(default_factory=dict)
+    """For each column, the spellings such as 1.234 that are in no doubt, as their cells are stored as numbers."""
     marks: frozenset[str] = frozenset()
     """The decimal marks that the problem's other tables show."""
     twins: frozenset[str] = frozenset()
@@ -64,7 +64,8 @@ class Table:
             # A column that has one of our names, but was passed over for another, keeps its cells under a new one.
             kept = f"{cells.name} (unused)" if folded(cells.name) in taken else cells.name
             columns |= dict.fromkeys([name for name, column in origin.items() if column == cells.name] or [kept], cells)
-        return replace(self, cells=pl.DataFrame([cells.alias(name) for name, cells in columns.items()]))
+        exact = {name: self.exact.get(cells.name, []) for name, cells in columns.items()}
+        return replace(self, cells=pl.DataFrame([cells.alias(name) for name, cells in columns.items()]), exact=exact)
 
     def find(self, name: str) -> str | None:
         if (wanted := folded(name)) in self.twins:
@@ -151,8 +152,8 @@ class Table:
         odd = cells.cast(pl.Float64, strict=False).is_null() & cells.is_not_null()
         pointed = cells.str.contains(".", literal=True).fill_null(False) & ~odd
         doubtful = pointed & cells.str.contains(DOUBTFUL) if pointed.any() else pointed
-        if self.exact:
-            doubtful &= ~cells.is_in(list(self.exact))
+        if exact := self.exact.get(column):
+            doubtful &= ~cells.is_in(exact)
         shown = {"point"} if (pointed & ~doubtful).any() else set()
         if not odd.any() and (shown or not doubtful.any()):
             return cells

@@ -1,5 +1,7 @@
 """From a grid of text to a table: without stray spaces, empty rows or empty columns."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
@@ -9,25 +11,21 @@ from replan.tables.table import Table
 INVISIBLE = r"^[\s\x00\u200b\u200e\u200f\ufeff]+|[\s\x00\u200b\u200e\u200f\ufeff]+$"
 
 
-def tidy(source: str, header: Row, cells: pl.DataFrame, first_row: int) -> Table:
-    """Trim the text, and leave out empty rows and nameless empty columns."""
+def tidy(source: str, header: Row, cells: pl.DataFrame, first_row: int, exact: Mapping[str, list[str]]) -> Table:
+    """Trim the text, and leave out empty rows and nameless empty columns. `exact` goes by the names in `cells`."""
     columns: dict[str, pl.Series] = {}
-    twins, filled = set(), np.zeros(cells.height, bool)
-    for number, (given, column) in enumerate(zip(_trimmed(pl.Series(header, dtype=pl.String)), cells), 1):
-        column, name = _trimmed(column), (given or f"column {number}").replace("\n", " ")
+    twins, stored, filled = set(), {}, np.zeros(cells.height, bool)
+    for number, (given, raw) in enumerate(zip(_trimmed(pl.Series(header, dtype=pl.String)), cells), 1):
+        column, name = _trimmed(raw), (given or f"column {number}").replace("\n", " ")
         while folded(name) in columns:
             twins.add(folded(name))
             name = f"{name} ({number})"
         if given or column.count():
-            columns[folded(name)] = column.alias(name)
+            columns[folded(name)], stored[name] = column.alias(name), exact.get(raw.name, [])
             filled |= column.is_not_null().to_numpy()
-    cells = pl.DataFrame(list(columns.values()))
-    return Table(
-        source,
-        cells if filled.all() or not columns else cells.filter(filled),
-        np.flatnonzero(filled) + first_row,
-        twins=frozenset(twins),
-    )
+    rows = np.arange(cells.height if columns else 0) + first_row
+    table = Table(source, pl.DataFrame(list(columns.values())), rows, exact=stored, twins=frozenset(twins))
+    return table.only(filled[: len(rows)])
 
 
 def _trimmed(text: pl.Series) -> pl.Series:

@@ -51,17 +51,17 @@ class Workbook:
             notes.append(f"Of {self.path}, the sheet {fitting[0]} is read. For another, give a path such as {other}")
         return (fitting or free)[0]
 
-    def read(self, sheet: str) -> tuple[pl.DataFrame, frozenset[str]]:
-        """The cells from the first row down, and the spellings such as 1.234 that stand for stored numbers."""
-        text, exact = self._load(sheet, "string"), set[str]()
+    def read(self, sheet: str) -> tuple[pl.DataFrame, dict[str, list[str]]]:
+        """The cells from the first row down, and each column's stored numbers that are spelled like 1.234."""
+        text, exact = self._load(sheet, "string"), {}
         columns = [_in_full(*pair) for pair in zip(text, self._load(sheet, "float"))]
-        if any(cells.str.contains(f"{_NO_DATE}|{_NEAR_SECOND}|{DOUBTFUL}").any() for cells in columns):
-            moments, spans = self._load(sheet, "datetime"), self._load(sheet, "duration")
-            for cells, moment in zip(columns, moments):  # Text has no such form, and stored numbers have.
-                exact.update(cells.filter(cells.str.contains(DOUBTFUL) & moment.is_not_null()))
-            columns = [_as_times(*forms) for forms in zip(columns, moments, spans)]
+        if any(cells.str.contains(DOUBTFUL).any() for cells in columns):
+            for cells, truth in zip(columns, self._load(sheet, "boolean")):  # A number has this form, and text has not.
+                exact[truth.name] = cells.filter(cells.str.contains(DOUBTFUL) & truth.is_not_null()).to_list()
+        if any(cells.str.contains(f"{_NO_DATE}|{_NEAR_SECOND}").any() for cells in columns):
+            columns = [_as_times(*pair) for pair in zip(columns, self._load(sheet, "duration"))]
         with damaged(self.path, "workbook"):
-            return _completed(list(map(_as_days, columns)), self._surveys[sheet]), frozenset(exact)
+            return _completed(list(map(_as_days, columns)), self._surveys[sheet]), exact
 
     def _load(self, sheet: str, form: Any, rows: int | None = None) -> pl.DataFrame:
         """Every cell in one form, or null. Each column is named by its number."""
@@ -85,13 +85,13 @@ def _in_full(text: pl.Series, numbers: pl.Series) -> pl.Series:
     return numbers.cast(pl.String).zip_with(cut.fill_null(False) & numbers.is_finite(), text).alias(text.name)
 
 
-def _as_times(text: pl.Series, moments: pl.Series, spans: pl.Series) -> pl.Series:
+def _as_times(text: pl.Series, spans: pl.Series) -> pl.Series:
     """Times without a made-up date, and without the rounding error of a fraction of a day."""
     seconds = (spans.dt.total_milliseconds() + 500) // 1000
     clock = (seconds // 3600).cast(pl.String).str.zfill(2)
     for part in (seconds // 60 % 60, seconds % 60):
         clock = clock + ":" + part.cast(pl.String).str.zfill(2)
-    timed = spans.is_not_null()
+    timed, moments = spans.is_not_null(), text.str.to_datetime("%F %T%.f", strict=False)
     text = moments.dt.round("1s").dt.to_string("%F %T").zip_with(timed & text.str.contains(_NEAR_SECOND), text)
     return clock.zip_with(timed & text.str.contains(_NO_DATE), text).alias(spans.name)
 
@@ -119,4 +119,4 @@ def _completed(columns: list[pl.Series], found: Survey) -> pl.DataFrame:
         if column in grid and 0 <= top < bottom:
             origins[column][top : bottom + 1] = top
     grid |= {column: grid[column].gather(origin) for column, origin in origins.items()}
-    return pl.DataFrame([grid[column].alias(f"c{column}") for column in sorted(grid)])
+    return pl.DataFrame([grid[column].alias(str(column)) for column in sorted(grid)])
