@@ -185,6 +185,17 @@ def test_the_cause_and_the_cure_are_named(tmp_path, text, keywords, message):
         replan.read(write(tmp_path, options=text), **keywords)
 
 
+def test_one_file_as_problem_and_plan_is_mapped_the_same_way(tmp_path):
+    path = write(tmp_path, log="item,Start,Booked,duration\na,9:10,9:00,30\n") / "log.csv"
+    problem = replan.read(path, column={"start": "Booked"})
+    assert replan.check(problem, path) and replan.check(problem, replan.solve(problem).plan)
+
+
+def test_a_plan_without_our_columns_is_never_taken_for_an_empty_one(tmp_path):
+    with pytest.raises(replan.InputError, match="no column named item"):
+        replan.check(write(tmp_path, options="item\na\n", old="case,\nb,\na,late\n"), tmp_path / "old.csv")
+
+
 def test_faults_of_several_rows_columns_and_tables_come_at_once(tmp_path):
     options = "item,start,end,profit,cost\na,5,1,,2\nb,0,1,#DIV/0!,lots\n,0,1,x,1\n"
     write(tmp_path, options=options, budgets="budget,limit\ncost,3\n", conflicts="a,b\na,\n")

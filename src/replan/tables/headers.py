@@ -67,7 +67,11 @@ class Role:
         fits = [self.fit(row) for row in rows]
         if self.name == "conflicts":  # Below a full row, "a" and "b" are more likely items than names.
             fits = [fit * (above < width) for fit, width, above in zip(fits, widths, [0, *widths])]
-        return max(range(len(rows)), key=lambda number: (fits[number], widths[number]), default=0)
+        if any(fits):
+            return max(range(len(rows)), key=lambda number: (fits[number], widths[number]))
+        # Never the last of several rows, which would make the table look empty and so free of faults.
+        filled = [number for number, width in enumerate(widths) if width]
+        return max(filled[:-1] or filled, key=widths.__getitem__, default=0)
 
 
 def checked_columns(column: Any) -> dict[str, str]:

@@ -70,9 +70,11 @@ def date_column(table: Table) -> str | None:
 
 
 def _dates_in(cells: pl.Series) -> dict[str, dict[str, Moment]]:
+    """The readings of one cell for each day."""
     if cells.cast(pl.Float64, strict=False).count() == cells.count():
         return {}
-    texts = cells.filter(cells.str.contains(_LIKELY)).unique(maintain_order=True)
+    texts = cells.filter(cells.str.contains(_LIKELY))
+    texts = texts.filter(texts.str.extract(f"({NUMERIC})").is_first_distinct())
     return {text: forms for text in texts if (forms := readings(text))}
 
 

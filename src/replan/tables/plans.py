@@ -14,7 +14,7 @@ from replan.model.plan import Entries, Picks, Plan
 from replan.model.problem import GONE, Problem
 from replan.tables.budgets import amount_columns
 from replan.tables.habits import Habits
-from replan.tables.headers import Role
+from replan.tables.headers import COLUMNS, Role, folded
 from replan.tables.margins import without_margins
 from replan.tables.sources import load
 from replan.tables.table import Table, lookalike, number_ids
@@ -23,15 +23,10 @@ from replan.tables.times import plan_times
 
 def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> Entries:
     """A plan's rows. An `old` plan must say where each item was, and so may list none twice."""
-    table = load_plan(given, name, Role("plan", problem.column, problem.items.names), problem.source.habits)
-    placed = "resource" in table or len(problem.resources) > 1
+    table = load_plan(given, name, _role(problem), problem.source.habits)
     ids, resources, _ = together(
         lambda: table.distinct_ids("item") if old else table.ids("item"),
-        lambda: (
-            table.need("resource").fill_null("")
-            if placed
-            else pl.Series([problem.resources[0]] * len(table), dtype=pl.String)
-        ),
+        lambda: _resources(table, problem.resources),
         lambda: problem.timing and table.ids("start"),
     )
     item, resource = number_ids(ids, problem.items.names, -1), number_ids(resources, problem.resources, GONE)
@@ -51,18 +46,28 @@ def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> 
 
 
 def load_plan(given: Any, name: str, role: Role, habits: Habits) -> Table:
-    """A plan's table under our column names. One that we wrote has them already."""
+    """A plan's table under our column names. One that we wrote has them already, and has decimal points."""
     table = load(given, name, role, habits, [])
     if not len(table):
-        return Table(
-            table.source, pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)), table.rows
-        )
+        return replace(table, cells=pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)))
     if table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item"):
         table = replace(table, habits=replace(habits, decimal="point"))
-    mapping = {
-        ours: theirs for ours, theirs in role.mapping.items() if not table.find(ours) or f"plan.{ours}" in role.column
-    }
+    mapping = {o: theirs for o, theirs in role.mapping.items() if not table.find(o) or f"plan.{o}" in role.column}
     return without_margins(table.named(role.columns, mapping), role)
+
+
+def _role(problem: Problem) -> Role:
+    """Where the options had a column of our name that was passed over for the user's, a plan's is passed over too."""
+    mapping, columns = Role("plan", problem.column).mapping, set(map(folded, problem.source.cells.columns))
+    passed = {f"plan.{ours}": theirs for ours, theirs in mapping.items() if f"{ours} (unused)" in columns}
+    usable = {key: theirs for key, theirs in passed.items() if folded(theirs) not in COLUMNS["options"]}
+    return Role("plan", {**problem.column, **usable}, problem.items.names)
+
+
+def _resources(table: Table, names: list[str]) -> pl.Series:
+    if "resource" in table or len(names) > 1:
+        return table.need("resource").fill_null("")
+    return pl.repeat(names[0], len(table), dtype=pl.String, eager=True)
 
 
 def _as_listed(ids: pl.Series, numbers: Ints, names: list[str]) -> list[str]:

@@ -12,7 +12,7 @@ from replan.model.errors import InputError, together
 from replan.model.problem import Problem, Timing
 from replan.tables.dates import DAY
 from replan.tables.limits import check_limit
-from replan.tables.ordering import NAMES, date_column, date_order
+from replan.tables.ordering import NAMES, date_order
 from replan.tables.serials import are_fractions, are_serials
 from replan.tables.spans import Spans
 from replan.tables.stamps import BLANK, CLOCK, DATE, NUMBER, Stamps
@@ -75,19 +75,13 @@ def plan_times(table: Table, problem: Problem, timing: Timing, item: Ints, resou
         spans = spans.fractions_as_clock_times()
     spans = (spans.serials_as_dates() if clock.style == "date" else spans).over_midnight()
     if clock.style == "date" and spans.has(CLOCK):
-        of_resource = _only_day(timing.hours_resource, timing.hours_start, len(problem.resources))[
-            np.maximum(resource, -1)
-        ]
+        of_item = _only_day(problem.options.item, timing.start, len(problem.items.names))[item]
+        of_resource = _only_day(timing.hours_resource, timing.hours_start, len(problem.resources))[resource.clip(-1)]
         if "start" not in problem.source and problem.source.find("date"):
             spans = spans.on(of_resource)  # The plan's date is then a mere copy of the option's.
-        of_item = _only_day(problem.options.item, timing.start, len(problem.items.names))[item]
         # Where a row's item or resource is gone, its day makes no difference.
-        spans = (
-            spans.on(spans.days())
-            .on(of_item)
-            .on(of_resource)
-            .on(np.where((item < 0) | (resource < 0), first // DAY * DAY, np.nan))
-        )
+        any_day = np.where((item < 0) | (resource < 0), first // DAY * DAY, np.nan)
+        spans = spans.on(spans.days()).on(of_item).on(of_resource).on(any_day)
     _one_clock([spans.start, spans.end], clock)
     return spans.start.universal, spans.end.universal
 
@@ -97,13 +91,10 @@ def _dated(hours: Spans, slots: Spans, resource_of_row: Ints) -> Spans:
     days = hours.days()
     if not slots.has(CLOCK) or slots.has(DATE) or np.isnan(days).all():
         return hours.on(days)
-    if np.isnan(
-        _only_day(resource_of_row, days, int(resource_of_row.max()) + 1)[resource_of_row[~np.isnan(days)]]
-    ).any():
+    only = _only_day(resource_of_row, days, int(resource_of_row.max()) + 1)[resource_of_row]
+    if (np.isnan(only) & ~np.isnan(days)).any():
         raise InputError(f"{slots.table.source}: its clock times need a column date, as the opening hours have several")
-    hours.table.note(
-        f"The column {date_column(hours.table)} of {hours.table.source} is not used, as the options have no dates."
-    )
+    hours.table.note(f"The column date of {hours.table.source} is not used, as the options have no dates.")
     return hours
 
 
