@@ -79,7 +79,7 @@ def test_the_flag_leaves_stored_numbers_and_our_own_plans_alone(tmp_path):
     options = {"item": ["a"], "start": [1.125], "duration": [2], "profit": ["1.125"]}
     problem = replan.Problem.from_tables(options, decimal="comma")
     verdict = replan.check(problem, write(tmp_path, plan="item,start\na,1.125\n") / "plan.csv")
-    assert verdict and verdict.profit == 1125
+    assert verdict and verdict.profit == 1125 and replan.check(problem, [{"item": "a", "start": "1.125"}])
 
 
 def test_currencies_are_not_mixed(tmp_path):

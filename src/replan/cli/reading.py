@@ -33,7 +33,10 @@ class Reading:
     covers: TableFile = None
     date_order: Annotated[
         str | None,
-        Option(metavar="ORDER", help="For dates such as 01/02/2026: day-first, month-first or year-first."),
+        Option(
+            metavar="ORDER",
+            help="For 01/02/03: day-first, month-first or year-first. For numbers as dates: serial or none.",
+        ),
     ] = None
     decimal: Annotated[
         str | None, Option(metavar="point|comma", help="The decimal mark, for numbers such as 1.234.")

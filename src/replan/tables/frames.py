@@ -100,7 +100,7 @@ def _texts(cells: Iterable[Any], exact: list[str]) -> pl.Series:
     if isinstance(cells, pl.Series):
         if cells.dtype.is_float() or cells.dtype.is_decimal():
             text = cells.cast(pl.String).str.strip_suffix(".0")
-            exact.extend(text.filter(text.str.contains(DOUBTFUL)).unique())
+            exact.extend(text.filter(text.str.contains(DOUBTFUL)).unique(maintain_order=True))
             return text
         if cells.dtype.is_integer() or cells.dtype in (pl.String, pl.Boolean, pl.Categorical, pl.Enum, pl.Date):
             return cells.cast(pl.String)

@@ -44,7 +44,7 @@ def load_tables(
         _note_near_misses(tables["resources"], ("start", "end"))
     # Files with semicolons come from one source, so that each may show the decimal mark for the others.
     alike = [name for name, table in tables.items() if table.separator == ";"]
-    marks = frozenset(mark for name in alike for mark in marks_in(tables[name].cells))
+    marks = tuple(sorted({mark for name in alike for mark in marks_in(tables[name].cells)}))
     return tables | {name: replace(tables[name], marks=marks) for name in alike}
 
 

@@ -1,6 +1,7 @@
 """Plans: from a table to entries, and from the solver's picks to a table."""
 
 import contextlib
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -50,7 +51,8 @@ def load_plan(given: Any, name: str, role: Role, habits: Habits) -> Table:
     table = load(given, name, role, habits, [])
     if not len(table):
         return replace(table, cells=pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)))
-    if table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item"):
+    as_ours = table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item")
+    if as_ours or not isinstance(given, str | os.PathLike):
         table = replace(table, habits=replace(habits, decimal="point"))
     mapping = {o: theirs for o, theirs in role.mapping.items() if not table.find(o) or f"plan.{o}" in role.column}
     return without_margins(table.named(role.columns, mapping), role)

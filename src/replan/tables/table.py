@@ -36,9 +36,9 @@ class Table:
     """Of a text file."""
     exact: Mapping[str, list[str]] = field(default_factory=dict)
     """For each column, the spellings such as 1.234 that are in no doubt, as their cells are stored as numbers."""
-    marks: frozenset[str] = frozenset()
+    marks: tuple[str, ...] = ()
     """The decimal marks that the problem's other tables show."""
-    twins: frozenset[str] = frozenset()
+    twins: tuple[str, ...] = ()
     """Names that several columns have. That is an error only if the column is used."""
 
     def __contains__(self, column: str) -> bool:

@@ -24,7 +24,7 @@ def tidy(source: str, header: Row, cells: pl.DataFrame, first_row: int, exact: M
             columns[folded(name)], stored[name] = column.alias(name), exact.get(raw.name, [])
             filled |= column.is_not_null().to_numpy()
     rows = np.arange(cells.height if columns else 0) + first_row
-    table = Table(source, pl.DataFrame(list(columns.values())), rows, exact=stored, twins=frozenset(twins))
+    table = Table(source, pl.DataFrame(list(columns.values())), rows, exact=stored, twins=tuple(sorted(twins)))
     return table.only(filled[: len(rows)])
 
 
