@@ -61,5 +61,5 @@ def _check_mapped(tables: dict[str, Table], key: str, theirs: str) -> None:
 
 def _note_near_misses(table: Table, optional: tuple[str, ...]) -> None:
     for ours in optional:
-        if ours not in table and (near := table.nearest(ours, 0.82)) and near not in COLUMNS["options"]:
+        if ours not in table and (near := table.nearest(ours, 0.87)) and near not in COLUMNS["options"]:
             table.note(f"{table.source} has no column {ours}. If {near} is meant, pass {column_flag(ours, near)}.")
