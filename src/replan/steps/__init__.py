@@ -1,0 +1,28 @@
+"""A safe way from an old assignment to a new one: first an order of single steps, then waves of them."""
+
+from collections import Counter
+from typing import Any
+
+from replan.model.scene import Scene
+from replan.steps.fleet import NOWHERE, Fleet
+from replan.steps.order import best_order
+from replan.steps.waves import waves_of
+
+COLUMNS = ("wave", "action", "item", "from", "to")
+
+
+def steps_of(scene: Scene) -> list[dict[str, Any]]:
+    """The steps as the rows of a table, wave by wave."""
+    fleet = Fleet.of(scene)
+    order = best_order(fleet)
+    hosts = {NOWHERE: None, **dict(enumerate(fleet.hosts))}
+    rows = [
+        (wave, step.action, fleet.names[step.item], hosts[step.source], hosts[step.target])
+        for wave, step in zip(waves_of(fleet, order), order)
+    ]
+    return [dict(zip(COLUMNS, row)) for row in sorted(rows, key=lambda row: row[0])]
+
+
+def counts(steps: list[dict[str, Any]]) -> dict[str, int]:
+    actions = Counter(step["action"] for step in steps)
+    return {"waves": steps[-1]["wave"] if steps else 0, "parkings": actions["park"], "stops": actions["stop"]}
