@@ -17,7 +17,9 @@ BLOCKERS = 6
 
 
 class Breaker:
-    def __init__(self, backlog: Backlog, rng: Random) -> None:
+    def __init__(self, backlog: Backlog, rng: Random, noise: float) -> None:
+        """`noise`, from 0 to 1, is how far chance may overrule the preferences among equally short ways."""
+        self.noise = noise
         self.backlog, self.floor, self.fleet, self.rng = backlog, backlog.floor, backlog.floor.fleet, rng
         self.scale = self.fleet.old_size.max(axis=0, initial=1)
         self.last_used = np.zeros(len(self.floor.free), np.int64)
@@ -37,7 +39,7 @@ class Breaker:
             # The room that a stop frees goes on to serve other moves, so more is better.
             room = sum(float(np.sum(step.freed / self.scale)) for step in stopped)
             pinned = any(self.fleet.pinned[step.item] for step in stopped)
-            found.append(((pinned, len(stopped), len(steps), -room), steps))
+            found.append(((pinned, len(stopped), len(steps), -room * self.rng.uniform(1 - self.noise, 1)), steps))
         return min(found, key=lambda pair: pair[0])[1]
 
     def commit(self, steps: list[Step]) -> None:
@@ -85,6 +87,10 @@ class Breaker:
         hosts, options = self.floor.spots(item)
         if self.fleet.pinned[item] or not len(hosts):
             return False
-        best = np.argmin(self.last_used[hosts] + self.backlog.awaited[hosts] * (len(self.floor.steps) + 1))
+        best = (
+            self.rng.randrange(len(hosts))
+            if self.rng.random() < self.noise
+            else np.argmin(self.last_used[hosts] + self.backlog.awaited[hosts] * (len(self.floor.steps) + 1))
+        )
         self.floor.take("park", item, int(hosts[best]), self.fleet.option_size[options[best]])
         return True

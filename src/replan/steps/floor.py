@@ -25,7 +25,7 @@ class Floor:
 
     def can_land(self, items: Ints) -> Bools:
         target, label = self.fleet.target[items], self.fleet.label[items]
-        fits = (self.needs(items) <= np.maximum(self.free[target], 0)).all(axis=1)
+        fits = np.all(self.needs(items) <= np.maximum(self.free[target], 0), axis=1)
         for k in np.flatnonzero(fits & (label >= 0) & (self.host[items] != target)):
             fits[k] = target[k] not in self._holders[label[k]]
         return fits

@@ -1,6 +1,7 @@
 """An order in which the steps are safe one at a time: drops, tangled moves, other moves, restarts, adds."""
 
 from collections import Counter
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -10,6 +11,8 @@ from replan.steps.deadlock import Breaker
 from replan.steps.fleet import NOWHERE, Fleet, Step
 from replan.steps.floor import Floor
 
+GLANCE = 256
+"""How many of the items that wait for a host are looked at together."""
 ATTEMPTS = 12
 STEPS_TO_TRY = 1500
 """Further attempts are made while their steps number less than this in all."""
@@ -17,9 +20,9 @@ STEPS_TO_TRY = 1500
 
 def best_order(fleet: Fleet) -> list[Step]:
     """The fewest stops, and then parkings, of a few seeded attempts. The true least is NP-hard to find."""
-    orders = [_attempt(fleet, Random(0))]
+    orders = [_attempt(fleet, 0)]
     while any(_detours(orders[-1])) and len(orders) < ATTEMPTS and sum(map(len, orders)) < STEPS_TO_TRY:
-        orders.append(_attempt(fleet, Random(len(orders))))
+        orders.append(_attempt(fleet, len(orders)))
     return min(orders, key=_detours)
 
 
@@ -28,7 +31,8 @@ def _detours(order: list[Step]) -> tuple[int, int]:
     return actions["stop"], actions["park"]
 
 
-def _attempt(fleet: Fleet, rng: Random) -> list[Step]:
+def _attempt(fleet: Fleet, number: int) -> list[Step]:
+    rng = Random(number)
     floor, source, target = Floor(fleet), fleet.source, fleet.target
     stays = (source == target) & (target != NOWHERE)
     grows, shrinks = (fleet.new_size > fleet.old_size).any(axis=1), (fleet.new_size < fleet.old_size).any(axis=1)
@@ -40,7 +44,7 @@ def _attempt(fleet: Fleet, rng: Random) -> list[Step]:
     makes_room = pending & (source != NOWHERE) & (source < len(fleet.free)) & (~stays | shrinks)
     moves = np.flatnonzero(makes_room).tolist()
     backlog = Backlog(floor, rng.sample(moves, len(moves)))
-    _untangle(backlog, Breaker(backlog, rng))
+    _untangle(backlog, Breaker(backlog, rng, noise=number / ATTEMPTS))
     stopped = [step.item for step in floor.steps if step.action == "stop"]
     last = sorted(np.flatnonzero(pending & ~makes_room).tolist(), key=lambda item: source[item] == NOWHERE)
     for item in [*reversed(backlog.put_off), *stopped, *last]:
@@ -65,20 +69,26 @@ def _land_what_fits(backlog: Backlog, hosts: list[int]) -> None:
     """Starting from the hosts that have gained room, follow the room as each move passes it on."""
     floor = backlog.floor
     while hosts:
-        waiting = np.fromiter(backlog.arriving[hosts[-1]], np.int64)
-        fitting = waiting[floor.can_land(waiting)]
-        if not len(fitting):
+        if (item := _next_onto(backlog, hosts[-1])) is None:
             hosts.pop()
             continue
-        item = next((item for item in fitting[:4].tolist() if _lets_another_land(backlog, item)), int(fitting[0]))
         hosts.append(int(floor.host[item]))
         floor.land(item)
         backlog.follow(floor.steps[-1:])
 
 
+def _next_onto(backlog: Backlog, host: int) -> int | None:
+    """An item that fits on the host now; if there is a choice, one whose room another can use."""
+    line = iter(backlog.arriving[host])
+    while len(waiting := np.fromiter(islice(line, GLANCE), np.int64)):
+        if fitting := waiting[backlog.floor.can_land(waiting)][:4].tolist():
+            return next((item for item in fitting[:-1] if _lets_another_land(backlog, item)), fitting[-1])
+    return None
+
+
 def _lets_another_land(backlog: Backlog, item: int) -> bool:
     floor, source = backlog.floor, int(backlog.floor.host[item])
-    needs = floor.needs(np.fromiter(backlog.arriving[source], np.int64))
+    needs = floor.needs(np.fromiter(islice(backlog.arriving[source], GLANCE), np.int64))
     return bool((needs <= np.maximum(floor.free[source] + floor.size[item], 0)).all(axis=1).any())
 
 
