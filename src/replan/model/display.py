@@ -1,5 +1,53 @@
 """The ways to look at a result."""
 
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from replan.model.frontier import Frontier
+    from replan.report.view import View
+
+PAGE_ENDINGS = (".html", ".htm")
+
 
 class Shown:
-    """The base of `Result` and `Frontier`."""
+    """The base of `Result` and `Frontier`. The plan that a frontier shows is the one at its knee."""
+
+    @property
+    def steps(self) -> list[dict[str, Any]] | None:
+        """A safe way from the old plan to the new, as rows of `wave`, `action`, `item`, `from` and `to`.
+
+        It is None unless this is an update of an assignment that found a plan.
+        """
+        scene = self._view().scene
+        return None if scene is None else scene.steps
+
+    def plot(self, *, frontier: Frontier | None = None) -> Figure:
+        """The page's main charts as a matplotlib figure. With `frontier`, also that curve with this plan on it."""
+        from replan.report.figure import figure_of
+
+        view = self._view(frontier)
+        return figure_of(view.headline, view.leading_charts())
+
+    def write_report(self, path: str | os.PathLike[str], *, frontier: Frontier | None = None) -> None:
+        """Write one self-contained HTML page, whole or not at all. `frontier` is as for `plot`."""
+        from replan.report.page import page
+        from replan.tables.writing import check_target, write_files
+
+        check_target(Path(path), PAGE_ENDINGS)
+        write_files({Path(path): page(self._view(frontier))})
+
+    def _repr_html_(self) -> str:
+        from replan.report.page import fragment
+
+        return fragment(self._view())
+
+    def _view(self, frontier: Frontier | None = None) -> View:
+        from replan.report.view import View
+
+        return View.of(self, frontier)

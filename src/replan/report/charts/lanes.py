@@ -1,0 +1,131 @@
+"""One side of a schedule, drawn as a lane for each resource."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from replan.model.arrays import Bools, Floats, Ints
+from replan.model.problem import Timing
+from replan.report.charts.labels import short
+from replan.report.charts.parts import Area, Line, Panel, box
+from replan.report.charts.sides import FATES, Side, Sides
+from replan.report.charts.timeline import Timeline, span_of
+from replan.report.summary import figure
+
+INSET = 0.12
+"""The share of a lane's height that stays clear on each side."""
+MOST_BARS = 1500
+"""In a panel. Beyond this, or `MOST_STACKED` in a lane, a lane shows its load and not its items."""
+MOST_STACKED = 80
+
+
+@dataclass(frozen=True)
+class Spans:
+    side: Side
+    start: Floats
+    end: Floats
+    demand: Floats
+
+    @staticmethod
+    def of(side: Side, timing: Timing) -> "Spans":
+        """An old row keeps the end that it was planned with. One that has neither end nor option is a moment."""
+        start, written = side.entries.start, side.entries.end
+        end = np.where(written > start, written, start + np.append(timing.duration, 0)[side.option])
+        return Spans(side, start, end, np.append(timing.demand, 1)[side.option])
+
+
+@dataclass(frozen=True)
+class Lanes:
+    sides: Sides
+    timing: Timing
+    timeline: Timeline
+    spans: Spans
+    left: Floats
+    right: Floats
+    """With `left`, each row's position on the timeline."""
+
+    def within(self, lanes: range, left: float, right: float) -> Bools:
+        lane = self.spans.side.lane
+        overlaps = (self.left < right) & ((self.right > left) | (self.left == left))
+        return (lanes.start <= lane) & (lane < lanes.stop) & overlaps
+
+    def draw(self, panel: Panel, lanes: range) -> None:
+        """Lane k of the range takes the heights from k to k + 1, downwards."""
+        rows = np.flatnonzero(self.within(lanes, *panel.x_range))
+        for top, lane in enumerate(lanes):
+            here = rows[self.spans.side.lane[rows] == lane]
+            panel.areas += self._hours(lane, top, panel.x_range)
+            crowded = len(here) > max(MOST_STACKED, 0 if self.timing.shared else MOST_BARS / len(lanes))
+            if len(here) and (self.timing.shared or crowded):
+                self._stack(panel, here, lane, top, by_fate=crowded)
+            else:
+                panel.areas += self._bars(here, top, panel.x_range)
+        panel.lines += [Line("rule", panel.x_range, (y, y)) for y in range(len(lanes) + 1)]
+        breaks = [x for x in self.timeline.edges.tolist() if panel.x_range[0] < x < panel.x_range[1]]
+        panel.lines += [Line("break", (x, x), panel.y_range) for x in breaks]
+
+    def _hours(self, lane: int, top: int, window: tuple[float, float]) -> Iterator[Area]:
+        """The stretches in which the resource is closed today."""
+        own = np.flatnonzero(self.timing.hours_resource == self.sides.resource[lane])
+        if self.sides.resource[lane] >= 0 and not len(own):
+            return
+        own = own[np.argsort(self.timing.hours_start[own])]
+        opens, closes = (
+            self.timeline.position(times[own]) for times in (self.timing.hours_start, self.timing.hours_end)
+        )
+        left = np.clip(np.append(window[0], np.maximum.accumulate(closes)), *window)
+        right = np.clip(np.append(opens, window[1]), *window)
+        seen = right - left > (window[1] - window[0]) / 1000
+        label = "" if self.spans.side is not self.sides.both[-1] else "closed"
+        yield from (box("closed", a, b, top, top + 1, label) for a, b in zip(left[seen], right[seen]))
+
+    def _bars(self, rows: Ints, top: int, window: tuple[float, float]) -> Iterator[Area]:
+        side, turnover = self.spans.side, self.sides.scene.problem.turnover
+        for row in rows.tolist():
+            left, right = max(self.left[row], window[0]), min(self.right[row], window[1])
+            if turnover:
+                yield box("turnover", right, min(right + turnover, window[1]), top + 0.44, top + 0.56)
+            yield box(side.fate[row], left, right, top + INSET, top + 1 - INSET, side.names[row], self._tip(row))
+
+    def _stack(self, panel: Panel, rows: Ints, lane: int, top: int, *, by_fate: bool) -> None:
+        """At each time, what runs is piled up from the lane's floor, so that the pile's height is the load."""
+        side, (first, last) = self.spans.side, panel.x_range
+        cuts = np.unique(np.clip([first, last, *self.left[rows], *self.right[rows]], first, last))
+        cuts = cuts if len(cuts) <= 2 * MOST_STACKED + 2 else np.linspace(first, last, 2 * MOST_STACKED)
+        rows = rows[np.lexsort((-self.right[rows], self.left[rows]))]
+        groups = [rows[side.fate[rows] == fate] for fate in FATES] if by_fate else list(rows[:, None])
+        groups = [group for group in groups if len(group)]
+        piles = np.cumsum([np.zeros(len(cuts) - 1), *(self._load(group, cuts) for group in groups)], axis=0)
+        capacity = self.sides.by_lane(self.timing.capacity)[lane]
+        unit = (1 - 2 * INSET) / (max(capacity, piles.max()) or 1)
+        heights = top + 1 - INSET - unit * piles
+        for group, low, high in zip(groups, heights, heights[1:]):
+            if len(running := np.flatnonzero(low != high)):
+                rises = 1 + np.flatnonzero((np.diff(low) != 0) | (np.diff(high) != 0))
+                corners = np.append(running[0], rises[(running[0] < rises) & (rises <= running[-1])])
+                x, row = cuts[np.append(corners, running[-1] + 1)].tolist(), int(group[0])
+                words = ("", "") if by_fate else (side.names[row], self._tip(row))
+                panel.areas.append(Area(side.fate[row], x, low[corners].tolist(), high[corners].tolist(), *words))
+        if capacity and self.timing.shared:
+            panel.lines.append(Line("capacity", panel.x_range, (top + 1 - INSET - unit * capacity,) * 2))
+
+    def _load(self, rows: Ints, cuts: Floats) -> Floats:
+        """The demand of these rows midway between each two cuts."""
+        middle, demand = (cuts[1:] + cuts[:-1]) / 2, self.spans.demand[rows]
+        begun, ended = (
+            np.bincount(np.searchsorted(middle, times[rows]), demand, len(cuts)) for times in (self.left, self.right)
+        )
+        return np.cumsum(begun - ended)[:-1]
+
+    def _tip(self, row: int) -> str:
+        details, option = (
+            [span_of(self.timing.clock, self.spans.start[row], self.spans.end[row])],
+            self.spans.side.option[row],
+        )
+        if self.timing.shared:
+            details.append(f"demand {figure(self.spans.demand[row])}")
+        if uses := self.sides.scene.problem.uses:
+            things = uses.thing[slice(*np.searchsorted(uses.option, [option, option + 1]))]
+            details += [short(uses.names[thing], 40) for thing in things[:4]]
+        return self.spans.side.tip(row, ", ".join(details))

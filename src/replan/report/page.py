@@ -1,0 +1,122 @@
+"""The page: one file, with no script and nothing to fetch. Its size is bounded, whatever the plan's."""
+
+import secrets
+from collections.abc import Iterator
+from functools import cache
+from html import escape
+from itertools import islice
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+import replan
+from replan.model.result import Result
+from replan.report import listings, summary, svg
+from replan.report.charts.labels import short
+from replan.report.charts.parts import Chart
+from replan.report.charts.styles import STYLES, legend
+from replan.report.listings import Listing
+from replan.report.view import View
+
+CHART_BYTES, TABLE_BYTES = 2_700_000, 750_000
+"""Further charts, and further rows of each table, are added until they take this much."""
+LEGEND_BYTES = 2500
+OPEN_ROWS, MOST_NOTES = 30, 50
+MOST_STEPS = 10_000
+"""With more changes than this, the page does not wait for their steps to be worked out."""
+
+
+class Drawn(NamedTuple):
+    chart: Chart
+    svg: Markup
+
+
+def page(view: View) -> bytes:
+    return _render("page.html", view, "replan", CHART_BYTES, TABLE_BYTES).encode()
+
+
+def fragment(view: View) -> str:
+    """For a notebook: what the page shows without a click."""
+    return _render("report.html", view, f"replan-{secrets.token_hex(4)}", 0, 0)
+
+
+def _render(template: str, view: View, key: str, chart_bytes: int, table_bytes: int) -> str:
+    outcome, chosen, curve = view.outcome, view.chosen, view.curve()
+    leading, further = _drawn(view.charts(), key, chart_bytes)
+    tables = []
+    if chosen is not None and chosen.changes:
+        whole = "--changes FILE" if chosen is outcome else "frontier.knee.changes"
+        tables.append(listings.changes_listing(chosen.changes, whole))
+    elif chosen is not None and chosen.plan:
+        tables.append(listings.plan_listing(chosen.plan))
+    if table_bytes and chosen and len(chosen.changes or ()) <= MOST_STEPS and view.scene and view.scene.steps:
+        tables.append(listings.steps_listing(view.scene.steps))
+    points = listings.points_listing(view.frontier) if view.frontier and curve else None
+    return (
+        _templates()
+        .get_template(template)
+        .render(
+            view=view,
+            key=key,
+            notes=[short(note, 2000) for note in outcome.notes[:MOST_NOTES]],
+            clash={
+                name: [short(entry) for entry in names[:200]]
+                for name, names in (getattr(outcome, "clash", None) or {}).items()
+                if names
+            },
+            curve=curve and Drawn(curve, svg.drawing(curve, key)),
+            points=points and _filled(points, table_bytes),
+            leading=leading,
+            further=further,
+            budgets=[{"name": short(name), **budget} for name, budget in chosen.budgets.items()] if chosen else [],
+            tables=[_filled(table, table_bytes) for table in tables],
+            facts=_facts(view),
+        )
+    )
+
+
+def _drawn(charts: Iterator[Chart], key: str, room: int) -> tuple[list[Drawn], list[Drawn]]:
+    """The leading charts, and as many further ones as there is room for."""
+    leading: list[Drawn] = []
+    further: list[Drawn] = []
+    for chart in charts:
+        drawn = Drawn(chart, svg.drawing(chart, key))
+        room -= len(drawn.svg.encode()) + LEGEND_BYTES
+        if room < 0 and chart.place:
+            break
+        (further if chart.place else leading).append(drawn)
+    return leading, sorted(further, key=lambda drawn: drawn.chart.place or ())
+
+
+def _filled(listing: Listing, room: int) -> dict[str, Any]:
+    first, more = list(islice(listing.rows, OPEN_ROWS)), []
+    for row in listing.rows:
+        if (room := room - len(escape("".join(row)).encode()) - 6 * len(row) - 30 * bool(listing.badges)) < 0:
+            break
+        more.append(row)
+    return {"listing": listing, "first": first, "more": more, "missing": listing.count - len(first) - len(more)}
+
+
+def _facts(view: View) -> list[tuple[str, str]]:
+    """What the rest of the page does not say already."""
+    outcome = view.outcome
+    if isinstance(outcome, Result):
+        return [(label, text) for label, text in summary.facts(outcome) if label not in ("Planned", "Budget", "Change")]
+    least = (
+        []
+        if outcome.change_bound is None
+        else [("Least change", f"no plan changes less than {summary.figure(outcome.change_bound)}")]
+    )
+    return [*least, ("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
+
+
+@cache
+def _templates() -> Environment:
+    loader = PackageLoader("replan.report")
+    templates = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters.update(figure=summary.figure, counted=summary.counted)
+    templates.globals.update(legend=legend, styles=STYLES, svg=svg, version=replan.__version__)
+    return templates

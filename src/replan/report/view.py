@@ -1,0 +1,97 @@
+"""What there is to show of a result or a frontier, whichever way it is then drawn."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import NamedTuple
+
+from replan.model.errors import InputError
+from replan.model.frontier import Frontier, Point
+from replan.model.result import Result
+from replan.model.scene import Scene
+from replan.report import summary
+from replan.report.charts import plan_charts
+from replan.report.charts.curve import curve_chart
+from replan.report.charts.parts import Chart
+from replan.report.summary import counted, figure
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class View:
+    outcome: Result | Frontier
+    frontier: Frontier | None
+    chosen: Result | Point | None
+    """The plan to show."""
+
+    @staticmethod
+    def of(outcome: object, frontier: Frontier | None = None) -> "View":
+        assert isinstance(outcome, Result | Frontier)
+        if frontier is not None and not isinstance(frontier, Frontier):
+            raise InputError(f"frontier must be what replan.frontier returns, not {type(frontier).__name__}")
+        if isinstance(outcome, Frontier):
+            if frontier is not None:
+                raise InputError("a frontier shows its own curve, and takes no other")
+            return View(outcome, outcome, outcome.knee or next(reversed(outcome.points), None))
+        return View(outcome, frontier, None if outcome.plan is None else outcome)
+
+    @property
+    def scene(self) -> Scene | None:
+        return None if self.chosen is None else self.chosen._scene
+
+    @property
+    def headline(self) -> str:
+        if isinstance(self.outcome, Result):
+            return summary.headline(self.outcome)
+        if not isinstance(chosen := self.chosen, Point):
+            return "No plan is possible" if self.outcome.status == "infeasible" else "No plan found"
+        first, last = self.outcome.points[0], self.outcome.points[-1]
+        opening = f"A change of {figure(chosen.change)} earns {figure(chosen.profit)}"
+        if chosen is last:
+            return f"{opening}; no plan was found that earns more"
+        if chosen is first:
+            return f"{opening}; the best plan found takes a change of {figure(last.change)}"
+        share = int(100 * (chosen.profit - first.profit) / (last.profit - first.profit))
+        ends = f"a change of {figure(first.change)} and one of {figure(last.change)}"
+        return f"{opening}: {share}% of the gain between {ends}"
+
+    @property
+    def plan_title(self) -> str:
+        if isinstance(self.chosen, Point):
+            return f"The plan {'at the knee' if self.chosen.knee else 'that earns the most'}, before and after"
+        return "Before and after" if self.scene and self.scene.old else "The plan"
+
+    def tiles(self) -> list[Tile]:
+        chosen, scene = self.chosen, self.scene
+        if chosen is None or scene is None or chosen.profit is None or chosen.bound is None:
+            return []
+        limited = isinstance(chosen, Point) or chosen._aim == "max_change"
+        bound = f"no plan{' within this limit on change' * limited} earns more than {figure(chosen.bound)}"
+        tiles = [Tile("Profit", figure(chosen.profit), bound)]
+        if chosen.change is not None:
+            counts = f"{chosen.added:,} added, {chosen.moved:,} moved, {chosen.dropped:,} dropped"
+            tiles.append(Tile("Change", figure(chosen.change), counts))
+        items = counted(len(scene.problem.items.names), "item")
+        return [*tiles, Tile("Planned", figure(len(scene.plan.names)), f"of {items}")]
+
+    def curve(self) -> Chart | None:
+        if not (self.frontier and self.frontier.points):
+            return None
+        this = self.outcome
+        if isinstance(this, Result) and this.change is not None and this.profit is not None:
+            return curve_chart(self.frontier, (this.change, this.profit))
+        return curve_chart(self.frontier, None)
+
+    def charts(self) -> Iterator[Chart]:
+        return plan_charts(self.scene) if self.scene else iter(())
+
+    def leading_charts(self) -> list[Chart]:
+        """The charts that the page shows without a click."""
+        charts = list(takewhile(lambda chart: chart.place is None, self.charts()))
+        curve = [drawn] if (drawn := self.curve()) else []
+        return curve + charts if self.frontier is self.outcome else charts + curve
