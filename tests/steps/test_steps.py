@@ -52,10 +52,14 @@ def test_an_add_leaves_its_room_to_a_swap_first():
 
 
 def test_a_stopped_item_runs_until_its_room_is_needed():
-    options = [row | {"resource": host} for row in items(x=4, y=4) for host in "ab"] + items(p=2, q=2)
-    steps, _ = replayed(options, hosts(a=4, b=4, c=2, d=2, e=2), SWAP[0] | {"p": "c"}, SWAP[1] | {"p": "d", "q": "c"})
-    waves = {step["action"]: step["wave"] for step in steps}
-    assert waves["start"] - waves["stop"] == 2
+    for seed in range(40):
+        options, resources, old, new, _ = random_case(Random(seed))
+        steps, _ = replayed(options, resources, old, new)
+        arrivals = {(step["wave"], step["to"]) for step in steps}
+        for stop in (step for step in steps if step["action"] == "stop"):
+            assert (stop["wave"] + 1, stop["from"]) in arrivals or (stop["wave"] + 1, "start", stop["item"]) in brief(
+                steps
+            )
 
 
 def test_sums_are_exact():

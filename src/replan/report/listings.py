@@ -1,5 +1,6 @@
 """The page's tables, with every cell as text."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -73,7 +74,7 @@ def points_listing(frontier: Frontier) -> Listing:
     for last, point in zip([None, *points], points):
         rate = figure(float(f"{(point.profit - last.profit) / (point.change - last.change):.3g}")) if last else ""
         figures = _cells([point.change, point.profit, point.bound])
-        gap = f"{-(-1e4 * point.gap // 1) / 100:.2f}%"
+        gap = f"{math.ceil(1e4 * point.gap) / 100:.2f}%"
         rows.append(["knee" * point.knee, *figures, gap, rate, *_cells([point.added, point.moved, point.dropped])])
     title = f"{counted(len(points), 'plan')} on the curve"
     return Listing(title, "", ["", *header], iter(rows), len(rows), "--json", tuple(header))

@@ -41,39 +41,36 @@ def fragment(view: View) -> str:
     return _render("report.html", view, f"replan-{secrets.token_hex(4)}", 0, 0)
 
 
-def _render(template: str, view: View, key: str, chart_bytes: int, table_bytes: int) -> str:
-    outcome, chosen, curve = view.outcome, view.chosen, view.curve()
+def _render(name: str, view: View, key: str, chart_bytes: int, table_bytes: int) -> str:
+    template, curve = _templates().get_template(name), view.curve()
     leading, further = _drawn(view.charts(), key, chart_bytes)
-    tables = []
-    if chosen is not None and chosen.changes:
-        whole = "--changes FILE" if chosen is outcome else "frontier.knee.changes"
-        tables.append(listings.changes_listing(chosen.changes, whole))
-    elif chosen is not None and chosen.plan:
-        tables.append(listings.plan_listing(chosen.plan))
-    if table_bytes and chosen and len(chosen.changes or ()) <= MOST_STEPS and view.scene and view.scene.steps:
-        tables.append(listings.steps_listing(view.scene.steps))
-    points = listings.points_listing(view.frontier) if view.frontier and curve else None
-    return (
-        _templates()
-        .get_template(template)
-        .render(
-            view=view,
-            key=key,
-            notes=[short(note, 2000) for note in outcome.notes[:MOST_NOTES]],
-            clash={
-                name: [short(entry) for entry in names[:200]]
-                for name, names in (getattr(outcome, "clash", None) or {}).items()
-                if names
-            },
-            curve=curve and Drawn(curve, svg.drawing(curve, key)),
-            points=points and _filled(points, table_bytes),
-            leading=leading,
-            further=further,
-            budgets=[{"name": short(name), **budget} for name, budget in chosen.budgets.items()] if chosen else [],
-            tables=[_filled(table, table_bytes) for table in tables],
-            facts=_facts(view),
-        )
+    clash = getattr(view.outcome, "clash", None) or {}
+    return template.render(
+        view=view,
+        key=key,
+        notes=[short(note, 2000) for note in view.outcome.notes[:MOST_NOTES]],
+        clash={sort: short(", ".join(names), 2000) for sort, names in clash.items() if names},
+        curve=Drawn(curve, svg.drawing(curve, key)) if curve else None,
+        points=_filled(listings.points_listing(view.frontier), TABLE_BYTES) if view.frontier else None,
+        leading=leading,
+        further=further,
+        budgets=[{"name": short(name), **row} for name, row in view.chosen.budgets.items()] if view.chosen else [],
+        tables=[_filled(listing, table_bytes) for listing in _listings(view)],
+        facts=_facts(view),
     )
+
+
+def _listings(view: View) -> Iterator[Listing]:
+    chosen, scene = view.chosen, view.scene
+    if chosen is None or scene is None:
+        return
+    if chosen.changes:
+        whole = "--changes FILE" if chosen is view.outcome else "frontier.knee.changes"
+        yield listings.changes_listing(chosen.changes, whole)
+    elif chosen.plan:
+        yield listings.plan_listing(chosen.plan)
+    if len(chosen.changes or ()) <= MOST_STEPS and scene.steps:
+        yield listings.steps_listing(scene.steps)
 
 
 def _drawn(charts: Iterator[Chart], key: str, room: int) -> tuple[list[Drawn], list[Drawn]]:
@@ -103,12 +100,10 @@ def _facts(view: View) -> list[tuple[str, str]]:
     outcome = view.outcome
     if isinstance(outcome, Result):
         return [(label, text) for label, text in summary.facts(outcome) if label not in ("Planned", "Budget", "Change")]
-    least = (
-        []
-        if outcome.change_bound is None
-        else [("Least change", f"no plan changes less than {summary.figure(outcome.change_bound)}")]
-    )
-    return [*least, ("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
+    facts = [("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
+    if outcome.change_bound is not None:
+        facts.insert(0, ("Least change", f"no plan changes less than {summary.figure(outcome.change_bound)}"))
+    return facts
 
 
 @cache

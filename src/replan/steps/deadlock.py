@@ -19,8 +19,8 @@ BLOCKERS = 6
 class Breaker:
     def __init__(self, backlog: Backlog, rng: Random, noise: float) -> None:
         """`noise`, from 0 to 1, is how far chance may overrule the preferences among equally short ways."""
-        self.noise = noise
-        self.backlog, self.floor, self.fleet, self.rng = backlog, backlog.floor, backlog.floor.fleet, rng
+        self.backlog, self.floor, self.fleet = backlog, backlog.floor, backlog.floor.fleet
+        self.rng, self.noise = rng, noise
         self.scale = self.fleet.old_size.max(axis=0, initial=1)
         self.last_used = np.zeros(len(self.floor.free), np.int64)
         self.tries = 0
@@ -87,10 +87,7 @@ class Breaker:
         hosts, options = self.floor.spots(item)
         if self.fleet.pinned[item] or not len(hosts):
             return False
-        best = (
-            self.rng.randrange(len(hosts))
-            if self.rng.random() < self.noise
-            else np.argmin(self.last_used[hosts] + self.backlog.awaited[hosts] * (len(self.floor.steps) + 1))
-        )
+        objection = self.last_used[hosts] + self.backlog.awaited[hosts] * (len(self.floor.steps) + 1)
+        best = self.rng.randrange(len(hosts)) if self.rng.random() < self.noise else int(np.argmin(objection))
         self.floor.take("park", item, int(hosts[best]), self.fleet.option_size[options[best]])
         return True

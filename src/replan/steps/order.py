@@ -19,7 +19,7 @@ STEPS_TO_TRY = 1500
 
 
 def best_order(fleet: Fleet) -> list[Step]:
-    """The fewest stops, and then parkings, of a few seeded attempts. The true least is NP-hard to find."""
+    """The fewest stops, and then parkings, of a few seeded attempts."""
     orders = [_attempt(fleet, 0)]
     while any(_detours(orders[-1])) and len(orders) < ATTEMPTS and sum(map(len, orders)) < STEPS_TO_TRY:
         orders.append(_attempt(fleet, len(orders)))

@@ -12,7 +12,7 @@ from replan.report.charts.scales import number_ticks, padded, percent_ticks
 from replan.report.charts.sides import Sides
 from replan.report.summary import counted, figure
 
-MOST_DOTS, MOST_NAMED = 700, 30
+MOST_DOTS, MOST_NAMED = 250, 30
 """Dots of each style, and items that are named in the chart."""
 
 

@@ -56,7 +56,8 @@ class Lanes:
         for top, lane in enumerate(lanes):
             here = rows[self.spans.side.lane[rows] == lane]
             panel.areas += self._hours(lane, top, panel.x_range)
-            crowded = len(here) > max(MOST_STACKED, 0 if self.timing.shared else MOST_BARS / len(lanes))
+            crowded = len(rows) > MOST_BARS and len(here) > MOST_BARS / len(lanes)
+            crowded |= self.timing.shared and len(here) > MOST_STACKED
             if len(here) and (self.timing.shared or crowded):
                 self._stack(panel, here, lane, top, by_fate=crowded)
             else:

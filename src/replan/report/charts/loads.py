@@ -16,8 +16,8 @@ from replan.steps.sizes import old_sizes
 MOST_ROWS, MOST_ACROSS = 20, 4
 """Resources and dimensions in one chart."""
 MOST_GONE = 3
-MOST_SEGMENTS = 40
-"""On a resource with more items, a bar has one segment for each sort of change."""
+MOST_SEGMENTS = 4000
+"""Beyond this many in all, a bar has a segment for each sort of change, and not for each item."""
 FULLEST = 1.5
 """Bars end here at the latest; the figure beside them does not."""
 
@@ -48,6 +48,7 @@ class Loads:
     def __init__(self, sides: Sides, sizing: Sizing) -> None:
         self.sides, self.sizing, count = sides, sizing, len(sides.lanes)
         self.sizes = [*([old_sizes(sides.scene)] if sides.is_update else []), sizing.size.T[sides.scene.option]]
+        self.itemised = sum(size.size for size in self.sizes) <= MOST_SEGMENTS
         self.margin = margin_for(sides.lanes)
         self.rows = [grouped(side.lane, count) for side in sides.both]
         self.loads = np.zeros((len(sides.both), count, len(sizing.names)))
@@ -86,7 +87,7 @@ class Loads:
             title += f" ({', '.join(short(self.sizing.names[k], 24) for k in dimensions)})"
         tally = sides.tally([np.isin(side.lane, lanes) for side in sides.both])
         caption = "Each bar is a share of the resource's capacity" + ", at today's sizes" * sides.is_update
-        counts = " Figures in the bars count items." * (len(sides.lanes) > MOST_ROWS)
+        counts = " Figures in the bars count items." * (not self.itemised)
         return Chart(f"{title}: {tally}", f"{caption}.{counts}", panels)
 
     def _bar(self, panel: Panel, k: int, lane: int, dimension: int, low: float, high: float) -> None:
@@ -99,10 +100,10 @@ class Loads:
             # A bar says 100% only if it is exactly full.
             percent = np.ceil(100 * load / capacity) if over else np.floor(100 * load / capacity + 1e-9)
             panel.notes.append(Note(f"{percent:.0f}%{' !' * bool(over)}", end, (low + high) / 2, "left", (5, 0), over))
-        x, itemised = 0.0, len(rows) <= MOST_SEGMENTS and len(self.sides.lanes) <= MOST_ROWS
+        x = 0.0
         for fate in FATES:
             group = rows[(side.fate[rows] == fate) & (size[rows] > 0)]
-            if itemised:
+            if self.itemised:
                 parts = [(size[row], side.names[row], side.tip(row, figure(size[row]))) for row in group.tolist()]
             else:
                 parts = [(size[group].sum(), str(len(group)), f"{len(group):,} {fate}")] if len(group) else []
