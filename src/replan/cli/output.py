@@ -4,51 +4,101 @@ import json
 import signal
 import sys
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from replan.cli import INTERRUPTED
+from replan.model.display import PAGE_ENDINGS
 from replan.model.errors import InputError
 
 if TYPE_CHECKING:
-    import polars as pl
-
+    from replan.model.frontier import Frontier
     from replan.model.problem import Problem
     from replan.model.result import Result
+
+
+CURVE_POINTS = 8
+LEAST_CURVE_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
 class PlanFiles:
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan here.")] = None
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a page to share here.")] = None
 
     def __post_init__(self) -> None:
         from replan.tables.writing import check_target
 
-        targets = [path for path in astuple(self) if path]
-        for path in targets:
-            check_target(path)
-        if len({path.resolve() for path in targets}) < len(targets):
-            raise InputError("--out and --changes name the same file")
+        flags: dict[Path, str] = {}
+        for flag, path in asdict(self).items():
+            if path is None:
+                continue
+            if flag == "report":
+                check_target(path, PAGE_ENDINGS)
+            else:
+                check_target(path)
+            if (other := flags.setdefault(path.resolve(), flag)) != flag:
+                raise InputError(f"--{other} and --{flag} name the same file")
 
-    def tables(self, problem: "Problem", result: "Result") -> dict[Path, "pl.DataFrame"]:
-        return {self.out: result.plan.to_polars()} if self.out and result.plan is not None else {}
+    def check(self, problem: "Problem") -> None:
+        """Fail now if a file could not be made for this problem."""
+
+    def curve(self, problem: "Problem", result: "Result", arguments: dict[str, Any]) -> "Frontier | None":
+        """The frontier that the page shows beside the result, which came from these arguments."""
+        return None
+
+    def steps_of(self, result: "Result") -> list[dict[str, Any]] | None:
+        return None
+
+    def contents(self, problem: "Problem", result: "Result", curve: "Frontier | None") -> dict[Path, bytes]:
+        from replan.tables.writing import encode
+
+        files = {self.out: encode(self.out, result.plan.to_polars())} if self.out and result.plan is not None else {}
+        if self.report:
+            from replan.report.page import page
+            from replan.report.view import View
+
+            files[self.report] = page(View.of(result, curve))
+        return files
 
 
 @dataclass(frozen=True)
 class UpdateFiles(PlanFiles):
     changes: Annotated[Path | None, Option(metavar="FILE", help="Write what was added, moved and dropped here.")] = None
+    steps: Annotated[
+        Path | None, Option(metavar="FILE", help="For an assignment: write a safe order of moves here.")
+    ] = None
 
-    def tables(self, problem: "Problem", result: "Result") -> dict[Path, "pl.DataFrame"]:
+    def check(self, problem: "Problem") -> None:
+        if self.steps and problem.kind != "assign":
+            raise InputError(f"--steps is for the assign kind, and this problem's kind is {problem.kind}")
+
+    def curve(self, problem: "Problem", result: "Result", arguments: dict[str, Any]) -> "Frontier | None":
+        if not self.report or result.plan is None or result.stopped == "interrupt":
+            return None
+        from replan.api import frontier
+
+        shared = {name: arguments[name] for name in ("old", "seed", "threads", "progress")}
+        return frontier(problem, points=CURVE_POINTS, time_limit=max(result.seconds, LEAST_CURVE_SECONDS), **shared)
+
+    def steps_of(self, result: "Result") -> list[dict[str, Any]] | None:
+        return result.steps if self.steps else None
+
+    def contents(self, problem: "Problem", result: "Result", curve: "Frontier | None") -> dict[Path, bytes]:
         import polars as pl
 
         from replan.model.changes import change_columns
+        from replan.steps import COLUMNS
+        from replan.tables.writing import encode
 
-        files = super().tables(problem, result)
-        if self.changes and result.plan is not None:
-            files[self.changes] = pl.DataFrame(result.changes, schema=change_columns(problem), infer_schema_length=None)
+        files = super().contents(problem, result, curve)
+        tables = (self.changes, result.changes, change_columns(problem)), (self.steps, self.steps_of(result), COLUMNS)
+        for path, rows, columns in tables:
+            if path and rows is not None:
+                files[path] = encode(path, pl.DataFrame(rows, schema=columns, infer_schema_length=None))
         return files
 
 
@@ -60,22 +110,32 @@ class Display:
     def run(self, files: PlanFiles, command: Callable[..., "Result"], problem: "Problem", **arguments: Any) -> int:
         """Run the command, deliver its result and return the exit status."""
         from replan.report.progress import reporter
-        from replan.tables.writing import write_tables
+        from replan.tables.writing import write_files
 
+        files.check(problem)
         with reporter(quiet=self.quiet) as progress:
             result = command(problem, progress=progress, **arguments)
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # The plan is about to be saved.
-        write_tables(files.tables(problem, result))
-        self.show(result, saved=files.out is not None)
+            # From here on there is a plan to save. Unlike SIG_IGN, this lets a further run listen for Ctrl-C.
+            signal.signal(signal.SIGINT, lambda *_: None)
+            curve = files.curve(problem, result, {**arguments, "progress": progress})
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        write_files(files.contents(problem, result, curve))
+        self.show(result, saved=files.out is not None, steps=files.steps_of(result))
         if result.plan is None and self.quiet and not self.json:
             print(*result.notes, sep="\n", file=sys.stderr)
-        return INTERRUPTED if result.stopped == "interrupt" else 1 if result.plan is None else 0
+        interrupted = any(run is not None and run.stopped == "interrupt" for run in (result, curve))
+        return INTERRUPTED if interrupted else 1 if result.plan is None else 0
 
-    def show(self, outcome: Any, *, saved: bool = False) -> None:
+    def show(self, outcome: Any, *, saved: bool = False, steps: list[dict[str, Any]] | None = None) -> None:
         """`saved` says that the plan went to a file, and so need not be printed."""
+        from replan.steps import counts
+
         if self.json:
-            print(json.dumps(outcome.to_dict(), allow_nan=False))
+            print(json.dumps(outcome.to_dict() | ({} if steps is None else counts(steps)), allow_nan=False))
         elif not self.quiet:
             from replan.report import terminal
+            from replan.report.steps import steps_line
 
             terminal.show(outcome, saved=saved)
+            if steps is not None:
+                print(steps_line(steps))
