@@ -18,6 +18,7 @@ def result_of(problem, old, new, **claims):
     verdict = check(problem, scene.plan, scene.old, scene.option)
     assert verdict.violations == []
     measured = {field.name: getattr(verdict, field.name) for field in fields(verdict) if field.name != "violations"}
+    measured["changes"] = verdict.changes and [row | {"forced": False, "cause": None} for row in verdict.changes]
     usual = {"status": "feasible", "bound": verdict.profit + 1, "guarantee": None, "stopped": "time", "notes": []}
     plan = replan.Plan(pl.DataFrame(new))
     return replan.Result(**{**measured, **usual, **claims}, plan=plan, seconds=1, _scene=scene)

@@ -28,17 +28,17 @@ def test_long_names_are_cut_and_control_codes_spelt_out(tmp_path):
     assert any(text.endswith("xend") for text in page.texts) and max(map(len, page.texts)) < 200
 
 
-def test_forced_changes_and_prices_are_shown_where_known(tmp_path):
+def test_forced_changes_and_prices_are_shown(tmp_path):
     [result] = selections([2])
-    changes = [{**change, "forced": k == 0} for k, change in enumerate(result.changes)]
-    page = page_of(replace(result, changes=changes, budgets={"cost": {"used": 1, "limit": 4, "price": 2.5}}), tmp_path)
-    assert {"forced", "chosen"} <= set(page.texts) and "one more would earn about 2.5" in page.text
-    assert "would earn" not in page_of(replace(result, budgets={"cost": {"used": 1, "limit": 4}}), tmp_path).text
+    changes = [{**change, "forced": k == 0, "cause": "it is required"} for k, change in enumerate(result.changes)]
+    page = page_of(replace(result, changes=changes, prices={"cost": 2.5}), tmp_path)
+    assert {"forced: it is required", "chosen"} <= set(page.texts) and "one more would earn about 2.5" in page.text
+    assert "would earn" not in page_of(replace(result, prices={"cost": None}), tmp_path).text
 
 
 def test_a_frontier_shows_its_points_and_the_plan_at_the_knee(tmp_path):
     page = page_of(frontier_of(selections([0, 2, 8]), knee=1), tmp_path)
-    assert "A change of 2 earns 384: 75% of the gain between a change of 0 and one of 8" in page.text
+    assert "a change of 2 wins 75% of the profit" in page.text
     assert page.tips["knee"] == ["change 2, profit 384, bound 385"] and len(page.tips["point"]) == 2
     assert len(page.tips["added"]) == 2 and "510" in page.texts
 
@@ -52,8 +52,9 @@ def test_no_plan_and_an_empty_plan_have_pages(tmp_path):
     [empty] = selections([0])
     none = replace(empty, status="infeasible", plan=None, profit=None, bound=None, notes=["a < b"], _scene=None)
     assert {"No plan is possible", "a < b"} <= set(page_of(none, tmp_path).texts) and none.steps is None
+    assert "x, y" in page_of(replace(none, clash={"items": ["x", "y"], "limits": []}), tmp_path).texts
     assert "No plan is possible" in page_of(frontier_of([], None), tmp_path).texts
-    assert "0 added, 0 moved, 0 dropped" in page_of(frontier_of([empty], None), tmp_path).texts
+    assert "0 added, 0 moved, 0 dropped" in page_of(frontier_of([empty], 0), tmp_path).texts
 
 
 def test_bad_arguments_write_nothing(tmp_path):

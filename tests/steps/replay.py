@@ -20,11 +20,12 @@ def rows(places):
     return [{"item": item, "resource": host} for item, host in places.items()]
 
 
-def replayed(options, hosts, old, new):
+def replayed(options, hosts, old, new, conflicts=()):
     """The steps from `old` to `new`, which map items to hosts, and their counts, once they have proved safe."""
-    problem = replan.Problem.from_tables(options, resources=hosts)
+    pairs = [{"a": a, "b": b} for a, b in conflicts] or None
+    problem = replan.Problem.from_tables(options, resources=hosts, conflicts=pairs)
     steps = scene_of(problem, rows(old), rows(new)).steps
-    replay(options, hosts, old, new, steps)
+    replay(options, hosts, old, new, steps, conflicts)
     return steps, counts(steps)
 
 

@@ -1,13 +1,11 @@
 from collections import Counter, defaultdict
-from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
-import numpy as np
 import pytest
 
 import replan
-from tests.steps.replay import replay, replayed, rows, scene_of
+from tests.steps.replay import replayed, rows, scene_of
 
 
 def hosts(**capacity):
@@ -51,17 +49,6 @@ def test_an_add_leaves_its_room_to_a_swap_first():
     assert counts == {"waves": 3, "parkings": 0, "stops": 0} and brief(steps)[-1] == (3, "add", "z")
 
 
-def test_a_stopped_item_runs_until_its_room_is_needed():
-    for seed in range(40):
-        options, resources, old, new, _ = random_case(Random(seed))
-        steps, _ = replayed(options, resources, old, new)
-        arrivals = {(step["wave"], step["to"]) for step in steps}
-        for stop in (step for step in steps if step["action"] == "stop"):
-            assert (stop["wave"] + 1, stop["from"]) in arrivals or (stop["wave"] + 1, "start", stop["item"]) in brief(
-                steps
-            )
-
-
 def test_sums_are_exact():
     assert brief(replayed(items(x=0.1, y=0.2), hosts(a=0.3, b=0.3), *SWAP)[0])[-1][0] == 1
     assert replayed(items(x=5_000_000, y=120_000), hosts(a=5_119_995, b=5_119_995), *SWAP)[1]["stops"] == 1
@@ -79,9 +66,9 @@ def test_replicas_do_not_meet_on_the_way():
 
 
 def test_an_item_starts_only_after_its_rival_is_dropped():
-    problem = replace(replan.Problem.from_tables(items(x=1, y=1), resources=hosts(a=9)), conflicts=np.array([[0, 1]]))
     for old, new in ("xy", "yx"):
-        assert brief(scene_of(problem, rows({old: "a"}), rows({new: "a"})).steps) == [(1, "drop", old), (2, "add", new)]
+        steps, _ = replayed(items(x=1, y=1), hosts(a=9), {old: "a"}, {new: "a"}, [("x", "y")])
+        assert brief(steps) == [(1, "drop", old), (2, "add", new)]
 
 
 def test_an_item_that_stays_with_another_size_is_resized_when_there_is_room():
@@ -137,13 +124,13 @@ def random_case(rng):
     return options, resources, old, new, [(a, b) for a, b in conflicts if a != b]
 
 
-def test_random_cases_replay_safely():
+def test_random_cases_replay_safely_and_stop_nothing_before_its_room_is_needed():
     seen = Counter()
     for seed in range(120):
-        options, resources, old, new, conflicts = random_case(Random(seed))
-        problem = replan.Problem.from_tables(options, resources=resources)
-        pairs = np.array([[problem.items.index[item] for item in pair] for pair in conflicts], int).reshape(-1, 2)
-        steps = scene_of(replace(problem, conflicts=pairs), rows(old), rows(new)).steps
-        replay(options, resources, old, new, steps, conflicts)
+        steps, _ = replayed(*random_case(Random(seed)))
         seen.update(step["action"] for step in steps)
+        arrivals = {(step["wave"], step["to"]) for step in steps}
+        for stop in (step for step in steps if step["action"] == "stop"):
+            then = stop["wave"] + 1
+            assert (then, stop["from"]) in arrivals or (then, "start", stop["item"]) in brief(steps)
     assert min(seen[action] for action in ("drop", "move", "add", "park", "stop", "start")) > 10

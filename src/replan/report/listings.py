@@ -1,16 +1,17 @@
 """The page's tables, with every cell as text."""
 
-import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from replan.model.frontier import Frontier
 from replan.model.plan import Plan
 from replan.report.charts.labels import short
 from replan.report.steps import steps_line
-from replan.report.summary import counted, figure
+from replan.report.summary import counted, figure, frontier_rows
 from replan.steps import COLUMNS
 
 MOST_COLUMNS = 8
@@ -31,23 +32,18 @@ class Listing:
 
 
 def changes_listing(changes: list[dict[str, Any]], whole: str) -> Listing:
-    places = any(key.startswith("old_") for key in changes[0])
-    forced = "forced" in changes[0]
-
-    def row(change: dict[str, Any]) -> list[str]:
-        ends = (_cells([change.get(f"{side}_resource"), _time(change.get(f"{side}_start"))]) for side in ("old", "new"))
-        why = ["forced" if change["forced"] else "chosen"] if forced else []
-        return [
-            *_cells([change["item"], change["change"]]),
-            *(", ".join(filter(None, end)) for end in ends if places),
-            *why,
-            figure(change["cost"]),
-        ]
-
-    header = ["item", "change", *["from", "to"] * places, *["why"] * forced, "cost"]
-    caption = f"The disturbance forced {sum(change['forced'] for change in changes):,} of them." if forced else ""
-    title = counted(len(changes), "change")
-    return Listing(title, caption, header, map(row, changes), len(changes), whole, ("cost",), "change")
+    columns: dict[str, Callable[[dict[str, Any]], Any]] = {"item": itemgetter("item"), "change": itemgetter("change")}
+    if any(key.startswith("old_") for key in changes[0]):
+        columns |= {"from": partial(_place, "old"), "to": partial(_place, "new")}
+    caption = ""
+    if "forced" in changes[0]:
+        columns["why"] = lambda change: f"forced: {change['cause']}" if change["forced"] else "chosen"
+        caption = f"The disturbance forced {sum(change['forced'] for change in changes):,} of them."
+    columns["cost"] = itemgetter("cost")
+    rows = (_cells(cell(change) for cell in columns.values()) for change in changes)
+    return Listing(
+        counted(len(changes), "change"), caption, list(columns), rows, len(changes), whole, ("cost",), "change"
+    )
 
 
 def plan_listing(plan: Plan) -> Listing:
@@ -69,15 +65,18 @@ def steps_listing(steps: list[dict[str, Any]]) -> Listing:
 
 
 def points_listing(frontier: Frontier) -> Listing:
-    header = ["change", "profit", "bound", "gap", "gain per change", "added", "moved", "dropped"]
-    rows, points = [], frontier.points
-    for last, point in zip([None, *points], points):
-        rate = figure(float(f"{(point.profit - last.profit) / (point.change - last.change):.3g}")) if last else ""
-        figures = _cells([point.change, point.profit, point.bound])
-        gap = f"{math.ceil(1e4 * point.gap) / 100:.2f}%"
-        rows.append(["knee" * point.knee, *figures, gap, rate, *_cells([point.added, point.moved, point.dropped])])
-    title = f"{counted(len(points), 'plan')} on the curve"
-    return Listing(title, "", ["", *header], iter(rows), len(rows), "--json", tuple(header))
+    header, *rows = frontier_rows(frontier)
+    counts = ["added", "moved", "dropped"]
+    cells = (
+        [knee, *row, *_cells(getattr(point, name) for name in counts)]
+        for (*row, knee), point in zip(rows, frontier.points)
+    )
+    title, figures = f"{counted(len(rows), 'plan')} on the curve", (*header[:-1], *counts)
+    return Listing(title, "", ["", *figures], cells, len(rows), "frontier.points", figures)
+
+
+def _place(side: str, change: dict[str, Any]) -> str:
+    return ", ".join(filter(None, _cells([change.get(f"{side}_resource"), _time(change.get(f"{side}_start"))])))
 
 
 def _time(value: Any) -> Any:

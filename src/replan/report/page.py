@@ -44,17 +44,19 @@ def fragment(view: View) -> str:
 def _render(name: str, view: View, key: str, chart_bytes: int, table_bytes: int) -> str:
     template, curve = _templates().get_template(name), view.curve()
     leading, further = _drawn(view.charts(), key, chart_bytes)
-    clash = getattr(view.outcome, "clash", None) or {}
+    clash = view.outcome.clash or {}
+    prices = view.outcome.prices if isinstance(view.outcome, Result) else {}
+    budgets = view.chosen.budgets if view.chosen else {}
     return template.render(
         view=view,
         key=key,
         notes=[short(note, 2000) for note in view.outcome.notes[:MOST_NOTES]],
         clash={sort: short(", ".join(names), 2000) for sort, names in clash.items() if names},
         curve=Drawn(curve, svg.drawing(curve, key)) if curve else None,
-        points=_filled(listings.points_listing(view.frontier), TABLE_BYTES) if view.frontier else None,
+        points=_filled(listings.points_listing(view.frontier), TABLE_BYTES) if view.frontier and curve else None,
         leading=leading,
         further=further,
-        budgets=[{"name": short(name), **row} for name, row in view.chosen.budgets.items()] if view.chosen else [],
+        budgets=[{"name": short(name), "price": prices.get(name), **row} for name, row in budgets.items()],
         tables=[_filled(listing, table_bytes) for listing in _listings(view)],
         facts=_facts(view),
     )

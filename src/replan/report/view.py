@@ -37,7 +37,7 @@ class View:
         if isinstance(outcome, Frontier):
             if frontier is not None:
                 raise InputError("a frontier shows its own curve, and takes no other")
-            return View(outcome, outcome, outcome.knee or next(reversed(outcome.points), None))
+            return View(outcome, outcome, outcome.knee)
         return View(outcome, frontier, None if outcome.plan is None else outcome)
 
     @property
@@ -48,22 +48,12 @@ class View:
     def headline(self) -> str:
         if isinstance(self.outcome, Result):
             return summary.headline(self.outcome)
-        if not isinstance(chosen := self.chosen, Point):
-            return "No plan is possible" if self.outcome.status == "infeasible" else "No plan found"
-        first, last = self.outcome.points[0], self.outcome.points[-1]
-        opening = f"A change of {figure(chosen.change)} earns {figure(chosen.profit)}"
-        if chosen is last:
-            return f"{opening}; no plan was found that earns more"
-        if chosen is first:
-            return f"{opening}; the best plan found takes a change of {figure(last.change)}"
-        share = int(100 * (chosen.profit - first.profit) / (last.profit - first.profit))
-        ends = f"a change of {figure(first.change)} and one of {figure(last.change)}"
-        return f"{opening}: {share}% of the gain between {ends}"
+        return summary.frontier_headline(self.outcome)
 
     @property
     def plan_title(self) -> str:
         if isinstance(self.chosen, Point):
-            return f"The plan {'at the knee' if self.chosen.knee else 'that earns the most'}, before and after"
+            return "The plan at the knee, before and after"
         return "Before and after" if self.scene and self.scene.old else "The plan"
 
     def tiles(self) -> list[Tile]:

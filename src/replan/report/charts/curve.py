@@ -26,7 +26,7 @@ def curve_chart(frontier: Frontier, marked: tuple[float, float] | None) -> Chart
             panel.notes.append(Note("knee", point.change, point.profit, shift=(0, -19), strong=True))
     if marked:
         panel.dots.append(Dot("this", *marked, f"change {figure(marked[0])}, profit {figure(marked[1])}"))
-        panel.notes.append(Note("this plan", *marked, shift=(0, 19), strong=True))
+        panel.notes.append(Note("this plan", *marked, "left", (9, 13), strong=True))
     caption = "Each point is the best plan found within that much change."
-    knee = " Past the knee, more change buys less than it does on average." * (frontier.knee is not None)
+    knee = " Past the knee, more change buys less than it does on average." * (frontier.knee is not points[-1])
     return Chart("What more change buys", caption + knee, [panel])
