@@ -48,7 +48,7 @@ SUITE = [
     Entry("slots 1000", 10, 0.003, max_change=150),
     Entry("slots 10000", 0.6, 0.005, max_change=1500),
     Entry("windows 1000", 0.6, 0.02, max_change=150),
-    Entry("surgeons 1000", 10, None),
+    Entry("surgeons 1000", 10, 0.03),
     Entry("slots 100", 3, None, shortfall=0.003),
     Entry("windows 100", 3, None, shortfall=0.003),
     Entry("satnet-W10", 6, 0.015, shortfall=0.005),

@@ -1,6 +1,7 @@
 """The public functions. They check their arguments and hand over to the tables, the engine and the checker."""
 
 import difflib
+import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -42,7 +43,7 @@ def solve(
     `oracle` names the solver behind the worst-case guarantee. Ctrl-C ends the run early with the best plan so far.
     """
     settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
-    problem = _problem(problem, budget, turnover)
+    problem = _problem(problem, None, budget, turnover)
     settings.check_kind(problem.kind)
     from replan.engine import solve as engine
     from replan.engine.run import running
@@ -78,7 +79,7 @@ def update(
         raise InputError("give either keep or max_change, not both")
     keep = None if keep is None else share("keep", keep)
     max_change = None if max_change is None else amount("max_change", max_change)
-    problem = _problem(problem, budget, turnover)
+    problem = _problem(problem, old, budget, turnover)
     settings.check_kind(problem.kind)
     problem, entries = _with_old(problem, old)
     from replan.engine.keep import update_keeping
@@ -112,7 +113,7 @@ def frontier(
     """
     settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
     points = min(whole("points", points, 2), 1000)
-    problem, entries = _with_old(_problem(problem, budget, turnover), old)
+    problem, entries = _with_old(_problem(problem, old, budget, turnover), old)
     settings.check_kind(problem.kind)
     from replan.engine import frontier as engine
     from replan.engine.run import running
@@ -135,7 +136,7 @@ def explain(
 ) -> Explanation:
     """Why `item` is out of `plan`, and what forcing it in would displace and cost. Pinned items stay where they are."""
     settings = Settings.checked(time_limit, 0, seed, threads, "auto", 0.01, progress)
-    problem, item = _problem(problem, budget, turnover), str(item).strip()
+    problem, item = _problem(problem, plan, budget, turnover), str(item).strip()
     if item not in problem.items.index:
         near = difflib.get_close_matches(item, problem.items.names[:20_000], 1)
         raise InputError(f"the problem has no item {item!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
@@ -160,17 +161,23 @@ def check(
     turnover: float | None = None,
 ) -> Verdict:
     """List every rule that a plan breaks, with its profit, and its change from `old` if that is given."""
-    problem = _problem(problem, budget, turnover)
-    before = None if old is None else read_plan(problem, old, "the old plan", old=True)
-    return checker.check(problem, read_plan(problem, plan, "the plan"), before)
+    problem = _problem(problem, plan if old is None else old, budget, turnover)
+    problem, before = (problem, None) if old is None else _with_old(problem, old)
+    entries = read_plan(problem, plan, "the plan")
+    return replace(checker.check(problem, entries, before), notes=[*dict.fromkeys(problem.notes + entries.notes)])
 
 
-def _problem(problem: Problem | PathLike, budget: Mapping[str, float] | None, turnover: float | None) -> Problem:
-    return with_turnover(with_limits(problem if isinstance(problem, Problem) else read(problem), budget), turnover)
+def _problem(
+    problem: Problem | PathLike, plan: Any, budget: Mapping[str, float] | None, turnover: float | None
+) -> Problem:
+    """If the problem has yet to be read, the dates in the plan's file may settle how."""
+    if not isinstance(problem, Problem):
+        problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None)
+    return with_turnover(with_limits(problem, budget), turnover)
 
 
 def _with_old(problem: Problem, old: Any) -> tuple[Problem, Entries]:
     entries = read_plan(problem, old, "the old plan", old=True)
-    if len(entries.item) and not (entries.item >= 0).any():
-        problem = replace(problem, notes=(*problem.notes, "The old plan shares no item with the problem."))
-    return problem, entries
+    strangers = bool(len(entries.item) and not (entries.item >= 0).any())
+    notes = (*problem.notes, *entries.notes, *["The old plan shares no item with the problem."] * strangers)
+    return replace(problem, notes=notes), entries

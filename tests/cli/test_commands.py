@@ -26,6 +26,7 @@ def test_json_is_all_that_is_printed(run, tmp_path):
     done = run("solve", "tiny.csv", "--json", "--out", "plan.csv", "--budget", "cost=4")
     answer = json.loads(done.stdout)
     assert done.returncode == 0 and answer.pop("seconds") >= 0 and 0.32 < answer.pop("guarantee") < 0.34
+    assert answer.pop("prices")["cost"] >= 0
     budgets = {"cost": {"used": 4, "limit": 4}}
     assert answer == {
         "status": "optimal",
@@ -35,6 +36,7 @@ def test_json_is_all_that_is_printed(run, tmp_path):
         "gap": 0,
         "budgets": budgets,
         "stopped": "gap",
+        "clash": None,
         "notes": [],
     }
     assert (tmp_path / "plan.csv").read_text() == "item,start,end,profit,cost\n[bold]a,1,5,3,2\nb,5,6,2,2\n"
@@ -46,10 +48,10 @@ def test_an_update_reads_at_a_glance(run, tmp_path):
     assert "The best possible profit, with 3 changes; no plan does this with fewer\n" in done.stdout
     assert "[bold]a" in done.stdout
     assert (tmp_path / "changes.csv").read_text().splitlines() == [
-        "item,change,cost,old_start,new_start",
-        "c,dropped,1,4,",
-        "b,moved,1,9,5",
-        "[bold]a,added,1,,1",
+        "item,change,cost,old_start,new_start,forced,cause",
+        "c,dropped,1,4,,false,",
+        "b,moved,1,9,5,true,its old place is no longer allowed",
+        "[bold]a,added,1,,1,false,",
     ]
 
 

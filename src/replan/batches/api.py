@@ -68,7 +68,7 @@ def batch(
     folder.prepare(sources, [old, *sources.values(), *(v for v in reading.values() if isinstance(v, os.PathLike))])
 
     def job(source: Source) -> Job:
-        problem = source if isinstance(source, Problem) else read(source, **reading)
+        problem = source if isinstance(source, Problem) else read(source, **{"old": old, **reading})
         return Job.of(with_turnover(with_limits(problem, budget), turnover), old, settings)
 
     hands = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)

@@ -34,7 +34,7 @@ def update(
 ) -> None:
     """Re-plan with the least change."""
     aim = {"old": old, "keep": keep, "max_change": max_change}
-    raise Exit(display.run(files, replan.update, reading.read(problem), **aim, **tuning.keywords()))
+    raise Exit(display.run(files, replan.update, reading.read(problem, old), **aim, **tuning.keywords()))
 
 
 def check(
@@ -46,7 +46,7 @@ def check(
     display: Display,
 ) -> None:
     """List every rule that a plan breaks."""
-    verdict = replan.check(reading.read(problem), plan, old)
+    verdict = replan.check(reading.read(problem, old or plan), plan, old)
     display.show(verdict)
     raise Exit(0 if verdict else 1)
 
@@ -68,7 +68,7 @@ def explain(
     if out:
         check_target(out)
     with reporter(quiet=display.quiet) as progress:
-        answer = replan.explain(reading.read(problem), plan, item, progress=progress, **effort.keywords())
+        answer = replan.explain(reading.read(problem, plan), plan, item, progress=progress, **effort.keywords())
     if out and answer.plan is not None:
         answer.plan.write(out)
     display.show(answer)

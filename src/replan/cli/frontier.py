@@ -12,8 +12,9 @@ import replan
 from replan.cli import INTERRUPTED
 from replan.cli.cluster import Cluster
 from replan.cli.flags import Old, Tuning
-from replan.cli.output import Display
+from replan.cli.output import Display, Report
 from replan.cli.reading import ProblemPath, Reading
+from replan.model.display import PAGE_ENDINGS
 
 
 def frontier(
@@ -22,6 +23,7 @@ def frontier(
     old: Old,
     points: Annotated[int, Option(metavar="N", help="The most plans on the curve.")] = 12,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="Write the plans and frontier.csv here.")] = None,
+    report: Report = None,
     cluster: Cluster,
     reading: Reading,
     tuning: Tuning,
@@ -30,22 +32,31 @@ def frontier(
     """Show what each further change buys."""
     from replan.report.progress import reporter
     from replan.tables.folders import make_folder
-    from replan.tables.writing import write_tables
+    from replan.tables.writing import check_target, encode, write_files
 
-    loaded = reading.read(problem)
+    loaded = reading.read(problem, old)
     if out:
         make_folder(out)
+    if report:
+        check_target(report, PAGE_ENDINGS)
     with cluster.executor() as executor, reporter(quiet=display.quiet) as progress:
         curve = replan.frontier(loaded, old, points=points, executor=executor, progress=progress, **tuning.keywords())
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The plans are about to be saved.
     plans = {out / f"plan-{k:02}.csv": point.plan.to_polars() for k, point in enumerate(curve.points, 1) if out}
     figures = curve.to_dict([str(path) for path in plans])
+    files = {path: encode(path, table) for path, table in plans.items()}
     if out and plans:
         import polars as pl
 
-        rows = [{**point, "plan": path.name} for point, path in zip(figures["points"], plans)]
-        tables = {**plans, out / "frontier.csv": pl.DataFrame(rows, infer_schema_length=None).drop("budgets")}
-        write_tables(tables)
+        rows = [{**point, "budgets": None, "plan": path.name} for point, path in zip(figures["points"], plans)]
+        table = pl.DataFrame(rows, infer_schema_length=None).drop("budgets")
+        files[out / "frontier.csv"] = encode(out / "frontier.csv", table)
+    if report:
+        from replan.report.page import page
+        from replan.report.view import View
+
+        files[report] = page(View.of(curve))
+    write_files(files)
     if display.json:
         print(json.dumps(figures, allow_nan=False))
     elif display.quiet and not curve.points:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from replan.model.result import Result
 
 
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page to share here.")]
 CURVE_POINTS = 8
 LEAST_CURVE_SECONDS = 0.5
 
@@ -27,7 +28,7 @@ LEAST_CURVE_SECONDS = 0.5
 @dataclass(frozen=True)
 class PlanFiles:
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan here.")] = None
-    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a page to share here.")] = None
+    report: Report = None
 
     def __post_init__(self) -> None:
         from replan.tables.writing import check_target

@@ -12,6 +12,7 @@ import replan
 from replan.cli import INTERRUPTED
 from replan.model.errors import InputError
 from replan.samples import NAMES, sample
+from replan.tables.folders import make_folder
 
 SAMPLE_HELP = f"One of: {', '.join(NAMES)}."
 
@@ -49,10 +50,7 @@ def _make_room(paths: Collection[Path]) -> None:
     if taken := [path for path in paths if os.path.lexists(path)]:
         raise InputError(f"{taken[0]}: the file exists already; choose another place")
     for path in paths:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{path.parent}: the folder cannot be made ({error.strerror})") from None
+        make_folder(path.parent)
 
 
 def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "theatres") -> None:

@@ -79,7 +79,7 @@ def _cache_folder() -> Path | None:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"@kernel" in source or (b"(NamedTuple)" in source and path.parent.name != "tables"):
+        if b"@kernel" in source or (b"(NamedTuple)" in source and {"core", "kinds"} & {*path.parts[-3:]}):
             digest.update(source)
     try:
         folder = _cache_root() / digest.hexdigest()[:16]

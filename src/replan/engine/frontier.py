@@ -14,7 +14,7 @@ from replan.batches import parcels
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
 from replan.core.volume import Prices
-from replan.engine.outcome import checked, explain_failure, least_change_bound, plan_in, settled_bound, status_of
+from replan.engine.outcome import checked, explain_failure, least_change_bound, settled_bound, status_of
 from replan.engine.run import Run, Setting, running
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
@@ -23,6 +23,7 @@ from replan.model.clock import plain
 from replan.model.frontier import Frontier, Point
 from replan.model.plan import Entries
 from replan.model.problem import Problem
+from replan.tables.plans import plan_of
 
 ENDS, EACH = 1.2, 0.35
 """The work for both ends, and for each point, as shares of that of one `solve`."""
@@ -200,5 +201,5 @@ def _point(run: Run, setting: Setting, old: Entries, corner: Corner, probes: lis
     figures = {
         key: getattr(verdict, key) for key in ("change", "profit", "added", "moved", "dropped", "budgets", "changes")
     }
-    plan = plan_in(scene)
+    plan = plan_of(run.stated, scene.plan)
     return Point(bound=_bound(setting, bound, verdict.profit), plan=plan, knee=knee, _scene=scene, **figures)

@@ -10,7 +10,7 @@ from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
 from replan.model import checker
 from replan.model.clock import plain
-from replan.model.plan import Entries, Picks, Plan
+from replan.model.plan import Entries
 from replan.model.result import Result, Status, Verdict
 from replan.model.scene import Scene
 from replan.reasons.clash import find_clash
@@ -77,10 +77,6 @@ def checked(run: Run, setting: Setting, choice: Choice, old: Entries | None) -> 
     return scene, replace(verdict, changes=verdict.changes and with_causes(scene, verdict.changes))
 
 
-def plan_in(scene: Scene) -> Plan:
-    return plan_of(scene.problem, Picks(scene.option, scene.plan.resource, scene.plan.start), scene.plan)
-
-
 def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | None, **figures: Any) -> Result:
     """Stop the clock, and check the plan. `figures` are the result's claims."""
     problem = run.stated
@@ -92,7 +88,11 @@ def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | N
     figures["bound"] = settled_bound(setting, figures["bound"], verdict.profit)
     if figures.get("_aim") == "keep" and figures["status"] == "optimal":
         figures["change_bound"] = verdict.change
+    for budget in problem.budgets:
+        # The tolls may be another plan's. One with room for any two options has no use for more.
+        if budget.limit - verdict.budgets[budget.name]["used"] > 2 * budget.weight.max(initial=0):
+            figures["prices"][budget.name] = 0
     measured = {
         key: getattr(verdict, key) for key in ("profit", "budgets", "change", "added", "moved", "dropped", "changes")
     }
-    return Result(plan=plan_in(scene), _scene=scene, **measured, **figures)
+    return Result(plan=plan_of(problem, scene.plan), _scene=scene, **measured, **figures)

@@ -37,13 +37,14 @@ class Verdict(_Figures):
 
     profit: float
     violations: list[str]
+    notes: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return not self.violations
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return self._pick("kind", "profit", "budgets", "violations", "change", "added", "moved", "dropped")
+        return self._pick("kind", "profit", "budgets", "violations", "change", "added", "moved", "dropped", "notes")
 
     def __str__(self) -> str:
         from replan.report.summary import verdict_lines

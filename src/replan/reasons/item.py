@@ -6,7 +6,7 @@ import numpy as np
 
 from replan.core.columns import OldPlaces
 from replan.core.span import Span
-from replan.engine.outcome import budget_prices, checked, plan_in
+from replan.engine.outcome import budget_prices, checked
 from replan.engine.run import Run
 from replan.engine.update import least_then_most, what_remains
 from replan.model import checker
@@ -22,6 +22,7 @@ from replan.reasons.clash import find_clash
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.places import Place
 from replan.reasons.wording import listed, phrase
+from replan.tables.plans import plan_of
 
 SHOWN = 5
 """The places for which an explanation says what is in the way."""
@@ -161,4 +162,4 @@ def _forced_in(
         summary = f"{name} was passed over: other items hold its places, but making room for it would earn more."
         answer = replace(answer, reason="passed over", summary=summary)
     figures = {"profit": after.profit, "profit_change": gain, "change": after.change, "changes": after.changes}
-    return replace(answer, possible=True, plan=plan_in(made), **figures)  # type: ignore[arg-type]
+    return replace(answer, possible=True, plan=plan_of(problem, made.plan), **figures)  # type: ignore[arg-type]

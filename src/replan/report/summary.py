@@ -109,6 +109,7 @@ def verdict_lines(verdict: Verdict) -> list[str]:
         verdict_headline(verdict),
         *_aligned(verdict_facts(verdict)),
         *(f"- {fault}" for fault in verdict.violations),
+        *verdict.notes,
     ]
 
 

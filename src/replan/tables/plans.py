@@ -86,7 +86,7 @@ def entries_of(problem: Problem, picks: Picks) -> Entries:
     return Entries(names, item, resources, picks.resource, picks.start, end, problem.options.others[picks.option, :])
 
 
-def plan_of(problem: Problem, picks: Picks, entries: Entries) -> Plan:
+def plan_of(problem: Problem, entries: Entries) -> Plan:
     columns = [pl.Series("item", entries.names, pl.String)]
     if problem.resources != [""]:
         columns.append(pl.Series("resource", entries.resource_names, pl.String))
