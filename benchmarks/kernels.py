@@ -8,6 +8,6 @@ from replan.engine.warmup import warm_up
 if __name__ == "__main__":
     for folder in sys.argv[1:]:
         try:
-            warm_up(replan.read(folder).family, lambda: print("Compiling replan's kernels.", file=sys.stderr))
+            warm_up(replan.read(folder), lambda: print("Compiling replan's kernels.", file=sys.stderr))
         except replan.InputError:
             continue  # Its runs will say why.

@@ -55,7 +55,7 @@ def test_annealing_keeps_its_books(name):
 def test_every_sample_replans_alike_on_any_threads_and_compiles_nothing_late(name, brief_runs):
     chosen = sample(name)
     before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))
-    warm_up(before.family, lambda: None)
+    warm_up(before, lambda: None)
     with event.install_recorder("numba:compile") as recorder:
         first = replan.solve(before)
         second, twin = (replan.update(after, first.plan, keep=chosen.keep, threads=threads) for threads in (1, 3))

@@ -67,6 +67,12 @@ class Columns:
     fewest: int = 0
     """A plan has at least this many columns."""
 
+    def renumbered(self, number: Ints) -> "Columns":
+        """With each item under a new number, which only the kind and the goals know."""
+        required = np.zeros_like(self.required)
+        required[number] = self.required
+        return replace(self, item=number[self.item], required=required)
+
     def with_rewards(self, rewards: Floats) -> "Columns":
         none = np.zeros(len(rewards), bool)
         return replace(
@@ -79,12 +85,19 @@ class Columns:
         )
 
     @staticmethod
-    def of(problem: Problem, old: OldPlaces, can_stay: Bools, can_differ: Bools) -> "Columns":
-        """`can_stay` and `can_differ` say of each option whether it allows the old place, and any other."""
+    def of(problem: Problem, old: OldPlaces, can_stay: Bools, can_differ: Bools, rank: Ints | None = None) -> "Columns":
+        """`can_stay` and `can_differ` say of each option whether it allows the old place, and any other.
+
+        `rank` orders the columns, so that those which a kernel reads together lie together. It holds each option's
+        for its free column, and then each option's for the one that stays.
+        """
         item, pinned = problem.options.item, problem.items.pinned & old.planned
         free, staying = np.flatnonzero(can_differ & ~pinned[item]), np.flatnonzero(can_stay)
         option = np.concatenate([free, staying])
-        free_of, stay_of = np.full((2, len(item)), -1)
-        free_of[free], stay_of[staying] = np.arange(len(free)), np.arange(len(free), len(option))
         stays = np.arange(len(option)) >= len(free)
+        if rank is not None:
+            order = np.argsort(rank[option + stays * len(item)], kind="stable")
+            option, stays = option[order], stays[order]
+        free_of, stay_of = np.full((2, len(item)), -1)
+        free_of[option[~stays]], stay_of[option[stays]] = np.flatnonzero(~stays), np.flatnonzero(stays)
         return Columns(option, item[option], stays, problem.items.required | pinned, free_of, stay_of)

@@ -1,11 +1,11 @@
-"""The conflicts between items, and cliques that cover them."""
+"""The conflicts between items."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import integer, kernel
-from replan.model.arrays import Array, Bools, Ints, distinct, grouped
+from replan.core.jit import kernel
+from replan.model.arrays import Array, Bools, Ints
 
 
 class Lists(NamedTuple):
@@ -16,63 +16,33 @@ class Lists(NamedTuple):
 
 
 def neighbours(conflicts: Ints, items: int) -> Lists:
-    a, b = conflicts.T
-    owner, other = np.divmod(distinct(np.append(a * items + b, b * items + a)), max(items, 1))
-    return Lists(np.append(0, np.cumsum(np.bincount(owner, minlength=items))), other.astype(np.uint32))
+    """For each item, those that it conflicts with, once each."""
+    conflicts = np.require(conflicts, np.int64, "CW")
+    first = np.append(0, np.cumsum(np.bincount(conflicts.ravel(), minlength=items)))
+    graph = Lists(first, np.empty(first[-1], np.uint32))
+    if len(conflicts):
+        _link(conflicts, first.copy(), np.full(items, -1), graph)
+    return Lists(first, graph.entries[: first[-1]])
 
 
-def cliques_of(graph: Lists, weight: Array) -> Lists:
-    """Maximal cliques that cover every conflict. The heavier a neighbour, the sooner it joins one."""
-    items, edges = len(graph.first) - 1, len(graph.entries)
-    owner = np.repeat(np.arange(items), np.diff(graph.first))
-    rank = np.argsort(np.argsort(-weight, kind="stable"))
-    ordered = Lists(graph.first, graph.entries[np.argsort(owner * items + rank[graph.entries])])
-    cliques = Lists(np.zeros(edges // 2 + 2, np.int64), np.zeros(4 * edges + 64, np.uint32))
-    count = grow_cliques(
-        ordered, np.argsort(rank), np.zeros(edges, bool), np.full(items, -1), np.zeros(items, np.int64), cliques
-    )
-    return Lists(cliques.first[: count + 1].copy(), cliques.entries[: cliques.first[count]].copy())
+def inverted(lists: Lists, members: int, order: Ints) -> Lists:
+    """For each member, the lists that it is in, in this order of the lists."""
+    first = np.append(0, np.cumsum(np.bincount(lists.entries, minlength=members)))
+    result = Lists(first, np.empty(first[-1], np.uint32))
+    if first[-1]:
+        _invert(lists, order, first.copy(), result.entries)
+    return result
 
 
-def memberships(cliques: Lists, items: int) -> Lists:
-    """For each item, its cliques."""
-    first, order = grouped(cliques.entries.astype(np.int64), items)
-    return Lists(first, np.repeat(np.arange(len(cliques.first) - 1), np.diff(cliques.first))[order].astype(np.uint32))
+def renumbered(graph: Lists) -> tuple[Lists, Ints]:
+    """The graph with its items in the order of a breadth-first search, and each item's new number.
 
-
-@kernel
-def grow_cliques(graph: Lists, order: Ints, covered: Bools, stamp: Ints, pool: Ints, cliques: Lists) -> int:
-    """Grow a clique from each edge that none covers yet. When space runs short, the last edges stand alone."""
-    first, entries, count, size, clock, left = graph.first, graph.entries, 0, integer(0), 0, len(graph.entries)
-    for item in order:
-        for edge in range(first[item], first[item + 1]):
-            if covered[edge]:
-                continue
-            begin, newest, candidates = size, integer(entries[edge]), 0
-            cliques.entries[size], size = item, size + 1
-            for other in entries[first[item] : first[item + 1]]:
-                pool[candidates], candidates = other, candidates + 1
-            while True:
-                cliques.entries[size], size, clock, kept = newest, size + 1, clock + 1, 0
-                for other in entries[first[newest] : first[newest + 1]]:
-                    stamp[other] = clock
-                for k in range(candidates):
-                    pool[kept] = pool[k]
-                    kept += stamp[pool[k]] == clock
-                candidates = kept
-                if candidates == 0 or size + left + 2 >= len(cliques.entries):
-                    break
-                newest = pool[0]
-            clock += 1
-            for member in cliques.entries[begin:size]:
-                stamp[member] = clock
-            for member in cliques.entries[begin:size]:
-                for other in range(first[member], first[member + 1]):
-                    fresh = stamp[entries[other]] == clock and not covered[other]
-                    covered[other], left = covered[other] | fresh, left - fresh
-            count += 1
-            cliques.first[count] = size
-    return count
+    Neighbours then have close numbers, and so share the processor's cache.
+    """
+    items = len(graph.first) - 1
+    result, number = Lists(np.zeros_like(graph.first), np.empty_like(graph.entries)), np.full(items, -1)
+    _search(graph, number, np.zeros(items, np.int64), result)
+    return result, number
 
 
 def independent(graph: Lists, items: Ints) -> Bools:
@@ -90,3 +60,42 @@ def _take_in_turn(graph: Lists, items: Ints, shut: Bools, taken: Bools) -> None:
             taken[turn] = shut[item] = True
             for other in graph.entries[graph.first[item] : graph.first[item + 1]]:
                 shut[other] = True
+
+
+@kernel
+def _link(conflicts: Ints, free: Ints, seen: Ints, graph: Lists) -> None:
+    for pair in range(len(conflicts)):
+        for side in range(2):
+            item = conflicts[pair, side]
+            graph.entries[free[item]] = conflicts[pair, 1 - side]
+            free[item] += 1
+    size = 0
+    for item in range(len(seen)):
+        begin, graph.first[item] = graph.first[item], size
+        for entry in range(begin, free[item]):
+            other = graph.entries[size] = graph.entries[entry]
+            size, seen[other] = size + (seen[other] != item), item
+    graph.first[-1] = size
+
+
+@kernel
+def _invert(lists: Lists, order: Ints, free: Ints, entries: Array) -> None:
+    for number in order:
+        for member in lists.entries[lists.first[number] : lists.first[number + 1]]:
+            entries[free[member]] = number
+            free[member] += 1
+
+
+@kernel
+def _search(graph: Lists, number: Ints, queue: Ints, result: Lists) -> None:
+    found, root, size = 0, 0, 0
+    for turn in range(len(number)):
+        if turn == found:
+            while number[root] >= 0:
+                root += 1
+            number[root], queue[found], found = found, root, found + 1
+        for other in graph.entries[graph.first[queue[turn]] : graph.first[queue[turn] + 1]]:
+            if number[other] < 0:
+                number[other], queue[found], found = found, other, found + 1
+            result.entries[size], size = number[other], size + 1
+        result.first[turn + 1] = size

@@ -122,6 +122,17 @@ def reprice(market: Market, ledger: Ledger, mood: Mood) -> None:
 
 
 @kernel
+def absorb(market: Market, ledger: Ledger, changes: Ledger, premium: float) -> None:
+    """Add what one thread has changed."""
+    for item in range(len(ledger.copies)):
+        if changes.copies[item]:
+            ledger.copies[item] += changes.copies[item]
+            ledger.ask[item] = asking_price(market, item, ledger.copies[item], premium)
+    for row in range(len(ledger.totals)):
+        ledger.totals[row] += changes.totals[row]
+
+
+@kernel
 def sets_record(market: Market, ledger: Ledger) -> bool:
     """Whether what is placed is a plan, and the best so far. If so, it becomes the one to beat."""
     if ledger.totals[-1] > 0:

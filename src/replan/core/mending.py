@@ -29,7 +29,7 @@ class Mender:
 
     def __init__(self, brief: Brief, choice: Choice) -> None:
         goal = brief.goal
-        self._brief = brief
+        self._brief, self._empty = brief, not len(choice.column) and not brief.span.crew.interrupted
         sizes = goal.sizes(brief.prices.tolls)
         missing = goal.required.sum() - goal.required[goal.item[choice.column]].sum()
         totals = np.append(goal.amounts[choice.column].sum(axis=0), missing)
@@ -43,12 +43,13 @@ class Mender:
         """For each round, the tolls and the share of the columns to offer. Mending may outlast the span."""
         brief, totals = self._brief, self.standing.totals
         tolls, boost, stalls, mends = brief.prices.tolls.copy(), 0.004, 0, 0
+        begun = False
         while stalls < (12 if len(tolls) else 3):
             over, before = totals[:-2] > self.standing.limit, totals.copy()
-            if brief.span.over and (
-                not (over.any() or totals[-1]) or (mends > 0 and brief.span.crew.halted and boost > 50)
-            ):
+            sound, hopeless = not (over.any() or totals[-1]), mends > 0 and brief.span.crew.halted and boost > 50
+            if brief.span.over and ((sound and (begun or not self._empty)) or hopeless):
                 return
+            begun = True
             if over.any() or totals[-1]:
                 if (mends := mends + 1) > 30:
                     return

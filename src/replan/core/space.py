@@ -51,6 +51,11 @@ class Brief:
     span: Span
 
 
+def usual_effort(seconds: float) -> float:
+    """The nominal seconds for a problem of this much work. Large ones settle sooner for their size."""
+    return max(3.0, min(seconds, 6 + seconds / 4))
+
+
 class Finding(NamedTuple):
     choice: Choice | None = None
     bound: float = math.inf
@@ -68,6 +73,8 @@ class Space(Protocol):
     splits: bool
     """One search keeps all threads busy, so the engine runs no others beside it."""
 
+    pricing: float = 4
+    """The paces after which prices are good enough for a first search."""
     core_size: int = 500
     """How many open placements HiGHS gets when plans are recombined."""
     proof_rate: float = 500

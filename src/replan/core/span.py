@@ -6,9 +6,24 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TypeVar
 
+import numpy as np
+
+from replan.model.arrays import Ints
+
 T = TypeVar("T")
+
+
+def even_shares(first: Ints, each: int) -> list[tuple[int, int]]:
+    """Blocks in up to eight ranges of about equal work, for threads to take. `first` sums the work before each block.
+
+    No range has much less than `each`. They depend on the work alone, so that results do not depend on the threads.
+    """
+    total = int(first[-1])
+    parts = 2 ** min(max(total // each, 1).bit_length() - 1, 3)
+    return list(pairwise([0, *np.searchsorted(first, np.arange(1, parts) * total // parts).tolist(), len(first) - 1]))
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 
 from replan.core.columns import Choice
 from replan.core.cooling import Cooling
-from replan.core.market import Ledger, Mood, open_ledger, open_market, reprice, sets_record
+from replan.core.market import Ledger, Mood, absorb, open_ledger, open_market, reprice, sets_record
 from replan.core.space import Brief
 
 
@@ -17,7 +17,9 @@ class Trading(ABC):
     """Sweeps over the blocks under a rising premium, then a polish."""
 
     parts: int
-    """The shares of the blocks that threads can sweep side by side."""
+    """The shares that the blocks are in."""
+    abreast = 2
+    """How many of those are swept side by side. They see each other's moves late, which hurts if they share items."""
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
@@ -26,6 +28,7 @@ class Trading(ABC):
         self.market = open_market(brief.goal, brief.prices.rows, brief.prices.tolls, brief.record, brief.rng)
         # A small problem needs more noise to leave its first few plans behind.
         shake = float(np.clip(4 / brief.goal.items, 0.006, 0.04) * brief.rng.uniform(0.7, 1.5))
+        self._drafts: list[Ledger] = []
         self._cooling = Cooling(self.market, shake)
 
     @abstractmethod
@@ -70,6 +73,8 @@ class Trading(ABC):
         lasts = self.arrange(choice)
         self._ledger = open_ledger(self.brief.goal, self.choice().column)
         self._ledger.totals[-1] += self.clashes
+        # This changes nothing, but has the kernel compiled in a rehearsal, which is too small to be split.
+        absorb(self.market, *[Ledger(*(part[:0] for part in self._ledger))] * 2, 0.0)  # type: ignore[call-arg]
         return lasts
 
     def _advance(self, mood: Mood, times: int) -> bool:
@@ -80,24 +85,30 @@ class Trading(ABC):
         return found
 
     def _sweep_together(self, mood: Mood) -> bool:
-        """One sweep in which each part sees the others' blocks as they were, so the threads' timing cannot matter."""
-        ledger = self._ledger
+        """One sweep. Parts that are abreast see each other's blocks as they were, so their timing cannot matter."""
+        ledger, turns = self._ledger, self.parts // self.abreast
+        while len(self._drafts) < self.abreast:
+            # The padding keeps two threads' totals off one cache line.
+            totals = np.tile(ledger.totals, 8)[: len(ledger.totals)]
+            self._drafts.append(Ledger(ledger.copies.copy(), ledger.ask.copy(), totals))
         reprice(self.market, ledger, mood)
 
-        def sweep_part(part: int) -> tuple[Ledger, float]:
-            # The padding keeps two threads' totals off one cache line.
-            own = Ledger(ledger.copies.copy(), ledger.ask.copy(), np.tile(ledger.totals, 8)[: len(ledger.totals)])
-            _, seconds = self.sweep(part, 0, own, mood)
-            np.subtract(own.copies, ledger.copies, out=own.copies)
-            np.subtract(own.totals, ledger.totals, out=own.totals)
-            return own, seconds
+        def sweep_part(part: int, draft: Ledger) -> float:
+            for own, shared in zip(draft, ledger):
+                own[:] = shared
+            _, seconds = self.sweep(part, 0, draft, mood)
+            np.subtract(draft.copies, ledger.copies, out=draft.copies)
+            np.subtract(draft.totals, ledger.totals, out=draft.totals)
+            return seconds
 
-        for own, seconds in self.span.crew.run([partial(sweep_part, part) for part in range(self.parts)]):
-            np.add(ledger.copies, own.copies, out=ledger.copies)
-            np.add(ledger.totals, own.totals, out=ledger.totals)
-            self.span.spend(seconds / 2)
+        for turn in range(turns):
+            shares = list(zip(range(turn, self.parts, turns), self._drafts))
+            seconds = self.span.crew.run([partial(sweep_part, *share) for share in shares])
+            for _, draft in shares:
+                absorb(self.market, ledger, draft, mood.premium)
+            self.span.spend(1e-4 + sum(seconds) / 2 + 2e-9 * self.abreast * len(ledger.copies))
         placed = ledger.copies > 0
         missing = np.count_nonzero(self.brief.goal.required > placed)
         ledger.totals[-1] = ledger.copies.sum() - np.count_nonzero(placed) + missing
-        self.span.spend(1.2e-4 + 1.5e-8 * len(placed))
+        self.span.spend(1e-8 * len(placed))
         return sets_record(self.market, ledger)

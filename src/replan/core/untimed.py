@@ -25,18 +25,36 @@ class LinearModel:
 
 class UntimedSpace(Space):
     splits = False
+    by_resource = False
+    """The columns are in order of resource. Those for any come last, shuffled."""
 
     def __init__(
-        self, problem: Problem, old: OldPlaces, usable: Bools | bool = True, fits_old: Bools | bool = True
+        self,
+        problem: Problem,
+        old: OldPlaces,
+        usable: Bools | bool = True,
+        fits_old: Bools | bool = True,
+        number: Ints | None = None,
     ) -> None:
-        """`usable` and `fits_old` say of each option whether it can go anywhere at all, and to the old place."""
+        """`usable` and `fits_old` say of each option whether it can go anywhere at all, and to the old place.
+
+        `number` gives the items new numbers, in whose order the columns then are.
+        """
+        self._stated_item = problem.options.item
         options = problem.options
         resource = (
             options.resource if len(problem.resources) > 1 else np.where(options.resource == ANY, 0, options.resource)
         )
         was_on = old.resource[options.item]
         can_stay = (was_on >= 0) & ((resource == ANY) | (resource == was_on)) & usable & fits_old
-        self.columns = Columns.of(problem, old, can_stay, (resource != GONE) & usable & ~(can_stay & (resource != ANY)))
+        can_differ, rank = (resource != GONE) & usable & ~(can_stay & (resource != ANY)), None
+        if self.by_resource:
+            shuffled = len(problem.resources) + np.random.default_rng(0).permutation(len(resource))
+            rank = np.append(np.where(resource == ANY, shuffled, resource), was_on)
+        elif number is not None:
+            rank = np.tile(number[options.item], 2)
+        columns = Columns.of(problem, old, can_stay, can_differ, rank)
+        self.columns = columns if number is None else columns.renumbered(number)
         option = self.columns.option
         self.resource = np.where(self.columns.stays, was_on[option], resource[option])
         """Each column's, or ANY."""
@@ -55,7 +73,7 @@ class UntimedSpace(Space):
 
     def picks(self, choice: Choice) -> Picks:
         option = self.columns.option[choice.column]
-        order = np.flatnonzero(option >= 0)[np.argsort(self.columns.item[choice.column][option >= 0])]
+        order = np.flatnonzero(option >= 0)[np.argsort(self._stated_item[option[option >= 0]])]
         return Picks(option[order], choice.place[order], np.zeros(len(order)))
 
     def credit_stays(self, choice: Choice) -> Choice:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from replan.core.goal import Goal
+from replan.core.jit import kernel
 from replan.core.span import Span
 from replan.model.arrays import Floats, group_max
 
@@ -24,6 +25,10 @@ class Relaxed(NamedTuple):
     weight: Floats
     """Its weight in each row of the goal."""
     seconds: float
+
+
+def summed(parts: list[Relaxed]) -> Relaxed:
+    return Relaxed(*(sum(figures[1:], figures[0]) for figures in zip(*parts)))
 
 
 class Relaxation(Protocol):
@@ -86,34 +91,47 @@ def descend(
     stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
     floor = np.concatenate([relaxation.floor, np.zeros(len(tolls))])
 
-    def evaluate(prices: Floats) -> tuple[float, Floats, Relaxed]:
+    def evaluate(prices: Floats) -> tuple[float, Relaxed]:
         relaxed = relaxation.solve(prices[:own], prices[own:])
-        span.spend(relaxed.seconds + 4e-5 + 1.5e-8 * len(prices))
-        value = relaxed.value + float((prices[own:] * limit).sum())
-        return value, np.concatenate([relaxed.excess, relaxed.weight - limit]), relaxed
+        span.spend(relaxed.seconds + 4e-5 + 6e-9 * len(prices))
+        slope[:own], slope[own:] = relaxed.excess, relaxed.weight - limit
+        return relaxed.value + float((prices[own:] * limit).sum()), relaxed
 
     centre = np.maximum(np.concatenate([rows, tolls]), floor)
-    lowest, direction, best = evaluate(centre)
+    trial, slope, direction, move = (np.zeros(len(centre)) for _ in range(4))
+    lowest, best = evaluate(centre)
     worth = float(sizes.sum())
     aim, misses, rounds = first_aim * worth, 0, 0
+    norm, _ = _turn(centre, floor, metric, slope, 1.0, direction, move)
     while aim > precision * worth and lowest - LEEWAY * centre[own:].sum() >= enough + 0.99 and not span.over:
-        heading = np.where((centre > floor) | (direction > 0), direction, 0.0)
-        move = metric * heading
-        norm = float((move * heading).sum())
         if norm <= 1e-18 * worth:
             aim = 0
             break
         # No toll much more than doubles in a step.
-        length = aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0)))
-        trial = np.maximum(centre + length * move, floor)
-        value, slope, relaxed = evaluate(trial)
+        np.multiply(move, aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0))), trial)
+        np.maximum(np.add(trial, centre, trial), floor, out=trial)
+        value, relaxed = evaluate(trial)
         rounds += 1
-        if value < lowest:
-            if float((slope * move).sum()) >= 0:
-                aim = min(aim * 1.2, 1e6 * worth)
-            centre, lowest, best, misses = trial, value, relaxed, 0
+        if better := value < lowest:
+            centre, trial, lowest, best, misses = trial, centre, value, relaxed, 0
         elif (misses := misses + 1) >= 10:
             aim, misses = aim * 0.66, 0
-        direction += max(0.02, min(0.1, 10 / rounds)) * (slope - direction)
+        norm, agreement = _turn(centre, floor, metric, slope, max(0.02, min(0.1, 10 / rounds)), direction, move)
+        if better and agreement >= 0:
+            aim = min(aim * 1.2, 1e6 * worth)
     rows, tolls = centre[:own], centre[own:]
     return Prices(prove(goal, best, rows, tolls), rows, tolls, settled=aim <= precision * worth)
+
+
+@kernel
+def _turn(
+    centre: Floats, floor: Floats, metric: Floats, slope: Floats, share: float, direction: Floats, move: Floats
+) -> tuple[float, float]:
+    """Blend the slope into the direction, and set the next move. Returns its norm, and how the last one agreed."""
+    norm = agreement = 0.0
+    for row in range(len(centre)):
+        agreement += slope[row] * move[row]
+        heading = direction[row] = direction[row] + share * (slope[row] - direction[row])
+        move[row] = metric[row] * heading * ((centre[row] > floor[row]) | (heading > 0))
+        norm += move[row] * heading
+    return norm, agreement

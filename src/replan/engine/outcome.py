@@ -13,7 +13,7 @@ from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.result import Result, Status, Verdict
 from replan.model.scene import Scene
-from replan.reasons.clash import find_clash
+from replan.reasons.clash import CHANGE, find_clash
 from replan.reasons.forced import with_causes
 from replan.tables.plans import entries_of, plan_of
 
@@ -63,7 +63,8 @@ def explain_failure(
         run.notes.append("No plan was found, and none is ruled out. A longer time limit may settle it.")
         return None
     clash = find_clash(run, setting.old, run.span(2 * setting.space.effort), max_change)
-    run.notes.append(clash.in_words(run.stated, setting.old))
+    if len(clash.items) or clash.limits != [CHANGE]:  # The note on the change that is needed says that already.
+        run.notes.append(clash.in_words(run.stated, setting.old))
     return clash.to_dict(run.stated)
 
 

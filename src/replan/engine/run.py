@@ -14,7 +14,7 @@ from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
 from replan.core.space import Space
 from replan.core.span import Crew, Span
-from replan.core.working import is_tied, working
+from replan.core.working import working
 from replan.engine import highs
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
@@ -99,8 +99,7 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     if settings.method == "auto" and len(problem.options.item) < 100_000:
         highs.prepare()
     warm_up(
-        problem.family,
-        is_tied(problem),
+        problem,
         lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None,
     )
     run = Run(problem, settings)

@@ -39,7 +39,8 @@ class Solver:
         self.settle_for: int | None = None
         """If set, all that matters is whether a plan gains this much."""
         self._starts = [*starts, Choice.empty()]
-        self._opened, self._length = False, space.pace
+        # With a gap to reach, a large problem is first tried in a hurry.
+        self._opened, self._length = False, min(space.pace, 0.1 + 0.2 * space.pace) if gap else space.pace
         if len(goal.homeless) or any(-goal.most(-row) > limit for row, limit in zip(goal.weight, goal.limit)):
             self.bound = goal.worst - 1
         for start in self._starts:
@@ -125,9 +126,9 @@ class Solver:
             lambda: self.price(span.part(0.06)) if self.prices is None else None,
             lambda: self.polish(span.part(0.04, 0.1 * self.space.pace)),
             lambda: self._take(self._solve_whole(span.part(0.6), TINY)),
-            lambda: self.price(span.part(0.25)),
+            lambda: self.price(span.part(0.25, self.space.pricing * self.space.pace if self._gap else math.inf)),
             lambda: self.polish(span.part(0.02), self._starts[0]) if len(self._starts) > 2 else None,
-            lambda: self.search(span.part(0.1, self.space.pace)) if span.left > 8 * self.space.pace else None,
+            lambda: self.search(span.part(0.1, self._length)) if span.left > 8 * self._length else None,
         ]
         for step in steps:
             if not (self.closed or span.over):

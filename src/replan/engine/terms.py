@@ -17,7 +17,8 @@ class Terms:
     def __init__(self, problem: Problem, columns: Columns, old: OldPlaces) -> None:
         self._columns = columns
         real = columns.option >= 0
-        options, option, item, items = problem.options, columns.option[real], columns.item[real], len(columns.required)
+        options, option, items = problem.options, columns.option[real], len(columns.required)
+        item = options.item[option]
         nothing = np.zeros(len(columns.rewards), np.int64)
         self.profit_unit = Unit.of(np.append(options.profit, columns.rewards), items)
         self._stated = np.append(options.profit[option], columns.rewards)

@@ -11,6 +11,7 @@ from replan import kinds
 from replan.core.columns import Choice, OldPlaces
 from replan.core.space import Brief
 from replan.core.span import Crew, Span
+from replan.core.working import is_tied
 from replan.engine.terms import Terms
 from replan.model.problem import Problem, Uses
 
@@ -31,15 +32,16 @@ class _Herald(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warm_up(name: str, tied: bool, announce: Callable[[], None]) -> None:
-    """Run each kernel once. `announce` is called if any has to be compiled."""
+def warm_up(problem: Problem, announce: Callable[[], None]) -> None:
+    """Run each kernel that the problem needs. `announce` is called if any has to be compiled."""
+    name, tied = problem.family, is_tied(problem)
     with _lock:
         if (name, tied) not in _ready:
             with event.install_listener("numba:compile", _Herald(announce)):
                 kind = kinds.load(name)
                 problems = kind.rehearsal()
-                for problem in problems if isinstance(problems, list) else [problems]:
-                    _rehearse(kind, _tied(problem) if tied else problem)
+                for tiny in problems if isinstance(problems, list) else [problems]:
+                    _rehearse(kind, _tied(tiny) if tied else tiny)
             _ready.add((name, tied))
 
 

@@ -107,4 +107,5 @@ def test_a_required_item_that_only_a_closed_resource_could_hold_fits_nowhere():
     options = [{"item": "a", "start": 0, "end": 2, "demand": 3, "required": True}]
     resources = [{"resource": "A", "capacity": 2}, {"resource": "B", "capacity": 5, "start": 4, "end": 9}]
     result = replan.solve(replan.Problem.from_tables(options, resources=resources))
-    assert (result.status, result.notes) == ("infeasible", ["a is required, but fits nowhere."])
+    assert result.status == "infeasible"
+    assert result.notes == ["a is required, but fits nowhere: the opening hours have no room for it."]

@@ -5,14 +5,15 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core.graph import cliques_of, neighbours
+from replan.core.cliques import cliques_of
+from replan.core.graph import neighbours
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_cliques_are_cliques_and_cover_every_conflict(seed):
     rng, items = np.random.default_rng(seed), 25
     edges = {pair for pair in combinations(range(items), 2) if rng.random() < [0.1, 0.5, 0.95][seed % 3]}
-    cliques = cliques_of(neighbours(np.array(sorted(edges)), items), rng.random(items))
+    cliques = cliques_of(neighbours(np.array(sorted(edges)), items), rng.random(items)).members
     members = np.split(cliques.entries, cliques.first[1:-1])
     assert {pair for clique in members for pair in combinations(sorted(clique.tolist()), 2)} == edges
 

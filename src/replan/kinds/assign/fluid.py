@@ -16,8 +16,8 @@ from replan.core.goal import Goal
 from replan.core.jit import kernel
 from replan.core.sides import Groups
 from replan.core.smooth import minimise
-from replan.core.span import Span
-from replan.core.volume import Prices, Relaxed, prove
+from replan.core.span import Crew, Span, even_shares
+from replan.core.volume import Prices, Relaxed, prove, summed
 from replan.kinds.assign.bins import Bins, natural_rents
 from replan.model.arrays import Bools, Floats, Ints, grouped
 
@@ -37,6 +37,7 @@ class Ways(NamedTuple):
     """For each bin, its pool's row, or -1 if no column needs pools."""
     capacity: Floats
     size: Floats
+    """One row for each way."""
 
 
 class Items(NamedTuple):
@@ -77,7 +78,7 @@ def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
         column, row = np.append(column, bins.free[free]), np.append(row, count + into)
         pool, capacity = pool + count, np.vstack([capacity, pooled])
     first, order = grouped(bins.item[column], items)
-    return Ways(first, column[order], row[order], pool, capacity, bins.size.astype(np.float64))
+    return Ways(first, column[order], row[order], pool, capacity, bins.size[column[order]].astype(np.float64))
 
 
 def rents_of(ways: Ways, capacities: Floats) -> Floats:
@@ -89,20 +90,30 @@ def rents_of(ways: Ways, capacities: Floats) -> Floats:
 
 
 class Fluid:
-    def __init__(self, bins: Bins, ways: Ways, goal: Goal, groups: Groups) -> None:
+    def __init__(self, bins: Bins, ways: Ways, goal: Goal, groups: Groups, crew: Crew) -> None:
         self._bins, self._ways, self._goal, self._groups = bins, ways, goal, groups
         self._taken = np.zeros(goal.items)
-        self._surplus, self._net = np.zeros(goal.items), np.zeros(np.diff(ways.first).max(initial=0))
+        self._surplus, self._amounts = np.zeros(goal.items), goal.amounts[ways.column].astype(np.float64)
+        self._crew, self._shares, self._most = (
+            crew,
+            even_shares(ways.first, 40_000),
+            int(np.diff(ways.first).max(initial=0)),
+        )
 
     def solve(self, prices: Floats, tolls: Floats, blur: float = 0.0) -> Relaxed:
         """The prices are those of the capacities, then those of the groups."""
         ways, goal = self._ways, self._goal
         capacities, sides = np.split(prices, [ways.capacity.size])
         items = Items(goal.required, self._groups.item_charges(sides), self._surplus, self._taken)
-        load, weight = np.zeros(ways.capacity.shape), np.zeros(len(tolls))
         rents = rents_of(ways, capacities)
-        earned = pour(ways, goal.amounts, items, rents, tolls, blur, self._net, load, weight)
-        seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) + 6e-8 * load.size
+
+        def solve_part(first: int, last: int) -> Relaxed:
+            load, weight, net = np.zeros(ways.capacity.shape), np.zeros(len(tolls)), np.zeros(self._most)
+            earned = pour(ways, self._amounts, items, first, last, rents, tolls, blur, net, load, weight)
+            return Relaxed(earned, load, weight, 0.0)
+
+        earned, load, weight, _ = summed(self._crew.run([partial(solve_part, *share) for share in self._shares]))
+        seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2) + 6e-8 * load.size
         value, excess = earned + float((capacities * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
         if not len(sides):
             return Relaxed(value, excess, weight, seconds)
@@ -127,7 +138,7 @@ class Fluid:
 
         while stage < stages and not span.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
             sizes = goal.sizes(prices[own:])
-            steps = natural_rents(self._bins, sizes) / np.maximum(capacity, self._ways.size.mean(axis=0) + 1)
+            steps = natural_rents(self._bins, sizes) / np.maximum(capacity, self._bins.size.mean(axis=0) + 1)
             metric = np.concatenate([steps.ravel(), self._groups.steps(sizes), goal.toll_steps(sizes)])
             blur = BLURS[stage] * float(sizes.mean())
             prices = minimise(partial(evaluate, blur), prices, metric, 2e-3 * blur * goal.items, goal.worst - 1, span)
@@ -142,8 +153,10 @@ class Fluid:
 @kernel
 def pour(
     ways: Ways,
-    amounts: Ints,
+    amounts: Floats,
     items: Items,
+    first: int,
+    last: int,
     rents: Floats,
     tolls: Floats,
     blur: float,
@@ -151,32 +164,32 @@ def pour(
     load: Floats,
     weight: Floats,
 ) -> float:
-    """Spread each item over its best ways, add those to `load` and `weight`, and return what the items earn."""
+    """Spread each of these items over its best ways, add those to `load` and `weight`, and return what they earn."""
     earned, required, surplus = 0.0, items.required, items.surplus
-    for item in range(len(surplus)):
-        column, row = ways.column[ways.first[item] : ways.first[item + 1]], ways.row[ways.first[item] :]
+    for item in range(first, last):
+        begin, row = ways.first[item], ways.row[ways.first[item] : ways.first[item + 1]]
         best = second = -np.inf if required[item] else 0.0
-        for way in range(len(column)):
-            value = amounts[column[way], len(tolls)] - items.charge[item]
+        for way in range(len(row)):
+            value = amounts[begin + way, len(tolls)] - items.charge[item]
             for toll in range(len(tolls)):
-                value -= tolls[toll] * amounts[column[way], toll]
+                value -= tolls[toll] * amounts[begin + way, toll]
             for dimension in range(rents.shape[1]):
-                value -= rents[row[way], dimension] * ways.size[column[way], dimension]
+                value -= rents[row[way], dimension] * ways.size[begin + way, dimension]
             second = max(second, value if row[way] >= len(ways.pool) else min(best, value))
             net[way], best = value, max(best, value)
         # Any price between the two is optimal. The middle leaves the bins' own searches the fewest ties.
         surplus[item] = (best + second) / 2 if second > -np.inf else best
         total = out = 0.0 if required[item] else attraction(-best, blur)
-        for way in range(len(column)):
+        for way in range(len(row)):
             net[way] = attraction(net[way] - best, blur)
             total += net[way]
         earned, items.taken[item] = earned + best + blur * math.log(total), 1 - out / total
-        for way in range(len(column)):
+        for way in range(len(row)):
             if net[way] > 0:
                 for toll in range(len(tolls)):
-                    weight[toll] += net[way] / total * amounts[column[way], toll]
+                    weight[toll] += net[way] / total * amounts[begin + way, toll]
                 for dimension in range(rents.shape[1]):
-                    load[row[way], dimension] += net[way] / total * ways.size[column[way], dimension]
+                    load[row[way], dimension] += net[way] / total * ways.size[begin + way, dimension]
     for bin in range(len(ways.pool) if ways.pool[0] >= 0 else 0):
         for dimension in range(rents.shape[1]):
             load[ways.pool[bin], dimension] += load[bin, dimension]

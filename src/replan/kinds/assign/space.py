@@ -10,7 +10,7 @@ from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
 from replan.core.rivalry import new_rivalry
 from replan.core.sides import descend_sided
-from replan.core.space import Brief, Model, Row
+from replan.core.space import Brief, Model, Row, usual_effort
 from replan.core.span import Span
 from replan.core.untimed import LinearModel, UntimedSpace
 from replan.core.volume import Prices, prove
@@ -30,6 +30,8 @@ SAMPLE = 100
 
 
 class AssignSpace(UntimedSpace):
+    by_resource = True
+
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         assert problem.sizing is not None
         options, self._items = problem.options, len(problem.items.names)
@@ -43,7 +45,7 @@ class AssignSpace(UntimedSpace):
         super().__init__(problem, old, usable, fits_in(old.resource[options.item]))
         option, named = self.columns.option, np.flatnonzero(self.resource != ANY)
         first, order = grouped(self.resource[named], len(capacity))
-        free = np.random.default_rng(0).permutation(np.flatnonzero(self.resource == ANY))
+        free = np.flatnonzero(self.resource == ANY)
         stay = self.columns.stay_of[option]
         shunned = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
         self._ties, item = Ties(problem, self.columns), self.columns.item
@@ -53,9 +55,9 @@ class AssignSpace(UntimedSpace):
         conflicts = len(self._ties.graph.entries)
         work += conflicts
         self.splits = work > 80_000 and len(capacity) >= 8 and not conflicts
-        self._parts = 2 if self.splits else 1
+        self._parts = 2 * min(2 + work // 300_000, 8, len(capacity) // 4) if self.splits else 1
         self.pace = 0.015 + work * (2e-6 if self.splits else 4e-6)
-        self.effort = max(3.0, work * 1.2e-5)
+        self.effort = usual_effort(work * 1.2e-5)
 
     def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
         return self._ties.untangled(choice, value)
@@ -79,11 +81,11 @@ class AssignSpace(UntimedSpace):
         return find_ways(self.bins, self.resource, self._items)
 
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        return Fluid(self.bins, self._ways, goal, self._ties.groups).descend(None, 1, span)
+        return Fluid(self.bins, self._ways, goal, self._ties.groups, span.crew).descend(None, 1, span)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
         bins, groups = self.bins, self._ties.groups
-        linear = Fluid(bins, self._ways, goal, groups).descend(prices, len(BLURS), span)
+        linear = Fluid(bins, self._ways, goal, groups, span.crew).descend(prices, len(BLURS), span)
         # Whole items matter to the bound where a bin holds few of them.
         crowded = self._items > 60 * len(bins.capacity) or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000
         if crowded or not linear.settled or linear.bound <= enough:

@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from replan.core.cliques import cliques_of
 from replan.core.columns import Choice, Columns
-from replan.core.graph import Lists, cliques_of, independent, neighbours
+from replan.core.graph import Lists, independent, neighbours
 from replan.core.sides import Groups
 from replan.core.space import Row
 from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
@@ -35,7 +36,7 @@ class Ties:
     @cached_property
     def groups(self) -> Groups:
         """The cliques of conflicts, and the labels that have more items than there are bins."""
-        cliques, size = cliques_of(self.graph, self._profit), np.diff(self.kindred.first)
+        cliques, size = cliques_of(self.graph, self._profit).members, np.diff(self.kindred.first)
         large, kindred = size > self._bins, self.kindred.entries
         first = np.append(cliques.first, cliques.first[-1] + np.cumsum(size[large]))
         members = Lists(first, np.append(cliques.entries, kindred[large[self.kin[kindred]]]))

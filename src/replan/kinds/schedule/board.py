@@ -1,6 +1,5 @@
 """A board: windows with their amounts at hand, and the sequence that each piece holds."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from replan.core.columns import Choice
 from replan.core.goal import Goal
 from replan.core.jit import kernel
+from replan.core.span import even_shares
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Floats, Ints, ranges
 
@@ -55,12 +55,9 @@ def _slots(board: Board) -> Ints:
 
 
 def shares(windows: Windows, windows_each: int) -> list[tuple[int, int]]:
-    """The pieces in ranges of about equal work, for threads to take. They depend on the windows alone."""
-    effort = np.cumsum(np.diff(windows.first) * np.where(windows.flexible, 12, 1))
-    total = int(effort[-1]) if len(effort) else 0
-    parts = 2 ** min(max(total // windows_each, 1).bit_length() - 1, 3)
-    edges = [0, *np.searchsorted(effort, np.arange(1, parts) * total // parts).tolist(), len(effort)]
-    return list(pairwise(edges))
+    """The pieces in ranges for threads to take."""
+    work = np.diff(windows.first) * np.where(windows.flexible, 12, 1)
+    return even_shares(np.append(0, np.cumsum(work)), windows_each)
 
 
 @kernel

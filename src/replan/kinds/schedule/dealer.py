@@ -11,7 +11,7 @@ from replan.core.goal import Goal
 from replan.kinds.schedule.board import Board, empty_board, lay
 from replan.kinds.schedule.sequence import Scratch, mark_all_repeats, new_scratch
 from replan.kinds.schedule.timeline import Stretches, Timeline, merged
-from replan.kinds.schedule.windows import Windows, cut_to_fit
+from replan.kinds.schedule.windows import Windows, by_time, cut_to_fit
 from replan.model.arrays import Ints, distinct, ranges
 
 LABELS = 2000
@@ -35,7 +35,11 @@ class Dealer:
         self._long = np.flatnonzero(line.duration > 3 * typical)
         self._offers = int(np.clip(4000 // len(line.item), 6, 16))
         self._only: tuple[Windows, Ints] | None = None
-        self.varies = True
+        if not self._too_long.any():
+            (bays, piece), rng = line.openings.within(lanes), np.random.default_rng(0)
+            column, bay, complete = self._offer(bays, rng)
+            self._only = self._windows(column, bay, bays, piece, rng) if complete else None
+        self.varies = self._only is None
         """Whether another deal could give other windows."""
 
     def deal(self, goal: Goal, choice: Choice, rng: np.random.Generator) -> Board:
@@ -52,14 +56,20 @@ class Dealer:
             column, bay, complete = self._offer(bays, rng)
             if not complete:
                 column, bay = np.divmod(distinct(np.append(column * len(piece) + bay, held)), len(piece))
-            windows, pair = cut_to_fit(line, column, bay, bays, piece)
-            key = column[pair] * len(piece) + bay[pair]
-            mark_all_repeats(windows, scratch_for(windows, goal, rng))
-            if complete and not self._too_long.any():
-                self._only, self.varies = (windows.with_own_bits(), key), False
+            windows, key = self._windows(column, bay, bays, piece, rng)
         board = empty_board(windows, goal)
         lay(board, *_find(key, windows.column, held, choice, len(line.item)))
         return board
+
+    def _windows(
+        self, column: Ints, bay: Ints, bays: Stretches, piece: Ints, rng: np.random.Generator
+    ) -> tuple[Windows, Ints]:
+        """The windows of these pairs, and a key for each that names its column and its bay."""
+        line = self._line
+        windows, pair = cut_to_fit(line, column, bay, bays, piece)
+        windows, which = by_time(windows, line.stride)
+        mark_all_repeats(windows, new_scratch(windows, 0, int(line.item.max()) + 1, rng))
+        return windows, (column * len(piece) + bay)[pair[which]]
 
     def cost(self, board: Board) -> float:
         """The nominal seconds that dealing this board took."""

@@ -4,19 +4,23 @@ A column pays for its duration at the lowest price among the cells that its wind
 settles in a few dozen steps, and its cost depends neither on the width of windows nor on the number of resources.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from replan.core.goal import Goal
 from replan.core.jit import integer, kernel
-from replan.core.volume import Relaxed
+from replan.core.span import Crew, even_shares
+from replan.core.volume import Relaxed, summed
 from replan.kinds.schedule.timeline import Stretches, Timeline
-from replan.model.arrays import Array, Bools, Floats, Ints, ranges
+from replan.model.arrays import Array, Bools, Floats, Ints, grouped, ranges
 
 
 class Demands(NamedTuple):
-    item: Ints
+    """The columns in order of item."""
+
+    first: Ints
     duration: Floats
     amounts: Floats
     cells: Array
@@ -25,7 +29,7 @@ class Demands(NamedTuple):
 
 
 class Fluid:
-    def __init__(self, line: Timeline, goal: Goal) -> None:
+    def __init__(self, line: Timeline, goal: Goal, crew: Crew) -> None:
         deadline, lanes = line.latest + line.duration, line.lanes
         width = int(max((deadline - line.release).mean() / 4, 4 * line.duration.mean(), 1))
         width = max(width, int((lanes.end - lanes.start).sum()) // len(deadline))
@@ -41,8 +45,13 @@ class Fluid:
             folded = Stretches(np.sort(lanes.start % line.stride), np.sort(lanes.end % line.stride))
             self.capacity = np.append(self.capacity, _open_time(pooled, folded, line.stride))
             cells[:, 2:] = len(own) + _touched(pooled, line.release, deadline)
-        amounts, self._gain = goal.amounts.astype(np.float64), goal.gain
-        self.demands = Demands(line.item, line.duration.astype(np.float64), amounts, cells, goal.required)
+        first, self._column = grouped(line.item, goal.items)
+        amounts, duration = (
+            goal.amounts[self._column].astype(np.float64),
+            line.duration[self._column].astype(np.float64),
+        )
+        self.demands = Demands(first, duration, amounts, cells[self._column], goal.required)
+        self._gain, self._crew, self._shares = goal.gain, crew, even_shares(first, 100_000)
         self.floor = np.zeros(len(self.capacity))
         self.surplus = np.zeros(goal.items)
         """What each item's best column earned beyond its costs, in the last call of `solve`."""
@@ -50,18 +59,23 @@ class Fluid:
 
     def steps(self, sizes: Floats) -> Floats:
         duration = self.demands.duration
-        price = sizes[self.demands.item].sum() / duration.sum()
+        price = (sizes * np.diff(self.demands.first)).sum() / duration.sum()
         return np.asarray(price / np.maximum(self.capacity, duration.mean()))
 
     def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        excess, weight = -self.capacity, np.zeros(len(tolls))
-        earned = pour(self.demands, prices, tolls, self.surplus, self._best, excess, weight)
-        return Relaxed(earned + float((prices * self.capacity).sum()), excess, weight, 3e-9 * self.demands.cells.size)
+        def solve_part(first: int, last: int) -> Relaxed:
+            load, weight = np.zeros(len(prices)), np.zeros(len(tolls))
+            earned = pour(self.demands, first, last, prices, tolls, self.surplus, self._best, load, weight)
+            return Relaxed(earned, load, weight, 0.0)
+
+        poured = summed(self._crew.run([partial(solve_part, *share) for share in self._shares]))
+        value, seconds = poured.value + float((prices * self.capacity).sum()), 3e-9 * self.demands.cells.size
+        return Relaxed(value, poured.excess - self.capacity, poured.weight, seconds / min(len(self._shares), 2))
 
     def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
-        self.demands.amounts[:, -1] = self._gain - charges
-        relaxed = self.solve(prices, tolls)
-        return relaxed, np.bincount(self._best[self._best >= 0], minlength=len(charges)).astype(np.float64)
+        self.demands.amounts[:, -1] = (self._gain - charges)[self._column]
+        relaxed, best = self.solve(prices, tolls), self._best
+        return relaxed, np.bincount(self._column[best[best >= 0]], minlength=len(charges)).astype(np.float64)
 
 
 def _thin(cuts: Ints, width: int, stride: int) -> Ints:
@@ -95,32 +109,35 @@ def cheapest(prices: Floats, first: int, last: int) -> int:
 
 @kernel
 def pour(
-    demands: Demands, prices: Floats, tolls: Floats, surplus: Floats, best: Ints, load: Floats, weight: Floats
+    demands: Demands,
+    first: int,
+    last: int,
+    prices: Floats,
+    tolls: Floats,
+    surplus: Floats,
+    best: Ints,
+    load: Floats,
+    weight: Floats,
 ) -> float:
-    """Give each item its best column, add those to `load` and `weight`, and return what they earn."""
-    cells = demands.cells
-    for item in range(len(best)):
-        best[item], surplus[item] = -1, -np.inf if demands.required[item] else 0.0
-    for column in range(len(cells)):
-        value = demands.amounts[column, -1]
-        for row in range(len(tolls)):
-            value -= tolls[row] * demands.amounts[column, row]
-        item = demands.item[column]
-        if value > surplus[item]:
+    """Give each of these items its best column, add those to `load` and `weight`, and return what they earn."""
+    cells, earned = demands.cells, 0.0
+    for item in range(first, last):
+        chosen, most = -1, -np.inf if demands.required[item] else 0.0
+        for column in range(demands.first[item], demands.first[item + 1]):
+            value = demands.amounts[column, -1]
+            for row in range(len(tolls)):
+                value -= tolls[row] * demands.amounts[column, row]
             for pair in range(0, cells.shape[1], 2):
                 if cells[column, pair] < cells[column, pair + 1]:
                     cell = cheapest(prices, cells[column, pair], cells[column, pair + 1])
                     value -= demands.duration[column] * prices[cell]
-            if value > surplus[item]:
-                best[item], surplus[item] = column, value
-    earned = 0.0
-    for item in range(len(best)):
-        column = best[item]
-        if column >= 0:
-            earned += surplus[item]
+            chosen, most = column if value > most else chosen, max(value, most)
+        best[item], surplus[item] = chosen, most
+        if chosen >= 0:
+            earned += most
             for row in range(len(tolls)):
-                weight[row] += demands.amounts[column, row]
+                weight[row] += demands.amounts[chosen, row]
             for pair in range(0, cells.shape[1], 2):
-                if cells[column, pair] < cells[column, pair + 1]:
-                    load[cheapest(prices, cells[column, pair], cells[column, pair + 1])] += demands.duration[column]
+                if cells[chosen, pair] < cells[chosen, pair + 1]:
+                    load[cheapest(prices, cells[chosen, pair], cells[chosen, pair + 1])] += demands.duration[chosen]
     return earned

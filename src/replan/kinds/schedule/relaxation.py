@@ -8,11 +8,11 @@ import numpy as np
 from replan.core.goal import Goal
 from replan.core.jit import kernel
 from replan.core.span import Crew
-from replan.core.volume import Relaxed
+from replan.core.volume import Relaxed, summed
 from replan.kinds.schedule.board import Board, empty_board, price_windows, shares
 from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, new_scratch
 from replan.kinds.schedule.timeline import Stretches, Timeline
-from replan.kinds.schedule.windows import Windows, all_windows, arrange, piece_of
+from replan.kinds.schedule.windows import Windows, all_windows, arrange, by_time, piece_of
 from replan.model.arrays import Floats, Ints
 from replan.model.problem import ANY
 
@@ -82,6 +82,7 @@ def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> La
     labels = int(np.add.reduceat((latest - release) // step + 1, heads).max(initial=0))
     lasts = duration > 0
     coarse, _ = arrange(*(part[lasts] for part in (windows.column, windows.item, piece, release, latest, duration)))
+    coarse, _ = by_time(coarse, stride)
     copies = twins[coarse.release[coarse.first[:-1]] // stride].astype(np.float64)
     return Lanes(coarse, copies, labels, np.unique(windows.column[~lasts]))
 
@@ -127,7 +128,7 @@ class Sequences:
         parts = self._crew.run([partial(solve_part, *part) for part in self._parts])
         if len(self._lanes.instant):
             parts.append(self._take_instants(payer, prices, tolls))
-        return Relaxed(*(sum(figures[1:], figures[0]) for figures in zip(*parts)))
+        return summed(parts)
 
     def _take_instants(self, payer: Ints, prices: Floats, tolls: Floats) -> Relaxed:
         goal, column = self._goal, self._lanes.instant

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from replan.core.columns import Choice
 from replan.core.market import Ledger, Mood
 from replan.core.space import Brief
@@ -10,9 +12,18 @@ from replan.kinds.schedule.board import choice_on, shares
 from replan.kinds.schedule.dealer import Dealer, scratch_for
 from replan.kinds.schedule.polish import Polish
 from replan.kinds.schedule.sweep import sweep
+from replan.kinds.schedule.windows import Windows
 
 SHARE = 40_000
 """The fixed slots' worth of work that makes a thread's share of a sweep."""
+
+
+def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) -> bool:
+    """Whether most items keep to one share."""
+    seen = np.zeros(items, np.int8)
+    for first, last in shares:
+        seen[windows.item[windows.first[first] : windows.first[last]]] += 1
+    return len(shares) <= 2 or 2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen)
 
 
 class Search(Trading):
@@ -24,7 +35,11 @@ class Search(Trading):
         goal, rng = self.brief.goal, self.brief.rng
         self._board = self._dealer.deal(goal, choice, rng)
         windows = self._board.windows
-        self._shares = shares(windows, SHARE) if self._splits else [(0, len(windows.flexible))]
+        if not self._splits:
+            self._shares = [(0, len(windows.flexible))]
+        else:
+            self._shares = shares(windows, SHARE)
+            self.abreast = len(self._shares) if _independent(windows, self._shares, goal.items) else 2
         self._scratch = [scratch_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
         self.span.spend(cost := self._dealer.cost(self._board))

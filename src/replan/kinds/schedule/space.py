@@ -1,15 +1,15 @@
 """The schedule kind as the engine sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
 from replan.core.sides import descend_sided
-from replan.core.space import Brief, Model
+from replan.core.space import Brief, Model, usual_effort
 from replan.core.span import Span
 from replan.core.volume import Prices
 from replan.kinds.schedule.dealer import Dealer
@@ -38,7 +38,7 @@ class ScheduleSpace(TimedSpace):
         size = int(work.sum()) * (3 if self._ties else 1)
         self.splits = size >= 2 * SHARE and not self._ties
         self.pace = 0.01 + size * (7e-7 if self.splits else 1.2e-6)
-        self.effort = max(3.0, size * 1.5e-5)
+        self.effort = usual_effort(size * 1.5e-5)
 
     @cached_property
     def _dealer(self) -> Dealer:
@@ -47,6 +47,12 @@ class ScheduleSpace(TimedSpace):
     @cached_property
     def _lanes(self) -> Lanes | None:
         return lay_lanes(self._line)
+
+    def _prepare(self, span: Span) -> None:
+        """On a large problem, lay out the board and the lanes side by side."""
+        if self.splits and span.length > 0.3 * self.pace and not vars(self).keys() & {"_dealer", "_lanes"}:
+            tasks: list[Callable[[], object]] = [partial(Dealer, self._line), partial(lay_lanes, self._line)]
+            vars(self).update(zip(("_dealer", "_lanes"), span.crew.run(tasks)))
 
     def adopt(self, picks: Picks) -> Choice:
         line, choice = self._line, self._placed(picks)
@@ -70,6 +76,8 @@ class ScheduleSpace(TimedSpace):
         return choice.only(np.array(kept, np.int64))
 
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
+        self._prepare(span)
+        span = span.part(most=0.01 + 0.4 * self.pace)
         return self._fluid_prices(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span, enough, 2e-3)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
@@ -79,7 +87,7 @@ class ScheduleSpace(TimedSpace):
         return descend_sided(relaxation, self._sides, goal, prices, span, enough=enough, precision=1e-6)
 
     def _fluid_prices(self, goal: Goal, start: Prices, span: Span, enough: int, precision: float) -> Prices:
-        fluid = Fluid(self._line, goal)
+        fluid = Fluid(self._line, goal, span.crew)
         start, sides = replace(start, rows=np.zeros(len(fluid.floor))), self._sides if precision < 1e-5 else []
         prices = descend_sided(fluid, sides, goal, start, span, enough=enough, precision=precision)
         fluid.solve(prices.rows, prices.tolls)

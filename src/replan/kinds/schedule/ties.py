@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from replan.core.cliques import cliques_of
 from replan.core.columns import Choice
-from replan.core.graph import cliques_of, neighbours
+from replan.core.graph import neighbours
 from replan.core.rivalry import Rivalry, new_rivalry
 from replan.core.sides import Groups, Side
 from replan.core.volume import Relaxed
@@ -69,7 +70,7 @@ class Ties:
 
     @cached_property
     def cliques(self) -> Groups:
-        cliques = cliques_of(self.graph, self._profit)
+        cliques = cliques_of(self.graph, self._profit).members
         return Groups(cliques, np.ones(len(cliques.first) - 1, np.int64), self.line.item, len(self._profit))
 
     @cached_property

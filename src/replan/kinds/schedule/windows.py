@@ -9,7 +9,7 @@ from replan.model.arrays import Array, Bools, Ints, ranges
 
 
 class Windows(NamedTuple):
-    """Sorted by earliest end, which also groups them by piece."""
+    """Grouped by piece, and in each sorted by earliest end."""
 
     first: Ints
     """Where each piece's windows begin, and where the last one's end. No piece is empty."""
@@ -67,6 +67,20 @@ def all_windows(line: Timeline, most: float, resources: Ints | None = None) -> W
         return None
     pair, bay = ranges(first, last)
     return cut_to_fit(line, column[pair], bay, bays, lane)[0]
+
+
+def by_time(windows: Windows, stride: int) -> tuple[Windows, Ints]:
+    """The pieces in order of time, and which each window was.
+
+    Items mostly keep to a stretch of time. So they stay in the cache, and threads' shares have few in common.
+    """
+    pieces = np.argsort(windows.release[windows.first[:-1]] % stride, kind="stable")
+    first, which = (
+        np.append(0, np.cumsum(np.diff(windows.first)[pieces])),
+        ranges(windows.first[pieces], windows.first[pieces + 1])[1],
+    )
+    fields = [field[which] for field in windows[2:-1]]
+    return Windows(first, windows.flexible[pieces], *fields, fields[-1]), which
 
 
 def piece_of(windows: Windows) -> Ints:

@@ -5,9 +5,11 @@ and one with less lowers it, down to 0. As the blur shrinks, the prices approach
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
+from replan.core.cliques import Cliques
 from replan.core.goal import Goal
 from replan.core.graph import Lists
 from replan.core.itemwise import best_columns
@@ -18,40 +20,50 @@ from replan.model.arrays import Bools, Floats, Ints
 FIRST_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.001, 400
 
 
-def balance(cliques: Lists, memberships: Lists, goal: Goal, tolls: Floats, span: Span) -> tuple[Floats, Floats]:
+def balance(cliques: Cliques, memberships: Lists, goal: Goal, tolls: Floats, span: Span) -> tuple[Floats, Floats]:
     """The cliques' prices and the tolls. The span is used up, unless that would take more than `ROUNDS`."""
-    prices, tolls, size = np.zeros(len(cliques.first) - 1), tolls.copy(), float(goal.sizes(tolls).mean())
+    members, halves, crew = cliques.members, cliques.parts[:-1], span.crew
+    prices, tolls, size = np.zeros(len(members.first) - 1), tolls.copy(), float(goal.sizes(tolls).mean())
     share, which = np.zeros(goal.items), np.zeros(len(prices), np.int64)
-    live = Lists(np.zeros_like(cliques.first), np.zeros_like(cliques.entries))
+    live = Lists(np.zeros(len(prices) + 3, np.int64), np.empty(len(members.entries) + 3, np.uint32))
+    items = [slice(0, goal.items // 2), slice(goal.items // 2, goal.items)] if halves else [slice(0, goal.items)]
     typical = np.abs(goal.weight).mean(axis=1) + 1e-9
+
+    def open_shares(some: slice, value: Floats, blur: float) -> None:
+        own = Lists(memberships.first[some.start : some.stop + 1], memberships.entries)
+        _open_shares(own, value[some], goal.required[some], blur, prices, share[some])
+
+    def sweep(part: int, blur: float) -> int:
+        first, last = cliques.parts[part]
+        own = Lists(live.first[first + part :], live.entries[members.first[first] + part :])
+        return _sweep(members, first, last, blur, 5, prices, share, own, which[first:])
+
+    def load(some: slice, column: Ints) -> Floats:
+        """Each row's weight, and how fast that changes with its toll."""
+        weight, taken = goal.weight[:, column[some]], np.minimum(share[some], 1)
+        carried = weight * taken
+        return np.array([carried.sum(axis=1), (carried * (weight - carried)).sum(axis=1)])
+
     for turn in range(ROUNDS):
         if span.over:
             break
         blur = size * FIRST_BLUR * (LAST_BLUR / FIRST_BLUR) ** max(turn / ROUNDS, span.done)
         column, value = best_columns(goal, tolls)
-        steps = _balance(cliques, memberships, value, goal.required, blur, 5, prices, share, live, which)
-        span.spend(1e-4 + 3e-8 * len(goal.item) + 1e-9 * steps)
-        weight, taken = goal.weight[:, column], np.minimum(share, 1)
-        curvature = (weight**2.0 * taken * (1 - taken)).sum(axis=1) + typical**2
-        push = 4 * ((weight * taken).sum(axis=1) - goal.limit) / curvature / max(len(tolls), 1)
+        crew.run([partial(open_shares, some, value, blur) for some in items])
+        steps = sum(crew.run([partial(sweep, part, blur) for part in range(len(halves))])) / 2 + sweep(
+            len(halves), blur
+        )
+        span.spend(1e-4 + (5e-8 * len(goal.item) + 2e-9 * len(members.entries)) / len(items) + 1e-9 * steps)
+        weight, curvature = np.sum(crew.run([partial(load, some, column) for some in items]), axis=0)
+        push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(tolls), 1)
         tolls = np.maximum(tolls + blur * np.clip(push, -1 / typical, 1 / typical), 0)
     return prices, tolls
 
 
 @kernel
-def _balance(
-    cliques: Lists,
-    memberships: Lists,
-    value: Floats,
-    required: Bools,
-    blur: float,
-    sweeps: int,
-    prices: Floats,
-    share: Floats,
-    live: Lists,
-    which: Ints,
-) -> int:
-    """Sweep over the cliques, leaving out the items whose share is next to nothing. Returns the nanoseconds."""
+def _open_shares(
+    memberships: Lists, value: Floats, required: Bools, blur: float, prices: Floats, share: Floats
+) -> None:
     for item in range(len(value)):
         own, surplus = memberships.entries[memberships.first[item] : memberships.first[item + 1]], value[item]
         if surplus > -12 * blur:
@@ -63,8 +75,23 @@ def _balance(
             share[item] = 0.0
         else:
             share[item] = math.exp(min(surplus / blur, 30.0)) if len(own) else 1 / (1 + math.exp(-surplus / blur))
+
+
+@kernel
+def _sweep(
+    cliques: Lists,
+    first: int,
+    last: int,
+    blur: float,
+    sweeps: int,
+    prices: Floats,
+    share: Floats,
+    live: Lists,
+    which: Ints,
+) -> int:
+    """Sweep over these cliques, leaving out the items whose share is next to nothing. Returns the nanoseconds."""
     count, size = 0, 0
-    for clique in range(len(prices)):
+    for clique in range(first, last):
         for item in cliques.entries[cliques.first[clique] : cliques.first[clique + 1]]:
             live.entries[size] = item
             size += share[item] > 0
@@ -83,4 +110,4 @@ def _balance(
                 prices[which[k]] = max(price + rise, 0.0)
                 for item in members:
                     share[item] *= factor
-    return 4 * len(cliques.entries) + 20 * len(value) + sweeps * (2 * size + 14 * count)
+    return 2 * (cliques.first[last] - cliques.first[first]) + sweeps * (2 * size + 14 * count)

@@ -16,10 +16,7 @@ class PricedCliques:
         self.floor = np.zeros(len(cliques.first) - 1)
 
     def steps(self, sizes: Floats) -> Floats:
-        if not len(self.floor):
-            return self.floor
-        members = self._cliques.entries
-        return 1 / np.add.reduceat((np.diff(self._memberships.first) / sizes)[members], self._cliques.first[:-1])
+        return 1 / rents(self._cliques, np.diff(self._memberships.first) / sizes)
 
     def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
         column, value = best_columns(self._goal, tolls)
@@ -27,6 +24,20 @@ class PricedCliques:
         earned = take(self._memberships, value, self._goal.required, prices, taken, excess)
         seconds = 2e-5 + 2e-9 * len(self._cliques.entries) + 2e-8 * len(self._goal.item)
         return Relaxed(earned + float(prices.sum()), excess, weight_of(self._goal, column[taken]), seconds)
+
+
+def rents(memberships: Lists, prices: Floats) -> Floats:
+    """For each list, the sum of its entries' prices: for an item, those of its cliques."""
+    sums = np.zeros(len(memberships.first) - 1)
+    _add_up(memberships, prices, sums)
+    return sums
+
+
+@kernel
+def _add_up(lists: Lists, values: Floats, sums: Floats) -> None:
+    for number in range(len(sums)):
+        for entry in lists.entries[lists.first[number] : lists.first[number + 1]]:
+            sums[number] += values[entry]
 
 
 @kernel

@@ -1,50 +1,61 @@
 """The select kind as the engine sees it."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from replan.core.annealing import Annealing
+from replan.core.cliques import Cliques, cliques_of
 from replan.core.columns import Choice, OldPlaces
 from replan.core.goal import Goal
-from replan.core.graph import Lists, cliques_of, independent, memberships, neighbours
+from replan.core.graph import Lists, independent, inverted, neighbours, renumbered
 from replan.core.itemwise import ItemwiseSpace
-from replan.core.space import Brief, Finding, Model, Row
-from replan.core.span import Span
+from replan.core.space import Brief, Finding, Model, Row, usual_effort
+from replan.core.span import Crew, Span
 from replan.core.untimed import LinearModel
 from replan.core.volume import Prices, Relaxation, descend, prove
 from replan.kinds.select.balancing import balance
 from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
-from replan.kinds.select.relaxation import PricedCliques
+from replan.kinds.select.relaxation import PricedCliques, rents
 from replan.kinds.select.search import Search
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, grouped, ranges
-from replan.model.problem import Problem
+from replan.model.problem import GONE, Problem
 
 
 class SelectSpace(ItemwiseSpace):
+    pricing = 0.6
+
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         items, (a, b) = len(problem.items.names), problem.conflicts.T
         needed = problem.items.required | (problem.items.pinned & old.planned)
-        shut_out = np.concatenate([a[a == b], a[needed[b] & ~needed[a]], b[needed[a] & ~needed[b]]])
-        super().__init__(problem, old, usable=~np.isin(problem.options.item, shut_out))
-        usable = np.bincount(self.columns.item, minlength=items) > 0
-        self.graph = neighbours(problem.conflicts[usable[a] & usable[b]], items)
-        self._profit = group_max(problem.options.item, problem.options.profit, items, 0)
+        shut_out = a[a == b]
+        if needed.any():
+            shut_out = np.concatenate([shut_out, a[needed[b] & ~needed[a]], b[needed[a] & ~needed[b]]])
+        usable, options = np.zeros(items, bool), problem.options
+        usable[options.item[options.resource != GONE]] = True
+        usable[shut_out] = False
+        conflicts = problem.conflicts if usable.all() else problem.conflicts[usable[a] & usable[b]]
+        self.graph, number = renumbered(neighbours(conflicts, items))
+        super().__init__(problem, old, usable=usable[options.item], number=number)
+        self._profit = group_max(number[options.item], options.profit, items, 0)
+        self._covering: tuple[Cliques, Lists] | None = None
         size, edges = len(self.columns.item), len(self.graph.entries)
         self.pace = 0.01 + 4e-6 * size
-        self.effort = max(3.0, 2e-5 * size + 1e-6 * edges)
+        self.effort = usual_effort(2e-5 * size + 1e-6 * edges)
         # On sparse conflicts the cliques leave HiGHS little to branch on.
         if 0 < edges < 20 * size and len(problem.budgets) <= 1:
             self.suits_highs, self.core_size, self.proof_rate = True, 2500, 5000
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
-    @cached_property
-    def _cliques(self) -> tuple[Lists, Lists]:
-        cliques = cliques_of(self.graph, self._profit)
-        return cliques, memberships(cliques, len(self._profit))
+    def _cliques(self, crew: Crew | None = None) -> tuple[Cliques, Lists]:
+        """The cliques, and for each item those that it is in."""
+        if self._covering is None:
+            cliques = cliques_of(self.graph, self._profit, crew)
+            every = np.arange(len(cliques.members.first) - 1)
+            self._covering = cliques, inverted(cliques.members, len(self._profit), every)
+        return self._covering
 
     def standing(self, choice: Choice) -> Choice:
         item = self.columns.item[choice.column]
@@ -52,15 +63,15 @@ class SelectSpace(ItemwiseSpace):
         return choice.only(order[independent(self.graph, item[order])])
 
     def relaxation(self, goal: Goal) -> Relaxation:
-        return PricedCliques(*self._cliques, goal)
+        cliques, member_of = self._cliques()
+        return PricedCliques(cliques.members, member_of, goal)
 
     def annealing(self, brief: Brief) -> Annealing:
         return Search(self.graph, self._surplus(brief.goal, brief.prices), self.placed, brief)
 
     def _surplus(self, goal: Goal, prices: Prices) -> Floats:
-        member_of = self._cliques[1]
-        owner = np.repeat(np.arange(goal.items), np.diff(member_of.first))
-        return goal.priced(prices.tolls) - np.bincount(owner, prices.rows[member_of.entries], goal.items)[goal.item]
+        member_of = self._cliques()[1]
+        return goal.priced(prices.tolls) - rents(member_of, prices.rows)[goal.item]
 
     def losses(self, goal: Goal, prices: Prices) -> Floats:
         surplus = self._surplus(goal, prices)
@@ -83,7 +94,7 @@ class SelectSpace(ItemwiseSpace):
         return replace(lowered, settled=lowered.settled or (aim < 0.01 and span.length > 2 * self.pace))
 
     def _balanced(self, goal: Goal, tolls: Floats, span: Span) -> Prices:
-        rows, tolls = balance(*self._cliques, goal, tolls, span)
+        rows, tolls = balance(*self._cliques(span.crew), goal, tolls, span)
         return Prices(prove(goal, self.relaxation(goal).solve(rows, tolls), rows, tolls), rows, tolls)
 
     def shortcut(self, goal: Goal, span: Span) -> Finding:
@@ -96,7 +107,7 @@ class SelectSpace(ItemwiseSpace):
         return Finding(self.placed(columns), gain + goal.tolerance(gain) if complete else np.inf)
 
     def core(self, placements: Choice) -> Model:
-        cliques, member_of = self._cliques
+        (cliques, _), member_of = self._cliques()
         item = self.columns.item[placements.column]
         variable, entry = ranges(member_of.first[item], member_of.first[item + 1])
         first, order = grouped(member_of.entries[entry].astype(np.int64), len(cliques.first) - 1)
