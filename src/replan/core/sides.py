@@ -105,6 +105,7 @@ def descend_sided(
     relaxation: Chargeable, sides: Sequence[Side], goal: Goal, start: Prices, span: Span, **aims: float
 ) -> Prices:
     """`descend` from the start's prices, with those of the sides among them."""
+    aims = {"first_aim": min(max(2 * start.aim, 4 * aims["precision"]), 0.01), **aims}
     if not sides:
         return descend(relaxation, goal, start.rows, start.tolls, span, **aims)  # type: ignore[arg-type]
     rows = np.append(start.rows, np.zeros(sum(map(len, sides))) if start.sides is None else start.sides)

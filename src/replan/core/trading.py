@@ -20,6 +20,8 @@ class Trading(ABC):
     """The shares that the blocks are in."""
     abreast = 2
     """How many of those are swept side by side. They see each other's moves late, which hurts if they share items."""
+    rationed = False
+    """Two parts abreast are each offered half the items, or both would take the same and both give them back."""
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
@@ -96,12 +98,15 @@ class Trading(ABC):
         def sweep_part(part: int, draft: Ledger) -> float:
             for own, shared in zip(draft, ledger):
                 own[:] = shared
+            if self.rationed:
+                draft.ask[(part // turns + side) % 2 :: 2] = 1e30
             _, seconds = self.sweep(part, 0, draft, mood)
             np.subtract(draft.copies, ledger.copies, out=draft.copies)
             np.subtract(draft.totals, ledger.totals, out=draft.totals)
             return seconds
 
         for turn in range(turns):
+            side = int(self.brief.rng.integers(2))
             shares = list(zip(range(turn, self.parts, turns), self._drafts))
             seconds = self.span.crew.run([partial(sweep_part, *share) for share in shares])
             for _, draft in shares:

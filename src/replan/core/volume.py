@@ -1,7 +1,7 @@
 """Lowering a Lagrangian bound by the volume algorithm: subgradient steps along a running average."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -55,6 +55,14 @@ class Prices:
     """More steps would gain next to nothing."""
     sides: Floats | None = None
     """The prices of the side rules, if there are any."""
+    aim: float = 0.01
+    """What the last step aimed at, as a share of what the items are worth."""
+
+    def restated(self, factor: float, tolls: Floats) -> "Prices":
+        """As a start for a goal with other limits, whose gains are this many times as large."""
+        sides = None if self.sides is None else self.sides * factor
+        rows, aim = self.rows * factor, max(self.aim, 5e-4)
+        return replace(self, bound=2**62, rows=rows, tolls=tolls, settled=False, sides=sides, aim=aim)
 
 
 def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:
@@ -120,7 +128,7 @@ def descend(
         if better and agreement >= 0:
             aim = min(aim * 1.2, 1e6 * worth)
     rows, tolls = centre[:own], centre[own:]
-    return Prices(prove(goal, best, rows, tolls), rows, tolls, settled=aim <= precision * worth)
+    return Prices(prove(goal, best, rows, tolls), rows, tolls, aim <= precision * worth, aim=aim / (worth or 1))
 
 
 @kernel

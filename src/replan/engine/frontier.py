@@ -183,7 +183,7 @@ def _probe(run: Run, old: Entries, job: Job) -> Probe:
     setting = run.setting(OldPlaces.of(run.problem, old))
     remains, notes = what_remains(run, setting, old), len(run.notes)
     solver: Solver = run.solver(setting, setting.terms.most_profit(job.allowance), [remains, *job.starts])
-    solver.prices = job.prices and replace(job.prices, settled=False)
+    solver.prices = job.prices and job.prices.restated(1.0, job.prices.tolls)
     most_within(run, setting, solver, remains, span)
     del run.notes[notes:]  # They speak of a guarantee, which a point does not claim.
     bound = solver.gain if solver.optimal and solver.gain is not None else solver.bound

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
-from replan.engine.ladder import climb, profit_prices
+from replan.engine.ladder import climb, sound_out, swapped
 from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run, Setting
@@ -49,6 +49,10 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
         best.offer(first.best and setting.space.adopt(blind.space.picks(first.best)))
         best.lower_bound_to(first.bound)
         prices = budget_prices(run, blind, first)  # type: ignore[assignment]
+        if run.settings.gap and not whole.timed:
+            # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
+            whole = whole.part(most=max(1.3 * whole.spent, 3.0))
+        del first, blind  # They are as large as all that follows.
     if (flat or best.best is None) and not best.infeasible and run.settings.method == "auto":
         mending = run.solver(setting, terms.least_change(), [remains])
         mending.improve(whole.part(1.0 if flat else 0.6))
@@ -106,14 +110,19 @@ def _by_search(run: Run, setting: Setting, best: Solver, remains: Choice, keep: 
     terms = setting.terms
     solver = _aim_at(run, setting, best, keep, remains)
     searching = span.part(0.9)
-    solver.open(searching.part(0.5))
-    climb(run, setting, solver, remains, searching.part(0.85))
+    hurried = searching.left < 40 * setting.space.pace
+    if hurried:
+        sound_out(run, setting, solver, searching.part(0.5))
+    else:
+        solver.open(searching.part(0.5))
+    assert best.gain is not None
+    climb(run, setting, solver, remains, (best.bound - best.gain) * hurried, searching.part(1.0 if hurried else 0.85))
     solver.improve(searching)
     assert solver.best is not None
-    if change := terms.change_of(solver.best):
+    if (change := terms.change_of(solver.best)) and span.left > setting.space.pace:
         # Take whatever more profit the same change allows.
         richer = run.solver(setting, terms.most_profit(change), [solver.best], shown=False)
-        richer.prices = profit_prices(solver)
+        richer.prices = swapped(solver)
         richer.improve(span.part(0.4))
         solver.offer(richer.best)
     return _Search(solver, keep)

@@ -240,4 +240,4 @@ class Solver:
 
     def inherit(self, other: "Solver") -> None:
         """Start from the prices of a goal with the same rows and other limits."""
-        self.prices = other.prices and replace(other.prices, settled=False)
+        self.prices = other.prices and other.prices.restated(1.0, other.prices.tolls)

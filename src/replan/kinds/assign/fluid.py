@@ -6,7 +6,7 @@ found on a smoothed function, in which an item spreads over its near-best choice
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -57,6 +57,10 @@ class Rented(Prices):
     """The prices of the bins' and pools' capacities."""
     stage: int = 0
     """How many of the blurs those have been through."""
+
+    def restated(self, factor: float, tolls: Floats) -> Prices:
+        capacities = None if self.capacities is None else self.capacities * factor
+        return replace(super().restated(factor, tolls), capacities=capacities, stage=min(self.stage, 1))  # type: ignore[call-arg]
 
 
 def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
@@ -147,7 +151,15 @@ class Fluid:
         takings = np.append(capacities * capacity.ravel(), sides * goal.items)
         bound = prove(goal, self.solve(prices[:own], tolls), takings, tolls)
         settled = stage == len(BLURS)
-        return Rented(bound, self._surplus.copy(), tolls, settled, sides if len(sides) else None, capacities, stage)
+        return Rented(
+            bound,
+            self._surplus.copy(),
+            tolls,
+            settled,
+            sides if len(sides) else None,
+            capacities=capacities,
+            stage=stage,
+        )
 
 
 @kernel

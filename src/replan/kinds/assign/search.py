@@ -32,6 +32,7 @@ class Search(Trading):
     def __init__(self, bins: Bins, ties: Ties, shop: Shop, brief: Brief, parts: int) -> None:
         super().__init__(brief)
         self._bins, self._ties, self._shop, self.parts = bins, ties, shop, parts
+        self.rationed = 2 * len(bins.free) > brief.goal.items
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
         self._benches = [new_bench(bins, brief.goal.items, brief.rng) for _ in self._shares]
 

@@ -54,7 +54,7 @@ class BandwidthSpace(TimedSpace):
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
         rents = Rents(self._requests, self._cells, goal)
         prices = descend(rents, goal, rents.floor, np.zeros(len(goal.limit)), span, enough=enough, precision=1e-3)
-        return replace(prices, settled=False)
+        return replace(prices, settled=False, aim=0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
         rents = Rents(self._requests, self._cells, goal)

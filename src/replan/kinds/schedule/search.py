@@ -23,7 +23,7 @@ def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) ->
     seen = np.zeros(items, np.int8)
     for first, last in shares:
         seen[windows.item[windows.first[first] : windows.first[last]]] += 1
-    return len(shares) <= 2 or 2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen)
+    return 2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen)
 
 
 class Search(Trading):
@@ -39,7 +39,8 @@ class Search(Trading):
             self._shares = [(0, len(windows.flexible))]
         else:
             self._shares = shares(windows, SHARE)
-            self.abreast = len(self._shares) if _independent(windows, self._shares, goal.items) else 2
+            apart = _independent(windows, self._shares, goal.items)
+            self.abreast, self.rationed = len(self._shares) if apart else 2, not apart and self._dealer.varies
         self._scratch = [scratch_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
         self.span.spend(cost := self._dealer.cost(self._board))

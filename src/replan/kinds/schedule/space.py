@@ -91,7 +91,7 @@ class ScheduleSpace(TimedSpace):
         start, sides = replace(start, rows=np.zeros(len(fluid.floor))), self._sides if precision < 1e-5 else []
         prices = descend_sided(fluid, sides, goal, start, span, enough=enough, precision=precision)
         fluid.solve(prices.rows, prices.tolls)
-        return replace(prices, rows=fluid.surplus, settled=prices.settled and precision < 1e-5)
+        return replace(prices, rows=fluid.surplus, settled=prices.settled and precision < 1e-5, aim=0.01)
 
     def polish(self, brief: Brief) -> Choice:
         return (TiedPolish(self._dealer, self._ties, brief) if self._ties else Polish(self._dealer, brief)).run()
