@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
-from replan.engine.ladder import climb, sound_out, swapped
+from replan.engine.ladder import climb, leap, sound_out, swapped
 from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run, Setting
@@ -110,14 +110,15 @@ def _by_search(run: Run, setting: Setting, best: Solver, remains: Choice, keep: 
     terms = setting.terms
     solver = _aim_at(run, setting, best, keep, remains)
     searching = span.part(0.9)
-    hurried = searching.left < 40 * setting.space.pace
-    if hurried:
+    assert best.gain is not None
+    if searching.left < 25 * setting.space.pace:
         sound_out(run, setting, solver, searching.part(0.5))
+        leap(run, setting, solver, remains, best.bound - best.gain, searching)
     else:
         solver.open(searching.part(0.5))
-    assert best.gain is not None
-    climb(run, setting, solver, remains, (best.bound - best.gain) * hurried, searching.part(1.0 if hurried else 0.85))
-    solver.improve(searching)
+        climb(run, setting, solver, remains, searching.part(0.85))
+    if searching.left > setting.space.pace or not solver.prices:
+        solver.improve(searching)
     assert solver.best is not None
     if (change := terms.change_of(solver.best)) and span.left > setting.space.pace:
         # Take whatever more profit the same change allows.

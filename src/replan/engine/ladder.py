@@ -16,7 +16,7 @@ from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
 
 RUNGS = (1, 1, 2, 5, 5, 5)
-"""The relative lengths of the searches. With little time, only the first few are made."""
+"""The relative lengths of the searches."""
 
 
 def swapped(solver: Solver) -> Prices | None:
@@ -54,35 +54,65 @@ def sound_out(run: Run, setting: Setting, frugal: Solver, span: Span) -> None:
         frugal.price(span.part(0))
 
 
-def climb(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall: int, span: Span) -> None:
-    """Offer `frugal`, which seeks the least change at a floor of profit, the plans that reach that floor.
-
-    `shortfall` guesses how far below its bound a search ends.
-    """
-    terms, prices, floor, pace = setting.terms, swapped(frugal), -int(frugal.goal.limit[-1]), setting.space.pace
-    rungs = RUNGS[: max(2, sum(span.left > 0.8 * pace * total for total in np.cumsum(RUNGS)))]
-    limit, last = terms.all_dropped - frugal.bound + (shortfall / prices.tolls[-1] if prices else 0), None
-    for rung, length in enumerate(rungs):
+def climb(run: Run, setting: Setting, frugal: Solver, remains: Choice, span: Span) -> None:
+    """Offer `frugal`, which seeks the least change at a floor of profit, the plans that reach that floor."""
+    terms, prices, floor = setting.terms, swapped(frugal), -int(frugal.goal.limit[-1])
+    limit, last = (terms.all_dropped - frugal.bound) * 1.03, None
+    for rung, length in enumerate(RUNGS):
         if prices is None or frugal.best is None or frugal.closed or span.over:
             return
-        allowance = min(max(math.ceil(limit), terms.all_dropped - frugal.bound), terms.change_of(frugal.best) - 1)
-        step = span.part(length / sum(rungs[rung:]))
-        solver = Solver(
-            setting.space, terms.most_profit(allowance), run.settings.seed + rung, starts=[last or remains, remains]
-        )
-        solver.prices = prices.restated(1.0, prices.tolls)
-        solver.price(step.part(0.3), enough=floor - 1)
+        solver, allowance = _rung(run, setting, frugal, limit, prices, rung, [last or remains, remains])
+        step = span.part(length / sum(RUNGS[rung:]))
+        solver.price(step.part(0.2), enough=floor - 1)
         if solver.bound < floor:
             frugal.lower_bound_to(terms.all_dropped - allowance - 1)
         else:
             solver.search(step.part(0.95))
         reached = solver.bound if solver.gain is None or solver.bound < floor else solver.gain
+        if solver.best is not None:
+            frugal.offer(solver.best)
+            frugal.polish(step, solver.best)
         prices, last = solver.prices, solver.best
         slope = max(prices.tolls[-1], 1e-9) if prices else math.inf
-        if last is not None:
-            frugal.offer(last)
-            if floor - reached < slope * (0.15 * allowance + 20):  # From farther below, no polish gets there.
-                frugal.polish(step, last)
-        # The last search has no other after it, so it aims a little high.
-        margin = 0.1 * (solver.bound - reached) * (rung == len(rungs) - 2 and len(rungs) < len(RUNGS))
-        limit = min(allowance + (floor + margin - reached) / slope, 2.0 * allowance + 1)
+        limit = min(allowance + (floor - reached) / slope, 2.0 * allowance + 1)
+
+
+def leap(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall: int, span: Span) -> None:
+    """The same where there is time for only a few searches. They keep the prices, and aim a little high.
+
+    `shortfall` guesses how far below its bound a search ends.
+    """
+    terms, prices, floor, pace = setting.terms, swapped(frugal), -int(frugal.goal.limit[-1]), setting.space.pace
+    if prices is None:
+        return
+    least, slope, before = terms.all_dropped - frugal.bound, float(prices.tolls[-1]), frugal.best
+    limit, last = least + 1.3 * shortfall / slope, remains
+    for rung in range(3):
+        # A fixed amount of work is passed before the update is left with all the change of the best plan.
+        if frugal.closed or span.crew.halted or (span.left < 0.2 * pace and (span.timed or frugal.best is not before)):
+            return
+        solver, allowance = _rung(run, setting, frugal, limit, prices, rung, [last, remains])
+        length = (
+            span.left if rung == 2 or span.left < 0.7 * pace else span.left / (2 if span.left < 4 * pace else 3 - rung)
+        )
+        solver.search(Span(span.crew, min(max(length, 0.3 * pace), span.left if span.timed else math.inf), span))
+        if solver.best is None or solver.gain is None:
+            limit *= 1.5
+            continue
+        frugal.offer(last := solver.best)
+        missing = floor - solver.gain
+        if missing < 0.02 * slope * allowance:  # From farther below, no polish gets there.
+            frugal.polish(span.part(0.1), last)
+        limit = allowance + missing / slope * (1.4 if missing > 0 else 0.8) + 0.005 * allowance
+
+
+def _rung(
+    run: Run, setting: Setting, frugal: Solver, limit: float, prices: Prices, number: int, starts: list[Choice]
+) -> tuple[Solver, int]:
+    """A solver for the most profit within a limit that could improve on `frugal`, and that limit."""
+    terms = setting.terms
+    assert frugal.best is not None
+    allowance = min(max(math.ceil(limit), terms.all_dropped - frugal.bound), terms.change_of(frugal.best) - 1)
+    solver = Solver(setting.space, terms.most_profit(allowance), run.settings.seed + number, starts=starts)
+    solver.prices = prices.restated(1.0, prices.tolls)
+    return solver, allowance
