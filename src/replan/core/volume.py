@@ -11,6 +11,7 @@ from replan.core.jit import kernel
 from replan.core.span import Span
 from replan.model.arrays import Floats, group_max
 
+UNPROVEN = 2**62
 LEEWAY = 0.05
 """Tolls are sought for limits this much looser. At a limit that plans only just meet, they would grow without end."""
 
@@ -62,7 +63,7 @@ class Prices:
         """As a start for a goal with other limits, whose gains are this many times as large."""
         sides = None if self.sides is None else self.sides * factor
         rows, aim = self.rows * factor, max(self.aim, 5e-4)
-        return replace(self, bound=2**62, rows=rows, tolls=tolls, settled=False, sides=sides, aim=aim)
+        return replace(self, bound=UNPROVEN, rows=rows, tolls=tolls, settled=False, sides=sides, aim=aim)
 
 
 def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:

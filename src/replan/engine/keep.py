@@ -51,7 +51,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
         prices = budget_prices(run, blind, first)  # type: ignore[assignment]
         if run.settings.gap and not whole.timed:
             # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
-            whole = whole.part(most=max(1.3 * whole.spent, 3.0))
+            whole = whole.part(most=max(1.3 * whole.spent, 3.0, min(2.5 * blind.space.pace, blind.space.effort)))
         del first, blind  # They are as large as all that follows.
     if (flat or best.best is None) and not best.infeasible and run.settings.method == "auto":
         mending = run.solver(setting, terms.least_change(), [remains])

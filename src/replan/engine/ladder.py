@@ -78,7 +78,7 @@ def climb(run: Run, setting: Setting, frugal: Solver, remains: Choice, span: Spa
 
 
 def leap(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall: int, span: Span) -> None:
-    """The same where there is time for only a few searches. They keep the prices, and aim a little high.
+    """The same where there is time for only a few searches. They aim a little high.
 
     `shortfall` guesses how far below its bound a search ends.
     """
@@ -92,18 +92,19 @@ def leap(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall:
         if frugal.closed or span.crew.halted or (span.left < 0.2 * pace and (span.timed or frugal.best is not before)):
             return
         solver, allowance = _rung(run, setting, frugal, limit, prices, rung, [last, remains])
-        length = (
-            span.left if rung == 2 or span.left < 0.7 * pace else span.left / (2 if span.left < 4 * pace else 3 - rung)
-        )
+        solver.price(span.part(0.3, setting.space.pricing * pace))
+        length = span.left / (3 - rung)
         solver.search(Span(span.crew, min(max(length, 0.3 * pace), span.left if span.timed else math.inf), span))
         if solver.best is None or solver.gain is None:
             limit *= 1.5
             continue
+        prices = solver.prices or prices
+        slope = max(float(prices.tolls[-1]), 0.3 * slope)
         frugal.offer(last := solver.best)
         missing = floor - solver.gain
-        if missing < 0.02 * slope * allowance:  # From farther below, no polish gets there.
+        if missing <= 0:
             frugal.polish(span.part(0.1), last)
-        limit = allowance + missing / slope * (1.4 if missing > 0 else 0.8) + 0.005 * allowance
+        limit = allowance * 1.02 + 1.4 * missing / slope if missing > 0 else allowance + 0.7 * missing / slope
 
 
 def _rung(

@@ -15,15 +15,20 @@ from replan.core.graph import Lists
 from replan.core.itemwise import best_columns
 from replan.core.jit import kernel
 from replan.core.span import Span
+from replan.core.volume import UNPROVEN, Prices
 from replan.model.arrays import Bools, Floats, Ints
 
-FIRST_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.001, 400
+FIRST_BLUR, WARM_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.04, 0.001, 400
 
 
-def balance(cliques: Cliques, memberships: Lists, goal: Goal, tolls: Floats, span: Span) -> tuple[Floats, Floats]:
-    """The cliques' prices and the tolls. The span is used up, unless that would take more than `ROUNDS`."""
+def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, span: Span) -> tuple[Floats, Floats]:
+    """The cliques' prices and the tolls. The span is used up, unless that would take more than `ROUNDS`.
+
+    Prices that were found for another goal are a warm start. Of other ones, only the tolls are.
+    """
     members, halves, crew = cliques.members, cliques.parts[:-1], span.crew
-    prices, tolls, size = np.zeros(len(members.first) - 1), tolls.copy(), float(goal.sizes(tolls).mean())
+    warm, tolls, size = start.bound == UNPROVEN, start.tolls.copy(), float(goal.sizes(start.tolls).mean())
+    prices, first_blur = (start.rows.copy(), WARM_BLUR) if warm else (np.zeros(len(members.first) - 1), FIRST_BLUR)
     share, which = np.zeros(goal.items), np.zeros(len(prices), np.int64)
     live = Lists(np.zeros(len(prices) + 3, np.int64), np.empty(len(members.entries) + 3, np.uint32))
     items = [slice(0, goal.items // 2), slice(goal.items // 2, goal.items)] if halves else [slice(0, goal.items)]
@@ -47,7 +52,7 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, tolls: Floats, spa
     for turn in range(ROUNDS):
         if span.over:
             break
-        blur = size * FIRST_BLUR * (LAST_BLUR / FIRST_BLUR) ** max(turn / ROUNDS, span.done)
+        blur = size * first_blur * (LAST_BLUR / first_blur) ** max(turn / ROUNDS, span.done)
         column, value = best_columns(goal, tolls)
         crew.run([partial(open_shares, some, value, blur) for some in items])
         steps = sum(crew.run([partial(sweep, part, blur) for part in range(len(halves))])) / 2 + sweep(
@@ -56,7 +61,7 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, tolls: Floats, spa
         span.spend(1e-4 + (5e-8 * len(goal.item) + 2e-9 * len(members.entries)) / len(items) + 1e-9 * steps)
         weight, curvature = np.sum(crew.run([partial(load, some, column) for some in items]), axis=0)
         push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(tolls), 1)
-        tolls = np.maximum(tolls + blur * np.clip(push, -1 / typical, 1 / typical), 0)
+        tolls = np.maximum(tolls + blur * np.clip(push, -2 / typical, 2 / typical), 0)
     return prices, tolls
 
 

@@ -81,20 +81,20 @@ class SelectSpace(ItemwiseSpace):
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
         if not len(self.graph.entries):
             return super().rough_prices(goal, span, enough)
-        return self._balanced(goal, np.zeros(len(goal.limit)), span.part(most=0.2 * self.pace))
+        return self._balanced(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span.part(most=0.2 * self.pace))
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
         relaxation, aim = self.relaxation(goal), 0.01
         if len(self.graph.entries):
             start = descend(relaxation, goal, prices.rows, prices.tolls, span.part(0), enough=enough, precision=0)
-            prices, aim = min(start, self._balanced(goal, prices.tolls, span.part(0.85)), key=lambda p: p.bound), 1e-4
+            prices, aim = min(start, self._balanced(goal, prices, span.part(0.85)), key=lambda p: p.bound), 1e-4
         lowered = descend(
             relaxation, goal, prices.rows, prices.tolls, span, enough=enough, precision=1e-7, first_aim=aim
         )
         return replace(lowered, settled=lowered.settled or (aim < 0.01 and span.length > 2 * self.pace))
 
-    def _balanced(self, goal: Goal, tolls: Floats, span: Span) -> Prices:
-        rows, tolls = balance(*self._cliques(span.crew), goal, tolls, span)
+    def _balanced(self, goal: Goal, start: Prices, span: Span) -> Prices:
+        rows, tolls = balance(*self._cliques(span.crew), goal, start, span)
         return Prices(prove(goal, self.relaxation(goal).solve(rows, tolls), rows, tolls), rows, tolls)
 
     def shortcut(self, goal: Goal, span: Span) -> Finding:
