@@ -22,20 +22,11 @@ class Rivalry(NamedTuple):
     cost: Floats
     mutual: bool
     """An item also pays its own cost."""
-    knobs: Floats
 
 
 def new_rivalry(graph: Lists, *, mutual: bool) -> Rivalry:
-    import os
-
     items = len(graph.first) - 1
-    return Rivalry(
-        graph,
-        np.zeros(items, np.int64),
-        np.zeros(items),
-        mutual,
-        np.array(eval(os.environ.get("KN", "1,1,0.3,0.02")), float),
-    )
+    return Rivalry(graph, np.zeros(items, np.int64), np.zeros(items), mutual)
 
 
 def seat_rivals(rivalry: Rivalry, items: Ints) -> int:
@@ -72,8 +63,8 @@ def appear(rivalry: Rivalry, item: int, sign: int) -> int:
 
 @kernel
 def blame(rivalry: Rivalry, item: int, market: Market, mood: Mood) -> None:
-    step = 2 * uniform(market.random) * mood.rise * market.size[item] * rivalry.knobs[1]
-    rivalry.cost[item] = min(rivalry.cost[item] * (1 + rivalry.knobs[3]) + step, 1e6 * market.size[item])
+    step = 2 * uniform(market.random) * mood.rise * market.size[item]
+    rivalry.cost[item] = min(rivalry.cost[item] * 1.02 + step, 1e6 * market.size[item])
 
 
 @kernel
@@ -81,5 +72,5 @@ def forgive(rivalry: Rivalry, market: Market, mood: Mood) -> None:
     """Let every cost fade a little."""
     for item in range(len(rivalry.cost)):
         size = market.size[item]
-        faded = rivalry.cost[item] - rivalry.knobs[2] * mood.fall * max(size, rivalry.cost[item])
-        rivalry.cost[item] = max(faded, rivalry.knobs[0] * mood.premium * size)
+        faded = rivalry.cost[item] - 0.3 * mood.fall * max(size, rivalry.cost[item])
+        rivalry.cost[item] = max(faded, mood.premium * size)

@@ -37,8 +37,9 @@ class Chargeable(Relaxation, Protocol):
 class Groups:
     """Of each group of items, a plan holds no more than its limit."""
 
-    def __init__(self, members: Lists, limit: Ints, item: Ints, items: int) -> None:
-        """`item` holds each column's."""
+    def __init__(self, members: Lists, limit: Ints, item: Ints, sized_as: Ints) -> None:
+        """`item` holds each column's. Other things may stand in for items: `sized_as` holds the item behind each."""
+        items, self._sized_as = len(sized_as), sized_as
         self._group = np.repeat(np.arange(len(limit)), np.diff(members.first))
         self._member, self._limit, self._item, self._items = members.entries.astype(np.int64), limit, item, items
 
@@ -46,19 +47,14 @@ class Groups:
         return len(self._limit)
 
     def steps(self, sizes: Floats) -> Floats:
-        pull = np.bincount(self._member, minlength=self._items) / sizes
+        pull = np.bincount(self._member, minlength=self._items) / sizes[self._sized_as]
         return np.asarray(1 / np.bincount(self._group, pull[self._member], len(self)))
 
     def charges(self, prices: Floats) -> Floats:
-        return self.item_charges(prices)[self._item]
-
-    def item_charges(self, prices: Floats) -> Floats:
-        return np.bincount(self._member, prices[self._group], self._items).astype(np.float64)
+        return np.bincount(self._member, prices[self._group], self._items).astype(np.float64)[self._item]
 
     def settle(self, prices: Floats, taken: Floats) -> Relaxed:
-        return self.settle_items(prices, np.bincount(self._item, taken, self._items).astype(np.float64))
-
-    def settle_items(self, prices: Floats, taken: Floats) -> Relaxed:
+        taken = np.bincount(self._item, taken, self._items).astype(np.float64)
         excess = np.bincount(self._group, taken[self._member], len(self)) - self._limit
         seconds = 2e-5 + 1e-8 * (len(self._member) + len(self._item))
         return Relaxed(float((prices * self._limit).sum()), excess.astype(np.float64), np.zeros(0), seconds)

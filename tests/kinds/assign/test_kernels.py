@@ -16,7 +16,6 @@ from replan.kinds.assign.fluid import Fluid, find_ways, rents_of
 from replan.kinds.assign.knapsack import new_bench
 from replan.kinds.assign.relaxation import pack
 from replan.kinds.assign.space import AssignSpace
-from replan.kinds.assign.ties import Ties
 from tests.support.cases import assign
 
 
@@ -53,9 +52,10 @@ def test_the_fluid_gives_each_item_its_best_way(seed):
     prices, tolls = np.random.default_rng(seed).random(ways.capacity.size), np.zeros(len(goal.limit))
     net = goal.gain[ways.column] - (rents_of(ways, prices)[ways.row] * ways.size).sum(axis=1)
     expected = sum(net[goal.item[ways.column] == item].max(initial=0) for item in range(goal.items))
-    fluid = Fluid(space.bins, ways, goal, Ties(problem, space.columns).groups, Crew())
+    fluid = Fluid(space.bins, ways, goal, [], Crew())
     assert fluid.solve(prices, tolls).value == pytest.approx(expected + prices @ ways.capacity.ravel())
-    assert fluid.solve(prices, tolls, 0.5).value >= fluid.solve(prices, tolls).value
+    fluid.blur = 0.5
+    assert fluid.solve(prices, tolls).value >= expected + prices @ ways.capacity.ravel() - 1e-6
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -6,6 +6,7 @@ found on a smoothed function, in which an item spreads over its near-best choice
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import numpy as np
 
 from replan.core.goal import Goal
 from replan.core.jit import kernel
-from replan.core.sides import Groups
+from replan.core.sides import Side, Sided
 from replan.core.smooth import minimise
 from replan.core.span import Crew, Span, even_shares
 from replan.core.volume import Prices, Relaxed, prove, summed
@@ -38,15 +39,6 @@ class Ways(NamedTuple):
     capacity: Floats
     size: Floats
     """One row for each way."""
-
-
-class Items(NamedTuple):
-    required: Bools
-    charge: Floats
-    surplus: Floats
-    """Output: a price at which the item is just wanted."""
-    taken: Floats
-    """Output: the share of it that is placed."""
 
 
 @dataclass(frozen=True)
@@ -94,95 +86,86 @@ def rents_of(ways: Ways, capacities: Floats) -> Floats:
 
 
 class Fluid:
-    def __init__(self, bins: Bins, ways: Ways, goal: Goal, groups: Groups, crew: Crew) -> None:
-        self._bins, self._ways, self._goal, self._groups = bins, ways, goal, groups
-        self._taken = np.zeros(goal.items)
+    def __init__(self, bins: Bins, ways: Ways, goal: Goal, sides: Sequence[Side], crew: Crew) -> None:
+        self._bins, self._ways, self._goal, self._sides = bins, ways, goal, sides
         self._surplus, self._amounts = np.zeros(goal.items), goal.amounts[ways.column].astype(np.float64)
-        self._crew, self._shares, self._most = (
-            crew,
-            even_shares(ways.first, 40_000),
-            int(np.diff(ways.first).max(initial=0)),
-        )
+        self._crew, self._shares, self._flow = crew, even_shares(ways.first, 40_000), np.zeros(len(ways.row))
+        self.floor, self.blur = np.zeros(ways.capacity.size), 0.0
 
-    def solve(self, prices: Floats, tolls: Floats, blur: float = 0.0) -> Relaxed:
-        """The prices are those of the capacities, then those of the groups."""
-        ways, goal = self._ways, self._goal
-        capacities, sides = np.split(prices, [ways.capacity.size])
-        items = Items(goal.required, self._groups.item_charges(sides), self._surplus, self._taken)
-        rents = rents_of(ways, capacities)
+    def steps(self, sizes: Floats) -> Floats:
+        room = np.maximum(self._ways.capacity, self._bins.size.mean(axis=0) + 1)
+        return np.asarray(natural_rents(self._bins, sizes) / room).ravel()
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        ways, rents, required = self._ways, rents_of(self._ways, prices), self._goal.required
 
         def solve_part(first: int, last: int) -> Relaxed:
-            load, weight, net = np.zeros(ways.capacity.shape), np.zeros(len(tolls)), np.zeros(self._most)
-            earned = pour(ways, self._amounts, items, first, last, rents, tolls, blur, net, load, weight)
+            load, weight = np.zeros(ways.capacity.shape), np.zeros(len(tolls))
+            outputs = self._surplus, self._flow, load, weight
+            earned = pour(ways, self._amounts, required, first, last, rents, tolls, self.blur, *outputs)
             return Relaxed(earned, load, weight, 0.0)
 
         earned, load, weight, _ = summed(self._crew.run([partial(solve_part, *share) for share in self._shares]))
         seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2) + 6e-8 * load.size
-        value, excess = earned + float((capacities * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
-        if not len(sides):
-            return Relaxed(value, excess, weight, seconds)
-        side = self._groups.settle_items(sides, self._taken)
-        return Relaxed(value + side.value, np.append(excess, side.excess), weight, seconds + side.seconds)
+        value, excess = earned + float((prices * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
+        return Relaxed(value, excess, weight, seconds)
+
+    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
+        self._amounts[:, -1] = (self._goal.gain - charges)[self._ways.column]
+        return self.solve(prices, tolls), np.bincount(self._ways.column, self._flow, len(charges)).astype(np.float64)
 
     def descend(self, start: Prices | None, stages: int, span: Span) -> Rented:
         """Go on from the start's prices through the first so many blurs."""
-        goal, capacity, own = self._goal, self._ways.capacity, self._ways.capacity.size + len(self._groups)
-        capacities, tolls, stage = np.zeros(capacity.size), start.tolls if start else np.zeros(len(goal.limit)), 0
-        sides = start.sides if start and start.sides is not None else np.zeros(len(self._groups))
+        goal, rooms, whole = self._goal, len(self.floor), Sided(self, self._sides) if self._sides else self
+        own, stage = len(whole.floor), 0
+        prices = np.append(whole.floor, start.tolls if start else np.zeros(len(goal.limit)))
         if isinstance(start, Rented) and start.capacities is not None:
-            capacities, stage = start.capacities, min(start.stage, stages - 1)
-        prices = np.concatenate([capacities, sides, tolls])
+            prices[:rooms], stage = start.capacities, min(start.stage, stages - 1)
+            prices[rooms:own] = 0 if start.sides is None else start.sides
 
         def evaluate(blur: float, prices: Floats) -> tuple[float, Floats]:
-            relaxed = self.solve(prices[:own], prices[own:], blur)
+            self.blur = blur
+            relaxed = whole.solve(prices[:own], prices[own:])
             span.spend(relaxed.seconds)
-            return relaxed.value + float((prices[own:] * goal.limit).sum()), -np.append(
-                relaxed.excess, relaxed.weight - goal.limit
-            )
+            value = relaxed.value + float((prices[own:] * goal.limit).sum())
+            return value, -np.append(relaxed.excess, relaxed.weight - goal.limit)
 
         while stage < stages and not span.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
             sizes = goal.sizes(prices[own:])
-            steps = natural_rents(self._bins, sizes) / np.maximum(capacity, self._bins.size.mean(axis=0) + 1)
-            metric = np.concatenate([steps.ravel(), self._groups.steps(sizes), goal.toll_steps(sizes)])
+            metric = np.append(whole.steps(sizes), goal.toll_steps(sizes))
             blur = BLURS[stage] * float(sizes.mean())
             prices = minimise(partial(evaluate, blur), prices, metric, 2e-3 * blur * goal.items, goal.worst - 1, span)
             stage += not span.over
-        capacities, sides, tolls = np.split(prices, [capacity.size, own])
-        takings = np.append(capacities * capacity.ravel(), sides * goal.items)
-        bound = prove(goal, self.solve(prices[:own], tolls), takings, tolls)
-        settled = stage == len(BLURS)
-        return Rented(
-            bound,
-            self._surplus.copy(),
-            tolls,
-            settled,
-            sides if len(sides) else None,
-            capacities=capacities,
-            stage=stage,
-        )
+        (capacities, sides, tolls), self.blur = np.split(prices, [rooms, own]), 0.0
+        takings = np.append(capacities * self._ways.capacity.ravel(), sides * len(self._ways.pool))
+        bound = prove(goal, whole.solve(prices[:own], tolls), takings, tolls)
+        proven = Prices(bound, self._surplus.copy(), tolls, stage == len(BLURS), sides if len(sides) else None)
+        return Rented(**vars(proven), capacities=capacities, stage=stage)
 
 
 @kernel
 def pour(
     ways: Ways,
     amounts: Floats,
-    items: Items,
+    required: Bools,
     first: int,
     last: int,
     rents: Floats,
     tolls: Floats,
     blur: float,
-    net: Floats,
+    surplus: Floats,
+    flow: Floats,
     load: Floats,
     weight: Floats,
 ) -> float:
-    """Spread each of these items over its best ways, add those to `load` and `weight`, and return what they earn."""
-    earned, required, surplus = 0.0, items.required, items.surplus
+    """Spread each of these items over its best ways, add those to the outputs, and return what they earn."""
+    earned = 0.0
     for item in range(first, last):
         begin, row = ways.first[item], ways.row[ways.first[item] : ways.first[item + 1]]
+        net = flow[begin : begin + len(row)]
         best = second = -np.inf if required[item] else 0.0
         for way in range(len(row)):
-            value = amounts[begin + way, len(tolls)] - items.charge[item]
+            value = amounts[begin + way, len(tolls)]
             for toll in range(len(tolls)):
                 value -= tolls[toll] * amounts[begin + way, toll]
             for dimension in range(rents.shape[1]):
@@ -191,17 +174,18 @@ def pour(
             net[way], best = value, max(best, value)
         # Any price between the two is optimal. The middle leaves the bins' own searches the fewest ties.
         surplus[item] = (best + second) / 2 if second > -np.inf else best
-        total = out = 0.0 if required[item] else attraction(-best, blur)
+        total = 0.0 if required[item] else attraction(-best, blur)
         for way in range(len(row)):
             net[way] = attraction(net[way] - best, blur)
             total += net[way]
-        earned, items.taken[item] = earned + best + blur * math.log(total), 1 - out / total
+        earned += best + blur * math.log(total)
         for way in range(len(row)):
             if net[way] > 0:
+                net[way] /= total
                 for toll in range(len(tolls)):
-                    weight[toll] += net[way] / total * amounts[begin + way, toll]
+                    weight[toll] += net[way] * amounts[begin + way, toll]
                 for dimension in range(rents.shape[1]):
-                    load[row[way], dimension] += net[way] / total * ways.size[begin + way, dimension]
+                    load[row[way], dimension] += net[way] * ways.size[begin + way, dimension]
     for bin in range(len(ways.pool) if ways.pool[0] >= 0 else 0):
         for dimension in range(rents.shape[1]):
             load[ways.pool[bin], dimension] += load[bin, dimension]

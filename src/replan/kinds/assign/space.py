@@ -48,7 +48,7 @@ class AssignSpace(UntimedSpace):
         free = np.flatnonzero(self.resource == ANY)
         stay = self.columns.stay_of[option]
         shunned = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
-        self._ties, item = Ties(problem, self.columns), self.columns.item
+        self._ties, item = Ties(problem, self.columns, self.resource), self.columns.item
         self.bins = Bins(capacity, size[option], item, first, named[order], free, shunned, self._ties.kin[item])
 
         work = len(named) + len(capacity) * (100 + 2 * min(len(free), SAMPLE)) + 5 * self._items
@@ -81,18 +81,17 @@ class AssignSpace(UntimedSpace):
         return find_ways(self.bins, self.resource, self._items)
 
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        return Fluid(self.bins, self._ways, goal, self._ties.groups, span.crew).descend(None, 1, span)
+        return Fluid(self.bins, self._ways, goal, self._ties.sides, span.crew).descend(None, 1, span)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
-        bins, groups = self.bins, self._ties.groups
-        linear = Fluid(bins, self._ways, goal, groups, span.crew).descend(prices, len(BLURS), span)
+        bins, sides = self.bins, self._ties.sides
+        linear = Fluid(bins, self._ways, goal, sides, span.crew).descend(prices, len(BLURS), span)
         # Whole items matter to the bound where a bin holds few of them.
         crowded = self._items > 60 * len(bins.capacity) or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000
         if crowded or not linear.settled or linear.bound <= enough:
             return linear
         start = prices if isinstance(prices, Rented) and prices.bound < linear.bound else linear
         relaxation = Packings(bins, goal, self._rents(linear), span.crew)
-        sides = [groups] * (len(groups) > 0)
         packed = descend_sided(
             relaxation, sides, goal, start, span.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
         )

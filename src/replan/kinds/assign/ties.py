@@ -7,14 +7,16 @@ import numpy as np
 from replan.core.cliques import cliques_of
 from replan.core.columns import Choice, Columns
 from replan.core.graph import Lists, independent, neighbours
-from replan.core.sides import Groups
+from replan.core.sides import Groups, Side
 from replan.core.space import Row
 from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
-from replan.model.problem import Problem
+from replan.model.problem import ANY, Problem
 
 
 class Ties:
-    def __init__(self, problem: Problem, columns: Columns) -> None:
+    def __init__(self, problem: Problem, columns: Columns, resource: Ints) -> None:
+        """`resource` holds each column's."""
+        self._resource = resource
         items, (a, b) = len(problem.items.names), problem.conflicts.T
         self._columns, self._bins = columns, len(problem.resources)
         self.graph = neighbours(problem.conflicts[a != b], items)
@@ -41,7 +43,21 @@ class Ties:
         first = np.append(cliques.first, cliques.first[-1] + np.cumsum(size[large]))
         members = Lists(first, np.append(cliques.entries, kindred[large[self.kin[kindred]]]))
         limit = np.append(np.ones(len(cliques.first) - 1, np.int64), np.full(large.sum(), self._bins))
-        return Groups(members, limit, self._columns.item, len(self.kin))
+        return Groups(members, limit, self._columns.item, np.arange(len(self.kin)))
+
+    @cached_property
+    def sides(self) -> list[Side]:
+        """The ties as rows that a bound can price: the groups, and each label on each bin that its columns name."""
+        if not self._any:
+            return []
+        item = self._columns.item
+        named = np.flatnonzero((self._resource != ANY) & (np.diff(self.kindred.first)[self.kin[item]] > 1))
+        key = self.kin[item[named]] * self._bins + self._resource[named]
+        _, group, size = np.unique(key, return_inverse=True, return_counts=True)
+        shared = np.flatnonzero(size[group] > 1)
+        members = Lists(np.append(0, np.cumsum(size[size > 1])), named[shared[np.argsort(key[shared], kind="stable")]])
+        places = Groups(members, np.ones((size > 1).sum(), np.int64), np.arange(len(item)), item)
+        return [side for side in (self.groups, places) if len(side)]
 
     def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
         """Without the placements that clash with one of more value. Required items come first."""

@@ -8,8 +8,18 @@ from replan.core.goal import Goal
 from replan.core.jit import kernel
 from replan.core.volume import Relaxed
 from replan.kinds.bandwidth.requests import Requests
-from replan.kinds.schedule.cells import Cells, Tariff, cell_steps, cheapest_start, excess_of, takings, tariff_of
-from replan.model.arrays import Bools, Floats, Ints
+from replan.kinds.schedule.cells import (
+    Cells,
+    Tariff,
+    cell_steps,
+    cheapest_start,
+    excess_of,
+    price_count,
+    takings,
+    tariff_of,
+    wideness,
+)
+from replan.model.arrays import Bools, Floats, Ints, best_of_each
 
 
 class Offers(NamedTuple):
@@ -25,10 +35,21 @@ class Rents:
         self._requests, self._cells, self._goal = requests, cells, goal
         self._amounts = goal.amounts[requests.column].astype(np.float64)
         self._offers = Offers(np.zeros(goal.items, np.int64), np.zeros(goal.items, np.int64), np.zeros(goal.items))
-        self.floor = np.zeros(len(cells.length))
+        self.floor = np.zeros(price_count(cells))
 
     def steps(self, sizes: Floats) -> Floats:
         return cell_steps(self._cells, sizes[self._requests.item])
+
+    def first_prices(self) -> Floats:
+        """With wide windows, the level at which the items that earn most for their room would just fill all of it."""
+        cells, item, prices = self._cells, self._requests.item, self.floor.copy()
+        if wideness(cells) > 0.5:
+            room, gain = np.maximum(cells.share * cells.duration, 1e-9), self._amounts[:, -1]
+            best = best_of_each(item, gain / room)
+            best, total = best[np.argsort(-(gain / room)[best], kind="stable")], cells.length[cells.part > 0].sum()
+            left_out = best[np.cumsum(room[best]) > total]
+            prices[-1] = total * (gain / room)[left_out].max(initial=0)
+        return prices
 
     def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
         goal, offers, cells = self._goal, self._offers, self._cells

@@ -42,7 +42,9 @@ class BandwidthSpace(TimedSpace):
     def _cells(self) -> Cells:
         requests = self._requests
         share = requests.demand / np.maximum(requests.capacity, 1)
-        return cut_cells(requests.release, requests.latest, requests.duration, share)
+        return cut_cells(
+            requests.release, requests.latest, requests.duration, share, self._line.stride * self._line.resources
+        )
 
     def adopt(self, picks: Picks) -> Choice:
         choice = self.untangled(self._placed(picks))
@@ -53,7 +55,9 @@ class BandwidthSpace(TimedSpace):
 
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
         rents = Rents(self._requests, self._cells, goal)
-        prices = descend(rents, goal, rents.floor, np.zeros(len(goal.limit)), span, enough=enough, precision=1e-3)
+        prices = descend(
+            rents, goal, rents.first_prices(), np.zeros(len(goal.limit)), span, enough=enough, precision=1e-3
+        )
         return replace(prices, settled=False, aim=0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:

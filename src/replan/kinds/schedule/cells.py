@@ -1,7 +1,8 @@
 """Time in cells, each with a price. A span pays for the share of each cell that it takes, at its cheapest start.
 
 A cell's row says that it is used no more than fully on average. With a cell between any two ends of slots, the best
-prices give the bound of the linear program.
+prices give the bound of the linear program. A span with a wide window dodges any one cell's price, so each block of
+cells also has a level: one more price, spread over all of them. The levels follow the cells' own prices.
 """
 
 from typing import NamedTuple
@@ -19,6 +20,9 @@ CELLS_PER_WINDOW = 16
 class Cells(NamedTuple):
     cuts: Ints
     length: Floats
+    block: Ints
+    part: Floats
+    """The cell's part of its block; 0 if no span can reach it."""
     release: Ints
     """This and the rest are for each span."""
     latest: Ints
@@ -40,17 +44,28 @@ class Tariff(NamedTuple):
     """The prices of all earlier cells; the last is that of all."""
 
 
-def cut_cells(release: Ints, latest: Ints, duration: Ints, share: Floats) -> Cells:
+def cut_cells(release: Ints, latest: Ints, duration: Ints, share: Floats, stride: int) -> Cells:
+    """Each `stride` of the line is a block."""
     cuts = distinct(np.concatenate([release, latest, release + duration, latest + duration]))
     passed = (np.searchsorted(cuts, latest) - np.searchsorted(cuts, release)).sum()
     thinning = int(passed // max(CELLS_PER_WINDOW * len(release), 2000)) + 1
-    cuts = distinct(np.concatenate([cuts[::thinning], *merged(release, latest + duration)]))
+    reached = merged(release, latest + duration)
+    cuts = distinct(np.concatenate([cuts[::thinning], *reached]))
     begins, ends = np.searchsorted(cuts, release, "right") - 1, np.searchsorted(cuts, release + duration) - 1
     work = len(release) + len(cuts) + 2 * int(passed) // thinning
-    return Cells(cuts, np.diff(cuts).astype(np.float64), release, latest, duration, share, begins, ends, work)
+    length, block = np.diff(cuts).astype(np.float64), np.unique(cuts[:-1] // stride, return_inverse=True)[1]
+    used = length * np.less(*reached.meeting(cuts[:-1], cuts[1:]))
+    part = used / np.maximum(np.bincount(block, used), 1)[block]
+    return Cells(cuts, length, block, part, release, latest, duration, share, begins, ends, work)
+
+
+def price_count(cells: Cells) -> int:
+    return len(cells.length) + int(cells.block.max(initial=-1)) + 1
 
 
 def tariff_of(cells: Cells, prices: Floats) -> Tariff:
+    prices, levels = np.split(prices, [len(cells.length)])
+    prices = prices + levels[cells.block] * cells.part
     return Tariff(prices / cells.length, np.append(0, np.cumsum(prices)))
 
 
@@ -59,12 +74,21 @@ def takings(tariff: Tariff, payers: float) -> float:
     return float(tariff.before[-1] * (1 + payers * (len(tariff.rate) + 8) * 2.0**-52))
 
 
+def wideness(cells: Cells) -> float:
+    """From 0 for fixed slots to 1 for very wide windows."""
+    slack = float((cells.latest - cells.release).sum(dtype=np.float64))
+    return slack / max(slack + float(cells.duration.sum(dtype=np.float64)), 1)
+
+
 def cell_steps(cells: Cells, sizes: Floats) -> Floats:
     """`Relaxation.steps`, from the size of each span's item."""
     if not cells.share.any():
-        return np.ones(len(cells.length))
+        return np.ones(price_count(cells))
     length = np.minimum(cells.length, cells.duration.mean())
-    return np.asarray(sizes.sum() / (cells.share * cells.duration).sum() * (length + length.mean()) / 2)
+    # Levels matter as far as windows are wide.
+    levels = np.bincount(cells.block, cells.length * (cells.part > 0)) * 4 * wideness(cells) ** 3
+    lengths = np.append((length + length.mean()) / 2, levels)
+    return np.asarray(sizes.sum() / (cells.share * cells.duration).sum() * lengths)
 
 
 def cheapest(cells: Cells, tariff: Tariff) -> tuple[Floats, Ints]:
@@ -75,10 +99,11 @@ def cheapest(cells: Cells, tariff: Tariff) -> tuple[Floats, Ints]:
 
 
 def excess_of(cells: Cells, span: Ints, start: Ints, times: Floats) -> Floats:
-    """How far each cell is overused if these spans are placed so many times each."""
+    """How far each cell and block is overused if these spans are placed so many times each."""
     use = np.zeros((2, len(cells.cuts)))
     _add_use(cells, span, start, times, use)
-    return np.asarray(np.cumsum(use[0])[:-1] + use[1, :-1] / cells.length - 1)
+    excess = np.cumsum(use[0])[:-1] + use[1, :-1] / cells.length - 1
+    return np.append(excess, np.bincount(cells.block, excess * cells.part))
 
 
 @kernel

@@ -15,6 +15,8 @@ from replan.kinds.schedule.windows import Windows, by_time, cut_to_fit
 from replan.model.arrays import Ints, distinct, ranges
 
 LABELS = 2000
+WINDOWS = 200_000
+"""A board offers about this many fixed slots, or a quarter as many windows, unless the columns alone are more."""
 SPANS = 10
 """A piece holds about this many spans, or is offered about this many columns if that makes it longer."""
 
@@ -33,7 +35,7 @@ class Dealer:
         self._piece = SPANS * np.maximum(typical, length / np.maximum(visitors, 1))
         self._too_long = length > 1.5 * self._piece
         self._long = np.flatnonzero(line.duration > 3 * typical)
-        self._offers = int(np.clip(4000 // len(line.item), 6, 16))
+        self._offers = int(np.clip(WINDOWS // np.where(line.latest > line.release, 4, 1).sum(), 6, 40))
         self._only: tuple[Windows, Ints] | None = None
         if not self._too_long.any():
             (bays, piece), rng = line.openings.within(lanes), np.random.default_rng(0)

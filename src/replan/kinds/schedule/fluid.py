@@ -52,7 +52,9 @@ class Fluid:
         )
         self.demands = Demands(first, duration, amounts, cells[self._column], goal.required)
         self._gain, self._crew, self._shares = goal.gain, crew, even_shares(first, 100_000)
-        self.floor = np.zeros(len(self.capacity))
+        self._pooled = slice(len(own), None) if len(line.free) else slice(0)
+        self.floor = np.zeros(len(self.capacity) + 1)
+        """The last price is added to that of every pooled cell. One at a time, they could not rise."""
         self.surplus = np.zeros(goal.items)
         """What each item's best column earned beyond its costs, in the last call of `solve`."""
         self._best = np.zeros(goal.items, np.int64)
@@ -60,9 +62,12 @@ class Fluid:
     def steps(self, sizes: Floats) -> Floats:
         duration = self.demands.duration
         price = (sizes * np.diff(self.demands.first)).sum() / duration.sum()
-        return np.asarray(price / np.maximum(self.capacity, duration.mean()))
+        return price / np.maximum(np.append(self.capacity, self.capacity[self._pooled].sum() / 8), duration.mean())
 
     def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        prices, common = prices[:-1].copy(), prices[-1]
+        prices[self._pooled] += common
+
         def solve_part(first: int, last: int) -> Relaxed:
             load, weight = np.zeros(len(prices)), np.zeros(len(tolls))
             earned = pour(self.demands, first, last, prices, tolls, self.surplus, self._best, load, weight)
@@ -70,7 +75,9 @@ class Fluid:
 
         poured = summed(self._crew.run([partial(solve_part, *share) for share in self._shares]))
         value, seconds = poured.value + float((prices * self.capacity).sum()), 3e-9 * self.demands.cells.size
-        return Relaxed(value, poured.excess - self.capacity, poured.weight, seconds / min(len(self._shares), 2))
+        excess = poured.excess - self.capacity
+        excess = np.append(excess, excess[self._pooled].sum())
+        return Relaxed(value, excess, poured.weight, seconds / min(len(self._shares), 2))
 
     def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
         self.demands.amounts[:, -1] = (self._gain - charges)[self._column]

@@ -77,7 +77,7 @@ class ScheduleSpace(TimedSpace):
 
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
         self._prepare(span)
-        span = span.part(most=0.01 + 0.4 * self.pace)
+        span = span.part(most=0.01 + self.pace * (2 if self._ties else 0.4))
         return self._fluid_prices(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span, enough, 2e-3)
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
@@ -88,8 +88,8 @@ class ScheduleSpace(TimedSpace):
 
     def _fluid_prices(self, goal: Goal, start: Prices, span: Span, enough: int, precision: float) -> Prices:
         fluid = Fluid(self._line, goal, span.crew)
-        start, sides = replace(start, rows=np.zeros(len(fluid.floor))), self._sides if precision < 1e-5 else []
-        prices = descend_sided(fluid, sides, goal, start, span, enough=enough, precision=precision)
+        start = replace(start, rows=np.zeros(len(fluid.floor)), aim=0.01)
+        prices = descend_sided(fluid, self._sides, goal, start, span, enough=enough, precision=precision)
         fluid.solve(prices.rows, prices.tolls)
         return replace(prices, rows=fluid.surplus, settled=prices.settled and precision < 1e-5, aim=0.01)
 

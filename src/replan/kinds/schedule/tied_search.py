@@ -1,7 +1,5 @@
 """The market search of a schedule with ties. A clash is a fault like a second copy, and priced out like one."""
 
-import os
-
 import numpy as np
 
 from replan.core.columns import Choice
@@ -20,7 +18,7 @@ from replan.kinds.schedule.sweep import enter
 from replan.kinds.schedule.tied_polish import TiedPolish
 from replan.kinds.schedule.ties import Ties
 
-CHARGED = float(os.environ.get("CH", "0.7"))
+CHARGED = 0.5
 """The share of what the bound charges a column for its ties that the search charges too."""
 
 

@@ -10,7 +10,7 @@ from replan.core.graph import neighbours
 from replan.core.rivalry import Rivalry, new_rivalry
 from replan.core.sides import Groups, Side
 from replan.core.volume import Relaxed
-from replan.kinds.schedule.cells import cell_steps, cheapest, cut_cells, excess_of, takings, tariff_of
+from replan.kinds.schedule.cells import cell_steps, cheapest, cut_cells, excess_of, price_count, takings, tariff_of
 from replan.kinds.schedule.diary import Diary, Holds, open_diary, write_all
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.timeline import Timeline, merged
@@ -71,7 +71,7 @@ class Ties:
     @cached_property
     def cliques(self) -> Groups:
         cliques = cliques_of(self.graph, self._profit).members
-        return Groups(cliques, np.ones(len(cliques.first) - 1, np.int64), self.line.item, len(self._profit))
+        return Groups(cliques, np.ones(len(cliques.first) - 1, np.int64), self.line.item, np.arange(len(self._profit)))
 
     @cached_property
     def sides(self) -> list[Side]:
@@ -97,16 +97,14 @@ class UsedTime:
 
         shift, duration = holds.thing * line.stride, line.duration[self._column]
         release, deadline = open_time(line.release[self._column]), open_time(line.latest[self._column] + duration)
-        self._cells = cut_cells(shift + release, shift + deadline - duration, holds.length, share)
+        self._cells = cut_cells(shift + release, shift + deadline - duration, holds.length, share, line.stride)
         self._start = self._cells.release
 
     def __len__(self) -> int:
-        return len(self._cells.length)
+        return price_count(self._cells)
 
     def steps(self, sizes: Floats) -> Floats:
-        import os
-
-        return cell_steps(self._cells, sizes[self._item]) * float(os.environ.get("US", "1"))
+        return cell_steps(self._cells, sizes[self._item])
 
     def charges(self, prices: Floats) -> Floats:
         rent, self._start = cheapest(self._cells, tariff_of(self._cells, prices))
