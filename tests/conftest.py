@@ -1,9 +1,16 @@
 import os
+import signal
 
 import pytest
 
 from replan.engine import exact
 from replan.engine.run import Run
+
+
+@pytest.fixture(autouse=True)
+def usual_ctrl_c():
+    """A command that runs in the tests' own process ends by ignoring it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

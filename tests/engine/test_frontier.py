@@ -74,5 +74,8 @@ def test_the_command_writes_a_plan_for_each_point(tmp_path):
     assert [replan.check(tmp_path, p["plan"]).profit for p in points] == [0, 9, 12, 13]
     assert [p["knee"] for p in points] == [False, True, False, False]
     assert (tmp_path / "curve" / "frontier.csv").read_text().count("\n") == 5
+    CliRunner().invoke(app, [*words, "--points", "2", "--report", str(tmp_path / "curve" / "page.html")])
+    written = sorted(path.name for path in (tmp_path / "curve").iterdir())
+    assert written == ["frontier.csv", "page.html", "plan-01.csv", "plan-02.csv"]
     with pytest.raises(replan.InputError, match="points must be"):
         replan.frontier(tmp_path, [], points=1)

@@ -43,6 +43,14 @@ def test_apart_and_what_is_refused():
         replan.Problem.from_tables(options | {"apart": [*"xyz"]}, resources={"resource": ["h"], "cpu": [9]})
 
 
+def test_things_that_may_be_meant_as_the_same_are_pointed_out():
+    problem = replan.Problem.from_tables({"item": [*"abc"], "duration": [1] * 3, "uses": ["x, y", "x", "X"]})
+    assert problem.notes == (
+        "In the column uses, 'x, y' is one name; to list several things, put | between them.",
+        "In the column uses, 'X' and 'x' count as different.",
+    )
+
+
 def test_a_turnover_is_in_minutes_beside_clock_times():
     tables = {"options": {"item": [*"abc"], "duration": [50] * 3}, "resources": {"start": ["08:00"], "end": ["10:00"]}}
     problem = replan.Problem.from_tables(**tables)

@@ -124,6 +124,13 @@ def test_a_change_says_what_forced_it():
     }
 
 
+def test_a_budget_that_admits_nothing_has_a_modest_price():
+    options = {"item": [*"ab"], "profit": [2, 1], "cost": [3, 3], "cpu": [1, 1]}
+    problem = replan.Problem.from_tables(options, resources={"resource": ["h"], "cpu": [9]}, budgets={"cost": 2})
+    for answer in (replan.explain(problem, [], "a"), replan.solve(problem)):
+        assert 0.3 < answer.prices["cost"] < 0.7
+
+
 def test_a_price_is_about_what_more_of_the_budget_earns(brief_runs):
     rng = Random(0)
     items = [{"item": n, "profit": rng.randint(50, 99) / 10, "cost": rng.randint(1, 40) / 4} for n in range(400)]

@@ -17,11 +17,24 @@ from replan.cli.reading import ProblemPath, Reading
 from replan.model.display import PAGE_ENDINGS
 
 
+def _listed_plans(folder: Path) -> str:
+    try:
+        return (folder / "frontier.csv").read_text(errors="replace")
+    except OSError:
+        return ""
+
+
+def _remove_later_plans(folder: Path, count: int, listed: str) -> None:
+    """The further plans of an earlier, longer curve would pass for this one's."""
+    while (name := f"plan-{(count := count + 1):02}.csv") in listed:
+        (folder / name).unlink(missing_ok=True)
+
+
 def frontier(
     *,
     problem: ProblemPath,
     old: Old,
-    points: Annotated[int, Option(metavar="N", help="The most plans on the curve.")] = 12,
+    points: Annotated[int, Option(metavar="N", min=2, help="The most plans on the curve.")] = 12,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="Write the plans and frontier.csv here.")] = None,
     report: Report = None,
     cluster: Cluster,
@@ -44,6 +57,7 @@ def frontier(
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The plans are about to be saved.
     plans = {out / f"plan-{k:02}.csv": point.plan.to_polars() for k, point in enumerate(curve.points, 1) if out}
     figures = curve.to_dict([str(path) for path in plans])
+    listed = _listed_plans(out) if out else ""
     files = {path: encode(path, table) for path, table in plans.items()}
     if out and plans:
         import polars as pl
@@ -57,6 +71,8 @@ def frontier(
 
         files[report] = page(View.of(curve))
     write_files(files)
+    if out and plans:
+        _remove_later_plans(out, len(plans), listed)
     if display.json:
         print(json.dumps(figures, allow_nan=False))
     elif display.quiet and not curve.points:

@@ -45,7 +45,7 @@ class Reading:
     kind: Annotated[str | None, Option("--kind", metavar="KIND", help="Force the kind of problem.")] = None
     spanning: Annotated[bool, Option("--spanning", help="For a tree: span each component.")] = False
     turnover: Annotated[
-        float | None, Option(metavar="GAP", help="For a schedule: leave this long between items on a resource.")
+        str | None, Option(metavar="GAP", help="For a schedule: leave this long between items on a resource.")
     ] = None
     format: Annotated[
         str | None,
@@ -56,12 +56,21 @@ class Reading:
         """The arguments of `replan.read`."""
         return {
             **asdict(self),
+            "turnover": None if self.turnover is None else _turnover(self.turnover),
             "budget": _limits(self.budget),
             "column": _pairs("--column", "OURS=THEIRS", self.column),
         }
 
     def read(self, path: Path, old: Path | None = None) -> "replan.Problem":
         return replan.read(path, old=old, **self.keywords())
+
+
+def _turnover(text: str) -> float:
+    hours, colon, minutes = text.rpartition(":")
+    try:
+        return float(minutes) + (60 * int(hours) if colon else 0)
+    except ValueError:
+        raise InputError(f"--turnover {text}: write a number, or hours and minutes such as 0:15") from None
 
 
 def _pairs(flag: str, shape: str, given: list[str] | None) -> dict[str, str]:

@@ -17,7 +17,7 @@ class Lists(NamedTuple):
 
 def neighbours(conflicts: Ints, items: int) -> Lists:
     """For each item, those that it conflicts with, once each."""
-    conflicts = np.require(conflicts, np.int64, "CW")
+    conflicts = np.require(conflicts, np.int64, ["C", "W"])
     first = np.append(0, np.cumsum(np.bincount(conflicts.ravel(), minlength=items)))
     graph = Lists(first, np.empty(first[-1], np.uint32))
     if len(conflicts):

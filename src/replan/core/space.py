@@ -87,6 +87,9 @@ class Space(Protocol):
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""
         return Finding()
 
+    def rehearse(self, goal: Goal, prices: Prices, span: Span) -> None:
+        """Call the kernels that a very short run on a tiny problem does not reach."""
+
     def losses(self, goal: Goal, prices: Prices) -> Floats | None:
         """For each column, how far every plan that holds it must fall below these prices' bound, if that is known."""
         return None

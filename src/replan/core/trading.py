@@ -76,7 +76,8 @@ class Trading(ABC):
         self._ledger = open_ledger(self.brief.goal, self.choice().column)
         self._ledger.totals[-1] += self.clashes
         # This changes nothing, but has the kernel compiled in a rehearsal, which is too small to be split.
-        absorb(self.market, *[Ledger(*(part[:0] for part in self._ledger))] * 2, 0.0)  # type: ignore[call-arg]
+        nothing = Ledger(self._ledger.copies[:0], self._ledger.ask[:0], self._ledger.totals[:0])
+        absorb(self.market, nothing, nothing, 0.0)
         return lasts
 
     def _advance(self, mood: Mood, times: int) -> bool:

@@ -72,8 +72,8 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
         clash = explain_failure(run, setting, mending)
         return _frontier(run, status_of(mending), [], closed=mending.infeasible, change_bound=None, clash=clash)
     probes = [Probe(terms.most_change, best.gain if best.optimal else best.bound, best.best, best.prices)]  # type: ignore[arg-type]
-    least, limits = terms.change_of(mending.best), list[int]()
-    probes.append(Probe(least - 1, best.bound, mending.best, None))
+    limits: list[int] = []
+    probes.append(Probe(-1, best.bound, mending.best, None))
     while not span.over and (limits := _next_limits(_corners(setting, probes), probes, points)):
         missing = max(points - len(probes) + 1, len(limits), 2 if len(probes) > points else 1)
         jobs = [_job(setting, probes, limit, span.left / missing) for limit in limits]
@@ -82,6 +82,16 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
         found = _run_all(run, old, jobs, executor)
         span.spend(sum(probe.spent for probe in found))
         probes += found
+    if span.timed and not (mending.closed or span.over):
+        mending.improve(span.part(0.5))
+        probes.append(Probe(-1, best.bound, mending.best, None))
+    if span.timed:
+        # What is left of a time limit goes to the points that are not proven.
+        unproven = [c.change for c in _corners(setting, probes) if _bound_at(probes, c.change) > c.profit]
+        if span.left > 0.5 * setting.space.pace * len(unproven) > 0:
+            probes += _run_all(
+                run, old, [_job(setting, probes, c, span.left / len(unproven)) for c in unproven], executor
+            )
     corners = _thinned(_corners(setting, probes), points)
     made = [_point(run, setting, old, corner, probes, corner is _knee(corners)) for corner in corners]
     proven = mending.optimal and all(point.gap == 0 for point in made) and best.optimal
@@ -190,6 +200,10 @@ def _probe(run: Run, old: Entries, job: Job) -> Probe:
     return Probe(job.allowance, bound, solver.best, solver.prices, span.spent + 0.1 * setting.space.pace)
 
 
+def _bound_at(probes: list[Probe], change: int) -> int:
+    return min(probe.bound for probe in probes if probe.allowance >= change)
+
+
 def _bound(setting: Setting, units: int, profit: float) -> float:
     return settled_bound(setting, plain(setting.terms.profit_unit.amount(units)), profit)
 
@@ -197,7 +211,7 @@ def _bound(setting: Setting, units: int, profit: float) -> float:
 def _point(run: Run, setting: Setting, old: Entries, corner: Corner, probes: list[Probe], knee: bool) -> Point:
     scene, verdict = checked(run, setting, corner.choice, old)
     assert verdict.change is not None and verdict.changes is not None
-    bound = min(probe.bound for probe in probes if probe.allowance >= corner.change)
+    bound = _bound_at(probes, corner.change)
     figures = {
         key: getattr(verdict, key) for key in ("change", "profit", "added", "moved", "dropped", "budgets", "changes")
     }

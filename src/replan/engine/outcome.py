@@ -4,6 +4,8 @@ import time
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from replan.core.columns import Choice
 from replan.core.span import Crew, Span
 from replan.engine.run import Run, Setting
@@ -44,14 +46,18 @@ def least_change_bound(setting: Setting, solver: Solver) -> float:
 def budget_prices(run: Run, setting: Setting, solver: Solver) -> dict[str, float | None]:
     """About what one more unit of each budget would earn, from the tolls of a solver for the most profit."""
     budgets, prices, space, goal = run.problem.budgets, solver.prices, setting.space, solver.goal
-    if budgets and solver.closed and not solver.infeasible and not (prices and prices.settled) and len(goal.gain):
-        # The plan was proven before its prices were known.
-        span = Span(Crew(), 0.0 if run.crew.halted or len(goal.gain) > 100_000 else 0.03)
-        prices = prices or space.rough_prices(goal, span.part(0.5), goal.worst - 1)
-        prices = prices if span.over else space.better_prices(goal, prices, span, goal.worst - 1)
-    if prices is None or solver.infeasible:
+    if not budgets or solver.infeasible:
+        return dict.fromkeys(budget.name for budget in budgets)
+    small = len(goal.gain) <= 300
+    if len(goal.gain) and (small or (solver.closed and not (prices and prices.settled) and len(goal.gain) <= 100_000)):
+        # Where few items fit, or the plan was proven before its prices were known, price the next unit afresh.
+        looser = replace(goal, limit=goal.limit + (np.arange(len(goal.limit)) < len(budgets)) * small)
+        span = Span(Crew(), 0.004 if small or run.crew.halted else 0.03)
+        prices = space.rough_prices(looser, span.part(0.5), goal.worst - 1) if small or not prices else prices
+        prices = space.better_prices(looser, prices, span, goal.worst - 1)
+    if prices is None:
         return dict.fromkeys((budget.name for budget in budgets), None if len(goal.gain) else 0)
-    earned = setting.terms.budget_earnings(prices.tolls)
+    earned = setting.terms.budget_earnings(np.minimum(prices.tolls, np.ptp(np.append(goal.gain, 0))))
     return {budget.name: plain(float(f"{price:.3g}")) for budget, price in zip(budgets, earned)}
 
 

@@ -38,11 +38,14 @@ def warm_up(problem: Problem, announce: Callable[[], None]) -> None:
     with _lock:
         if (name, tied) not in _ready:
             with event.install_listener("numba:compile", _Herald(announce)):
-                kind = kinds.load(name)
-                problems = kind.rehearsal()
-                for tiny in problems if isinstance(problems, list) else [problems]:
-                    _rehearse(kind, _tied(tiny) if tied else tiny)
+                rehearse(kinds.load(name), tied=tied)
             _ready.add((name, tied))
+
+
+def rehearse(kind: kinds.Kind, *, tied: bool) -> None:
+    problems = kind.rehearsal()
+    for problem in problems if isinstance(problems, list) else [problems]:
+        _rehearse(kind, _tied(problem) if tied else problem)
 
 
 def _tied(problem: Problem) -> Problem:
@@ -56,5 +59,6 @@ def _rehearse(kind: kinds.Kind, problem: Problem) -> None:
     goal, crew = Terms(problem, space.columns, old).most_profit(), Crew()
     prices = space.better_prices(goal, space.rough_prices(goal, Span(crew, 1e-4), 0), Span(crew, 1e-4), 0)
     list(space.search(Brief(goal, prices, Choice.empty(), None, np.random.default_rng(0), Span(crew, 2e-3))))
+    space.rehearse(goal, prices, Span(crew, 1e-4))
     space.shortcut(goal, Span(crew, 1e-2))
     space.oracle(0.1)(goal.gain.astype(np.float64))

@@ -41,8 +41,24 @@ class Clash:
     def in_words(self, problem: Problem, old: OldPlaces) -> str:
         members = self.members(problem, old)
         if len(members) > 1 or self.limits:
-            return f"These cannot all hold: {listed(members, 12)}." if members[1:] else f"No plan meets {members[0]}."
+            if not members[1:]:
+                return f"No plan meets {members[0]}."
+            return f"These cannot all hold: {listed(members, 12)}.{'' if self.limits else _hint(problem, self.items)}"
         return _homeless(problem, old, int(self.items[0]))
+
+
+def _hint(problem: Problem, items: Ints) -> str:
+    """The rule that is most likely at work among these items."""
+    if problem.apart and (label := problem.apart.label[items]).min() == label.max() >= 0:
+        return f" The label {problem.apart.names[label[0]]} keeps them apart."
+    if len(items) == 2 and np.isin(problem.conflicts, items).all(axis=1).any():
+        return " They conflict."
+    if uses := problem.uses:
+        user = problem.options.item[uses.option]
+        for thing in np.unique(uses.thing[user == items[0]]):
+            if np.isin(items, user[uses.thing == thing]).all():
+                return f" They all use {uses.names[thing]}."
+    return " The resources have no room for them all." if problem.sizing or (problem.timing and len(items) > 2) else ""
 
 
 def _homeless(problem: Problem, old: OldPlaces, item: int) -> str:

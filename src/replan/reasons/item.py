@@ -100,7 +100,7 @@ def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place
             f"{name} is blocked in every place by pinned or required items: {listed([names[k] for k in blockers])}."
         )
     elif blockers:
-        summary = f"{name} is outbid: other items hold every place that it could take."
+        summary = f"{name} is outbid: wherever it could go, other items are in its way."
     elif obstacles:
         reason, limits = "budget", [obstacle.name for obstacle in obstacles]
         short = [
@@ -159,7 +159,7 @@ def _forced_in(
     if answer.reason == "passed over" and gain <= 0:
         answer = replace(answer, reason="unprofitable", summary=f"{answer.summary} It would earn nothing.")
     elif answer.reason == "outbid" and gain > 0:
-        summary = f"{name} was passed over: other items hold its places, but making room for it would earn more."
+        summary = f"{name} was passed over: other items are in its way, but making room for it would earn more."
         answer = replace(answer, reason="passed over", summary=summary)
     figures = {"profit": after.profit, "profit_change": gain, "change": after.change, "changes": after.changes}
     return replace(answer, possible=True, plan=plan_of(problem, made.plan), **figures)  # type: ignore[arg-type]

@@ -16,11 +16,11 @@ def phrase(problem: Problem, obstacle: Obstacle) -> str:
     """What an item would do if it were placed in spite of the obstacle."""
     others, name = listed([problem.items.names[item] for item in obstacle.items]), obstacle.name
     return {
-        "overlap": f"{'come within the turnover of' if problem.turnover else 'overlap'} {others}",
-        "capacity": f"pass {name}" + f" beside {others}" * (len(obstacle.items) <= 3),
+        "overlap": f"overlap {others}" + ", counting the turnover" * bool(problem.turnover),
+        "capacity": f"exceed {name}" + f" beside {others}" * (len(obstacle.items) <= 3),
         "uses": f"need {name} at the same time as {others}",
         "apart": f"share a resource with {others}, though {name} keeps them apart",
         "conflict": f"conflict with {others}",
         "cycle": f"close a cycle with {others}",
-        "budget": f"pass the budget {name}",
+        "budget": f"exceed the budget {name}",
     }[obstacle.rule]

@@ -119,7 +119,8 @@ def frontier_headline(frontier: Frontier) -> str:
     first, last = frontier.points[0], frontier.points[-1]
     least = f"A change of {figure(first.change)} earns {figure(first.profit)}"
     if first is last:
-        return f"{least}, and no plan was found that earns more"
+        proven = frontier.bound == first.profit
+        return f"{least}, and no plan {'earns' if proven else 'was found that earns'} more"
     share = math.floor(100 * (knee.profit - first.profit) / (last.profit - first.profit))
     if knee is last:
         return f"{least}, and {figure(last.change)} earns {figure(last.profit)}"
@@ -134,7 +135,14 @@ def frontier_rows(frontier: Frontier) -> list[list[str]]:
     for before, point in zip([None, *frontier.points], frontier.points):
         slope = before and float(f"{(point.profit - before.profit) / (point.change - before.change):.3g}")
         gap, figures = f"{math.ceil(1e4 * point.gap) / 100:.2f}%", (point.change, point.profit, point.bound)
-        rows.append([*map(figure, figures), gap, f"+{figure(slope)}" if slope else "", "knee" * point.knee])
+        rows.append(
+            [
+                *map(figure, figures),
+                gap,
+                f"+{figure(slope)}" if slope else "",
+                "knee" * (point.knee and point is not frontier.points[-1]),
+            ]
+        )
     return rows
 
 

@@ -89,7 +89,7 @@ def _build(
         parts["uses"] = partial(read_uses, options, resource_names, options.notes)
     elif kind == "assign":
         parts["sizing"] = partial(read_sizing, options, resources)
-        parts["apart"] = partial(read_apart, options, item, len(names))
+        parts["apart"] = partial(read_apart, options, item, len(names), options.notes)
     elif kind == "cover":
         parts["coverage"] = partial(read_coverage, tables, names)
     elif kind == "tree":

@@ -1,5 +1,6 @@
 """The rules that tie items together across resources: `uses`, `apart` and the turnover."""
 
+import re
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -33,10 +34,23 @@ def read_uses(options: Table, resources: list[str], notes: list[str]) -> Uses | 
     if both := [name for name, number in zip(names, resource) if number >= 0]:
         some = ", ".join(both[:5]) + ", ..." * (len(both) > 5)
         notes.append(f"The column uses names resources, which such an item holds whole, within their hours: {some}.")
+    notes += _doubts("uses", names, ",;")
     return Uses(names, resource, *np.divmod(distinct(key), len(names)))
 
 
-def read_apart(options: Table, item: Ints, items: int) -> Apart | None:
+def _doubts(column: str, names: list[str], separators: str) -> list[str]:
+    """Names that the author may have meant as a list of others, or as the same."""
+    notes, known, folded = [], set(names), dict[str, str]()
+    lists = (name for name in names if known & {*map(str.strip, re.split(f"[{separators}]", name))} - {name})
+    if (name := next(lists, None)) is not None:
+        hint = "to list several things, put | between them" if column == "uses" else "an item has one label"
+        notes.append(f"In the column {column}, {name!r} is one name; {hint}.")
+    if (name := next((name for name in names if folded.setdefault(name.casefold(), name) != name), None)) is not None:
+        notes.append(f"In the column {column}, {name!r} and {folded[name.casefold()]!r} count as different.")
+    return notes
+
+
+def read_apart(options: Table, item: Ints, items: int, notes: list[str]) -> Apart | None:
     if options.blank("apart").all():
         return None
     names = options.cells["apart"].drop_nulls().unique(maintain_order=True).to_list()
@@ -45,6 +59,7 @@ def read_apart(options: Table, item: Ints, items: int) -> Apart | None:
     options.refuse(
         (label >= 0) & (label != of_item[item]), "apart", "{} differs from another option's; an item has one"
     )
+    notes += _doubts("apart", names, ",;|")
     return Apart(names, of_item)
 
 

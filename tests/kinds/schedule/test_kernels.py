@@ -107,11 +107,11 @@ def laid_out(problem):
 def test_the_fluid_gives_each_item_its_best_column(seed):
     layout, terms = laid_out(replan.Problem.from_tables(busy_schedule(seed, 15, slack=400), budgets={"cost": 900}))
     goal, line, rng = terms.most_profit(), layout.line, np.random.default_rng(seed)
-    fluid = Fluid(line, goal)
+    fluid = Fluid(line, goal, Crew())
     prices, tolls = rng.uniform(0, 8, len(fluid.floor)), rng.uniform(0, 1, 1)
     rent = [prices[first:last].min() for first, last in fluid.demands.cells]
     value = goal.priced(tolls) - line.duration * rent
-    expected = sum(max(0, *value[goal.item == item]) for item in range(goal.items)) + prices @ fluid.capacity
+    expected = sum(max(0, *value[goal.item == item]) for item in range(goal.items)) + prices[:-1] @ fluid.capacity
     assert fluid.solve(prices, tolls).value == pytest.approx(expected)
 
 
@@ -124,7 +124,7 @@ def test_both_relaxations_bound_the_optimum_at_any_prices(seed):
     if not len(goal.item):
         assert best == 0
         return
-    for relaxation in (Fluid(layout.line, goal), Sequences(lay_lanes(layout.line), goal, Crew())):
+    for relaxation in (Fluid(layout.line, goal, Crew()), Sequences(lay_lanes(layout.line), goal, Crew())):
         sizes = goal.sizes(np.zeros(len(goal.limit)))
         prices, tolls = (
             rng.random(len(relaxation.floor)) * relaxation.steps(sizes),

@@ -18,7 +18,7 @@ from replan.core.jit import kernel
 from replan.core.sides import Side, Sided
 from replan.core.smooth import minimise
 from replan.core.span import Crew, Span, even_shares
-from replan.core.volume import Prices, Relaxed, prove, summed
+from replan.core.volume import LEEWAY, Prices, Relaxed, prove, summed
 from replan.kinds.assign.bins import Bins, natural_rents
 from replan.model.arrays import Bools, Floats, Ints, grouped
 
@@ -117,7 +117,7 @@ class Fluid:
     def descend(self, start: Prices | None, stages: int, span: Span) -> Rented:
         """Go on from the start's prices through the first so many blurs."""
         goal, rooms, whole = self._goal, len(self.floor), Sided(self, self._sides) if self._sides else self
-        own, stage = len(whole.floor), 0
+        own, stage, limit = len(whole.floor), 0, goal.limit + LEEWAY
         prices = np.append(whole.floor, start.tolls if start else np.zeros(len(goal.limit)))
         if isinstance(start, Rented) and start.capacities is not None:
             prices[:rooms], stage = start.capacities, min(start.stage, stages - 1)
@@ -127,8 +127,8 @@ class Fluid:
             self.blur = blur
             relaxed = whole.solve(prices[:own], prices[own:])
             span.spend(relaxed.seconds)
-            value = relaxed.value + float((prices[own:] * goal.limit).sum())
-            return value, -np.append(relaxed.excess, relaxed.weight - goal.limit)
+            value = relaxed.value + float((prices[own:] * limit).sum())
+            return value, -np.append(relaxed.excess, relaxed.weight - limit)
 
         while stage < stages and not span.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
             sizes = goal.sizes(prices[own:])

@@ -102,6 +102,10 @@ class AssignSpace(UntimedSpace):
             return linear
         return replace(linear, **vars(packed))
 
+    def rehearse(self, goal: Goal, prices: Prices, span: Span) -> None:
+        relaxation = Packings(self.bins, goal, self._rents(prices), span.crew)
+        descend_sided(relaxation, [], goal, prices, span, enough=0, precision=1.0)
+
     def _rents(self, prices: Prices) -> Floats:
         if isinstance(prices, Rented) and prices.capacities is not None:
             return rents_of(self._ways, prices.capacities)[: len(self.bins.capacity)]

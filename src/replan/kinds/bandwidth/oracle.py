@@ -11,11 +11,11 @@ import heapq
 
 import numpy as np
 
-from replan.core.jit import kernel
 from replan.kinds.bandwidth.requests import Requests
-from replan.kinds.schedule.oracle import Stack, sink
+from replan.kinds.schedule.oracle import new_stack, stacked
+from replan.kinds.schedule.windows import arrange
 from replan.lagrange.oracle import Selection
-from replan.model.arrays import Array, Floats, Ints
+from replan.model.arrays import Floats, Ints
 
 
 class WideAndNarrow:
@@ -36,16 +36,13 @@ class WideAndNarrow:
 
     def _solve(self, requests: Requests, wide: bool, profits: Floats) -> Selection:
         requests = requests.only(profits[requests.column] > 0)
-        value, size = profits[requests.column], 2 * len(requests.column) + 16
-        rate = np.ones(len(value)) if wide else 2 * requests.demand / np.maximum(requests.capacity, 1)
-        queue = np.zeros((2, len(value)), np.int64)
-        while True:
-            request, start, end = np.zeros((3, size), np.int64)
-            stack = Stack(request, start, end, np.zeros(size), np.zeros(1, np.int64))
-            if stake(requests, value, rate, self._margin, np.zeros(requests.item.max(initial=0) + 1), queue, stack):
-                break
-            size *= 4
-        taken = _unstack(requests, request[: stack.size[0]], start[: stack.size[0]])
+        times, count = (requests.release, requests.latest, requests.duration), len(requests.column)
+        windows, order = arrange(np.arange(count), requests.item, requests.lane, *times)
+        rate = np.ones(count) if wide else 2 * requests.demand / np.maximum(requests.capacity, 1)
+        value, staked = profits[requests.column], np.zeros(requests.item.max(initial=0) + 1)
+        stack = stacked(windows, value[order], rate[order], self._margin, staked, new_stack(2 * count + 16))
+        request, start = stack.column[: stack.size[0]], stack.start[: stack.size[0]]
+        taken = _unstack(requests, request, start)
         return Selection(requests.column[request[taken]], start[taken])
 
 
@@ -64,44 +61,3 @@ def _unstack(requests: Requests, request: Ints, start: Ints) -> Ints:
             taken.append(entry)
             load += demand
     return np.array(taken, np.int64)
-
-
-@kernel
-def stake(
-    requests: Requests, value: Floats, rate: Floats, margin: float, staked: Floats, queue: Array, stack: Stack
-) -> bool:
-    """Stack spans by their ends. A request pays `rate` times the stakes it overlaps. False if the stack is full."""
-    size, total, bottom = len(value), 0.0, 0
-    for request in range(size):
-        queue[0, request], queue[1, request] = requests.release[request] + requests.duration[request], request
-    while size:
-        end, request, top = queue[0, 0], queue[1, 0], stack.size[0]
-        start, item = end - requests.duration[request], requests.item[request]
-        if top > bottom and requests.lane[stack.column[top - 1]] != requests.lane[request]:
-            total, bottom = 0.0, top
-        spare = value[request] * (1 - margin) - staked[item]
-        # Find the first entry that a start must clear, along with all before it, to leave an excess.
-        low, high = bottom, top
-        while low < high:
-            middle = (low + high) // 2
-            due = rate[request] * (total - (stack.below[middle - 1] if middle > bottom else 0.0))
-            if stack.end[middle] <= start or due >= spare:
-                low = middle + 1
-            else:
-                high = middle
-        clear = max(start, stack.end[low - 1]) if low > bottom else start
-        if spare > 0 and clear == start:
-            if top == len(stack.end):
-                return False
-            due = rate[request] * (total - (stack.below[low - 1] if low > bottom else 0.0))
-            excess = value[request] - staked[item] - due
-            staked[item], total = staked[item] + excess, total + excess
-            stack.column[top], stack.start[top], stack.end[top] = request, start, end
-            stack.below[top], stack.size[0] = total, top + 1
-            clear = start + 1
-        if spare > 0 and clear <= requests.latest[request]:
-            sink(queue, size, clear + requests.duration[request], request)
-        else:
-            size -= 1
-            sink(queue, size, queue[0, size], queue[1, size])
-    return True

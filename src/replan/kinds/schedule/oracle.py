@@ -64,17 +64,12 @@ class LocalRatio:
         line = self._line
         staked = np.zeros(line.item.max(initial=0) + 1)
         staked[line.item[fixed.elements]] = np.inf
-        stack = _new_stack(2 * len(line.item) + 16)
+        stack = new_stack(2 * len(line.item) + 16)
         for windows in self._batches():
             value = profits[windows.column]
             for start, end in zip(fixed.places, fixed.places + line.duration[fixed.elements]):
                 value[(windows.release < end) & (windows.release + windows.duration > start)] = 0
-            size, saved, queue = stack.size[0], staked.copy(), np.zeros((2, len(value)), np.int64)
-            while not stake(windows, value, self._margin, staked, queue, stack):
-                staked[:], full, stack = saved, stack, _new_stack(4 * len(stack.end))
-                for new, old in zip(stack[:-1], full):
-                    new[:size] = old[:size]
-                stack.size[0] = size
+            stack = stacked(windows, value, np.ones(len(value)), self._margin, staked, stack)
         taken = np.zeros(stack.size[0], bool)
         unstack(stack, line.item, np.zeros(len(staked), bool), taken)
         entries = np.flatnonzero(taken)
@@ -93,7 +88,18 @@ class LocalRatio:
             yield windows
 
 
-def _new_stack(size: int) -> Stack:
+def stacked(windows: Windows, value: Floats, rate: Floats, margin: float, staked: Floats, stack: Stack) -> Stack:
+    """See `stake`. Returns the stack, or a larger one."""
+    size, saved, queue = stack.size[0], staked.copy(), np.zeros((2, len(value)), np.int64)
+    while not stake(windows, value, rate, margin, staked, queue, stack):
+        staked[:], full, stack = saved, stack, new_stack(4 * len(stack.end))
+        for new, old in zip(stack[:-1], full):
+            new[:size] = old[:size]
+        stack.size[0] = size
+    return stack
+
+
+def new_stack(size: int) -> Stack:
     column, start, end = np.zeros((3, size), np.int64)
     return Stack(column, start, end, np.zeros(size), np.zeros(1, np.int64))
 
@@ -114,8 +120,13 @@ def sink(queue: Array, size: int, end: int, window: int) -> None:
 
 
 @kernel
-def stake(windows: Windows, value: Floats, margin: float, staked: Floats, queue: Array, stack: Stack) -> bool:
-    """Stack the windows' spans, adding to each item's `staked`. Returns False if the stack is full."""
+def stake(
+    windows: Windows, value: Floats, rate: Floats, margin: float, staked: Floats, queue: Array, stack: Stack
+) -> bool:
+    """Stack the windows' spans, adding to each item's `staked`. Returns False if the stack is full.
+
+    A span pays its `rate` times the stakes that it overlaps.
+    """
     for piece in range(len(windows.flexible)):
         bottom, size, total = stack.size[0], 0, 0.0
         for window in range(windows.first[piece], windows.first[piece + 1]):
@@ -130,7 +141,8 @@ def stake(windows: Windows, value: Floats, margin: float, staked: Floats, queue:
             low, high = bottom, top
             while low < high:
                 middle = (low + high) // 2
-                if stack.end[middle] <= start or total - (stack.below[middle - 1] if middle > bottom else 0.0) >= spare:
+                due = rate[window] * (total - (stack.below[middle - 1] if middle > bottom else 0.0))
+                if stack.end[middle] <= start or due >= spare:
                     low = middle + 1
                 else:
                     high = middle
@@ -138,7 +150,8 @@ def stake(windows: Windows, value: Floats, margin: float, staked: Floats, queue:
             if spare > 0 and clear == start:
                 if top == len(stack.end):
                     return False
-                excess = value[window] - staked[item] - (total - (stack.below[low - 1] if low > bottom else 0.0))
+                due = rate[window] * (total - (stack.below[low - 1] if low > bottom else 0.0))
+                excess = value[window] - staked[item] - due
                 staked[item], total = staked[item] + excess, total + excess
                 stack.column[top], stack.start[top], stack.end[top] = windows.column[window], start, end
                 stack.below[top], stack.size[0] = total, top + 1

@@ -23,7 +23,7 @@ def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) ->
     seen = np.zeros(items, np.int8)
     for first, last in shares:
         seen[windows.item[windows.first[first] : windows.first[last]]] += 1
-    return 2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen)
+    return bool(2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen))
 
 
 class Search(Trading):

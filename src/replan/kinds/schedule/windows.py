@@ -75,12 +75,10 @@ def by_time(windows: Windows, stride: int) -> tuple[Windows, Ints]:
     Items mostly keep to a stretch of time. So they stay in the cache, and threads' shares have few in common.
     """
     pieces = np.argsort(windows.release[windows.first[:-1]] % stride, kind="stable")
-    first, which = (
-        np.append(0, np.cumsum(np.diff(windows.first)[pieces])),
-        ranges(windows.first[pieces], windows.first[pieces + 1])[1],
-    )
-    fields = [field[which] for field in windows[2:-1]]
-    return Windows(first, windows.flexible[pieces], *fields, fields[-1]), which
+    which = ranges(windows.first[pieces], windows.first[pieces + 1])[1]
+    first = np.append(0, np.cumsum(np.diff(windows.first)[pieces]))
+    column, item, release, latest, duration, before, bit = (field[which] for field in windows[2:-1])
+    return Windows(first, windows.flexible[pieces], column, item, release, latest, duration, before, bit, bit), which
 
 
 def piece_of(windows: Windows) -> Ints:

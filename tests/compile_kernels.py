@@ -1,0 +1,19 @@
+"""Fill the cache of kernels on two cores. Left to the tests, every worker would compile every kind."""
+
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+from replan import kinds
+from replan.engine.warmup import rehearse
+
+
+def compile_kinds(names):
+    for name in names:
+        rehearse(kinds.load(name), tied=False)
+        if name in ("schedule", "bandwidth", "assign"):
+            rehearse(kinds.load(name), tied=True)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        list(pool.map(compile_kinds, [("schedule", "bandwidth"), ("assign", "select", "cover", "tree")]))

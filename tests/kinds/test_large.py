@@ -1,0 +1,61 @@
+"""What only large problems do: work in parts, side by side. The plan must not depend on the threads."""
+
+from itertools import combinations
+from random import Random
+
+import numpy as np
+import pytest
+
+import replan
+from replan.core import cliques
+from replan.core.graph import neighbours, renumbered
+from tests.support.cases import busy_schedule
+
+
+def grid(side):
+    """Sites that conflict with the eight around them, in no order."""
+    name = np.random.default_rng(0).permutation(side * side).reshape(side, side)
+    pairs = [(name[:-1], name[1:]), (name[:, :-1], name[:, 1:]), (name[:-1, :-1], name[1:, 1:])]
+    pairs.append((name[1:, :-1], name[:-1, 1:]))
+    return np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in pairs])
+
+
+def test_cliques_that_are_grown_in_halves_cover_the_renumbered_graph(monkeypatch):
+    monkeypatch.setattr(cliques, "BLOCK", 64)
+    conflicts = grid(60)
+    graph, number = renumbered(neighbours(np.vstack([conflicts, conflicts[:9, ::-1]]), 3600))
+    members, (low, high, _) = cliques.cliques_of(graph, np.random.default_rng(0).random(3600))
+    each = np.split(members.entries, members.first[1:-1])
+    covered = {pair for clique in each for pair in combinations(sorted(clique.tolist()), 2)}
+    assert covered == set(map(tuple, np.sort(number[conflicts]).tolist())) and len(graph.entries) == 2 * len(covered)
+    assert max(map(max, each[slice(*low)])) < 1800 <= min(map(min, each[slice(*high)]))
+
+
+def slots():
+    return replan.Problem.from_tables(busy_schedule(0, 21_000, rooms=20, days=100))
+
+
+def hosts():
+    rng = Random(0)
+    options = [{"item": n, "cpu": (cpu := rng.randint(1, 40)), "profit": cpu + rng.randrange(30)} for n in range(4000)]
+    return replan.Problem.from_tables(options, resources=[{"resource": n, "cpu": 200} for n in range(300)])
+
+
+def sites():
+    rng, conflicts = np.random.default_rng(0), grid(150)
+    options = {"item": range(22_500), "profit": rng.integers(1, 99, 22_500), "cost": rng.integers(1, 9, 22_500)}
+    return replan.Problem.from_tables(options, conflicts=dict(zip("ab", conflicts.T)), budgets={"cost": 15_000})
+
+
+@pytest.mark.parametrize("make", [slots, hosts, sites])
+def test_one_thread_and_three_agree(make):
+    problem = make()
+    one, three = (replan.solve(problem, gap=0.03, threads=threads) for threads in (1, 3))
+    assert one.plan == three.plan and one.bound == three.bound and one.gap <= 0.03
+
+
+def test_an_update_with_time_for_few_searches_still_spares_most_changes():
+    problem = hosts()
+    old = list(replan.solve(problem, gap=0.03).plan)[200:]
+    result = replan.update(problem, old, gap=0.03)
+    assert result.change_bound <= result.change < len(old) / 3
