@@ -76,6 +76,16 @@ def reached(run: Record | None, gap: float) -> bool:
     return bool(run) and run.get("gap") is not None and run["gap"] <= gap
 
 
+SCALE_RATIOS = {
+    "tenfold": ("solve", "a tenth"),
+    "update": ("full update", "full solve"),
+    "update to the gap": ("update", "solve"),
+    "threads": ("full, one thread", "full solve"),
+    "threads to the gap": ("one thread", "solve"),
+}
+"""The runs whose times are divided."""
+
+
 def scale_targets(runs: Runs) -> dict[str, bool]:
     if "status" not in (solve := runs.get("solve", {})):
         return {}
@@ -87,12 +97,13 @@ def scale_targets(runs: Runs) -> dict[str, bool]:
     }
     if target["files"]:
         met["files"] = best["read"] + best["write"] <= target["files"]
-    if "status" in (update := runs.get("update", {})):
-        met["update"] = update["profit"] is not None and update["seconds"] <= UPDATE_RATIO * target["seconds"]
-    if tenfold := ratio(runs, "solve", "a tenth"):
-        met["tenfold"] = tenfold <= TENFOLD_RATIO and all(reached(runs[n], target["gap"]) for n in ("solve", "a tenth"))
-    if threads := ratio(runs, "one thread", "solve"):
-        met["threads"] = threads >= THREADS_RATIO
+    for name, pair in SCALE_RATIOS.items():
+        if (times := ratio(runs, *pair)) is None:
+            continue
+        if name == "tenfold":
+            met[name] = times <= TENFOLD_RATIO and all(reached(runs[run], target["gap"]) for run in pair)
+        else:
+            met[name] = times <= UPDATE_RATIO if name.startswith("update") else times >= THREADS_RATIO
     return met
 
 

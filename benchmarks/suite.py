@@ -35,7 +35,7 @@ class Size:
 
 
 UPDATE_RATIO, TENFOLD_RATIO, THREADS_RATIO = 3, 15, 1.6
-"""An update may take so many times a size's seconds, and a size so many times what a tenth of it takes. Two threads
+"""An update may take so many times what a solve takes, and a size so many times what a tenth of it takes. Two threads
 should be so many times as fast as one."""
 LONG = 10
 """The seconds after which gaps and published values are compared."""

@@ -148,14 +148,13 @@ def _scale(rows: Rows) -> str:
         for name, run in runs.items():
             lines.append(line(label, name, run))
             if "timed" in run:
-                lines.append(line(label, f"{name}, {run['target']['seconds']:g} s", run["timed"]))
-        pairs = ("update", "solve"), ("solve", "a tenth"), ("one thread", "solve")
+                lines.append(line(label, f"{name}, {run['aim']['seconds']:g} s", run["timed"]))
         target = next(iter(runs.values()))["aim"]
         aim = f"{target['gap']:.1%} in {target['seconds']:g} s and {target['megabytes']:,} MB"
-        ratios = [_times(judge.ratio(runs, *pair)) for pair in pairs]
+        ratios = [_times(judge.ratio(runs, *pair)) for pair in judge.SCALE_RATIOS.values()]
         verdicts.append([label, aim, *ratios, _verdict(judge.scale_targets(runs))])
     figures = _table("problem; run; gap; change; read, s; write, s; solver, s; process, s; peak MB", lines)
-    header = "problem; aim; update over solve; whole over a tenth; one thread over two; targets"
+    header = f"problem; aim; {'; '.join(judge.SCALE_RATIOS)}; targets"
     return f"{figures}\n\n{_table(header, verdicts)}"
 
 

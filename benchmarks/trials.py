@@ -77,6 +77,10 @@ def scale(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
         yield trial("update", size.name, _with(run_phases, *stop, 2, update=True), 2 * guess)
         yield trial("one thread", size.name, _with(run_phases, *stop, 1), guess)
         yield trial("a tenth", f"{family} {int(items) // 10}", _with(run_phases, *stop, 2), guess / 10)
+        if not args.quick:
+            yield trial("full solve", size.name, _with(run_phases, "--threads", 2), guess)
+            yield trial("full update", size.name, _with(run_phases, "--threads", 2, update=True), 2 * guess)
+            yield trial("full, one thread", size.name, _with(run_phases, "--threads", 1), 2 * guess)
 
 
 SECTIONS = {"race": race, "updates": updates, "frontier": frontier, "published": published, "scale": scale}

@@ -110,10 +110,10 @@ def test_memory_counts_child_processes(tmp_path, monkeypatch):
         measure("absent")
 
 
-def test_the_scale_section_compares_its_four_runs(tmp_path, monkeypatch):
-    monkeypatch.setattr(suite, "SCALE", [suite.Size("slots 300", 0.2, 600, megabytes=1, files=600)])
+def test_the_scale_section_compares_its_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(suite, "SCALE", [suite.Size("slots 30", 0.2, 600, megabytes=1, files=600)])
     assert main(["--sections", "scale", "--out", str(tmp_path), "--cache", str(tmp_path)]) == 0
-    runs = Results(tmp_path / "results.json").rows("scale")["slots 300"]
+    runs = Results(tmp_path / "results.json").rows("scale")["slots 30"]
     assert runs["solve"]["profit"] == runs["one thread"]["profit"] > runs["a tenth"]["profit"]
     assert runs["update"]["change"] > 0 and judge.scale_targets(runs)["memory"] is False
 
