@@ -8,12 +8,12 @@ import math
 import time
 from concurrent.futures import BrokenExecutor, Executor, wait
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from replan.batches import parcels
 from replan.core.columns import Choice, OldPlaces
 from replan.core.span import Span
 from replan.core.volume import Prices
+from replan.engine.curve import Corner, first_limits, knee_of, next_limits, thinned
 from replan.engine.outcome import checked, explain_failure, least_change_bound, settled_bound, status_of
 from replan.engine.run import Run, Setting, running
 from replan.engine.settings import Settings
@@ -47,12 +47,10 @@ class Probe:
     prices: Prices | None
     spent: float = 0.0
 
-
-@dataclass(frozen=True)
-class Corner:
-    change: int
-    profit: int
-    choice: Choice
+    @staticmethod
+    def of_plan(choice: Choice | None) -> "Probe":
+        """A plan that comes with no bound."""
+        return Probe(-1, 0, choice, None)
 
 
 def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> Frontier:
@@ -71,29 +69,26 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
         mending.lower_bound_to(-math.inf if best.infeasible else math.inf)
         clash = explain_failure(run, setting, mending)
         return _frontier(run, status_of(mending), [], closed=mending.infeasible, change_bound=None, clash=clash)
-    probes = [Probe(terms.most_change, best.gain if best.optimal else best.bound, best.best, best.prices)]  # type: ignore[arg-type]
-    limits: list[int] = []
-    probes.append(Probe(-1, best.bound, mending.best, None))
-    while not span.over and (limits := _next_limits(_corners(setting, probes), probes, points)):
+    probes = [Probe(terms.most_change, _bound_of(best), best.best, best.prices), Probe.of_plan(mending.best)]
+    limits = first_limits(_corners(setting, probes), points)
+    while limits and not span.over:
         missing = max(points - len(probes) + 1, len(limits), 2 if len(probes) > points else 1)
-        jobs = [_job(setting, probes, limit, span.left / missing) for limit in limits]
-        if not span.timed:
-            jobs = [replace(job, seconds=min(job.seconds, EACH * effort)) for job in jobs]
-        found = _run_all(run, old, jobs, executor)
+        seconds = min(span.left / missing, math.inf if span.timed else EACH * effort)
+        found = _run_all(run, old, [_job(setting, probes, limit, seconds) for limit in limits], executor)
         span.spend(sum(probe.spent for probe in found))
         probes += found
-    if span.timed and not (mending.closed or span.over):
-        mending.improve(span.part(0.5))
-        probes.append(Probe(-1, best.bound, mending.best, None))
-    if span.timed:
-        # What is left of a time limit goes to the points that are not proven.
-        unproven = [c.change for c in _corners(setting, probes) if _bound_at(probes, c.change) > c.profit]
-        if span.left > 0.5 * setting.space.pace * len(unproven) > 0:
-            probes += _run_all(
-                run, old, [_job(setting, probes, c, span.left / len(unproven)) for c in unproven], executor
-            )
-    corners = _thinned(_corners(setting, probes), points)
-    made = [_point(run, setting, old, corner, probes, corner is _knee(corners)) for corner in corners]
+        limits = next_limits(_corners(setting, probes), [probe.allowance for probe in probes], points)
+    # What is left goes to the least change, and under a time limit to the points, as far as they are not proven.
+    if not (mending.closed or span.over):
+        mending.offer(_corners(setting, probes)[0].choice)
+        mending.improve(span.part(0.5, math.inf if span.timed else effort))
+        probes.append(Probe.of_plan(mending.best))
+    unproven = [c.change for c in _corners(setting, probes) if _bound_at(probes, c.change) > c.profit]
+    if span.timed and span.left > 0.5 * setting.space.pace * len(unproven) > 0:
+        jobs = [_job(setting, probes, limit, span.left / len(unproven)) for limit in unproven]
+        probes += _run_all(run, old, jobs, executor)
+    corners = thinned(_corners(setting, probes), points)
+    made = [_point(run, setting, old, corner, probes, corner is knee_of(corners)) for corner in corners]
     proven = mending.optimal and all(point.gap == 0 for point in made) and best.optimal
     figures = {
         "change_bound": least_change_bound(setting, mending),
@@ -118,47 +113,9 @@ def _corners(setting: Setting, probes: list[Probe]) -> list[Corner]:
     return corners
 
 
-def _next_limits(corners: list[Corner], probes: list[Probe], points: int) -> list[int]:
-    """Limits that halve the longest stretches of the curve. The least change itself comes first."""
-    tried, first, last = [probe.allowance for probe in probes], corners[0], corners[-1]
-    if len(probes) == 2:
-        # Curves are steep at first, so the first limits crowd there.
-        spread = [first.change + round((last.change - first.change) * share) for share in (0.12, 0.3, 0.55)]
-        return sorted({first.change, *spread[: max(points - 3, 0)]} - {last.change} | {first.change})
-    stretches = []
-    for low, high in pairwise(corners):
-        known = max([low.change, *(limit for limit in tried if limit < high.change)])
-        if known + 1 < high.change:
-            stretches.append((_length(replace(low, change=known), high, first, last), (known + high.change) // 2))
-    wanted = min(points - len(corners), max(len(corners) - 1, 1))
-    stretches.sort(reverse=True)
-    return sorted(limit for length, limit in stretches[: max(wanted, 0)] if 2 * length > stretches[0][0])
-
-
-def _length(low: Corner, high: Corner, first: Corner, last: Corner) -> float:
-    """The distance between two corners on a plot whose axes span the curve."""
-    across, up = last.change - first.change, last.profit - first.profit
-    return math.hypot((high.change - low.change) / across, (high.profit - low.profit) / up)
-
-
-def _thinned(corners: list[Corner], points: int) -> list[Corner]:
-    while len(corners) > points:
-        crowded = min(
-            range(1, len(corners) - 1), key=lambda k: _length(corners[k - 1], corners[k + 1], corners[0], corners[-1])
-        )
-        corners = corners[:crowded] + corners[crowded + 1 :]
-    return corners
-
-
-def _knee(corners: list[Corner]) -> Corner:
-    """The corner farthest above the line between the ends; without one, the last."""
-    first, last = corners[0], corners[-1]
-    across, up = last.change - first.change, last.profit - first.profit
-    return max(reversed(corners), key=lambda c: (c.profit - first.profit) * across - (c.change - first.change) * up)
-
-
 def _job(setting: Setting, probes: list[Probe], allowance: int, seconds: float) -> Job:
     below = [corner.choice for corner in _corners(setting, probes) if corner.change <= allowance]
+    # The prices at the two ends say little about the curve between them.
     priced = [probe for probe in probes[3:] if probe.prices]
     nearest = min(priced, key=lambda probe: abs(probe.allowance - allowance), default=None)
     return Job(allowance, below[-1:], nearest.prices if nearest else None, seconds)
@@ -192,12 +149,19 @@ def _probe(run: Run, old: Entries, job: Job) -> Probe:
     # A space remembers its last searches, so each job gets a new one.
     setting = run.setting(OldPlaces.of(run.problem, old))
     remains, notes = what_remains(run, setting, old), len(run.notes)
-    solver: Solver = run.solver(setting, setting.terms.most_profit(job.allowance), [remains, *job.starts])
+    # In rounded units, two plans of the same change can be this far apart.
+    slack = 0 if setting.terms.change_unit.exact else 2 * len(setting.old.planned)
+    solver = run.solver(setting, setting.terms.most_profit(job.allowance + 2 * slack), [remains, *job.starts])
     solver.prices = job.prices and job.prices.restated(1.0, job.prices.tolls)
     most_within(run, setting, solver, remains, span)
     del run.notes[notes:]  # They speak of a guarantee, which a point does not claim.
-    bound = solver.gain if solver.optimal and solver.gain is not None else solver.bound
-    return Probe(job.allowance, bound, solver.best, solver.prices, span.spent + 0.1 * setting.space.pace)
+    return Probe(
+        job.allowance + slack, _bound_of(solver), solver.best, solver.prices, span.spent + 0.1 * setting.space.pace
+    )
+
+
+def _bound_of(solver: Solver) -> int:
+    return solver.gain if solver.optimal and solver.gain is not None else solver.bound
 
 
 def _bound_at(probes: list[Probe], change: int) -> int:

@@ -27,6 +27,7 @@ from replan.tables.plans import plan_of
 SHOWN = 5
 """The places for which an explanation says what is in the way."""
 LARGE = 1000
+"""Options."""
 
 
 def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
@@ -85,7 +86,8 @@ def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place
     trials.sort(key=hindrance)
     free = next((k for k, trial in enumerate(trials) if not stuck(*trial)), None)
     trials.insert(0, trials.pop(free or 0))
-    (place, obstacles), reason = trials[0], "outbid"
+    place, obstacles = trials[0]
+    reason: Reason = "outbid"
     shown = list({(p.option, p.resource): (p, found) for p, found in reversed(trials)}.values())
     shown.sort(key=lambda trial: (trial[0] != place, hindrance(trial)))
     details = [
@@ -95,14 +97,16 @@ def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place
     ]
     blockers, limits = [other for obstacle in obstacles for other in obstacle.items], list[str]()
     if free is None:
-        reason, blockers = "blocked", sorted({other for trial in trials for other in stuck(*trial)})
+        reason = "blocked"
+        blockers = sorted({other for trial in trials for other in stuck(*trial)})
         summary = (
             f"{name} is blocked in every place by pinned or required items: {listed([names[k] for k in blockers])}."
         )
     elif blockers:
         summary = f"{name} is outbid: wherever it could go, other items are in its way."
     elif obstacles:
-        reason, limits = "budget", [obstacle.name for obstacle in obstacles]
+        reason = "budget"
+        limits = [obstacle.name for obstacle in obstacles]
         short = [
             f"it needs {plain(b.weight[place.option]):,} of {b.name}, "
             f"and {total([b.limit, -answer.budgets[b.name]['used']]):,} is left"
@@ -111,10 +115,10 @@ def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place
         ]
         summary = f"A budget stops {name}. There is room{_where(problem, place)}, but {listed(short)}."
     else:
-        reason, summary = "passed over", f"Nothing is in the way of {name}{_where(problem, place)}."
+        reason = "passed over"
+        summary = f"Nothing is in the way of {name}{_where(problem, place)}."
     blocking = [names[other] for other in dict.fromkeys(blockers)]
-    kind: Reason = reason  # type: ignore[assignment]
-    return replace(answer, reason=kind, summary=summary, blockers=blocking, limits=limits, details=details)
+    return replace(answer, reason=reason, summary=summary, blockers=blocking, limits=limits, details=details)
 
 
 def _forced_in(
