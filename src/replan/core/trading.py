@@ -56,10 +56,11 @@ class Trading(ABC):
         lasts, arranged = self._restart(self.brief.start), span.spent
         while not span.over:
             before = span.spent
-            if self._advance(self._cooling.mood(span.done, self._ledger), times):
+            if found := self._advance(self._cooling.mood(span.done, self._ledger), times):
                 yield (best := self.choice())
+            # A new best plan cuts the sweeps short, so then their time says too little to make more of them.
             each = max((span.spent - before) / times, 1e-7)
-            times = int(np.clip(min(span.length / 100, 0.004, lasts / 2) / each, 1, 2 * times))
+            times = int(np.clip(min(span.length / 100, 0.004, lasts / 2) / each, 1, (1 if found else 2) * times))
             if span.spent > arranged + max(lasts, 4 * each):
                 lasts, arranged = self._restart(self.choice()), span.spent
             if span.done > shown and self.parts == 1:

@@ -102,7 +102,7 @@ def leap(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall:
         slope = max(float(prices.tolls[-1]), 0.3 * slope)
         frugal.offer(last := solver.best)
         missing = floor - solver.gain
-        if missing <= 0:
+        if missing <= 0 or (pace < 2 and missing < 0.15 * slope * allowance):  # Mending a large plan takes too long.
             frugal.polish(span.part(0.1), last)
         limit = allowance * 1.02 + 1.4 * missing / slope if missing > 0 else allowance + 0.7 * missing / slope
 

@@ -121,7 +121,10 @@ def _search(deviations: Deviations, slack: int, price: float, margin: float, spa
     while position < count and trail.counters[4] and not span.over and trail.counters[0] < MOST_STATES:
         need = int(trail.counters[3] + trail.counters[4])
         if 2 * need > states.shape[1]:
-            states = np.concatenate([states, np.zeros((3, 2 * need, 3), np.int64)], axis=1)
+            # Only what is in use is copied: pages that are never written take no memory.
+            used, states = states[:, :need], np.zeros((3, 4 * need, 3), np.int64)
+            states[:, :need] = used
+            del used
         if trail.counters[0] + 2 * need > len(trail.parent):
             grown = np.zeros(len(trail.parent) + 2 * need, np.int64)
             trail = Trail(np.append(trail.deviation, grown), np.append(trail.parent, grown), trail.counters)

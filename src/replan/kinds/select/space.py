@@ -81,6 +81,7 @@ class SelectSpace(ItemwiseSpace):
     def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
         if not len(self.graph.entries):
             return super().rough_prices(goal, span, enough)
+        self._cliques(span.crew)  # Before the clock for balancing starts.
         return self._balanced(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span.part(most=0.2 * self.pace))
 
     def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
