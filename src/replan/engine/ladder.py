@@ -85,7 +85,10 @@ def leap(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall:
     terms, prices, floor, pace = setting.terms, swapped(frugal), -int(frugal.goal.limit[-1]), setting.space.pace
     if prices is None:
         return
-    least, slope, before = terms.all_dropped - frugal.bound, float(prices.tolls[-1]), frugal.best
+    before = frugal.best
+    if floor - terms.profit_of(remains) < 0.1 * abs(floor):
+        frugal.polish(span.part(0.1), remains)  # A light disturbance may need no search.
+    least, slope = terms.all_dropped - frugal.bound, float(prices.tolls[-1])
     limit, last = least + 1.3 * shortfall / slope, remains
     for rung in range(3):
         # A fixed amount of work is passed before the update is left with all the change of the best plan.

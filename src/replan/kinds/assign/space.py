@@ -105,6 +105,7 @@ class AssignSpace(UntimedSpace):
     def rehearse(self, goal: Goal, prices: Prices, span: Span) -> None:
         relaxation = Packings(self.bins, goal, self._rents(prices), span.crew)
         descend_sided(relaxation, [], goal, prices, span, enough=0, precision=1.0)
+        relaxation.solve_thoroughly(prices.rows, prices.tolls, span)
 
     def _rents(self, prices: Prices) -> Floats:
         if isinstance(prices, Rented) and prices.capacities is not None:
