@@ -108,6 +108,8 @@ def leap(run: Run, setting: Setting, frugal: Solver, remains: Choice, shortfall:
         if missing <= 0 or (pace < 2 and missing < 0.15 * slope * allowance):  # Mending a large plan takes too long.
             frugal.polish(span.part(0.1), last)
         limit = allowance * 1.02 + 1.4 * missing / slope if missing > 0 else allowance + 0.7 * missing / slope
+        if rung == 1 and frugal.best is before:
+            limit = max(limit, 1.6 * allowance)  # The last search must not miss too.
 
 
 def _rung(
