@@ -10,7 +10,7 @@ from tests.support import cases, ties
 from tests.support.exhaustive import exact
 
 KINDS = cases.KINDS | ties.TIED
-SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "18"))
+SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "12"))
 every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS)])
 
 

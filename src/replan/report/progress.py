@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from replan.model.result import Progress, relative_gap
 from replan.report.summary import figure
 
-COMPILING = "Compiling the solver for this machine. This happens once for each kind of problem, and takes up to 20 s."
+COMPILING = "Compiling the solver for this machine. This happens once for each kind of problem, and takes about 20 s."
 
 
 def caption(progress: Progress) -> str:
