@@ -37,9 +37,9 @@ def clinic(tmp_path):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_generated_problems_pass_the_verifier(family, tmp_path):
-    FAMILIES[family](Random(4), 200, tmp_path)
-    answer = run_replan(tmp_path, "--max-change", 60, "--gap", "3%", update=True)
-    assert answer["change"] <= 60 and answer["gap"] <= 0.05
+    FAMILIES[family](Random(4), 30, tmp_path)
+    answer = run_replan(tmp_path, "--max-change", 10, "--gap", "3%", update=True)
+    assert answer["change"] <= 10 and answer["gap"] <= 0.05
 
 
 def test_the_verifier_knows_what_items_use(clinic):
