@@ -3,8 +3,8 @@ import signal
 
 import pytest
 
-from replan.engine import exact
 from replan.engine.run import Run
+from replan.exact import solving as exact
 
 
 @pytest.fixture(autouse=True)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from replan.model.plan import Plan
     from replan.model.problem import Problem
     from replan.model.result import Progress, Result, Verdict
-    from replan.tables.reading import read
+    from replan.tables.problems.reading import read
 
 __version__ = "0.1.0"
 __all__ = [

@@ -17,10 +17,10 @@ from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.result import Progress, Result, Verdict
 from replan.model.scene import Scene
-from replan.tables.budgets import with_limits
-from replan.tables.plans import read_plan
-from replan.tables.reading import PathLike, read
-from replan.tables.rules import with_turnover
+from replan.tables.problems.budgets import with_limits
+from replan.tables.problems.plans import read_plan
+from replan.tables.problems.reading import PathLike, read
+from replan.tables.problems.ties import with_turnover
 
 
 def solve(

@@ -10,8 +10,9 @@ import polars as pl
 import pytest
 
 import replan
-from replan.batches import hands, job, parcels
+from replan.batches import hands, job
 from replan.batches.names import named
+from replan.runtime import remote_calls as parcels
 from tests.support.batches import TINY, answers, busy, write
 
 

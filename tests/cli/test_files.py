@@ -18,7 +18,7 @@ from tests.support.files import meaning, write
 KERNEL = """
 import sys
 import numpy as np
-from replan.core.jit import uniform
+from replan.runtime.jit import uniform
 print(uniform(np.ones(2 * int(sys.argv[1]), np.uint64)[:: int(sys.argv[1])]), sum(uniform.stats.cache_hits.values()))
 """
 

@@ -10,9 +10,9 @@ import pytest
 from numba.core import event
 
 import replan
-from replan.core.space import Row
-from replan.core.span import Crew, Span
-from replan.engine.program import Program
+from replan.exact.program import Program
+from replan.kinds.space import Row
+from replan.runtime.time_budget import Crew, Span
 from tests.support.cases import busy_schedule
 
 

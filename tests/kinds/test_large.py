@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core import cliques
-from replan.core.graph import neighbours, renumbered
+from replan.formulation import cliques
+from replan.formulation.graph import neighbours, renumbered
 from tests.support.cases import busy_schedule
 
 

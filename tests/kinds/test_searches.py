@@ -6,14 +6,14 @@ from numba.core import event
 
 import replan
 from replan import kinds
-from replan.core.columns import Choice, OldPlaces
-from replan.core.space import Brief
-from replan.core.span import Crew, Span
-from replan.engine.terms import Terms
 from replan.engine.warmup import warm_up
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.terms import Terms
+from replan.kinds.space import Brief
 from replan.model.checker import check
+from replan.runtime.time_budget import Crew, Span
 from replan.samples import NAMES, sample
-from replan.tables.plans import entries_of
+from replan.tables.problems.plans import entries_of
 from tests.support.cases import KINDS
 
 

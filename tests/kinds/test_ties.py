@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core.columns import Choice, OldPlaces
-from replan.core.span import Crew, Span
-from replan.core.volume import Prices
-from replan.core.working import working
+from replan.bounds.volume import Prices
 from replan.engine.run import Setting
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.presolve import working
 from replan.kinds.schedule.diary import write, write_all
+from replan.runtime.time_budget import Crew, Span
 from tests.support.cases import busy_schedule
 from tests.support.ties import TIED
 

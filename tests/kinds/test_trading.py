@@ -1,11 +1,11 @@
 import numpy as np
 
 import replan
-from replan.core.columns import Choice, OldPlaces
-from replan.core.space import Brief
-from replan.core.span import Crew, Span
-from replan.core.trading import Trading
 from replan.engine.run import Setting
+from replan.formulation.columns import Choice, OldPlaces
+from replan.kinds.space import Brief
+from replan.runtime.time_budget import Crew, Span
+from replan.search.block_search import Trading
 
 
 class Lucky(Trading):

@@ -12,16 +12,17 @@ from typer.testing import CliRunner
 import replan
 from replan import kinds, lagrange
 from replan.cli.app import app
-from replan.core.columns import Choice, OldPlaces
-from replan.core.span import Crew, Span
-from replan.engine import highs, paper
+from replan.engine import paper
+from replan.formulation.columns import Choice, OldPlaces
 from replan.lagrange.budgeted import Method
+from replan.lagrange.configuration import ROUNDING, ConfigurationLP
 from replan.model import checker
-from replan.oracles.configuration import ROUNDING, ConfigurationLP
 from replan.oracles.partition import maximal_sets, split
 from replan.oracles.registry import choose
 from replan.oracles.watch import Watch
-from replan.tables.plans import entries_of
+from replan.runtime import highs
+from replan.runtime.time_budget import Crew, Span
+from replan.tables.problems.plans import entries_of
 from tests.engine import test_claims as claims
 from tests.support.bandwidth import bandwidth, busy_links
 from tests.support.cases import KINDS

@@ -7,7 +7,7 @@ import replan
 from replan.model.matching import match_options
 from replan.model.scene import Scene
 from replan.steps import counts
-from replan.tables.plans import read_plan
+from replan.tables.problems.plans import read_plan
 
 
 def scene_of(problem, old, new):

@@ -2,7 +2,7 @@
 
 import openpyxl
 
-from replan.tables.plans import read_plan
+from replan.tables.problems.plans import read_plan
 
 
 def write(folder, **tables):

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 import replan
-from replan.tables.limits import MOST
+from replan.tables.cells.limits import MOST
 
 
 def huge(path):

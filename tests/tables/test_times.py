@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import replan
-from replan.tables.plans import read_plan
+from replan.tables.problems.plans import read_plan
 from tests.support.files import write
 
 

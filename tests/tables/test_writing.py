@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import replan
-from replan.tables.writing import ENDINGS, check_target, write_tables
+from replan.tables.files.writing import ENDINGS, check_target, write_tables
 from tests.support.files import workbook, write
 
 IDS = [

@@ -16,9 +16,9 @@ from replan.batches.result import Batch
 from replan.engine.settings import Settings, amount, share
 from replan.model.errors import InputError
 from replan.model.problem import Problem
-from replan.tables.budgets import with_limits
-from replan.tables.reading import PathLike, read
-from replan.tables.rules import with_turnover
+from replan.tables.problems.budgets import with_limits
+from replan.tables.problems.reading import PathLike, read
+from replan.tables.problems.ties import with_turnover
 
 
 def batch(

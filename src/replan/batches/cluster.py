@@ -7,8 +7,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Any
 
-from replan.batches.parcels import WorkerError, edition, pack, unpack
 from replan.model.errors import InputError
+from replan.runtime.remote_calls import WorkerError, edition, pack, unpack
 
 SCHEDULER_PATIENCE, WORKER_PATIENCE = 3.0, 15.0
 """Seconds to wait for the scheduler, and for a first worker, which may be starting."""

@@ -13,10 +13,10 @@ from replan.batches.folder import Folder
 from replan.batches.hands import Hands
 from replan.batches.job import Job
 from replan.batches.names import Source
-from replan.batches.parcels import describe
 from replan.batches.result import Batch, Row
 from replan.model.errors import InputError
 from replan.model.problem import Problem
+from replan.runtime.remote_calls import describe
 
 
 class Dispatch:

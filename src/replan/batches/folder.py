@@ -12,8 +12,8 @@ import polars as pl
 from replan.batches.job import Answer
 from replan.batches.names import SUMMARY
 from replan.model.errors import InputError
-from replan.tables.folders import make_folder
-from replan.tables.writing import check_target, encode, write_files, write_tables
+from replan.tables.files.folders import make_folder
+from replan.tables.files.writing import check_target, encode, write_files, write_tables
 
 RECORDS = ".replan"
 

@@ -4,8 +4,8 @@ import threading
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
-from replan.batches import parcels
 from replan.batches.job import Answer, Job
+from replan.runtime import remote_calls as parcels
 
 MOST_JOBS, MOST_BYTES = 1024, 2**30
 """How much is handed to an executor at a time. It does not say how many workers it has."""

@@ -11,12 +11,12 @@ import numpy as np
 import polars as pl
 
 import replan
-from replan.batches.parcels import edition
 from replan.model.plan import Entries, Plan
 from replan.model.problem import Problem
 from replan.model.result import Progress
-from replan.tables.plans import read_plan
-from replan.tables.table import Table
+from replan.runtime.remote_calls import edition
+from replan.tables.cells.table import Table
+from replan.tables.problems.plans import read_plan
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ def explain(
 ) -> None:
     """Say why an item is out, and what putting it in would take."""
     from replan.report.progress import reporter
-    from replan.tables.writing import check_target
+    from replan.tables.files.writing import check_target
 
     if out:
         check_target(out)

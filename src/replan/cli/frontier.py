@@ -44,8 +44,8 @@ def frontier(
 ) -> None:
     """Show what each further change buys."""
     from replan.report.progress import reporter
-    from replan.tables.folders import make_folder
-    from replan.tables.writing import check_target, encode, write_files
+    from replan.tables.files.folders import make_folder
+    from replan.tables.files.writing import check_target, encode, write_files
 
     loaded = reading.read(problem, old)
     if out:

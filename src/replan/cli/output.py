@@ -31,7 +31,7 @@ class PlanFiles:
     report: Report = None
 
     def __post_init__(self) -> None:
-        from replan.tables.writing import check_target
+        from replan.tables.files.writing import check_target
 
         flags: dict[Path, str] = {}
         for flag, path in asdict(self).items():
@@ -55,7 +55,7 @@ class PlanFiles:
         return None
 
     def contents(self, problem: "Problem", result: "Result", curve: "Frontier | None") -> dict[Path, bytes]:
-        from replan.tables.writing import encode
+        from replan.tables.files.writing import encode
 
         files = {self.out: encode(self.out, result.plan.to_polars())} if self.out and result.plan is not None else {}
         if self.report:
@@ -93,7 +93,7 @@ class UpdateFiles(PlanFiles):
 
         from replan.model.changes import change_columns
         from replan.steps import COLUMNS
-        from replan.tables.writing import encode
+        from replan.tables.files.writing import encode
 
         files = super().contents(problem, result, curve)
         tables = (self.changes, result.changes, change_columns(problem)), (self.steps, self.steps_of(result), COLUMNS)
@@ -111,7 +111,7 @@ class Display:
     def run(self, files: PlanFiles, command: Callable[..., "Result"], problem: "Problem", **arguments: Any) -> int:
         """Run the command, deliver its result and return the exit status."""
         from replan.report.progress import reporter
-        from replan.tables.writing import write_files
+        from replan.tables.files.writing import write_files
 
         files.check(problem)
         with reporter(quiet=self.quiet) as progress:

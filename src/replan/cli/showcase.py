@@ -12,7 +12,7 @@ import replan
 from replan.cli import INTERRUPTED
 from replan.model.errors import InputError
 from replan.samples import NAMES, sample
-from replan.tables.folders import make_folder
+from replan.tables.files.folders import make_folder
 
 SAMPLE_HELP = f"One of: {', '.join(NAMES)}."
 
@@ -24,8 +24,8 @@ def example(
     """Write a sample problem to edit."""
     import polars as pl
 
-    from replan.tables.sheets import write_workbook
-    from replan.tables.writing import write_files, write_tables
+    from replan.tables.files.workbook_writing import write_workbook
+    from replan.tables.files.writing import write_files, write_tables
 
     chosen, as_workbook = sample(name), folder.suffix.lower() == ".xlsx"
     later = folder.with_stem(f"{folder.stem}-disturbed") if as_workbook else folder / "disturbed"

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from replan.core.columns import Choice
+from replan.formulation.columns import Choice
 
 
 @dataclass(frozen=True)

@@ -9,21 +9,21 @@ import time
 from concurrent.futures import BrokenExecutor, Executor, wait
 from dataclasses import dataclass, replace
 
-from replan.batches import parcels
-from replan.core.columns import Choice, OldPlaces
-from replan.core.span import Span
-from replan.core.volume import Prices
+from replan.bounds.volume import Prices
 from replan.engine.curve import Corner, first_limits, knee_of, next_limits, thinned
 from replan.engine.outcome import checked, explain_failure, least_change_bound, settled_bound, status_of
 from replan.engine.run import Run, Setting, running
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
 from replan.engine.update import most_within, what_remains
+from replan.formulation.columns import Choice, OldPlaces
 from replan.model.clock import plain
 from replan.model.frontier import Frontier, Point
 from replan.model.plan import Entries
 from replan.model.problem import Problem
-from replan.tables.plans import plan_of
+from replan.runtime import remote_calls as parcels
+from replan.runtime.time_budget import Span
+from replan.tables.problems.plans import plan_of
 
 ENDS, EACH = 1.2, 0.35
 """The work for both ends, and for each point, as shares of that of one `solve`."""

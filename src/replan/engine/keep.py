@@ -4,20 +4,20 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from replan.core.columns import Choice, OldPlaces
-from replan.core.span import Span
 from replan.engine.ladder import climb, leap, sound_out, swapped
 from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise, paper_for
 from replan.engine.solver import Solver
-from replan.engine.terms import share_of
 from replan.engine.update import what_remains
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.terms import share_of
 from replan.lagrange.replanning import least_change
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.result import Result
+from replan.runtime.time_budget import Span
 
 DEFAULT_KEEP = 0.99
 

@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.span import Span
-from replan.core.volume import Prices
+from replan.bounds.volume import Prices
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
+from replan.formulation.columns import Choice
+from replan.runtime.time_budget import Span
 
 RUNGS = (1, 1, 2, 5, 5, 5)
 """The relative lengths of the searches."""

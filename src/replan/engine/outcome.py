@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.span import Crew, Span
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
+from replan.formulation.columns import Choice
 from replan.model import checker
 from replan.model.clock import plain
 from replan.model.plan import Entries
@@ -17,7 +16,8 @@ from replan.model.result import Result, Status, Verdict
 from replan.model.scene import Scene
 from replan.reasons.clash import CHANGE, find_clash
 from replan.reasons.forced import with_causes
-from replan.tables.plans import entries_of, plan_of
+from replan.runtime.time_budget import Crew, Span
+from replan.tables.problems.plans import entries_of, plan_of
 
 
 def status_of(solver: Solver) -> Status:

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.goal import Goal
-from replan.core.span import Span
-from replan.core.working import is_tied
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal
+from replan.formulation.presolve import is_tied
 from replan.lagrange.budgeted import Budget, Method
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
 from replan.oracles.registry import choose
 from replan.oracles.watch import Watch
+from replan.runtime.time_budget import Span
 
 if TYPE_CHECKING:
     from replan.oracles.coverage import Covering

@@ -10,18 +10,18 @@ from dataclasses import dataclass
 from typing import Literal
 
 from replan import kinds
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.space import Space
-from replan.core.span import Crew, Span
-from replan.core.working import working
-from replan.engine import highs
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
-from replan.engine.terms import Terms
 from replan.engine.warmup import warm_up
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
+from replan.formulation.presolve import working
+from replan.formulation.terms import Terms
+from replan.kinds.space import Space
 from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
+from replan.runtime import highs
+from replan.runtime.time_budget import Crew, Span
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The most profitable plan."""
 
-from replan.core.columns import OldPlaces
-from replan.core.span import Span
 from replan.engine.outcome import budget_prices, conclude, explain_failure, profit_bound, status_of
 from replan.engine.paper import PATIENCE, Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
+from replan.formulation.columns import OldPlaces
 from replan.model.result import Result
+from replan.runtime.time_budget import Span
 
 
 def solve(run: Run) -> Result:

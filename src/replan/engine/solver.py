@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.goal import Goal, Score
-from replan.core.space import Brief, Finding, Space
-from replan.core.span import Span
-from replan.core.volume import Prices
-from replan.engine import exact
+from replan.bounds.volume import Prices
+from replan.exact import solving as exact
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal, Score
+from replan.kinds.space import Brief, Finding, Space
 from replan.model.arrays import Floats
 from replan.model.result import relative_gap
+from replan.runtime.time_budget import Span
 
 TINY = 120
 """A model with so few variables goes to HiGHS before any search."""

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from replan.core.columns import Choice, OldPlaces
-from replan.core.span import Span
 from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
+from replan.formulation.columns import Choice, OldPlaces
 from replan.model.clock import plain
 from replan.model.matching import match_options
 from replan.model.plan import Entries, Picks
 from replan.model.result import Result
+from replan.runtime.time_budget import Span
 
 
 def what_remains(run: Run, setting: Setting, old: Entries) -> Choice:

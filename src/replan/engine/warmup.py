@@ -8,12 +8,12 @@ import numpy as np
 from numba.core import event
 
 from replan import kinds
-from replan.core.columns import Choice, OldPlaces
-from replan.core.space import Brief
-from replan.core.span import Crew, Span
-from replan.core.working import is_tied
-from replan.engine.terms import Terms
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.presolve import is_tied
+from replan.formulation.terms import Terms
+from replan.kinds.space import Brief
 from replan.model.problem import Problem, Uses
+from replan.runtime.time_budget import Crew, Span
 
 _ready: set[tuple[str, bool]] = set()
 _lock = threading.Lock()

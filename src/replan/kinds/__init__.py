@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Protocol, cast
 
-from replan.core.columns import OldPlaces
-from replan.core.space import Space
+from replan.formulation.columns import OldPlaces
+from replan.kinds.space import Space
 from replan.model.problem import Problem
 
 

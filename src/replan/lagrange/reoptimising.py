@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replan.core.units import Unit
 from replan.lagrange.arguments import amounts, number
 from replan.lagrange.budgeted import Budget
 from replan.lagrange.guarded import Guarded, Solver
@@ -14,6 +13,7 @@ from replan.lagrange.replanning import least_change
 from replan.lagrange.subsets import Budgets, Setup, Subset, allowance, limits, subset_of
 from replan.model.arrays import Floats, Ints
 from replan.model.errors import InputError
+from replan.model.units import Unit
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,8 @@ class SeparableAssignment:
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> list[int] | None:
         # Imported late, since the rest of this package needs no HiGHS.
-        from replan.core.span import Crew, Span
-        from replan.oracles.configuration import ConfigurationLP
+        from replan.lagrange.configuration import ConfigurationLP
+        from replan.runtime.time_budget import Crew, Span
 
         items, bins = self._items, self._bins
         matrix = amounts("profits", profits, items * bins, signed=True).reshape(items, bins)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replan.core.units import Unit
 from replan.lagrange.arguments import OracleError, amounts, count, number
 from replan.lagrange.budgeted import Answer, Budget, Method
 from replan.lagrange.guarded import Guarded, Solver
 from replan.lagrange.objectives import Linear, Submodular
 from replan.model.arrays import Floats
 from replan.model.errors import InputError
+from replan.model.units import Unit
 
 Budgets = Iterable[tuple[ArrayLike, float]]
 """Pairs of a weight for each element, and a limit on their sum."""

@@ -9,14 +9,14 @@ import numpy as np
 
 from replan.model.arrays import Ints
 from replan.model.changes import Step, compare, describe
+from replan.model.checks.schedule import on, span, time_faults
+from replan.model.checks.ties import double_uses, together
+from replan.model.checks.untimed import clashes, overloads, tree_faults
 from replan.model.clock import plain
 from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 from replan.model.result import Verdict
-from replan.model.rules.schedule import on, span, time_faults
-from replan.model.rules.ties import double_uses, together
-from replan.model.rules.untimed import clashes, overloads, tree_faults
 from replan.model.sums import exceeds, total
 
 

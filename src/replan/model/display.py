@@ -37,7 +37,7 @@ class Shown:
     def write_report(self, path: str | os.PathLike[str], *, frontier: Frontier | None = None) -> None:
         """Write one self-contained HTML page, whole or not at all. `frontier` is as for `plot`."""
         from replan.report.page import page
-        from replan.tables.writing import check_target, write_files
+        from replan.tables.files.writing import check_target, write_files
 
         check_target(Path(path), PAGE_ENDINGS)
         write_files({Path(path): page(self._view(frontier))})

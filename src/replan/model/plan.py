@@ -34,7 +34,7 @@ class Plan:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the plan whole or not at all, as .csv, .tsv, .xlsx, .parquet or .json by the file's ending."""
-        from replan.tables.writing import write_tables
+        from replan.tables.files.writing import write_tables
 
         write_tables({Path(path): self._frame})
 

@@ -185,9 +185,9 @@ class Problem:
 
         `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
         """
-        from replan.tables.habits import Habits
-        from replan.tables.problems import from_tables
-        from replan.tables.rules import with_turnover
+        from replan.tables.cells.conventions import Habits
+        from replan.tables.problems.building import from_tables
+        from replan.tables.problems.ties import with_turnover
 
         tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
         habits = Habits.checked(date_order, decimal, encoding)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from replan.core.space import Space
 from replan.kinds.cover.sets import times_covered
 from replan.kinds.cover.space import CoverSpace
+from replan.kinds.space import Space
 from replan.lagrange.objectives import Given, Submodular
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Bools, Floats, Ints

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from replan.core.space import Space
 from replan.kinds.assign.bins import natural_rents
 from replan.kinds.assign.knapsack import new_bench
 from replan.kinds.assign.relaxation import pack
 from replan.kinds.assign.space import AssignSpace
+from replan.kinds.space import Space
+from replan.lagrange.configuration import ROUNDING, ConfigurationLP
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, Ints
 from replan.model.errors import InputError
-from replan.oracles.configuration import ROUNDING, ConfigurationLP
 from replan.oracles.watch import Watch
 
 MOST_PAIRS = 5_000_000

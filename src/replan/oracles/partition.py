@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replan.core.graph import independent
-from replan.core.space import Space
+from replan.formulation.graph import independent
 from replan.kinds.select.space import SelectSpace
+from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, best_of_each, group_max
 from replan.oracles.watch import Watch

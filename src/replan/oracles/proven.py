@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from replan.core.space import Model, Row, Space
-from replan.engine.program import Program
+from replan.exact.program import Program
+from replan.kinds.space import Model, Row, Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, Ints, grouped
 from replan.oracles.watch import Watch

@@ -1,8 +1,8 @@
 """Which oracle a run gets."""
 
-from replan.core.columns import Choice
-from replan.core.space import Space
-from replan.core.working import is_tied
+from replan.formulation.columns import Choice
+from replan.formulation.presolve import is_tied
+from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
 from replan.model.problem import Problem

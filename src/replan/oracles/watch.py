@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from replan.core.span import Span
+from replan.runtime.time_budget import Span
 
 
 @dataclass

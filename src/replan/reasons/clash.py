@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.core.columns import OldPlaces
-from replan.core.span import Span
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
+from replan.formulation.columns import OldPlaces
 from replan.model.arrays import Floats, Ints, group_max
 from replan.model.problem import Problem
 from replan.model.subsets import with_options
 from replan.reasons.places import Places
 from replan.reasons.wording import listed
+from replan.runtime.time_budget import Span
 
 CHANGE, SPANNING = "max_change", "spanning"
 READABLE = 60

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from replan.core.columns import OldPlaces
-from replan.core.span import Span
 from replan.engine.outcome import budget_prices, checked
 from replan.engine.run import Run
 from replan.engine.update import least_then_most, what_remains
+from replan.formulation.columns import OldPlaces
 from replan.model import checker
+from replan.model.checks.schedule import on
 from replan.model.clock import plain
 from replan.model.explanation import Explanation, Reason
 from replan.model.problem import Problem
 from replan.model.result import Verdict
-from replan.model.rules.schedule import on
 from replan.model.scene import Scene
 from replan.model.subsets import with_options
 from replan.model.sums import total
@@ -22,7 +21,8 @@ from replan.reasons.clash import find_clash
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.places import Place
 from replan.reasons.wording import listed, phrase
-from replan.tables.plans import plan_of
+from replan.runtime.time_budget import Span
+from replan.tables.problems.plans import plan_of
 
 SHOWN = 5
 """The places for which an explanation says what is in the way."""

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.model.arrays import Bools, grouped
+from replan.model.checks.schedule import slack_of
 from replan.model.problem import Problem
-from replan.model.rules.schedule import slack_of
 from replan.reasons.forest import Forest
 from replan.reasons.places import Place, Places
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.model.arrays import Ints, grouped
+from replan.model.checks.schedule import on
 from replan.model.problem import ANY, GONE, Problem
-from replan.model.rules.schedule import on
 
 
 class Place(NamedTuple):

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core.columns import OldPlaces
-from replan.core.span import Crew, Span
-from replan.engine.terms import Terms
+from replan.formulation.columns import OldPlaces
+from replan.formulation.terms import Terms
 from replan.kinds.assign import relaxation
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.fluid import Fluid, find_ways, rents_of
 from replan.kinds.assign.knapsack import new_bench
 from replan.kinds.assign.relaxation import pack
 from replan.kinds.assign.space import AssignSpace
+from replan.runtime.time_budget import Crew, Span
 from tests.support.cases import assign
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core.columns import Choice, OldPlaces
+from replan.formulation.columns import Choice, OldPlaces
 from replan.kinds.bandwidth import build
 from replan.kinds.bandwidth.exact import find_starts
 from replan.model import checker
-from replan.tables.plans import entries_of
+from replan.tables.problems.plans import entries_of
 from tests.engine import test_claims as claims
 from tests.engine.test_claims import way  # noqa: F401
 from tests.support.bandwidth import bandwidth, busy_links, has_starts

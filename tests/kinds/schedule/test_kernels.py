@@ -8,10 +8,8 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core.columns import Choice, OldPlaces
-from replan.core.market import Mood, open_ledger, open_market
-from replan.core.span import Crew
-from replan.engine.terms import Terms
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.terms import Terms
 from replan.kinds.schedule.board import choice_on
 from replan.kinds.schedule.dealer import Dealer, scratch_for
 from replan.kinds.schedule.exact import find_starts
@@ -23,7 +21,9 @@ from replan.kinds.schedule.sequence import best_slots, best_windows, mark_all_re
 from replan.kinds.schedule.sweep import sweep
 from replan.kinds.schedule.windows import arrange
 from replan.model.checker import check
-from replan.tables.plans import entries_of
+from replan.runtime.time_budget import Crew
+from replan.search.multipliers import Mood, open_ledger, open_market
+from replan.tables.problems.plans import entries_of
 from tests.support.cases import busy_schedule, schedule
 from tests.support.exhaustive import has_order
 

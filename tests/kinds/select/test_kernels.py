@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import replan
-from replan.core.cliques import cliques_of
-from replan.core.graph import neighbours
+from replan.formulation.cliques import cliques_of
+from replan.formulation.graph import neighbours
 
 
 @pytest.mark.parametrize("seed", range(20))

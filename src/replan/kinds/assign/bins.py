@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.units import Unit
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.problem import Sizing
+from replan.model.units import Unit
 
 
 class Bins(NamedTuple):

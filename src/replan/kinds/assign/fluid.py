@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.jit import kernel
-from replan.core.sides import Side, Sided
-from replan.core.smooth import minimise
-from replan.core.span import Crew, Span, even_shares
-from replan.core.volume import LEEWAY, Prices, Relaxed, prove, summed
+from replan.bounds.lbfgs import minimise
+from replan.bounds.side_rows import Side, Sided
+from replan.bounds.volume import LEEWAY, Prices, Relaxed, prove, summed
+from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, natural_rents
 from replan.model.arrays import Bools, Floats, Ints, grouped
+from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Crew, Span, even_shares
 
 WAYS = 250_000
 """The most pairs of a free column and a pool."""

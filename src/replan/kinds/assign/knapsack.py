@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import integer, kernel, random_state
 from replan.kinds.assign.bins import Bins
 from replan.model.arrays import Array, Bools, Floats, Ints
+from replan.runtime.jit import integer, kernel, random_state
 
 
 class Bench(NamedTuple):

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from replan.core.jit import integer, kernel, uniform
-from replan.core.rivalry import Rivalry, pressure
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.knapsack import Bench, adjust_rents, fill, fits, repack
 from replan.model.arrays import Floats, Ints
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.overlaps import Rivalry, pressure
 
 
 class Shop(NamedTuple):

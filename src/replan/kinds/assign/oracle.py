@@ -10,12 +10,12 @@ import itertools
 
 import numpy as np
 
-from replan.core.jit import kernel
 from replan.kinds.assign.bins import Bins, loads, natural_rents
 from replan.kinds.assign.knapsack import Bench, new_bench
 from replan.kinds.assign.relaxation import pack
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Floats, Ints
+from replan.runtime.jit import kernel
 
 
 class LocalRatio:

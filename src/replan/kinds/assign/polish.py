@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.graph import Lists
-from replan.core.jit import integer, kernel, uniform
-from replan.core.mending import Mender, Standing, improves, tally
-from replan.core.rivalry import new_rivalry, seat_rivals
-from replan.core.space import Brief
+from replan.formulation.columns import Choice
+from replan.formulation.graph import Lists
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.knapsack import Bench, new_bench
 from replan.kinds.assign.offers import Shop, earning, propose
 from replan.kinds.assign.seating import seat_required
 from replan.kinds.assign.ties import Ties
+from replan.kinds.space import Brief
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.overlaps import new_rivalry, seat_rivals
+from replan.search.repair import Mender, Standing, improves, tally
 
 
 class Homes(NamedTuple):

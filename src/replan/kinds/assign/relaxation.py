@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.jit import integer, kernel
-from replan.core.span import Crew, Span
-from replan.core.volume import Relaxed
+from replan.bounds.volume import Relaxed
+from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, natural_rents
 from replan.kinds.assign.knapsack import Bench, adjust_rents, fill, fits, new_bench, repack
 from replan.model.arrays import Floats, Ints
+from replan.runtime.jit import integer, kernel
+from replan.runtime.time_budget import Crew, Span
 
 NODES, CASES = 2000, 16
 

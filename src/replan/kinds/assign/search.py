@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.jit import integer, kernel, uniform
-from replan.core.market import Ledger, Market, Mood, asking_price, book, reprice, sets_record
-from replan.core.rivalry import appear, blame, forgive, pressure, seat_rivals
-from replan.core.space import Brief
-from replan.core.trading import Trading
+from replan.formulation.columns import Choice
 from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.knapsack import Bench, new_bench
 from replan.kinds.assign.offers import Shop, earning, propose
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.ties import Ties
+from replan.kinds.space import Brief
 from replan.model.arrays import Ints, ranges
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.block_search import Trading
+from replan.search.multipliers import Ledger, Market, Mood, asking_price, book, reprice, sets_record
+from replan.search.overlaps import appear, blame, forgive, pressure, seat_rivals
 
 
 class Contents(NamedTuple):

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.goal import Goal
-from replan.core.graph import Lists
-from replan.core.jit import kernel
-from replan.core.space import Brief
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal
+from replan.formulation.graph import Lists
 from replan.kinds.assign.bins import Bins, loads
 from replan.kinds.assign.knapsack import fits
 from replan.kinds.assign.ties import Ties
+from replan.kinds.space import Brief
 from replan.model.arrays import Floats, Ints, best_of_each
+from replan.runtime.jit import kernel
 
 
 def seat_required(bins: Bins, ties: Ties, goal: Goal, choice: Choice, brief: Brief) -> Choice:

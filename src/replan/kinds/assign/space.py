@@ -6,14 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.rivalry import new_rivalry
-from replan.core.sides import descend_sided
-from replan.core.space import Brief, Model, Row, usual_effort
-from replan.core.span import Span
-from replan.core.untimed import LinearModel, UntimedSpace
-from replan.core.volume import Prices, prove
+from replan.bounds.side_rows import descend_sided
+from replan.bounds.volume import Prices, prove
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_rents, whole_sizes
 from replan.kinds.assign.fluid import BLURS, Fluid, Rented, Ways, find_ways, rents_of
 from replan.kinds.assign.offers import Shop
@@ -22,9 +18,13 @@ from replan.kinds.assign.polish import polish
 from replan.kinds.assign.relaxation import Packings
 from replan.kinds.assign.search import Search
 from replan.kinds.assign.ties import Ties
+from replan.kinds.space import Brief, Model, Row, usual_effort
+from replan.kinds.untimed import LinearModel, UntimedSpace
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.model.problem import ANY, Problem
+from replan.runtime.time_budget import Span
+from replan.search.overlaps import new_rivalry
 
 SAMPLE = 100
 

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from replan.core.cliques import cliques_of
-from replan.core.columns import Choice, Columns
-from replan.core.graph import Lists, independent, neighbours
-from replan.core.sides import Groups, Side
-from replan.core.space import Row
+from replan.bounds.side_rows import Groups, Side
+from replan.formulation.cliques import cliques_of
+from replan.formulation.columns import Choice, Columns
+from replan.formulation.graph import Lists, independent, neighbours
+from replan.kinds.space import Row
 from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
 from replan.model.problem import ANY, Problem
 

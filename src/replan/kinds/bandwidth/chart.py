@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.jit import integer, kernel
+from replan.formulation.columns import Choice
 from replan.kinds.bandwidth.requests import Requests
 from replan.kinds.schedule import diary
 from replan.model.arrays import Ints, group_max
+from replan.runtime.jit import integer, kernel
 
 REQUEST, START, END, DEMAND, LOAD = range(5)
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.space import Row
+from replan.formulation.columns import Choice
 from replan.kinds.bandwidth.requests import Requests
 from replan.kinds.schedule.exact import Undecided
 from replan.kinds.schedule.timeline import merged
+from replan.kinds.space import Row
 from replan.model.arrays import Ints
 
 Job = tuple[int, int, int, int]

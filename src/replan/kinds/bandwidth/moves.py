@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import integer, kernel, uniform
-from replan.core.mending import Standing, improves, overrun, tally
 from replan.kinds.bandwidth.chart import DEMAND, END, LOAD, REQUEST, START, Chart, enter, peak, seek, strike, survey
 from replan.kinds.bandwidth.requests import Requests
 from replan.kinds.schedule.diary import WHO, Diary, meet, write
 from replan.model.arrays import Array, Bools, Floats, Ints
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.repair import Standing, improves, overrun, tally
 
 
 class Desk(NamedTuple):

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.jit import kernel
-from replan.core.volume import Relaxed
+from replan.bounds.volume import Relaxed
+from replan.formulation.goal import Goal
 from replan.kinds.bandwidth.requests import Requests
 from replan.kinds.schedule.cells import (
     Cells,
@@ -20,6 +19,7 @@ from replan.kinds.schedule.cells import (
     wideness,
 )
 from replan.model.arrays import Bools, Floats, Ints, best_of_each
+from replan.runtime.jit import kernel
 
 
 class Offers(NamedTuple):

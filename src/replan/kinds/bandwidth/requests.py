@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice, OldPlaces
-from replan.core.units import Unit
+from replan.formulation.columns import Choice, OldPlaces
 from replan.kinds.schedule.layout import Layout, lay_out
 from replan.kinds.schedule.windows import all_windows, piece_of
 from replan.model.arrays import Array, Ints, ranges
 from replan.model.errors import InputError
 from replan.model.problem import GONE, Problem
+from replan.model.units import Unit
 
 MOST = 5_000_000
 

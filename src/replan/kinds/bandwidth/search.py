@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.jit import random_state
-from replan.core.market import LOWEST
-from replan.core.mending import Mender
-from replan.core.space import Brief
+from replan.formulation.columns import Choice
 from replan.kinds.bandwidth.chart import Chart, choice_of, empty_chart, enter_fitting
 from replan.kinds.bandwidth.moves import Climate, Desk, Record, anneal, settle
 from replan.kinds.bandwidth.requests import Finder, Requests
 from replan.kinds.schedule.diary import write_all
 from replan.kinds.schedule.ties import Ties
+from replan.kinds.space import Brief
 from replan.model.arrays import Floats, Ints, group_max
+from replan.runtime.jit import random_state
+from replan.search.multipliers import LOWEST
+from replan.search.repair import Mender
 
 STEP = 1.2e-8
 """The nominal seconds of a kernel's step."""

@@ -6,12 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.sides import charges_of, descend_sided
-from replan.core.space import Brief, Model
-from replan.core.span import Span
-from replan.core.volume import Prices, descend
+from replan.bounds.side_rows import charges_of, descend_sided
+from replan.bounds.volume import Prices, descend
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
 from replan.kinds.bandwidth.chart import choice_of
 from replan.kinds.bandwidth.exact import LoadModel
 from replan.kinds.bandwidth.oracle import WideAndNarrow
@@ -21,10 +19,12 @@ from replan.kinds.bandwidth.search import Search, chart_of
 from replan.kinds.schedule.cells import Cells, cheapest, cut_cells, tariff_of
 from replan.kinds.schedule.ties import Ties
 from replan.kinds.schedule.timed import TimedSpace
+from replan.kinds.space import Brief, Model
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem
+from replan.runtime.time_budget import Span
 
 
 class BandwidthSpace(TimedSpace):

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.jit import kernel
+from replan.formulation.columns import Choice
 from replan.kinds.cover.sets import Sets
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Bools, Floats, Ints, best_of_each
+from replan.runtime.jit import kernel
 
 
 class Greedy:

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from replan.core.annealing import Annealing
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.itemwise import ItemwiseSpace
-from replan.core.space import Brief, Model, Row
-from replan.core.volume import Relaxation
+from replan.bounds.volume import Relaxation
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
 from replan.kinds.cover.oracle import Greedy
 from replan.kinds.cover.relaxation import PricedElements
 from replan.kinds.cover.search import Search
 from replan.kinds.cover.sets import sets_of, times_covered
+from replan.kinds.itemwise import ItemwiseSpace
+from replan.kinds.space import Brief, Model, Row
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints, grouped, ranges
 from replan.model.problem import Problem
+from replan.search.annealing import Annealing
 
 
 @dataclass

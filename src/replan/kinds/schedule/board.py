@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.goal import Goal
-from replan.core.jit import kernel
-from replan.core.span import even_shares
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Floats, Ints, ranges
+from replan.runtime.jit import kernel
+from replan.runtime.time_budget import even_shares
 
 
 class Board(NamedTuple):

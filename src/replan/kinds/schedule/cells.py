@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import kernel
 from replan.kinds.schedule.timeline import merged
 from replan.model.arrays import Floats, Ints, distinct
+from replan.runtime.jit import kernel
 
 CELLS_PER_WINDOW = 16
 """Cuts are thinned until the start of a typical window ranges over about this many cells."""

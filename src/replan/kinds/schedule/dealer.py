@@ -6,8 +6,8 @@ follows the input's, however wide the windows or many the resources. Each deal c
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.goal import Goal
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal
 from replan.kinds.schedule.board import Board, empty_board, lay
 from replan.kinds.schedule.sequence import Scratch, mark_all_repeats, new_scratch
 from replan.kinds.schedule.timeline import Stretches, Timeline, merged

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import integer, kernel
-from replan.core.rivalry import Rivalry, appear
 from replan.model.arrays import Bools, Ints, group_max
+from replan.runtime.jit import integer, kernel
+from replan.search.overlaps import Rivalry, appear
 
 START, END, WHO, HOSTED = range(4)
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.space import Row
+from replan.formulation.columns import Choice
 from replan.kinds.schedule.timeline import merged
+from replan.kinds.space import Row
 from replan.model.arrays import Ints
 
 Job = tuple[int, int, int]

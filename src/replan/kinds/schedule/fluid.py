@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.jit import integer, kernel
-from replan.core.span import Crew, even_shares
-from replan.core.volume import Relaxed, summed
+from replan.bounds.volume import Relaxed, summed
+from replan.formulation.goal import Goal
 from replan.kinds.schedule.timeline import Stretches, Timeline
 from replan.model.arrays import Array, Bools, Floats, Ints, grouped, ranges
+from replan.runtime.jit import integer, kernel
+from replan.runtime.time_budget import Crew, even_shares
 
 
 class Demands(NamedTuple):

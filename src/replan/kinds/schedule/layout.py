@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.core.columns import Choice, Columns, OldPlaces
+from replan.formulation.columns import Choice, Columns, OldPlaces
 from replan.kinds.schedule.ticks import Ticks
 from replan.kinds.schedule.timeline import Timeline, outermost
 from replan.model.arrays import Floats, Ints, group_max

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import kernel
 from replan.kinds.schedule.timeline import Timeline
 from replan.kinds.schedule.windows import Windows, all_windows
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Array, Bools, Floats, Ints
+from replan.runtime.jit import kernel
 
 BATCH = 2_000_000
 """The windows that are laid out at one time."""

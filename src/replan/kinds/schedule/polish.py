@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.jit import integer, kernel, uniform
-from replan.core.mending import Mender, Standing, improves, tally
-from replan.core.space import Brief
+from replan.formulation.columns import Choice
 from replan.kinds.schedule.board import Board, lying, price_windows
 from replan.kinds.schedule.dealer import Dealer, scratch_for
 from replan.kinds.schedule.sequence import Scratch
 from replan.kinds.schedule.sweep import propose
+from replan.kinds.space import Brief
 from replan.model.arrays import Floats, Ints, best_of_each
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.repair import Mender, Standing, improves, tally
 
 
 class Homes(NamedTuple):

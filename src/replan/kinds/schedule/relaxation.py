@@ -5,16 +5,16 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.jit import kernel
-from replan.core.span import Crew
-from replan.core.volume import Relaxed, summed
+from replan.bounds.volume import Relaxed, summed
+from replan.formulation.goal import Goal
 from replan.kinds.schedule.board import Board, empty_board, price_windows, shares
 from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, new_scratch
 from replan.kinds.schedule.timeline import Stretches, Timeline
 from replan.kinds.schedule.windows import Windows, all_windows, arrange, by_time, piece_of
 from replan.model.arrays import Floats, Ints
 from replan.model.problem import ANY
+from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Crew
 
 FINEST, COARSEST = 160, 12
 """The range of grid steps to a mean duration."""

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.market import Ledger, Mood
-from replan.core.space import Brief
-from replan.core.trading import Trading
+from replan.formulation.columns import Choice
 from replan.kinds.schedule.board import choice_on, shares
 from replan.kinds.schedule.dealer import Dealer, scratch_for
 from replan.kinds.schedule.polish import Polish
 from replan.kinds.schedule.sweep import sweep
 from replan.kinds.schedule.windows import Windows
+from replan.kinds.space import Brief
+from replan.search.block_search import Trading
+from replan.search.multipliers import Ledger, Mood
 
 SHARE = 40_000
 """The fixed slots' worth of work that makes a thread's share of a sweep."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import integer, kernel, random_state
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Array, Floats, Ints
+from replan.runtime.jit import integer, kernel, random_state
 
 NEVER = 2**62
 ALL_BITS = np.uint64(2**64 - 1)

@@ -6,12 +6,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.sides import descend_sided
-from replan.core.space import Brief, Model, usual_effort
-from replan.core.span import Span
-from replan.core.volume import Prices
+from replan.bounds.side_rows import descend_sided
+from replan.bounds.volume import Prices
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
 from replan.kinds.schedule.dealer import Dealer
 from replan.kinds.schedule.exact import WindowModel
 from replan.kinds.schedule.fluid import Fluid
@@ -24,10 +22,12 @@ from replan.kinds.schedule.tied_polish import TiedPolish
 from replan.kinds.schedule.tied_search import TiedSearch
 from replan.kinds.schedule.timed import TimedSpace
 from replan.kinds.schedule.windows import all_windows
+from replan.kinds.space import Brief, Model, usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem
+from replan.runtime.time_budget import Span
 
 
 class ScheduleSpace(TimedSpace):

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.jit import integer, kernel
-from replan.core.rivalry import pressure, toll_for
 from replan.kinds.schedule.diary import END, START, WHO, Diary, meet
 from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, new_scratch, shortlist
 from replan.kinds.schedule.sweep import CROWD
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Floats, Ints
+from replan.runtime.jit import integer, kernel
+from replan.search.overlaps import pressure, toll_for
 
 
 class Splinters(NamedTuple):

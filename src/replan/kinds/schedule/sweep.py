@@ -1,11 +1,11 @@
 """The search's inner loop: visit the pieces in turn, and let each take its best sequence at the going prices."""
 
-from replan.core.jit import integer, kernel, uniform
-from replan.core.market import Ledger, Market, Mood, asking_price, book, reprice, sets_record
 from replan.kinds.schedule.board import Board, price_windows
 from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, mark_repeats, shortlist
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Ints
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.multipliers import Ledger, Market, Mood, asking_price, book, reprice, sets_record
 
 CROWD = 40
 """A flexible piece considers about this many windows on one visit."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from replan.core.units import ROOM
 from replan.model.arrays import Floats, Ints
 from replan.model.errors import InputError
+from replan.model.units import ROOM
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.space import Model, Row
+from replan.formulation.columns import Choice
 from replan.kinds.schedule.exact import Undecided, WindowModel
 from replan.kinds.schedule.ties import Ties
+from replan.kinds.space import Model, Row
 from replan.model.arrays import Ints
 
 STEPS = 400_000

@@ -2,9 +2,6 @@
 
 import numpy as np
 
-from replan.core.jit import integer, kernel, uniform
-from replan.core.mending import Standing, improves, tally
-from replan.core.space import Brief
 from replan.kinds.schedule.board import Board, lying
 from replan.kinds.schedule.dealer import LABELS, Dealer
 from replan.kinds.schedule.diary import WHO, Diary, meet, write, write_all
@@ -12,7 +9,10 @@ from replan.kinds.schedule.polish import Homes, Polish, earning, open_piece, set
 from replan.kinds.schedule.sequence import Scratch
 from replan.kinds.schedule.splinters import Splinters, best_tied, new_splinters
 from replan.kinds.schedule.ties import Ties
+from replan.kinds.space import Brief
 from replan.model.arrays import Floats, Ints
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.repair import Standing, improves, tally
 
 
 class TiedPolish(Polish):

@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.jit import integer, kernel, uniform
-from replan.core.market import Ledger, Market, Mood, asking_price, reprice, sets_record
-from replan.core.rivalry import blame, forgive, new_rivalry
-from replan.core.sides import charges_of
-from replan.core.space import Brief
+from replan.bounds.side_rows import charges_of
+from replan.formulation.columns import Choice
 from replan.kinds.schedule.board import Board, lying, price_windows
 from replan.kinds.schedule.dealer import LABELS, Dealer
 from replan.kinds.schedule.diary import Diary, write, write_all
@@ -17,6 +13,10 @@ from replan.kinds.schedule.splinters import Splinters, best_tied, new_splinters,
 from replan.kinds.schedule.sweep import enter
 from replan.kinds.schedule.tied_polish import TiedPolish
 from replan.kinds.schedule.ties import Ties
+from replan.kinds.space import Brief
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.multipliers import Ledger, Market, Mood, asking_price, reprice, sets_record
+from replan.search.overlaps import blame, forgive, new_rivalry
 
 CHARGED = 0.5
 """The share of what the bound charges a column for its ties that the search charges too."""

@@ -4,18 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from replan.core.cliques import cliques_of
-from replan.core.columns import Choice
-from replan.core.graph import neighbours
-from replan.core.rivalry import Rivalry, new_rivalry
-from replan.core.sides import Groups, Side
-from replan.core.volume import Relaxed
+from replan.bounds.side_rows import Groups, Side
+from replan.bounds.volume import Relaxed
+from replan.formulation.cliques import cliques_of
+from replan.formulation.columns import Choice
+from replan.formulation.graph import neighbours
 from replan.kinds.schedule.cells import cell_steps, cheapest, cut_cells, excess_of, price_count, takings, tariff_of
 from replan.kinds.schedule.diary import Diary, Holds, open_diary, write_all
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.timeline import Timeline, merged
 from replan.model.arrays import Floats, Ints, distinct, group_max, ranges
 from replan.model.problem import Problem, Uses
+from replan.search.overlaps import Rivalry, new_rivalry
 
 
 class Ties:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from replan.core.columns import Choice
-from replan.core.sides import Side
-from replan.core.space import Model, Space
-from replan.core.working import is_tied
+from replan.bounds.side_rows import Side
+from replan.formulation.columns import Choice
+from replan.formulation.presolve import is_tied
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.tied_exact import Spans, TiedModel
 from replan.kinds.schedule.ties import Ties
+from replan.kinds.space import Model, Space
 from replan.model.arrays import Floats, Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem

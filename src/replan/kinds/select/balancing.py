@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from replan.core.cliques import Cliques
-from replan.core.goal import Goal
-from replan.core.graph import Lists
-from replan.core.itemwise import best_columns
-from replan.core.jit import kernel
-from replan.core.span import Span
-from replan.core.volume import UNPROVEN, Prices
+from replan.bounds.volume import UNPROVEN, Prices
+from replan.formulation.cliques import Cliques
+from replan.formulation.goal import Goal
+from replan.formulation.graph import Lists
+from replan.kinds.itemwise import best_columns
 from replan.model.arrays import Bools, Floats, Ints
+from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Span
 
 FIRST_BLUR, WARM_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.04, 0.001, 400
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.jit import kernel
-from replan.core.span import Span
+from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, Ints, best_of_each
+from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Span
 
 MOST_STATES = 6_000_000
 

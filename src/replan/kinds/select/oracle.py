@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from replan.core.graph import Lists, independent
+from replan.formulation.graph import Lists, independent
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Floats, Ints
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.graph import Lists
-from replan.core.itemwise import best_columns, weight_of
-from replan.core.jit import kernel
-from replan.core.volume import Relaxed
+from replan.bounds.volume import Relaxed
+from replan.formulation.goal import Goal
+from replan.formulation.graph import Lists
+from replan.kinds.itemwise import best_columns, weight_of
 from replan.model.arrays import Bools, Floats
+from replan.runtime.jit import kernel
 
 
 class PricedCliques:

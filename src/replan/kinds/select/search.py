@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from replan.core.annealing import Annealing, Bath, accepts, assign, begin, commit, merit, steer, weigh
-from replan.core.columns import Choice
-from replan.core.graph import Lists, independent
-from replan.core.jit import integer, kernel, uniform
-from replan.core.space import Brief
+from replan.formulation.columns import Choice
+from replan.formulation.graph import Lists, independent
+from replan.kinds.space import Brief
 from replan.model.arrays import Floats, Ints
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.annealing import Annealing, Bath, accepts, assign, begin, commit, merit, steer, weigh
 
 
 class Search(Annealing):

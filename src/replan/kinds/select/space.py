@@ -4,24 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from replan.core.annealing import Annealing
-from replan.core.cliques import Cliques, cliques_of
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.graph import Lists, independent, inverted, neighbours, renumbered
-from replan.core.itemwise import ItemwiseSpace
-from replan.core.space import Brief, Finding, Model, Row, usual_effort
-from replan.core.span import Crew, Span
-from replan.core.untimed import LinearModel
-from replan.core.volume import Prices, Relaxation, descend, prove
+from replan.bounds.volume import Prices, Relaxation, descend, prove
+from replan.formulation.cliques import Cliques, cliques_of
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
+from replan.formulation.graph import Lists, independent, inverted, neighbours, renumbered
+from replan.kinds.itemwise import ItemwiseSpace
 from replan.kinds.select.balancing import balance
 from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
 from replan.kinds.select.relaxation import PricedCliques, rents
 from replan.kinds.select.search import Search
+from replan.kinds.space import Brief, Finding, Model, Row, usual_effort
+from replan.kinds.untimed import LinearModel
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, grouped, ranges
 from replan.model.problem import GONE, Problem
+from replan.runtime.time_budget import Crew, Span
+from replan.search.annealing import Annealing
 
 
 class SelectSpace(ItemwiseSpace):

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from replan.core.goal import Goal
-from replan.core.itemwise import best_columns, weight_of
-from replan.core.jit import kernel
-from replan.core.volume import Relaxed
+from replan.bounds.volume import Relaxed
+from replan.formulation.goal import Goal
+from replan.kinds.itemwise import best_columns, weight_of
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Bools, Floats, Ints
+from replan.runtime.jit import kernel
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.core.annealing import Annealing, Bath, accepts, assign, begin, commit, merit, steer, weigh
-from replan.core.columns import Choice
-from replan.core.jit import integer, kernel, uniform
-from replan.core.space import Brief
+from replan.formulation.columns import Choice
+from replan.kinds.space import Brief
 from replan.kinds.tree.kruskal import Graph, PricedForest
 from replan.model.arrays import Floats, Ints, grouped
+from replan.runtime.jit import integer, kernel, uniform
+from replan.search.annealing import Annealing, Bath, accepts, assign, begin, commit, merit, steer, weigh
 
 
 class Forest(NamedTuple):

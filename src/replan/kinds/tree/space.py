@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.core.annealing import Annealing
-from replan.core.columns import Choice, OldPlaces
-from replan.core.goal import Goal
-from replan.core.itemwise import ItemwiseSpace
-from replan.core.space import Brief, Finding, Model, Row
-from replan.core.span import Span
-from replan.core.volume import Relaxation
+from replan.bounds.volume import Relaxation
+from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
+from replan.kinds.itemwise import ItemwiseSpace
+from replan.kinds.space import Brief, Finding, Model, Row
 from replan.kinds.tree.kruskal import Graph, Kruskal, PricedForest
 from replan.kinds.tree.search import Search
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.problem import GONE, Problem
+from replan.runtime.time_budget import Span
+from replan.search.annealing import Annealing
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""Lagrangian bounds, and the search for their prices."""

@@ -1,0 +1,109 @@
+"""Side rules in a bound: any relaxation can price them, as a charge on each column."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from replan.bounds.volume import Prices, Relaxation, Relaxed, descend
+from replan.formulation.goal import Goal
+from replan.formulation.graph import Lists
+from replan.kinds.space import Row
+from replan.model.arrays import Floats, Ints, grouped, ranges
+from replan.runtime.time_budget import Span
+
+
+class Side(Protocol):
+    """Rows that every plan keeps."""
+
+    def __len__(self) -> int: ...
+
+    def steps(self, sizes: Floats) -> Floats:
+        """See `Relaxation.steps`."""
+
+    def charges(self, prices: Floats) -> Floats:
+        """The least that each column pays at these prices."""
+
+    def settle(self, prices: Floats, taken: Floats) -> Relaxed:
+        """The prices times the limits, and the excess if each column is taken so often. It follows `charges`."""
+
+
+class Chargeable(Relaxation, Protocol):
+    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
+        """Solve with each column's gain lowered by its charge. Also returns how often each column is taken."""
+
+
+class Groups:
+    """Of each group of items, a plan holds no more than its limit."""
+
+    def __init__(self, members: Lists, limit: Ints, item: Ints, sized_as: Ints) -> None:
+        """`item` holds each column's. Other things may stand in for items: `sized_as` holds the item behind each."""
+        items, self._sized_as = len(sized_as), sized_as
+        self._group = np.repeat(np.arange(len(limit)), np.diff(members.first))
+        self._member, self._limit, self._item, self._items = members.entries.astype(np.int64), limit, item, items
+
+    def __len__(self) -> int:
+        return len(self._limit)
+
+    def steps(self, sizes: Floats) -> Floats:
+        pull = np.bincount(self._member, minlength=self._items) / sizes[self._sized_as]
+        return np.asarray(1 / np.bincount(self._group, pull[self._member], len(self)))
+
+    def charges(self, prices: Floats) -> Floats:
+        return np.bincount(self._member, prices[self._group], self._items).astype(np.float64)[self._item]
+
+    def settle(self, prices: Floats, taken: Floats) -> Relaxed:
+        taken = np.bincount(self._item, taken, self._items).astype(np.float64)
+        excess = np.bincount(self._group, taken[self._member], len(self)) - self._limit
+        seconds = 2e-5 + 1e-8 * (len(self._member) + len(self._item))
+        return Relaxed(float((prices * self._limit).sum()), excess.astype(np.float64), np.zeros(0), seconds)
+
+    def rows(self, column: Ints) -> list[Row]:
+        """For a model whose variables stand for these columns."""
+        first, variables = grouped(self._item[column], self._items)
+        entry, position = ranges(first[self._member], first[self._member + 1])
+        edges = np.searchsorted(self._group[entry], np.arange(len(self) + 1))
+        present = np.bincount(self._group, np.diff(first)[self._member] > 0, len(self))
+        return [
+            Row.at_most(int(self._limit[group]), variables[position[edges[group] : edges[group + 1]]])
+            for group in np.flatnonzero(present > self._limit)
+        ]
+
+
+class Sided:
+    """A relaxation with further rows priced. Their prices follow its own."""
+
+    def __init__(self, inner: Chargeable, sides: Sequence[Side]) -> None:
+        self._inner, self._sides = inner, sides
+        self.floor = np.append(inner.floor, np.zeros(sum(map(len, sides))))
+
+    def steps(self, sizes: Floats) -> Floats:
+        return np.concatenate([self._inner.steps(sizes), *(side.steps(sizes) for side in self._sides)])
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+        own = len(self._inner.floor)
+        relaxed, taken = self._inner.solve_charged(prices[:own], tolls, charges_of(self._sides, prices[own:]))
+        parts = [relaxed, *(side.settle(part, taken) for side, part in _parts(self._sides, prices[own:]))]
+        excess = np.concatenate([part.excess for part in parts])
+        return Relaxed(sum(p.value for p in parts), excess, relaxed.weight, sum(p.seconds for p in parts))
+
+
+def _parts(sides: Sequence[Side], prices: Floats) -> list[tuple[Side, Floats]]:
+    return list(zip(sides, np.split(prices, np.cumsum([len(side) for side in sides])[:-1])))
+
+
+def charges_of(sides: Sequence[Side], prices: Floats) -> Floats:
+    return np.sum([side.charges(part) for side, part in _parts(sides, prices)], axis=0)
+
+
+def descend_sided(
+    relaxation: Chargeable, sides: Sequence[Side], goal: Goal, start: Prices, span: Span, **aims: float
+) -> Prices:
+    """`descend` from the start's prices, with those of the sides among them."""
+    aims = {"first_aim": min(max(2 * start.aim, 4 * aims["precision"]), 0.01), **aims}
+    if not sides:
+        return descend(relaxation, goal, start.rows, start.tolls, span, **aims)  # type: ignore[arg-type]
+    rows = np.append(start.rows, np.zeros(sum(map(len, sides))) if start.sides is None else start.sides)
+    found = descend(Sided(relaxation, sides), goal, rows, start.tolls, span, **aims)  # type: ignore[arg-type]
+    return replace(found, rows=found.rows[: len(start.rows)], sides=found.rows[len(start.rows) :])

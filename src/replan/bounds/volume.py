@@ -1,0 +1,146 @@
+"""Lowering a Lagrangian bound by the volume algorithm: subgradient steps along a running average."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from replan.formulation.goal import Goal
+from replan.model.arrays import Floats, group_max
+from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Span
+
+UNPROVEN = 2**62
+LEEWAY = 0.05
+"""Tolls are sought for limits this much looser. At a limit that plans only just meet, they would grow without end."""
+
+
+class Relaxed(NamedTuple):
+    """An exact optimum of a relaxed problem."""
+
+    value: float
+    """Its priced gain, plus the prices of the relaxation's own rows times their limits."""
+    excess: Floats
+    """How far it passes each of those rows."""
+    weight: Floats
+    """Its weight in each row of the goal."""
+    seconds: float
+
+
+def summed(parts: list[Relaxed]) -> Relaxed:
+    return Relaxed(*(sum(figures[1:], figures[0]) for figures in zip(*parts)))
+
+
+class Relaxation(Protocol):
+    """A problem with some rules turned into priced rows, so that the rest can be solved exactly."""
+
+    floor: Floats
+    """The least price of each row: 0, or minus infinity for an equation."""
+
+    def steps(self, sizes: Floats) -> Floats:
+        """For each row, about how far its price must move to shift its excess by 1."""
+
+    def solve(self, prices: Floats, tolls: Floats) -> Relaxed: ...
+
+
+@dataclass(frozen=True)
+class Prices:
+    bound: int
+    """No plan gains more."""
+    rows: Floats
+    """The prices of the relaxation's own rows."""
+    tolls: Floats
+    """The prices of the goal's rows."""
+    settled: bool = False
+    """More steps would gain next to nothing."""
+    sides: Floats | None = None
+    """The prices of the side rules, if there are any."""
+    aim: float = 0.01
+    """What the last step aimed at, as a share of what the items are worth."""
+
+    def restated(self, factor: float, tolls: Floats) -> "Prices":
+        """As a start for a goal with other limits, whose gains are this many times as large."""
+        sides = None if self.sides is None else self.sides * factor
+        rows, aim = self.rows * factor, max(self.aim, 5e-4)
+        return replace(self, bound=UNPROVEN, rows=rows, tolls=tolls, settled=False, sides=sides, aim=aim)
+
+
+def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:
+    """The bound that a relaxed optimum proves, with more than the worst rounding error of its sums added."""
+    reach = np.abs(goal.gain).astype(np.float64)
+    for toll, weight in zip(tolls, goal.weight):
+        reach += toll * np.abs(weight)
+    rent = tolls * goal.limit
+    magnitude = abs(relaxed.value) + np.abs(rent).sum() + np.abs(prices).sum()
+    magnitude += group_max(goal.item, reach, goal.items, 0).sum()
+    error = (goal.items + len(prices) + len(tolls) + 16) * 2.0**-50 * magnitude
+    return math.floor(relaxed.value + rent.sum() + error)
+
+
+def descend(
+    relaxation: Relaxation,
+    goal: Goal,
+    rows: Floats,
+    tolls: Floats,
+    span: Span,
+    *,
+    enough: int,
+    precision: float,
+    first_aim: float = 0.01,
+) -> Prices:
+    """Lower the bound from these prices until it settles, falls to `enough`, or the span is over.
+
+    It has settled when a step aims at less than `precision` of what the items are worth.
+    """
+    own, limit = len(rows), goal.limit + LEEWAY
+    sizes = goal.sizes(tolls)
+    # Tolls take longer strides: the other prices absorb most of what a change of toll would do.
+    metric = np.concatenate([relaxation.steps(sizes), 15 * goal.toll_steps(sizes)])
+    stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
+    floor = np.concatenate([relaxation.floor, np.zeros(len(tolls))])
+
+    def evaluate(prices: Floats) -> tuple[float, Relaxed]:
+        relaxed = relaxation.solve(prices[:own], prices[own:])
+        span.spend(relaxed.seconds + 4e-5 + 6e-9 * len(prices))
+        slope[:own], slope[own:] = relaxed.excess, relaxed.weight - limit
+        return relaxed.value + float((prices[own:] * limit).sum()), relaxed
+
+    centre = np.maximum(np.concatenate([rows, tolls]), floor)
+    trial, slope, direction, move = (np.zeros(len(centre)) for _ in range(4))
+    lowest, best = evaluate(centre)
+    worth = float(sizes.sum())
+    aim, misses, rounds = first_aim * worth, 0, 0
+    norm, _ = _turn(centre, floor, metric, slope, 1.0, direction, move)
+    while aim > precision * worth and lowest - LEEWAY * centre[own:].sum() >= enough + 0.99 and not span.over:
+        if norm <= 1e-18 * worth:
+            aim = 0
+            break
+        # No toll much more than doubles in a step.
+        np.multiply(move, aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0))), trial)
+        np.maximum(np.add(trial, centre, trial), floor, out=trial)
+        value, relaxed = evaluate(trial)
+        rounds += 1
+        if better := value < lowest:
+            centre, trial, lowest, best, misses = trial, centre, value, relaxed, 0
+        elif (misses := misses + 1) >= 10:
+            aim, misses = aim * 0.66, 0
+        norm, agreement = _turn(centre, floor, metric, slope, max(0.02, min(0.1, 10 / rounds)), direction, move)
+        if better and agreement >= 0:
+            aim = min(aim * 1.2, 1e6 * worth)
+    rows, tolls = centre[:own], centre[own:]
+    return Prices(prove(goal, best, rows, tolls), rows, tolls, aim <= precision * worth, aim=aim / (worth or 1))
+
+
+@kernel
+def _turn(
+    centre: Floats, floor: Floats, metric: Floats, slope: Floats, share: float, direction: Floats, move: Floats
+) -> tuple[float, float]:
+    """Blend the slope into the direction, and set the next move. Returns its norm, and how the last one agreed."""
+    norm = agreement = 0.0
+    for row in range(len(centre)):
+        agreement += slope[row] * move[row]
+        heading = direction[row] = direction[row] + share * (slope[row] - direction[row])
+        move[row] = metric[row] * heading * ((centre[row] > floor[row]) | (heading > 0))
+        norm += move[row] * heading
+    return norm, agreement

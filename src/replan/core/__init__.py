@@ -1,1 +1,0 @@
-"""What the engine and the kinds share: whole-number goals, time keeping, prices and the protocol between them."""

@@ -1,0 +1,1 @@
+"""Binary programs, solved by HiGHS."""

@@ -1,0 +1,97 @@
+"""What one optimisation is after. Solving and both ways to update are instances of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from replan.formulation.columns import Choice
+from replan.model.arrays import Array, Bools, Floats, Ints, group_max
+
+Score = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Maximise the gain of at most one column for each item, with every row's weight within its limit."""
+
+    item: Ints
+    required: Bools
+    gain: Ints
+    weight: Ints
+    """One row for each limit. Weights may have either sign."""
+    limit: Ints
+    offset: int = 0
+    """Added to the gain, this gives the figure that a gap refers to."""
+    exact: bool = True
+    """False if the gains are rounded."""
+    tie_row: int = -1
+    """Among plans of equal gain, the one that weighs less in this row is better."""
+
+    @property
+    def items(self) -> int:
+        return len(self.required)
+
+    @cached_property
+    def amounts(self) -> Ints:
+        """For each column, its weights and then its gain."""
+        return np.ascontiguousarray(np.vstack([self.weight, self.gain]).T)
+
+    @cached_property
+    def typical_weights(self) -> Floats:
+        """For each row, the mean size of the weights that are not 0."""
+        return np.array([np.abs(row[row != 0]).mean() if row.any() else 1.0 for row in self.weight])
+
+    def score(self, choice: Choice) -> Score | None:
+        """The gain and what breaks ties; None if the choice passes a limit, repeats an item or lacks a required one."""
+        totals = self.amounts[choice.column].sum(axis=0)
+        copies = np.bincount(self.item[choice.column], minlength=self.items)
+        if np.any(totals[:-1] > self.limit) or np.any((copies > 1) | (copies < self.required)):
+            return None
+        return int(totals[-1]), -int(totals[self.tie_row]) if self.tie_row >= 0 else 0
+
+    def tolerance(self, gain: int) -> int:
+        """A bound this close to a gain proves it optimal."""
+        return 0 if self.exact else abs(gain + self.offset) // 10**9 + self.items
+
+    def most(self, amounts: Ints) -> int:
+        """The most that the amounts can sum to if each item takes its best column, whatever the rest do."""
+        lowest = np.iinfo(np.int64).min
+        best = group_max(self.item, amounts, self.items, lowest)
+        return int(np.where(self.required & (best > lowest), best, np.maximum(best, 0)).sum())
+
+    @cached_property
+    def worst(self) -> int:
+        """No plan gains less, so a bound below this proves that there is none."""
+        return -self.most(-self.gain)
+
+    @cached_property
+    def homeless(self) -> Ints:
+        """The required items that have no column."""
+        return np.flatnonzero(self.required & (np.bincount(self.item, minlength=self.items) == 0))
+
+    def priced(self, tolls: Floats) -> Floats:
+        """Each column's gain, less its weights at these prices."""
+        value = self.gain.astype(np.float64)
+        for toll, weight in zip(tolls, self.weight):
+            value -= toll * weight
+        return value
+
+    def sizes(self, tolls: Floats) -> Floats:
+        """A positive scale for each item's price: about what the item is worth, pulled towards the mean."""
+        earns = np.maximum(self.gain, 0).astype(np.float64)
+        for toll, weight in zip(tolls, self.weight):
+            earns += toll * np.maximum(-weight, 0)
+        costs = earns - self.priced(tolls)
+        size = group_max(self.item, np.maximum(earns, costs * self.required[self.item]), self.items, 0)
+        mean = (size[size > 0].mean() if size.any() else costs.max(initial=0)) or 1.0
+        return np.asarray(np.sqrt(mean * np.maximum(size, 0.01 * mean)))
+
+    def typical(self, amounts: Array) -> Floats:
+        """For each item, the root mean square of its columns' amounts."""
+        squares = np.bincount(self.item, amounts.astype(np.float64) ** 2, self.items)
+        return np.asarray(np.sqrt(squares / np.maximum(np.bincount(self.item, minlength=self.items), 1)))
+
+    def toll_steps(self, sizes: Floats) -> Floats:
+        """For each row, about how far its price must move to shift its total weight by 1."""
+        return np.array([1 / (float((self.typical(row) ** 2 / sizes).sum()) or 1.0) for row in self.weight])

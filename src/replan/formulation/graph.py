@@ -1,0 +1,101 @@
+"""The conflicts between items."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.model.arrays import Array, Bools, Ints
+from replan.runtime.jit import kernel
+
+
+class Lists(NamedTuple):
+    """List k is `entries[first[k]:first[k + 1]]`."""
+
+    first: Ints
+    entries: Array
+
+
+def neighbours(conflicts: Ints, items: int) -> Lists:
+    """For each item, those that it conflicts with, once each."""
+    conflicts = np.require(conflicts, np.int64, ["C", "W"])
+    first = np.append(0, np.cumsum(np.bincount(conflicts.ravel(), minlength=items)))
+    graph = Lists(first, np.empty(first[-1], np.uint32))
+    if len(conflicts):
+        _link(conflicts, first.copy(), np.full(items, -1), graph)
+    return Lists(first, graph.entries[: first[-1]])
+
+
+def inverted(lists: Lists, members: int, order: Ints) -> Lists:
+    """For each member, the lists that it is in, in this order of the lists."""
+    first = np.append(0, np.cumsum(np.bincount(lists.entries, minlength=members)))
+    result = Lists(first, np.empty(first[-1], np.uint32))
+    if first[-1]:
+        _invert(lists, order, first.copy(), result.entries)
+    return result
+
+
+def renumbered(graph: Lists) -> tuple[Lists, Ints]:
+    """The graph with its items in the order of a breadth-first search, and each item's new number.
+
+    Neighbours then have close numbers, and so share the processor's cache.
+    """
+    items = len(graph.first) - 1
+    result, number = Lists(np.zeros_like(graph.first), np.empty_like(graph.entries)), np.full(items, -1)
+    _search(graph, number, np.zeros(items, np.int64), result)
+    return result, number
+
+
+def independent(graph: Lists, items: Ints) -> Bools:
+    """Which of the items are taken if each is, in turn, unless it or a neighbour has been."""
+    taken = np.zeros(len(items), bool)
+    _take_in_turn(graph, items, np.zeros(len(graph.first), bool), taken)
+    return taken
+
+
+@kernel
+def _take_in_turn(graph: Lists, items: Ints, shut: Bools, taken: Bools) -> None:
+    for turn in range(len(items)):
+        item = items[turn]
+        if not shut[item]:
+            taken[turn] = shut[item] = True
+            for other in graph.entries[graph.first[item] : graph.first[item + 1]]:
+                shut[other] = True
+
+
+@kernel
+def _link(conflicts: Ints, free: Ints, seen: Ints, graph: Lists) -> None:
+    for pair in range(len(conflicts)):
+        for side in range(2):
+            item = conflicts[pair, side]
+            graph.entries[free[item]] = conflicts[pair, 1 - side]
+            free[item] += 1
+    size = 0
+    for item in range(len(seen)):
+        begin, graph.first[item] = graph.first[item], size
+        for entry in range(begin, free[item]):
+            other = graph.entries[size] = graph.entries[entry]
+            size, seen[other] = size + (seen[other] != item), item
+    graph.first[-1] = size
+
+
+@kernel
+def _invert(lists: Lists, order: Ints, free: Ints, entries: Array) -> None:
+    for number in order:
+        for member in lists.entries[lists.first[number] : lists.first[number + 1]]:
+            entries[free[member]] = number
+            free[member] += 1
+
+
+@kernel
+def _search(graph: Lists, number: Ints, queue: Ints, result: Lists) -> None:
+    found, root, size = 0, 0, 0
+    for turn in range(len(number)):
+        if turn == found:
+            while number[root] >= 0:
+                root += 1
+            number[root], queue[found], found = found, root, found + 1
+        for other in graph.entries[graph.first[queue[turn]] : graph.first[queue[turn] + 1]]:
+            if number[other] < 0:
+                number[other], queue[found], found = found, other, found + 1
+            result.entries[size], size = number[other], size + 1
+        result.first[turn + 1] = size

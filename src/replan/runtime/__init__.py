@@ -1,0 +1,1 @@
+"""Compiling, clocks, threads and other processes."""

@@ -1,0 +1,114 @@
+"""Compiling kernels with Numba, and caching them safely."""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+
+from replan.model.arrays import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_CONFIG_LOCK = threading.Lock()
+integer = cast(Callable[[Any], int], np.int64)
+"""For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing and releases the GIL.
+
+    Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on.
+    """
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+    folder = _cache_folder()
+    if folder and not numba.config.DISABLE_JIT:
+        with _CONFIG_LOCK:
+            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            try:
+                compiled._cache = _Cache(function)
+            except (OSError, RuntimeError):
+                pass  # Nowhere to write: compile in every process.
+            finally:
+                numba.config.CACHE_DIR = theirs
+    return cast(Function, compiled)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _Labelled(self._cache_file)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # A full disk only costs the next run its compiling.
+            super().save_overload(sig, data)
+
+
+class _Labelled:
+    """Entries that carry their key: two first runs at once can leave one signature's code under another's number."""
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        try:
+            self._files.save(key, (key, code))
+        except (EOFError, pickle.UnpicklingError):
+            self.flush()  # The index is damaged; start another.
+            self._files.save(key, (key, code))
+
+    def load(self, key: Any) -> Any:
+        try:
+            label, code = self._files.load(key) or (None, None)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            return None
+        return code if label == key else None
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A folder named after every source that a kernel can call: Numba misses edits to other files."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if b"@kernel" in source or (
+            b"(NamedTuple)" in source and {"formulation", "search", "kinds"} & {*path.parts[-3:]}
+        ):
+            digest.update(source)
+    try:
+        folder = _cache_root() / digest.hexdigest()[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+def _cache_root() -> Path:
+    if chosen := os.environ.get("REPLAN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen)
+    base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return Path(base or Path.home() / ".cache") / "replan"
+
+
+def random_state(rng: np.random.Generator) -> Array:
+    """The state for `uniform`, padded so that two threads never share a cache line."""
+    return rng.integers(1, 2**63, 16, dtype=np.uint64)
+
+
+@kernel
+def uniform(state: Array) -> float:
+    """A number in [0, 1), by xorshift."""
+    x = state[0]
+    x ^= x << np.uint64(13)
+    x ^= x >> np.uint64(7)
+    x ^= x << np.uint64(17)
+    state[0] = x
+    return float(np.int64(x >> np.uint64(11))) * 2.0**-53

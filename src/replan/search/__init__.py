@@ -1,0 +1,1 @@
+"""Local searches that know no kind."""

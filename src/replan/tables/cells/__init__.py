@@ -1,0 +1,1 @@
+"""Tables of text, and their cells as ids, numbers and times."""

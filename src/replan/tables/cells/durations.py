@@ -1,0 +1,47 @@
+"""Durations: bare numbers, or spelled with their unit as 1:30, 90 min or 1h30."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from replan.model.arrays import Bools, Floats
+from replan.tables.cells.table import Table
+
+_COLONS = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+_OTHER_UNIT = re.compile(r"\b(h|hrs?|hours?|s|secs?|seconds?|days?)\b")
+_PART = r"(?:(\d{1,9}(?:[.,]\d\d?)?) ?"
+_WORDS = re.compile(
+    rf"(?:p(?=t|\d+d))?{_PART}d(?:ays?)?,? ?)?t?{_PART}h(?:ours?|rs?)?,? ?)?"
+    rf"{_PART}(?:m(?:in(?:ute)?s?\.?)?,? ?|(?<=h\d\d)$|(?<=h \d\d)$))?{_PART}s(?:ec(?:ond)?s?)?)?",
+    re.ASCII,
+)
+
+
+def read_durations(options: Table) -> tuple[Floats, Bools]:
+    """Each duration, NaN where there is none, and whether it had a unit. Those that had are in minutes."""
+    with_unit = np.zeros(len(options), bool)
+    if "duration" in options:
+        cells = options.cells["duration"]
+        odd = cells.filter(cells.cast(pl.Float64, strict=False).is_null()).drop_nulls().unique()
+        if spelled := {text: minutes for text in odd if (minutes := _minutes(text)) is not None}:
+            with_unit = options.among("duration", list(spelled))
+            plain = cells.replace({text: f"{minutes:.16e}" for text, minutes in spelled.items()})
+            options = replace(options, cells=options.cells.with_columns(plain))
+    return options.numbers("duration", np.nan), with_unit
+
+
+def note_other_unit(options: Table, header: str) -> None:
+    """Bare durations are minutes. Say so where the user's header, or their size, suggests another unit."""
+    bare = options.labels("duration").cast(pl.Float64, strict=False).drop_nulls()
+    if len(bare) and ((bare < 1).all() or _OTHER_UNIT.search(header.lower().replace("_", " "))):
+        options.note(f"The durations of {options.source} were read as minutes. For another unit, write 1:30 or 1.5 h.")
+
+
+def _minutes(text: str) -> float | None:
+    match = _COLONS.fullmatch(text) or _WORDS.fullmatch(text.lower())
+    if not match or not any(match.groups()):
+        return None
+    parts = (float((part or "0").replace(",", ".")) for part in match.groups())
+    return sum(part * seconds for part, seconds in zip(parts, (86400, 3600, 60, 1))) / 60

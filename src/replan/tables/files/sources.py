@@ -1,0 +1,127 @@
+"""Finding a problem's tables in a folder or workbook, and loading each whatever its format."""
+
+import difflib
+import os
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from replan.model.errors import InputError
+from replan.tables.cells.conventions import Habits
+from replan.tables.cells.headers import COLUMNS, TOP, Role, folded
+from replan.tables.cells.table import Table
+from replan.tables.files.decoding import PARQUET, ZIP, as_utf8, read_bytes
+from replan.tables.files.delimited import SEPARATORS, read_delimited
+from replan.tables.files.frames import from_memory, read_json, read_parquet
+from replan.tables.files.tidying import tidy
+from replan.tables.files.workbooks import Workbook
+
+ENDINGS = (*SEPARATORS, ".xlsx", ".parquet")
+UNREAD = (".xls", ".xlsb", ".xlsm", ".ods", ".txt")
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
+
+
+class Sheet(NamedTuple):
+    workbook: Workbook
+    name: str
+
+
+def find_tables(path: Path, column: Mapping[str, str], given: Collection[str], notes: list[str]) -> dict[str, Any]:
+    """Where each table is. Those that are `given` elsewhere are not looked for."""
+    if os.path.isdir(path):
+        return _in_folder(path, given, notes)
+    if path.suffix.lower() not in (".xlsx", ".xlsm") or not os.path.exists(path):
+        return {"options": path}
+    data = read_bytes(path)
+    if not data.startswith(ZIP):
+        return {"options": path}
+    workbook = Workbook(path, data)
+    found = {name: sheet for name in COLUMNS if (sheet := workbook.named(name))}
+    found["options"] = workbook.sheet_for(Role("options", column), notes)
+    for sheet in workbook.sheets:
+        if sheet not in found.values():
+            _note_misnamed(f"{path}#{sheet}", sheet, {*found, *given}, notes)
+    return {name: Sheet(workbook, found[name]) for name in COLUMNS if name in found}
+
+
+def _in_folder(path: Path, given: Collection[str], notes: list[str]) -> dict[str, Path]:
+    found: dict[str, Path] = {}
+    try:
+        files = sorted(path.iterdir())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    for file in files:
+        name = folded(file.stem)
+        if name in COLUMNS and name not in given and file.suffix.lower() in ENDINGS:
+            if name in found:
+                raise InputError(f"{path}: both {found[name].name} and {file.name} hold the {name} table; remove one")
+            found[name] = file
+    if "options" not in found:
+        raise InputError(f"{path}: the folder has no options.csv, .tsv, .xlsx or .parquet")
+    for file in files:
+        if file.suffix.lower() in (*ENDINGS, *UNREAD):
+            _note_misnamed(str(file), file.stem, {*found, *given}, notes)
+    return {name: found[name] for name in COLUMNS if name in found}
+
+
+def _note_misnamed(place: str, name: str, found: Collection[str], notes: list[str]) -> None:
+    absent = [table for table in COLUMNS if table not in found]
+    near = difflib.get_close_matches(folded(name), absent, 1, 0.85) + [t for t in absent if folded(name).startswith(t)]
+    if near:
+        notes.append(f"{place} is not read. If it holds the {near[0]}, rename it or pass it with --{near[0]}.")
+
+
+def load(given: Any, name: str, role: Role, habits: Habits, notes: list[str]) -> Table:
+    """A table from a path, a sheet, a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
+    if isinstance(given, Sheet):
+        table = _from_sheet(given, role, notes)
+    elif isinstance(given, str | os.PathLike):
+        table = _from_file(Path(given), role, habits.encoding, notes)
+    else:
+        table = from_memory(given, name)
+    return replace(table, habits=habits, notes=notes)
+
+
+def _from_file(path: Path, role: Role, encoding: str | None, notes: list[str]) -> Table:
+    sheet = None
+    if not os.path.exists(path) and (named := SHEET.fullmatch(str(path))):
+        path, sheet = Path(named[1]), named[2]
+    data = read_bytes(path)
+    if data.startswith(ZIP):
+        workbook = Workbook(path, data)
+        found = workbook.sheet_for(role, notes) if sheet is None else workbook.named(sheet)
+        if found is None:
+            raise InputError(f"{path}: there is no sheet named {sheet}; it has {', '.join(workbook.sheets)}")
+        return _from_sheet(Sheet(workbook, found), role, notes)
+    if data.startswith(PARQUET) and (data.endswith(PARQUET) or path.suffix.lower() == ".parquet"):
+        return read_parquet(path, data)
+    if data.startswith(OLD_OFFICE):
+        raise InputError(f"{path}: this workbook is in the old format or has a password; save it as plain .xlsx")
+    if data and path.suffix.lower() in (".xlsx", ".parquet"):
+        raise InputError(f"{path}: its content is not what the ending {path.suffix} says")
+    data = as_utf8(path, data, encoding, notes)
+    if path.suffix.lower() == ".json":
+        return read_json(path, data)
+    cells, above, separator = read_delimited(path, data, role)
+    return replace(_below_header(str(path), cells, above, {}, notes), separator=separator)
+
+
+def _from_sheet(sheet: Sheet, role: Role, notes: list[str]) -> Table:
+    workbook, name = sheet
+    cells, exact = workbook.read(name)
+    source = f"{workbook.path}#{name}" if len(workbook.sheets) > 1 else str(workbook.path)
+    above = role.header(cells.head(TOP).rows())
+    return _below_header(source, cells.slice(above), above, exact, notes)
+
+
+def _below_header(
+    source: str, cells: pl.DataFrame, above: int, exact: Mapping[str, list[str]], notes: list[str]
+) -> Table:
+    if above:
+        notes.append(f"The header of {source} is in row {above + 1}; what is above it is skipped.")
+    return tidy(source, cells.row(0) if cells.height else [], cells.slice(1), above + 2, exact)
