@@ -8,16 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from replan import lagrange
-    from replan.api import check, explain, frontier, solve, update
+    from replan.api.functions import check, explain, frontier, solve, update
+    from replan.api.problem import Problem, read
     from replan.batches.api import batch
     from replan.batches.result import Batch
     from replan.model.errors import InputError
-    from replan.model.explanation import Explanation
-    from replan.model.frontier import Frontier
-    from replan.model.plan import Plan
-    from replan.model.problem import Problem
-    from replan.model.result import Progress, Result, Verdict
-    from replan.tables.problems.reading import read
+    from replan.model.result import Progress
+    from replan.results.outcomes import Explanation, Frontier, Result, Verdict
+    from replan.results.plan import Plan
 
 __version__ = "0.1.0"
 __all__ = [
@@ -42,16 +40,12 @@ __all__ = [
 
 _HOMES = {
     "Batch": "batches.result",
-    "Explanation": "model.explanation",
-    "Frontier": "model.frontier",
     "InputError": "model.errors",
-    "Plan": "model.plan",
-    "Problem": "model.problem",
+    "Plan": "results.plan",
     "Progress": "model.result",
-    "Result": "model.result",
-    "Verdict": "model.result",
     "batch": "batches.api",
-    "read": "tables.reading",
+    **dict.fromkeys(("Explanation", "Frontier", "Result", "Verdict"), "results.outcomes"),
+    **dict.fromkeys(("Problem", "read"), "api.problem"),
 }
 
 
@@ -60,7 +54,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'replan' has no attribute {name!r}")
     if name == "lagrange":
         return import_module("replan.lagrange")
-    return getattr(import_module(f"replan.{_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module(f"replan.{_HOMES.get(name, 'api.functions')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,7 @@ import polars as pl
 
 import replan
 from replan.model.checker import check
-from replan.model.frontier import Frontier, Point
+from replan.results.outcomes import Frontier, Point
 from tests.steps.replay import scene_of
 
 ODD_NAMES = ["<script>alert(1)</script>", "$x^$", "=1+1", "{{ 7 * 7 }}", "Ω'\"&amp;", "</title></svg><img src=x>"]

@@ -6,7 +6,7 @@ from fractions import Fraction
 import replan
 from replan.model.matching import match_options
 from replan.model.scene import Scene
-from replan.steps import counts
+from replan.steps import counts, steps_of
 from replan.tables.problems.plans import read_plan
 
 
@@ -24,7 +24,7 @@ def replayed(options, hosts, old, new, conflicts=()):
     """The steps from `old` to `new`, which map items to hosts, and their counts, once they have proved safe."""
     pairs = [{"a": a, "b": b} for a, b in conflicts] or None
     problem = replan.Problem.from_tables(options, resources=hosts, conflicts=pairs)
-    steps = scene_of(problem, rows(old), rows(new)).steps
+    steps = steps_of(scene_of(problem, rows(old), rows(new)))
     replay(options, hosts, old, new, steps, conflicts)
     return steps, counts(steps)
 

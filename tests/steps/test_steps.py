@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 import replan
+from replan.steps import steps_of
 from tests.steps.replay import replayed, rows, scene_of
 
 
@@ -74,8 +75,8 @@ def test_an_item_starts_only_after_its_rival_is_dropped():
 def test_an_item_that_stays_with_another_size_is_resized_when_there_is_room():
     problem = replan.Problem.from_tables(items(x=2, y=6) + items(x=6, y=2), resources=hosts(a=8))
     old, new = ([row | {"resource": "a"} for row in plan] for plan in (items(x=2, y=6), items(x=6, y=2)))
-    assert brief(scene_of(problem, old, new).steps) == [(1, "resize", "y"), (2, "resize", "x")]
-    assert scene_of(problem, rows({"x": "a", "y": "a"}), new).steps == []
+    assert brief(steps_of(scene_of(problem, old, new))) == [(1, "resize", "y"), (2, "resize", "x")]
+    assert steps_of(scene_of(problem, rows({"x": "a", "y": "a"}), new)) == []
 
 
 def test_items_that_can_only_trade_dimensions_stop_one_that_is_not_pinned():
@@ -84,7 +85,7 @@ def test_items_that_can_only_trade_dimensions_stop_one_that_is_not_pinned():
 
     options = [row | {"pinned": row["item"] == "x"} for row in shapes(1, 5) + shapes(5, 1)]
     problem = replan.Problem.from_tables(options, resources=[{"resource": "a", "cpu": 6, "ram": 6}])
-    steps = scene_of(problem, shapes(1, 5), shapes(5, 1)).steps
+    steps = steps_of(scene_of(problem, shapes(1, 5), shapes(5, 1)))
     assert brief(steps) == [(1, "stop", "y"), (2, "resize", "x"), (3, "start", "y")]
 
 

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
+from replan.api.problem import PathLike, Problem, read
 from replan.batches.dispatch import Dispatch
 from replan.batches.folder import Folder
 from replan.batches.hands import Local, Remote
@@ -15,9 +16,7 @@ from replan.batches.names import Source, named
 from replan.batches.result import Batch
 from replan.engine.settings import Settings, amount, share
 from replan.model.errors import InputError
-from replan.model.problem import Problem
 from replan.tables.problems.budgets import with_limits
-from replan.tables.problems.reading import PathLike, read
 from replan.tables.problems.ties import with_turnover
 
 

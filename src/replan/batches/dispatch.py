@@ -1,21 +1,19 @@
 """Seeing a batch through: the caller reads each problem, hands it out, and writes its plan when that comes back."""
 
 import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
 from typing import Any
 
+from replan.api.problem import Problem
 from replan.batches.folder import Folder
 from replan.batches.hands import Hands
 from replan.batches.job import Job
 from replan.batches.names import Source
 from replan.batches.result import Batch, Row
 from replan.model.errors import InputError
-from replan.model.problem import Problem
+from replan.runtime.interrupts import interruptible
 from replan.runtime.remote_calls import describe
 
 
@@ -41,7 +39,7 @@ class Dispatch:
 
     def run(self, read: Callable[[Source], Job]) -> Batch:
         began = time.perf_counter()
-        with self._catching_ctrl_c():
+        with interruptible(lambda: setattr(self, "_interrupted", True)):
             try:
                 self._see_through(read)
             finally:
@@ -100,15 +98,3 @@ class Dispatch:
             self._rows[name] |= {**news, "plan": plan}
             if self._progress:
                 self._progress(self._rows[name])
-
-    @contextmanager
-    def _catching_ctrl_c(self) -> Iterator[None]:
-        previous = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or not callable(previous):
-            yield
-            return
-        signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, previous)

@@ -11,9 +11,10 @@ import numpy as np
 import polars as pl
 
 import replan
-from replan.model.plan import Entries, Plan
-from replan.model.problem import Problem
+from replan.api.problem import Problem
+from replan.model.plan import Entries
 from replan.model.result import Progress
+from replan.results.plan import Plan
 from replan.runtime.remote_calls import edition
 from replan.tables.cells.table import Table
 from replan.tables.problems.plans import read_plan

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from replan.api.problem import Problem
 from replan.model.errors import InputError
-from replan.model.problem import Problem
 
 Source = Problem | str | os.PathLike[str]
 SUMMARY = "summary"

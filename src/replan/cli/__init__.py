@@ -2,17 +2,17 @@
 
 import gc
 import os
-import signal
 import sys
 
 from replan.model.errors import InputError
+from replan.runtime.interrupts import on_stop_signals
 
 INTERRUPTED = 130
 
 
 def main() -> None:
     # Before a run there is nothing to save, and an exception could be lost inside the compiler.
-    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    on_stop_signals(lambda: os._exit(INTERRUPTED))
     gc.set_threshold(200_000)  # Importing Numba makes many objects and no garbage.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

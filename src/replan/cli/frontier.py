@@ -14,7 +14,7 @@ from replan.cli.cluster import Cluster
 from replan.cli.flags import Old, Tuning
 from replan.cli.output import Display, Report
 from replan.cli.reading import ProblemPath, Reading
-from replan.model.display import PAGE_ENDINGS
+from replan.results.display import PAGE_ENDINGS
 
 
 def _listed_plans(folder: Path) -> str:

@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from replan.cli import INTERRUPTED
-from replan.model.display import PAGE_ENDINGS
 from replan.model.errors import InputError
+from replan.results.display import PAGE_ENDINGS
 
 if TYPE_CHECKING:
-    from replan.model.frontier import Frontier
-    from replan.model.problem import Problem
-    from replan.model.result import Result
+    from replan.api.problem import Problem
+    from replan.results.outcomes import Frontier, Result
 
 
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page to share here.")]
@@ -80,7 +79,7 @@ class UpdateFiles(PlanFiles):
     def curve(self, problem: "Problem", result: "Result", arguments: dict[str, Any]) -> "Frontier | None":
         if not self.report or result.plan is None or result.stopped == "interrupt":
             return None
-        from replan.api import frontier
+        from replan.api.functions import frontier
 
         shared = {name: arguments[name] for name in ("old", "seed", "threads", "progress")}
         return frontier(problem, points=CURVE_POINTS, time_limit=max(result.seconds, LEAST_CURVE_SECONDS), **shared)

@@ -5,20 +5,20 @@ same plan here and on any executor.
 """
 
 import math
-import time
 from concurrent.futures import BrokenExecutor, Executor, wait
 from dataclasses import dataclass, replace
+from typing import Any
 
 from replan.bounds.volume import Prices
 from replan.engine.curve import Corner, first_limits, knee_of, next_limits, thinned
-from replan.engine.outcome import checked, explain_failure, least_change_bound, settled_bound, status_of
+from replan.engine.outcome import UNSETTLED, checked, least_change_bound, settled_bound, status_of
 from replan.engine.run import Run, Setting, running
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
 from replan.engine.update import most_within, what_remains
 from replan.formulation.columns import Choice, OldPlaces
 from replan.model.clock import plain
-from replan.model.frontier import Frontier, Point
+from replan.model.frontier import FrontierData, PointData
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.runtime import remote_calls as parcels
@@ -53,7 +53,7 @@ class Probe:
         return Probe(-1, 0, choice, None)
 
 
-def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> Frontier:
+def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> FrontierData[Any]:
     setting = run.setting(OldPlaces.of(run.problem, old))
     terms, effort, remains = setting.terms, setting.space.effort, what_remains(run, setting, old)
     span = run.span((ENDS + EACH * points) * effort)
@@ -67,8 +67,9 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
     mending.offer(best.best)
     if mending.best is None:
         mending.lower_bound_to(-math.inf if best.infeasible else math.inf)
-        clash = explain_failure(run, setting, mending)
-        return _frontier(run, status_of(mending), [], closed=mending.infeasible, change_bound=None, clash=clash)
+        if not mending.infeasible:
+            run.notes.append(UNSETTLED)
+        return _frontier(run, status_of(mending), [], closed=mending.infeasible, change_bound=None)
     probes = [Probe(terms.most_change, _bound_of(best), best.best, best.prices), Probe.of_plan(mending.best)]
     limits = first_limits(_corners(setting, probes), points)
     while limits and not span.over:
@@ -97,10 +98,9 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
     return _frontier(run, "optimal" if proven else "feasible", made, closed=proven and not limits, **figures)
 
 
-def _frontier(run: Run, status: str, points: list[Point], *, closed: bool, **figures: object) -> Frontier:
-    seconds = round(time.perf_counter() - run.began, 4)
-    common = {"kind": run.problem.kind, "seconds": seconds, "stopped": run.stopped(closed), "notes": run.notes}
-    return Frontier(status=status, points=points, **common, **figures)  # type: ignore[arg-type]
+def _frontier(run: Run, status: str, points: list[PointData], *, closed: bool, **figures: object) -> FrontierData[Any]:
+    common = {"kind": run.problem.kind, "seconds": run.seconds, "stopped": run.stopped(closed), "notes": run.notes}
+    return FrontierData(status=status, points=points, **common, **figures)  # type: ignore[arg-type]
 
 
 def _corners(setting: Setting, probes: list[Probe]) -> list[Corner]:
@@ -172,7 +172,7 @@ def _bound(setting: Setting, units: int, profit: float) -> float:
     return settled_bound(setting, plain(setting.terms.profit_unit.amount(units)), profit)
 
 
-def _point(run: Run, setting: Setting, old: Entries, corner: Corner, probes: list[Probe], knee: bool) -> Point:
+def _point(run: Run, setting: Setting, old: Entries, corner: Corner, probes: list[Probe], knee: bool) -> PointData:
     scene, verdict = checked(run, setting, corner.choice, old)
     assert verdict.change is not None and verdict.changes is not None
     bound = _bound_at(probes, corner.change)
@@ -180,4 +180,4 @@ def _point(run: Run, setting: Setting, old: Entries, corner: Corner, probes: lis
         key: getattr(verdict, key) for key in ("change", "profit", "added", "moved", "dropped", "budgets", "changes")
     }
     plan = plan_of(run.stated, scene.plan)
-    return Point(bound=_bound(setting, bound, verdict.profit), plan=plan, knee=knee, _scene=scene, **figures)
+    return PointData(bound=_bound(setting, bound, verdict.profit), plan=plan, knee=knee, _scene=scene, **figures)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from replan.engine.ladder import climb, leap, sound_out, swapped
-from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
+from replan.engine.outcome import UNSETTLED, budget_prices, conclude, least_change_bound, profit_bound, status_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise, paper_for
@@ -16,7 +16,7 @@ from replan.formulation.terms import share_of
 from replan.lagrange.replanning import least_change
 from replan.model.clock import plain
 from replan.model.plan import Entries
-from replan.model.result import Result
+from replan.model.result import ResultData
 from replan.runtime.time_budget import Span
 
 DEFAULT_KEEP = 0.99
@@ -32,7 +32,7 @@ class _Search:
     """The plan changes no more than any optimal plan, by the paper's argument."""
 
 
-def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
+def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     setting = run.setting(OldPlaces.of(run.problem, old))
     terms, remains = setting.terms, what_remains(run, setting, old)
     best = run.solver(setting, terms.most_profit(), [remains])
@@ -60,8 +60,9 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> Result:
         best.lower_bound_to(-math.inf if mending.infeasible else math.inf)
     if best.best is None:
         claims = {"status": status_of(best), "bound": profit_bound(setting, best), "guarantee": None}
-        stopped, clash = run.stopped(best.closed), explain_failure(run, setting, best)
-        return conclude(run, setting, None, old, stopped=stopped, clash=clash, _aim="keep", **claims)
+        if not best.infeasible:
+            run.notes.append(UNSETTLED)
+        return conclude(run, setting, None, old, stopped=run.stopped(best.closed), _aim="keep", **claims)
 
     paper = paper_for(run, setting, whole)
     second_ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))

@@ -1,6 +1,5 @@
 """From a solver's choice to a checked result."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +11,8 @@ from replan.formulation.columns import Choice
 from replan.model import checker
 from replan.model.clock import plain
 from replan.model.plan import Entries
-from replan.model.result import Result, Status, Verdict
+from replan.model.result import ResultData, Status, VerdictData
 from replan.model.scene import Scene
-from replan.reasons.clash import CHANGE, find_clash
-from replan.reasons.forced import with_causes
 from replan.runtime.time_budget import Crew, Span
 from replan.tables.problems.plans import entries_of, plan_of
 
@@ -61,36 +58,26 @@ def budget_prices(run: Run, setting: Setting, solver: Solver) -> dict[str, float
     return {budget.name: plain(float(f"{price:.3g}")) for budget, price in zip(budgets, earned)}
 
 
-def explain_failure(
-    run: Run, setting: Setting, solver: Solver, max_change: float | None = None
-) -> dict[str, list[str]] | None:
-    """Note why there is no plan. If that is proven, returns what clashes."""
-    if not solver.infeasible:
-        run.notes.append("No plan was found, and none is ruled out. A longer time limit may settle it.")
-        return None
-    clash = find_clash(run, setting.old, run.span(2 * setting.space.effort), max_change)
-    if len(clash.items) or clash.limits != [CHANGE]:  # The note on the change that is needed says that already.
-        run.notes.append(clash.in_words(run.stated, setting.old))
-    return clash.to_dict(run.stated)
+UNSETTLED = "No plan was found, and none is ruled out. A longer time limit may settle it."
 
 
-def checked(run: Run, setting: Setting, choice: Choice, old: Entries | None) -> tuple[Scene, Verdict]:
+def checked(run: Run, setting: Setting, choice: Choice, old: Entries | None) -> tuple[Scene, VerdictData]:
     picks = setting.space.picks(choice)
     picks = picks._replace(option=run.origin[picks.option])
     scene = Scene(run.stated, entries_of(run.stated, picks), picks.option, old)
     verdict = checker.check(run.stated, scene.plan, old, picks.option)
     if not verdict:
         raise RuntimeError(f"replan made a plan that breaks a rule, which is a bug: {verdict.violations[0]}")
-    return scene, replace(verdict, changes=verdict.changes and with_causes(scene, verdict.changes))
+    return scene, verdict
 
 
-def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | None, **figures: Any) -> Result:
+def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | None, **figures: Any) -> ResultData:
     """Stop the clock, and check the plan. `figures` are the result's claims."""
     problem = run.stated
-    figures |= {"kind": problem.kind, "seconds": round(time.perf_counter() - run.began, 4), "notes": run.notes}
+    figures |= {"kind": problem.kind, "seconds": run.seconds, "notes": run.notes}
     if choice is None:
         budgets = {budget.name: {"used": None, "limit": plain(budget.limit)} for budget in problem.budgets}
-        return Result(plan=None, profit=None, budgets=budgets, **{**figures, "prices": dict.fromkeys(budgets)})
+        return ResultData(plan=None, profit=None, budgets=budgets, **{**figures, "prices": dict.fromkeys(budgets)})
     scene, verdict = checked(run, setting, choice, old)
     figures["bound"] = settled_bound(setting, figures["bound"], verdict.profit)
     if figures.get("_aim") == "keep" and figures["status"] == "optimal":
@@ -102,4 +89,4 @@ def conclude(run: Run, setting: Setting, choice: Choice | None, old: Entries | N
     measured = {
         key: getattr(verdict, key) for key in ("profit", "budgets", "change", "added", "moved", "dropped", "changes")
     }
-    return Result(plan=plan_of(problem, scene.plan), _scene=scene, **measured, **figures)
+    return ResultData(plan=plan_of(problem, scene.plan), _scene=scene, **measured, **figures)

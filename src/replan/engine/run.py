@@ -1,8 +1,6 @@
 """One call of `solve`, `update` or the like: its clock, its threads, Ctrl-C and progress reports."""
 
 import copy
-import signal
-import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -21,6 +19,7 @@ from replan.kinds.space import Space
 from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
 from replan.runtime import highs
+from replan.runtime.interrupts import interruptible
 from replan.runtime.time_budget import Crew, Span
 
 
@@ -45,11 +44,18 @@ class Run:
         self.problem, self.origin = working(problem)
         deadline = None if settings.time_limit is None else self.began + settings.time_limit
         self.crew = Crew(settings.threads, deadline, heartbeat=self._report)
+        self.effort = 0.0
         self._span: Span | None = None
         self._watched: tuple[Solver, Terms, Literal["profit", "change"]] | None = None
 
     def setting(self, old: OldPlaces) -> Setting:
-        return Setting.of(self.problem, old)
+        setting = Setting.of(self.problem, old)
+        self.effort = setting.space.effort
+        return setting
+
+    @property
+    def seconds(self) -> float:
+        return round(time.perf_counter() - self.began, 4)
 
     def on(self, problem: Problem) -> "Run":
         """A run for another problem, on this one's clock and threads."""
@@ -104,16 +110,11 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     )
     run = Run(problem, settings)
 
-    def interrupt(*_: object) -> None:
+    def stop() -> None:
         run.crew.interrupted = True
 
-    previous = signal.getsignal(signal.SIGINT)
-    ours = threading.current_thread() is threading.main_thread() and callable(previous)
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
     try:
-        yield run
+        with interruptible(stop):
+            yield run
     finally:
         run.crew.dismiss()
-        if ours:
-            signal.signal(signal.SIGINT, previous)

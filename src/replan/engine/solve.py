@@ -1,22 +1,23 @@
 """The most profitable plan."""
 
-from replan.engine.outcome import budget_prices, conclude, explain_failure, profit_bound, status_of
+from replan.engine.outcome import UNSETTLED, budget_prices, conclude, profit_bound, status_of
 from replan.engine.paper import PATIENCE, Paper
 from replan.engine.run import Run, Setting
 from replan.engine.solver import Solver
 from replan.formulation.columns import OldPlaces
-from replan.model.result import Result
+from replan.model.result import ResultData
 from replan.runtime.time_budget import Span
 
 
-def solve(run: Run) -> Result:
+def solve(run: Run) -> ResultData:
     setting = run.setting(OldPlaces.of(run.problem, None))
     solver = run.solver(setting, setting.terms.most_profit())
     guarantee = maximise(run, setting, solver, run.span(setting.space.effort))
     claims = {"status": status_of(solver), "bound": profit_bound(setting, solver), "guarantee": guarantee}
     claims |= {"stopped": run.stopped(solver.closed), "prices": budget_prices(run, setting, solver)}  # type: ignore[dict-item]
-    clash = explain_failure(run, setting, solver) if solver.best is None else None
-    return conclude(run, setting, solver.best, None, clash=clash, **claims)
+    if claims["status"] == "unknown":
+        run.notes.append(UNSETTLED)
+    return conclude(run, setting, solver.best, None, **claims)
 
 
 def maximise(run: Run, setting: Setting, solver: Solver, span: Span) -> float | None:

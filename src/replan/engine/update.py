@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from replan.engine.outcome import budget_prices, conclude, explain_failure, least_change_bound, profit_bound, status_of
+from replan.engine.outcome import UNSETTLED, budget_prices, conclude, least_change_bound, profit_bound, status_of
 from replan.engine.run import Run, Setting
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
@@ -10,7 +10,7 @@ from replan.formulation.columns import Choice, OldPlaces
 from replan.model.clock import plain
 from replan.model.matching import match_options
 from replan.model.plan import Entries, Picks
-from replan.model.result import Result
+from replan.model.result import ResultData
 from replan.runtime.time_budget import Span
 
 
@@ -21,7 +21,7 @@ def what_remains(run: Run, setting: Setting, old: Entries) -> Choice:
     return setting.space.adopt(Picks(option[allowed], old.resource[allowed], old.start[allowed]))
 
 
-def update_within(run: Run, old: Entries, max_change: float) -> Result:
+def update_within(run: Run, old: Entries, max_change: float) -> ResultData:
     setting = run.setting(OldPlaces.of(run.problem, old))
     terms, span = setting.terms, run.span(1.5 * setting.space.effort)
     allowance = terms.change_unit.within(max_change)
@@ -33,11 +33,11 @@ def update_within(run: Run, old: Entries, max_change: float) -> Result:
     if mending.infeasible or terms.all_dropped - mending.bound > allowance:
         solver.lower_bound_to(-np.inf)
 
-    guarantee, clash = most_within(run, setting, solver, remains, span), None
+    guarantee = most_within(run, setting, solver, remains, span)
     if solver.best is None:
         if solver.infeasible:
             mending.improve(span.part(0.6))
-        clash = _explain(run, setting, mending, solver, max_change)
+        _explain(run, setting, mending, solver, max_change)
     return conclude(
         run,
         setting,
@@ -49,7 +49,6 @@ def update_within(run: Run, old: Entries, max_change: float) -> Result:
         stopped=run.stopped(solver.closed),
         change_bound=None if mending.infeasible else _least_needed(setting, mending, solver, allowance),
         prices=budget_prices(run, setting, solver),
-        clash=clash,
         _aim="max_change",
     )
 
@@ -105,11 +104,12 @@ def _least_needed(setting: Setting, mending: Solver, solver: Solver, allowance: 
     return least_change_bound(setting, mending)
 
 
-def _explain(
-    run: Run, setting: Setting, mending: Solver, solver: Solver, max_change: float
-) -> dict[str, list[str]] | None:
-    if mending.infeasible or (mending.best is None and not solver.infeasible):
-        return explain_failure(run, setting, mending)
+def _explain(run: Run, setting: Setting, mending: Solver, solver: Solver, max_change: float) -> None:
+    if mending.infeasible:
+        return
+    if mending.best is None and not solver.infeasible:
+        run.notes.append(UNSETTLED)
+        return
     needed = _least_needed(setting, mending, solver, setting.terms.change_unit.within(max_change))
     found = mending.best and plain(setting.terms.change_unit.amount(setting.terms.change_of(mending.best)))
     opening = "No plan keeps" if solver.infeasible else "No plan was found that keeps"
@@ -118,4 +118,3 @@ def _explain(
     else:
         facts = f"at least {needed:,} is needed" + ("" if found is None else f", and {found:,} is enough")
     run.notes.append(f"{opening} the change within {plain(max_change):,}: {facts}.")
-    return explain_failure(run, setting, solver, max_change) if solver.infeasible else None

@@ -16,11 +16,11 @@ from replan.model.clock import plain
 from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
-from replan.model.result import Verdict
+from replan.model.result import VerdictData
 from replan.model.sums import exceeds, total
 
 
-def check(problem: Problem, plan: Entries, old: Entries | None = None, option: Ints | None = None) -> Verdict:
+def check(problem: Problem, plan: Entries, old: Entries | None = None, option: Ints | None = None) -> VerdictData:
     """Every rule that the plan breaks, with its profit and change. `option` gives each row's option, if known."""
     matched = match_options(problem, plan)
     option = matched if option is None else np.where(matched < 0, -1, option)
@@ -48,10 +48,10 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
         earnings = coverage.profit[np.unique(coverage.element[np.isin(coverage.item, problem.options.item[chosen])])]
     profit = total(earnings.tolist())
     if old is None:
-        return Verdict(kind=problem.kind, profit=profit, budgets=budgets, violations=violations)
+        return VerdictData(kind=problem.kind, profit=profit, budgets=budgets, violations=violations)
     steps = compare(problem, old, plan, option)
     counts = Counter(step.action for step in steps)
-    return Verdict(
+    return VerdictData(
         kind=problem.kind,
         profit=profit,
         budgets=budgets,

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from replan.model.plan import Plan
+from replan.model.plan import PlanData
 
 Reason = Literal["planned", "nowhere", "blocked", "budget", "outbid", "unprofitable", "passed over"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Explanation:
+class ExplanationData:
     item: str
     reason: Reason = "planned"
     summary: str = ""
@@ -22,7 +22,7 @@ class Explanation:
     """What is in the way at the item's most promising places."""
     possible: bool | None = None
     """Whether some plan holds the item: False is proven, and None is not known, or not asked."""
-    plan: Plan | None = None
+    plan: PlanData | None = None
     """The plan with the item forced in by the fewest changes found. The next four describe it."""
     profit: float | None = None
     profit_change: float | None = None
@@ -35,8 +35,3 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {key.name: getattr(self, key.name) for key in fields(self) if key.name != "plan"}
-
-    def __str__(self) -> str:
-        from replan.report.summary import explanation_lines
-
-        return "\n".join(explanation_lines(self))

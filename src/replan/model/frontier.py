@@ -3,23 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from replan.model.display import Shown
-from replan.model.plan import Plan
+from replan.model.plan import PlanData
 from replan.model.result import Stopped, relative_gap
 from replan.model.scene import Scene
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class PointData:
     """One checked plan on the curve."""
 
     change: float
     profit: float
     bound: float
     """No plan that changes this much or less has more profit."""
-    plan: Plan
+    plan: PlanData
     knee: bool
     """Up to here change buys more profit than it does on average, and from here on less."""
     added: int
@@ -34,14 +33,17 @@ class Point:
         return relative_gap(self.profit, self.bound)
 
 
+Points = TypeVar("Points", bound=PointData)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Frontier(Shown):
+class FrontierData(Generic[Points]):
     """Profit against change. Both rise from point to point; there are no points if there is no plan."""
 
     status: str
     """As for a result. It is optimal if the least change and every point's profit are proven."""
     kind: str
-    points: list[Point]
+    points: list[Points]
     change_bound: float | None
     """No plan at all changes less."""
     seconds: float
@@ -52,7 +54,7 @@ class Frontier(Shown):
     clash: dict[str, list[str]] | None = None
 
     @property
-    def knee(self) -> Point | None:
+    def knee(self) -> Points | None:
         return next((point for point in self.points if point.knee), None)
 
     def to_dict(self, files: Sequence[str] = ()) -> dict[str, Any]:
@@ -64,8 +66,3 @@ class Frontier(Shown):
         ]
         figures = ("status", "kind", "points", "bound", "change_bound", "seconds", "stopped", "clash", "notes")
         return {key: getattr(self, key) for key in figures} | {"points": points}
-
-    def __str__(self) -> str:
-        from replan.report.summary import frontier_lines
-
-        return "\n".join(frontier_lines(self))

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from replan.model.arrays import Floats, Ints
@@ -14,7 +12,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-class Plan:
+class PlanData:
     """A table with one row for each planned item. Iterating gives each row as a dict."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
@@ -32,12 +30,6 @@ class Plan:
 
         return pd.DataFrame(self._frame.to_dict(as_series=False))
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan whole or not at all, as .csv, .tsv, .xlsx, .parquet or .json by the file's ending."""
-        from replan.tables.files.writing import write_tables
-
-        write_tables({Path(path): self._frame})
-
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return self._frame.iter_rows(named=True)
 
@@ -45,7 +37,7 @@ class Plan:
         return self._frame.height
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and self._frame.equals(other._frame)
+        return isinstance(other, PlanData) and self._frame.equals(other._frame)
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self):,} items>"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -139,7 +139,7 @@ class Apart:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
-    """What may be planned, and under which rules. Make one with `replan.read` or `Problem.from_tables`."""
+    """What may be planned, and under which rules."""
 
     kind: str
     items: Items
@@ -164,36 +164,6 @@ class Problem:
     notes: tuple[str, ...] = ()
     """Oddities of the input that are no errors."""
 
-    @staticmethod
-    def from_tables(
-        options: Any,
-        *,
-        resources: Any = None,
-        budgets: Any = None,
-        conflicts: Any = None,
-        elements: Any = None,
-        covers: Any = None,
-        kind: str | None = None,
-        spanning: bool = False,
-        turnover: float | None = None,
-        column: Mapping[str, str] | None = None,
-        date_order: str | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-    ) -> Problem:
-        """Build a problem from pandas or Polars frames, lists of dicts, dicts of columns, or paths.
-
-        `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
-        """
-        from replan.tables.cells.conventions import Habits
-        from replan.tables.problems.building import from_tables
-        from replan.tables.problems.ties import with_turnover
-
-        tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
-        habits = Habits.checked(date_order, decimal, encoding)
-        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, habits)
-        return with_turnover(problem, turnover)
-
     @property
     def family(self) -> str:
         """The package under `replan.kinds` that solves this problem."""
@@ -201,3 +171,6 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {self.kind}, {len(self.items.names):,} items, {len(self.options.item):,} options>"
+
+
+AnyProblem = TypeVar("AnyProblem", bound=Problem)

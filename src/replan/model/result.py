@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from replan.model.display import Shown
-from replan.model.plan import Plan
+from replan.model.plan import PlanData
 from replan.model.scene import Scene
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -32,7 +31,7 @@ class _Figures:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict(_Figures):
+class VerdictData(_Figures):
     """The outcome of `check`. It is true if the plan breaks no rule."""
 
     profit: float
@@ -46,18 +45,13 @@ class Verdict(_Figures):
         """What `--json` prints."""
         return self._pick("kind", "profit", "budgets", "violations", "change", "added", "moved", "dropped", "notes")
 
-    def __str__(self) -> str:
-        from replan.report.summary import verdict_lines
-
-        return "\n".join(verdict_lines(self))
-
 
 @dataclass(frozen=True, kw_only=True)
-class Result(_Figures, Shown):
+class ResultData(_Figures):
     """The outcome of `solve` or `update`. Without a plan, the figures that describe one are None."""
 
     status: Status
-    plan: Plan | None
+    plan: PlanData | None
     profit: float | None
     bound: float | None
     """No plan under the same rules has more profit."""
@@ -97,11 +91,6 @@ class Result(_Figures, Shown):
             keys += ["best_profit", "target", "reapproximation"]
         figures = self._pick(*keys, "clash", "notes")
         return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
-
-    def __str__(self) -> str:
-        from replan.report.summary import result_lines
-
-        return "\n".join(result_lines(self))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,9 +11,9 @@ from replan.formulation.columns import OldPlaces
 from replan.model import checker
 from replan.model.checks.schedule import on
 from replan.model.clock import plain
-from replan.model.explanation import Explanation, Reason
+from replan.model.explanation import ExplanationData, Reason
 from replan.model.problem import Problem
-from replan.model.result import Verdict
+from replan.model.result import VerdictData
 from replan.model.scene import Scene
 from replan.model.subsets import with_options
 from replan.model.sums import total
@@ -30,7 +30,7 @@ LARGE = 1000
 """Options."""
 
 
-def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
+def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> ExplanationData:
     """`scene` holds the plan, which keeps every rule, and `verdict` its figures."""
     problem, plan = scene.problem, scene.plan
     state = Occupancy(problem, np.isin(np.arange(len(problem.items.names)), np.append(plan.item, item)))
@@ -42,7 +42,7 @@ def explain(run: Run, scene: Scene, verdict: Verdict, item: int) -> Explanation:
     for share in (0.05, 0.25) if problem.budgets else ():
         pricing.price(span.part(share))
     name = problem.items.names[item]
-    answer = Explanation(item=name, budgets=verdict.budgets, prices=budget_prices(run, setting, pricing))
+    answer = ExplanationData(item=name, budgets=verdict.budgets, prices=budget_prices(run, setting, pricing))
     if item in state.placed:
         return replace(answer, reason="planned", summary=f"{name} is in the plan{_where(problem, state.placed[item])}.")
     trials = [(place, list(state.obstacles(place))) for place in state.candidates(item)]
@@ -59,7 +59,9 @@ def _where(problem: Problem, place: Place) -> str:
     )
 
 
-def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place, list[Obstacle]]]) -> Explanation:
+def _from_places(
+    answer: ExplanationData, state: Occupancy, trials: list[tuple[Place, list[Obstacle]]]
+) -> ExplanationData:
     """The reason that the plan itself shows."""
     problem, name = state.problem, answer.item
     profit, names, fixed = problem.options.profit, problem.items.names, problem.items.required | problem.items.pinned
@@ -122,8 +124,8 @@ def _from_places(answer: Explanation, state: Occupancy, trials: list[tuple[Place
 
 
 def _forced_in(
-    run: Run, scene: Scene, before: Verdict, item: int, in_the_way: set[int], answer: Explanation, span: Span
-) -> Explanation:
+    run: Run, scene: Scene, before: VerdictData, item: int, in_the_way: set[int], answer: ExplanationData, span: Span
+) -> ExplanationData:
     """Require the item, and find the most profit at the fewest changes. No other item comes in unless it can help."""
     problem, plan, name = scene.problem, scene.plan, answer.item
     required = problem.items.required.copy()

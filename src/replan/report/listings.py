@@ -7,8 +7,8 @@ from functools import partial
 from operator import itemgetter
 from typing import Any
 
-from replan.model.frontier import Frontier
-from replan.model.plan import Plan
+from replan.model.frontier import FrontierData
+from replan.model.plan import PlanData
 from replan.report.charts.labels import short
 from replan.report.steps import steps_line
 from replan.report.summary import counted, figure, frontier_rows
@@ -46,7 +46,7 @@ def changes_listing(changes: list[dict[str, Any]], whole: str) -> Listing:
     )
 
 
-def plan_listing(plan: Plan) -> Listing:
+def plan_listing(plan: PlanData) -> Listing:
     frame = plan.to_polars()[:, :MOST_COLUMNS]
     rows = (
         _cells(_time(v) if name in ("start", "end") else v for name, v in row.items())
@@ -64,7 +64,7 @@ def steps_listing(steps: list[dict[str, Any]]) -> Listing:
     return Listing(steps_line(steps), caption, list(COLUMNS), rows, len(steps), "--steps FILE")
 
 
-def points_listing(frontier: Frontier) -> Listing:
+def points_listing(frontier: FrontierData[Any]) -> Listing:
     header, *rows = frontier_rows(frontier)
     counts = ["added", "moved", "dropped"]
     cells = (

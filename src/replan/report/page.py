@@ -11,13 +11,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 import replan
-from replan.model.result import Result
+from replan.model.result import ResultData
 from replan.report import listings, summary, svg
 from replan.report.charts.labels import short
 from replan.report.charts.parts import Chart
 from replan.report.charts.styles import STYLES, legend
 from replan.report.listings import Listing
 from replan.report.view import View
+from replan.steps import steps_of
 
 CHART_BYTES, TABLE_BYTES = 2_700_000, 750_000
 """Further charts, and further rows of each table, are added until they take this much."""
@@ -45,7 +46,7 @@ def _render(name: str, view: View, key: str, chart_bytes: int, table_bytes: int)
     template, curve = _templates().get_template(name), view.curve()
     leading, further = _drawn(view.charts(), key, chart_bytes)
     clash = view.outcome.clash or {}
-    prices = view.outcome.prices if isinstance(view.outcome, Result) else {}
+    prices = view.outcome.prices if isinstance(view.outcome, ResultData) else {}
     budgets = view.chosen.budgets if view.chosen else {}
     return template.render(
         view=view,
@@ -71,8 +72,8 @@ def _listings(view: View) -> Iterator[Listing]:
         yield listings.changes_listing(chosen.changes, whole)
     elif chosen.plan:
         yield listings.plan_listing(chosen.plan)
-    if len(chosen.changes or ()) <= MOST_STEPS and scene.steps:
-        yield listings.steps_listing(scene.steps)
+    if len(chosen.changes or ()) <= MOST_STEPS and (steps := steps_of(scene)):
+        yield listings.steps_listing(steps)
 
 
 def _drawn(charts: Iterator[Chart], key: str, room: int) -> tuple[list[Drawn], list[Drawn]]:
@@ -100,7 +101,7 @@ def _filled(listing: Listing, room: int) -> dict[str, Any]:
 def _facts(view: View) -> list[tuple[str, str]]:
     """What the rest of the page does not say already."""
     outcome = view.outcome
-    if isinstance(outcome, Result):
+    if isinstance(outcome, ResultData):
         return [(label, text) for label, text in summary.facts(outcome) if label not in ("Planned", "Budget", "Change")]
     facts = [("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
     if outcome.change_bound is not None:

@@ -1,10 +1,11 @@
 """Results in plain words. Every figure is rounded in the direction that claims less."""
 
 import math
+from typing import Any
 
-from replan.model.explanation import Explanation
-from replan.model.frontier import Frontier
-from replan.model.result import Result, Verdict
+from replan.model.explanation import ExplanationData
+from replan.model.frontier import FrontierData
+from replan.model.result import ResultData, VerdictData
 
 STOPPED = {
     "gap": "",
@@ -22,7 +23,7 @@ def counted(count: float, noun: str) -> str:
     return f"{figure(count)} {noun}{'s' * (count != 1)}"
 
 
-def headline(result: Result) -> str:
+def headline(result: ResultData) -> str:
     if result.profit is None or result.bound is None:
         return "No plan is possible" if result.status == "infeasible" else "No plan found"
     if result.profit >= result.bound:
@@ -47,7 +48,7 @@ def headline(result: Result) -> str:
     return f"{text}, with {changes}; no plan does this {less}{than}"
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
+def facts(result: ResultData) -> list[tuple[str, str]]:
     rows = [("Status", f"{result.status} ({result.kind})")]
     if result.plan is not None and result.profit is not None and result.bound is not None:
         gap = math.ceil(1e4 * (result.gap or 0)) / 100
@@ -67,7 +68,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     return [*rows, ("Time", f"{result.seconds:.2f} s{STOPPED[result.stopped]}")]
 
 
-def verdict_headline(verdict: Verdict) -> str:
+def verdict_headline(verdict: VerdictData) -> str:
     return (
         f"The plan breaks {counted(len(verdict.violations), 'rule')}"
         if verdict.violations
@@ -75,7 +76,7 @@ def verdict_headline(verdict: Verdict) -> str:
     )
 
 
-def verdict_facts(verdict: Verdict) -> list[tuple[str, str]]:
+def verdict_facts(verdict: VerdictData) -> list[tuple[str, str]]:
     return [("Kind", verdict.kind), ("Profit", figure(verdict.profit)), *_shared_facts(verdict, {})]
 
 
@@ -90,21 +91,21 @@ def _budget_facts(budgets: dict[str, dict[str, float]], prices: dict[str, float 
     return rows
 
 
-def _shared_facts(outcome: Result | Verdict, prices: dict[str, float | None]) -> list[tuple[str, str]]:
+def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | None]) -> list[tuple[str, str]]:
     rows = _budget_facts(outcome.budgets, prices)
     if outcome.change is not None:
         counts = f"{outcome.added:,} added, {outcome.moved:,} moved, {outcome.dropped:,} dropped"
-        if isinstance(outcome, Result) and outcome.changes:
+        if isinstance(outcome, ResultData) and outcome.changes:
             counts += f"; {outcome.forced:,} of them forced"
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
     return rows
 
 
-def result_lines(result: Result) -> list[str]:
+def result_lines(result: ResultData) -> list[str]:
     return [headline(result), *_aligned(facts(result)), *result.notes]
 
 
-def verdict_lines(verdict: Verdict) -> list[str]:
+def verdict_lines(verdict: VerdictData) -> list[str]:
     return [
         verdict_headline(verdict),
         *_aligned(verdict_facts(verdict)),
@@ -113,7 +114,7 @@ def verdict_lines(verdict: Verdict) -> list[str]:
     ]
 
 
-def frontier_headline(frontier: Frontier) -> str:
+def frontier_headline(frontier: FrontierData[Any]) -> str:
     if not (knee := frontier.knee):
         return "No plan is possible" if frontier.status == "infeasible" else "No plan found"
     first, last = frontier.points[0], frontier.points[-1]
@@ -129,7 +130,7 @@ def frontier_headline(frontier: Frontier) -> str:
     )
 
 
-def frontier_rows(frontier: Frontier) -> list[list[str]]:
+def frontier_rows(frontier: FrontierData[Any]) -> list[list[str]]:
     """A header, and a row for each point."""
     rows = [["change", "profit", "bound", "gap", "per change", ""]]
     for before, point in zip([None, *frontier.points], frontier.points):
@@ -146,7 +147,7 @@ def frontier_rows(frontier: Frontier) -> list[list[str]]:
     return rows
 
 
-def frontier_lines(frontier: Frontier) -> list[str]:
+def frontier_lines(frontier: FrontierData[Any]) -> list[str]:
     rows, facts = (
         frontier_rows(frontier) if frontier.points else [],
         [("Status", f"{frontier.status} ({frontier.kind})")],
@@ -160,7 +161,7 @@ def frontier_lines(frontier: Frontier) -> list[str]:
     return [frontier_headline(frontier), *table, *_aligned(facts), *frontier.notes]
 
 
-def explanation_lines(answer: Explanation) -> list[str]:
+def explanation_lines(answer: ExplanationData) -> list[str]:
     lines = [answer.summary, *(f"- {detail[0].upper()}{detail[1:]}." for detail in answer.details)]
     if answer.changes is not None and answer.profit_change is not None and answer.profit is not None:
         others = [f"{row['item']} {row['change']}" for row in answer.changes if row["item"] != answer.item]

@@ -10,9 +10,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from replan.model.explanation import Explanation
-from replan.model.frontier import Frontier
-from replan.model.result import Result, Verdict
+from replan.model.explanation import ExplanationData
+from replan.model.frontier import FrontierData
+from replan.model.result import ResultData, VerdictData
 from replan.report import summary
 
 _VISIBLE = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
@@ -26,20 +26,20 @@ def say(console: Console, line: str, style: str = "") -> None:
     console.print(literal(line, style), soft_wrap=True)
 
 
-def show(outcome: Result | Verdict | Frontier | Explanation, *, saved: bool) -> None:
-    if isinstance(outcome, Frontier):
+def show(outcome: ResultData | VerdictData | FrontierData[Any] | ExplanationData, *, saved: bool) -> None:
+    if isinstance(outcome, FrontierData):
         _show_summary(Console(), summary.frontier_lines(outcome), good=bool(outcome.points))
-    elif isinstance(outcome, Explanation):
+    elif isinstance(outcome, ExplanationData):
         if outcome.changes:
             show_changes(Console(), outcome.changes, 20)
         _show_summary(Console(), summary.explanation_lines(outcome), good=outcome.possible is not False)
-    elif isinstance(outcome, Verdict):
+    elif isinstance(outcome, VerdictData):
         show_verdict(Console(), outcome)
     else:
         show_result(Console(), outcome, with_plan=not saved)
 
 
-def show_result(console: Console, result: Result, *, most: int = 20, with_plan: bool = True) -> None:
+def show_result(console: Console, result: ResultData, *, most: int = 20, with_plan: bool = True) -> None:
     if result.changes:
         show_changes(console, result.changes, most)
     elif with_plan and result.plan and result.changes is None:
@@ -48,7 +48,7 @@ def show_result(console: Console, result: Result, *, most: int = 20, with_plan: 
     _show_summary(console, summary.result_lines(result), good=result.plan is not None)
 
 
-def show_verdict(console: Console, verdict: Verdict) -> None:
+def show_verdict(console: Console, verdict: VerdictData) -> None:
     _show_summary(console, summary.verdict_lines(verdict), good=bool(verdict))
 
 

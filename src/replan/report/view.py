@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from replan.model.errors import InputError
-from replan.model.frontier import Frontier, Point
-from replan.model.result import Result
+from replan.model.frontier import FrontierData, PointData
+from replan.model.result import ResultData
 from replan.model.scene import Scene
 from replan.report import summary
 from replan.report.charts import plan_charts
@@ -24,17 +24,17 @@ class Tile(NamedTuple):
 
 @dataclass(frozen=True)
 class View:
-    outcome: Result | Frontier
-    frontier: Frontier | None
-    chosen: Result | Point | None
+    outcome: ResultData | FrontierData[Any]
+    frontier: FrontierData[Any] | None
+    chosen: ResultData | PointData | None
     """The plan to show."""
 
     @staticmethod
-    def of(outcome: object, frontier: Frontier | None = None) -> "View":
-        assert isinstance(outcome, Result | Frontier)
-        if frontier is not None and not isinstance(frontier, Frontier):
+    def of(outcome: object, frontier: FrontierData[Any] | None = None) -> "View":
+        assert isinstance(outcome, ResultData | FrontierData)
+        if frontier is not None and not isinstance(frontier, FrontierData):
             raise InputError(f"frontier must be what replan.frontier returns, not {type(frontier).__name__}")
-        if isinstance(outcome, Frontier):
+        if isinstance(outcome, FrontierData):
             if frontier is not None:
                 raise InputError("a frontier shows its own curve, and takes no other")
             return View(outcome, outcome, outcome.knee)
@@ -46,13 +46,13 @@ class View:
 
     @property
     def headline(self) -> str:
-        if isinstance(self.outcome, Result):
+        if isinstance(self.outcome, ResultData):
             return summary.headline(self.outcome)
         return summary.frontier_headline(self.outcome)
 
     @property
     def plan_title(self) -> str:
-        if isinstance(self.chosen, Point):
+        if isinstance(self.chosen, PointData):
             return "The plan at the knee, before and after"
         return "Before and after" if self.scene and self.scene.old else "The plan"
 
@@ -60,7 +60,7 @@ class View:
         chosen, scene = self.chosen, self.scene
         if chosen is None or scene is None or chosen.profit is None or chosen.bound is None:
             return []
-        limited = isinstance(chosen, Point) or chosen._aim == "max_change"
+        limited = isinstance(chosen, PointData) or chosen._aim == "max_change"
         bound = f"no plan{' within this limit on change' * limited} earns more than {figure(chosen.bound)}"
         tiles = [Tile("Profit", figure(chosen.profit), bound)]
         if chosen.change is not None:
@@ -73,7 +73,7 @@ class View:
         if not (self.frontier and self.frontier.points):
             return None
         this = self.outcome
-        if isinstance(this, Result) and this.change is not None and this.profit is not None:
+        if isinstance(this, ResultData) and this.change is not None and this.profit is not None:
             return curve_chart(self.frontier, (this.change, this.profit))
         return curve_chart(self.frontier, None)
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from replan.model.scene import Scene
 from replan.steps.fleet import NOWHERE, Fleet
@@ -11,8 +12,17 @@ from replan.steps.waves import waves_of
 COLUMNS = ("wave", "action", "item", "from", "to")
 
 
-def steps_of(scene: Scene) -> list[dict[str, Any]]:
-    """The steps as the rows of a table, wave by wave."""
+_known: WeakKeyDictionary[Scene, list[dict[str, Any]]] = WeakKeyDictionary()
+
+
+def steps_of(scene: Scene) -> list[dict[str, Any]] | None:
+    """The steps as the rows of a table, wave by wave. Only an update of an assignment has any."""
+    if scene.old is not None and scene.problem.sizing is not None and scene not in _known:
+        _known[scene] = _find_steps(scene)
+    return _known.get(scene)
+
+
+def _find_steps(scene: Scene) -> list[dict[str, Any]]:
     fleet = Fleet.of(scene)
     order = best_order(fleet)
     hosts = {NOWHERE: None, **dict(enumerate(fleet.hosts))}

@@ -2,10 +2,11 @@
 
 from replan.kinds.assign.space import AssignSpace as build
 from replan.model.problem import Problem
+from replan.tables.problems.building import small_problem
 
 __all__ = ["build", "rehearsal"]
 
 
 def rehearsal() -> Problem:
     options = {"item": ["a", "b", "c"], "size": [2, 2, 3], "profit": [3, 4, 5], "required": [True, False, False]}
-    return Problem.from_tables(options, resources={"resource": ["r", "s"], "size": [3, 2]}, budgets={"count": 2})
+    return small_problem(options, resources={"resource": ["r", "s"], "size": [3, 2]}, budgets={"count": 2})

@@ -2,6 +2,7 @@
 
 from replan.kinds.bandwidth.space import BandwidthSpace as build
 from replan.model.problem import Problem
+from replan.tables.problems.building import small_problem
 
 __all__ = ["build", "rehearsal"]
 
@@ -15,4 +16,4 @@ def rehearsal() -> Problem:
         "demand": [0.5, 0.25, 0.75],
         "profit": [3, 4, 5],
     }
-    return Problem.from_tables(options, budgets={"count": 2})
+    return small_problem(options, budgets={"count": 2})

@@ -2,10 +2,11 @@
 
 from replan.kinds.cover.space import CoverSpace as build
 from replan.model.problem import Problem
+from replan.tables.problems.building import small_problem
 
 __all__ = ["build", "rehearsal"]
 
 
 def rehearsal() -> Problem:
     covers = {"item": ["a", "a", "b", "c"], "element": ["x", "y", "y", "z"]}
-    return Problem.from_tables({"item": ["a", "b", "c"]}, covers=covers, budgets={"count": 1})
+    return small_problem({"item": ["a", "b", "c"]}, covers=covers, budgets={"count": 1})

@@ -2,6 +2,7 @@
 
 from replan.kinds.schedule.space import ScheduleSpace as build
 from replan.model.problem import Problem
+from replan.tables.problems.building import small_problem
 
 __all__ = ["build", "rehearsal"]
 
@@ -14,4 +15,4 @@ def rehearsal() -> Problem:
         "duration": [2, 2, 2],
         "profit": [3, 4, 5],
     }
-    return Problem.from_tables(options, budgets={"count": 2})
+    return small_problem(options, budgets={"count": 2})

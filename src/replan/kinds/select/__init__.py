@@ -2,6 +2,7 @@
 
 from replan.kinds.select.space import SelectSpace as build
 from replan.model.problem import Problem
+from replan.tables.problems.building import small_problem
 
 __all__ = ["build", "rehearsal"]
 
@@ -9,6 +10,6 @@ __all__ = ["build", "rehearsal"]
 def rehearsal() -> list[Problem]:
     options = {"item": ["a", "b", "c"], "profit": [3, 4, 5]}
     return [
-        Problem.from_tables(options, conflicts=conflicts, budgets={"count": 1})
+        small_problem(options, conflicts=conflicts, budgets={"count": 1})
         for conflicts in ({"a": ["a"], "b": ["c"]}, None)
     ]

@@ -2,10 +2,11 @@
 
 from replan.kinds.tree.space import TreeSpace as build
 from replan.model.problem import Problem
+from replan.tables.problems.building import small_problem
 
 __all__ = ["build", "rehearsal"]
 
 
 def rehearsal() -> Problem:
     options = {"item": ["a", "b", "c"], "a": [1, 2, 3], "b": [2, 3, 1], "profit": [3, 4, 5]}
-    return Problem.from_tables(options, budgets={"count": 1})
+    return small_problem(options, budgets={"count": 1})

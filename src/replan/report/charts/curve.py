@@ -1,12 +1,14 @@
 """Profit against change."""
 
-from replan.model.frontier import Frontier
+from typing import Any
+
+from replan.model.frontier import FrontierData
 from replan.report.charts.parts import WIDTH, Chart, Dot, Line, Note, Panel
 from replan.report.charts.scales import number_ticks, padded
 from replan.report.summary import figure
 
 
-def curve_chart(frontier: Frontier, marked: tuple[float, float] | None) -> Chart:
+def curve_chart(frontier: FrontierData[Any], marked: tuple[float, float] | None) -> Chart:
     """`marked` is the change and profit of a plan to show beside the points."""
     points = frontier.points
     change, profit, bound = ([getattr(point, key) for point in points] for key in ("change", "profit", "bound"))

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from replan.model.errors import InputError
-from replan.model.plan import Plan
+from replan.model.plan import PlanData
 from replan.tables.cells.limits import check_limit, check_shape
 from replan.tables.cells.numerals import DOUBTFUL
 from replan.tables.cells.table import Table
@@ -22,7 +22,7 @@ from replan.tables.files.tidying import tidy
 
 def from_memory(given: Any, name: str) -> Table:
     """A table from a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
-    if isinstance(given, Plan):
+    if isinstance(given, PlanData):
         given = given.to_polars()
     if isinstance(given, pl.LazyFrame):
         given = given.collect()

@@ -24,7 +24,7 @@ def without_margins(table: Table, role: Role) -> Table:
 
 
 def note_strays(table: Table, key: str) -> None:
-    """Point out rows that are read as data, but look like a subtotal or a footer."""
+    """PointData out rows that are read as data, but look like a subtotal or a footer."""
     stray = table.cells[key].str.contains(TOTAL).fill_null(False).to_numpy(writable=True)
     if len(table) > 2 and table.cells.width > 1:
         stray[-1] |= all(cells[-1] is None and cells.null_count() == 1 for cells in table.cells.drop(key))

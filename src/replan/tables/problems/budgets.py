@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from replan.model.errors import InputError, together
-from replan.model.problem import Budget, Problem
+from replan.model.problem import AnyProblem, Budget, Problem
 from replan.tables.cells.headers import Role, folded
 from replan.tables.cells.limits import LARGEST
 from replan.tables.cells.table import Table
@@ -37,7 +37,7 @@ def check_weights(budgets: list[Any], options: Table, column: Mapping[str, str])
     together(*(partial(options.amounts, found) for name in names if (found := _column(name, options, column))))
 
 
-def with_limits(problem: Problem, limits: Mapping[str, Any] | None) -> Problem:
+def with_limits(problem: AnyProblem, limits: Mapping[str, Any] | None) -> AnyProblem:
     """The problem with these budgets added, or in place of its own of the same names."""
     if not limits:
         return problem
@@ -67,7 +67,7 @@ def amount_columns(problem: Problem) -> list[str]:
     return [column for column in problem.options.others.columns if column in columns]
 
 
-def with_plain_amounts(problem: Problem) -> Problem:
+def with_plain_amounts(problem: AnyProblem) -> AnyProblem:
     """So that a plan says 1234.5 where the options say 1.234,50 €."""
     others = problem.options.others.with_columns(problem.source.plain(name) for name in amount_columns(problem))
     return replace(problem, options=replace(problem.options, others=others))

@@ -50,6 +50,11 @@ def from_tables(
     return reduce(with_limits, budgets, with_plain_amounts(replace(problem, notes=tuple(options.notes))))
 
 
+def small_problem(options: Any, **tables: Any) -> Problem:
+    """From tables that are in our own columns and spellings."""
+    return from_tables({"options": options, **tables}, None, None, False, Habits())
+
+
 def maps_limits(budgets: Any) -> bool:
     return isinstance(budgets, Mapping) and not any(
         hasattr(v, "__len__") and not isinstance(v, str) for v in budgets.values()

@@ -11,7 +11,7 @@ import polars as pl
 from replan.model.arrays import Floats, Ints
 from replan.model.clock import Clock
 from replan.model.errors import InputError, together
-from replan.model.plan import Entries, Picks, Plan
+from replan.model.plan import Entries, Picks, PlanData
 from replan.model.problem import GONE, Problem
 from replan.tables.cells.conventions import Habits
 from replan.tables.cells.headers import COLUMNS, Role, folded
@@ -86,7 +86,7 @@ def entries_of(problem: Problem, picks: Picks) -> Entries:
     return Entries(names, item, resources, picks.resource, picks.start, end, problem.options.others[picks.option, :])
 
 
-def plan_of(problem: Problem, entries: Entries) -> Plan:
+def plan_of(problem: Problem, entries: Entries) -> PlanData:
     columns = [pl.Series("item", entries.names, pl.String)]
     if problem.resources != [""]:
         columns.append(pl.Series("resource", entries.resource_names, pl.String))
@@ -100,7 +100,7 @@ def plan_of(problem: Problem, entries: Entries) -> Plan:
         numbers = series.cast(pl.Float64, strict=False)
         numeric = series.name in amounts and numbers.is_finite().sum() == series.count()
         columns.append(_plainly(numbers) if numeric else series)
-    return Plan(pl.DataFrame(columns))
+    return PlanData(pl.DataFrame(columns))
 
 
 def _tidy(times: Floats, tolerance: float) -> Floats:

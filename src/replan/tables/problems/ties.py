@@ -10,7 +10,7 @@ import polars as pl
 
 from replan.model.arrays import Ints, distinct, group_max
 from replan.model.errors import InputError
-from replan.model.problem import Apart, Problem, Uses
+from replan.model.problem import AnyProblem, Apart, Uses
 from replan.tables.cells.table import LARGEST, Table, number_ids
 
 
@@ -63,7 +63,7 @@ def read_apart(options: Table, item: Ints, items: int, notes: list[str]) -> Apar
     return Apart(names, of_item)
 
 
-def with_turnover(problem: Problem, turnover: Any) -> Problem:
+def with_turnover(problem: AnyProblem, turnover: Any) -> AnyProblem:
     """`turnover` is in the unit of a bare duration."""
     if turnover is None:
         return problem

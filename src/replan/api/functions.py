@@ -7,19 +7,17 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
+from replan.api.problem import PathLike, Problem, read
 from replan.engine.settings import Settings, amount, share, whole
 from replan.model import checker
 from replan.model.errors import InputError
-from replan.model.explanation import Explanation
-from replan.model.frontier import Frontier
 from replan.model.matching import match_options
 from replan.model.plan import Entries
-from replan.model.problem import Problem
-from replan.model.result import Progress, Result, Verdict
+from replan.model.result import Progress
 from replan.model.scene import Scene
+from replan.results.outcomes import Explanation, Frontier, Result, Verdict, published
 from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.plans import read_plan
-from replan.tables.problems.reading import PathLike, read
 from replan.tables.problems.ties import with_turnover
 
 
@@ -47,9 +45,10 @@ def solve(
     settings.check_kind(problem.kind)
     from replan.engine import solve as engine
     from replan.engine.run import running
+    from replan.reasons.results import with_reasons
 
     with running(problem, settings) as run:
-        return engine.solve(run)
+        return published(Result, with_reasons(run, engine.solve(run)))
 
 
 def update(
@@ -85,9 +84,11 @@ def update(
     from replan.engine.keep import update_keeping
     from replan.engine.run import running
     from replan.engine.update import update_within
+    from replan.reasons.results import with_reasons
 
     with running(problem, settings) as run:
-        return update_keeping(run, entries, keep) if max_change is None else update_within(run, entries, max_change)
+        found = update_keeping(run, entries, keep) if max_change is None else update_within(run, entries, max_change)
+        return published(Result, with_reasons(run, found, entries, max_change))
 
 
 def frontier(
@@ -117,9 +118,10 @@ def frontier(
     settings.check_kind(problem.kind)
     from replan.engine import frontier as engine
     from replan.engine.run import running
+    from replan.reasons.results import with_reasons
 
     with running(problem, settings) as run:
-        return engine.frontier(run, entries, points, executor)
+        return published(Frontier, with_reasons(run, engine.frontier(run, entries, points, executor), entries))
 
 
 def explain(
@@ -149,7 +151,7 @@ def explain(
 
     scene = Scene(problem, entries, match_options(problem, entries), None)
     with running(problem, settings) as run:
-        return reasons.explain(run, scene, verdict, problem.items.index[item])
+        return published(Explanation, reasons.explain(run, scene, verdict, problem.items.index[item]))
 
 
 def check(
@@ -164,7 +166,8 @@ def check(
     problem = _problem(problem, plan if old is None else old, budget, turnover)
     problem, before = (problem, None) if old is None else _with_old(problem, old)
     entries = read_plan(problem, plan, "the plan")
-    return replace(checker.check(problem, entries, before), notes=[*dict.fromkeys(problem.notes + entries.notes)])
+    notes = [*dict.fromkeys(problem.notes + entries.notes)]
+    return published(Verdict, replace(checker.check(problem, entries, before), notes=notes))
 
 
 def _problem(

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from replan.model.frontier import Frontier
     from replan.report.view import View
+    from replan.results.outcomes import Frontier
 
 PAGE_ENDINGS = (".html", ".htm")
 
@@ -24,8 +24,10 @@ class Shown:
 
         It is None unless this is an update of an assignment that found a plan.
         """
+        from replan.steps import steps_of
+
         scene = self._view().scene
-        return None if scene is None else scene.steps
+        return None if scene is None else steps_of(scene)
 
     def plot(self, *, frontier: Frontier | None = None) -> Figure:
         """The page's main charts as a matplotlib figure. With `frontier`, also that curve with this plan on it."""

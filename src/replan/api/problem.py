@@ -1,13 +1,16 @@
-"""Reading a problem from files."""
+"""The two ways to make a problem: from files, and from tables in memory."""
+
+from __future__ import annotations
 
 import contextlib
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from replan.model import problem as model
 from replan.model.errors import InputError
-from replan.model.problem import Problem
 from replan.tables.cells.conventions import Habits
 from replan.tables.cells.headers import Role, checked_columns
 from replan.tables.files.benchmark_formats import read_format
@@ -17,6 +20,37 @@ from replan.tables.problems.plans import load_plan
 from replan.tables.problems.ties import with_turnover
 
 PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Problem(model.Problem):
+    """What may be planned, and under which rules. Make one with `replan.read` or `Problem.from_tables`."""
+
+    @staticmethod
+    def from_tables(
+        options: Any,
+        *,
+        resources: Any = None,
+        budgets: Any = None,
+        conflicts: Any = None,
+        elements: Any = None,
+        covers: Any = None,
+        kind: str | None = None,
+        spanning: bool = False,
+        turnover: float | None = None,
+        column: Mapping[str, str] | None = None,
+        date_order: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> Problem:
+        """Build a problem from pandas or Polars frames, lists of dicts, dicts of columns, or paths.
+
+        `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
+        """
+        tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
+        habits = Habits.checked(date_order, decimal, encoding)
+        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, habits)
+        return Problem(**vars(with_turnover(problem, turnover)))
 
 
 def read(
@@ -57,4 +91,4 @@ def read(
     with contextlib.suppress(InputError):  # Its faults are reported when it is read against the problem.
         plan = None if old is None else load_plan(old, "the old plan", Role("plan", column), habits)
     problem = from_tables(found | given, kind, column, spanning, habits, notes, plan, (limits, budget))
-    return with_turnover(problem, turnover)
+    return Problem(**vars(with_turnover(problem, turnover)))
