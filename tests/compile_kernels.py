@@ -4,14 +4,14 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 from replan import kinds
-from replan.engine.warmup import rehearse
+from replan.engine.warmup import call_kernels
 
 
 def compile_kinds(names):
     for name in names:
-        rehearse(kinds.load(name), tied=False)
+        call_kernels(kinds.load(name), linked=False)
         if name in ("schedule", "bandwidth", "assign"):
-            rehearse(kinds.load(name), tied=True)
+            call_kernels(kinds.load(name), linked=True)
 
 
 if __name__ == "__main__":

@@ -16,9 +16,11 @@ def usual_ctrl_c():
 @pytest.fixture
 def brief_runs(monkeypatch):
     """Runs without a time limit do a twentieth of their usual work."""
-    span = Run.span
+    time = Run.time_budget
     monkeypatch.setattr(
-        Run, "span", lambda run, effort: span(run, effort / (3000 if os.environ.get("NUMBA_DISABLE_JIT") else 20))
+        Run,
+        "time_budget",
+        lambda run, effort: time(run, effort / (3000 if os.environ.get("NUMBA_DISABLE_JIT") else 20)),
     )
 
 

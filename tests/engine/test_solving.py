@@ -12,7 +12,7 @@ from numba.core import event
 import replan
 from replan.exact.program import Program
 from replan.kinds.space import Row
-from replan.runtime.time_budget import Crew, Span
+from replan.runtime.time_budget import Threads, TimeBudget
 from tests.support.cases import busy_schedule
 
 
@@ -117,7 +117,7 @@ def test_rows_with_huge_coefficients_are_exact(seed):
     program = Program(gain, np.zeros(6, bool))
     program.add(Row(np.arange(6), weights, limit))
     allowed = [int(gain @ x) for x in map(np.array, product((0, 1), repeat=6)) if weights @ x <= limit]
-    solution = program.solve(Span(Crew(), 10), None)
+    solution = program.solve(TimeBudget(Threads(), 10), None)
     assert (solution.chosen is None) == (not allowed)
     if allowed:
         assert weights[solution.chosen].sum() <= limit and gain[solution.chosen].sum() == max(allowed) == int(

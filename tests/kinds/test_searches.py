@@ -9,9 +9,9 @@ from replan import kinds
 from replan.engine.warmup import warm_up
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.terms import Terms
-from replan.kinds.space import Brief
+from replan.kinds.space import SearchTask
 from replan.model.checker import check
-from replan.runtime.time_budget import Crew, Span
+from replan.runtime.time_budget import Threads, TimeBudget
 from replan.samples import NAMES, sample
 from replan.tables.problems.plans import entries_of
 from tests.support.cases import KINDS
@@ -40,14 +40,14 @@ def test_the_oracle_keeps_its_ratio(kind, seed):
 def test_annealing_keeps_its_books(name):
     """Its totals are kept step by step; here they are counted afresh."""
     space, terms = set_up(replan.Problem.from_tables(**sample(name).before))
-    goal, span = terms.most_profit(), Span(Crew(), 1)
+    goal, time = terms.most_profit(), TimeBudget(Threads(), 1)
     search = space.annealing(
-        Brief(goal, space.rough_prices(goal, span, 0), Choice.empty(), None, np.random.default_rng(0), span)
+        SearchTask(goal, space.rough_prices(goal, time, 0), Choice.empty(), None, np.random.default_rng(0), time)
     )
-    search.bath.stiffness[:] = 0.01
-    search.wander(0.2 * goal.gain.max(), 20_000)
-    choice = search.choice(search.bath.column[search.bath.column >= 0])
-    assert len(choice.column) and np.array_equal(search.bath.totals[:-1], goal.amounts[choice.column].sum(axis=0))
+    search.state.penalty_factor[:] = 0.01
+    search.anneal(0.2 * goal.gain.max(), 20_000)
+    choice = search.choice(search.state.column[search.state.column >= 0])
+    assert len(choice.column) and np.array_equal(search.state.totals[:-1], goal.amounts[choice.column].sum(axis=0))
     assert len(space.standing(choice).column) == len(choice.column)
 
 

@@ -7,11 +7,11 @@ import pytest
 
 import replan
 from replan.bounds.volume import Prices
-from replan.engine.run import Setting
+from replan.engine.run import Formulation
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.presolve import working
-from replan.kinds.schedule.diary import write, write_all
-from replan.runtime.time_budget import Crew, Span
+from replan.kinds.schedule.bookings import book_all, write
+from replan.runtime.time_budget import Threads, TimeBudget
 from tests.support.cases import busy_schedule
 from tests.support.ties import TIED
 
@@ -21,16 +21,20 @@ from tests.support.ties import TIED
 def test_any_prices_on_the_ties_bound_the_optimum(kind, seed):
     case, rng = TIED[kind](seed, paper=True), np.random.default_rng(seed)
     problem = working(case.problem())[0]
-    setting = Setting.of(problem, OldPlaces.of(problem, None))
-    space, goal, best = setting.space, setting.terms.most_profit(), max(p for p, _ in case.outcomes(updating=False))
+    formulation = Formulation.of(problem, OldPlaces.of(problem, None))
+    space, goal, best = (
+        formulation.space,
+        formulation.terms.most_profit(),
+        max(p for p, _ in case.outcomes(updating=False)),
+    )
     if not len(goal.item):
         assert best == 0
         return
-    prices: Prices = space.rough_prices(goal, Span(Crew(), 0.002), -1)
+    prices: Prices = space.rough_prices(goal, TimeBudget(Threads(), 0.002), -1)
     for _ in range(3):
-        prices = space.better_prices(goal, prices, Span(Crew(), 0.003), -1)
-        assert setting.terms.profit_unit.amount(prices.bound) >= float(best) * (1 - 1e-12)
-        prices = prices.restated(rng.uniform(0.3, 2), prices.tolls)
+        prices = space.better_prices(goal, prices, TimeBudget(Threads(), 0.003), -1)
+        assert formulation.terms.profit_unit.amount(prices.bound) >= float(best) * (1 - 1e-12)
+        prices = prices.restated(rng.uniform(0.3, 2), prices.row_prices)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -38,8 +42,8 @@ def test_the_diary_counts_the_pairs_that_clash(seed):
     rng = np.random.default_rng(seed)
     options = [option | {"uses": rng.choice(["x", "y", "x|y"])} for option in busy_schedule(seed, 12, days=1)]
     problem = replan.Problem.from_tables(options)
-    ties = Setting.of(problem, OldPlaces.of(problem, None)).space._ties
-    line, every = ties.line, np.arange(len(options))
+    links = Formulation.of(problem, OldPlaces.of(problem, None)).space._links
+    line, every = links.line, np.arange(len(options))
     choice = Choice(every, line.resource * line.stride + line.release)
 
     def pairs(some):
@@ -49,9 +53,9 @@ def test_the_diary_counts_the_pairs_that_clash(seed):
             if a["item"] != b["item"] and a["start"] < b["end"] and b["start"] < a["end"]
         )
 
-    diary, clashes = ties.diary(*choice), np.zeros_like(every)
-    write_all(diary, every, choice.place, clashes, True)
+    bookings, clashes = links.bookings(*choice), np.zeros_like(every)
+    book_all(bookings, every, choice.place, clashes, True)
     assert clashes.sum() == pairs(every) > 0
-    assert sum(write(diary, k, choice.place[k], -1) for k in every[::2]) == pairs(every) - pairs(every[1::2])
-    kept = ties.untangled(choice).column
+    assert sum(write(bookings, k, choice.place[k], -1) for k in every[::2]) == pairs(every) - pairs(every[1::2])
+    kept = links.without_clashes(choice).column
     assert pairs(kept) == 0 and all(pairs([*kept, k]) for k in np.setdiff1d(every, kept))

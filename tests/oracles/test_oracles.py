@@ -19,9 +19,9 @@ from replan.lagrange.configuration import ROUNDING, ConfigurationLP
 from replan.model import checker
 from replan.oracles.partition import maximal_sets, split
 from replan.oracles.registry import choose
-from replan.oracles.watch import Watch
+from replan.oracles.status import OracleStatus
 from replan.runtime import highs
-from replan.runtime.time_budget import Crew, Span
+from replan.runtime.time_budget import Threads, TimeBudget
 from replan.tables.problems.plans import entries_of
 from tests.engine import test_claims as claims
 from tests.support.bandwidth import bandwidth, busy_links
@@ -57,12 +57,12 @@ def test_the_ratio_holds_without_the_shortcut_or_a_bound(kind, name, seed, monke
 def test_an_oracle_alone_keeps_its_ratio(kind, name, seed):
     case = CASES[kind](seed, paper=True)
     case.budgets, case.more = {}, {**case.more, "spanning": False}
-    problem, watch = case.problem(), Watch(Span(Crew(), math.inf))
+    problem, status = case.problem(), OracleStatus(TimeBudget(Threads(), math.inf))
     space = kinds.load(problem.family).build(problem, OldPlaces.of(problem, None))
-    oracle = choose(name, "lagrange", problem, space, 0.01, watch)
+    oracle = choose(name, "lagrange", problem, space, 0.01, status)
     picks = space.picks(Choice(*oracle(problem.options.profit[space.columns.option])))
     verdict = checker.check(problem, entries_of(problem, picks), None, picks.option)
-    assert verdict.violations == [] and not watch.lapsed
+    assert verdict.violations == [] and not status.unproven
     assert verdict.profit >= oracle.ratio * max(case.outcomes(updating=False))[0] * (1 - 1e-12)
 
 
@@ -169,7 +169,9 @@ def test_rounding_keeps_its_share_of_the_lp_which_bounds_the_optimum(seed):
         chosen = np.array([i for i in bins.pack(bin, values) if values[i] > 0 and not refusing], np.int64)
         return chosen, values[chosen].sum()
 
-    program = ConfigurationLP(np.tile(np.arange(5), 3), np.arange(0, 16, 5), profits, pack, Span(Crew(), math.inf))
+    program = ConfigurationLP(
+        np.tile(np.arange(5), 3), np.arange(0, 16, 5), profits, pack, TimeBudget(Threads(), math.inf)
+    )
     assert program.solve(ROUNDING, math.inf)[1]
     mix, best = program.relax()[0], max(bins.profit[list(plan)].sum() for plan in bins.plans)
     assert program.bound == pytest.approx(program.value) and program.bound >= best - 1e-9

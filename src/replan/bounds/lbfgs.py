@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from replan.model.arrays import Floats
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 MEMORY = 12
 
@@ -21,7 +21,7 @@ def minimise(
     metric: Floats,
     precision: float,
     enough: float,
-    span: Span,
+    time: TimeBudget,
 ) -> Floats:
     """`evaluate` gives the value and the slope, and `metric` guesses the inverse curvature.
 
@@ -30,7 +30,7 @@ def minimise(
     value, slope = evaluate(prices)
     history: deque[tuple[Floats, Floats]] = deque(maxlen=MEMORY)
     values = deque([value], maxlen=11)
-    while not span.over and value > enough and (len(values) <= 10 or values[0] - value > precision):
+    while not time.over and value > enough and (len(values) <= 10 or values[0] - value > precision):
         movable = (prices > 0) | (slope < 0)
         direction, length = (
             _newton(slope * movable, metric, [(step * movable, turn * movable) for step, turn in history]),
@@ -42,7 +42,7 @@ def minimise(
             if (
                 trial_value < value + 1e-4 * min(_dot(slope, trial - prices), 0)
                 or (length := length / 4) < 1e-5
-                or span.over
+                or time.over
             ):
                 break
         if trial_value < value:

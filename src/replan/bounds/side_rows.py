@@ -11,7 +11,7 @@ from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
 from replan.kinds.space import Row
 from replan.model.arrays import Floats, Ints, grouped, ranges
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 
 class Side(Protocol):
@@ -22,15 +22,15 @@ class Side(Protocol):
     def steps(self, sizes: Floats) -> Floats:
         """See `Relaxation.steps`."""
 
-    def charges(self, prices: Floats) -> Floats:
+    def side_costs(self, prices: Floats) -> Floats:
         """The least that each column pays at these prices."""
 
-    def settle(self, prices: Floats, taken: Floats) -> Relaxed:
-        """The prices times the limits, and the excess if each column is taken so often. It follows `charges`."""
+    def evaluate(self, prices: Floats, taken: Floats) -> Relaxed:
+        """The prices times the limits, and the excess if each column is taken so often. It follows `side_costs`."""
 
 
-class Chargeable(Relaxation, Protocol):
-    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
+class TakesSides(Relaxation, Protocol):
+    def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         """Solve with each column's gain lowered by its charge. Also returns how often each column is taken."""
 
 
@@ -50,10 +50,10 @@ class Groups:
         pull = np.bincount(self._member, minlength=self._items) / sizes[self._sized_as]
         return np.asarray(1 / np.bincount(self._group, pull[self._member], len(self)))
 
-    def charges(self, prices: Floats) -> Floats:
+    def side_costs(self, prices: Floats) -> Floats:
         return np.bincount(self._member, prices[self._group], self._items).astype(np.float64)[self._item]
 
-    def settle(self, prices: Floats, taken: Floats) -> Relaxed:
+    def evaluate(self, prices: Floats, taken: Floats) -> Relaxed:
         taken = np.bincount(self._item, taken, self._items).astype(np.float64)
         excess = np.bincount(self._group, taken[self._member], len(self)) - self._limit
         seconds = 2e-5 + 1e-8 * (len(self._member) + len(self._item))
@@ -71,20 +71,22 @@ class Groups:
         ]
 
 
-class Sided:
+class WithSides:
     """A relaxation with further rows priced. Their prices follow its own."""
 
-    def __init__(self, inner: Chargeable, sides: Sequence[Side]) -> None:
+    def __init__(self, inner: TakesSides, sides: Sequence[Side]) -> None:
         self._inner, self._sides = inner, sides
         self.floor = np.append(inner.floor, np.zeros(sum(map(len, sides))))
 
     def steps(self, sizes: Floats) -> Floats:
         return np.concatenate([self._inner.steps(sizes), *(side.steps(sizes) for side in self._sides)])
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
         own = len(self._inner.floor)
-        relaxed, taken = self._inner.solve_charged(prices[:own], tolls, charges_of(self._sides, prices[own:]))
-        parts = [relaxed, *(side.settle(part, taken) for side, part in _parts(self._sides, prices[own:]))]
+        relaxed, taken = self._inner.solve_with_sides(
+            prices[:own], row_prices, side_costs_of(self._sides, prices[own:])
+        )
+        parts = [relaxed, *(side.evaluate(part, taken) for side, part in _parts(self._sides, prices[own:]))]
         excess = np.concatenate([part.excess for part in parts])
         return Relaxed(sum(p.value for p in parts), excess, relaxed.weight, sum(p.seconds for p in parts))
 
@@ -93,17 +95,17 @@ def _parts(sides: Sequence[Side], prices: Floats) -> list[tuple[Side, Floats]]:
     return list(zip(sides, np.split(prices, np.cumsum([len(side) for side in sides])[:-1])))
 
 
-def charges_of(sides: Sequence[Side], prices: Floats) -> Floats:
-    return np.sum([side.charges(part) for side, part in _parts(sides, prices)], axis=0)
+def side_costs_of(sides: Sequence[Side], prices: Floats) -> Floats:
+    return np.sum([side.side_costs(part) for side, part in _parts(sides, prices)], axis=0)
 
 
-def descend_sided(
-    relaxation: Chargeable, sides: Sequence[Side], goal: Goal, start: Prices, span: Span, **aims: float
+def descend_with_sides(
+    relaxation: TakesSides, sides: Sequence[Side], goal: Goal, start: Prices, time: TimeBudget, **aims: float
 ) -> Prices:
     """`descend` from the start's prices, with those of the sides among them."""
     aims = {"first_aim": min(max(2 * start.aim, 4 * aims["precision"]), 0.01), **aims}
     if not sides:
-        return descend(relaxation, goal, start.rows, start.tolls, span, **aims)  # type: ignore[arg-type]
-    rows = np.append(start.rows, np.zeros(sum(map(len, sides))) if start.sides is None else start.sides)
-    found = descend(Sided(relaxation, sides), goal, rows, start.tolls, span, **aims)  # type: ignore[arg-type]
-    return replace(found, rows=found.rows[: len(start.rows)], sides=found.rows[len(start.rows) :])
+        return descend(relaxation, goal, start.own, start.row_prices, time, **aims)  # type: ignore[arg-type]
+    rows = np.append(start.own, np.zeros(sum(map(len, sides))) if start.sides is None else start.sides)
+    found = descend(WithSides(relaxation, sides), goal, rows, start.row_prices, time, **aims)  # type: ignore[arg-type]
+    return replace(found, own=found.own[: len(start.own)], sides=found.own[len(start.own) :])

@@ -9,7 +9,7 @@ import numpy as np
 from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, group_max
 from replan.runtime.jit import kernel
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 UNPROVEN = 2**62
 LEEWAY = 0.05
@@ -41,16 +41,16 @@ class Relaxation(Protocol):
     def steps(self, sizes: Floats) -> Floats:
         """For each row, about how far its price must move to shift its excess by 1."""
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed: ...
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed: ...
 
 
 @dataclass(frozen=True)
 class Prices:
     bound: int
     """No plan gains more."""
-    rows: Floats
+    own: Floats
     """The prices of the relaxation's own rows."""
-    tolls: Floats
+    row_prices: Floats
     """The prices of the goal's rows."""
     settled: bool = False
     """More steps would gain next to nothing."""
@@ -59,31 +59,31 @@ class Prices:
     aim: float = 0.01
     """What the last step aimed at, as a share of what the items are worth."""
 
-    def restated(self, factor: float, tolls: Floats) -> "Prices":
+    def restated(self, factor: float, row_prices: Floats) -> "Prices":
         """As a start for a goal with other limits, whose gains are this many times as large."""
         sides = None if self.sides is None else self.sides * factor
-        rows, aim = self.rows * factor, max(self.aim, 5e-4)
-        return replace(self, bound=UNPROVEN, rows=rows, tolls=tolls, settled=False, sides=sides, aim=aim)
+        rows, aim = self.own * factor, max(self.aim, 5e-4)
+        return replace(self, bound=UNPROVEN, own=rows, row_prices=row_prices, settled=False, sides=sides, aim=aim)
 
 
-def prove(goal: Goal, relaxed: Relaxed, prices: Floats, tolls: Floats) -> int:
+def prove(goal: Goal, relaxed: Relaxed, prices: Floats, row_prices: Floats) -> int:
     """The bound that a relaxed optimum proves, with more than the worst rounding error of its sums added."""
     reach = np.abs(goal.gain).astype(np.float64)
-    for toll, weight in zip(tolls, goal.weight):
-        reach += toll * np.abs(weight)
-    rent = tolls * goal.limit
-    magnitude = abs(relaxed.value) + np.abs(rent).sum() + np.abs(prices).sum()
+    for row_price, weight in zip(row_prices, goal.weight):
+        reach += row_price * np.abs(weight)
+    row_cost = row_prices * goal.limit
+    magnitude = abs(relaxed.value) + np.abs(row_cost).sum() + np.abs(prices).sum()
     magnitude += group_max(goal.item, reach, goal.items, 0).sum()
-    error = (goal.items + len(prices) + len(tolls) + 16) * 2.0**-50 * magnitude
-    return math.floor(relaxed.value + rent.sum() + error)
+    error = (goal.items + len(prices) + len(row_prices) + 16) * 2.0**-50 * magnitude
+    return math.floor(relaxed.value + row_cost.sum() + error)
 
 
 def descend(
     relaxation: Relaxation,
     goal: Goal,
     rows: Floats,
-    tolls: Floats,
-    span: Span,
+    row_prices: Floats,
+    time: TimeBudget,
     *,
     enough: int,
     precision: float,
@@ -94,25 +94,25 @@ def descend(
     It has settled when a step aims at less than `precision` of what the items are worth.
     """
     own, limit = len(rows), goal.limit + LEEWAY
-    sizes = goal.sizes(tolls)
+    sizes = goal.sizes(row_prices)
     # Tolls take longer strides: the other prices absorb most of what a change of toll would do.
-    metric = np.concatenate([relaxation.steps(sizes), 15 * goal.toll_steps(sizes)])
+    metric = np.concatenate([relaxation.steps(sizes), 15 * goal.row_price_steps(sizes)])
     stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
-    floor = np.concatenate([relaxation.floor, np.zeros(len(tolls))])
+    floor = np.concatenate([relaxation.floor, np.zeros(len(row_prices))])
 
     def evaluate(prices: Floats) -> tuple[float, Relaxed]:
         relaxed = relaxation.solve(prices[:own], prices[own:])
-        span.spend(relaxed.seconds + 4e-5 + 6e-9 * len(prices))
+        time.spend(relaxed.seconds + 4e-5 + 6e-9 * len(prices))
         slope[:own], slope[own:] = relaxed.excess, relaxed.weight - limit
         return relaxed.value + float((prices[own:] * limit).sum()), relaxed
 
-    centre = np.maximum(np.concatenate([rows, tolls]), floor)
+    centre = np.maximum(np.concatenate([rows, row_prices]), floor)
     trial, slope, direction, move = (np.zeros(len(centre)) for _ in range(4))
     lowest, best = evaluate(centre)
     worth = float(sizes.sum())
     aim, misses, rounds = first_aim * worth, 0, 0
     norm, _ = _turn(centre, floor, metric, slope, 1.0, direction, move)
-    while aim > precision * worth and lowest - LEEWAY * centre[own:].sum() >= enough + 0.99 and not span.over:
+    while aim > precision * worth and lowest - LEEWAY * centre[own:].sum() >= enough + 0.99 and not time.over:
         if norm <= 1e-18 * worth:
             aim = 0
             break
@@ -128,8 +128,10 @@ def descend(
         norm, agreement = _turn(centre, floor, metric, slope, max(0.02, min(0.1, 10 / rounds)), direction, move)
         if better and agreement >= 0:
             aim = min(aim * 1.2, 1e6 * worth)
-    rows, tolls = centre[:own], centre[own:]
-    return Prices(prove(goal, best, rows, tolls), rows, tolls, aim <= precision * worth, aim=aim / (worth or 1))
+    rows, row_prices = centre[:own], centre[own:]
+    return Prices(
+        prove(goal, best, rows, row_prices), rows, row_prices, aim <= precision * worth, aim=aim / (worth or 1)
+    )
 
 
 @kernel

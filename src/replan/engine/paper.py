@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from replan.engine.run import Run, Setting
+from replan.engine.run import Formulation, Run
 from replan.engine.solver import Solver
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.formulation.presolve import is_tied
+from replan.formulation.presolve import is_linked
 from replan.lagrange.budgeted import Budget, Method
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
 from replan.oracles.registry import choose
-from replan.oracles.watch import Watch
-from replan.runtime.time_budget import Span
+from replan.oracles.status import OracleStatus
+from replan.runtime.time_budget import TimeBudget
 
 if TYPE_CHECKING:
     from replan.oracles.coverage import Covering
@@ -27,26 +27,26 @@ PATIENCE = 20
 class _Metered:
     """An oracle that spends from a span."""
 
-    def __init__(self, oracle: Oracle, span: Span) -> None:
-        self._oracle, self._span = oracle, span
+    def __init__(self, oracle: Oracle, time: TimeBudget) -> None:
+        self._oracle, self._time = oracle, time
         self.ratio, self.enumerable = oracle.ratio, oracle.enumerable
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
-        self._span.spend(1e-4 + 5e-8 * len(profits) + 3e-4 * len(given))
+        self._time.spend(1e-4 + 5e-8 * len(profits) + 3e-4 * len(given))
         return self._oracle(profits, given)
 
 
 class Paper:
     """The method for goals that maximise profit in one setting."""
 
-    def __init__(self, run: Run, setting: Setting, span: Span) -> None:
-        self._run, self.span, self._space, self._watch = run, span, setting.space, Watch(span)
+    def __init__(self, run: Run, formulation: Formulation, time: TimeBudget) -> None:
+        self._run, self.time, self._space, self._status = run, time, formulation.space, OracleStatus(time)
         settings, problem = run.settings, run.problem
         # The oracle and each bracket lose this much, and re-planning multiplies two ratios.
         shares = 2 * (len(problem.budgets) + 2)
         epsilon = settings.epsilon / shares
         self._oracle = _Metered(
-            choose(settings.oracle, settings.method, problem, self._space, epsilon, self._watch), span
+            choose(settings.oracle, settings.method, problem, self._space, epsilon, self._status), time
         )
         # A fixed epsilon would swallow a ratio that falls with the input. With r / n, the loss vanishes beside r.
         r = self._oracle.ratio
@@ -56,7 +56,7 @@ class Paper:
     def ratio(self, goal: Goal) -> float | None:
         """The worst-case ratio for the goal, or None outside the paper's model."""
         applies = not goal.required.any() and np.all(self._run.problem.options.profit >= 0)
-        return (self._method(goal).ratio or None) if applies and not is_tied(self._run.problem) else None
+        return (self._method(goal).ratio or None) if applies and not is_linked(self._run.problem) else None
 
     def nominal_ratio(self, goal: Goal) -> float:
         """What the ratio would be if no weight were negative and no item required."""
@@ -69,7 +69,7 @@ class Paper:
             # Not in the paper: a bounty makes the oracle prefer required items, and those with one column most.
             only_way = np.bincount(goal.item)[goal.item] == 1
             profits += goal.required[goal.item] * (1 + 15 * only_way) * 4 * (np.abs(profits).sum() + 1)
-        self._watch.lapsed = False
+        self._status.unproven = False
         if self._run.problem.kind == "cover":
             from replan.oracles.coverage import Covering
 
@@ -81,7 +81,7 @@ class Paper:
             choice = answer.selection and Choice(*answer.selection)
         if choice is None or goal.score(choice) is None:
             return None, None
-        return choice, (answer.ratio or None) if self.ratio(goal) and not self._watch.lapsed else None
+        return choice, (answer.ratio or None) if self.ratio(goal) and not self._status.unproven else None
 
     def establish(self, solver: Solver) -> float | None:
         """The guarantee of the solver's plan. The method runs only if the bound does not prove it already."""
@@ -90,7 +90,7 @@ class Paper:
             return None
         if solver.gain >= ratio * solver.bound:
             return ratio
-        return self.contribute(solver) if not self.span.over else self._falls_short(ratio, None)
+        return self.contribute(solver) if not self.time.over else self._falls_short(ratio, None)
 
     def contribute(self, solver: Solver) -> float | None:
         """Offer the method's plan to the solver, and return the ratio that its best plan then has."""
@@ -110,4 +110,4 @@ class Paper:
         weights = goal.weight[:, : covering.options] if covering else goal.weight
         budgets = [Budget(weight, int(limit)) for weight, limit in zip(weights, goal.limit)]
         oracle = covering or self._oracle
-        return Method(oracle, budgets, self._epsilon, stop=lambda: self.span.over, objective=covering)
+        return Method(oracle, budgets, self._epsilon, stop=lambda: self.time.over, objective=covering)

@@ -9,7 +9,7 @@ import numpy as np
 from replan.kinds.space import Row
 from replan.model.arrays import Bools, Ints
 from replan.runtime import highs
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 DIGIT = 2**15
 """HiGHS takes values within 1e-6 of a whole number as whole. Times a coefficient below this, that is far from 1."""
@@ -63,7 +63,7 @@ class Program:
         ones = np.ones(len(inflow), np.int64)
         self.rows.append(Row(np.append(variables, np.array(inflow, np.int64)), np.append(weights, ones), limit))
 
-    def solve(self, span: Span, beat: int | None) -> Solution:
+    def solve(self, time: TimeBudget, beat: int | None) -> Solution:
         """Look for a solution that gains more than `beat`. The bound speaks of such solutions only."""
         top = float(np.abs(self.gain).max(initial=0))
         scale = max(top / 2**20, 1.0)
@@ -73,14 +73,16 @@ class Program:
             options |= {name: True for name in OPTIONS if name.endswith(("rins", "rens", "cost"))}
         if beat is not None:
             options["objective_bound"] = -(beat + 0.5 - margin) / scale
-        if span.timed:
-            options["time_limit"] = 0.9 * span.left
+        if time.timed:
+            options["time_limit"] = 0.9 * time.left
         request = self._request(scale, options)
         each = 4e-4 + min(1e-5 * int((~self.forced).sum()), 0.01) + 1e-7 * len(request["index"])
         setup = 0.003 + 2e-5 * len(request["index"])
-        request["polls"] = math.inf if span.timed else (span.left - setup) / each
-        answer = highs.ask(request, lambda: span.crew.halted or (span.timed and span.spent > 1.2 * span.length + 0.02))
-        span.spend(span.left if answer is None else setup + each * answer["polls"])
+        request["polls"] = math.inf if time.timed else (time.left - setup) / each
+        answer = highs.ask(
+            request, lambda: time.threads.stopped or (time.timed and time.spent > 1.2 * time.length + 0.02)
+        )
+        time.spend(time.left if answer is None else setup + each * answer["polls"])
         if answer is None or answer["status"] not in (
             "kOptimal",
             "kInfeasible",

@@ -9,26 +9,26 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.space import Finding, Model, Row, Space
 from replan.model.arrays import Bools, Ints
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 
-def solve_whole(model: Model, goal: Goal, beat: int | None, span: Span) -> Finding:
+def solve_whole(model: Model, goal: Goal, beat: int | None, time: TimeBudget) -> Finding:
     """A plan that gains more than `beat`, or a proof that none does."""
-    return _solve(model, _program(model, goal, goal.gain[model.column], goal.limit), goal, beat, span)
+    return _solve(model, _program(model, goal, goal.gain[model.column], goal.limit), goal, beat, time)
 
 
-def solve_required(space: Space, goal: Goal, span: Span) -> Finding:
+def solve_required(space: Space, goal: Goal, time: TimeBudget) -> Finding:
     """Place the required items alone, leaving each row all the room that other items could make in it."""
     needed = goal.required[goal.item]
-    model = space.model(int(2000 + 20_000 * span.left), np.flatnonzero(needed)) if needed.any() else None
+    model = space.model(int(2000 + 20_000 * time.left), np.flatnonzero(needed)) if needed.any() else None
     if model is None:
         return Finding()
     limit = goal.limit + np.array([goal.most(np.where(needed, 0, -row)) for row in goal.weight], np.int64)
-    found = _solve(model, _program(model, goal, np.zeros_like(model.column), limit), goal, None, span)
+    found = _solve(model, _program(model, goal, np.zeros_like(model.column), limit), goal, None, time)
     return Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf)
 
 
-def recombine(space: Space, goal: Goal, pool: list[Choice], beat: int | None, span: Span) -> Finding:
+def recombine(space: Space, goal: Goal, pool: list[Choice], beat: int | None, time: TimeBudget) -> Finding:
     """The best plan made of the placements of these choices, as far as they fit into a small model."""
     seen: dict[tuple[int, int], int] = {}
     members = 0
@@ -45,7 +45,7 @@ def recombine(space: Space, goal: Goal, pool: list[Choice], beat: int | None, sp
     item = goal.item[model.column]
     program.forced[: len(seen)] = np.array(list(seen.values())) == members
     program.forced &= np.bincount(item)[item] == 1
-    return Finding(_solve(model, program, goal, beat, span).choice)
+    return Finding(_solve(model, program, goal, beat, time).choice)
 
 
 def _program(model: Model, goal: Goal, gain: Ints, limit: Ints) -> Program:
@@ -65,11 +65,11 @@ def _program(model: Model, goal: Goal, gain: Ints, limit: Ints) -> Program:
     return program
 
 
-def _solve(model: Model, program: Program, goal: Goal, beat: int | None, span: Span) -> Finding:
+def _solve(model: Model, program: Program, goal: Goal, beat: int | None, time: TimeBudget) -> Finding:
     """Solve, add what the kind objects to, and solve again."""
     best, bound = None, math.inf
-    while not span.over:
-        solution = program.solve(span, beat)
+    while not time.over:
+        solution = program.solve(time, beat)
         bound = min(bound, solution.bound if beat is None else max(solution.bound, beat))
         if solution.chosen is None or (beat is not None and bound < beat + 1 + goal.tolerance(beat)):
             break

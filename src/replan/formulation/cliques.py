@@ -9,7 +9,7 @@ import numpy as np
 from replan.formulation.graph import Lists, inverted
 from replan.model.arrays import Array, Bools, Ints
 from replan.runtime.jit import integer, kernel
-from replan.runtime.time_budget import Crew
+from replan.runtime.time_budget import Threads
 
 BLOCK = 8192
 """Items are taken by weight within blocks of this many, which fit in the cache."""
@@ -21,7 +21,7 @@ class Cliques(NamedTuple):
     """Ranges of the cliques. Of three, the first has only the lower half's items and the second the upper's."""
 
 
-def cliques_of(graph: Lists, weight: Array, crew: Crew | None = None) -> Cliques:
+def cliques_of(graph: Lists, weight: Array, threads: Threads | None = None) -> Cliques:
     """The heavier a neighbour, the sooner it joins a clique. They are maximal, but for those at the halves' seam."""
     items, edges, half = len(graph.first) - 1, len(graph.entries), (len(graph.first) - 1) // 2
     if not edges:
@@ -33,12 +33,12 @@ def cliques_of(graph: Lists, weight: Array, crew: Crew | None = None) -> Cliques
     def grow(low: int, high: int) -> Lists:
         left = int(np.count_nonzero(~covered[graph.first[low] : graph.first[high]]))
         found = Lists(np.zeros(left // 2 + 2, np.int64), np.empty(4 * left + 64, np.uint32))
-        scratch = np.full(items, -1), np.zeros(items, np.int64)
-        count = _grow(ordered, order[(low <= order) & (order < high)], low, high, left, covered, *scratch, found)
+        work = np.full(items, -1), np.zeros(items, np.int64)
+        count = _grow(ordered, order[(low <= order) & (order < high)], low, high, left, covered, *work, found)
         return Lists(found.first[: count + 1], found.entries[: found.first[count]])
 
     halved = items > 2 * BLOCK and 50 * np.count_nonzero(graph.entries[: graph.first[half]] >= half) < edges
-    parts = (crew or Crew()).run([partial(grow, 0, half), partial(grow, half, items)]) if halved else []
+    parts = (threads or Threads()).run([partial(grow, 0, half), partial(grow, half, items)]) if halved else []
     parts.append(grow(0, items))
     first = np.append(0, np.cumsum(np.concatenate([np.diff(part.first) for part in parts])))
     bounds = np.cumsum([0, *(len(part.first) - 1 for part in parts)]).tolist()

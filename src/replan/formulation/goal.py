@@ -66,23 +66,23 @@ class Goal:
         return -self.most(-self.gain)
 
     @cached_property
-    def homeless(self) -> Ints:
+    def unplaceable(self) -> Ints:
         """The required items that have no column."""
         return np.flatnonzero(self.required & (np.bincount(self.item, minlength=self.items) == 0))
 
-    def priced(self, tolls: Floats) -> Floats:
+    def priced(self, row_prices: Floats) -> Floats:
         """Each column's gain, less its weights at these prices."""
         value = self.gain.astype(np.float64)
-        for toll, weight in zip(tolls, self.weight):
-            value -= toll * weight
+        for row_price, weight in zip(row_prices, self.weight):
+            value -= row_price * weight
         return value
 
-    def sizes(self, tolls: Floats) -> Floats:
+    def sizes(self, row_prices: Floats) -> Floats:
         """A positive scale for each item's price: about what the item is worth, pulled towards the mean."""
         earns = np.maximum(self.gain, 0).astype(np.float64)
-        for toll, weight in zip(tolls, self.weight):
-            earns += toll * np.maximum(-weight, 0)
-        costs = earns - self.priced(tolls)
+        for row_price, weight in zip(row_prices, self.weight):
+            earns += row_price * np.maximum(-weight, 0)
+        costs = earns - self.priced(row_prices)
         size = group_max(self.item, np.maximum(earns, costs * self.required[self.item]), self.items, 0)
         mean = (size[size > 0].mean() if size.any() else costs.max(initial=0)) or 1.0
         return np.asarray(np.sqrt(mean * np.maximum(size, 0.01 * mean)))
@@ -92,6 +92,6 @@ class Goal:
         squares = np.bincount(self.item, amounts.astype(np.float64) ** 2, self.items)
         return np.asarray(np.sqrt(squares / np.maximum(np.bincount(self.item, minlength=self.items), 1)))
 
-    def toll_steps(self, sizes: Floats) -> Floats:
+    def row_price_steps(self, sizes: Floats) -> Floats:
         """For each row, about how far its price must move to shift its total weight by 1."""
         return np.array([1 / (float((self.typical(row) ** 2 / sizes).sum()) or 1.0) for row in self.weight])

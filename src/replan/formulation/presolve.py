@@ -9,7 +9,7 @@ from replan.model.problem import GONE, Problem, Timing, Uses
 from replan.model.subsets import with_options
 
 
-def is_tied(problem: Problem) -> bool:
+def is_linked(problem: Problem) -> bool:
     """Whether rules tie items together beyond the kind's own. No worst-case ratio covers those."""
     return bool(problem.uses or problem.apart or (len(problem.conflicts) and problem.kind != "select"))
 
@@ -17,7 +17,7 @@ def is_tied(problem: Problem) -> bool:
 def working(problem: Problem) -> tuple[Problem, Ints]:
     """The problem to solve, and for each of its options the stated one that it comes from."""
     origin = np.arange(len(problem.options.item))
-    if not is_tied(problem):
+    if not is_linked(problem):
         return problem, origin
     a, b = problem.conflicts.T
     resource = np.where(np.isin(problem.options.item, a[a == b]), GONE, problem.options.resource)

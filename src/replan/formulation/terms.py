@@ -38,9 +38,12 @@ class Terms:
         self.change = np.append(self.change_unit.count(cost) - dropping[item], nothing)
         self.most_change = self.all_dropped + int(group_max(columns.item, self.change, items, 0).sum())
 
-    def budget_earnings(self, tolls: Floats) -> list[float]:
+    def budget_earnings(self, row_prices: Floats) -> list[float]:
         """The tolls of a goal for the most profit, in the input's own numbers."""
-        return [toll * float(self.profit_unit.size / unit.size) for toll, unit in zip(tolls, self._budget_units)]
+        return [
+            row_price * float(self.profit_unit.size / unit.size)
+            for row_price, unit in zip(row_prices, self._budget_units)
+        ]
 
     def profit_of(self, choice: Choice) -> int:
         return int(self.profit[choice.column].sum())

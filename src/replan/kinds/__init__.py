@@ -11,7 +11,7 @@ from replan.model.problem import Problem
 class Kind(Protocol):
     def build(self, problem: Problem, old: OldPlaces) -> Space: ...
 
-    def rehearsal(self) -> Problem | list[Problem]:
+    def warm_up_problems(self) -> Problem | list[Problem]:
         """Tiny problems that between them call every kernel, to have them compiled before the clock starts."""
 
 

@@ -13,7 +13,7 @@ from replan.formulation.goal import Goal, Score
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, Ints
 from replan.model.plan import Picks
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 
 class Row(NamedTuple):
@@ -40,15 +40,15 @@ class Model(Protocol):
 
 
 @dataclass(frozen=True)
-class Brief:
+class SearchTask:
     """What one search starts from."""
 
     goal: Goal
     prices: Prices
     start: Choice
-    record: Score | None
+    incumbent: Score | None
     rng: np.random.Generator
-    span: Span
+    time: TimeBudget
 
 
 def usual_effort(seconds: float) -> float:
@@ -68,7 +68,7 @@ class Space(Protocol):
     columns: Columns
     effort: float
     """The nominal seconds of a run without a time limit."""
-    pace: float
+    min_search: float
     """The nominal seconds of the shortest search that is worth making."""
     splits: bool
     """One search keeps all threads busy, so the engine runs no others beside it."""
@@ -83,18 +83,18 @@ class Space(Protocol):
     suits_highs: bool = False
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
-    def shortcut(self, goal: Goal, span: Span) -> Finding:
+    def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""
         return Finding()
 
-    def rehearse(self, goal: Goal, prices: Prices, span: Span) -> None:
+    def call_kernels(self, goal: Goal, prices: Prices, time: TimeBudget) -> None:
         """Call the kernels that a very short run on a tiny problem does not reach."""
 
     def losses(self, goal: Goal, prices: Prices) -> Floats | None:
         """For each column, how far every plan that holds it must fall below these prices' bound, if that is known."""
         return None
 
-    def untangled(self, choice: Choice, value: Floats) -> Choice:
+    def without_clashes(self, choice: Choice, value: Floats) -> Choice:
         """Without the placements that `uses`, `apart` or a conflict rules out beside one of more value."""
         return choice
 
@@ -106,16 +106,16 @@ class Space(Protocol):
     def credit_stays(self, choice: Choice) -> Choice:
         """The same plan, with every item that happens to be at its old place on the column that says so."""
 
-    def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
+    def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         """A first bound, quickly. A bound of `enough` or less needs no lowering."""
 
-    def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
+    def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         """A bound for this goal, from prices that may have been found for another with as many rows."""
 
-    def polish(self, brief: Brief) -> Choice:
+    def polish(self, task: SearchTask) -> Choice:
         """The start, mended and improved by simple steps."""
 
-    def search(self, brief: Brief) -> Iterator[Choice]:
+    def search(self, task: SearchTask) -> Iterator[Choice]:
         """Plans and near-plans found within the span; on the whole, the later the better."""
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:

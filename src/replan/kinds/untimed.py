@@ -65,9 +65,9 @@ class UntimedSpace(Space):
 
     def adopt(self, picks: Picks) -> Choice:
         choice = self._stays(picks.option, Choice(self.columns.free_of[picks.option], picks.resource))
-        return self.standing(choice.only(choice.column >= 0))
+        return self.feasible_part(choice.only(choice.column >= 0))
 
-    def standing(self, choice: Choice) -> Choice:
+    def feasible_part(self, choice: Choice) -> Choice:
         """As much of the choice as keeps the kind's rules, required items first."""
         raise NotImplementedError
 

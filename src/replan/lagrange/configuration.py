@@ -15,7 +15,7 @@ import numpy as np
 
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
 from replan.runtime import highs
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 ROUNDING = 1 - 1 / math.e
 Pack = Callable[[int, Floats, int], tuple[Ints, float]]
@@ -27,8 +27,8 @@ LEVELS = 6
 class ConfigurationLP:
     """One problem. Its pairs of an item and a bin are grouped by bin, and those of bin b begin at `first[b]`."""
 
-    def __init__(self, item: Ints, first: Ints, profits: Floats, pack: Pack, span: Span) -> None:
-        self._item, self._first, self._profits, self._solver, self._span = item, first, profits, pack, span
+    def __init__(self, item: Ints, first: Ints, profits: Floats, pack: Pack, time: TimeBudget) -> None:
+        self._item, self._first, self._profits, self._solver, self._time = item, first, profits, pack, time
         self._items, self._bins = int(item.max(initial=0)) + 1, len(first) - 1
         self._pool: dict[bytes, tuple[int, Ints]] = {}
         self._level, self._centre = 0, np.zeros(self._items)
@@ -43,11 +43,11 @@ class ConfigurationLP:
         """
         best = self._take_turns()
         self._price(np.bincount(self._item[best], self._profits[best], self._items).astype(np.float64))
-        while not self._span.over and self._level < LEVELS and self._profits[best].sum() < self.bound * (1 - 1e-9):
+        while not self._time.over and self._level < LEVELS and self._profits[best].sum() < self.bound * (1 - 1e-9):
             if (relaxed := self.relax()) is None:
                 break
-            mix, prices, rents = relaxed
-            grew = self._grow(prices, rents)
+            mix, prices, capacity_prices = relaxed
+            grew = self._grow(prices, capacity_prices)
             rounds = rounds - 1 if grew else 0
             if rounds <= 0:
                 best = max(self.round(mix), best, key=lambda pairs: self._profits[pairs].sum())
@@ -86,13 +86,13 @@ class ConfigurationLP:
             self.bound, self._centre = bound, prices
         return [pairs for pairs, _ in packed]
 
-    def _grow(self, prices: Floats, rents: Floats) -> bool:
+    def _grow(self, prices: Floats, capacity_prices: Floats) -> bool:
         """Add configurations that raise the LP. Its prices swing, so look first between them and the best so far."""
         values = self._profits - prices[self._item]
         for trial in (0.3 * prices + 0.7 * self._centre, prices):
             known = set(self._pool)
-            for rent, pairs in zip(rents, self._price(trial)):
-                if values[pairs].sum() > rent + 1e-9 * self.value and pairs.tobytes() not in known:
+            for cost, pairs in zip(capacity_prices, self._price(trial)):
+                if values[pairs].sum() > cost + 1e-9 * self.value and pairs.tobytes() not in known:
                     return True
         return False
 
@@ -105,10 +105,10 @@ class ConfigurationLP:
         index, scale = np.concatenate(rows).astype(np.int32), worth.max() / 1000
         start = np.cumsum([0, *map(len, rows[:-1])]).astype(np.int32)
         request = {"packing": self._items + self._bins, "cost": -worth / scale, "start": start, "index": index}
-        answer = highs.ask(request, lambda: self._span.over)
+        answer = highs.ask(request, lambda: self._time.over)
         if answer is None or answer["status"] != "kOptimal":
             return None
-        self._span.spend(2e-3 + (1e-5 + 5e-9 * len(index)) * answer["steps"])
+        self._time.spend(2e-3 + (1e-5 + 5e-9 * len(index)) * answer["steps"])
         mix, duals = np.maximum(answer["values"], 0), np.maximum(-answer["duals"], 0) * scale
         self.value = float(mix @ worth)
         return mix, duals[: self._items], duals[self._items :]
@@ -135,7 +135,7 @@ class ConfigurationLP:
             pairs = offers[int(np.argmax([gain[offer - own.start].sum() for offer in offers]))]
             sure[item[pairs]] = np.maximum(sure[item[pairs]], profits[pairs])
             chosen.append(pairs)
-        self._span.spend(6e-5 * self._bins + 3e-8 * len(item) * worth.shape[1])
+        self._time.spend(6e-5 * self._bins + 3e-8 * len(item) * worth.shape[1])
         pairs = np.concatenate(chosen)
         return pairs[best_of_each(item[pairs], profits[pairs])]
 

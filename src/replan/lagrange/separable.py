@@ -27,7 +27,7 @@ class SeparableAssignment:
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> list[int] | None:
         # Imported late, since the rest of this package needs no HiGHS.
         from replan.lagrange.configuration import ConfigurationLP
-        from replan.runtime.time_budget import Crew, Span
+        from replan.runtime.time_budget import Threads, TimeBudget
 
         items, bins = self._items, self._bins
         matrix = amounts("profits", profits, items * bins, signed=True).reshape(items, bins)
@@ -49,7 +49,7 @@ class SeparableAssignment:
             return chosen, float(values[chosen].sum()) / self._ratio
 
         item, first = np.tile(np.arange(items), bins), items * np.arange(bins + 1)
-        program = ConfigurationLP(item, first, matrix.T.ravel(), fill, Span(Crew(), math.inf))
+        program = ConfigurationLP(item, first, matrix.T.ravel(), fill, TimeBudget(Threads(), math.inf))
         pairs, proven = program.solve(self.ratio, rounds=8)
         if not proven:
             raise RuntimeError("HiGHS could not solve the configuration LP")

@@ -9,8 +9,8 @@ import numpy as np
 
 from replan.model.arrays import Ints
 from replan.model.changes import Step, compare, describe
+from replan.model.checks.linking import double_uses, together
 from replan.model.checks.schedule import on, span, time_faults
-from replan.model.checks.ties import double_uses, together
 from replan.model.checks.untimed import clashes, overloads, tree_faults
 from replan.model.clock import plain
 from replan.model.matching import match_options

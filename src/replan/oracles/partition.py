@@ -15,7 +15,7 @@ from replan.kinds.select.space import SelectSpace
 from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, best_of_each, group_max
-from replan.oracles.watch import Watch
+from replan.oracles.status import OracleStatus
 
 
 class Partition:
@@ -23,9 +23,9 @@ class Partition:
 
     enumerable = True
 
-    def __init__(self, space: Space, greedy: Oracle, watch: Watch) -> None:
+    def __init__(self, space: Space, greedy: Oracle, status: OracleStatus) -> None:
         assert isinstance(space, SelectSpace)
-        self._space, self._watch, first = space, watch, space.graph.first.tolist()
+        self._space, self._status, first = space, status, space.graph.first.tolist()
         around = [space.graph.entries[a:b].tolist() for a, b in zip(first, first[1:])]  # noqa: RUF007
         pieces = split(around, max(math.ceil(math.log2(max(len(around), 1))), 1))
         sets = [(k, members) for k, (_, items) in enumerate(pieces) for members in maximal_sets(items, around)]
@@ -47,7 +47,7 @@ class Partition:
         part = np.argmax(np.bincount(self._part, value[best], 1))
         favoured = np.zeros(len(worth), bool)
         favoured[self._member[np.isin(self._set, best[self._part == part])]] = True
-        self._watch.span.spend(5e-8 * len(self._member))
+        self._status.time.spend(5e-8 * len(self._member))
         # The best part's items go first, and then whatever else still fits.
         worthy = np.flatnonzero((profits > 0) & (worth[item] > 0))
         order = np.append(np.array(given, np.int64), worthy[np.lexsort((-profits[worthy], ~favoured[item[worthy]]))])

@@ -9,7 +9,7 @@ from replan.exact.program import Program
 from replan.kinds.space import Model, Row, Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats, Ints, grouped
-from replan.oracles.watch import Watch
+from replan.oracles.status import OracleStatus
 
 MOST_VARIABLES = 50_000
 TOP = 2.0**40
@@ -33,8 +33,8 @@ class _Unproven(Exception):
 class Proven:
     enumerable = True
 
-    def __init__(self, space: Space, fallback: Oracle, epsilon: float, watch: Watch) -> None:
-        self._space, self._fallback, self._epsilon, self._watch = space, fallback, epsilon, watch
+    def __init__(self, space: Space, fallback: Oracle, epsilon: float, status: OracleStatus) -> None:
+        self._space, self._fallback, self._epsilon, self._status = space, fallback, epsilon, status
         self.ratio = 1 - epsilon
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
@@ -43,12 +43,12 @@ class Proven:
         useful = (profits > 0) | (np.isfinite(profits) & (columns.option >= 0) & (len(columns.rewards) > 0))
         useful[list(given)] = True
         try:
-            model = None if self._watch.span.over else self._space.model(MOST_VARIABLES, np.flatnonzero(useful))
+            model = None if self._status.time.over else self._space.model(MOST_VARIABLES, np.flatnonzero(useful))
             if model is None:
                 raise _Unproven
             return self._solve(model, profits, given)
         except _Unproven:
-            self._watch.lapsed = True
+            self._status.unproven = True
             return None if given else self._fallback(profits)
 
     def _solve(self, model: Model, profits: Floats, given: tuple[int, ...]) -> Selection | None:
@@ -62,15 +62,15 @@ class Proven:
         program = _WithinGap(gain, np.zeros(len(gain), bool), gap=self._epsilon / 2)
         program.include([*model.rows, *_one_each(self._space.columns.item[column])])
         program.include([Row(ways := np.flatnonzero(column == c), np.full(len(ways), -1), -1) for c in given])
-        while not self._watch.span.over:
-            solution = program.solve(self._watch.span, None)
+        while not self._status.time.over:
+            solution = program.solve(self._status.time, None)
             if solution.bound == -np.inf:
                 return None
             if solution.chosen is None:
                 break
             outcome = model.realise(solution.chosen)
             if not isinstance(outcome, list):
-                self._watch.lapsed |= gain[solution.chosen].sum() < (1 - self._epsilon / 2) * solution.bound - NOISE
+                self._status.unproven |= gain[solution.chosen].sum() < (1 - self._epsilon / 2) * solution.bound - NOISE
                 return Selection(*outcome)
             if not outcome:
                 break

@@ -1,25 +1,27 @@
 """Which oracle a run gets."""
 
 from replan.formulation.columns import Choice
-from replan.formulation.presolve import is_tied
+from replan.formulation.presolve import is_linked
 from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
 from replan.model.problem import Problem
 from replan.oracles.proven import Backed, Proven
-from replan.oracles.watch import Watch
+from replan.oracles.status import OracleStatus
 
 MOST_PAIRS = 500_000
 """By default, assignments with more pairs of a column and a resource get the fast oracle."""
 
 
-def choose(name: str | None, method: str, problem: Problem, space: Space, epsilon: float, watch: Watch) -> Oracle:
+def choose(
+    name: str | None, method: str, problem: Problem, space: Space, epsilon: float, status: OracleStatus
+) -> Oracle:
     """The named oracle, which the settings have checked against the kind, or else the default for the method."""
-    oracle = _named(name, method, problem, space, epsilon, watch)
-    return Untangled(oracle, space) if is_tied(problem) else oracle
+    oracle = _named(name, method, problem, space, epsilon, status)
+    return WithoutClashes(oracle, space) if is_linked(problem) else oracle
 
 
-class Untangled:
+class WithoutClashes:
     """An oracle that knows nothing of ties, with what breaks them left out. Its ratio then proves nothing."""
 
     enumerable = False
@@ -29,20 +31,22 @@ class Untangled:
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
         found = self._oracle(profits)
-        return found and Selection(*self._space.untangled(Choice(*found), profits[found.elements]))
+        return found and Selection(*self._space.without_clashes(Choice(*found), profits[found.elements]))
 
 
-def _named(name: str | None, method: str, problem: Problem, space: Space, epsilon: float, watch: Watch) -> Oracle:
+def _named(
+    name: str | None, method: str, problem: Problem, space: Space, epsilon: float, status: OracleStatus
+) -> Oracle:
     own = space.oracle(epsilon)
     if name == "highs":
-        return Proven(space, own, epsilon, watch)
+        return Proven(space, own, epsilon, status)
     if name == "halldorsson":
         from replan.oracles.partition import Partition
 
-        return Partition(space, own, watch)
+        return Partition(space, own, status)
     if name == "configuration" or (name is None and method == "lagrange" and problem.kind == "assign"):
         from replan.oracles.packing import Configurations, pairs_of
 
         if name or pairs_of(space) <= MOST_PAIRS:
-            return Backed(Configurations(space, own, epsilon, watch), Proven(space, own, epsilon, watch))
-    return Backed(own, Proven(space, own, epsilon, watch)) if problem.family == "bandwidth" else own
+            return Backed(Configurations(space, own, epsilon, status), Proven(space, own, epsilon, status))
+    return Backed(own, Proven(space, own, epsilon, status)) if problem.family == "bandwidth" else own

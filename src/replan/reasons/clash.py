@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.engine.run import Run, Setting
+from replan.engine.run import Formulation, Run
 from replan.engine.solver import Solver
 from replan.formulation.columns import OldPlaces
 from replan.model.arrays import Floats, Ints, group_max
@@ -17,7 +17,7 @@ from replan.model.problem import Problem
 from replan.model.subsets import with_options
 from replan.reasons.places import Places
 from replan.reasons.wording import listed
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 CHANGE, SPANNING = "max_change", "spanning"
 READABLE = 60
@@ -68,15 +68,15 @@ def _homeless(problem: Problem, old: OldPlaces, item: int) -> str:
     return f"{name} is required, but fits nowhere: {listed(places.why_nowhere(item))}."
 
 
-def find_clash(run: Run, old: OldPlaces, span: Span, max_change: float | None = None) -> Clash:
-    """For a problem that is proven to have no plan. `span` is the most that the search may take."""
+def find_clash(run: Run, old: OldPlaces, time: TimeBudget, max_change: float | None = None) -> Clash:
+    """For a problem that is proven to have no plan. `time` is the most that the search may take."""
     problem = run.problem
     needed = np.flatnonzero(problem.items.required | (problem.items.pinned & old.planned))
     limits = [CHANGE] * (max_change is not None) + [budget.name for budget in problem.budgets]
     clash = Clash(needed, limits + [SPANNING] * bool(problem.network and problem.network.spanning))
 
     def shrunk(clash: Clash, trial: Clash) -> Clash:
-        return trial if not span.over and _impossible(run, old, trial, span.part(0.15), max_change) else clash
+        return trial if not time.over and _impossible(run, old, trial, time.part(0.15), max_change) else clash
 
     for limit in clash.limits:
         clash = shrunk(clash, replace(clash, limits=[other for other in clash.limits if other != limit]))
@@ -86,10 +86,10 @@ def find_clash(run: Run, old: OldPlaces, span: Span, max_change: float | None = 
     clash = replace(clash, items=clash.items[np.argsort(_bulk(problem, clash.limits)[clash.items], kind="stable")])
     size = len(clash.items)
     # If many chunks are needed, the clash is a plain overload, and no one would read its members.
-    while size > 1 and len(clash.items) <= max(READABLE, 5 * size) and not span.over:
+    while size > 1 and len(clash.items) <= max(READABLE, 5 * size) and not time.over:
         size = math.ceil(min(size, len(clash.items)) / 2)
         for chunk in np.split(clash.items, np.arange(size, len(clash.items), size)):
-            if not span.over:
+            if not time.over:
                 clash = shrunk(clash, replace(clash, items=clash.items[~np.isin(clash.items, chunk)]))
     return replace(clash, items=np.sort(clash.items))
 
@@ -105,7 +105,7 @@ def _bulk(problem: Problem, limits: list[str]) -> Floats:
     return -group_max(problem.options.item, -bulk, len(problem.items.names), -np.inf)
 
 
-def _impossible(run: Run, old: OldPlaces, clash: Clash, span: Span, max_change: float | None) -> bool:
+def _impossible(run: Run, old: OldPlaces, clash: Clash, time: TimeBudget, max_change: float | None) -> bool:
     """Whether it is proven that no plan meets these demands, with all others lifted."""
     problem, limited = run.problem, max_change is not None and CHANGE in clash.limits
     kept = np.zeros(len(old.planned), bool)
@@ -123,10 +123,10 @@ def _impossible(run: Run, old: OldPlaces, clash: Clash, span: Span, max_change: 
         coverage=problem.coverage and replace(problem.coverage, profit=np.zeros_like(problem.coverage.profit)),
         network=problem.network and replace(problem.network, spanning=SPANNING in clash.limits),
     )
-    setting = Setting.of(with_options(lifted, np.flatnonzero(useful)), old)
-    span.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
-    terms = setting.terms
+    formulation = Formulation.of(with_options(lifted, np.flatnonzero(useful)), old)
+    time.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
+    terms = formulation.terms
     goal = terms.most_profit(terms.change_unit.within(max_change) if max_change is not None and limited else None)
-    solver = Solver(setting.space, goal, run.settings.seed)
-    solver.improve(span.part(most=10 * setting.space.pace))
+    solver = Solver(formulation.space, goal, run.settings.seed)
+    solver.improve(time.part(most=10 * formulation.space.min_search))
     return solver.infeasible

@@ -21,7 +21,7 @@ from replan.reasons.clash import find_clash
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.places import Place
 from replan.reasons.wording import listed, phrase
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 from replan.tables.problems.plans import plan_of
 
 SHOWN = 5
@@ -36,13 +36,13 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
     state = Occupancy(problem, np.isin(np.arange(len(problem.items.names)), np.append(plan.item, item)))
     for row in zip(plan.item.tolist(), scene.option.tolist(), plan.resource.tolist(), plan.start.tolist()):
         state.add(Place(*row))
-    setting = run.setting(OldPlaces.of(problem, plan, pinned_only=True))
-    span = run.span(setting.space.effort)
-    pricing = run.solver(setting, setting.terms.most_profit(), shown=False)
+    formulation = run.formulation(OldPlaces.of(problem, plan, pinned_only=True))
+    time = run.time_budget(formulation.space.effort)
+    pricing = run.solver(formulation, formulation.terms.most_profit(), shown=False)
     for share in (0.05, 0.25) if problem.budgets else ():
-        pricing.price(span.part(share))
+        pricing.price(time.part(share))
     name = problem.items.names[item]
-    answer = ExplanationData(item=name, budgets=verdict.budgets, prices=budget_prices(run, setting, pricing))
+    answer = ExplanationData(item=name, budgets=verdict.budgets, prices=budget_prices(run, formulation, pricing))
     if item in state.placed:
         return replace(answer, reason="planned", summary=f"{name} is in the plan{_where(problem, state.placed[item])}.")
     trials = [(place, list(state.obstacles(place))) for place in state.candidates(item)]
@@ -50,7 +50,7 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
         causes = state.places.why_nowhere(item)
         return replace(answer, reason="nowhere", summary=f"{name} fits nowhere: {listed(causes)}.", possible=False)
     in_the_way = {other for _, obstacles in trials for obstacle in obstacles for other in obstacle.items}
-    return _forced_in(run, scene, verdict, item, in_the_way, _from_places(answer, state, trials), span)
+    return _forced_in(run, scene, verdict, item, in_the_way, _from_places(answer, state, trials), time)
 
 
 def _where(problem: Problem, place: Place) -> str:
@@ -124,7 +124,13 @@ def _from_places(
 
 
 def _forced_in(
-    run: Run, scene: Scene, before: VerdictData, item: int, in_the_way: set[int], answer: ExplanationData, span: Span
+    run: Run,
+    scene: Scene,
+    before: VerdictData,
+    item: int,
+    in_the_way: set[int],
+    answer: ExplanationData,
+    time: TimeBudget,
 ) -> ExplanationData:
     """Require the item, and find the most profit at the fewest changes. No other item comes in unless it can help."""
     problem, plan, name = scene.problem, scene.plan, answer.item
@@ -144,14 +150,14 @@ def _forced_in(
     )
     for allowed in [near] * bool(useful.sum() > max(LARGE, 1.5 * near.sum())) + [useful]:
         inner = run.on(with_options(counted, np.flatnonzero(allowed)))
-        setting = inner.setting(OldPlaces.of(problem, plan))
-        mending, solver = least_then_most(inner, setting, what_remains(inner, setting, plan), span.part(0.5))
+        formulation = inner.formulation(OldPlaces.of(problem, plan))
+        fewest, solver = least_then_most(inner, formulation, what_remains(inner, formulation, plan), time.part(0.5))
         if solver is not None:
             break
-    if mending.infeasible:
-        clash = find_clash(inner, setting.old, span)
+    if fewest.infeasible:
+        clash = find_clash(inner, formulation.old, time)
         clash = replace(clash, items=clash.items[clash.items != item])
-        found, members = clash.to_dict(problem), listed(clash.members(problem, setting.old), 12)
+        found, members = clash.to_dict(problem), listed(clash.members(problem, formulation.old), 12)
         summary = f"No plan can hold {name} together with {members}."
         reason: Reason = "blocked" if len(clash.items) else "budget"
         return replace(
@@ -159,7 +165,7 @@ def _forced_in(
         )
     if solver is None or solver.best is None:
         return answer
-    made, _ = checked(inner, setting, solver.best, plan)
+    made, _ = checked(inner, formulation, solver.best, plan)
     after = checker.check(problem, made.plan, plan, np.flatnonzero(allowed)[made.option])
     gain = total([after.profit, -before.profit])
     if answer.reason == "passed over" and gain <= 0:

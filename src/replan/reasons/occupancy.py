@@ -13,7 +13,7 @@ from replan.model.problem import Problem
 from replan.reasons.forest import Forest
 from replan.reasons.places import Place, Places
 
-Span = tuple[float, float, int, float]
+Interval = tuple[float, float, int, float]
 """Start, end, item and demand."""
 
 
@@ -42,7 +42,7 @@ class Occupancy:
         self._tenants: dict[int, dict[int, None]] = defaultdict(dict)
         self._load = np.zeros(problem.sizing.capacity.shape) if problem.sizing else np.zeros(0)
         self._labelled: dict[tuple[int, int], int] = {}
-        self._spans: dict[int, list[Span]] = defaultdict(list)
+        self._spans: dict[int, list[Interval]] = defaultdict(list)
         """For each resource, and under -1 - k for the users of thing k, in order of start."""
         self._longest: dict[int, float] = defaultdict(float)
         self._slack = slack_of(problem) if problem.timing else 0.0
@@ -75,14 +75,14 @@ class Occupancy:
         if problem.apart and (label := problem.apart.label.item(item)) >= 0:
             self._labelled[label, resource] = item if sign > 0 else -1
 
-    def _claims(self, place: Place) -> Iterator[tuple[int, Span]]:
+    def _claims(self, place: Place) -> Iterator[tuple[int, Interval]]:
         if timing := self.problem.timing:
             start, end = place.start, place.start + timing.duration.item(place.option)
             yield place.resource, (start, end + self.problem.turnover, place.item, timing.demand.item(place.option))
             for thing, resource in self.places.things(place.option):
                 yield -1 - thing, (start, end + self.problem.turnover * (resource >= 0), place.item, 1.0)
 
-    def _meeting(self, key: int, start: float, end: float) -> list[Span]:
+    def _meeting(self, key: int, start: float, end: float) -> list[Interval]:
         spans = self._spans[key]
         first, last = (bisect_left(spans, (time,)) for time in (start - self._longest[key], end - self._slack))
         return [span for span in spans[first:last] if span[1] > start + self._slack]
@@ -97,13 +97,13 @@ class Occupancy:
             for dimension, name in enumerate(sizing.names):
                 if passes(totals[dimension], sizing.capacity.item(dimension, resource)):
                     size = sizing.size[dimension]
-                    tenants = [other for other in self._tenants[resource] if size[self.placed[other].option] > 0]
-                    yield Obstacle("capacity", f"the {name} of {problem.resources[resource]}", tenants)
+                    occupants = [other for other in self._tenants[resource] if size[self.placed[other].option] > 0]
+                    yield Obstacle("capacity", f"the {name} of {problem.resources[resource]}", occupants)
         if problem.apart and (other := self._labelled.get((problem.apart.label.item(item), resource), -1)) >= 0:
             yield Obstacle("apart", problem.apart.names[problem.apart.label[item]], [other])
         if len(self._rival):
-            rivals = self._rival[self._first[item] : self._first[item + 1]].tolist()
-            if present := [other for other in dict.fromkeys(rivals) if other in self.placed]:
+            conflicting = self._rival[self._first[item] : self._first[item + 1]].tolist()
+            if present := [other for other in dict.fromkeys(conflicting) if other in self.placed]:
                 yield Obstacle("conflict", "", present)
         if self.forest and self.forest.closes_cycle(item):
             yield Obstacle("cycle", "", self.forest.path(item))

@@ -8,30 +8,38 @@ from functools import partial
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import Brief
-from replan.search.multipliers import Ledger, Mood, absorb, open_ledger, open_market, reprice, sets_record
-from replan.search.step_sizes import Cooling
+from replan.kinds.space import SearchTask
+from replan.search.multipliers import (
+    StepSizes,
+    Usage,
+    is_new_best,
+    merge_usage,
+    new_multipliers,
+    new_usage,
+    update_prices,
+)
+from replan.search.step_sizes import StepSchedule
 
 
-class Trading(ABC):
+class BlockSearch(ABC):
     """Sweeps over the blocks under a rising premium, then a polish."""
 
     parts: int
     """The shares that the blocks are in."""
-    abreast = 2
+    concurrent = 2
     """How many of those are swept side by side. They see each other's moves late, which hurts if they share items."""
-    rationed = False
+    halved = False
     """Two parts abreast are each offered half the items, or both would take the same and both give them back."""
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
-    def __init__(self, brief: Brief) -> None:
-        self.brief, self.span = brief, brief.span.part(0.93)
-        self.market = open_market(brief.goal, brief.prices.rows, brief.prices.tolls, brief.record, brief.rng)
+    def __init__(self, task: SearchTask) -> None:
+        self.task, self.time = task, task.time.part(0.93)
+        self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
         # A small problem needs more noise to leave its first few plans behind.
-        shake = float(np.clip(4 / brief.goal.items, 0.006, 0.04) * brief.rng.uniform(0.7, 1.5))
-        self._drafts: list[Ledger] = []
-        self._cooling = Cooling(self.market, shake)
+        noise_width = float(np.clip(4 / task.goal.items, 0.006, 0.04) * task.rng.uniform(0.7, 1.5))
+        self._local_usage: list[Usage] = []
+        self._schedule = StepSchedule(self.multipliers, noise_width)
 
     @abstractmethod
     def arrange(self, choice: Choice) -> float:
@@ -41,7 +49,7 @@ class Trading(ABC):
     def choice(self) -> Choice: ...
 
     @abstractmethod
-    def sweep(self, part: int, times: int, ledger: Ledger, mood: Mood) -> tuple[bool, float]:
+    def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
         """Reprice and visit a part's blocks so many times, or until they show a new best plan.
 
         With `times` at 0, make one pass and leave prices and records alone. Returns whether there is a new best plan,
@@ -49,73 +57,73 @@ class Trading(ABC):
         """
 
     @abstractmethod
-    def polish(self, brief: Brief) -> Choice: ...
+    def polish(self, task: SearchTask) -> Choice: ...
 
     def run(self) -> Iterator[Choice]:
-        span, best, shown, times = self.span, None, 0.5, 1
-        lasts, arranged = self._restart(self.brief.start), span.spent
-        while not span.over:
-            before = span.spent
-            if found := self._advance(self._cooling.mood(span.done, self._ledger), times):
+        time, best, shown, times = self.time, None, 0.5, 1
+        lasts, arranged = self._restart(self.task.start), time.spent
+        while not time.over:
+            before = time.spent
+            if found := self._advance(self._schedule.step_sizes(time.done, self._usage), times):
                 yield (best := self.choice())
             # A new best plan cuts the sweeps short, so then their time says too little to make more of them.
-            each = max((span.spent - before) / times, 1e-7)
-            times = int(np.clip(min(span.length / 100, 0.004, lasts / 2) / each, 1, (1 if found else 2) * times))
-            if span.spent > arranged + max(lasts, 4 * each):
-                lasts, arranged = self._restart(self.choice()), span.spent
-            if span.done > shown and self.parts == 1:
+            each = max((time.spent - before) / times, 1e-7)
+            times = int(np.clip(min(time.length / 100, 0.004, lasts / 2) / each, 1, (1 if found else 2) * times))
+            if time.spent > arranged + max(lasts, 4 * each):
+                lasts, arranged = self._restart(self.choice()), time.spent
+            if time.done > shown and self.parts == 1:
                 shown += 0.04
                 yield self.choice()
-        prices = replace(self.brief.prices, tolls=self.market.toll)
-        share = self.brief.span.part(0.5 if best else 1.0)
-        yield self.polish(replace(self.brief, start=self.choice(), prices=prices, span=share))
-        if best and not span.crew.halted:
-            yield self.polish(replace(self.brief, start=best, prices=prices))
+        prices = replace(self.task.prices, row_prices=self.multipliers.row_price)
+        share = self.task.time.part(0.5 if best else 1.0)
+        yield self.polish(replace(self.task, start=self.choice(), prices=prices, time=share))
+        if best and not time.threads.stopped:
+            yield self.polish(replace(self.task, start=best, prices=prices))
 
     def _restart(self, choice: Choice) -> float:
         lasts = self.arrange(choice)
-        self._ledger = open_ledger(self.brief.goal, self.choice().column)
-        self._ledger.totals[-1] += self.clashes
+        self._usage = new_usage(self.task.goal, self.choice().column)
+        self._usage.totals[-1] += self.clashes
         # This changes nothing, but has the kernel compiled in a rehearsal, which is too small to be split.
-        nothing = Ledger(self._ledger.copies[:0], self._ledger.ask[:0], self._ledger.totals[:0])
-        absorb(self.market, nothing, nothing, 0.0)
+        nothing = Usage(self._usage.copies[:0], self._usage.item_cost[:0], self._usage.totals[:0])
+        merge_usage(self.multipliers, nothing, nothing, 0.0)
         return lasts
 
-    def _advance(self, mood: Mood, times: int) -> bool:
+    def _advance(self, step_sizes: StepSizes, times: int) -> bool:
         if self.parts > 1:
-            return any(self._sweep_together(mood) for _ in range(times))
-        found, seconds = self.sweep(0, times, self._ledger, mood)
-        self.span.spend(6e-5 + seconds)
+            return any(self._sweep_together(step_sizes) for _ in range(times))
+        found, seconds = self.sweep(0, times, self._usage, step_sizes)
+        self.time.spend(6e-5 + seconds)
         return found
 
-    def _sweep_together(self, mood: Mood) -> bool:
+    def _sweep_together(self, step_sizes: StepSizes) -> bool:
         """One sweep. Parts that are abreast see each other's blocks as they were, so their timing cannot matter."""
-        ledger, turns = self._ledger, self.parts // self.abreast
-        while len(self._drafts) < self.abreast:
+        usage, turns = self._usage, self.parts // self.concurrent
+        while len(self._local_usage) < self.concurrent:
             # The padding keeps two threads' totals off one cache line.
-            totals = np.tile(ledger.totals, 8)[: len(ledger.totals)]
-            self._drafts.append(Ledger(ledger.copies.copy(), ledger.ask.copy(), totals))
-        reprice(self.market, ledger, mood)
+            totals = np.tile(usage.totals, 8)[: len(usage.totals)]
+            self._local_usage.append(Usage(usage.copies.copy(), usage.item_cost.copy(), totals))
+        update_prices(self.multipliers, usage, step_sizes)
 
-        def sweep_part(part: int, draft: Ledger) -> float:
-            for own, shared in zip(draft, ledger):
+        def sweep_part(part: int, draft: Usage) -> float:
+            for own, shared in zip(draft, usage):
                 own[:] = shared
-            if self.rationed:
-                draft.ask[(part // turns + side) % 2 :: 2] = 1e30
-            _, seconds = self.sweep(part, 0, draft, mood)
-            np.subtract(draft.copies, ledger.copies, out=draft.copies)
-            np.subtract(draft.totals, ledger.totals, out=draft.totals)
+            if self.halved:
+                draft.item_cost[(part // turns + side) % 2 :: 2] = 1e30
+            _, seconds = self.sweep(part, 0, draft, step_sizes)
+            np.subtract(draft.copies, usage.copies, out=draft.copies)
+            np.subtract(draft.totals, usage.totals, out=draft.totals)
             return seconds
 
         for turn in range(turns):
-            side = int(self.brief.rng.integers(2))
-            shares = list(zip(range(turn, self.parts, turns), self._drafts))
-            seconds = self.span.crew.run([partial(sweep_part, *share) for share in shares])
+            side = int(self.task.rng.integers(2))
+            shares = list(zip(range(turn, self.parts, turns), self._local_usage))
+            seconds = self.time.threads.run([partial(sweep_part, *share) for share in shares])
             for _, draft in shares:
-                absorb(self.market, ledger, draft, mood.premium)
-            self.span.spend(1e-4 + sum(seconds) / 2 + 2e-9 * self.abreast * len(ledger.copies))
-        placed = ledger.copies > 0
-        missing = np.count_nonzero(self.brief.goal.required > placed)
-        ledger.totals[-1] = ledger.copies.sum() - np.count_nonzero(placed) + missing
-        self.span.spend(1e-8 * len(placed))
-        return sets_record(self.market, ledger)
+                merge_usage(self.multipliers, usage, draft, step_sizes.copy_penalty)
+            self.time.spend(1e-4 + sum(seconds) / 2 + 2e-9 * self.concurrent * len(usage.copies))
+        placed = usage.copies > 0
+        missing = np.count_nonzero(self.task.goal.required > placed)
+        usage.totals[-1] = usage.copies.sum() - np.count_nonzero(placed) + missing
+        self.time.spend(1e-8 * len(placed))
+        return is_new_best(self.multipliers, usage)

@@ -17,59 +17,61 @@ from replan.runtime.jit import kernel, random_state, uniform
 LOWEST = -(2**62)
 
 
-class Market(NamedTuple):
+class Multipliers(NamedTuple):
     price: Floats
     floor: Floats
     """The least price of each item: 0, or minus infinity if it is required."""
     size: Floats
-    urgency: Floats
+    fall_factor: Floats
     """A factor on the fall of a required item's price, which grows for as long as the item is out."""
-    toll: Floats
-    toll_step: Floats
+    row_price: Floats
+    row_price_step: Floats
     limit: Ints
     amounts: Ints
     """For each column, its weights and then its gain."""
-    record: Ints
+    incumbent: Ints
     """The score to beat."""
     tie_row: int
     random: Array
 
 
-class Ledger(NamedTuple):
+class Usage(NamedTuple):
     """What is placed now, as one thread sees it."""
 
     copies: Array
-    ask: Floats
+    item_cost: Floats
     """What one more copy of each item costs."""
     totals: Ints
     """The weight in each row, the gain, and the number of faults: surplus copies and missing required items."""
 
 
-class Mood(NamedTuple):
+class StepSizes(NamedTuple):
     """How the market behaves at one stage of a search. The first three are shares of an item's size."""
 
-    premium: float
+    copy_penalty: float
     rise: float
     """The step of a price when its item is placed twice."""
     fall: float
-    toll_rate: float
-    trim: float
+    row_rate: float
+    min_gain: float
     """Differences in value below this are not worth a block's while."""
-    shake: float
+    noise_width: float
     """The width of the noise on values, which breaks ties and cycles."""
 
 
-def open_market(goal: Goal, prices: Floats, tolls: Floats, record: Score | None, rng: np.random.Generator) -> Market:
-    sizes = goal.sizes(tolls)
+def new_multipliers(
+    goal: Goal, prices: Floats, row_prices: Floats, incumbent: Score | None, rng: np.random.Generator
+) -> Multipliers:
+    sizes = goal.sizes(row_prices)
     floor = np.where(goal.required, -np.inf, 0.0)
-    beat = np.array(record or (LOWEST, LOWEST))
-    steps = goal.toll_steps(sizes)
-    return Market(
+    beat = np.array(incumbent or (LOWEST, LOWEST))
+    steps = goal.row_price_steps(sizes)
+    return Multipliers(
         prices.copy(),
         floor,
         sizes,
         np.ones(goal.items),
-        tolls.copy(),
+        row_prices.copy(),
         steps,
         goal.limit,
         goal.amounts,
@@ -79,69 +81,80 @@ def open_market(goal: Goal, prices: Floats, tolls: Floats, record: Score | None,
     )
 
 
-def open_ledger(goal: Goal, columns: Ints) -> Ledger:
+def new_usage(goal: Goal, columns: Ints) -> Usage:
     copies = np.bincount(goal.item[columns], minlength=goal.items).astype(np.int32)
     faults = np.maximum(copies - 1, 0).sum() + (goal.required & (copies == 0)).sum()
-    return Ledger(copies, np.zeros(goal.items), np.append(goal.amounts[columns].sum(axis=0), faults))
+    return Usage(copies, np.zeros(goal.items), np.append(goal.amounts[columns].sum(axis=0), faults))
 
 
 @kernel
-def asking_price(market: Market, item: int, copies: int, premium: float) -> float:
-    return float(max(market.floor[item], market.price[item] + premium * market.size[item] * (2 * copies - 1)))
+def copy_cost(multipliers: Multipliers, item: int, copies: int, copy_penalty: float) -> float:
+    return float(
+        max(multipliers.floor[item], multipliers.price[item] + copy_penalty * multipliers.size[item] * (2 * copies - 1))
+    )
 
 
 @kernel
-def book(market: Market, ledger: Ledger, item: int, column: int, sign: int) -> None:
+def count_column(multipliers: Multipliers, usage: Usage, item: int, column: int, sign: int) -> None:
     """Enter a column in the totals (sign 1), or strike it out (sign -1)."""
-    fewer = ledger.copies[item] + min(sign, 0)
-    ledger.copies[item] += sign
+    fewer = usage.copies[item] + min(sign, 0)
+    usage.copies[item] += sign
     if fewer > 0:
-        ledger.totals[-1] += sign
-    elif market.floor[item] < 0:
-        ledger.totals[-1] -= sign
-    for row in range(market.amounts.shape[1]):
-        ledger.totals[row] += sign * market.amounts[column, row]
+        usage.totals[-1] += sign
+    elif multipliers.floor[item] < 0:
+        usage.totals[-1] -= sign
+    for row in range(multipliers.amounts.shape[1]):
+        usage.totals[row] += sign * multipliers.amounts[column, row]
 
 
 @kernel
-def reprice(market: Market, ledger: Ledger, mood: Mood) -> None:
+def update_prices(multipliers: Multipliers, usage: Usage, step_sizes: StepSizes) -> None:
     """Move every price a step towards clearing its row."""
-    for item in range(len(market.price)):
-        copies = ledger.copies[item]
-        if market.floor[item] < 0:
-            market.urgency[item] = 1.0 if copies else min(1.05 * market.urgency[item], 300.0)
+    for item in range(len(multipliers.price)):
+        copies = usage.copies[item]
+        if multipliers.floor[item] < 0:
+            multipliers.fall_factor[item] = 1.0 if copies else min(1.05 * multipliers.fall_factor[item], 300.0)
             if copies == 0:
-                market.price[item] -= (market.urgency[item] - 1) * mood.rise * market.size[item]
-        if copies > 1 or (copies == 0 and market.price[item] > market.floor[item]):
-            step = 2 * uniform(market.random) * (mood.rise if copies else mood.fall) * market.size[item]
-            market.price[item] = max(market.floor[item], market.price[item] + step * (copies - 1))
-        ledger.ask[item] = asking_price(market, item, copies, mood.premium)
-    for row in range(len(market.toll)):
-        excess = float(ledger.totals[row] - market.limit[row])
-        market.toll[row] = max(0.0, market.toll[row] + mood.toll_rate * market.toll_step[row] * excess)
+                multipliers.price[item] -= (
+                    (multipliers.fall_factor[item] - 1) * step_sizes.rise * multipliers.size[item]
+                )
+        if copies > 1 or (copies == 0 and multipliers.price[item] > multipliers.floor[item]):
+            step = (
+                2
+                * uniform(multipliers.random)
+                * (step_sizes.rise if copies else step_sizes.fall)
+                * multipliers.size[item]
+            )
+            multipliers.price[item] = max(multipliers.floor[item], multipliers.price[item] + step * (copies - 1))
+        usage.item_cost[item] = copy_cost(multipliers, item, copies, step_sizes.copy_penalty)
+    for row in range(len(multipliers.row_price)):
+        excess = float(usage.totals[row] - multipliers.limit[row])
+        multipliers.row_price[row] = max(
+            0.0, multipliers.row_price[row] + step_sizes.row_rate * multipliers.row_price_step[row] * excess
+        )
 
 
 @kernel
-def absorb(market: Market, ledger: Ledger, changes: Ledger, premium: float) -> None:
+def merge_usage(multipliers: Multipliers, usage: Usage, changes: Usage, copy_penalty: float) -> None:
     """Add what one thread has changed."""
-    for item in range(len(ledger.copies)):
+    for item in range(len(usage.copies)):
         if changes.copies[item]:
-            ledger.copies[item] += changes.copies[item]
-            ledger.ask[item] = asking_price(market, item, ledger.copies[item], premium)
-    for row in range(len(ledger.totals)):
-        ledger.totals[row] += changes.totals[row]
+            usage.copies[item] += changes.copies[item]
+            usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], copy_penalty)
+    for row in range(len(usage.totals)):
+        usage.totals[row] += changes.totals[row]
 
 
 @kernel
-def sets_record(market: Market, ledger: Ledger) -> bool:
+def is_new_best(multipliers: Multipliers, usage: Usage) -> bool:
     """Whether what is placed is a plan, and the best so far. If so, it becomes the one to beat."""
-    if ledger.totals[-1] > 0:
+    if usage.totals[-1] > 0:
         return False
-    for row in range(len(market.limit)):
-        if ledger.totals[row] > market.limit[row]:
+    for row in range(len(multipliers.limit)):
+        if usage.totals[row] > multipliers.limit[row]:
             return False
-    gain, tie = ledger.totals[-2], -ledger.totals[market.tie_row] if market.tie_row >= 0 else 0
-    if gain < market.record[0] or (gain == market.record[0] and tie <= market.record[1]):
+    gain, tie = usage.totals[-2], -usage.totals[multipliers.tie_row] if multipliers.tie_row >= 0 else 0
+    if gain < multipliers.incumbent[0] or (gain == multipliers.incumbent[0] and tie <= multipliers.incumbent[1]):
         return False
-    market.record[0], market.record[1] = gain, tie
+    multipliers.incumbent[0], multipliers.incumbent[1] = gain, tie
     return True

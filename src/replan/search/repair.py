@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import Brief
+from replan.kinds.space import SearchTask
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
 
 
-class Standing(NamedTuple):
+class Totals(NamedTuple):
     totals: Ints
     """The weight in each row, the gain, and the number of missing required items."""
     trial: Ints
@@ -24,73 +24,73 @@ class Standing(NamedTuple):
     tie_row: int
 
 
-class Mender:
+class Repair:
     """Raises the tolls of rows that are over their limits until none is, then tries lower ones to use up the slack."""
 
-    def __init__(self, brief: Brief, choice: Choice) -> None:
-        goal = brief.goal
-        self._brief, self._empty = brief, not len(choice.column) and not brief.span.crew.interrupted
-        sizes = goal.sizes(brief.prices.tolls)
+    def __init__(self, task: SearchTask, choice: Choice) -> None:
+        goal = task.goal
+        self._task, self._empty = task, not len(choice.column) and not task.time.threads.interrupted
+        sizes = goal.sizes(task.prices.row_prices)
         missing = goal.required.sum() - goal.required[goal.item[choice.column]].sum()
         totals = np.append(goal.amounts[choice.column].sum(axis=0), missing)
         severity = 1 / np.maximum(np.abs(goal.weight).mean(axis=1), 1e-9)
-        self.standing = Standing(totals, totals.copy(), goal.amounts, goal.limit, goal.required, severity, goal.tie_row)
+        self.tally = Totals(totals, totals.copy(), goal.amounts, goal.limit, goal.required, severity, goal.tie_row)
         self._natural = severity * sizes.mean()
-        self.bounty = 100.0 * float(sizes.max())
+        self.missing_penalty = 100.0 * float(sizes.max())
         """The value of placing a required item, far above that of any other."""
 
     def rounds(self) -> Iterator[tuple[Floats, float]]:
         """For each round, the tolls and the share of the columns to offer. Mending may outlast the span."""
-        brief, totals = self._brief, self.standing.totals
-        tolls, boost, stalls, mends = brief.prices.tolls.copy(), 0.004, 0, 0
+        task, totals = self._task, self.tally.totals
+        row_prices, boost, stalls, repairs = task.prices.row_prices.copy(), 0.004, 0, 0
         begun = False
-        while stalls < (12 if len(tolls) else 3):
-            over, before = totals[:-2] > self.standing.limit, totals.copy()
-            sound, hopeless = not (over.any() or totals[-1]), mends > 0 and brief.span.crew.halted and boost > 50
-            if brief.span.over and ((sound and (begun or not self._empty)) or hopeless):
+        while stalls < (12 if len(row_prices) else 3):
+            over, before = totals[:-2] > self.tally.limit, totals.copy()
+            sound, hopeless = not (over.any() or totals[-1]), repairs > 0 and task.time.threads.stopped and boost > 50
+            if task.time.over and ((sound and (begun or not self._empty)) or hopeless):
                 return
             begun = True
             if over.any() or totals[-1]:
-                if (mends := mends + 1) > 30:
+                if (repairs := repairs + 1) > 30:
                     return
-                tolls += boost * over * (tolls + 0.05 * self._natural)
-                self.bounty *= 1 + boost * over.any() / 2
-                boost = min(boost * (8 if brief.span.crew.halted else 2), 100)
-                yield tolls, 1.0 if mends < 4 or mends % 2 else brief.rng.random()
+                row_prices += boost * over * (row_prices + 0.05 * self._natural)
+                self.missing_penalty *= 1 + boost * over.any() / 2
+                boost = min(boost * (8 if task.time.threads.stopped else 2), 100)
+                yield row_prices, 1.0 if repairs < 4 or repairs % 2 else task.rng.random()
             else:
                 whole = stalls % 3 == 0
-                relief = 1 - brief.rng.random(len(tolls)) ** (4 if whole else 1)
-                yield brief.prices.tolls * relief, 1.0 if whole else brief.rng.random() ** 2
+                relief = 1 - task.rng.random(len(row_prices)) ** (4 if whole else 1)
+                yield task.prices.row_prices * relief, 1.0 if whole else task.rng.random() ** 2
                 stalls = stalls + 1 if np.array_equal(before, totals) else 0
 
 
 @kernel
-def tally(standing: Standing, item: int, column: int, sign: int) -> None:
+def add_to_trial(tally: Totals, item: int, column: int, sign: int) -> None:
     """Add a column to the trial (sign 1), or take it out (sign -1)."""
-    for row in range(standing.amounts.shape[1]):
-        standing.trial[row] += sign * standing.amounts[column, row]
-    standing.trial[-1] -= sign * standing.required[item]
+    for row in range(tally.amounts.shape[1]):
+        tally.trial[row] += sign * tally.amounts[column, row]
+    tally.trial[-1] -= sign * tally.required[item]
 
 
 @kernel
-def overrun(standing: Standing, totals: Ints) -> float:
+def weighted_excess(tally: Totals, totals: Ints) -> float:
     excess = 0.0
-    for row in range(len(standing.limit)):
-        excess += max(totals[row] - standing.limit[row], 0) * standing.severity[row]
+    for row in range(len(tally.limit)):
+        excess += max(totals[row] - tally.limit[row], 0) * tally.severity[row]
     return excess
 
 
 @kernel
-def improves(standing: Standing) -> bool:
+def improves(tally: Totals) -> bool:
     """Accept the trial if it misses fewer required items, else overruns less, else gains more, else wins the tie."""
-    now, trial = standing.totals, standing.trial
+    now, trial = tally.totals, tally.trial
     lead = float(now[-1] - trial[-1])
     if lead == 0:
-        lead = overrun(standing, now) - overrun(standing, trial)
+        lead = weighted_excess(tally, now) - weighted_excess(tally, trial)
     if lead == 0:
         lead = float(trial[-2] - now[-2])
-    if lead == 0 and standing.tie_row >= 0:
-        lead = float(now[standing.tie_row] - trial[standing.tie_row])
+    if lead == 0 and tally.tie_row >= 0:
+        lead = float(now[tally.tie_row] - trial[tally.tie_row])
     if lead <= 0:
         return False
     for row in range(len(now)):

@@ -9,13 +9,13 @@ import pytest
 import replan
 from replan.formulation.columns import OldPlaces
 from replan.formulation.terms import Terms
-from replan.kinds.assign import relaxation
+from replan.kinds.assign import knapsack_relaxation as relaxation
 from replan.kinds.assign.bins import Bins
-from replan.kinds.assign.fluid import Fluid, find_ways, rents_of
-from replan.kinds.assign.knapsack import new_bench
-from replan.kinds.assign.relaxation import pack
+from replan.kinds.assign.knapsack import new_workspace
+from replan.kinds.assign.knapsack_relaxation import pack
+from replan.kinds.assign.linear_relaxation import LinearRelaxation, capacity_prices_of, find_ways
 from replan.kinds.assign.space import AssignSpace
-from replan.runtime.time_budget import Crew, Span
+from replan.runtime.time_budget import Threads, TimeBudget
 from tests.support.cases import assign
 
 
@@ -26,18 +26,18 @@ def test_a_packing_and_its_bound_enclose_the_optimum(seed, nodes):
     size, capacity = rng.integers(0, 9, (count, dimensions)), rng.integers(5, 25, (1, dimensions))
     item, value, columns = rng.integers(0, 8, count), rng.uniform(-1, 9, count), np.arange(count)
     bins = Bins(capacity, size, item, np.array([0, count]), columns, columns[:0], np.full(count, -1), item)
-    bench, rents = new_bench(bins, 8, rng), rng.uniform(0, 2, dimensions)
-    offered = pack(bins, 0, capacity[0], value, bins.free, rents, np.ones(dimensions), nodes, bench)
+    work, capacity_prices = new_workspace(bins, 8, rng), rng.uniform(0, 2, dimensions)
+    offered = pack(bins, 0, capacity[0], value, bins.free, capacity_prices, np.ones(dimensions), nodes, work)
 
     def allowed(chosen):
         return np.all(size[chosen].sum(axis=0) <= capacity) and len(set(item[chosen])) == len(item[chosen])
 
     best = max(value[chosen].sum() for chosen in map(np.array, product([False, True], repeat=count)) if allowed(chosen))
-    packed = bench.column[:offered][bench.chosen[:offered]]
-    assert allowed(packed) and value[packed].sum() == pytest.approx(bench.result[0]) and not bench.present.any()
-    assert bench.result[0] - 1e-9 <= best <= bench.result[1] + 1e-9
+    packed = work.column[:offered][work.chosen[:offered]]
+    assert allowed(packed) and value[packed].sum() == pytest.approx(work.result[0]) and not work.present.any()
+    assert work.result[0] - 1e-9 <= best <= work.result[1] + 1e-9
     if nodes > 16:
-        assert bench.result[1] == pytest.approx(best) == bench.result[0]
+        assert work.result[1] == pytest.approx(best) == work.result[0]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -49,13 +49,13 @@ def test_the_fluid_gives_each_item_its_best_way(seed):
         Terms(problem, space.columns, old).most_profit(),
         find_ways(space.bins, space.resource, len(old.planned)),
     )
-    prices, tolls = np.random.default_rng(seed).random(ways.capacity.size), np.zeros(len(goal.limit))
-    net = goal.gain[ways.column] - (rents_of(ways, prices)[ways.row] * ways.size).sum(axis=1)
+    prices, row_prices = np.random.default_rng(seed).random(ways.capacity.size), np.zeros(len(goal.limit))
+    net = goal.gain[ways.column] - (capacity_prices_of(ways, prices)[ways.row] * ways.size).sum(axis=1)
     expected = sum(net[goal.item[ways.column] == item].max(initial=0) for item in range(goal.items))
-    fluid = Fluid(space.bins, ways, goal, [], Crew())
-    assert fluid.solve(prices, tolls).value == pytest.approx(expected + prices @ ways.capacity.ravel())
-    fluid.blur = 0.5
-    assert fluid.solve(prices, tolls).value >= expected + prices @ ways.capacity.ravel() - 1e-6
+    linear = LinearRelaxation(space.bins, ways, goal, [], Threads())
+    assert linear.solve(prices, row_prices).value == pytest.approx(expected + prices @ ways.capacity.ravel())
+    linear.smoothing = 0.5
+    assert linear.solve(prices, row_prices).value >= expected + prices @ ways.capacity.ravel() - 1e-6
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -68,9 +68,9 @@ def test_splitting_a_hard_bin_into_cases_keeps_its_bound_valid(seed, monkeypatch
     old = OldPlaces.of(problem, None)
     space = AssignSpace(problem, old)
     terms = Terms(problem, space.columns, old)
-    packings = relaxation.Packings(space.bins, terms.most_profit(), np.ones((1, 2)), Crew())
+    packings = relaxation.KnapsackRelaxation(space.bins, terms.most_profit(), np.ones((1, 2)), Threads())
     best = max(profit @ x for x in map(np.array, product((0, 1), repeat=11)) if np.all(x @ size <= (70, 60)))
-    bound = packings.solve_thoroughly(np.zeros(11), np.zeros(0), Span(Crew(), 1)).value
+    bound = packings.solve_thoroughly(np.zeros(11), np.zeros(0), TimeBudget(Threads(), 1)).value
     assert best <= bound * terms.profit_unit.size <= 1.1 * best
 
 

@@ -10,19 +10,19 @@ import pytest
 import replan
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.terms import Terms
-from replan.kinds.schedule.board import choice_on
-from replan.kinds.schedule.dealer import Dealer, scratch_for
+from replan.kinds.schedule.blocks import choice_on
 from replan.kinds.schedule.exact import find_starts
-from replan.kinds.schedule.fluid import Fluid
 from replan.kinds.schedule.layout import lay_out
+from replan.kinds.schedule.linear_relaxation import LinearRelaxation
 from replan.kinds.schedule.oracle import LocalRatio
-from replan.kinds.schedule.relaxation import Sequences, lay_lanes
-from replan.kinds.schedule.sequence import best_slots, best_windows, mark_all_repeats, new_scratch, shortlist
+from replan.kinds.schedule.sampling import BlockSampler, workspace_for
+from replan.kinds.schedule.sequence import best_slots, best_windows, mark_all_repeats, new_workspace, shortlist
+from replan.kinds.schedule.sequence_relaxation import SequenceRelaxation, lay_lanes
 from replan.kinds.schedule.sweep import sweep
 from replan.kinds.schedule.windows import arrange
 from replan.model.checker import check
-from replan.runtime.time_budget import Crew
-from replan.search.multipliers import Mood, open_ledger, open_market
+from replan.runtime.time_budget import Threads
+from replan.search.multipliers import StepSizes, new_multipliers, new_usage
 from replan.tables.problems.plans import entries_of
 from tests.support.cases import busy_schedule, schedule
 from tests.support.exhaustive import has_order
@@ -35,7 +35,7 @@ def one_piece(seed, slack, count=9):
     release = rng.integers(0, 25, count)
     latest, duration = release + rng.integers(0, slack + 1, count), rng.integers(1, 9, count)
     windows, _ = arrange(np.arange(count), rng.integers(0, 6, count), np.zeros(count, int), release, latest, duration)
-    return windows, new_scratch(windows, 100, 6, rng), rng.uniform(-2, 9, count)
+    return windows, new_workspace(windows, 100, 6, rng), rng.uniform(-2, 9, count)
 
 
 def best_by_every_start(windows, value):
@@ -51,10 +51,10 @@ def best_by_every_start(windows, value):
     return best_from(0)
 
 
-def solve_piece(windows, scratch, value):
-    scratch.value[: len(value)] = value
-    count = best_windows(windows, 0, 0.0, scratch) if windows.flexible[0] else best_slots(windows, 0, scratch)
-    picked, start = scratch.picked[:count][::-1], scratch.start[:count][::-1]
+def solve_piece(windows, work, value):
+    work.value[: len(value)] = value
+    count = best_windows(windows, 0, 0.0, work) if windows.flexible[0] else best_slots(windows, 0, work)
+    picked, start = work.picked[:count][::-1], work.start[:count][::-1]
     assert np.all((windows.release[picked] <= start) & (start <= windows.latest[picked]))
     assert np.all(start[1:] >= (start + windows.duration[picked])[:-1])
     return picked
@@ -63,25 +63,25 @@ def solve_piece(windows, scratch, value):
 @seeds
 @pytest.mark.parametrize("slack", [0, 12])
 def test_a_sequence_is_the_best_over_every_start(seed, slack):
-    windows, scratch, value = one_piece(seed, slack)
-    assert value[solve_piece(windows, scratch, value)].sum() == pytest.approx(best_by_every_start(windows, value))
+    windows, work, value = one_piece(seed, slack)
+    assert value[solve_piece(windows, work, value)].sum() == pytest.approx(best_by_every_start(windows, value))
 
 
 @seeds
 @pytest.mark.parametrize("slack", [0, 12])
 def test_with_bits_no_item_repeats(seed, slack):
-    windows, scratch, value = one_piece(seed, slack)
-    mark_all_repeats(windows, scratch)
-    items = windows.item[solve_piece(windows, scratch, value)].tolist()
+    windows, work, value = one_piece(seed, slack)
+    mark_all_repeats(windows, work)
+    items = windows.item[solve_piece(windows, work, value)].tolist()
     assert 0 < len(items) == len(set(items))
 
 
 @seeds
 def test_the_shortlist_keeps_the_densest(seed):
-    windows, scratch, value = one_piece(seed, 5, count=80)
-    scratch.value[:80] = value
-    shortlist(windows, 0, 20, scratch)
-    kept = np.flatnonzero(scratch.value[:80] > 0)
+    windows, work, value = one_piece(seed, 5, count=80)
+    work.value[:80] = value
+    shortlist(windows, 0, 20, work)
+    kept = np.flatnonzero(work.value[:80] > 0)
     assert 15 <= len(kept) <= 20 and set(kept) == set(np.argsort(-value / windows.duration)[: len(kept)])
 
 
@@ -107,12 +107,12 @@ def laid_out(problem):
 def test_the_fluid_gives_each_item_its_best_column(seed):
     layout, terms = laid_out(replan.Problem.from_tables(busy_schedule(seed, 15, slack=400), budgets={"cost": 900}))
     goal, line, rng = terms.most_profit(), layout.line, np.random.default_rng(seed)
-    fluid = Fluid(line, goal, Crew())
-    prices, tolls = rng.uniform(0, 8, len(fluid.floor)), rng.uniform(0, 1, 1)
-    rent = [prices[first:last].min() for first, last in fluid.demands.cells]
-    value = goal.priced(tolls) - line.duration * rent
-    expected = sum(max(0, *value[goal.item == item]) for item in range(goal.items)) + prices[:-1] @ fluid.capacity
-    assert fluid.solve(prices, tolls).value == pytest.approx(expected)
+    linear = LinearRelaxation(line, goal, Threads())
+    prices, row_prices = rng.uniform(0, 8, len(linear.floor)), rng.uniform(0, 1, 1)
+    time_cost = [prices[first:last].min() for first, last in linear.demands.cells]
+    value = goal.priced(row_prices) - line.duration * time_cost
+    expected = sum(max(0, *value[goal.item == item]) for item in range(goal.items)) + prices[:-1] @ linear.capacity
+    assert linear.solve(prices, row_prices).value == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -124,13 +124,16 @@ def test_both_relaxations_bound_the_optimum_at_any_prices(seed):
     if not len(goal.item):
         assert best == 0
         return
-    for relaxation in (Fluid(layout.line, goal, Crew()), Sequences(lay_lanes(layout.line), goal, Crew())):
+    for relaxation in (
+        LinearRelaxation(layout.line, goal, Threads()),
+        SequenceRelaxation(lay_lanes(layout.line), goal, Threads()),
+    ):
         sizes = goal.sizes(np.zeros(len(goal.limit)))
-        prices, tolls = (
+        prices, row_prices = (
             rng.random(len(relaxation.floor)) * relaxation.steps(sizes),
-            rng.random(len(goal.limit)) * goal.toll_steps(sizes),
+            rng.random(len(goal.limit)) * goal.row_price_steps(sizes),
         )
-        bound = relaxation.solve(prices, tolls).value + tolls @ goal.limit
+        bound = relaxation.solve(prices, row_prices).value + row_prices @ goal.limit
         assert bound * float(terms.profit_unit.size) >= best * (1 - 1e-9)
 
 
@@ -158,22 +161,25 @@ def test_the_oracle_does_not_list_the_starts_of_a_wide_window():
 def test_a_sweep_keeps_its_books(seed, slack):
     layout, terms = laid_out(replan.Problem.from_tables(busy_schedule(seed, 60, slack=slack), budgets={"cost": 9000}))
     goal, rng = terms.most_profit(), np.random.default_rng(seed)
-    board = Dealer(layout.line).deal(goal, Choice.empty(), rng)
-    market, ledger = open_market(goal, np.zeros(goal.items), np.ones(1), None, rng), open_ledger(goal, np.zeros(0, int))
+    blocks = BlockSampler(layout.line).sample(goal, Choice.empty(), rng)
+    multipliers, usage = (
+        new_multipliers(goal, np.zeros(goal.items), np.ones(1), None, rng),
+        new_usage(goal, np.zeros(0, int)),
+    )
     for _ in range(5):
         sweep(
-            board,
+            blocks,
             0,
-            len(board.length),
+            len(blocks.length),
             3,
-            market,
-            ledger,
-            Mood(0.02, 0.01, 0.01, 0.3, 1.0, 5.0),
-            scratch_for(board.windows, goal, rng),
+            multipliers,
+            usage,
+            StepSizes(0.02, 0.01, 0.01, 0.3, 1.0, 5.0),
+            workspace_for(blocks.windows, goal, rng),
         )
-    recount = open_ledger(goal, choice_on(board).column)
+    recount = new_usage(goal, choice_on(blocks).column)
     assert (
-        ledger.totals[-2] > 0
-        and np.array_equal(ledger.totals, recount.totals)
-        and np.array_equal(ledger.copies, recount.copies)
+        usage.totals[-2] > 0
+        and np.array_equal(usage.totals, recount.totals)
+        and np.array_equal(usage.copies, recount.copies)
     )

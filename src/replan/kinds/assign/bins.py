@@ -20,9 +20,9 @@ class Bins(NamedTuple):
     own: Ints
     free: Ints
     """The columns that may go in any bin, shuffled."""
-    shunned: Ints
+    barred_bin: Ints
     """For each column, the bin in which another column stands for it (the one that stays), or -1."""
-    kin: Ints
+    label: Ints
     """For each column, the first item of its label, or its own item. A bin holds one column of each kin."""
 
 
@@ -59,6 +59,6 @@ def loads(bins: Bins, column: Ints, place: Ints) -> Ints:
     return load
 
 
-def natural_rents(bins: Bins, sizes: Floats) -> Floats:
+def natural_prices(bins: Bins, sizes: Floats) -> Floats:
     """For each dimension, the price of a unit if items were worth nothing but the room they take in it."""
     return sizes[bins.item].sum() / np.maximum(bins.size.sum(axis=0, dtype=np.float64), 1)

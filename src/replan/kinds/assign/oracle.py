@@ -10,9 +10,9 @@ import itertools
 
 import numpy as np
 
-from replan.kinds.assign.bins import Bins, loads, natural_rents
-from replan.kinds.assign.knapsack import Bench, new_bench
-from replan.kinds.assign.relaxation import pack
+from replan.kinds.assign.bins import Bins, loads, natural_prices
+from replan.kinds.assign.knapsack import Workspace, new_workspace
+from replan.kinds.assign.knapsack_relaxation import pack
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import kernel
@@ -31,7 +31,7 @@ class LocalRatio:
             return None
         anywhere = range(len(bins.capacity))
         ways = [
-            [b for b in anywhere if b != bins.shunned[c]] if self._resource[c] < 0 else [self._resource[c]]
+            [b for b in anywhere if b != bins.barred_bin[c]] if self._resource[c] < 0 else [self._resource[c]]
             for c in given
         ]
         answers = []
@@ -45,13 +45,15 @@ class LocalRatio:
 
     def _around(self, profits: Floats, fixed: Selection, room: Ints) -> Selection:
         bins, nodes = self._bins, 400
-        natural = natural_rents(bins, np.full(self._items, np.abs(profits).sum() / max(len(profits), 1) or 1.0))
-        bench, value = new_bench(bins, self._items, np.random.default_rng(0)), np.zeros(len(profits))
+        natural = natural_prices(bins, np.full(self._items, np.abs(profits).sum() / max(len(profits), 1) or 1.0))
+        work, value = new_workspace(bins, self._items, np.random.default_rng(0)), np.zeros(len(profits))
         while True:
-            earned, home, rents = np.zeros(self._items), np.full((self._items, 2), -1), np.zeros(room.shape)
-            bound = take_turns(bins, room, profits, earned, home, True, value, rents, natural, nodes, bench)
+            earned, home, capacity_prices = np.zeros(self._items), np.full((self._items, 2), -1), np.zeros(room.shape)
+            bound = take_turns(bins, room, profits, earned, home, True, value, capacity_prices, natural, nodes, work)
             if bound * self.ratio > (1 - self.ratio) * earned.sum():
-                bound = take_turns(bins, room, profits, earned, home, False, value, rents, natural, nodes, bench)
+                bound = take_turns(
+                    bins, room, profits, earned, home, False, value, capacity_prices, natural, nodes, work
+                )
             if bound * self.ratio <= (1 - self.ratio) * earned.sum():
                 column, place = home[home[:, 0] >= 0].T
                 return Selection(np.append(fixed.elements, column), np.append(fixed.places, place))
@@ -67,10 +69,10 @@ def take_turns(
     home: Ints,
     moving: bool,
     value: Floats,
-    rents: Floats,
+    capacity_prices: Floats,
     natural: Floats,
     nodes: int,
-    bench: Bench,
+    work: Workspace,
 ) -> float:
     """Let each bin choose, and move the items if `moving`. Returns the sum of the bins' bounds."""
     bound = 0.0
@@ -79,12 +81,12 @@ def take_turns(
             for column in columns:
                 value[column] = profits[column] - earned[bins.item[column]]
         if moving and bin > 0:
-            for dimension in range(rents.shape[1]):
-                rents[bin, dimension] = rents[bin - 1, dimension]
-        count = pack(bins, bin, room[bin], value, bins.free, rents[bin], natural, nodes, bench)
-        bound += bench.result[1]
+            for dimension in range(capacity_prices.shape[1]):
+                capacity_prices[bin, dimension] = capacity_prices[bin - 1, dimension]
+        count = pack(bins, bin, room[bin], value, bins.free, capacity_prices[bin], natural, nodes, work)
+        bound += work.result[1]
         for k in range(count if moving else 0):
-            if bench.chosen[k]:
-                item = bins.item[bench.column[k]]
-                earned[item], home[item, 0], home[item, 1] = profits[bench.column[k]], bench.column[k], bin
+            if work.chosen[k]:
+                item = bins.item[work.column[k]]
+                earned[item], home[item, 0], home[item, 1] = profits[work.column[k]], work.column[k], bin
     return bound

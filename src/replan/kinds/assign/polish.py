@@ -7,130 +7,181 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.formulation.graph import Lists
 from replan.kinds.assign.bins import Bins
-from replan.kinds.assign.knapsack import Bench, new_bench
-from replan.kinds.assign.offers import Shop, earning, propose
-from replan.kinds.assign.seating import seat_required
-from replan.kinds.assign.ties import Ties
-from replan.kinds.space import Brief
+from replan.kinds.assign.candidates import Candidates, priced_gain, propose
+from replan.kinds.assign.knapsack import Workspace, new_workspace
+from replan.kinds.assign.linking import Links
+from replan.kinds.assign.worst_fit import place_required
+from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
 from replan.runtime.jit import integer, kernel, uniform
-from replan.search.overlaps import new_rivalry, seat_rivals
-from replan.search.repair import Mender, Standing, improves, tally
+from replan.search.clash_costs import new_clash_costs, set_present
+from replan.search.repair import Repair, Totals, add_to_trial, improves
 
 
-class Homes(NamedTuple):
+class Positions(NamedTuple):
     column: Ints
     """For each item, or -1."""
     bin: Ints
-    ask: Floats
+    item_cost: Floats
     """What another bin must offer for the item: what it earns now, or a bounty's worth less than nothing."""
     leaving: Ints
     """The items that the step under consideration takes from their homes."""
 
 
-def polish(bins: Bins, ties: Ties, shop: Shop, brief: Brief) -> Choice:
-    goal, choice, count = brief.goal, brief.start, len(bins.capacity)
-    value = goal.priced(brief.prices.tolls)
+def polish(bins: Bins, links: Links, candidates: Candidates, task: SearchTask) -> Choice:
+    goal, choice, count = task.goal, task.start, len(bins.capacity)
+    value = goal.priced(task.prices.row_prices)
     choice = choice.only(best_of_each(goal.item[choice.column], value[choice.column]))
-    choice = seat_required(bins, ties, goal, choice, brief)
-    choice = ties.untangled(choice, value[choice.column])
-    mender, bench = Mender(brief, choice), new_bench(bins, goal.items, brief.rng)
-    homes = Homes(
+    choice = place_required(bins, links, goal, choice, task)
+    choice = links.without_clashes(choice, value[choice.column])
+    repair, work = Repair(task, choice), new_workspace(bins, goal.items, task.rng)
+    positions = Positions(
         np.full(goal.items, -1), np.full(goal.items, count), np.zeros(goal.items), np.zeros(goal.items, np.int64)
     )
-    homes.column[goal.item[choice.column]], homes.bin[goal.item[choice.column]] = choice
-    shop = shop._replace(rents=shop.rents.copy(), rivalry=new_rivalry(ties.graph, mutual=False))
-    seat_rivals(shop.rivalry, goal.item[choice.column])
-    for tolls, share in mender.rounds():
-        bench.steps[0] = 0
-        improve(bins, shop, homes, *grouped(homes.bin, count + 1), mender.standing, tolls, mender.bounty, share, bench)
-        brief.span.spend(1e-4 + 5e-8 * goal.items + 1e-9 * bench.steps[0])
-    return Choice(homes.column, homes.bin).only(homes.column >= 0)
+    positions.column[goal.item[choice.column]], positions.bin[goal.item[choice.column]] = choice
+    candidates = candidates._replace(
+        capacity_prices=candidates.capacity_prices.copy(), clash_costs=new_clash_costs(links.graph, mutual=False)
+    )
+    set_present(candidates.clash_costs, goal.item[choice.column])
+    for row_prices, share in repair.rounds():
+        work.steps[0] = 0
+        improve(
+            bins,
+            candidates,
+            positions,
+            *grouped(positions.bin, count + 1),
+            repair.tally,
+            row_prices,
+            repair.missing_penalty,
+            share,
+            work,
+        )
+        task.time.spend(1e-4 + 5e-8 * goal.items + 1e-9 * work.steps[0])
+    return Choice(positions.column, positions.bin).only(positions.column >= 0)
 
 
 @kernel
-def lodge(
-    shop: Shop, homes: Homes, item: int, column: int, bin: int, standing: Standing, tolls: Floats, bounty: float
+def place_item(
+    candidates: Candidates,
+    positions: Positions,
+    item: int,
+    column: int,
+    bin: int,
+    tally: Totals,
+    row_prices: Floats,
+    missing_penalty: float,
 ) -> None:
     """Give the item a home, or none if the column is -1."""
-    homes.column[item], homes.bin[item], shop.rivalry.present[item] = column, bin, column >= 0
-    homes.ask[item] = earning(shop, column, tolls) if column >= 0 else -bounty * standing.required[item]
-    shop.rivalry.cost[item] = max(homes.ask[item] + 1.01 * bounty * standing.required[item], 0.0)
+    positions.column[item], positions.bin[item], candidates.clash_costs.present[item] = column, bin, column >= 0
+    positions.item_cost[item] = (
+        priced_gain(candidates, column, row_prices) if column >= 0 else -missing_penalty * tally.required[item]
+    )
+    candidates.clash_costs.cost[item] = max(
+        positions.item_cost[item] + 1.01 * missing_penalty * tally.required[item], 0.0
+    )
 
 
 @kernel
-def displaced(bins: Bins, graph: Lists, homes: Homes, here: Ints, bin: int, offered: int, bench: Bench) -> int:
+def displaced(
+    bins: Bins, graph: Lists, positions: Positions, here: Ints, bin: int, offered: int, work: Workspace
+) -> int:
     """List the items that leave their homes if the bin takes the chosen. Of two rivals, the earlier is unchosen."""
-    count, mark, leaves, comes = 0, bench.present, 1, 2
+    count, mark, leaves, comes = 0, work.present, 1, 2
     for item in here:
-        if homes.bin[item] == bin:
-            mark[item], homes.leaving[count], count = leaves, item, count + 1
+        if positions.bin[item] == bin:
+            mark[item], positions.leaving[count], count = leaves, item, count + 1
     for k in range(offered - 1, -1, -1):
-        if not bench.chosen[k]:
+        if not work.chosen[k]:
             continue
-        item = bins.item[bench.column[k]]
-        rivals = graph.entries[graph.first[item] : graph.first[item + 1]]
-        for other in rivals:
-            bench.chosen[k] &= mark[other] < comes
-        for turn in range(len(rivals) + 1 if bench.chosen[k] else 0):
-            other = integer(rivals[turn]) if turn < len(rivals) else item
-            if homes.column[other] >= 0 and not mark[other]:
-                mark[other], homes.leaving[count], count = leaves, other, count + 1
-        mark[item] |= comes * bench.chosen[k]
-    for item in homes.leaving[:count]:
+        item = bins.item[work.column[k]]
+        conflicting = graph.entries[graph.first[item] : graph.first[item + 1]]
+        for other in conflicting:
+            work.chosen[k] &= mark[other] < comes
+        for turn in range(len(conflicting) + 1 if work.chosen[k] else 0):
+            other = integer(conflicting[turn]) if turn < len(conflicting) else item
+            if positions.column[other] >= 0 and not mark[other]:
+                mark[other], positions.leaving[count], count = leaves, other, count + 1
+        mark[item] |= comes * work.chosen[k]
+    for item in positions.leaving[:count]:
         mark[item] = 0
     for k in range(offered):
-        mark[bins.item[bench.column[k]]] = 0
+        mark[bins.item[work.column[k]]] = 0
     return count
 
 
 @kernel
 def improve(
     bins: Bins,
-    shop: Shop,
-    homes: Homes,
+    candidates: Candidates,
+    positions: Positions,
     first: Ints,
-    tenants: Ints,
-    standing: Standing,
-    tolls: Floats,
-    bounty: float,
+    occupants: Ints,
+    tally: Totals,
+    row_prices: Floats,
+    missing_penalty: float,
     share: float,
-    bench: Bench,
+    work: Workspace,
 ) -> None:
     """Offer each bin a share of its columns, and take its best contents if that improves the plan's standing."""
-    hungry, count, out = integer(0), len(bins.capacity), integer(-1)
-    for item in range(len(homes.column)):
-        lodge(shop, homes, item, homes.column[item], homes.bin[item], standing, tolls, bounty)
+    unplaced, count, out = integer(0), len(bins.capacity), integer(-1)
+    for item in range(len(positions.column)):
+        place_item(
+            candidates, positions, item, positions.column[item], positions.bin[item], tally, row_prices, missing_penalty
+        )
     for column in bins.free:
-        if homes.column[bins.item[column]] < 0 and earning(shop, column, tolls) > homes.ask[bins.item[column]]:
-            bench.hungry[hungry], hungry = column, hungry + 1
-    turn = int(uniform(bench.random) * count)
+        if (
+            positions.column[bins.item[column]] < 0
+            and priced_gain(candidates, column, row_prices) > positions.item_cost[bins.item[column]]
+        ):
+            work.unplaced[unplaced], unplaced = column, unplaced + 1
+    turn = int(uniform(work.random) * count)
     for number in range(count):
         bin, held = (number + turn) % count, integer(0)
-        here = tenants[first[bin] : first[bin + 1]]
-        for row in range(len(standing.totals)):
-            standing.trial[row] = standing.totals[row]
+        here = occupants[first[bin] : first[bin + 1]]
+        for row in range(len(tally.totals)):
+            tally.trial[row] = tally.totals[row]
         for item in here:
-            if homes.bin[item] == bin:
+            if positions.bin[item] == bin:
                 # A required tenant is worth a little more than a newcomer: trading one for one mends nothing.
-                homes.ask[item] = -1.01 * bounty * standing.required[item]
-                bench.column[held], bench.value[held] = (
-                    homes.column[item],
-                    earning(shop, homes.column[item], tolls) - homes.ask[item],
+                positions.item_cost[item] = -1.01 * missing_penalty * tally.required[item]
+                work.column[held], work.value[held] = (
+                    positions.column[item],
+                    priced_gain(candidates, positions.column[item], row_prices) - positions.item_cost[item],
                 )
-                held += bench.value[held] > 0
-        offered = propose(bins, shop, bin, held, hungry, tolls, homes.ask, 1e-9 * bounty, 1e-7 * bounty, share, bench)
-        gone = homes.leaving[: displaced(bins, shop.rivalry.graph, homes, here, bin, offered, bench)]
+                held += work.value[held] > 0
+        offered = propose(
+            bins,
+            candidates,
+            bin,
+            held,
+            unplaced,
+            row_prices,
+            positions.item_cost,
+            1e-9 * missing_penalty,
+            1e-7 * missing_penalty,
+            share,
+            work,
+        )
+        gone = positions.leaving[: displaced(bins, candidates.clash_costs.graph, positions, here, bin, offered, work)]
         for item in gone:
-            tally(standing, item, homes.column[item], out)
+            add_to_trial(tally, item, positions.column[item], out)
         for k in range(offered):
-            if bench.chosen[k]:
-                tally(standing, bins.item[bench.column[k]], bench.column[k], -out)
-        better = improves(standing)
+            if work.chosen[k]:
+                add_to_trial(tally, bins.item[work.column[k]], work.column[k], -out)
+        better = improves(tally)
         for item in gone:
-            column, home = (out, count) if better else (homes.column[item], homes.bin[item])
-            lodge(shop, homes, item, column, home, standing, tolls, bounty)
+            column, home = (out, count) if better else (positions.column[item], positions.bin[item])
+            place_item(candidates, positions, item, column, home, tally, row_prices, missing_penalty)
         for k in range(offered if better else 0):
-            if bench.chosen[k]:
-                lodge(shop, homes, bins.item[bench.column[k]], bench.column[k], bin, standing, tolls, bounty)
-        bench.steps[0] += 30 * len(here)
+            if work.chosen[k]:
+                place_item(
+                    candidates,
+                    positions,
+                    bins.item[work.column[k]],
+                    work.column[k],
+                    bin,
+                    tally,
+                    row_prices,
+                    missing_penalty,
+                )
+        work.steps[0] += 30 * len(here)

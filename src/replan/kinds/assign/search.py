@@ -8,16 +8,16 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.assign.bins import Bins
-from replan.kinds.assign.knapsack import Bench, new_bench
-from replan.kinds.assign.offers import Shop, earning, propose
+from replan.kinds.assign.candidates import Candidates, priced_gain, propose
+from replan.kinds.assign.knapsack import Workspace, new_workspace
+from replan.kinds.assign.linking import Links
 from replan.kinds.assign.polish import polish
-from replan.kinds.assign.ties import Ties
-from replan.kinds.space import Brief
+from replan.kinds.space import SearchTask
 from replan.model.arrays import Ints, ranges
 from replan.runtime.jit import integer, kernel, uniform
-from replan.search.block_search import Trading
-from replan.search.multipliers import Ledger, Market, Mood, asking_price, book, reprice, sets_record
-from replan.search.overlaps import appear, blame, forgive, pressure, seat_rivals
+from replan.search.block_search import BlockSearch
+from replan.search.clash_costs import conflict_cost, count_present, decay_costs, raise_cost, set_present
+from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
 
 
 class Contents(NamedTuple):
@@ -28,22 +28,22 @@ class Contents(NamedTuple):
     column: Ints
 
 
-class Search(Trading):
-    def __init__(self, bins: Bins, ties: Ties, shop: Shop, brief: Brief, parts: int) -> None:
-        super().__init__(brief)
-        self._bins, self._ties, self._shop, self.parts = bins, ties, shop, parts
-        self.rationed = 2 * len(bins.free) > brief.goal.items
+class Search(BlockSearch):
+    def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
+        super().__init__(task)
+        self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
+        self.halved = 2 * len(bins.free) > task.goal.items
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
-        self._benches = [new_bench(bins, brief.goal.items, brief.rng) for _ in self._shares]
+        self._workspaces = [new_workspace(bins, task.goal.items, task.rng) for _ in self._shares]
 
     def arrange(self, choice: Choice) -> float:
         length = np.bincount(choice.place, minlength=len(self._bins.capacity))
-        items = self.brief.goal.items
+        items = self.task.goal.items
         room = np.minimum(2 * length + 4 * items // len(length) + 64, items)
         self._contents = Contents(np.append(0, np.cumsum(room)), length, np.zeros(room.sum(), np.int64))
         self._contents.column[self._slots()[1]] = choice.column[np.argsort(choice.place, kind="stable")]
-        self.clashes = seat_rivals(self._shop.rivalry, self._bins.item[choice.column])
-        self.span.spend(cost := 2e-4 + 1e-7 * items)
+        self.clashes = set_present(self._candidates.clash_costs, self._bins.item[choice.column])
+        self.time.spend(cost := 2e-4 + 1e-7 * items)
         return math.inf if np.all(room == items) else 100 * cost
 
     def _slots(self) -> tuple[Ints, Ints]:
@@ -54,95 +54,124 @@ class Search(Trading):
         place, slot = self._slots()
         return Choice(self._contents.column[slot], place)
 
-    def sweep(self, part: int, times: int, ledger: Ledger, mood: Mood) -> tuple[bool, float]:
-        bench = self._benches[part]
-        bench.steps[0] = 0
+    def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
+        work = self._workspaces[part]
+        work.steps[0] = 0
         found = sweep(
-            self._bins, self._shop, self._contents, *self._shares[part], times, self.market, ledger, mood, bench
+            self._bins,
+            self._candidates,
+            self._contents,
+            *self._shares[part],
+            times,
+            self.multipliers,
+            usage,
+            step_sizes,
+            work,
         )
-        return found, 1e-9 * bench.steps[0]
+        return found, 1e-9 * work.steps[0]
 
-    def polish(self, brief: Brief) -> Choice:
-        return polish(self._bins, self._ties, self._shop, brief)
+    def polish(self, task: SearchTask) -> Choice:
+        return polish(self._bins, self._links, self._candidates, task)
 
 
 @kernel
 def visit(
     bins: Bins,
-    shop: Shop,
+    candidates: Candidates,
     contents: Contents,
     bin: int,
-    hungry: int,
-    market: Market,
-    ledger: Ledger,
-    mood: Mood,
-    bench: Bench,
+    unplaced: int,
+    multipliers: Multipliers,
+    usage: Usage,
+    step_sizes: StepSizes,
+    work: Workspace,
 ) -> None:
     slots, length = contents.column[contents.first[bin] : contents.first[bin + 1]], contents.length[bin]
-    held, out, rivalry = integer(0), integer(-1), shop.rivalry
-    tied = len(rivalry.graph.entries) > 0
+    held, out, clash_costs = integer(0), integer(-1), candidates.clash_costs
+    linked = len(clash_costs.graph.entries) > 0
     for column in slots[:length]:
         item = bins.item[column]
-        book(market, ledger, item, column, out)
-        ledger.ask[item] = asking_price(market, item, ledger.copies[item], mood.premium)
-        bench.column[held] = column
-        bench.value[held] = (
-            earning(shop, column, market.toll) - ledger.ask[item] + mood.shake * (uniform(bench.random) - 0.5)
+        count_column(multipliers, usage, item, column, out)
+        usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], step_sizes.copy_penalty)
+        work.column[held] = column
+        work.value[held] = (
+            priced_gain(candidates, column, multipliers.row_price)
+            - usage.item_cost[item]
+            + step_sizes.noise_width * (uniform(work.random) - 0.5)
         )
-        cost = pressure(rivalry, item) if tied else 0.0
+        cost = conflict_cost(clash_costs, item) if linked else 0.0
         if cost > 0:
-            blame(rivalry, item, market, mood)
-            bench.value[held] -= cost
-        if tied and bench.value[held] <= 0:
-            ledger.totals[-1] -= appear(rivalry, item, out)
-        slots[held], held = column, held + (bench.value[held] > 0)
-    count = propose(bins, shop, bin, held, hungry, market.toll, ledger.ask, mood.shake, mood.trim, 1.0, bench)
-    for column in slots[: held * tied]:
-        ledger.totals[-1] -= appear(rivalry, bins.item[column], out)
+            raise_cost(clash_costs, item, multipliers, step_sizes)
+            work.value[held] -= cost
+        if linked and work.value[held] <= 0:
+            usage.totals[-1] -= count_present(clash_costs, item, out)
+        slots[held], held = column, held + (work.value[held] > 0)
+    count = propose(
+        bins,
+        candidates,
+        bin,
+        held,
+        unplaced,
+        multipliers.row_price,
+        usage.item_cost,
+        step_sizes.noise_width,
+        step_sizes.min_gain,
+        1.0,
+        work,
+    )
+    for column in slots[: held * linked]:
+        usage.totals[-1] -= count_present(clash_costs, bins.item[column], out)
     length = 0
     for k in range(count):
-        if bench.chosen[k] and length < len(slots):
-            column = bench.column[k]
+        if work.chosen[k] and length < len(slots):
+            column = work.column[k]
             item = bins.item[column]
-            if tied:
+            if linked:
                 # Two newcomers have not paid for each other yet.
-                if k >= held and pressure(rivalry, item) >= earning(shop, column, market.toll) - ledger.ask[item]:
+                if (
+                    k >= held
+                    and conflict_cost(clash_costs, item)
+                    >= priced_gain(candidates, column, multipliers.row_price) - usage.item_cost[item]
+                ):
                     continue
-                ledger.totals[-1] += appear(rivalry, item, -out)
-            book(market, ledger, item, column, -out)
-            ledger.ask[item] = asking_price(market, item, ledger.copies[item], mood.premium)
+                usage.totals[-1] += count_present(clash_costs, item, -out)
+            count_column(multipliers, usage, item, column, -out)
+            usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], step_sizes.copy_penalty)
             slots[length], length = column, length + 1
     contents.length[bin] = length
-    bench.steps[0] += 30 * length
+    work.steps[0] += 30 * length
 
 
 @kernel
 def sweep(
     bins: Bins,
-    shop: Shop,
+    candidates: Candidates,
     contents: Contents,
     first: int,
     last: int,
     times: int,
-    market: Market,
-    ledger: Ledger,
-    mood: Mood,
-    bench: Bench,
+    multipliers: Multipliers,
+    usage: Usage,
+    step_sizes: StepSizes,
+    work: Workspace,
 ) -> bool:
-    """See `Trading.sweep`."""
+    """See `BlockSearch.sweep`."""
     for _ in range(max(times, 1)):
         if times:
-            reprice(market, ledger, mood)
-            if len(shop.rivalry.graph.entries):
-                forgive(shop.rivalry, market, mood)
-        hungry = integer(0)
+            update_prices(multipliers, usage, step_sizes)
+            if len(candidates.clash_costs.graph.entries):
+                decay_costs(candidates.clash_costs, multipliers, step_sizes)
+        unplaced = integer(0)
         for column in bins.free:
             item = bins.item[column]
-            if ledger.copies[item] == 0 and earning(shop, column, market.toll) > ledger.ask[item]:
-                bench.hungry[hungry], hungry = column, hungry + 1
-        bench.steps[0] += 4 * (len(market.price) + len(bins.free))
+            if (
+                usage.copies[item] == 0
+                and priced_gain(candidates, column, multipliers.row_price) > usage.item_cost[item]
+            ):
+                work.unplaced[unplaced], unplaced = column, unplaced + 1
+        work.steps[0] += 4 * (len(multipliers.price) + len(bins.free))
         for bin in range(first, last):
-            visit(bins, shop, contents, bin, hungry, market, ledger, mood, bench)
-            if times and sets_record(market, ledger):
+            visit(bins, candidates, contents, bin, unplaced, multipliers, usage, step_sizes, work)
+            if times and is_new_best(multipliers, usage):
                 return True
     return False

@@ -6,25 +6,32 @@ from functools import cached_property
 
 import numpy as np
 
-from replan.bounds.side_rows import descend_sided
+from replan.bounds.side_rows import descend_with_sides
 from replan.bounds.volume import Prices, prove
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
-from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_rents, whole_sizes
-from replan.kinds.assign.fluid import BLURS, Fluid, Rented, Ways, find_ways, rents_of
-from replan.kinds.assign.offers import Shop
+from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_prices, whole_sizes
+from replan.kinds.assign.candidates import Candidates
+from replan.kinds.assign.knapsack_relaxation import KnapsackRelaxation
+from replan.kinds.assign.linear_relaxation import (
+    SMOOTHING,
+    CapacityPrices,
+    LinearRelaxation,
+    Ways,
+    capacity_prices_of,
+    find_ways,
+)
+from replan.kinds.assign.linking import Links
 from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
-from replan.kinds.assign.relaxation import Packings
 from replan.kinds.assign.search import Search
-from replan.kinds.assign.ties import Ties
-from replan.kinds.space import Brief, Model, Row, usual_effort
+from replan.kinds.space import Model, Row, SearchTask, usual_effort
 from replan.kinds.untimed import LinearModel, UntimedSpace
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.model.problem import ANY, Problem
-from replan.runtime.time_budget import Span
-from replan.search.overlaps import new_rivalry
+from replan.runtime.time_budget import TimeBudget
+from replan.search.clash_costs import new_clash_costs
 
 SAMPLE = 100
 
@@ -47,81 +54,83 @@ class AssignSpace(UntimedSpace):
         first, order = grouped(self.resource[named], len(capacity))
         free = np.flatnonzero(self.resource == ANY)
         stay = self.columns.stay_of[option]
-        shunned = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
-        self._ties, item = Ties(problem, self.columns, self.resource), self.columns.item
-        self.bins = Bins(capacity, size[option], item, first, named[order], free, shunned, self._ties.kin[item])
+        barred_bin = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
+        self._links, item = Links(problem, self.columns, self.resource), self.columns.item
+        self.bins = Bins(capacity, size[option], item, first, named[order], free, barred_bin, self._links.label[item])
 
         work = len(named) + len(capacity) * (100 + 2 * min(len(free), SAMPLE)) + 5 * self._items
-        conflicts = len(self._ties.graph.entries)
+        conflicts = len(self._links.graph.entries)
         work += conflicts
         self.splits = work > 80_000 and len(capacity) >= 8 and not conflicts
         self._parts = 2 * min(2 + work // 300_000, 8, len(capacity) // 4) if self.splits else 1
-        self.pace = 0.015 + work * (2e-6 if self.splits else 4e-6)
+        self.min_search = 0.015 + work * (2e-6 if self.splits else 4e-6)
         self.effort = usual_effort(work * 1.2e-5)
 
-    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
-        return self._ties.untangled(choice, value)
+    def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
+        return self._links.without_clashes(choice, value)
 
-    def standing(self, choice: Choice) -> Choice:
+    def feasible_part(self, choice: Choice) -> Choice:
         """From a bin that is over, the largest items leave first."""
-        bins, required, choice = self.bins, self.columns.required, self.untangled(choice)
+        bins, required, choice = self.bins, self.columns.required, self.without_clashes(choice)
         load, keep = loads(bins, *choice), np.ones(len(choice.column), bool)
         first, order = grouped(choice.place, len(load))
         for bin in np.flatnonzero((load > bins.capacity).any(axis=1)):
-            tenants = order[first[bin] : first[bin + 1]]
-            column = choice.column[tenants]
+            occupants = order[first[bin] : first[bin + 1]]
+            column = choice.column[occupants]
             relief = (bins.size[column] / np.maximum(load[bin], 1) * (load[bin] > bins.capacity[bin])).sum(axis=1)
-            for tenant in tenants[np.lexsort((-relief, required[bins.item[column]]))]:
-                if np.any((load[bin] > bins.capacity[bin]) & (bins.size[choice.column[tenant]] > 0)):
-                    keep[tenant], load[bin] = False, load[bin] - bins.size[choice.column[tenant]]
+            for occupant in occupants[np.lexsort((-relief, required[bins.item[column]]))]:
+                if np.any((load[bin] > bins.capacity[bin]) & (bins.size[choice.column[occupant]] > 0)):
+                    keep[occupant], load[bin] = False, load[bin] - bins.size[choice.column[occupant]]
         return choice.only(keep)
 
     @cached_property
     def _ways(self) -> Ways:
         return find_ways(self.bins, self.resource, self._items)
 
-    def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        return Fluid(self.bins, self._ways, goal, self._ties.sides, span.crew).descend(None, 1, span)
+    def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
+        return LinearRelaxation(self.bins, self._ways, goal, self._links.sides, time.threads).descend(None, 1, time)
 
-    def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
-        bins, sides = self.bins, self._ties.sides
-        linear = Fluid(bins, self._ways, goal, sides, span.crew).descend(prices, len(BLURS), span)
+    def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
+        bins, sides = self.bins, self._links.sides
+        linear = LinearRelaxation(bins, self._ways, goal, sides, time.threads).descend(prices, len(SMOOTHING), time)
         # Whole items matter to the bound where a bin holds few of them.
         crowded = self._items > 60 * len(bins.capacity) or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000
         if crowded or not linear.settled or linear.bound <= enough:
             return linear
-        start = prices if isinstance(prices, Rented) and prices.bound < linear.bound else linear
-        relaxation = Packings(bins, goal, self._rents(linear), span.crew)
-        packed = descend_sided(
-            relaxation, sides, goal, start, span.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
+        start = prices if isinstance(prices, CapacityPrices) and prices.bound < linear.bound else linear
+        relaxation = KnapsackRelaxation(bins, goal, self._capacity_prices(linear), time.threads)
+        packed = descend_with_sides(
+            relaxation, sides, goal, start, time.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
         )
-        if span.left > 0.03 and packed.bound > enough and not sides:
-            thorough = relaxation.solve_thoroughly(packed.rows, packed.tolls, span)
-            packed = replace(packed, bound=min(packed.bound, prove(goal, thorough, packed.rows, packed.tolls)))
+        if time.left > 0.03 and packed.bound > enough and not sides:
+            thorough = relaxation.solve_thoroughly(packed.own, packed.row_prices, time)
+            packed = replace(packed, bound=min(packed.bound, prove(goal, thorough, packed.own, packed.row_prices)))
         if packed.bound >= linear.bound:
             return linear
         return replace(linear, **vars(packed))
 
-    def rehearse(self, goal: Goal, prices: Prices, span: Span) -> None:
-        relaxation = Packings(self.bins, goal, self._rents(prices), span.crew)
-        descend_sided(relaxation, [], goal, prices, span, enough=0, precision=1.0)
-        relaxation.solve_thoroughly(prices.rows, prices.tolls, span)
+    def call_kernels(self, goal: Goal, prices: Prices, time: TimeBudget) -> None:
+        relaxation = KnapsackRelaxation(self.bins, goal, self._capacity_prices(prices), time.threads)
+        descend_with_sides(relaxation, [], goal, prices, time, enough=0, precision=1.0)
+        relaxation.solve_thoroughly(prices.own, prices.row_prices, time)
 
-    def _rents(self, prices: Prices) -> Floats:
-        if isinstance(prices, Rented) and prices.capacities is not None:
-            return rents_of(self._ways, prices.capacities)[: len(self.bins.capacity)]
+    def _capacity_prices(self, prices: Prices) -> Floats:
+        if isinstance(prices, CapacityPrices) and prices.capacities is not None:
+            return capacity_prices_of(self._ways, prices.capacities)[: len(self.bins.capacity)]
         return np.zeros(self.bins.capacity.shape)
 
-    def _shop(self, brief: Brief) -> Shop:
-        goal, natural = brief.goal, natural_rents(self.bins, brief.goal.sizes(brief.prices.tolls))
-        rivalry = new_rivalry(self._ties.graph, mutual=True)
-        return Shop(goal.amounts, self._rents(brief.prices), natural, SAMPLE, 24, 200, rivalry)
+    def _candidates(self, task: SearchTask) -> Candidates:
+        goal, natural = task.goal, natural_prices(self.bins, task.goal.sizes(task.prices.row_prices))
+        clash_costs = new_clash_costs(self._links.graph, mutual=True)
+        return Candidates(goal.amounts, self._capacity_prices(task.prices), natural, SAMPLE, 24, 200, clash_costs)
 
-    def polish(self, brief: Brief) -> Choice:
-        return polish(self.bins, self._ties, self._shop(brief), brief)
+    def polish(self, task: SearchTask) -> Choice:
+        return polish(self.bins, self._links, self._candidates(task), task)
 
-    def search(self, brief: Brief) -> Iterator[Choice]:
-        return map(self.untangled, Search(self.bins, self._ties, self._shop(brief), brief, self._parts).run())
+    def search(self, task: SearchTask) -> Iterator[Choice]:
+        return map(
+            self.without_clashes, Search(self.bins, self._links, self._candidates(task), task, self._parts).run()
+        )
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
         bins, among = self.bins, np.arange(len(self.resource)) if among is None else among
@@ -130,16 +139,16 @@ class AssignSpace(UntimedSpace):
             return None
         column = np.append(named, np.repeat(free, len(bins.capacity)))
         place = np.append(self.resource[named], np.tile(np.arange(len(bins.capacity)), len(free)))
-        possible = (bins.shunned[column] != place) & (bins.size[column] <= bins.capacity[place]).all(axis=1)
+        possible = (bins.barred_bin[column] != place) & (bins.size[column] <= bins.capacity[place]).all(axis=1)
         return self.core(Choice(column, place).only(possible))
 
     def core(self, placements: Choice) -> Model:
-        bins, rows = self.bins, self._ties.rows(placements)
+        bins, rows = self.bins, self._links.rows(placements)
         first, order = grouped(placements.place, len(bins.capacity))
         for bin, dimension in np.argwhere(loads(bins, *placements) > bins.capacity):
-            tenants = order[first[bin] : first[bin + 1]]
+            occupants = order[first[bin] : first[bin + 1]]
             rows.append(
-                Row(tenants, bins.size[placements.column[tenants], dimension], int(bins.capacity[bin, dimension]))
+                Row(occupants, bins.size[placements.column[occupants], dimension], int(bins.capacity[bin, dimension]))
             )
         return LinearModel(*placements, rows)
 

@@ -4,21 +4,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.kinds.bandwidth.chart import DEMAND, END, LOAD, REQUEST, START, Chart, enter, peak, seek, strike, survey
+from replan.kinds.bandwidth.profile import (
+    DEMAND,
+    END,
+    LOAD,
+    REQUEST,
+    START,
+    Profile,
+    enter,
+    overlapping,
+    peak,
+    remove,
+    seek,
+)
 from replan.kinds.bandwidth.requests import Requests
-from replan.kinds.schedule.diary import WHO, Diary, meet, write
+from replan.kinds.schedule.bookings import WHO, Bookings, book, find_clashes
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
-from replan.search.repair import Standing, improves, overrun, tally
+from replan.search.repair import Totals, add_to_trial, improves, weighted_excess
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """What a search works with, beside its chart."""
 
-    tolls: Floats
-    rents: Floats
+    row_prices: Floats
+    time_costs: Floats
     """For each request, what the relaxation charges for its capacity."""
-    diary: Diary
+    bookings: Bookings
     near: Ints
     leaving: Ints
     """The items that the move under consideration takes out."""
@@ -28,7 +40,7 @@ class Desk(NamedTuple):
     random: Array
 
 
-class Record(NamedTuple):
+class Incumbent(NamedTuple):
     """The best plan so far. Only the items that have changed since are copied when a better one is found."""
 
     score: Ints
@@ -38,71 +50,78 @@ class Record(NamedTuple):
     is_changed: Bools
 
 
-class Climate(NamedTuple):
-    heat: float
-    rent: float
+class Cooling(NamedTuple):
+    temperature: float
+    time_cost: float
     """The share of its rent that counts against a request, which favours those that leave room for others."""
-    bounty: float
+    missing_penalty: float
     """The value of a required item."""
-    stiffness: Floats
+    penalty_factor: Floats
     """For each row, how fast its toll rises with its excess."""
 
 
 @kernel
-def worth(requests: Requests, standing: Standing, desk: Desk, request: int, bounty: float) -> float:
+def worth(requests: Requests, tally: Totals, work: Workspace, request: int, missing_penalty: float) -> float:
     column = requests.column[request]
-    value = standing.amounts[column, -1] + bounty * standing.required[requests.item[request]]
-    for row in range(len(desk.tolls)):
-        value -= desk.tolls[row] * standing.amounts[column, row]
+    value = tally.amounts[column, -1] + missing_penalty * tally.required[requests.item[request]]
+    for row in range(len(work.row_prices)):
+        value -= work.row_prices[row] * tally.amounts[column, row]
     return float(value)
 
 
 @kernel
-def pick_start(requests: Requests, chart: Chart, desk: Desk, request: int) -> int:
+def pick_start(requests: Requests, profile: Profile, work: Workspace, request: int) -> int:
     """An end of the window, or a start at which the span touches a neighbour."""
     release, latest, duration = requests.release[request], requests.latest[request], requests.duration[request]
     if release == latest:
         return int(release)
-    lane, draw = requests.lane[request], uniform(desk.random)
-    first, last = seek(chart, lane, release - chart.longest[lane]), seek(chart, lane, latest + duration)
+    lane, draw = requests.lane[request], uniform(work.random)
+    first, last = seek(profile, lane, release - profile.longest[lane]), seek(profile, lane, latest + duration)
     for _ in range(4 if first < last and draw > 0.15 else 0):
-        entry = first + int(uniform(desk.random) * (last - first))
-        start = chart.entries[entry, END] if uniform(desk.random) < 0.5 else chart.entries[entry, START] - duration
+        entry = first + int(uniform(work.random) * (last - first))
+        start = profile.entries[entry, END] if uniform(work.random) < 0.5 else profile.entries[entry, START] - duration
         if release <= start <= latest:
             return int(start)
-    return int(release if uniform(desk.random) < 0.5 else latest)
+    return int(release if uniform(work.random) < 0.5 else latest)
 
 
 @kernel
-def evict(requests: Requests, chart: Chart, standing: Standing, desk: Desk, item: int) -> None:
+def evict(requests: Requests, profile: Profile, tally: Totals, work: Workspace, item: int) -> None:
     """Have the move take the item out, if it is in."""
-    if chart.held[item] >= 0 and not desk.is_leaving[item]:
-        tally(standing, item, requests.column[chart.held[item]], integer(-1))
-        desk.is_leaving[item], desk.leaving[desk.counts[0]] = True, item
-        desk.counts[0] += 1
+    if profile.held[item] >= 0 and not work.is_leaving[item]:
+        add_to_trial(tally, item, requests.column[profile.held[item]], integer(-1))
+        work.is_leaving[item], work.leaving[work.counts[0]] = True, item
+        work.counts[0] += 1
 
 
 @kernel
 def propose(
-    requests: Requests, chart: Chart, standing: Standing, desk: Desk, item: int, request: int, start: int, bounty: float
+    requests: Requests,
+    profile: Profile,
+    tally: Totals,
+    work: Workspace,
+    item: int,
+    request: int,
+    start: int,
+    missing_penalty: float,
 ) -> None:
     """Set the trial totals and the leaving items for giving the item this request, or none if that is -1."""
-    for row in range(len(standing.totals)):
-        standing.trial[row] = standing.totals[row]
-    near, diary, graph, none = desk.near, desk.diary, desk.diary.rivalry.graph, integer(0)
-    desk.counts[0], count = 0, 0
-    evict(requests, chart, standing, desk, item)
+    for row in range(len(tally.totals)):
+        tally.trial[row] = tally.totals[row]
+    near, bookings, graph, none = work.near, work.bookings, work.bookings.clash_costs.graph, integer(0)
+    work.counts[0], count = 0, 0
+    evict(requests, profile, tally, work, item)
     if request >= 0:
-        tally(standing, item, requests.column[request], integer(1))
+        add_to_trial(tally, item, requests.column[request], integer(1))
         for rival in graph.entries[graph.first[item] : graph.first[item + 1]]:
-            evict(requests, chart, standing, desk, integer(rival))
-        for clash in range(meet(diary, request, start, start, none, none)):
-            evict(requests, chart, standing, desk, diary.item[diary.found[clash, WHO]])
-        count = survey(requests, chart, request, start, near)
+            evict(requests, profile, tally, work, integer(rival))
+        for clash in range(find_clashes(bookings, request, start, start, none, none)):
+            evict(requests, profile, tally, work, bookings.item[bookings.found[clash, WHO]])
+        count = overlapping(requests, profile, request, start, near)
     while count:
-        desk.counts[2] += count
+        work.counts[2] += count
         for gone in range(count):
-            if near[gone, DEMAND] and desk.is_leaving[requests.item[near[gone, REQUEST]]]:
+            if near[gone, DEMAND] and work.is_leaving[requests.item[near[gone, REQUEST]]]:
                 for other in range(count):
                     if near[gone, START] <= near[other, START] < near[gone, END]:
                         near[other, LOAD] -= near[gone, DEMAND]
@@ -114,100 +133,111 @@ def propose(
         least, victim = np.inf, 0
         for other in range(count):
             if near[other, DEMAND] > 0 and near[other, START] <= near[top, START] < near[other, END]:
-                cost = worth(requests, standing, desk, near[other, REQUEST], bounty)
-                cost *= (0.6 + uniform(desk.random)) / min(near[other, DEMAND], excess)
+                cost = worth(requests, tally, work, near[other, REQUEST], missing_penalty)
+                cost *= (0.6 + uniform(work.random)) / min(near[other, DEMAND], excess)
                 if cost < least:
                     least, victim = cost, other
-        evict(requests, chart, standing, desk, requests.item[near[victim, REQUEST]])
-    for gone in desk.leaving[: desk.counts[0]]:
-        desk.is_leaving[gone] = False
-    desk.counts[2] += 8 + (graph.first[item + 1] - graph.first[item]) // 4
+        evict(requests, profile, tally, work, requests.item[near[victim, REQUEST]])
+    for gone in work.leaving[: work.counts[0]]:
+        work.is_leaving[gone] = False
+    work.counts[2] += 8 + (graph.first[item + 1] - graph.first[item]) // 4
 
 
 @kernel
-def commit(requests: Requests, chart: Chart, desk: Desk, request: int, start: int) -> None:
-    for item in desk.leaving[: desk.counts[0]]:
-        write(desk.diary, chart.held[item], chart.start[item], integer(-1))
-        strike(requests, chart, item)
+def commit(requests: Requests, profile: Profile, work: Workspace, request: int, start: int) -> None:
+    for item in work.leaving[: work.counts[0]]:
+        book(work.bookings, profile.held[item], profile.start[item], integer(-1))
+        remove(requests, profile, item)
     if request >= 0:
-        write(desk.diary, request, start, integer(1))
-        enter(requests, chart, request, start)
+        book(work.bookings, request, start, integer(1))
+        enter(requests, profile, request, start)
         lane = requests.lane[request]
-        desk.counts[2] += 10 + (chart.last[lane] - chart.first[lane]) // 4
+        work.counts[2] += 10 + (profile.last[lane] - profile.first[lane]) // 4
 
 
 @kernel
-def note_change(desk: Desk, record: Record, item: int) -> None:
-    if not record.is_changed[item]:
-        record.is_changed[item], record.changed[desk.counts[1]] = True, item
-        desk.counts[1] += 1
+def note_change(work: Workspace, incumbent: Incumbent, item: int) -> None:
+    if not incumbent.is_changed[item]:
+        incumbent.is_changed[item], incumbent.changed[work.counts[1]] = True, item
+        work.counts[1] += 1
 
 
 @kernel
-def keep_if_best(chart: Chart, standing: Standing, desk: Desk, record: Record) -> None:
-    totals = standing.totals
-    tie = -totals[standing.tie_row] if standing.tie_row >= 0 else 0
-    if totals[-2] < record.score[0] or (totals[-2] == record.score[0] and tie <= record.score[1]):
+def keep_if_best(profile: Profile, tally: Totals, work: Workspace, incumbent: Incumbent) -> None:
+    totals = tally.totals
+    tie = -totals[tally.tie_row] if tally.tie_row >= 0 else 0
+    if totals[-2] < incumbent.score[0] or (totals[-2] == incumbent.score[0] and tie <= incumbent.score[1]):
         return
-    if totals[-1] == 0 and overrun(standing, totals) == 0:
-        record.score[0], record.score[1] = totals[-2], tie
-        for k in range(desk.counts[1]):
-            item = record.changed[k]
-            record.held[item], record.start[item], record.is_changed[item] = chart.held[item], chart.start[item], False
-        desk.counts[1] = 0
+    if totals[-1] == 0 and weighted_excess(tally, totals) == 0:
+        incumbent.score[0], incumbent.score[1] = totals[-2], tie
+        for k in range(work.counts[1]):
+            item = incumbent.changed[k]
+            incumbent.held[item], incumbent.start[item], incumbent.is_changed[item] = (
+                profile.held[item],
+                profile.start[item],
+                False,
+            )
+        work.counts[1] = 0
 
 
 @kernel
 def anneal(
     requests: Requests,
-    chart: Chart,
-    standing: Standing,
-    desk: Desk,
-    record: Record,
+    profile: Profile,
+    tally: Totals,
+    work: Workspace,
+    incumbent: Incumbent,
     pool: Ints,
-    climate: Climate,
+    cooling: Cooling,
     steps: int,
 ) -> None:
     """Try requests of the pool at random. The goal's rows count through an augmented Lagrangian."""
-    totals, trial = standing.totals, standing.trial
-    while desk.counts[2] < steps:
-        request = pool[int(uniform(desk.random) * len(pool))]
-        item, start = requests.item[request], pick_start(requests, chart, desk, request)
-        if chart.held[item] == request and (chart.start[item] == start or uniform(desk.random) < 0.2):
+    totals, trial = tally.totals, tally.trial
+    while work.counts[2] < steps:
+        request = pool[int(uniform(work.random) * len(pool))]
+        item, start = requests.item[request], pick_start(requests, profile, work, request)
+        if profile.held[item] == request and (profile.start[item] == start or uniform(work.random) < 0.2):
             request = -1
-        propose(requests, chart, standing, desk, item, request, start, climate.bounty)
-        lead = float(trial[-2] - totals[-2]) - climate.bounty * (trial[-1] - totals[-1])
-        for row in range(len(desk.tolls)):
-            stiffness = climate.stiffness[row]
-            then = max(desk.tolls[row] + stiffness * (totals[row] - standing.limit[row]), 0.0)
-            now = max(desk.tolls[row] + stiffness * (trial[row] - standing.limit[row]), 0.0)
-            lead -= (now - then) * (now + then) / (2 * stiffness)
-        for k in range(desk.counts[0]):
-            lead += climate.rent * desk.rents[chart.held[desk.leaving[k]]]
+        propose(requests, profile, tally, work, item, request, start, cooling.missing_penalty)
+        lead = float(trial[-2] - totals[-2]) - cooling.missing_penalty * (trial[-1] - totals[-1])
+        for row in range(len(work.row_prices)):
+            penalty_factor = cooling.penalty_factor[row]
+            then = max(work.row_prices[row] + penalty_factor * (totals[row] - tally.limit[row]), 0.0)
+            now = max(work.row_prices[row] + penalty_factor * (trial[row] - tally.limit[row]), 0.0)
+            lead -= (now - then) * (now + then) / (2 * penalty_factor)
+        for k in range(work.counts[0]):
+            lead += cooling.time_cost * work.time_costs[profile.held[work.leaving[k]]]
         if request >= 0:
-            lead -= climate.rent * desk.rents[request]
-        if lead >= 0 or (lead > -12 * climate.heat and uniform(desk.random) < np.exp(lead / climate.heat)):
-            commit(requests, chart, desk, request, start)
+            lead -= cooling.time_cost * work.time_costs[request]
+        if lead >= 0 or (
+            lead > -12 * cooling.temperature and uniform(work.random) < np.exp(lead / cooling.temperature)
+        ):
+            commit(requests, profile, work, request, start)
             for row in range(len(totals)):
                 totals[row] = trial[row]
-            note_change(desk, record, item)
-            for k in range(desk.counts[0]):
-                note_change(desk, record, desk.leaving[k])
-            keep_if_best(chart, standing, desk, record)
+            note_change(work, incumbent, item)
+            for k in range(work.counts[0]):
+                note_change(work, incumbent, work.leaving[k])
+            keep_if_best(profile, tally, work, incumbent)
 
 
 @kernel
-def settle(requests: Requests, chart: Chart, standing: Standing, desk: Desk, order: Ints, bounty: float) -> None:
+def settle(
+    requests: Requests, profile: Profile, tally: Totals, work: Workspace, order: Ints, missing_penalty: float
+) -> None:
     """Go through the requests, and make each move that pays at the tolls and improves the plan."""
-    totals, trial = standing.totals, standing.trial
+    totals, trial = tally.totals, tally.trial
     for offered in order:
         item = requests.item[offered]
         for _ in range(1 if requests.release[offered] == requests.latest[offered] else 4):
-            request, start = -1 if chart.held[item] == offered else offered, pick_start(requests, chart, desk, offered)
-            propose(requests, chart, standing, desk, item, request, start, bounty)
-            lead = float(trial[-2] - totals[-2]) - bounty * (trial[-1] - totals[-1])
-            for row in range(len(desk.tolls)):
-                lead -= desk.tolls[row] * (trial[row] - totals[row])
-            if lead >= 0 and improves(standing):
-                commit(requests, chart, desk, request, start)
+            request, start = (
+                -1 if profile.held[item] == offered else offered,
+                pick_start(requests, profile, work, offered),
+            )
+            propose(requests, profile, tally, work, item, request, start, missing_penalty)
+            lead = float(trial[-2] - totals[-2]) - missing_penalty * (trial[-1] - totals[-1])
+            for row in range(len(work.row_prices)):
+                lead -= work.row_prices[row] * (trial[row] - totals[row])
+            if lead >= 0 and improves(tally):
+                commit(requests, profile, work, request, start)
                 break

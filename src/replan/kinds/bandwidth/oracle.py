@@ -39,8 +39,8 @@ class WideAndNarrow:
         times, count = (requests.release, requests.latest, requests.duration), len(requests.column)
         windows, order = arrange(np.arange(count), requests.item, requests.lane, *times)
         rate = np.ones(count) if wide else 2 * requests.demand / np.maximum(requests.capacity, 1)
-        value, staked = profits[requests.column], np.zeros(requests.item.max(initial=0) + 1)
-        stack = stacked(windows, value[order], rate[order], self._margin, staked, new_stack(2 * count + 16))
+        value, reduced = profits[requests.column], np.zeros(requests.item.max(initial=0) + 1)
+        stack = stacked(windows, value[order], rate[order], self._margin, reduced, new_stack(2 * count + 16))
         request, start = stack.column[: stack.size[0]], stack.start[: stack.size[0]]
         taken = _unstack(requests, request, start)
         return Selection(requests.column[request[taken]], start[taken])

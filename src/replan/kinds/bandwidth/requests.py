@@ -7,7 +7,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice, OldPlaces
 from replan.kinds.schedule.layout import Layout, lay_out
-from replan.kinds.schedule.windows import all_windows, piece_of
+from replan.kinds.schedule.windows import all_windows, block_of
 from replan.model.arrays import Array, Ints, ranges
 from replan.model.errors import InputError
 from replan.model.problem import GONE, Problem
@@ -65,7 +65,7 @@ def _within(problem: Problem, old: OldPlaces, demand: Ints, capacity: Ints) -> t
     requests = Requests(
         windows.column,
         layout.columns.item[windows.column],
-        piece_of(windows),
+        block_of(windows),
         windows.release,
         windows.latest,
         windows.duration,

@@ -18,8 +18,8 @@ class PricedElements:
     def steps(self, sizes: Floats) -> Floats:
         return sizes[len(self._sets.first) - 1 :] / 4
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        column, value = best_columns(self._goal, tolls)
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
+        column, value = best_columns(self._goal, row_prices)
         excess, taken = np.zeros(len(prices)), np.zeros(len(column), bool)
         earned = take(self._sets, value, self._goal.required, prices, taken, excess)
         return Relaxed(earned, excess, weight_of(self._goal, column[taken]), 3e-5 + 1.5e-9 * len(self._sets.element))
@@ -33,11 +33,11 @@ def take(sets: Sets, value: Floats, required: Bools, prices: Floats, taken: Bool
             taken[items + element], earned = True, earned + value[items + element] - prices[element]
             excess[element] += 1
     for item in range(items):
-        elements, surplus = sets.element[sets.first[item] : sets.first[item + 1]], value[item]
+        elements, reduced_profit = sets.element[sets.first[item] : sets.first[item + 1]], value[item]
         for element in elements:
-            surplus += prices[element]
-        if surplus > 0 or required[item]:
-            taken[item], earned = True, earned + surplus
+            reduced_profit += prices[element]
+        if reduced_profit > 0 or required[item]:
+            taken[item], earned = True, earned + reduced_profit
             for element in elements:
                 excess[element] -= 1
     return earned

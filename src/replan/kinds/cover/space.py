@@ -13,7 +13,7 @@ from replan.kinds.cover.relaxation import PricedElements
 from replan.kinds.cover.search import Search
 from replan.kinds.cover.sets import sets_of, times_covered
 from replan.kinds.itemwise import ItemwiseSpace
-from replan.kinds.space import Brief, Model, Row
+from replan.kinds.space import Model, Row, SearchTask
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints, grouped, ranges
 from replan.model.problem import Problem
@@ -39,8 +39,8 @@ class CoverSpace(ItemwiseSpace):
         self.sets = sets_of(problem.coverage, len(problem.items.names), len(self.columns.item))
         self.columns = self.columns.with_rewards(problem.coverage.profit)
         self.resource = np.append(self.resource, np.zeros(len(problem.coverage.profit), np.int64))
-        self.pace = 0.01 + 1e-5 * self.sets.columns + 2e-7 * len(self.sets.element)
-        self.effort = max(3.0, 4 * self.pace)
+        self.min_search = 0.01 + 1e-5 * self.sets.columns + 2e-7 * len(self.sets.element)
+        self.effort = max(3.0, 4 * self.min_search)
 
     def closed(self, columns: Ints) -> Choice:
         """The options among these columns, and every element that they cover."""
@@ -48,21 +48,21 @@ class CoverSpace(ItemwiseSpace):
         covered = np.flatnonzero(times_covered(self.sets, self.columns.item[options]))
         return self.placed(np.append(options, self.sets.columns + covered))
 
-    def standing(self, choice: Choice) -> Choice:
+    def feasible_part(self, choice: Choice) -> Choice:
         options = choice.only(choice.column < self.sets.columns)
         closed = self.closed(options.column)
         closed.place[: len(options.place)] = options.place
         return closed
 
     def credit_stays(self, choice: Choice) -> Choice:
-        return self.standing(super().credit_stays(choice))
+        return self.feasible_part(super().credit_stays(choice))
 
     def relaxation(self, goal: Goal) -> Relaxation:
         return PricedElements(self.sets, goal)
 
-    def annealing(self, brief: Brief) -> Annealing:
-        profit = np.abs(brief.goal.amounts[self.sets.columns :]).max(axis=1, initial=0)
-        return Search(self.sets, profit, self.closed, brief)
+    def annealing(self, task: SearchTask) -> Annealing:
+        profit = np.abs(task.goal.amounts[self.sets.columns :]).max(axis=1, initial=0)
+        return Search(self.sets, profit, self.closed, task)
 
     def core(self, placements: Choice) -> Model:
         sets, column = self.sets, placements.column

@@ -4,10 +4,10 @@ from replan.kinds.schedule.space import ScheduleSpace as build
 from replan.model.problem import Problem
 from replan.tables.problems.building import small_problem
 
-__all__ = ["build", "rehearsal"]
+__all__ = ["build", "warm_up_problems"]
 
 
-def rehearsal() -> Problem:
+def warm_up_problems() -> Problem:
     options = {
         "item": ["a", "b", "c"],
         "start": [0, 0, 1],

@@ -37,7 +37,7 @@ class Cells(NamedTuple):
     """The steps that pricing all spans takes."""
 
 
-class Tariff(NamedTuple):
+class TimePrices(NamedTuple):
     rate: Floats
     """The price of a tick in each cell."""
     before: Floats
@@ -63,15 +63,15 @@ def price_count(cells: Cells) -> int:
     return len(cells.length) + int(cells.block.max(initial=-1)) + 1
 
 
-def tariff_of(cells: Cells, prices: Floats) -> Tariff:
+def time_prices_of(cells: Cells, prices: Floats) -> TimePrices:
     prices, levels = np.split(prices, [len(cells.length)])
     prices = prices + levels[cells.block] * cells.part
-    return Tariff(prices / cells.length, np.append(0, np.cumsum(prices)))
+    return TimePrices(prices / cells.length, np.append(0, np.cumsum(prices)))
 
 
-def takings(tariff: Tariff, payers: float) -> float:
+def total_price(time_prices: TimePrices, payers: float) -> float:
     """The price of all cells. A rent is a difference of running sums, so each payer adds their rounding errors."""
-    return float(tariff.before[-1] * (1 + payers * (len(tariff.rate) + 8) * 2.0**-52))
+    return float(time_prices.before[-1] * (1 + payers * (len(time_prices.rate) + 8) * 2.0**-52))
 
 
 def wideness(cells: Cells) -> float:
@@ -91,11 +91,11 @@ def cell_steps(cells: Cells, sizes: Floats) -> Floats:
     return np.asarray(sizes.sum() / (cells.share * cells.duration).sum() * lengths)
 
 
-def cheapest(cells: Cells, tariff: Tariff) -> tuple[Floats, Ints]:
+def cheapest(cells: Cells, time_prices: TimePrices) -> tuple[Floats, Ints]:
     """What each span pays at its cheapest start, and that start."""
-    rent, start = np.zeros(len(cells.release)), np.zeros(len(cells.release), np.int64)
-    _cheapest(cells, tariff, rent, start)
-    return rent, start
+    time_cost, start = np.zeros(len(cells.release)), np.zeros(len(cells.release), np.int64)
+    _cheapest(cells, time_prices, time_cost, start)
+    return time_cost, start
 
 
 def excess_of(cells: Cells, span: Ints, start: Ints, times: Floats) -> Floats:
@@ -107,16 +107,16 @@ def excess_of(cells: Cells, span: Ints, start: Ints, times: Floats) -> Floats:
 
 
 @kernel
-def cheapest_start(cells: Cells, span: int, tariff: Tariff) -> tuple[float, int]:
+def cheapest_start(cells: Cells, span: int, time_prices: TimePrices) -> tuple[float, int]:
     """The least rent and its start. Rent is linear in the start until either end of the span meets a cut."""
-    cuts, head, tail, (rate, before) = cells.cuts, cells.begins[span], cells.ends[span], tariff
+    cuts, head, tail, (rate, before) = cells.cuts, cells.begins[span], cells.ends[span], time_prices
     start, duration = cells.release[span], cells.duration[span]
     least, best = np.inf, start
     while True:
-        rent = before[tail] - before[head] + rate[tail] * (start + duration - cuts[tail])
-        rent -= rate[head] * (start - cuts[head])
-        if rent < least:
-            least, best = rent, start
+        time_cost = before[tail] - before[head] + rate[tail] * (start + duration - cuts[tail])
+        time_cost -= rate[head] * (start - cuts[head])
+        if time_cost < least:
+            least, best = time_cost, start
         if start == cells.latest[span]:
             return least * cells.share[span], best
         if start + duration == cuts[tail + 1]:
@@ -127,9 +127,9 @@ def cheapest_start(cells: Cells, span: int, tariff: Tariff) -> tuple[float, int]
 
 
 @kernel
-def _cheapest(cells: Cells, tariff: Tariff, rent: Floats, start: Ints) -> None:
-    for span in range(len(rent)):
-        rent[span], start[span] = cheapest_start(cells, span, tariff)
+def _cheapest(cells: Cells, time_prices: TimePrices, time_cost: Floats, start: Ints) -> None:
+    for span in range(len(time_cost)):
+        time_cost[span], start[span] = cheapest_start(cells, span, time_prices)
 
 
 @kernel

@@ -25,7 +25,7 @@ class Layout:
     """When each opening begins, likewise."""
     turnover: float
     """The part of each duration that follows the item's end."""
-    tied: bool
+    linked: bool
     """Items on different resources may have to wait for each other."""
 
     def picks(self, choice: Choice) -> Picks:
@@ -42,9 +42,9 @@ class Layout:
         loose = (line.latest > line.release)[column]
         opens = self.hours[np.searchsorted(line.openings.end, place + line.duration[column])]
         start = np.where(loose, np.maximum(self.release[column], opens), self.release[column])
-        when = place % line.stride if self.tied else place
+        when = place % line.stride if self.linked else place
         lengths = [(line.duration[column], duration)]
-        if self.tied and self.turnover:
+        if self.linked and self.turnover:
             lengths.append((self.ticks.lasting(duration - self.turnover), duration - self.turnover))
         running: list[tuple[int, float]] = []
         free, lane = -np.inf, 0
@@ -72,16 +72,16 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
 
     times = np.concatenate([timing.start, timing.end, timing.hours_start, timing.hours_end])
     times = times[np.isfinite(times)]
-    dawn, dusk = (times.min(), times.max()) if len(times) else (0.0, 0.0)
+    origin, last_time = (times.min(), times.max()) if len(times) else (0.0, 0.0)
     stays = np.append(was_at[can_stay], (was_at + duration)[can_stay])
     always_open = np.setdiff1d(np.arange(resources), timing.hours_resource)
     # Past every given time there is room for all items that have none, one after the other.
     unbounded = np.isinf(timing.end) & (len(always_open) > 0)
     tail = group_max(options.item[unbounded], duration[unbounded], len(old.planned), 0)
-    last = stays.max(initial=dusk)
+    last = stays.max(initial=last_time)
     lengths = np.append(duration, problem.timing.duration) if problem.uses and problem.turnover else duration
     lines = max(resources, len(problem.uses.names) if problem.uses else 0)
-    ticks = Ticks.of(np.concatenate([[dawn, dusk], times, stays]), lengths, lines, float(tail.sum()))
+    ticks = Ticks.of(np.concatenate([[origin, last_time], times, stays]), lengths, lines, float(tail.sum()))
     horizon = int(ticks.at(np.array([last]))[0] + ticks.lasting(tail[tail > 0]).sum())
     stride = horizon + 2
 
@@ -94,14 +94,14 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
         np.searchsorted(opens[order], openings.start)
     ]
 
-    earliest, lasting = np.maximum(timing.start, dawn), ticks.lasting(duration)
+    earliest, lasting = np.maximum(timing.start, origin), ticks.lasting(duration)
     release = ticks.at(earliest)
-    deadline = np.where(np.isinf(timing.end), horizon, ticks.at(np.minimum(timing.end, dusk)))
+    deadline = np.where(np.isinf(timing.end), horizon, ticks.at(np.minimum(timing.end, last_time)))
     latest = np.where(fixed, np.minimum(release, deadline - lasting), deadline - lasting)
     anywhere = Timeline(
         stride, resources, openings, options.item, np.maximum(options.resource, ANY), release, latest, lasting
     )
-    there = ticks.at(np.where(can_stay, was_at, dawn))
+    there = ticks.at(np.where(can_stay, was_at, origin))
     staying = replace(anywhere, resource=np.maximum(was_on, 0), release=there, latest=there)
 
     can_stay[can_stay] = staying.only(np.flatnonzero(can_stay)).placeable()

@@ -62,16 +62,16 @@ class LocalRatio:
 
     def _around(self, profits: Floats, fixed: Selection) -> Selection:
         line = self._line
-        staked = np.zeros(line.item.max(initial=0) + 1)
-        staked[line.item[fixed.elements]] = np.inf
+        reduced = np.zeros(line.item.max(initial=0) + 1)
+        reduced[line.item[fixed.elements]] = np.inf
         stack = new_stack(2 * len(line.item) + 16)
         for windows in self._batches():
             value = profits[windows.column]
             for start, end in zip(fixed.places, fixed.places + line.duration[fixed.elements]):
                 value[(windows.release < end) & (windows.release + windows.duration > start)] = 0
-            stack = stacked(windows, value, np.ones(len(value)), self._margin, staked, stack)
+            stack = stacked(windows, value, np.ones(len(value)), self._margin, reduced, stack)
         taken = np.zeros(stack.size[0], bool)
-        unstack(stack, line.item, np.zeros(len(staked), bool), taken)
+        unstack(stack, line.item, np.zeros(len(reduced), bool), taken)
         entries = np.flatnonzero(taken)
         return Selection(
             np.append(fixed.elements, stack.column[entries]), np.append(fixed.places, stack.start[entries])
@@ -88,11 +88,11 @@ class LocalRatio:
             yield windows
 
 
-def stacked(windows: Windows, value: Floats, rate: Floats, margin: float, staked: Floats, stack: Stack) -> Stack:
-    """See `stake`. Returns the stack, or a larger one."""
-    size, saved, queue = stack.size[0], staked.copy(), np.zeros((2, len(value)), np.int64)
-    while not stake(windows, value, rate, margin, staked, queue, stack):
-        staked[:], full, stack = saved, stack, new_stack(4 * len(stack.end))
+def stacked(windows: Windows, value: Floats, rate: Floats, margin: float, reduced: Floats, stack: Stack) -> Stack:
+    """See `reduce_weights`. Returns the stack, or a larger one."""
+    size, saved, queue = stack.size[0], reduced.copy(), np.zeros((2, len(value)), np.int64)
+    while not reduce_weights(windows, value, rate, margin, reduced, queue, stack):
+        reduced[:], full, stack = saved, stack, new_stack(4 * len(stack.end))
         for new, old in zip(stack[:-1], full):
             new[:size] = old[:size]
         stack.size[0] = size
@@ -120,23 +120,23 @@ def sink(queue: Array, size: int, end: int, window: int) -> None:
 
 
 @kernel
-def stake(
-    windows: Windows, value: Floats, rate: Floats, margin: float, staked: Floats, queue: Array, stack: Stack
+def reduce_weights(
+    windows: Windows, value: Floats, rate: Floats, margin: float, reduced: Floats, queue: Array, stack: Stack
 ) -> bool:
-    """Stack the windows' spans, adding to each item's `staked`. Returns False if the stack is full.
+    """Stack the windows' spans, adding to each item's `reduced`. Returns False if the stack is full.
 
     A span pays its `rate` times the stakes that it overlaps.
     """
-    for piece in range(len(windows.flexible)):
+    for block in range(len(windows.flexible)):
         bottom, size, total = stack.size[0], 0, 0.0
-        for window in range(windows.first[piece], windows.first[piece + 1]):
+        for window in range(windows.first[block], windows.first[block + 1]):
             if value[window] > 0:
                 queue[0, size], queue[1, size] = windows.release[window] + windows.duration[window], window
                 size += 1
         while size:
             end, window, top = queue[0, 0], queue[1, 0], stack.size[0]
             start, item = end - windows.duration[window], windows.item[window]
-            spare = value[window] * (1 - margin) - staked[item]
+            spare = value[window] * (1 - margin) - reduced[item]
             # Find the first entry that a start must clear, along with all before it, to leave an excess.
             low, high = bottom, top
             while low < high:
@@ -151,8 +151,8 @@ def stake(
                 if top == len(stack.end):
                     return False
                 due = rate[window] * (total - (stack.below[low - 1] if low > bottom else 0.0))
-                excess = value[window] - staked[item] - due
-                staked[item], total = staked[item] + excess, total + excess
+                excess = value[window] - reduced[item] - due
+                reduced[item], total = reduced[item] + excess, total + excess
                 stack.column[top], stack.start[top], stack.end[top] = windows.column[window], start, end
                 stack.below[top], stack.size[0] = total, top + 1
                 clear = start + 1

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.schedule.board import choice_on, shares
-from replan.kinds.schedule.dealer import Dealer, scratch_for
+from replan.kinds.schedule.blocks import choice_on, shares
 from replan.kinds.schedule.polish import Polish
+from replan.kinds.schedule.sampling import BlockSampler, workspace_for
 from replan.kinds.schedule.sweep import sweep
 from replan.kinds.schedule.windows import Windows
-from replan.kinds.space import Brief
-from replan.search.block_search import Trading
-from replan.search.multipliers import Ledger, Mood
+from replan.kinds.space import SearchTask
+from replan.search.block_search import BlockSearch
+from replan.search.multipliers import StepSizes, Usage
 
 SHARE = 40_000
 """The fixed slots' worth of work that makes a thread's share of a sweep."""
@@ -26,34 +26,34 @@ def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) ->
     return bool(2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen))
 
 
-class Search(Trading):
-    def __init__(self, dealer: Dealer, brief: Brief, splits: bool) -> None:
-        super().__init__(brief)
-        self._dealer, self._splits = dealer, splits
+class Search(BlockSearch):
+    def __init__(self, sampler: BlockSampler, task: SearchTask, splits: bool) -> None:
+        super().__init__(task)
+        self._sampler, self._splits = sampler, splits
 
     def arrange(self, choice: Choice) -> float:
-        goal, rng = self.brief.goal, self.brief.rng
-        self._board = self._dealer.deal(goal, choice, rng)
-        windows = self._board.windows
+        goal, rng = self.task.goal, self.task.rng
+        self._blocks = self._sampler.sample(goal, choice, rng)
+        windows = self._blocks.windows
         if not self._splits:
             self._shares = [(0, len(windows.flexible))]
         else:
             self._shares = shares(windows, SHARE)
             apart = _independent(windows, self._shares, goal.items)
-            self.abreast, self.rationed = len(self._shares) if apart else 2, not apart and self._dealer.varies
-        self._scratch = [scratch_for(windows, goal, rng) for _ in self._shares]
+            self.concurrent, self.halved = len(self._shares) if apart else 2, not apart and self._sampler.varies
+        self._workspaces = [workspace_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
-        self.span.spend(cost := self._dealer.cost(self._board))
-        return 2 * cost if self._dealer.varies else math.inf
+        self.time.spend(cost := self._sampler.cost(self._blocks))
+        return 2 * cost if self._sampler.varies else math.inf
 
     def choice(self) -> Choice:
-        return choice_on(self._board)
+        return choice_on(self._blocks)
 
-    def sweep(self, part: int, times: int, ledger: Ledger, mood: Mood) -> tuple[bool, float]:
-        scratch = self._scratch[part]
-        scratch.steps[0] = 0
-        found = sweep(self._board, *self._shares[part], times, self.market, ledger, mood, scratch)
-        return found, 1e-9 * scratch.steps[0]
+    def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
+        work = self._workspaces[part]
+        work.steps[0] = 0
+        found = sweep(self._blocks, *self._shares[part], times, self.multipliers, usage, step_sizes, work)
+        return found, 1e-9 * work.steps[0]
 
-    def polish(self, brief: Brief) -> Choice:
-        return Polish(self._dealer, brief).run()
+    def polish(self, task: SearchTask) -> Choice:
+        return Polish(self._sampler, task).run()

@@ -1,6 +1,6 @@
 """The most valuable sequence of windows in one piece, by dynamic programming.
 
-With no bits set and `trim` at 0 the answer is exact, though a wide window may then occur twice: that is the
+With no bits set and `min_gain` at 0 the answer is exact, though a wide window may then occur twice: that is the
 relaxation. With bits, no item occurs twice, and the answer is a very good guess: that is the search.
 """
 
@@ -16,7 +16,7 @@ NEVER = 2**62
 ALL_BITS = np.uint64(2**64 - 1)
 
 
-class Scratch(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's working memory. Windows are counted from the first of the piece."""
 
     value: Floats
@@ -44,23 +44,23 @@ class Scratch(NamedTuple):
     """Random numbers around 0, drawn ahead."""
 
 
-def new_scratch(windows: Windows, labels: int, items: int, rng: np.random.Generator) -> Scratch:
+def new_workspace(windows: Windows, labels: int, items: int, rng: np.random.Generator) -> Workspace:
     size = max(int(np.diff(windows.first).max(initial=0)), labels) + 2
     value, worth = np.zeros((2, size))
     picked, start, end, parent, window, active, cursor = np.zeros((7, size), np.int64)
     used, mark, steps = np.zeros(size, np.uint64), np.zeros(items, np.int64), np.zeros(16, np.int64)
     noise = rng.random(size + 2048) - 0.5
-    return Scratch(
+    return Workspace(
         value, picked, start, worth, end, parent, window, used, active, cursor, mark, steps, random_state(rng), noise
     )
 
 
 @kernel
-def best_slots(windows: Windows, piece: int, scratch: Scratch) -> int:
+def best_slots(windows: Windows, block: int, work: Workspace) -> int:
     """For a piece of fixed slots: the best over the first k is the best over k - 1, or ends with slot k."""
-    first, last = windows.first[piece], windows.first[piece + 1]
+    first, last = windows.first[block], windows.first[block + 1]
     before, bit, bar = windows.before[first:last], windows.bit[first:last], windows.bar[first:last]
-    value, worth, used, ending = scratch.value, scratch.worth, scratch.used, scratch.window
+    value, worth, used, ending = work.value, work.worth, work.used, work.window
     best, mask, final = 0.0, np.uint64(0), integer(-1)
     worth[0], used[0], ending[0] = best, mask, final
     for slot in range(len(before)):
@@ -74,29 +74,29 @@ def best_slots(windows: Windows, piece: int, scratch: Scratch) -> int:
         worth[slot + 1], used[slot + 1], ending[slot + 1] = best, mask, final
     count = 0
     while final >= 0:
-        scratch.picked[count], scratch.start[count] = final, windows.release[first + final]
+        work.picked[count], work.start[count] = final, windows.release[first + final]
         final, count = ending[before[final]], count + 1
-    scratch.steps[0] += 80 + 7 * len(before)
+    work.steps[0] += 80 + 7 * len(before)
     return count
 
 
 @kernel
-def best_windows(windows: Windows, piece: int, trim: float, scratch: Scratch) -> int:
-    """For a piece with windows: each next label is the earliest-ending extension that is worth `trim` more.
+def best_windows(windows: Windows, block: int, min_gain: float, work: Workspace) -> int:
+    """For a piece with windows: each next label is the earliest-ending extension that is worth `min_gain` more.
 
     The work depends on the number of labels, not on the length of the piece in ticks.
     """
-    first, last = windows.first[piece], windows.first[piece + 1]
+    first, last = windows.first[block], windows.first[block + 1]
     release, latest, duration = windows.release[first:last], windows.latest[first:last], windows.duration[first:last]
-    bit, value, worth, end, used = windows.bit[first:last], scratch.value, scratch.worth, scratch.end, scratch.used
-    bar, active, cursor = windows.bar[first:last], scratch.active, scratch.cursor
+    bit, value, worth, end, used = windows.bit[first:last], work.value, work.worth, work.end, work.used
+    bar, active, cursor = windows.bar[first:last], work.active, work.cursor
     worth[0], end[0], used[0] = 0.0, -1, 0
     top, live, waiting, steps = 0, 0, 0, len(release)
     while top + 1 < len(end):
-        goal, soonest, reward, chosen, extended, k = worth[top] + trim, NEVER, 0.0, -1, 0, 0
+        goal, soonest, reward, chosen, extended, k = worth[top] + min_gain, NEVER, 0.0, -1, 0, 0
         while True:
             if k == live:
-                while waiting < len(release) and value[waiting] <= trim:
+                while waiting < len(release) and value[waiting] <= min_gain:
                     waiting += 1
                 if waiting == len(release) or release[waiting] + duration[waiting] > soonest:
                     break
@@ -126,24 +126,24 @@ def best_windows(windows: Windows, piece: int, trim: float, scratch: Scratch) ->
             break
         top += 1
         end[top], worth[top], used[top] = soonest, reward, used[extended] | bit[chosen]
-        scratch.parent[top], scratch.window[top] = extended, chosen
+        work.parent[top], work.window[top] = extended, chosen
     count = 0
     while top > 0:
-        scratch.picked[count], scratch.start[count] = scratch.window[top], end[top] - duration[scratch.window[top]]
-        top, count = scratch.parent[top], count + 1
-    scratch.steps[0] += 60 + 19 * steps
+        work.picked[count], work.start[count] = work.window[top], end[top] - duration[work.window[top]]
+        top, count = work.parent[top], count + 1
+    work.steps[0] += 60 + 19 * steps
     return count
 
 
 @kernel
-def mark_repeats(windows: Windows, piece: int, scratch: Scratch) -> None:
+def mark_repeats(windows: Windows, block: int, work: Workspace) -> None:
     """Give a bit to each item that could occur twice among the windows of positive value.
 
     Past 64 such items some share a bit, which only hides a few sequences from one visit.
     """
-    first, last, mark = windows.first[piece], windows.first[piece + 1], scratch.mark
+    first, last, mark = windows.first[block], windows.first[block + 1], work.mark
     for window in range(first, last):
-        if scratch.value[window - first] > 0:
+        if work.value[window - first] > 0:
             wide = windows.latest[window] - windows.release[window] >= windows.duration[window]
             mark[windows.item[window]] += 2 if wide else 1
     bits = 0
@@ -154,22 +154,22 @@ def mark_repeats(windows: Windows, piece: int, scratch: Scratch) -> None:
         windows.bit[window] = np.uint64(1) << np.uint64(-1 - mark[item]) if mark[item] < 0 else np.uint64(0)
     for window in range(first, last):
         mark[windows.item[window]] = 0
-    scratch.steps[0] += 4 * (last - first)
+    work.steps[0] += 4 * (last - first)
 
 
 @kernel
-def mark_all_repeats(windows: Windows, scratch: Scratch) -> None:
-    for window in range(len(scratch.value)):
-        scratch.value[window] = 1.0
-    for piece in range(len(windows.flexible)):
-        mark_repeats(windows, piece, scratch)
+def mark_all_repeats(windows: Windows, work: Workspace) -> None:
+    for window in range(len(work.value)):
+        work.value[window] = 1.0
+    for block in range(len(windows.flexible)):
+        mark_repeats(windows, block, work)
 
 
 @kernel
-def shortlist(windows: Windows, piece: int, most: int, scratch: Scratch) -> None:
+def shortlist(windows: Windows, block: int, most: int, work: Workspace) -> None:
     """Leave a positive value to about `most` windows, those worth most for their duration, and negate the others'."""
-    first, last = windows.first[piece], windows.first[piece + 1]
-    value, density, duration = scratch.value, scratch.worth, windows.duration[first:last]
+    first, last = windows.first[block], windows.first[block + 1]
+    value, density, duration = work.value, work.worth, windows.duration[first:last]
     low, high, count = 0.0, 0.0, 0
     for window in range(len(duration)):
         density[window] = value[window] / duration[window]
@@ -187,4 +187,4 @@ def shortlist(windows: Windows, piece: int, most: int, scratch: Scratch) -> None
     for window in range(len(duration)):
         if density[window] <= low:
             value[window] = -abs(value[window])
-    scratch.steps[0] += 5 * len(duration)
+    work.steps[0] += 5 * len(duration)

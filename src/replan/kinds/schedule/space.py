@@ -6,28 +6,28 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from replan.bounds.side_rows import descend_sided
+from replan.bounds.side_rows import descend_with_sides
 from replan.bounds.volume import Prices
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
-from replan.kinds.schedule.dealer import Dealer
 from replan.kinds.schedule.exact import WindowModel
-from replan.kinds.schedule.fluid import Fluid
 from replan.kinds.schedule.layout import lay_out
+from replan.kinds.schedule.linear_relaxation import LinearRelaxation
+from replan.kinds.schedule.linked_polish import LinkedPolish
+from replan.kinds.schedule.linked_search import LinkedSearch
 from replan.kinds.schedule.oracle import LocalRatio
 from replan.kinds.schedule.polish import Polish
-from replan.kinds.schedule.relaxation import Lanes, Sequences, lay_lanes
+from replan.kinds.schedule.sampling import BlockSampler
 from replan.kinds.schedule.search import SHARE, Search
-from replan.kinds.schedule.tied_polish import TiedPolish
-from replan.kinds.schedule.tied_search import TiedSearch
+from replan.kinds.schedule.sequence_relaxation import Lanes, SequenceRelaxation, lay_lanes
 from replan.kinds.schedule.timed import TimedSpace
 from replan.kinds.schedule.windows import all_windows
-from replan.kinds.space import Brief, Model, usual_effort
+from replan.kinds.space import Model, SearchTask, usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 
 class ScheduleSpace(TimedSpace):
@@ -35,24 +35,24 @@ class ScheduleSpace(TimedSpace):
         super().__init__(problem, lay_out(problem, old))
         line = self._line
         work = np.where(line.latest > line.release, 12, 1) * np.where(line.resource < 0, 4, 1)
-        size = int(work.sum()) * (3 if self._ties else 1)
-        self.splits = size >= 2 * SHARE and not self._ties
-        self.pace = 0.01 + size * (7e-7 if self.splits else 1.2e-6)
+        size = int(work.sum()) * (3 if self._links else 1)
+        self.splits = size >= 2 * SHARE and not self._links
+        self.min_search = 0.01 + size * (7e-7 if self.splits else 1.2e-6)
         self.effort = usual_effort(size * 1.5e-5)
 
     @cached_property
-    def _dealer(self) -> Dealer:
-        return Dealer(self._line)
+    def _sampler(self) -> BlockSampler:
+        return BlockSampler(self._line)
 
     @cached_property
     def _lanes(self) -> Lanes | None:
         return lay_lanes(self._line)
 
-    def _prepare(self, span: Span) -> None:
+    def _prepare(self, time: TimeBudget) -> None:
         """On a large problem, lay out the board and the lanes side by side."""
-        if self.splits and span.length > 0.3 * self.pace and not vars(self).keys() & {"_dealer", "_lanes"}:
-            tasks: list[Callable[[], object]] = [partial(Dealer, self._line), partial(lay_lanes, self._line)]
-            vars(self).update(zip(("_dealer", "_lanes"), span.crew.run(tasks)))
+        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_dealer", "_lanes"}:
+            tasks: list[Callable[[], object]] = [partial(BlockSampler, self._line), partial(lay_lanes, self._line)]
+            vars(self).update(zip(("_dealer", "_lanes"), time.threads.run(tasks)))
 
     def adopt(self, picks: Picks) -> Choice:
         line, choice = self._line, self._placed(picks)
@@ -60,7 +60,7 @@ class ScheduleSpace(TimedSpace):
         opening = np.searchsorted(line.openings.start, choice.place, "right")
         is_open = end <= np.append(0, line.openings.end)[opening]
         choice = choice.only(is_open & (line.release[choice.column] <= tick) & (tick <= line.latest[choice.column]))
-        return self.untangled(self._without_overlaps(choice))
+        return self.without_clashes(self._without_overlaps(choice))
 
     def _without_overlaps(self, choice: Choice) -> Choice:
         """Of spans that overlap, keep the one that ends first, unless only the other is required."""
@@ -68,38 +68,38 @@ class ScheduleSpace(TimedSpace):
         start, end = choice.place.tolist(), (choice.place + self._line.duration[choice.column]).tolist()
         required = self.columns.required[self.columns.item[choice.column]].tolist()
         kept: list[int] = []
-        for span in range(len(start)):
-            while kept and end[kept[-1]] > start[span] and required[span] and not required[kept[-1]]:
+        for k in range(len(start)):
+            while kept and end[kept[-1]] > start[k] and required[k] and not required[kept[-1]]:
                 kept.pop()
-            if not kept or end[kept[-1]] <= start[span]:
-                kept.append(span)
+            if not kept or end[kept[-1]] <= start[k]:
+                kept.append(k)
         return choice.only(np.array(kept, np.int64))
 
-    def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
-        self._prepare(span)
-        span = span.part(most=0.01 + self.pace * (2 if self._ties else 0.4))
-        return self._fluid_prices(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span, enough, 2e-3)
+    def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
+        self._prepare(time)
+        time = time.part(most=0.01 + self.min_search * (2 if self._links else 0.4))
+        return self._linear_prices(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time, enough, 2e-3)
 
-    def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
+    def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         if self._lanes is None:
-            return self._fluid_prices(goal, prices, span, enough, 1e-6)
-        relaxation = Sequences(self._lanes, goal, span.crew)
-        return descend_sided(relaxation, self._sides, goal, prices, span, enough=enough, precision=1e-6)
+            return self._linear_prices(goal, prices, time, enough, 1e-6)
+        relaxation = SequenceRelaxation(self._lanes, goal, time.threads)
+        return descend_with_sides(relaxation, self._sides, goal, prices, time, enough=enough, precision=1e-6)
 
-    def _fluid_prices(self, goal: Goal, start: Prices, span: Span, enough: int, precision: float) -> Prices:
-        fluid = Fluid(self._line, goal, span.crew)
-        start = replace(start, rows=np.zeros(len(fluid.floor)), aim=0.01)
-        prices = descend_sided(fluid, self._sides, goal, start, span, enough=enough, precision=precision)
-        fluid.solve(prices.rows, prices.tolls)
-        return replace(prices, rows=fluid.surplus, settled=prices.settled and precision < 1e-5, aim=0.01)
+    def _linear_prices(self, goal: Goal, start: Prices, time: TimeBudget, enough: int, precision: float) -> Prices:
+        linear = LinearRelaxation(self._line, goal, time.threads)
+        start = replace(start, own=np.zeros(len(linear.floor)), aim=0.01)
+        prices = descend_with_sides(linear, self._sides, goal, start, time, enough=enough, precision=precision)
+        linear.solve(prices.own, prices.row_prices)
+        return replace(prices, own=linear.reduced_profit, settled=prices.settled and precision < 1e-5, aim=0.01)
 
-    def polish(self, brief: Brief) -> Choice:
-        return (TiedPolish(self._dealer, self._ties, brief) if self._ties else Polish(self._dealer, brief)).run()
+    def polish(self, task: SearchTask) -> Choice:
+        return (LinkedPolish(self._sampler, self._links, task) if self._links else Polish(self._sampler, task)).run()
 
-    def search(self, brief: Brief) -> Iterator[Choice]:
-        if self._ties:
-            return map(self.untangled, TiedSearch(self._dealer, self._ties, brief).run())
-        return Search(self._dealer, brief, self.splits).run()
+    def search(self, task: SearchTask) -> Iterator[Choice]:
+        if self._links:
+            return map(self.without_clashes, LinkedSearch(self._sampler, self._links, task).run())
+        return Search(self._sampler, task, self.splits).run()
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
         among = np.arange(len(self.columns.item)) if among is None else among
@@ -113,7 +113,7 @@ class ScheduleSpace(TimedSpace):
 
     def _model(self, column: Ints, release: Ints, latest: Ints) -> Model:
         model, one = WindowModel(column, release, latest, self._line.duration[column]), np.ones_like(column)
-        return self._tied_model(model, release, latest, one, one)
+        return self._linked_model(model, release, latest, one, one)
 
     def oracle(self, epsilon: float) -> Oracle:
         return LocalRatio(self._line, epsilon)

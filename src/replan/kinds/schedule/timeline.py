@@ -89,11 +89,11 @@ class Timeline:
         end = np.append(deadline[self.bound] + shift, shared.end + shifts)
         return merged(*self.openings).within(merged(start, end))[0]
 
-    def reach(self, column: Ints, resource: Ints, bays: Stretches) -> tuple[Ints, Ints]:
+    def reach(self, column: Ints, resource: Ints, segments: Stretches) -> tuple[Ints, Ints]:
         """For each column on a resource, the range of bays that it fits into if they are long enough."""
         shift = resource * self.stride
-        first = np.searchsorted(bays.end, shift + self.release[column] + self.duration[column])
-        return first, np.maximum(first, np.searchsorted(bays.start, shift + self.latest[column], "right"))
+        first = np.searchsorted(segments.end, shift + self.release[column] + self.duration[column])
+        return first, np.maximum(first, np.searchsorted(segments.start, shift + self.latest[column], "right"))
 
     def everywhere(self, resources: Ints | None = None) -> tuple[Ints, Ints]:
         """Every pair of a column and a resource that it may use, or those on some of the resources."""

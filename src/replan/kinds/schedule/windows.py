@@ -32,11 +32,11 @@ class Windows(NamedTuple):
         return self._replace(bit=bit, bar=bit)
 
 
-def arrange(column: Ints, item: Ints, piece: Ints, release: Ints, latest: Ints, duration: Ints) -> tuple[Windows, Ints]:
+def arrange(column: Ints, item: Ints, block: Ints, release: Ints, latest: Ints, duration: Ints) -> tuple[Windows, Ints]:
     """The windows in the kernels' order, and that order. Pieces must be numbered along the line."""
     order = np.argsort(release + duration, kind="stable")
     release, latest, duration = release[order], latest[order], duration[order]
-    first = np.append(np.flatnonzero(np.diff(piece[order], prepend=-1)), len(order))
+    first = np.append(np.flatnonzero(np.diff(block[order], prepend=-1)), len(order))
     flexible = np.logical_or.reduceat(latest > release, first[:-1])
     before = np.searchsorted(release + duration, release, "right") - np.repeat(first[:-1], np.diff(first))
     items, bits = item[order].astype(np.uint32), np.zeros(len(order), np.uint64)
@@ -44,15 +44,17 @@ def arrange(column: Ints, item: Ints, piece: Ints, release: Ints, latest: Ints, 
     return Windows(first, flexible, column[order], items, release, latest, duration, before, bits, bits), order
 
 
-def cut_to_fit(line: Timeline, column: Ints, bay: Ints, bays: Stretches, piece: Ints) -> tuple[Windows, Ints]:
-    """A window for each column that fits into its bay, and which pair each came from. `piece` holds each bay's."""
-    opens, duration = bays.start[bay], line.duration[column]
+def cut_to_fit(line: Timeline, column: Ints, segment: Ints, segments: Stretches, block: Ints) -> tuple[Windows, Ints]:
+    """A window for each column that fits into its bay, and which pair each came from. `block` holds each bay's."""
+    opens, duration = segments.start[segment], line.duration[column]
     shift = opens - opens % line.stride
     release = np.maximum(line.release[column] + shift, opens)
-    latest = np.minimum(line.latest[column] + shift, bays.end[bay] - duration)
+    latest = np.minimum(line.latest[column] + shift, segments.end[segment] - duration)
     fits = np.flatnonzero(release <= latest)
     column = column[fits]
-    windows, order = arrange(column, line.item[column], piece[bay[fits]], release[fits], latest[fits], duration[fits])
+    windows, order = arrange(
+        column, line.item[column], block[segment[fits]], release[fits], latest[fits], duration[fits]
+    )
     return windows, fits[order]
 
 
@@ -60,13 +62,13 @@ def all_windows(line: Timeline, most: float, resources: Ints | None = None) -> W
     """Every way to place a column (on these resources), with the lanes as pieces; None if there may be too many."""
     if resources is None and line.pairs() > most:
         return None
-    bays, lane = line.openings.within(line.lanes)
+    segments, lane = line.openings.within(line.lanes)
     column, resource = line.everywhere(resources)
-    first, last = line.reach(column, resource, bays)
+    first, last = line.reach(column, resource, segments)
     if (last - first).sum() > most:
         return None
-    pair, bay = ranges(first, last)
-    return cut_to_fit(line, column[pair], bay, bays, lane)[0]
+    pair, segment = ranges(first, last)
+    return cut_to_fit(line, column[pair], segment, segments, lane)[0]
 
 
 def by_time(windows: Windows, stride: int) -> tuple[Windows, Ints]:
@@ -74,12 +76,12 @@ def by_time(windows: Windows, stride: int) -> tuple[Windows, Ints]:
 
     Items mostly keep to a stretch of time. So they stay in the cache, and threads' shares have few in common.
     """
-    pieces = np.argsort(windows.release[windows.first[:-1]] % stride, kind="stable")
-    which = ranges(windows.first[pieces], windows.first[pieces + 1])[1]
-    first = np.append(0, np.cumsum(np.diff(windows.first)[pieces]))
+    blocks = np.argsort(windows.release[windows.first[:-1]] % stride, kind="stable")
+    which = ranges(windows.first[blocks], windows.first[blocks + 1])[1]
+    first = np.append(0, np.cumsum(np.diff(windows.first)[blocks]))
     column, item, release, latest, duration, before, bit = (field[which] for field in windows[2:-1])
-    return Windows(first, windows.flexible[pieces], column, item, release, latest, duration, before, bit, bit), which
+    return Windows(first, windows.flexible[blocks], column, item, release, latest, duration, before, bit, bit), which
 
 
-def piece_of(windows: Windows) -> Ints:
+def block_of(windows: Windows) -> Ints:
     return np.repeat(np.arange(len(windows.flexible)), np.diff(windows.first))

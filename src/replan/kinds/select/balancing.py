@@ -16,32 +16,36 @@ from replan.formulation.graph import Lists
 from replan.kinds.itemwise import best_columns
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 FIRST_BLUR, WARM_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.04, 0.001, 400
 
 
-def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, span: Span) -> tuple[Floats, Floats]:
+def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, time: TimeBudget) -> tuple[Floats, Floats]:
     """The cliques' prices and the tolls. The span is used up, unless that would take more than `ROUNDS`.
 
     Prices that were found for another goal are a warm start. Of other ones, only the tolls are.
     """
-    members, halves, crew = cliques.members, cliques.parts[:-1], span.crew
-    warm, tolls, size = start.bound == UNPROVEN, start.tolls.copy(), float(goal.sizes(start.tolls).mean())
-    prices, first_blur = (start.rows.copy(), WARM_BLUR) if warm else (np.zeros(len(members.first) - 1), FIRST_BLUR)
+    members, halves, threads = cliques.members, cliques.parts[:-1], time.threads
+    warm, row_prices, size = (
+        start.bound == UNPROVEN,
+        start.row_prices.copy(),
+        float(goal.sizes(start.row_prices).mean()),
+    )
+    prices, first_smoothing = (start.own.copy(), WARM_BLUR) if warm else (np.zeros(len(members.first) - 1), FIRST_BLUR)
     share, which = np.zeros(goal.items), np.zeros(len(prices), np.int64)
     live = Lists(np.zeros(len(prices) + 3, np.int64), np.empty(len(members.entries) + 3, np.uint32))
     items = [slice(0, goal.items // 2), slice(goal.items // 2, goal.items)] if halves else [slice(0, goal.items)]
     typical = np.abs(goal.weight).mean(axis=1) + 1e-9
 
-    def open_shares(some: slice, value: Floats, blur: float) -> None:
+    def open_shares(some: slice, value: Floats, smoothing: float) -> None:
         own = Lists(memberships.first[some.start : some.stop + 1], memberships.entries)
-        _open_shares(own, value[some], goal.required[some], blur, prices, share[some])
+        _open_shares(own, value[some], goal.required[some], smoothing, prices, share[some])
 
-    def sweep(part: int, blur: float) -> int:
+    def sweep(part: int, smoothing: float) -> int:
         first, last = cliques.parts[part]
         own = Lists(live.first[first + part :], live.entries[members.first[first] + part :])
-        return _sweep(members, first, last, blur, 5, prices, share, own, which[first:])
+        return _sweep(members, first, last, smoothing, 5, prices, share, own, which[first:])
 
     def load(some: slice, column: Ints) -> Floats:
         """Each row's weight, and how fast that changes with its toll."""
@@ -50,36 +54,40 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, spa
         return np.array([carried.sum(axis=1), (carried * (weight - carried)).sum(axis=1)])
 
     for turn in range(ROUNDS):
-        if span.over:
+        if time.over:
             break
-        blur = size * first_blur * (LAST_BLUR / first_blur) ** max(turn / ROUNDS, span.done)
-        column, value = best_columns(goal, tolls)
-        crew.run([partial(open_shares, some, value, blur) for some in items])
-        steps = sum(crew.run([partial(sweep, part, blur) for part in range(len(halves))])) / 2 + sweep(
-            len(halves), blur
+        smoothing = size * first_smoothing * (LAST_BLUR / first_smoothing) ** max(turn / ROUNDS, time.done)
+        column, value = best_columns(goal, row_prices)
+        threads.run([partial(open_shares, some, value, smoothing) for some in items])
+        steps = sum(threads.run([partial(sweep, part, smoothing) for part in range(len(halves))])) / 2 + sweep(
+            len(halves), smoothing
         )
-        span.spend(1e-4 + (5e-8 * len(goal.item) + 2e-9 * len(members.entries)) / len(items) + 1e-9 * steps)
-        weight, curvature = np.sum(crew.run([partial(load, some, column) for some in items]), axis=0)
-        push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(tolls), 1)
-        tolls = np.maximum(tolls + blur * np.clip(push, -2 / typical, 2 / typical), 0)
-    return prices, tolls
+        time.spend(1e-4 + (5e-8 * len(goal.item) + 2e-9 * len(members.entries)) / len(items) + 1e-9 * steps)
+        weight, curvature = np.sum(threads.run([partial(load, some, column) for some in items]), axis=0)
+        push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(row_prices), 1)
+        row_prices = np.maximum(row_prices + smoothing * np.clip(push, -2 / typical, 2 / typical), 0)
+    return prices, row_prices
 
 
 @kernel
 def _open_shares(
-    memberships: Lists, value: Floats, required: Bools, blur: float, prices: Floats, share: Floats
+    memberships: Lists, value: Floats, required: Bools, smoothing: float, prices: Floats, share: Floats
 ) -> None:
     for item in range(len(value)):
-        own, surplus = memberships.entries[memberships.first[item] : memberships.first[item + 1]], value[item]
-        if surplus > -12 * blur:
+        own, reduced_profit = memberships.entries[memberships.first[item] : memberships.first[item + 1]], value[item]
+        if reduced_profit > -12 * smoothing:
             for clique in own:
-                surplus -= prices[clique]
+                reduced_profit -= prices[clique]
         if required[item]:
             share[item] = 1.0
-        elif surplus <= -12 * blur:
+        elif reduced_profit <= -12 * smoothing:
             share[item] = 0.0
         else:
-            share[item] = math.exp(min(surplus / blur, 30.0)) if len(own) else 1 / (1 + math.exp(-surplus / blur))
+            share[item] = (
+                math.exp(min(reduced_profit / smoothing, 30.0))
+                if len(own)
+                else 1 / (1 + math.exp(-reduced_profit / smoothing))
+            )
 
 
 @kernel
@@ -87,7 +95,7 @@ def _sweep(
     cliques: Lists,
     first: int,
     last: int,
-    blur: float,
+    smoothing: float,
     sweeps: int,
     prices: Floats,
     share: Floats,
@@ -101,7 +109,7 @@ def _sweep(
             live.entries[size] = item
             size += share[item] > 0
         if size == live.first[count]:
-            prices[clique] = max(prices[clique] - 6 * blur, 0.0)
+            prices[clique] = max(prices[clique] - 6 * smoothing, 0.0)
         else:
             which[count], live.first[count + 1], count = clique, size, count + 1
     for _ in range(sweeps):
@@ -110,8 +118,8 @@ def _sweep(
             for item in members:
                 total += share[item]
             if total > 1 or price > 0:
-                rise = blur * math.log(total)
-                factor = 1 / total if rise > -price else math.exp(price / blur)
+                rise = smoothing * math.log(total)
+                factor = 1 / total if rise > -price else math.exp(price / smoothing)
                 prices[which[k]] = max(price + rise, 0.0)
                 for item in members:
                     share[item] *= factor

@@ -13,7 +13,7 @@ import numpy as np
 from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 MOST_STATES = 6_000_000
 
@@ -40,14 +40,14 @@ class Trail(NamedTuple):
     """The trail's length; the best gain and its entry; the number of states before the item, and now; the work."""
 
 
-def solve_knapsack(goal: Goal, span: Span) -> tuple[Ints | None, bool]:
+def solve_knapsack(goal: Goal, time: TimeBudget) -> tuple[Ints | None, bool]:
     """The columns of the best plan found under the goal's one row (or none), and whether the search was complete."""
     optional = np.flatnonzero(~goal.required)
     column, item = np.append(np.arange(len(goal.item)), np.full(len(optional), -1)), np.append(goal.item, optional)
     gain = np.append(goal.gain, np.zeros_like(optional))
     weight = np.append(goal.weight.sum(axis=0), np.zeros_like(optional))
     limit = int(goal.limit.sum())
-    price, base = _linear_optimum(item, gain, weight, limit, span)
+    price, base = _linear_optimum(item, gain, weight, limit, time)
     if base is None:
         return None, False
     of_base = np.zeros(goal.items, np.int64)
@@ -74,14 +74,14 @@ def solve_knapsack(goal: Goal, span: Span) -> tuple[Ints | None, bool]:
         slack,
         price,
         margin - goal.tolerance(int(gain[base].sum())),
-        span,
+        time,
     )
     of_base[item[other[taken]]] = other[taken]
     chosen = column[of_base[item[base]]]
     return chosen[chosen >= 0], complete
 
 
-def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, span: Span) -> tuple[float, Ints | None]:
+def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, time: TimeBudget) -> tuple[float, Ints | None]:
     """Nearly the least price at which the items' best choices fit, and those choices."""
     order = np.lexsort((weight, item))
     heads = np.flatnonzero(np.diff(item[order], prepend=-1))
@@ -94,7 +94,7 @@ def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, span: Span
     def choose(price: float) -> Ints:
         value = gains - price * weights
         tops = np.flatnonzero(value == np.maximum.reduceat(value, heads)[rank])
-        span.spend(3e-5 + 2e-8 * len(order))
+        time.spend(3e-5 + 2e-8 * len(order))
         return order[tops[np.diff(rank[tops], prepend=-1) > 0]]
 
     low, high = 0.0, float(np.ptp(gain)) + 1.0
@@ -103,7 +103,7 @@ def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, span: Span
     base = best_of_each(item, -weight, gain)
     if weight[base].sum() > limit:
         return high, None
-    while high - low > 1e-13 * high and high > 1e-30 and not span.crew.halted:
+    while high - low > 1e-13 * high and high > 1e-30 and not time.threads.stopped:
         middle = math.sqrt(low * high) if low else high / 1024
         if weight[choice := choose(middle)].sum() <= limit:
             high, base = middle, choice
@@ -112,13 +112,13 @@ def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, span: Span
     return high, base
 
 
-def _search(deviations: Deviations, slack: int, price: float, margin: float, span: Span) -> tuple[Ints, bool]:
+def _search(deviations: Deviations, slack: int, price: float, margin: float, time: TimeBudget) -> tuple[Ints, bool]:
     """The best deviations that add at most `slack`, and whether they are proven best."""
     trail = Trail(np.zeros(1 << 12, np.int64), np.zeros(1 << 12, np.int64), np.array([0, 0, -1, 1, 1, 0]))
     states = np.zeros((3, 1 << 10, 3), np.int64)
     states[:, 0, 2] = -1
     position, count = 0, len(deviations.weight)
-    while position < count and trail.counters[4] and not span.over and trail.counters[0] < MOST_STATES:
+    while position < count and trail.counters[4] and not time.over and trail.counters[0] < MOST_STATES:
         need = int(trail.counters[3] + trail.counters[4])
         if 2 * need > states.shape[1]:
             # Only what is in use is copied: pages that are never written take no memory.
@@ -130,7 +130,7 @@ def _search(deviations: Deviations, slack: int, price: float, margin: float, spa
             trail = Trail(np.append(trail.deviation, grown), np.append(trail.parent, grown), trail.counters)
         trail.counters[5] = 0
         position = advance(deviations, position, slack, price, margin, states, trail)
-        span.spend(2e-5 + 1e-8 * trail.counters[5])
+        time.spend(2e-5 + 1e-8 * trail.counters[5])
     taken, entry = [], trail.counters[2]
     while entry >= 0:
         taken.append(trail.deviation[entry])
@@ -175,11 +175,11 @@ def advance(
             highest, room = gain, slack - weight
             rate = min(price, deviations.adding[following]) if room >= 0 else deviations.shedding[following]
             hope = gain + price * room - max(deviations.least_loss[following], rate * abs(room)) + margin
-            record = room >= 0 and gain > counters[1]
-            if deviates and (record or hope >= counters[1] + 1):
+            incumbent = room >= 0 and gain > counters[1]
+            if deviates and (incumbent or hope >= counters[1] + 1):
                 trail.deviation[counters[0]], trail.parent[counters[0]] = position, entry
                 entry, counters[0] = counters[0], counters[0] + 1
-            if record:
+            if incumbent:
                 counters[1], counters[2] = gain, entry
             if hope >= counters[1] + 1:
                 draft[size, 0], draft[size, 1], draft[size, 2], size = weight, gain, entry, size + 1

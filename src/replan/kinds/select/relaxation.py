@@ -16,17 +16,17 @@ class PricedCliques:
         self.floor = np.zeros(len(cliques.first) - 1)
 
     def steps(self, sizes: Floats) -> Floats:
-        return 1 / rents(self._cliques, np.diff(self._memberships.first) / sizes)
+        return 1 / clique_costs(self._cliques, np.diff(self._memberships.first) / sizes)
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        column, value = best_columns(self._goal, tolls)
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
+        column, value = best_columns(self._goal, row_prices)
         excess, taken = np.full(len(prices), -1.0), np.zeros(len(column), bool)
         earned = take(self._memberships, value, self._goal.required, prices, taken, excess)
         seconds = 2e-5 + 2e-9 * len(self._cliques.entries) + 2e-8 * len(self._goal.item)
         return Relaxed(earned + float(prices.sum()), excess, weight_of(self._goal, column[taken]), seconds)
 
 
-def rents(memberships: Lists, prices: Floats) -> Floats:
+def clique_costs(memberships: Lists, prices: Floats) -> Floats:
     """For each list, the sum of its entries' prices: for an item, those of its cliques."""
     sums = np.zeros(len(memberships.first) - 1)
     _add_up(memberships, prices, sums)
@@ -45,11 +45,14 @@ def take(memberships: Lists, value: Floats, required: Bools, prices: Floats, tak
     earned = 0.0
     for item in range(len(value)):
         if value[item] > 0 or required[item]:
-            cliques, surplus = memberships.entries[memberships.first[item] : memberships.first[item + 1]], value[item]
+            cliques, reduced_profit = (
+                memberships.entries[memberships.first[item] : memberships.first[item + 1]],
+                value[item],
+            )
             for clique in cliques:
-                surplus -= prices[clique]
-            if surplus > 0 or required[item]:
-                taken[item], earned = True, earned + surplus
+                reduced_profit -= prices[clique]
+            if reduced_profit > 0 or required[item]:
+                taken[item], earned = True, earned + reduced_profit
                 for clique in cliques:
                     excess[clique] += 1
     return earned

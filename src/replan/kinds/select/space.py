@@ -13,14 +13,14 @@ from replan.kinds.itemwise import ItemwiseSpace
 from replan.kinds.select.balancing import balance
 from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
-from replan.kinds.select.relaxation import PricedCliques, rents
+from replan.kinds.select.relaxation import PricedCliques, clique_costs
 from replan.kinds.select.search import Search
-from replan.kinds.space import Brief, Finding, Model, Row, usual_effort
+from replan.kinds.space import Finding, Model, Row, SearchTask, usual_effort
 from replan.kinds.untimed import LinearModel
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, grouped, ranges
 from replan.model.problem import GONE, Problem
-from replan.runtime.time_budget import Crew, Span
+from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.annealing import Annealing
 
 
@@ -42,22 +42,22 @@ class SelectSpace(ItemwiseSpace):
         self._profit = group_max(number[options.item], options.profit, items, 0)
         self._covering: tuple[Cliques, Lists] | None = None
         size, edges = len(self.columns.item), len(self.graph.entries)
-        self.pace = 0.01 + 4e-6 * size
+        self.min_search = 0.01 + 4e-6 * size
         self.effort = usual_effort(2e-5 * size + 1e-6 * edges)
         # On sparse conflicts the cliques leave HiGHS little to branch on.
         if 0 < edges < 20 * size and len(problem.budgets) <= 1:
             self.suits_highs, self.core_size, self.proof_rate = True, 2500, 5000
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
-    def _cliques(self, crew: Crew | None = None) -> tuple[Cliques, Lists]:
+    def _cliques(self, threads: Threads | None = None) -> tuple[Cliques, Lists]:
         """The cliques, and for each item those that it is in."""
         if self._covering is None:
-            cliques = cliques_of(self.graph, self._profit, crew)
+            cliques = cliques_of(self.graph, self._profit, threads)
             every = np.arange(len(cliques.members.first) - 1)
             self._covering = cliques, inverted(cliques.members, len(self._profit), every)
         return self._covering
 
-    def standing(self, choice: Choice) -> Choice:
+    def feasible_part(self, choice: Choice) -> Choice:
         item = self.columns.item[choice.column]
         order = np.lexsort((-self._profit[item], ~self.columns.required[item]))
         return choice.only(order[independent(self.graph, item[order])])
@@ -66,42 +66,44 @@ class SelectSpace(ItemwiseSpace):
         cliques, member_of = self._cliques()
         return PricedCliques(cliques.members, member_of, goal)
 
-    def annealing(self, brief: Brief) -> Annealing:
-        return Search(self.graph, self._surplus(brief.goal, brief.prices), self.placed, brief)
+    def annealing(self, task: SearchTask) -> Annealing:
+        return Search(self.graph, self._reduced_profit(task.goal, task.prices), self.placed, task)
 
-    def _surplus(self, goal: Goal, prices: Prices) -> Floats:
+    def _reduced_profit(self, goal: Goal, prices: Prices) -> Floats:
         member_of = self._cliques()[1]
-        return goal.priced(prices.tolls) - rents(member_of, prices.rows)[goal.item]
+        return goal.priced(prices.row_prices) - clique_costs(member_of, prices.own)[goal.item]
 
     def losses(self, goal: Goal, prices: Prices) -> Floats:
-        surplus = self._surplus(goal, prices)
-        best = group_max(goal.item, surplus, goal.items, -np.inf)
-        return np.where(goal.required, best, np.maximum(best, 0))[goal.item] - surplus
+        reduced_profit = self._reduced_profit(goal, prices)
+        best = group_max(goal.item, reduced_profit, goal.items, -np.inf)
+        return np.where(goal.required, best, np.maximum(best, 0))[goal.item] - reduced_profit
 
-    def rough_prices(self, goal: Goal, span: Span, enough: int) -> Prices:
+    def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         if not len(self.graph.entries):
-            return super().rough_prices(goal, span, enough)
-        self._cliques(span.crew)  # Before the clock for balancing starts.
-        return self._balanced(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), span.part(most=0.2 * self.pace))
+            return super().rough_prices(goal, time, enough)
+        self._cliques(time.threads)  # Before the clock for balancing starts.
+        return self._balanced(
+            goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time.part(most=0.2 * self.min_search)
+        )
 
-    def better_prices(self, goal: Goal, prices: Prices, span: Span, enough: int) -> Prices:
+    def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         relaxation, aim = self.relaxation(goal), 0.01
         if len(self.graph.entries):
-            start = descend(relaxation, goal, prices.rows, prices.tolls, span.part(0), enough=enough, precision=0)
-            prices, aim = min(start, self._balanced(goal, prices, span.part(0.85)), key=lambda p: p.bound), 1e-4
+            start = descend(relaxation, goal, prices.own, prices.row_prices, time.part(0), enough=enough, precision=0)
+            prices, aim = min(start, self._balanced(goal, prices, time.part(0.85)), key=lambda p: p.bound), 1e-4
         lowered = descend(
-            relaxation, goal, prices.rows, prices.tolls, span, enough=enough, precision=1e-7, first_aim=aim
+            relaxation, goal, prices.own, prices.row_prices, time, enough=enough, precision=1e-7, first_aim=aim
         )
-        return replace(lowered, settled=lowered.settled or (aim < 0.01 and span.length > 2 * self.pace))
+        return replace(lowered, settled=lowered.settled or (aim < 0.01 and time.length > 2 * self.min_search))
 
-    def _balanced(self, goal: Goal, start: Prices, span: Span) -> Prices:
-        rows, tolls = balance(*self._cliques(span.crew), goal, start, span)
-        return Prices(prove(goal, self.relaxation(goal).solve(rows, tolls), rows, tolls), rows, tolls)
+    def _balanced(self, goal: Goal, start: Prices, time: TimeBudget) -> Prices:
+        rows, row_prices = balance(*self._cliques(time.threads), goal, start, time)
+        return Prices(prove(goal, self.relaxation(goal).solve(rows, row_prices), rows, row_prices), rows, row_prices)
 
-    def shortcut(self, goal: Goal, span: Span) -> Finding:
+    def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         if len(self.graph.entries) or len(goal.limit) > 1:
             return Finding()
-        columns, complete = solve_knapsack(goal, span)
+        columns, complete = solve_knapsack(goal, time)
         if columns is None:
             return Finding()
         gain = int(goal.gain[columns].sum())

@@ -36,15 +36,15 @@ class PricedForest:
     def steps(self, sizes: Floats) -> Floats:
         return self.floor
 
-    def forest(self, tolls: Floats) -> tuple[Ints, float]:
-        column, value = best_columns(self._goal, tolls)
+    def forest(self, row_prices: Floats) -> tuple[Ints, float]:
+        column, value = best_columns(self._goal, row_prices)
         items = np.flatnonzero((column >= 0) & (self._goal.required | (value > 0) | self._graph.spanning))
         items = items[np.argsort(np.where(self._goal.required, -np.inf, -value)[items], kind="stable")]
         items = items[self._graph.acyclic(items)]
         return column[items], float(value[items].sum())
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        columns, value = self.forest(tolls)
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
+        columns, value = self.forest(row_prices)
         return Relaxed(value, self.floor, weight_of(self._goal, columns), 4e-5 + 1.2e-7 * len(self._goal.item))
 
 

@@ -7,11 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import Brief
+from replan.kinds.space import SearchTask
 from replan.kinds.tree.kruskal import Graph, PricedForest
 from replan.model.arrays import Floats, Ints, grouped
 from replan.runtime.jit import integer, kernel, uniform
-from replan.search.annealing import Annealing, Bath, accepts, assign, begin, commit, merit, steer, weigh
+from replan.search.annealing import (
+    Annealing,
+    AnnealingState,
+    accepts,
+    add_to_move,
+    assign,
+    begin,
+    commit,
+    drift_prices,
+    merit,
+)
 
 
 class Forest(NamedTuple):
@@ -30,25 +40,25 @@ class Forest(NamedTuple):
 class Search(Annealing):
     hot, cold = 0.03, 0.001
 
-    def __init__(self, graph: Graph, placed: Callable[[Ints], Choice], brief: Brief) -> None:
-        goal, tolls = brief.goal, brief.prices.tolls
-        value, relaxed = goal.priced(tolls), placed(PricedForest(graph, goal).forest(tolls)[0])
+    def __init__(self, graph: Graph, placed: Callable[[Ints], Choice], task: SearchTask) -> None:
+        goal, row_prices = task.goal, task.prices.row_prices
+        value, relaxed = goal.priced(row_prices), placed(PricedForest(graph, goal).forest(row_prices)[0])
         # The relaxed forest is optimal at its own weight, and so the place to start, unless the best plan is as good.
-        lag = value[relaxed.column].sum() - value[brief.start.column].sum()
+        lag = value[relaxed.column].sum() - value[task.start.column].sum()
         scale = float(value.std() or np.abs(value).mean() or 1.0)
-        if goal.score(brief.start) is None or lag > scale:
-            brief = replace(brief, start=relaxed)
-        super().__init__(brief, scale)
+        if goal.score(task.start) is None or lag > scale:
+            task = replace(task, start=relaxed)
+        super().__init__(task, scale)
         self._placed, nowhere = placed, np.full(graph.nodes, -1)
         self._forest = Forest(
             graph.ends, graph.spanning, nowhere, nowhere.copy(), np.zeros(graph.nodes + 1, np.int64), value
         )
-        items = goal.item[brief.start.column]
+        items = goal.item[task.start.column]
         first, order = grouped(graph.ends[items].ravel(), graph.nodes)
         hang(self._forest, first, items[order // 2], np.zeros(graph.nodes, np.int64))
 
-    def wander(self, temperature: float, proposals: int) -> None:
-        wander(self._forest, self.bath, temperature, proposals)
+    def anneal(self, temperature: float, proposals: int) -> None:
+        anneal(self._forest, self.state, temperature, proposals)
 
     def choice(self, columns: Ints) -> Choice:
         return self._placed(columns)
@@ -69,7 +79,7 @@ def hang(forest: Forest, first: Ints, incident: Ints, queue: Ints) -> None:
 
 
 @kernel
-def meeting(forest: Forest, a: int, b: int, bath: Bath) -> int:
+def meeting(forest: Forest, a: int, b: int, state: AnnealingState) -> int:
     """The nearest common ancestor of two nodes, or -1. They climb in turns, so the work follows the cycle's length."""
     forest.seen[-1] += 1
     while a >= 0 or b >= 0:
@@ -78,7 +88,7 @@ def meeting(forest: Forest, a: int, b: int, bath: Bath) -> int:
                 return a
             forest.seen[a], a = forest.seen[-1], forest.parent[a]
         a, b = b, a
-        bath.steps[0] += 8
+        state.steps[0] += 8
     return -1
 
 
@@ -92,46 +102,46 @@ def attach(forest: Forest, node: int, parent: int, item: int, last: int) -> None
 
 
 @kernel
-def wander(forest: Forest, bath: Bath, temperature: float, proposals: int) -> None:
+def anneal(forest: Forest, state: AnnealingState, temperature: float, proposals: int) -> None:
     come, go = integer(1), integer(-1)
     for proposal in range(proposals):
         if proposal % 16 == 0:
-            steer(bath)
-        column = integer(uniform(bath.random) * len(bath.item))
-        item = bath.item[column]
-        present, a, b = bath.column[item], forest.ends[item, 0], forest.ends[item, 1]
+            drift_prices(state)
+        column = integer(uniform(state.random) * len(state.item))
+        item = state.item[column]
+        present, a, b = state.column[item], forest.ends[item, 0], forest.ends[item, 1]
         if present == column and forest.spanning:
             continue
-        begin(bath)
+        begin(state)
         if present >= 0:
-            weigh(bath, present, go)
+            add_to_move(state, present, go)
         if present != column:
-            weigh(bath, column, come)
+            add_to_move(state, column, come)
         cut, side, least = go, a, np.inf
-        top = meeting(forest, a, b, bath) if present < 0 else go
+        top = meeting(forest, a, b, state) if present < 0 else go
         for end in (a, b):
             node = end
             while top >= 0 and node != top:
                 edge = forest.edge[node]
                 worth = (
-                    forest.value[bath.column[edge]]
-                    + bath.bounty * bath.required[edge]
-                    + 20 * temperature * uniform(bath.random)
+                    forest.value[state.column[edge]]
+                    + state.missing_penalty * state.required[edge]
+                    + 20 * temperature * uniform(state.random)
                 )
                 if worth < least:
                     cut, side, least = node, end, worth
                 node = forest.parent[node]
         if cut >= 0:
-            weigh(bath, bath.column[forest.edge[cut]], go)
-        if not accepts(bath, merit(bath), temperature):
+            add_to_move(state, state.column[forest.edge[cut]], go)
+        if not accepts(state, merit(state), temperature):
             continue
         if cut >= 0:
-            assign(bath, forest.edge[cut], go)
+            assign(state, forest.edge[cut], go)
         if present < 0:
             attach(forest, side, a + b - side, item, cut)
         elif present == column:
             child = a if forest.edge[a] == item else b
             forest.parent[child], forest.edge[child] = -1, -1
-        assign(bath, item, column if present != column else go)
-        commit(bath)
-    bath.steps[0] += proposals * (30 + 5 * len(bath.limit))
+        assign(state, item, column if present != column else go)
+        commit(state)
+    state.steps[0] += proposals * (30 + 5 * len(state.limit))

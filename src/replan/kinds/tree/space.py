@@ -9,13 +9,13 @@ from replan.bounds.volume import Relaxation
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.kinds.itemwise import ItemwiseSpace
-from replan.kinds.space import Brief, Finding, Model, Row
+from replan.kinds.space import Finding, Model, Row, SearchTask
 from replan.kinds.tree.kruskal import Graph, Kruskal, PricedForest
 from replan.kinds.tree.search import Search
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.problem import GONE, Problem
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 from replan.search.annealing import Annealing
 
 
@@ -64,10 +64,10 @@ class TreeSpace(ItemwiseSpace):
             self.columns = replace(
                 self.columns, fewest=int(self.graph.acyclic(item[problem.options.resource != GONE]).sum())
             )
-        self.pace = 0.01 + 1e-5 * len(self.columns.item)
-        self.effort = max(3.0, 4 * self.pace)
+        self.min_search = 0.01 + 1e-5 * len(self.columns.item)
+        self.effort = max(3.0, 4 * self.min_search)
 
-    def standing(self, choice: Choice) -> Choice:
+    def feasible_part(self, choice: Choice) -> Choice:
         item = self.columns.item[choice.column]
         order = np.argsort(~self.columns.required[item], kind="stable")
         return choice.only(order[self.graph.acyclic(item[order])])
@@ -75,10 +75,10 @@ class TreeSpace(ItemwiseSpace):
     def relaxation(self, goal: Goal) -> Relaxation:
         return PricedForest(self.graph, goal)
 
-    def annealing(self, brief: Brief) -> Annealing:
-        return Search(self.graph, self.placed, brief)
+    def annealing(self, task: SearchTask) -> Annealing:
+        return Search(self.graph, self.placed, task)
 
-    def shortcut(self, goal: Goal, span: Span) -> Finding:
+    def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         """Kruskal's algorithm is exact for one amount with ties broken by another, in whole numbers.
 
         That settles a goal whose best forest keeps its rows, and one with a row at the least weight any forest has.

@@ -7,14 +7,14 @@ import numpy as np
 
 from replan.bounds.volume import Relaxed, summed
 from replan.formulation.goal import Goal
-from replan.kinds.schedule.board import Board, empty_board, price_windows, shares
-from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, new_scratch
+from replan.kinds.schedule.blocks import Blocks, empty_blocks, price_windows, shares
+from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace
 from replan.kinds.schedule.timeline import Stretches, Timeline
-from replan.kinds.schedule.windows import Windows, all_windows, arrange, by_time, piece_of
+from replan.kinds.schedule.windows import Windows, all_windows, arrange, block_of, by_time
 from replan.model.arrays import Floats, Ints
 from replan.model.problem import ANY
 from replan.runtime.jit import kernel
-from replan.runtime.time_budget import Crew
+from replan.runtime.time_budget import Threads
 
 FINEST, COARSEST = 160, 12
 """The range of grid steps to a mean duration."""
@@ -67,12 +67,12 @@ def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> La
 
     Every sequence survives, since floor(start) + floor(duration) <= floor(start + duration).
     """
-    piece, heads = piece_of(windows), windows.first[:-1]
+    block, heads = block_of(windows), windows.first[:-1]
     typical = np.add.reduceat(windows.duration.astype(np.float64), heads) / np.diff(windows.first)
-    origin = np.minimum.reduceat(windows.release, heads)[piece]
+    origin = np.minimum.reduceat(windows.release, heads)[block]
     slack, fineness = windows.latest - windows.release, float(FINEST)
     while True:
-        step = np.where(windows.flexible, np.maximum(typical // fineness, 1), 1).astype(np.int64)[piece]
+        step = np.where(windows.flexible, np.maximum(typical // fineness, 1), 1).astype(np.int64)[block]
         if (slack // step).sum(dtype=np.float64) <= most_starts:
             break
         if (fineness := fineness / 1.5) < COARSEST:
@@ -81,58 +81,58 @@ def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> La
     duration = windows.duration - windows.duration % step
     labels = int(np.add.reduceat((latest - release) // step + 1, heads).max(initial=0))
     lasts = duration > 0
-    coarse, _ = arrange(*(part[lasts] for part in (windows.column, windows.item, piece, release, latest, duration)))
+    coarse, _ = arrange(*(part[lasts] for part in (windows.column, windows.item, block, release, latest, duration)))
     coarse, _ = by_time(coarse, stride)
     copies = twins[coarse.release[coarse.first[:-1]] // stride].astype(np.float64)
     return Lanes(coarse, copies, labels, np.unique(windows.column[~lasts]))
 
 
-class Sequences:
-    def __init__(self, lanes: Lanes, goal: Goal, crew: Crew) -> None:
-        self._lanes, self._goal, self._crew = lanes, goal, crew
-        self._board = empty_board(lanes.windows, goal)
+class SequenceRelaxation:
+    def __init__(self, lanes: Lanes, goal: Goal, threads: Threads) -> None:
+        self._lanes, self._goal, self._threads = lanes, goal, threads
+        self._blocks = empty_blocks(lanes.windows, goal)
         rng = np.random.default_rng(0)
         self._parts = [
-            (share, new_scratch(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, 30_000)
+            (share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, 30_000)
         ]
         self.floor = np.where(goal.required, -np.inf, 0.0)
 
     def steps(self, sizes: Floats) -> Floats:
         return sizes
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        relaxed = self._fill(self._board, self._goal.item, prices, tolls)
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
+        relaxed = self._fill(self._blocks, self._goal.item, prices, row_prices)
         return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=relaxed.excess - 1)
 
-    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
+    def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         item = self._goal.item
-        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + charges, tolls)
+        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + side_costs, row_prices)
         excess = np.bincount(item, relaxed.excess, len(prices)).astype(np.float64) - 1
         return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=excess), relaxed.excess
 
     @cached_property
-    def _by_column(self) -> Board:
+    def _by_column(self) -> Blocks:
         """The board with each column as an item of its own."""
-        windows = self._board.windows
-        return self._board._replace(windows=windows._replace(item=windows.column.astype(np.uint32)))
+        windows = self._blocks.windows
+        return self._blocks._replace(windows=windows._replace(item=windows.column.astype(np.uint32)))
 
-    def _fill(self, board: Board, payer: Ints, prices: Floats, tolls: Floats) -> Relaxed:
+    def _fill(self, blocks: Blocks, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
         """Each column pays the price of its `payer`. The excess says how often each of those is taken."""
 
-        def solve_part(share: tuple[int, int], scratch: Scratch) -> Relaxed:
-            taken, weight = np.zeros(len(prices)), np.zeros(len(tolls))
-            scratch.steps[0] = 0
-            value = fill_lanes(board, *share, self._lanes.copies, prices, tolls, scratch, taken, weight)
-            return Relaxed(value, taken, weight, 1e-9 * scratch.steps[0] / min(len(self._parts), 2))
+        def solve_part(share: tuple[int, int], work: Workspace) -> Relaxed:
+            taken, weight = np.zeros(len(prices)), np.zeros(len(row_prices))
+            work.steps[0] = 0
+            value = fill_lanes(blocks, *share, self._lanes.copies, prices, row_prices, work, taken, weight)
+            return Relaxed(value, taken, weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
 
-        parts = self._crew.run([partial(solve_part, *part) for part in self._parts])
+        parts = self._threads.run([partial(solve_part, *part) for part in self._parts])
         if len(self._lanes.instant):
-            parts.append(self._take_instants(payer, prices, tolls))
+            parts.append(self._take_instants(payer, prices, row_prices))
         return summed(parts)
 
-    def _take_instants(self, payer: Ints, prices: Floats, tolls: Floats) -> Relaxed:
+    def _take_instants(self, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
         goal, column = self._goal, self._lanes.instant
-        value = goal.gain[column] - prices[payer[column]] - (tolls[:, None] * goal.weight[:, column]).sum(axis=0)
+        value = goal.gain[column] - prices[payer[column]] - (row_prices[:, None] * goal.weight[:, column]).sum(axis=0)
         column = column[value > 0]
         taken = np.bincount(payer[column], minlength=len(prices)).astype(np.float64)
         return Relaxed(float(value[value > 0].sum()), taken, goal.weight[:, column].sum(axis=1, dtype=np.float64), 2e-5)
@@ -140,28 +140,25 @@ class Sequences:
 
 @kernel
 def fill_lanes(
-    board: Board,
-    first_piece: int,
-    last_piece: int,
+    blocks: Blocks,
+    first_block: int,
+    last_block: int,
     copies: Floats,
     prices: Floats,
-    tolls: Floats,
-    scratch: Scratch,
+    row_prices: Floats,
+    work: Workspace,
     taken: Floats,
     weight: Floats,
 ) -> float:
     """Solve each piece exactly, add its sequence to `taken` and `weight`, and return the total value."""
-    windows, total = board.windows, 0.0
-    for piece in range(first_piece, last_piece):
-        price_windows(board, piece, tolls, prices, scratch.value)
-        if windows.flexible[piece]:
-            count = best_windows(windows, piece, 0.0, scratch)
-        else:
-            count = best_slots(windows, piece, scratch)
+    windows, total = blocks.windows, 0.0
+    for block in range(first_block, last_block):
+        price_windows(blocks, block, row_prices, prices, work.value)
+        count = best_windows(windows, block, 0.0, work) if windows.flexible[block] else best_slots(windows, block, work)
         for k in range(count):
-            window = windows.first[piece] + scratch.picked[k]
-            total += copies[piece] * scratch.value[scratch.picked[k]]
-            taken[windows.item[window]] += copies[piece]
-            for row in range(len(tolls)):
-                weight[row] += copies[piece] * board.amounts[row, window]
+            window = windows.first[block] + work.picked[k]
+            total += copies[block] * work.value[work.picked[k]]
+            taken[windows.item[window]] += copies[block]
+            for row in range(len(row_prices)):
+                weight[row] += copies[block] * blocks.amounts[row, window]
     return total

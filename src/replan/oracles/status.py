@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from replan.runtime.time_budget import Span
+from replan.runtime.time_budget import TimeBudget
 
 
 @dataclass
-class Watch:
-    span: Span
-    lapsed: bool = False
+class OracleStatus:
+    time: TimeBudget
+    unproven: bool = False
     """Some answer was given without proof of its ratio, for want of time or room."""

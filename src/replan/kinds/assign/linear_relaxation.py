@@ -14,17 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.bounds.lbfgs import minimise
-from replan.bounds.side_rows import Side, Sided
+from replan.bounds.side_rows import Side, WithSides
 from replan.bounds.volume import LEEWAY, Prices, Relaxed, prove, summed
 from replan.formulation.goal import Goal
-from replan.kinds.assign.bins import Bins, natural_rents
+from replan.kinds.assign.bins import Bins, natural_prices
 from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.runtime.jit import kernel
-from replan.runtime.time_budget import Crew, Span, even_shares
+from replan.runtime.time_budget import Threads, TimeBudget, even_shares
 
 WAYS = 250_000
 """The most pairs of a free column and a pool."""
-BLURS = (0.03, 0.006, 0.0012, 0.0002)
+SMOOTHING = (0.03, 0.006, 0.0012, 0.0002)
 """How far below its best a choice still draws an item, as a share of a typical item's size, stage by stage."""
 
 
@@ -42,7 +42,7 @@ class Ways(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rented(Prices):
+class CapacityPrices(Prices):
     """`rows` holds the items' prices."""
 
     capacities: Floats | None = None
@@ -50,9 +50,9 @@ class Rented(Prices):
     stage: int = 0
     """How many of the blurs those have been through."""
 
-    def restated(self, factor: float, tolls: Floats) -> Prices:
+    def restated(self, factor: float, row_prices: Floats) -> Prices:
         capacities = None if self.capacities is None else self.capacities * factor
-        return replace(super().restated(factor, tolls), capacities=capacities, stage=min(self.stage, 1))  # type: ignore[call-arg]
+        return replace(super().restated(factor, row_prices), capacities=capacities, stage=min(self.stage, 1))  # type: ignore[call-arg]
 
 
 def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
@@ -77,83 +77,91 @@ def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
     return Ways(first, column[order], row[order], pool, capacity, bins.size[column[order]].astype(np.float64))
 
 
-def rents_of(ways: Ways, capacities: Floats) -> Floats:
+def capacity_prices_of(ways: Ways, capacities: Floats) -> Floats:
     """What each bin and pool charges in all: a bin adds its pool's prices to its own."""
-    rents = capacities.reshape(ways.capacity.shape).copy()
+    capacity_prices = capacities.reshape(ways.capacity.shape).copy()
     if ways.pool[0] >= 0:
-        rents[: len(ways.pool)] += rents[ways.pool]
-    return rents
+        capacity_prices[: len(ways.pool)] += capacity_prices[ways.pool]
+    return capacity_prices
 
 
-class Fluid:
-    def __init__(self, bins: Bins, ways: Ways, goal: Goal, sides: Sequence[Side], crew: Crew) -> None:
+class LinearRelaxation:
+    def __init__(self, bins: Bins, ways: Ways, goal: Goal, sides: Sequence[Side], threads: Threads) -> None:
         self._bins, self._ways, self._goal, self._sides = bins, ways, goal, sides
-        self._surplus, self._amounts = np.zeros(goal.items), goal.amounts[ways.column].astype(np.float64)
-        self._crew, self._shares, self._flow = crew, even_shares(ways.first, 40_000), np.zeros(len(ways.row))
-        self.floor, self.blur = np.zeros(ways.capacity.size), 0.0
+        self._reduced_profit, self._amounts = np.zeros(goal.items), goal.amounts[ways.column].astype(np.float64)
+        self._threads, self._shares, self._flow = threads, even_shares(ways.first, 40_000), np.zeros(len(ways.row))
+        self.floor, self.smoothing = np.zeros(ways.capacity.size), 0.0
 
     def steps(self, sizes: Floats) -> Floats:
         room = np.maximum(self._ways.capacity, self._bins.size.mean(axis=0) + 1)
-        return np.asarray(natural_rents(self._bins, sizes) / room).ravel()
+        return np.asarray(natural_prices(self._bins, sizes) / room).ravel()
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
-        ways, rents, required = self._ways, rents_of(self._ways, prices), self._goal.required
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
+        ways, capacity_prices, required = self._ways, capacity_prices_of(self._ways, prices), self._goal.required
 
         def solve_part(first: int, last: int) -> Relaxed:
-            load, weight = np.zeros(ways.capacity.shape), np.zeros(len(tolls))
-            outputs = self._surplus, self._flow, load, weight
-            earned = pour(ways, self._amounts, required, first, last, rents, tolls, self.blur, *outputs)
+            load, weight = np.zeros(ways.capacity.shape), np.zeros(len(row_prices))
+            outputs = self._reduced_profit, self._flow, load, weight
+            earned = solve_items(
+                ways, self._amounts, required, first, last, capacity_prices, row_prices, self.smoothing, *outputs
+            )
             return Relaxed(earned, load, weight, 0.0)
 
-        earned, load, weight, _ = summed(self._crew.run([partial(solve_part, *share) for share in self._shares]))
+        earned, load, weight, _ = summed(self._threads.run([partial(solve_part, *share) for share in self._shares]))
         seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2) + 6e-8 * load.size
         value, excess = earned + float((prices * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
         return Relaxed(value, excess, weight, seconds)
 
-    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
-        self._amounts[:, -1] = (self._goal.gain - charges)[self._ways.column]
-        return self.solve(prices, tolls), np.bincount(self._ways.column, self._flow, len(charges)).astype(np.float64)
+    def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
+        self._amounts[:, -1] = (self._goal.gain - side_costs)[self._ways.column]
+        return self.solve(prices, row_prices), np.bincount(self._ways.column, self._flow, len(side_costs)).astype(
+            np.float64
+        )
 
-    def descend(self, start: Prices | None, stages: int, span: Span) -> Rented:
+    def descend(self, start: Prices | None, stages: int, time: TimeBudget) -> CapacityPrices:
         """Go on from the start's prices through the first so many blurs."""
-        goal, rooms, whole = self._goal, len(self.floor), Sided(self, self._sides) if self._sides else self
+        goal, rooms, whole = self._goal, len(self.floor), WithSides(self, self._sides) if self._sides else self
         own, stage, limit = len(whole.floor), 0, goal.limit + LEEWAY
-        prices = np.append(whole.floor, start.tolls if start else np.zeros(len(goal.limit)))
-        if isinstance(start, Rented) and start.capacities is not None:
+        prices = np.append(whole.floor, start.row_prices if start else np.zeros(len(goal.limit)))
+        if isinstance(start, CapacityPrices) and start.capacities is not None:
             prices[:rooms], stage = start.capacities, min(start.stage, stages - 1)
             prices[rooms:own] = 0 if start.sides is None else start.sides
 
-        def evaluate(blur: float, prices: Floats) -> tuple[float, Floats]:
-            self.blur = blur
+        def evaluate(smoothing: float, prices: Floats) -> tuple[float, Floats]:
+            self.smoothing = smoothing
             relaxed = whole.solve(prices[:own], prices[own:])
-            span.spend(relaxed.seconds)
+            time.spend(relaxed.seconds)
             value = relaxed.value + float((prices[own:] * limit).sum())
             return value, -np.append(relaxed.excess, relaxed.weight - limit)
 
-        while stage < stages and not span.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
+        while stage < stages and not time.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
             sizes = goal.sizes(prices[own:])
-            metric = np.append(whole.steps(sizes), goal.toll_steps(sizes))
-            blur = BLURS[stage] * float(sizes.mean())
-            prices = minimise(partial(evaluate, blur), prices, metric, 2e-3 * blur * goal.items, goal.worst - 1, span)
-            stage += not span.over
-        (capacities, sides, tolls), self.blur = np.split(prices, [rooms, own]), 0.0
-        takings = np.append(capacities * self._ways.capacity.ravel(), sides * len(self._ways.pool))
-        bound = prove(goal, whole.solve(prices[:own], tolls), takings, tolls)
-        proven = Prices(bound, self._surplus.copy(), tolls, stage == len(BLURS), sides if len(sides) else None)
-        return Rented(**vars(proven), capacities=capacities, stage=stage)
+            metric = np.append(whole.steps(sizes), goal.row_price_steps(sizes))
+            smoothing = SMOOTHING[stage] * float(sizes.mean())
+            prices = minimise(
+                partial(evaluate, smoothing), prices, metric, 2e-3 * smoothing * goal.items, goal.worst - 1, time
+            )
+            stage += not time.over
+        (capacities, sides, row_prices), self.smoothing = np.split(prices, [rooms, own]), 0.0
+        total_price = np.append(capacities * self._ways.capacity.ravel(), sides * len(self._ways.pool))
+        bound = prove(goal, whole.solve(prices[:own], row_prices), total_price, row_prices)
+        proven = Prices(
+            bound, self._reduced_profit.copy(), row_prices, stage == len(SMOOTHING), sides if len(sides) else None
+        )
+        return CapacityPrices(**vars(proven), capacities=capacities, stage=stage)
 
 
 @kernel
-def pour(
+def solve_items(
     ways: Ways,
     amounts: Floats,
     required: Bools,
     first: int,
     last: int,
-    rents: Floats,
-    tolls: Floats,
-    blur: float,
-    surplus: Floats,
+    capacity_prices: Floats,
+    row_prices: Floats,
+    smoothing: float,
+    reduced_profit: Floats,
     flow: Floats,
     load: Floats,
     weight: Floats,
@@ -165,33 +173,33 @@ def pour(
         net = flow[begin : begin + len(row)]
         best = second = -np.inf if required[item] else 0.0
         for way in range(len(row)):
-            value = amounts[begin + way, len(tolls)]
-            for toll in range(len(tolls)):
-                value -= tolls[toll] * amounts[begin + way, toll]
-            for dimension in range(rents.shape[1]):
-                value -= rents[row[way], dimension] * ways.size[begin + way, dimension]
+            value = amounts[begin + way, len(row_prices)]
+            for row_price in range(len(row_prices)):
+                value -= row_prices[row_price] * amounts[begin + way, row_price]
+            for dimension in range(capacity_prices.shape[1]):
+                value -= capacity_prices[row[way], dimension] * ways.size[begin + way, dimension]
             second = max(second, value if row[way] >= len(ways.pool) else min(best, value))
             net[way], best = value, max(best, value)
         # Any price between the two is optimal. The middle leaves the bins' own searches the fewest ties.
-        surplus[item] = (best + second) / 2 if second > -np.inf else best
-        total = 0.0 if required[item] else attraction(-best, blur)
+        reduced_profit[item] = (best + second) / 2 if second > -np.inf else best
+        total = 0.0 if required[item] else softmax_weight(-best, smoothing)
         for way in range(len(row)):
-            net[way] = attraction(net[way] - best, blur)
+            net[way] = softmax_weight(net[way] - best, smoothing)
             total += net[way]
-        earned += best + blur * math.log(total)
+        earned += best + smoothing * math.log(total)
         for way in range(len(row)):
             if net[way] > 0:
                 net[way] /= total
-                for toll in range(len(tolls)):
-                    weight[toll] += net[way] * amounts[begin + way, toll]
-                for dimension in range(rents.shape[1]):
+                for row_price in range(len(row_prices)):
+                    weight[row_price] += net[way] * amounts[begin + way, row_price]
+                for dimension in range(capacity_prices.shape[1]):
                     load[row[way], dimension] += net[way] * ways.size[begin + way, dimension]
     for bin in range(len(ways.pool) if ways.pool[0] >= 0 else 0):
-        for dimension in range(rents.shape[1]):
+        for dimension in range(capacity_prices.shape[1]):
             load[ways.pool[bin], dimension] += load[bin, dimension]
     return earned
 
 
 @kernel
-def attraction(shortfall: float, blur: float) -> float:
-    return 1.0 if shortfall >= 0 else math.exp(shortfall / blur) if shortfall > -20 * blur else 0.0
+def softmax_weight(shortfall: float, smoothing: float) -> float:
+    return 1.0 if shortfall >= 0 else math.exp(shortfall / smoothing) if shortfall > -20 * smoothing else 0.0

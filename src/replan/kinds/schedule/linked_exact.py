@@ -7,7 +7,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.schedule.exact import Undecided, WindowModel
-from replan.kinds.schedule.ties import Ties
+from replan.kinds.schedule.linking import Links
 from replan.kinds.space import Model, Row
 from replan.model.arrays import Ints
 
@@ -30,30 +30,30 @@ class Claim(NamedTuple):
     demand: int
 
 
-class TiedModel:
-    def __init__(self, model: Model, spans: Spans, ties: Ties) -> None:
-        self._model, self._spans, self._ties, self.column = model, spans, ties, model.column
-        stride = ties.line.stride
-        self._holds = holds = ties.holds(model.column, spans.release // stride)
+class LinkedModel:
+    def __init__(self, model: Model, spans: Spans, links: Links) -> None:
+        self._model, self._spans, self._links, self.column = model, spans, links, model.column
+        stride = links.line.stride
+        self._holds = holds = links.holds(model.column, spans.release // stride)
         self._holder = np.repeat(np.arange(len(model.column)), np.diff(holds.first))
         # A thing that is held whole does one job at a time, like a resource.
-        whole = np.flatnonzero(ties.shares(model.column, holds) == 1)
+        whole = np.flatnonzero(links.shares(model.column, holds) == 1)
         holder = self._holder[whole]
         shift = (holds.thing[whole] - spans.release[holder] // stride) * stride
         things = WindowModel(holder, spans.release[holder] + shift, spans.latest[holder] + shift, holds.length[whole])
         renamed = [row._replace(variables=holder[row.variables]) for row in things.rows]
-        self.rows = [*model.rows, *renamed, *ties.cliques.rows(model.column)]
+        self.rows = [*model.rows, *renamed, *links.cliques.rows(model.column)]
         self._steps = 0
 
     def realise(self, chosen: Ints) -> Choice | list[Row]:
         outcome = self._model.realise(chosen)
-        if isinstance(outcome, list) or len(self._ties.untangled(outcome).column) == len(chosen):
+        if isinstance(outcome, list) or len(self._links.without_clashes(outcome).column) == len(chosen):
             return outcome
         place, cuts, self._steps = self._spans.release.copy(), [], STEPS
         try:
             for group in self._linked(chosen):
                 if (starts := self._starts(group)) is not None:
-                    place[group] += starts - place[group] % self._ties.line.stride
+                    place[group] += starts - place[group] % self._links.line.stride
                     continue
                 cuts.append(Row.at_most(len(group) - 1, group))
                 for variable in group:
@@ -65,7 +65,7 @@ class TiedModel:
 
     def _claims(self, variables: Ints) -> list[tuple[int, list[Claim]]]:
         """The capacity of each resource and thing, and the claims on it. Jobs count along the variables."""
-        spans, holds, line, jobs = self._spans, self._holds, self._ties.line, len(variables)
+        spans, holds, line, jobs = self._spans, self._holds, self._links.line, len(variables)
         claims: dict[tuple[int, int], list[Claim]] = defaultdict(list)
         for job, variable in enumerate(variables.tolist()):
             claim = Claim(job, int(line.duration[self.column[variable]]), int(spans.demand[variable]))
@@ -77,7 +77,7 @@ class TiedModel:
 
     def _linked(self, variables: Ints) -> list[Ints]:
         """The variables in groups that cannot be in each other's way."""
-        release, latest = (time[variables] % self._ties.line.stride for time in self._spans[:2])
+        release, latest = (time[variables] % self._links.line.stride for time in self._spans[:2])
         leader = list(range(len(variables)))
 
         def find(job: int) -> int:
@@ -98,7 +98,7 @@ class TiedModel:
 
     def _starts(self, group: Ints) -> Ints | None:
         """Start every job as early as it can. Where that overloads something, one job there must follow another."""
-        release, latest = ((time[group] % self._ties.line.stride).tolist() for time in self._spans[:2])
+        release, latest = ((time[group] % self._links.line.stride).tolist() for time in self._spans[:2])
         claims = self._claims(group)
         pending: list[tuple[list[int], list[tuple[Claim, int]]]] = [(release, [])]
         while pending:

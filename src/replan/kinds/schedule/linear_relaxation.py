@@ -14,7 +14,7 @@ from replan.formulation.goal import Goal
 from replan.kinds.schedule.timeline import Stretches, Timeline
 from replan.model.arrays import Array, Bools, Floats, Ints, grouped, ranges
 from replan.runtime.jit import integer, kernel
-from replan.runtime.time_budget import Crew, even_shares
+from replan.runtime.time_budget import Threads, even_shares
 
 
 class Demands(NamedTuple):
@@ -28,8 +28,8 @@ class Demands(NamedTuple):
     required: Bools
 
 
-class Fluid:
-    def __init__(self, line: Timeline, goal: Goal, crew: Crew) -> None:
+class LinearRelaxation:
+    def __init__(self, line: Timeline, goal: Goal, threads: Threads) -> None:
         deadline, lanes = line.latest + line.duration, line.lanes
         width = int(max((deadline - line.release).mean() / 4, 4 * line.duration.mean(), 1))
         width = max(width, int((lanes.end - lanes.start).sum()) // len(deadline))
@@ -51,11 +51,11 @@ class Fluid:
             line.duration[self._column].astype(np.float64),
         )
         self.demands = Demands(first, duration, amounts, cells[self._column], goal.required)
-        self._gain, self._crew, self._shares = goal.gain, crew, even_shares(first, 100_000)
+        self._gain, self._threads, self._shares = goal.gain, threads, even_shares(first, 100_000)
         self._pooled = slice(len(own), None) if len(line.free) else slice(0)
         self.floor = np.zeros(len(self.capacity) + 1)
         """The last price is added to that of every pooled cell. One at a time, they could not rise."""
-        self.surplus = np.zeros(goal.items)
+        self.reduced_profit = np.zeros(goal.items)
         """What each item's best column earned beyond its costs, in the last call of `solve`."""
         self._best = np.zeros(goal.items, np.int64)
 
@@ -64,25 +64,27 @@ class Fluid:
         price = (sizes * np.diff(self.demands.first)).sum() / duration.sum()
         return price / np.maximum(np.append(self.capacity, self.capacity[self._pooled].sum() / 8), duration.mean())
 
-    def solve(self, prices: Floats, tolls: Floats) -> Relaxed:
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
         prices, common = prices[:-1].copy(), prices[-1]
         prices[self._pooled] += common
 
         def solve_part(first: int, last: int) -> Relaxed:
-            load, weight = np.zeros(len(prices)), np.zeros(len(tolls))
-            earned = pour(self.demands, first, last, prices, tolls, self.surplus, self._best, load, weight)
+            load, weight = np.zeros(len(prices)), np.zeros(len(row_prices))
+            earned = solve_items(
+                self.demands, first, last, prices, row_prices, self.reduced_profit, self._best, load, weight
+            )
             return Relaxed(earned, load, weight, 0.0)
 
-        poured = summed(self._crew.run([partial(solve_part, *share) for share in self._shares]))
-        value, seconds = poured.value + float((prices * self.capacity).sum()), 3e-9 * self.demands.cells.size
-        excess = poured.excess - self.capacity
+        solved = summed(self._threads.run([partial(solve_part, *share) for share in self._shares]))
+        value, seconds = solved.value + float((prices * self.capacity).sum()), 3e-9 * self.demands.cells.size
+        excess = solved.excess - self.capacity
         excess = np.append(excess, excess[self._pooled].sum())
-        return Relaxed(value, excess, poured.weight, seconds / min(len(self._shares), 2))
+        return Relaxed(value, excess, solved.weight, seconds / min(len(self._shares), 2))
 
-    def solve_charged(self, prices: Floats, tolls: Floats, charges: Floats) -> tuple[Relaxed, Floats]:
-        self.demands.amounts[:, -1] = (self._gain - charges)[self._column]
-        relaxed, best = self.solve(prices, tolls), self._best
-        return relaxed, np.bincount(self._column[best[best >= 0]], minlength=len(charges)).astype(np.float64)
+    def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
+        self.demands.amounts[:, -1] = (self._gain - side_costs)[self._column]
+        relaxed, best = self.solve(prices, row_prices), self._best
+        return relaxed, np.bincount(self._column[best[best >= 0]], minlength=len(side_costs)).astype(np.float64)
 
 
 def _thin(cuts: Ints, width: int, stride: int) -> Ints:
@@ -115,13 +117,13 @@ def cheapest(prices: Floats, first: int, last: int) -> int:
 
 
 @kernel
-def pour(
+def solve_items(
     demands: Demands,
     first: int,
     last: int,
     prices: Floats,
-    tolls: Floats,
-    surplus: Floats,
+    row_prices: Floats,
+    reduced_profit: Floats,
     best: Ints,
     load: Floats,
     weight: Floats,
@@ -132,17 +134,17 @@ def pour(
         chosen, most = -1, -np.inf if demands.required[item] else 0.0
         for column in range(demands.first[item], demands.first[item + 1]):
             value = demands.amounts[column, -1]
-            for row in range(len(tolls)):
-                value -= tolls[row] * demands.amounts[column, row]
+            for row in range(len(row_prices)):
+                value -= row_prices[row] * demands.amounts[column, row]
             for pair in range(0, cells.shape[1], 2):
                 if cells[column, pair] < cells[column, pair + 1]:
                     cell = cheapest(prices, cells[column, pair], cells[column, pair + 1])
                     value -= demands.duration[column] * prices[cell]
             chosen, most = column if value > most else chosen, max(value, most)
-        best[item], surplus[item] = chosen, most
+        best[item], reduced_profit[item] = chosen, most
         if chosen >= 0:
             earned += most
-            for row in range(len(tolls)):
+            for row in range(len(row_prices)):
                 weight[row] += demands.amounts[chosen, row]
             for pair in range(0, cells.shape[1], 2):
                 if cells[chosen, pair] < cells[chosen, pair + 1]:

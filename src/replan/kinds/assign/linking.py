@@ -13,7 +13,7 @@ from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
 from replan.model.problem import ANY, Problem
 
 
-class Ties:
+class Links:
     def __init__(self, problem: Problem, columns: Columns, resource: Ints) -> None:
         """`resource` holds each column's."""
         self._resource = resource
@@ -21,29 +21,29 @@ class Ties:
         self._columns, self._bins = columns, len(problem.resources)
         self.graph = neighbours(problem.conflicts[a != b], items)
         self._profit = group_max(problem.options.item, problem.options.profit, items, 0)
-        self.kin = np.arange(items)
+        self.label = np.arange(items)
         """For each item, the first of its label."""
         if problem.apart:
             label = problem.apart.label
             firsts = np.full(len(problem.apart.names) + 1, items)
-            np.minimum.at(firsts, label, self.kin)
-            self.kin = np.where(label >= 0, firsts[label], self.kin)
+            np.minimum.at(firsts, label, self.label)
+            self.label = np.where(label >= 0, firsts[label], self.label)
         self._any = bool(problem.apart or len(self.graph.entries))
 
     @cached_property
-    def kindred(self) -> Lists:
+    def labelled(self) -> Lists:
         """For each kin, its items."""
-        return Lists(*grouped(self.kin, len(self.kin)))
+        return Lists(*grouped(self.label, len(self.label)))
 
     @cached_property
     def groups(self) -> Groups:
         """The cliques of conflicts, and the labels that have more items than there are bins."""
-        cliques, size = cliques_of(self.graph, self._profit).members, np.diff(self.kindred.first)
-        large, kindred = size > self._bins, self.kindred.entries
+        cliques, size = cliques_of(self.graph, self._profit).members, np.diff(self.labelled.first)
+        large, labelled = size > self._bins, self.labelled.entries
         first = np.append(cliques.first, cliques.first[-1] + np.cumsum(size[large]))
-        members = Lists(first, np.append(cliques.entries, kindred[large[self.kin[kindred]]]))
+        members = Lists(first, np.append(cliques.entries, labelled[large[self.label[labelled]]]))
         limit = np.append(np.ones(len(cliques.first) - 1, np.int64), np.full(large.sum(), self._bins))
-        return Groups(members, limit, self._columns.item, np.arange(len(self.kin)))
+        return Groups(members, limit, self._columns.item, np.arange(len(self.label)))
 
     @cached_property
     def sides(self) -> list[Side]:
@@ -51,21 +51,21 @@ class Ties:
         if not self._any:
             return []
         item = self._columns.item
-        named = np.flatnonzero((self._resource != ANY) & (np.diff(self.kindred.first)[self.kin[item]] > 1))
-        key = self.kin[item[named]] * self._bins + self._resource[named]
+        named = np.flatnonzero((self._resource != ANY) & (np.diff(self.labelled.first)[self.label[item]] > 1))
+        key = self.label[item[named]] * self._bins + self._resource[named]
         _, group, size = np.unique(key, return_inverse=True, return_counts=True)
         shared = np.flatnonzero(size[group] > 1)
         members = Lists(np.append(0, np.cumsum(size[size > 1])), named[shared[np.argsort(key[shared], kind="stable")]])
         places = Groups(members, np.ones((size > 1).sum(), np.int64), np.arange(len(item)), item)
         return [side for side in (self.groups, places) if len(side)]
 
-    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
+    def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         """Without the placements that clash with one of more value. Required items come first."""
         if not self._any:
             return choice
         item = self._columns.item[choice.column]
         required, value = self._columns.required[item], self._profit[item] if value is None else value
-        order = best_of_each(self.kin[item] * self._bins + choice.place, required, value)
+        order = best_of_each(self.label[item] * self._bins + choice.place, required, value)
         order = order[np.lexsort((-value[order], ~required[order]))]
         winners = item[order][independent(self.graph, item[order])]
         return choice.only(np.sort(order[np.isin(item[order], winners)]))
@@ -74,7 +74,7 @@ class Ties:
         if not self._any:
             return []
         item = self._columns.item[placements.column]
-        key: Ints = self.kin[item] * self._bins + placements.place
+        key: Ints = self.label[item] * self._bins + placements.place
         order = np.argsort(key, kind="stable")
         shared = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
         apart = [Row.at_most(1, some) for some in shared if len(some) > 1 and np.ptp(item[some])]

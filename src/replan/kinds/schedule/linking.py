@@ -9,16 +9,24 @@ from replan.bounds.volume import Relaxed
 from replan.formulation.cliques import cliques_of
 from replan.formulation.columns import Choice
 from replan.formulation.graph import neighbours
-from replan.kinds.schedule.cells import cell_steps, cheapest, cut_cells, excess_of, price_count, takings, tariff_of
-from replan.kinds.schedule.diary import Diary, Holds, open_diary, write_all
+from replan.kinds.schedule.bookings import Bookings, Holds, book_all, new_bookings
+from replan.kinds.schedule.cells import (
+    cell_steps,
+    cheapest,
+    cut_cells,
+    excess_of,
+    price_count,
+    time_prices_of,
+    total_price,
+)
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.timeline import Timeline, merged
 from replan.model.arrays import Floats, Ints, distinct, group_max, ranges
 from replan.model.problem import Problem, Uses
-from replan.search.overlaps import Rivalry, new_rivalry
+from replan.search.clash_costs import ClashCosts, new_clash_costs
 
 
-class Ties:
+class Links:
     def __init__(self, problem: Problem, layout: Layout) -> None:
         timing, none, option = problem.timing, np.zeros(0, np.int64), layout.columns.option
         assert timing is not None
@@ -55,17 +63,20 @@ class Ties:
         part = demand / np.maximum(capacity, np.maximum(demand, 1e-300))
         return np.where(holds.hosted & self._timing.shared, part * (1 - 1e-12), 1.0)
 
-    def diary(self, column: Ints, place: Ints, rivalry: Rivalry | None = None) -> Diary:
+    def bookings(self, column: Ints, place: Ints, clash_costs: ClashCosts | None = None) -> Bookings:
         """An empty diary for candidates: columns, each with a place on its resource."""
-        holds, rivalry = self.holds(column, place // self.line.stride), rivalry or new_rivalry(self.graph, mutual=False)
-        return open_diary(holds, self.line.item[column], self.line.stride, self.things, rivalry)
+        holds, clash_costs = (
+            self.holds(column, place // self.line.stride),
+            clash_costs or new_clash_costs(self.graph, mutual=False),
+        )
+        return new_bookings(holds, self.line.item[column], self.line.stride, self.things, clash_costs)
 
-    def untangled(self, choice: Choice, value: Floats | None = None) -> Choice:
+    def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         """Without the placements that clash with one of more value. Required items come first."""
         item = self.line.item[choice.column]
         order = np.lexsort((-(self._profit[item] if value is None else value), ~self._columns.required[item]))
         clashes = np.zeros(len(order), np.int64)
-        write_all(self.diary(*choice), order, choice.place[order], clashes, False)
+        book_all(self.bookings(*choice), order, choice.place[order], clashes, False)
         return choice.only(np.sort(order[clashes == 0]))
 
     @cached_property
@@ -106,12 +117,12 @@ class UsedTime:
     def steps(self, sizes: Floats) -> Floats:
         return cell_steps(self._cells, sizes[self._item])
 
-    def charges(self, prices: Floats) -> Floats:
-        rent, self._start = cheapest(self._cells, tariff_of(self._cells, prices))
-        return np.bincount(self._column, rent, self._columns).astype(np.float64)
+    def side_costs(self, prices: Floats) -> Floats:
+        time_cost, self._start = cheapest(self._cells, time_prices_of(self._cells, prices))
+        return np.bincount(self._column, time_cost, self._columns).astype(np.float64)
 
-    def settle(self, prices: Floats, taken: Floats) -> Relaxed:
+    def evaluate(self, prices: Floats, taken: Floats) -> Relaxed:
         span = np.flatnonzero(taken[self._column])
         excess = excess_of(self._cells, span, self._start[span], taken[self._column[span]])
-        value = takings(tariff_of(self._cells, prices), len(self._column))
+        value = total_price(time_prices_of(self._cells, prices), len(self._column))
         return Relaxed(value, excess, np.zeros(0), 5e-5 + 2e-8 * self._cells.work)

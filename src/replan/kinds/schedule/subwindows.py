@@ -7,77 +7,77 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.kinds.schedule.diary import END, START, WHO, Diary, meet
-from replan.kinds.schedule.sequence import Scratch, best_slots, best_windows, new_scratch, shortlist
+from replan.kinds.schedule.bookings import END, START, WHO, Bookings, find_clashes
+from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace, shortlist
 from replan.kinds.schedule.sweep import CROWD
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel
-from replan.search.overlaps import pressure, toll_for
+from replan.search.clash_costs import clash_cost, conflict_cost
 
 
-class Splinters(NamedTuple):
+class Subwindows(NamedTuple):
     windows: Windows
     """One piece. Its `column` holds the window that each came from."""
-    scratch: Scratch
+    work: Workspace
 
 
-def new_splinters(windows: Windows, labels: int, items: int, rng: np.random.Generator) -> Splinters:
+def new_subwindows(windows: Windows, labels: int, items: int, rng: np.random.Generator) -> Subwindows:
     size = 4 * int(np.diff(windows.first).max(initial=0)) + 64
     column, release, latest, duration = np.zeros((4, size), np.int64)
     (item, before), (bit, bar) = np.zeros((2, size), np.uint32), np.zeros((2, size), np.uint64)
     own = Windows(np.array([0, size]), np.zeros(1, bool), column, item, release, latest, duration, before, bit, bar)
-    return Splinters(own, new_scratch(own, labels, items, rng))
+    return Subwindows(own, new_workspace(own, labels, items, rng))
 
 
 @kernel
-def penalty(diary: Diary, window: int, start: int, first: int, last: int) -> float:
+def penalty(bookings: Bookings, window: int, start: int, first: int, last: int) -> float:
     """What a window of the piece from `first` to `last` pays at this start."""
-    item = diary.item[window]
-    total = pressure(diary.rivalry, item)
-    for clash in range(meet(diary, window, start, start, first, last)):
-        total += toll_for(diary.rivalry, item, diary.item[diary.found[clash, WHO]])
+    item = bookings.item[window]
+    total = conflict_cost(bookings.clash_costs, item)
+    for clash in range(find_clashes(bookings, window, start, start, first, last)):
+        total += clash_cost(bookings.clash_costs, item, bookings.item[bookings.found[clash, WHO]])
     return total
 
 
 @kernel
-def best_tied(
-    windows: Windows, piece: int, value: Floats, held: Ints, diary: Diary, trim: float, splinters: Splinters
+def best_linked(
+    windows: Windows, block: int, value: Floats, held: Ints, bookings: Bookings, min_gain: float, subwindows: Subwindows
 ) -> tuple[int, float]:
     """The length and the value of a good sequence. Its windows and starts are left in the splinters' scratch.
 
     The held windows must not count as present in the diary's rivalry.
     """
-    own, scratch, only = splinters.windows, splinters.scratch, integer(0)
-    own.first[1] = splinter(windows, piece, value, diary, splinters)
-    if windows.flexible[piece] and own.first[1] > CROWD:
-        shortlist(own, only, integer(CROWD), scratch)
+    own, work, only = subwindows.windows, subwindows.work, integer(0)
+    own.first[1] = split_windows(windows, block, value, bookings, subwindows)
+    if windows.flexible[block] and own.first[1] > CROWD:
+        shortlist(own, only, integer(CROWD), work)
         for part in range(own.first[1]):
             for window in held:
                 if own.column[part] == window:
-                    scratch.value[part] = abs(scratch.value[part])
-    put_in_order(splinters)
-    mark_rivals(splinters, diary)
-    count = best_windows(own, only, trim, scratch) if windows.flexible[piece] else best_slots(own, only, scratch)
+                    work.value[part] = abs(work.value[part])
+    put_in_order(subwindows)
+    mark_conflicts(subwindows, bookings)
+    count = best_windows(own, only, min_gain, work) if windows.flexible[block] else best_slots(own, only, work)
     worth = 0.0
     for k in range(count):
-        worth += scratch.value[scratch.picked[k]]
-        scratch.picked[k] = own.column[scratch.picked[k]]
+        worth += work.value[work.picked[k]]
+        work.picked[k] = own.column[work.picked[k]]
     return count, worth
 
 
 @kernel
-def splinter(windows: Windows, piece: int, value: Floats, diary: Diary, splinters: Splinters) -> int:
+def split_windows(windows: Windows, block: int, value: Floats, bookings: Bookings, subwindows: Subwindows) -> int:
     """List the ranges of starts that are worth something. Returns their number."""
-    first, last, own, found = windows.first[piece], windows.first[piece + 1], splinters.windows, diary.found
+    first, last, own, found = windows.first[block], windows.first[block + 1], subwindows.windows, bookings.found
     count, steps = 0, last - first
     for window in range(first, last):
         if value[window - first] <= 0:
             continue
-        item, start, latest = diary.item[window], windows.release[window], windows.latest[window]
-        worth = value[window - first] - pressure(diary.rivalry, item)
-        clashes = meet(diary, window, start, latest, first, last) if worth > 0 else 0
-        steps += 30 + diary.rivalry.graph.first[item + 1] - diary.rivalry.graph.first[item]
+        item, start, latest = bookings.item[window], windows.release[window], windows.latest[window]
+        worth = value[window - first] - conflict_cost(bookings.clash_costs, item)
+        clashes = find_clashes(bookings, window, start, latest, first, last) if worth > 0 else 0
+        steps += 30 + bookings.clash_costs.graph.first[item + 1] - bookings.clash_costs.graph.first[item]
         while start <= latest and count < len(own.column):
             until, left = latest, worth
             for clash in range(clashes):
@@ -85,20 +85,20 @@ def splinter(windows: Windows, piece: int, value: Floats, diary: Diary, splinter
                     until = min(until, found[clash, START] - 1)
                 elif found[clash, END] >= start:
                     until = min(until, found[clash, END])
-                    left -= toll_for(diary.rivalry, item, diary.item[found[clash, WHO]])
+                    left -= clash_cost(bookings.clash_costs, item, bookings.item[found[clash, WHO]])
             if left > 0:
                 own.column[count], own.item[count], own.duration[count] = window, item, windows.duration[window]
-                own.release[count], own.latest[count], splinters.scratch.value[count] = start, until, left
+                own.release[count], own.latest[count], subwindows.work.value[count] = start, until, left
                 count += 1
             start, steps = until + 1, steps + 30 + 3 * clashes
-    splinters.scratch.steps[0] += steps
+    subwindows.work.steps[0] += steps
     return count
 
 
 @kernel
-def put_in_order(splinters: Splinters) -> None:
+def put_in_order(subwindows: Subwindows) -> None:
     """Keep those of positive value, sorted by earliest end, which they nearly are."""
-    own, value, count = splinters.windows, splinters.scratch.value, 0
+    own, value, count = subwindows.windows, subwindows.work.value, 0
     for part in range(own.first[1]):
         if value[part] <= 0:
             continue
@@ -119,9 +119,9 @@ def put_in_order(splinters: Splinters) -> None:
 
 
 @kernel
-def mark_rivals(splinters: Splinters, diary: Diary) -> None:
+def mark_conflicts(subwindows: Subwindows, bookings: Bookings) -> None:
     """Give a bit to each item that could occur twice or beside a rival, and bar it from its own and its rivals'."""
-    own, mark, graph = splinters.windows, splinters.scratch.mark, diary.rivalry.graph
+    own, mark, graph = subwindows.windows, subwindows.work.mark, bookings.clash_costs.graph
     count, bits = own.first[1], 0
     for part in range(count):
         mark[own.item[part]] += 2 if own.latest[part] - own.release[part] >= own.duration[part] else 1

@@ -9,14 +9,14 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.bandwidth.requests import Requests
-from replan.kinds.schedule import diary
+from replan.kinds.schedule import bookings as bookings
 from replan.model.arrays import Ints, group_max
 from replan.runtime.jit import integer, kernel
 
 REQUEST, START, END, DEMAND, LOAD = range(5)
 
 
-class Chart(NamedTuple):
+class Profile(NamedTuple):
     entries: Ints
     """One row for each placed request, at the head of its lane's range."""
     first: Ints
@@ -30,14 +30,14 @@ class Chart(NamedTuple):
     start: Ints
 
 
-def empty_chart(requests: Requests, items: int) -> Chart:
+def empty_profile(requests: Requests, items: int) -> Profile:
     lanes = int(requests.lane.max(initial=0)) + 1
     first = np.searchsorted(requests.lane, np.arange(lanes))
     entries, longest = (
         np.zeros((len(requests.lane), 5), np.int64),
         group_max(requests.lane, requests.duration, lanes, 0),
     )
-    return Chart(entries, first, first.copy(), longest, np.full(items, -1), np.zeros(items, np.int64))
+    return Profile(entries, first, first.copy(), longest, np.full(items, -1), np.zeros(items, np.int64))
 
 
 def choice_of(requests: Requests, held: Ints, start: Ints) -> Choice:
@@ -45,17 +45,17 @@ def choice_of(requests: Requests, held: Ints, start: Ints) -> Choice:
 
 
 @kernel
-def seek(chart: Chart, lane: int, time: int) -> int:
+def seek(profile: Profile, lane: int, time: int) -> int:
     """The lane's first entry that starts at this time or later."""
-    return diary.seek(chart.entries, chart.first[lane], chart.last[lane], integer(START), time)
+    return bookings.seek(profile.entries, profile.first[lane], profile.last[lane], integer(START), time)
 
 
 @kernel
-def enter(requests: Requests, chart: Chart, request: int, start: int) -> None:
-    entries, lane, demand = chart.entries, requests.lane[request], requests.demand[request]
+def enter(requests: Requests, profile: Profile, request: int, start: int) -> None:
+    entries, lane, demand = profile.entries, requests.lane[request], requests.demand[request]
     end, load = start + requests.duration[request], demand
-    entry = slot = seek(chart, lane, start - chart.longest[lane] + 1)
-    while entry < chart.last[lane] and entries[entry, START] < end:
+    entry = slot = seek(profile, lane, start - profile.longest[lane] + 1)
+    while entry < profile.last[lane] and entries[entry, START] < end:
         if entries[entry, START] <= start < entries[entry, END]:
             load += entries[entry, DEMAND]
         if entries[entry, START] >= start:
@@ -63,38 +63,38 @@ def enter(requests: Requests, chart: Chart, request: int, start: int) -> None:
         else:
             slot = entry + 1
         entry += 1
-    for entry in range(chart.last[lane], slot, -1):
+    for entry in range(profile.last[lane], slot, -1):
         for field in range(5):
             entries[entry, field] = entries[entry - 1, field]
     entries[slot, REQUEST], entries[slot, START], entries[slot, END] = request, start, end
     entries[slot, DEMAND], entries[slot, LOAD] = demand, load
-    chart.last[lane] += 1
-    chart.held[requests.item[request]], chart.start[requests.item[request]] = request, start
+    profile.last[lane] += 1
+    profile.held[requests.item[request]], profile.start[requests.item[request]] = request, start
 
 
 @kernel
-def strike(requests: Requests, chart: Chart, item: int) -> None:
-    entries, request, start = chart.entries, chart.held[item], chart.start[item]
+def remove(requests: Requests, profile: Profile, item: int) -> None:
+    entries, request, start = profile.entries, profile.held[item], profile.start[item]
     lane, end = requests.lane[request], start + requests.duration[request]
-    entry = slot = seek(chart, lane, start)
-    while entry < chart.last[lane] and entries[entry, START] < end:
+    entry = slot = seek(profile, lane, start)
+    while entry < profile.last[lane] and entries[entry, START] < end:
         entries[entry, LOAD] -= requests.demand[request]
         if entries[entry, REQUEST] == request:
             slot = entry
         entry += 1
-    chart.last[lane] -= 1
-    for entry in range(slot, chart.last[lane]):
+    profile.last[lane] -= 1
+    for entry in range(slot, profile.last[lane]):
         for field in range(5):
             entries[entry, field] = entries[entry + 1, field]
-    chart.held[item] = -1
+    profile.held[item] = -1
 
 
 @kernel
-def survey(requests: Requests, chart: Chart, request: int, start: int, near: Ints) -> int:
+def overlapping(requests: Requests, profile: Profile, request: int, start: int, near: Ints) -> int:
     """Copy the entries that a span overlaps, each with the load where the overlap begins. Returns their number."""
-    entries, lane, end = chart.entries, requests.lane[request], start + requests.duration[request]
-    entry, count, load = seek(chart, lane, start - chart.longest[lane] + 1), 0, 0
-    while entry < chart.last[lane] and entries[entry, START] < end:
+    entries, lane, end = profile.entries, requests.lane[request], start + requests.duration[request]
+    entry, count, load = seek(profile, lane, start - profile.longest[lane] + 1), 0, 0
+    while entry < profile.last[lane] and entries[entry, START] < end:
         if entries[entry, END] > start:
             for field in range(5):
                 near[count, field] = entries[entry, field]
@@ -119,11 +119,11 @@ def peak(near: Ints, count: int) -> int:
 
 
 @kernel
-def enter_fitting(requests: Requests, chart: Chart, wanted: Ints, starts: Ints, near: Ints) -> None:
+def enter_fitting(requests: Requests, profile: Profile, wanted: Ints, starts: Ints, near: Ints) -> None:
     """Enter each of these requests whose item is still out, if it fits."""
     for k in range(len(wanted)):
         request = wanted[k]
-        if chart.held[requests.item[request]] < 0:
-            count = survey(requests, chart, request, starts[k], near)
+        if profile.held[requests.item[request]] < 0:
+            count = overlapping(requests, profile, request, starts[k], near)
             if count == 0 or near[peak(near, count), LOAD] + requests.demand[request] <= requests.capacity[request]:
-                enter(requests, chart, request, starts[k])
+                enter(requests, profile, request, starts[k])

@@ -6,7 +6,7 @@ import numpy as np
 
 from replan.model.arrays import Bools, Ints, group_max
 from replan.runtime.jit import integer, kernel
-from replan.search.overlaps import Rivalry, appear
+from replan.search.clash_costs import ClashCosts, count_present
 
 START, END, WHO, HOSTED = range(4)
 
@@ -21,7 +21,7 @@ class Holds(NamedTuple):
     """The thing is the candidate's own resource. Among those that it hosts, the resource's own rule decides."""
 
 
-class Diary(NamedTuple):
+class Bookings(NamedTuple):
     holds: Holds
     item: Ints
     """For each candidate."""
@@ -31,17 +31,17 @@ class Diary(NamedTuple):
     first: Ints
     last: Ints
     longest: Ints
-    rivalry: Rivalry
+    clash_costs: ClashCosts
     found: Ints
-    """What `meet` has found: the first and last start that would clash, and with whom."""
+    """What `find_clashes` has found: the first and last start that would clash, and with whom."""
 
 
-def open_diary(holds: Holds, item: Ints, stride: int, things: int, rivalry: Rivalry) -> Diary:
+def new_bookings(holds: Holds, item: Ints, stride: int, things: int, clash_costs: ClashCosts) -> Bookings:
     first = np.append(0, np.cumsum(np.bincount(holds.thing, minlength=things)))
     entries, found = np.empty((len(holds.thing), 4), np.int64), np.empty((len(holds.thing), 3), np.int64)
     longest = group_max(holds.thing, holds.length, things, 0)
-    rivalry.present[:] = 0
-    return Diary(holds, item.astype(np.int64), stride, entries, first, first.copy(), longest, rivalry, found)
+    clash_costs.present[:] = 0
+    return Bookings(holds, item.astype(np.int64), stride, entries, first, first.copy(), longest, clash_costs, found)
 
 
 @kernel
@@ -57,42 +57,44 @@ def seek(entries: Ints, low: int, high: int, field: int, time: int) -> int:
 
 
 @kernel
-def meet(diary: Diary, who: int, release: int, latest: int, skip_first: int, skip_last: int) -> int:
+def find_clashes(bookings: Bookings, who: int, release: int, latest: int, skip_first: int, skip_last: int) -> int:
     """Fill `found` with the other items' entries that some start of a candidate clashes with. Returns their number.
 
     Entries of the candidates from `skip_first` to before `skip_last` do not count.
     """
-    holds, entries, count = diary.holds, diary.entries, integer(0)
+    holds, entries, count = bookings.holds, bookings.entries, integer(0)
     if holds.first[who] == holds.first[who + 1]:
         return count
-    shift = release - release % diary.stride
+    shift = release - release % bookings.stride
     for hold in range(holds.first[who], holds.first[who + 1]):
         thing, length = holds.thing[hold], holds.length[hold]
-        last = diary.last[thing]
-        entry = seek(entries, diary.first[thing], last, integer(START), release - shift - diary.longest[thing] + 1)
+        last = bookings.last[thing]
+        entry = seek(
+            entries, bookings.first[thing], last, integer(START), release - shift - bookings.longest[thing] + 1
+        )
         while entry < last and entries[entry, START] < latest - shift + length:
             other = entries[entry, WHO]
             if (
                 entries[entry, END] > release - shift
-                and diary.item[other] != diary.item[who]
+                and bookings.item[other] != bookings.item[who]
                 and not (skip_first <= other < skip_last or (holds.hosted[hold] and entries[entry, HOSTED]))
             ):
-                diary.found[count, START] = entries[entry, START] - length + 1 + shift
-                diary.found[count, END], diary.found[count, WHO] = entries[entry, END] - 1 + shift, other
+                bookings.found[count, START] = entries[entry, START] - length + 1 + shift
+                bookings.found[count, END], bookings.found[count, WHO] = entries[entry, END] - 1 + shift, other
                 count += 1
             entry += 1
     return count
 
 
 @kernel
-def write(diary: Diary, who: int, place: int, sign: int) -> int:
+def book(bookings: Bookings, who: int, place: int, sign: int) -> int:
     """Enter a candidate at a place (sign 1) or strike it out (sign -1). Returns the clashes that start or end."""
-    holds, entries, start, none = diary.holds, diary.entries, place % diary.stride, integer(0)
+    holds, entries, start, none = bookings.holds, bookings.entries, place % bookings.stride, integer(0)
     for hold in range(holds.first[who], holds.first[who + 1]):
         thing = holds.thing[hold]
-        slot = seek(entries, diary.first[thing], diary.last[thing], integer(START), start)
+        slot = seek(entries, bookings.first[thing], bookings.last[thing], integer(START), start)
         if sign > 0:
-            for entry in range(diary.last[thing], slot, -1):
+            for entry in range(bookings.last[thing], slot, -1):
                 for field in range(4):
                     entries[entry, field] = entries[entry - 1, field]
             entries[slot, START], entries[slot, END] = start, start + holds.length[hold]
@@ -100,17 +102,19 @@ def write(diary: Diary, who: int, place: int, sign: int) -> int:
         else:
             while entries[slot, WHO] != who:
                 slot += 1
-            for entry in range(slot, diary.last[thing] - 1):
+            for entry in range(slot, bookings.last[thing] - 1):
                 for field in range(4):
                     entries[entry, field] = entries[entry + 1, field]
-        diary.last[thing] += sign
-    return meet(diary, who, place, place, none, none) + appear(diary.rivalry, diary.item[who], sign)
+        bookings.last[thing] += sign
+    return find_clashes(bookings, who, place, place, none, none) + count_present(
+        bookings.clash_costs, bookings.item[who], sign
+    )
 
 
 @kernel
-def write_all(diary: Diary, who: Ints, place: Ints, clashes: Ints, clashing_stay: bool) -> None:
+def book_all(bookings: Bookings, who: Ints, place: Ints, clashes: Ints, clashing_stay: bool) -> None:
     """Enter the candidates in turn, and note how many earlier ones each clashes with."""
     for k in range(len(who)):
-        clashes[k] = write(diary, who[k], place[k], integer(1))
+        clashes[k] = book(bookings, who[k], place[k], integer(1))
         if clashes[k] and not clashing_stay:
-            write(diary, who[k], place[k], integer(-1))
+            book(bookings, who[k], place[k], integer(-1))

@@ -8,8 +8,8 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.kinds.schedule.board import Board, empty_board, lay
-from replan.kinds.schedule.sequence import Scratch, mark_all_repeats, new_scratch
+from replan.kinds.schedule.blocks import Blocks, empty_blocks, set_sequences
+from replan.kinds.schedule.sequence import Workspace, mark_all_repeats, new_workspace
 from replan.kinds.schedule.timeline import Stretches, Timeline, merged
 from replan.kinds.schedule.windows import Windows, by_time, cut_to_fit
 from replan.model.arrays import Ints, distinct, ranges
@@ -21,7 +21,7 @@ SPANS = 10
 """A piece holds about this many spans, or is offered about this many columns if that makes it longer."""
 
 
-class Dealer:
+class BlockSampler:
     def __init__(self, line: Timeline) -> None:
         self._line, lanes = line, line.lanes
         self._by_end = line.bound[np.lexsort(((line.release + line.duration)[line.bound], line.resource[line.bound]))]
@@ -32,50 +32,50 @@ class Dealer:
         )
         length = lanes.end - lanes.start
         typical = float(np.minimum(line.duration, 4 * np.median(line.duration)).mean())
-        self._piece = SPANS * np.maximum(typical, length / np.maximum(visitors, 1))
-        self._too_long = length > 1.5 * self._piece
+        self._block_length = SPANS * np.maximum(typical, length / np.maximum(visitors, 1))
+        self._too_long = length > 1.5 * self._block_length
         self._long = np.flatnonzero(line.duration > 3 * typical)
         self._offers = int(np.clip(WINDOWS // np.where(line.latest > line.release, 4, 1).sum(), 6, 40))
         self._only: tuple[Windows, Ints] | None = None
         if not self._too_long.any():
-            (bays, piece), rng = line.openings.within(lanes), np.random.default_rng(0)
-            column, bay, complete = self._offer(bays, rng)
-            self._only = self._windows(column, bay, bays, piece, rng) if complete else None
+            (segments, block), rng = line.openings.within(lanes), np.random.default_rng(0)
+            column, segment, complete = self._offer(segments, rng)
+            self._only = self._windows(column, segment, segments, block, rng) if complete else None
         self.varies = self._only is None
         """Whether another deal could give other windows."""
 
-    def deal(self, goal: Goal, choice: Choice, rng: np.random.Generator) -> Board:
+    def sample(self, goal: Goal, choice: Choice, rng: np.random.Generator) -> Blocks:
         """A board on which the choice lies. It may hold an item twice."""
         line = self._line
         choice = choice.only(np.argsort(choice.place))
         if self._too_long.any() and rng.random() < 0.5:
             choice = self._pushed_late(choice)
-        bays, piece = line.openings.within(self._pieces(choice, rng))
-        held = choice.column * len(piece) + np.searchsorted(bays.start, choice.place, "right") - 1
+        segments, block = line.openings.within(self._cut_lanes(choice, rng))
+        held = choice.column * len(block) + np.searchsorted(segments.start, choice.place, "right") - 1
         if self._only:
             windows, key = self._only[0].with_own_bits(), self._only[1]
         else:
-            column, bay, complete = self._offer(bays, rng)
+            column, segment, complete = self._offer(segments, rng)
             if not complete:
-                column, bay = np.divmod(distinct(np.append(column * len(piece) + bay, held)), len(piece))
-            windows, key = self._windows(column, bay, bays, piece, rng)
-        board = empty_board(windows, goal)
-        lay(board, *_find(key, windows.column, held, choice, len(line.item)))
-        return board
+                column, segment = np.divmod(distinct(np.append(column * len(block) + segment, held)), len(block))
+            windows, key = self._windows(column, segment, segments, block, rng)
+        blocks = empty_blocks(windows, goal)
+        set_sequences(blocks, *_find(key, windows.column, held, choice, len(line.item)))
+        return blocks
 
     def _windows(
-        self, column: Ints, bay: Ints, bays: Stretches, piece: Ints, rng: np.random.Generator
+        self, column: Ints, segment: Ints, segments: Stretches, block: Ints, rng: np.random.Generator
     ) -> tuple[Windows, Ints]:
         """The windows of these pairs, and a key for each that names its column and its bay."""
         line = self._line
-        windows, pair = cut_to_fit(line, column, bay, bays, piece)
+        windows, pair = cut_to_fit(line, column, segment, segments, block)
         windows, which = by_time(windows, line.stride)
-        mark_all_repeats(windows, new_scratch(windows, 0, int(line.item.max()) + 1, rng))
-        return windows, (column * len(piece) + bay)[pair[which]]
+        mark_all_repeats(windows, new_workspace(windows, 0, int(line.item.max()) + 1, rng))
+        return windows, (column * len(block) + segment)[pair[which]]
 
-    def cost(self, board: Board) -> float:
+    def cost(self, blocks: Blocks) -> float:
         """The nominal seconds that dealing this board took."""
-        return 7e-4 + (2.5e-7 if self.varies else 2e-8) * len(board.held)
+        return 7e-4 + (2.5e-7 if self.varies else 2e-8) * len(blocks.held)
 
     def _pushed_late(self, choice: Choice) -> Choice:
         """The same sequences, starting as late as they can. Otherwise idle time would only ever drift one way."""
@@ -86,14 +86,14 @@ class Dealer:
         busy = np.cumsum(duration) - duration
         return Choice(column, np.minimum.accumulate((latest - busy)[::-1])[::-1] + busy)
 
-    def _pieces(self, choice: Choice, rng: np.random.Generator) -> Stretches:
+    def _cut_lanes(self, choice: Choice, rng: np.random.Generator) -> Stretches:
         line, lanes = self._line, self._line.lanes
         if not self._too_long.any():
             return lanes
-        piece = self._piece * 2 ** rng.uniform(-0.7, 1)
-        count = np.ceil((lanes.end - lanes.start) / piece).astype(np.int64) * self._too_long
+        block = self._block_length * 2 ** rng.uniform(-0.7, 1)
+        count = np.ceil((lanes.end - lanes.start) / block).astype(np.int64) * self._too_long
         lane, step = ranges(np.zeros_like(count), count)
-        cuts = lanes.start[lane] + ((step + rng.random(len(count))[lane]) * piece[lane]).astype(np.int64)
+        cuts = lanes.start[lane] + ((step + rng.random(len(count))[lane]) * block[lane]).astype(np.int64)
         cuts = cuts[cuts < lanes.end[lane]]
         # Spare some long columns, which would otherwise never find a piece to hold them.
         spared = rng.permutation(self._long)[: max(1, len(cuts) // 8)]
@@ -109,20 +109,20 @@ class Dealer:
         edges = np.unique(np.concatenate([[0], cuts, [line.resources * line.stride]]))
         return lanes.within(Stretches(edges[:-1], edges[1:]))[0]
 
-    def _offer(self, bays: Stretches, rng: np.random.Generator) -> tuple[Ints, Ints, bool]:
+    def _offer(self, segments: Stretches, rng: np.random.Generator) -> tuple[Ints, Ints, bool]:
         """Pairs of a column and a bay, and whether those are all there are."""
         line, rooms = self._line, self._line.open_resources
         tries = min(len(rooms), self._offers)
         room = rng.integers(len(rooms), size=(len(line.free), 1)) + rng.choice(len(rooms), tries, replace=False)
         column = np.append(self._by_end, np.repeat(line.free, tries))
-        first, last = line.reach(column, np.append(line.resource[self._by_end], rooms[room % len(rooms)]), bays)
+        first, last = line.reach(column, np.append(line.resource[self._by_end], rooms[room % len(rooms)]), segments)
         most = np.where(line.resource[column] < 0, self._offers // tries, self._offers)
         crowded = np.flatnonzero(last - first > most)
-        pair, bay = ranges(first, np.minimum(last, first + most))
+        pair, segment = ranges(first, np.minimum(last, first + most))
         if len(crowded):
             drawn = np.flatnonzero((last - first > most)[pair])
-            bay[drawn] = rng.integers(first[pair[drawn]], last[pair[drawn]])
-        return column[pair], bay, not len(crowded) and (tries == len(rooms) or not len(line.free))
+            segment[drawn] = rng.integers(first[pair[drawn]], last[pair[drawn]])
+        return column[pair], segment, not len(crowded) and (tries == len(rooms) or not len(line.free))
 
 
 def _find(key: Ints, column: Ints, held: Ints, choice: Choice, columns: int) -> tuple[Ints, Ints]:
@@ -135,5 +135,5 @@ def _find(key: Ints, column: Ints, held: Ints, choice: Choice, columns: int) -> 
     return near[np.searchsorted(key[near], held)], choice.place[first]
 
 
-def scratch_for(windows: Windows, goal: Goal, rng: np.random.Generator) -> Scratch:
-    return new_scratch(windows, LABELS, goal.items, rng)
+def workspace_for(windows: Windows, goal: Goal, rng: np.random.Generator) -> Workspace:
+    return new_workspace(windows, LABELS, goal.items, rng)
