@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from replan.bounds.tuning import LBFGS
 from replan.model.arrays import Floats
 from replan.runtime.time_budget import TimeBudget
-
-MEMORY = 12
 
 
 def _dot(a: Floats, b: Floats) -> float:
@@ -28,7 +27,7 @@ def minimise(
     Ends when ten steps gain less than `precision`, or at a value of `enough`.
     """
     value, slope = evaluate(prices)
-    history: deque[tuple[Floats, Floats]] = deque(maxlen=MEMORY)
+    history: deque[tuple[Floats, Floats]] = deque(maxlen=LBFGS.memory)
     values = deque([value], maxlen=11)
     while not time.over and value > enough and (len(values) <= 10 or values[0] - value > precision):
         movable = (prices > 0) | (slope < 0)
@@ -41,7 +40,7 @@ def minimise(
             trial_value, trial_slope = evaluate(trial)
             if (
                 trial_value < value + 1e-4 * min(_dot(slope, trial - prices), 0)
-                or (length := length / 4) < 1e-5
+                or (length := length / LBFGS.backtrack) < 1e-5
                 or time.over
             ):
                 break
@@ -65,7 +64,7 @@ def _newton(slope: Floats, metric: Floats, history: list[tuple[Floats, Floats]])
     for step, turn, curve in reversed(pairs):
         shares.append(_dot(step, direction) / curve)
         direction -= shares[-1] * turn
-    direction *= metric * (pairs[-1][2] / _dot(pairs[-1][1] * metric, pairs[-1][1]) if pairs else 0.3)
+    direction *= metric * (pairs[-1][2] / _dot(pairs[-1][1] * metric, pairs[-1][1]) if pairs else LBFGS.first_step)
     for (step, turn, curve), share in zip(pairs, reversed(shares)):
         direction += (share - _dot(turn, direction) / curve) * step
     return direction

@@ -1,4 +1,4 @@
-"""Side rules in a bound: any relaxation can price them, as a charge on each column."""
+"""Lagrangian relaxation of side constraints: their prices reach any relaxation as a cost on each column."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, Relaxation, Relaxed, descend
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
@@ -31,7 +32,7 @@ class Side(Protocol):
 
 class TakesSides(Relaxation, Protocol):
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
-        """Solve with each column's gain lowered by its charge. Also returns how often each column is taken."""
+        """Solve with each column's gain lowered by its side cost. Also returns how often each column is taken."""
 
 
 class Groups:
@@ -56,7 +57,7 @@ class Groups:
     def evaluate(self, prices: Floats, taken: Floats) -> Relaxed:
         taken = np.bincount(self._item, taken, self._items).astype(np.float64)
         excess = np.bincount(self._group, taken[self._member], len(self)) - self._limit
-        seconds = 2e-5 + 1e-8 * (len(self._member) + len(self._item))
+        seconds = VOLUME.side_work(len(self._member) + len(self._item))
         return Relaxed(float((prices * self._limit).sum()), excess.astype(np.float64), np.zeros(0), seconds)
 
     def rows(self, column: Ints) -> list[Row]:

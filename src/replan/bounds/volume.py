@@ -1,4 +1,7 @@
-"""Lowering a Lagrangian bound by the volume algorithm: subgradient steps along a running average."""
+"""Lowering a Lagrangian bound by the volume algorithm: subgradient steps along a running average.
+
+Unlike the original, each price has a scale of its own, and a step aims at a decrease and not at a target value.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from replan.bounds.tuning import VOLUME
 from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, group_max
 from replan.runtime.jit import kernel
@@ -13,7 +17,7 @@ from replan.runtime.time_budget import TimeBudget
 
 UNPROVEN = 2**62
 LEEWAY = 0.05
-"""Tolls are sought for limits this much looser. At a limit that plans only just meet, they would grow without end."""
+"""Prices are sought for limits this much looser. At one that plans only just meet, they would grow without end."""
 
 
 class Relaxed(NamedTuple):
@@ -62,7 +66,7 @@ class Prices:
     def restated(self, factor: float, row_prices: Floats) -> "Prices":
         """As a start for a goal with other limits, whose gains are this many times as large."""
         sides = None if self.sides is None else self.sides * factor
-        rows, aim = self.own * factor, max(self.aim, 5e-4)
+        rows, aim = self.own * factor, max(self.aim, VOLUME.warm_aim)
         return replace(self, bound=UNPROVEN, own=rows, row_prices=row_prices, settled=False, sides=sides, aim=aim)
 
 
@@ -89,20 +93,20 @@ def descend(
     precision: float,
     first_aim: float = 0.01,
 ) -> Prices:
-    """Lower the bound from these prices until it settles, falls to `enough`, or the span is over.
+    """Lower the bound from these prices until it settles, falls to `enough`, or the time is over.
 
     It has settled when a step aims at less than `precision` of what the items are worth.
     """
     own, limit = len(rows), goal.limit + LEEWAY
     sizes = goal.sizes(row_prices)
-    # Tolls take longer strides: the other prices absorb most of what a change of toll would do.
-    metric = np.concatenate([relaxation.steps(sizes), 15 * goal.row_price_steps(sizes)])
+    # Row prices take longer strides: the other prices absorb most of what a change of row price would do.
+    metric = np.concatenate([relaxation.steps(sizes), VOLUME.row_stride * goal.row_price_steps(sizes)])
     stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
     floor = np.concatenate([relaxation.floor, np.zeros(len(row_prices))])
 
     def evaluate(prices: Floats) -> tuple[float, Relaxed]:
         relaxed = relaxation.solve(prices[:own], prices[own:])
-        time.spend(relaxed.seconds + 4e-5 + 6e-9 * len(prices))
+        time.spend(VOLUME.step_work(relaxed.seconds, len(prices)))
         slope[:own], slope[own:] = relaxed.excess, relaxed.weight - limit
         return relaxed.value + float((prices[own:] * limit).sum()), relaxed
 
@@ -116,18 +120,20 @@ def descend(
         if norm <= 1e-18 * worth:
             aim = 0
             break
-        # No toll much more than doubles in a step.
+        # No row price much more than doubles in a step.
         np.multiply(move, aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0))), trial)
         np.maximum(np.add(trial, centre, trial), floor, out=trial)
         value, relaxed = evaluate(trial)
         rounds += 1
         if better := value < lowest:
             centre, trial, lowest, best, misses = trial, centre, value, relaxed, 0
-        elif (misses := misses + 1) >= 10:
-            aim, misses = aim * 0.66, 0
-        norm, agreement = _turn(centre, floor, metric, slope, max(0.02, min(0.1, 10 / rounds)), direction, move)
+        elif (misses := misses + 1) >= VOLUME.patience:
+            aim, misses = aim * VOLUME.shrink, 0
+        norm, agreement = _turn(
+            centre, floor, metric, slope, max(VOLUME.last_blend, min(VOLUME.first_blend, 10 / rounds)), direction, move
+        )
         if better and agreement >= 0:
-            aim = min(aim * 1.2, 1e6 * worth)
+            aim = min(aim * VOLUME.grow, 1e6 * worth)
     rows, row_prices = centre[:own], centre[own:]
     return Prices(
         prove(goal, best, rows, row_prices), rows, row_prices, aim <= precision * worth, aim=aim / (worth or 1)

@@ -41,7 +41,7 @@ def least_change_bound(formulation: Formulation, solver: Solver) -> float:
 
 
 def budget_prices(run: Run, formulation: Formulation, solver: Solver) -> dict[str, float | None]:
-    """About what one more unit of each budget would earn, from the tolls of a solver for the most profit."""
+    """About what one more unit of each budget would earn, from the row prices of a solver for the most profit."""
     budgets, prices, space, goal = run.problem.budgets, solver.prices, formulation.space, solver.goal
     if not budgets or solver.infeasible:
         return dict.fromkeys(budget.name for budget in budgets)
@@ -85,7 +85,7 @@ def conclude(
     if figures.get("_aim") == "keep" and figures["status"] == "optimal":
         figures["change_bound"] = verdict.change
     for budget in problem.budgets:
-        # The tolls may be another plan's. One with room for any two options has no use for more.
+        # The row prices may be another plan's. One with room for any two options has no use for more.
         if budget.limit - verdict.budgets[budget.name]["used"] > 2 * budget.weight.max(initial=0):
             figures["prices"][budget.name] = 0
     measured = {

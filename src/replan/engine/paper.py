@@ -25,7 +25,7 @@ PATIENCE = 20
 
 
 class _Metered:
-    """An oracle that spends from a span."""
+    """An oracle that spends from a time budget."""
 
     def __init__(self, oracle: Oracle, time: TimeBudget) -> None:
         self._oracle, self._time = oracle, time
@@ -37,7 +37,7 @@ class _Metered:
 
 
 class Paper:
-    """The method for goals that maximise profit in one setting."""
+    """The method for goals that maximise profit in one formulation."""
 
     def __init__(self, run: Run, formulation: Formulation, time: TimeBudget) -> None:
         self._run, self.time, self._space, self._status = run, time, formulation.space, OracleStatus(time)
@@ -66,7 +66,7 @@ class Paper:
         """The method's plan if it meets the goal, and the ratio established."""
         profits = goal.gain.astype(np.float64)
         if goal.required.any():
-            # Not in the paper: a bounty makes the oracle prefer required items, and those with one column most.
+            # Not in the paper: a bonus makes the oracle prefer required items, and those with one column most.
             only_way = np.bincount(goal.item)[goal.item] == 1
             profits += goal.required[goal.item] * (1 + 15 * only_way) * 4 * (np.abs(profits).sum() + 1)
         self._status.unproven = False

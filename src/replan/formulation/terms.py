@@ -39,7 +39,7 @@ class Terms:
         self.most_change = self.all_dropped + int(group_max(columns.item, self.change, items, 0).sum())
 
     def budget_earnings(self, row_prices: Floats) -> list[float]:
-        """The tolls of a goal for the most profit, in the input's own numbers."""
+        """The row prices of a goal for the most profit, in the input's own numbers."""
         return [
             row_price * float(self.profit_unit.size / unit.size)
             for row_price, unit in zip(row_prices, self._budget_units)

@@ -1,4 +1,4 @@
-"""The kinds of problem. Each is a package with `build(problem, old_places) -> Space` and `rehearsal()`."""
+"""The kinds of problem. Each is a package with `build(problem, old_places) -> Space` and `warm_up_problems()`."""
 
 from importlib import import_module
 from typing import Protocol, cast

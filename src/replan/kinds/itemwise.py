@@ -39,7 +39,7 @@ class ItemwiseSpace(UntimedSpace):
 
 
 def best_columns(goal: Goal, row_prices: Floats) -> tuple[Ints, Floats]:
-    """For each item, its column of the highest value at these tolls (or -1), and that value."""
+    """For each item, its column of the highest value at these row prices (or -1), and that value."""
     column, value = np.full(goal.items, -1), np.full(goal.items, -np.inf)
     _best_columns(goal.amounts, goal.item, row_prices, column, value)
     return column, value

@@ -74,7 +74,7 @@ class Space(Protocol):
     """One search keeps all threads busy, so the engine runs no others beside it."""
 
     pricing: float = 4
-    """The paces after which prices are good enough for a first search."""
+    """The shortest searches after which prices are good enough for a first search."""
     core_size: int = 500
     """How many open placements HiGHS gets when plans are recombined."""
     proof_rate: float = 500
@@ -116,7 +116,7 @@ class Space(Protocol):
         """The start, mended and improved by simple steps."""
 
     def search(self, task: SearchTask) -> Iterator[Choice]:
-        """Plans and near-plans found within the span; on the whole, the later the better."""
+        """Plans and near-plans found within the time; on the whole, the later the better."""
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
         """Every plan (of these columns), or None if that takes more than `most` variables."""

@@ -22,7 +22,7 @@ def choose(
 
 
 class WithoutClashes:
-    """An oracle that knows nothing of ties, with what breaks them left out. Its ratio then proves nothing."""
+    """An oracle that knows nothing of linking rules, with what breaks them left out. Its ratio then proves nothing."""
 
     enumerable = False
 

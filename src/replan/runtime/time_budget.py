@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
 from time import perf_counter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -129,3 +129,15 @@ class TimeBudget:
         results, spent = zip(*self.threads.run([start(task) for task in tasks]))
         self.spend(max(*spent, sum(spent) / 2))
         return list(results)
+
+
+class Work(NamedTuple):
+    """An estimate in nominal seconds: a fixed part, and a part for each of up to three things that are counted."""
+
+    fixed: float
+    first: float
+    second: float = 0.0
+    third: float = 0.0
+
+    def __call__(self, first: float, second: float = 0, third: float = 0) -> float:
+        return float(self.fixed + self.first * first + self.second * second + self.third * third)

@@ -1,8 +1,8 @@
-"""Simulated annealing under limits, for kinds whose plans are sets of items.
+"""Simulated annealing with geometric cooling, for kinds whose plans are sets of items.
 
-A kind proposes steps that keep its own rules. The goal's rows enter as an augmented Lagrangian: a row costs its toll
-plus a stiffness times its excess, and tolls drift so that all rows hold a fair share of the time. Every state that
-keeps them all is a plan, and the best is remembered.
+A kind proposes moves that keep its own rules. Unlike the plain method, the goal's rows enter as an augmented
+Lagrangian, whose prices drift so that all rows hold a fair share of the time. The best state that keeps them all is
+remembered.
 """
 
 import math
@@ -17,6 +17,7 @@ from replan.kinds.space import SearchTask
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import kernel, random_state, uniform
 from replan.search.multipliers import LOWEST
+from replan.search.tuning import ANNEALING
 
 
 class AnnealingState(NamedTuple):
@@ -50,8 +51,7 @@ class AnnealingState(NamedTuple):
 class Annealing(ABC):
     """One search. A kind adds its own state and the kernel that proposes steps."""
 
-    hot, cold = 0.12, 0.004
-    """The first and last temperature, as shares of a typical item's value."""
+    hot, cold = ANNEALING.hot, ANNEALING.cold
 
     def __init__(self, task: SearchTask, scale: float) -> None:
         goal, chosen = task.goal, task.start.column
@@ -71,7 +71,7 @@ class Annealing(ABC):
                 typical,
             ),
             *(totals, np.zeros_like(totals), column, column.copy(), np.zeros(goal.items + 1, np.int64)),
-            *(np.array(goal.score(task.start) or (LOWEST, LOWEST)), goal.tie_row, 1e3 * scale),
+            *(np.array(goal.score(task.start) or (LOWEST, LOWEST)), goal.tie_row, ANNEALING.missing * scale),
             *(np.zeros(16, np.int64), random_state(task.rng)),
         )
 
@@ -86,21 +86,28 @@ class Annealing(ABC):
         state, time, rng = self.state, self.task.time, self.task.rng
         cold = self.cold * self._scale
         hot = 2 * cold if polishing else self.hot * self._scale * rng.uniform(0.7, 1.4)
-        relative_penalty = 1.0 * 2 ** rng.uniform(-1, 1) / math.sqrt(max(len(state.limit), 1))
-        proposals, shown, left = 1000, 0.5, 30 * len(state.item) + 3000 if polishing else math.inf
+        relative_penalty = 2 ** rng.uniform(-1, 1) / math.sqrt(max(len(state.limit), 1))
+        proposals, shown, left = (
+            1000,
+            0.5,
+            ANNEALING.polish_moves * len(state.item) + ANNEALING.polish_least if polishing else math.inf,
+        )
         while left > 0:
             done, before = time.done, time.spent
             temperature = hot * (cold / hot) ** done
             state.penalty_factor[:] = relative_penalty * temperature / state.typical**2
             state.steps[0] = 0
             self.anneal(temperature, proposals)
-            time.spend(3e-5 + 1e-9 * state.steps[0])
+            time.spend(ANNEALING.call_work(state.steps[0]))
             left -= proposals
             if time.over:
                 break
-            proposals = int(np.clip(min(time.length / 200, 0.004) / (time.spent - before), 0.1, 2) * proposals) + 10
+            proposals = (
+                int(np.clip(min(time.length / 200, ANNEALING.call_seconds) / (time.spent - before), 0.1, 2) * proposals)
+                + 10
+            )
             if done > shown and not polishing:
-                shown += 0.03
+                shown += ANNEALING.sampling
                 yield self.choice(state.column[state.column >= 0])
         final = state.best if state.incumbent[0] > LOWEST else state.column
         yield self.choice(final[final >= 0])
@@ -166,11 +173,11 @@ def commit(state: AnnealingState) -> None:
 
 @kernel
 def drift_prices(state: AnnealingState) -> None:
-    """Nudge each toll, so that its row is over the limit for a share of the time that shrinks with the rows."""
+    """Nudge each row price, so that its row is over the limit for a share of the time that shrinks with the rows."""
     allowed = 1 / (1 + len(state.limit))
     for row in range(len(state.limit)):
         excess = (state.totals[row] - state.limit[row]) / state.typical[row]
         push = excess if abs(excess) > 3 else (excess > 0) - allowed
         state.row_price[row] = max(
-            0.0, state.row_price[row] + 0.02 * state.penalty_factor[row] * state.typical[row] * push
+            0.0, state.row_price[row] + ANNEALING.drift * state.penalty_factor[row] * state.typical[row] * push
         )

@@ -1,4 +1,8 @@
-"""A market search from start to end, for any kind that consists of blocks: lanes, bins and the like."""
+"""Block coordinate descent on an augmented Lagrangian, for any kind that consists of lanes, bins or the like.
+
+Each block in turn takes what is best for it at the going prices (Gauss-Seidel), while the copy penalty rises until a
+plan is left. Unlike plain block descent, values get noise, and threads sweep their shares side by side (Jacobi).
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -19,25 +23,28 @@ from replan.search.multipliers import (
     update_prices,
 )
 from replan.search.step_sizes import StepSchedule
+from replan.search.tuning import BLOCKS
 
 
 class BlockSearch(ABC):
-    """Sweeps over the blocks under a rising premium, then a polish."""
+    """Sweeps over the blocks under a rising copy penalty, then a polish."""
 
     parts: int
     """The shares that the blocks are in."""
     concurrent = 2
     """How many of those are swept side by side. They see each other's moves late, which hurts if they share items."""
     halved = False
-    """Two parts abreast are each offered half the items, or both would take the same and both give them back."""
+    """Two parts side by side are each offered half the items, or both would take the same and both give them back."""
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
     def __init__(self, task: SearchTask) -> None:
-        self.task, self.time = task, task.time.part(0.93)
+        self.task, self.time = task, task.time.part(BLOCKS.sweeping)
         self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
         # A small problem needs more noise to leave its first few plans behind.
-        noise_width = float(np.clip(4 / task.goal.items, 0.006, 0.04) * task.rng.uniform(0.7, 1.5))
+        noise_width = float(
+            np.clip(BLOCKS.noise / task.goal.items, BLOCKS.least_noise, BLOCKS.most_noise) * task.rng.uniform(0.7, 1.5)
+        )
         self._local_usage: list[Usage] = []
         self._schedule = StepSchedule(self.multipliers, noise_width)
 
@@ -52,8 +59,8 @@ class BlockSearch(ABC):
     def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
         """Reprice and visit a part's blocks so many times, or until they show a new best plan.
 
-        With `times` at 0, make one pass and leave prices and records alone. Returns whether there is a new best plan,
-        and the nominal seconds.
+        With `times` at 0, make one pass and leave prices and the incumbent alone. Returns whether there is a new best
+        plan, and the nominal seconds.
         """
 
     @abstractmethod
@@ -68,11 +75,13 @@ class BlockSearch(ABC):
                 yield (best := self.choice())
             # A new best plan cuts the sweeps short, so then their time says too little to make more of them.
             each = max((time.spent - before) / times, 1e-7)
-            times = int(np.clip(min(time.length / 100, 0.004, lasts / 2) / each, 1, (1 if found else 2) * times))
+            times = int(
+                np.clip(min(time.length / 100, BLOCKS.call_seconds, lasts / 2) / each, 1, (1 if found else 2) * times)
+            )
             if time.spent > arranged + max(lasts, 4 * each):
                 lasts, arranged = self._restart(self.choice()), time.spent
             if time.done > shown and self.parts == 1:
-                shown += 0.04
+                shown += BLOCKS.sampling
                 yield self.choice()
         prices = replace(self.task.prices, row_prices=self.multipliers.row_price)
         share = self.task.time.part(0.5 if best else 1.0)
@@ -84,7 +93,7 @@ class BlockSearch(ABC):
         lasts = self.arrange(choice)
         self._usage = new_usage(self.task.goal, self.choice().column)
         self._usage.totals[-1] += self.clashes
-        # This changes nothing, but has the kernel compiled in a rehearsal, which is too small to be split.
+        # This changes nothing, but has the kernel compiled in the warm-up, which is too small to be split.
         nothing = Usage(self._usage.copies[:0], self._usage.item_cost[:0], self._usage.totals[:0])
         merge_usage(self.multipliers, nothing, nothing, 0.0)
         return lasts
@@ -93,11 +102,11 @@ class BlockSearch(ABC):
         if self.parts > 1:
             return any(self._sweep_together(step_sizes) for _ in range(times))
         found, seconds = self.sweep(0, times, self._usage, step_sizes)
-        self.time.spend(6e-5 + seconds)
+        self.time.spend(BLOCKS.call_work(seconds))
         return found
 
     def _sweep_together(self, step_sizes: StepSizes) -> bool:
-        """One sweep. Parts that are abreast see each other's blocks as they were, so their timing cannot matter."""
+        """One sweep. Concurrent parts see each other's blocks as they were, so their timing cannot matter."""
         usage, turns = self._usage, self.parts // self.concurrent
         while len(self._local_usage) < self.concurrent:
             # The padding keeps two threads' totals off one cache line.
@@ -121,9 +130,9 @@ class BlockSearch(ABC):
             seconds = self.time.threads.run([partial(sweep_part, *share) for share in shares])
             for _, draft in shares:
                 merge_usage(self.multipliers, usage, draft, step_sizes.copy_penalty)
-            self.time.spend(1e-4 + sum(seconds) / 2 + 2e-9 * self.concurrent * len(usage.copies))
+            self.time.spend(BLOCKS.turn_work(sum(seconds), self.concurrent * len(usage.copies)))
         placed = usage.copies > 0
         missing = np.count_nonzero(self.task.goal.required > placed)
         usage.totals[-1] = usage.copies.sum() - np.count_nonzero(placed) + missing
-        self.time.spend(1e-8 * len(placed))
+        self.time.spend(BLOCKS.recount_work(len(placed)))
         return is_new_best(self.multipliers, usage)

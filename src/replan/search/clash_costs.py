@@ -1,7 +1,7 @@
-"""Items that are in each other's way, in a market search or a polish.
+"""Constraint weighting, as in the breakout method, for items that are in each other's way.
 
-Each item has a cost that another pays for being in its way. In a polish, that is what evicting it would lose. In a
-market both may stay for a while and both pay: the cost rises until one of them gives way, and then fades.
+The weights are on items and not on pairs. In a block search both items of a clash pay, and the cost rises until one
+gives way, and then decays. In a polish, an item's cost is what evicting it would lose.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from replan.formulation.graph import Lists
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import kernel, uniform
 from replan.search.multipliers import Multipliers, StepSizes
+from replan.search.tuning import WEIGHTS
 
 
 class ClashCosts(NamedTuple):
@@ -64,7 +65,7 @@ def count_present(clash_costs: ClashCosts, item: int, sign: int) -> int:
 @kernel
 def raise_cost(clash_costs: ClashCosts, item: int, multipliers: Multipliers, step_sizes: StepSizes) -> None:
     step = 2 * uniform(multipliers.random) * step_sizes.rise * multipliers.size[item]
-    clash_costs.cost[item] = min(clash_costs.cost[item] * 1.02 + step, 1e6 * multipliers.size[item])
+    clash_costs.cost[item] = min(clash_costs.cost[item] * WEIGHTS.clash_growth + step, 1e6 * multipliers.size[item])
 
 
 @kernel
@@ -72,5 +73,5 @@ def decay_costs(clash_costs: ClashCosts, multipliers: Multipliers, step_sizes: S
     """Let every cost fade a little."""
     for item in range(len(clash_costs.cost)):
         size = multipliers.size[item]
-        faded = clash_costs.cost[item] - 0.3 * step_sizes.fall * max(size, clash_costs.cost[item])
+        faded = clash_costs.cost[item] - WEIGHTS.clash_decay * step_sizes.fall * max(size, clash_costs.cost[item])
         clash_costs.cost[item] = max(faded, step_sizes.copy_penalty * size)

@@ -1,9 +1,8 @@
-"""The prices that steer a search in which an item may, for a while, be placed twice.
+"""The multipliers of a block search, in which an item may for a while be placed twice.
 
-Each resource takes what is best for it at the going prices. A second copy of an item costs its price plus a premium,
-and a first copy its price less that premium. Prices rise while an item is placed twice and fall while it is out; tolls
-do the same for the goal's rows. As the premium grows, the copies die out and a plan is left. This is an augmented
-Lagrangian, minimised one block at a time.
+The rows that allow one option for each item, and the goal's rows, are relaxed into an augmented Lagrangian. A second
+copy of an item costs its price plus a penalty, and a first copy its price less that penalty. Unlike the method of
+multipliers, prices take a small random step after every sweep and do not wait for a minimum.
 """
 
 from typing import NamedTuple
@@ -13,6 +12,7 @@ import numpy as np
 from replan.formulation.goal import Goal, Score
 from replan.model.arrays import Array, Floats, Ints
 from replan.runtime.jit import kernel, random_state, uniform
+from replan.search.tuning import WEIGHTS
 
 LOWEST = -(2**62)
 
@@ -42,11 +42,11 @@ class Usage(NamedTuple):
     item_cost: Floats
     """What one more copy of each item costs."""
     totals: Ints
-    """The weight in each row, the gain, and the number of faults: surplus copies and missing required items."""
+    """The weight in each row, the gain, and the number of faults: extra copies and missing required items."""
 
 
 class StepSizes(NamedTuple):
-    """How the market behaves at one stage of a search. The first three are shares of an item's size."""
+    """How prices move at one stage of a search. The first three are shares of an item's size."""
 
     copy_penalty: float
     rise: float
@@ -113,7 +113,9 @@ def update_prices(multipliers: Multipliers, usage: Usage, step_sizes: StepSizes)
     for item in range(len(multipliers.price)):
         copies = usage.copies[item]
         if multipliers.floor[item] < 0:
-            multipliers.fall_factor[item] = 1.0 if copies else min(1.05 * multipliers.fall_factor[item], 300.0)
+            multipliers.fall_factor[item] = (
+                1.0 if copies else min(WEIGHTS.fall_growth * multipliers.fall_factor[item], WEIGHTS.most_fall)
+            )
             if copies == 0:
                 multipliers.price[item] -= (
                     (multipliers.fall_factor[item] - 1) * step_sizes.rise * multipliers.size[item]

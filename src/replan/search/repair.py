@@ -1,4 +1,7 @@
-"""What every kind's polish shares: when a step counts as better, and which tolls to try next."""
+"""What every kind's polish shares. It is a Lagrangian heuristic: descent on priced gains, until a plan is left.
+
+A move must improve the plan lexicographically, by missing items, then excess, then gain.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,6 +12,7 @@ from replan.formulation.columns import Choice
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
+from replan.search.tuning import REPAIR
 
 
 class Totals(NamedTuple):
@@ -25,7 +29,7 @@ class Totals(NamedTuple):
 
 
 class Repair:
-    """Raises the tolls of rows that are over their limits until none is, then tries lower ones to use up the slack."""
+    """Raises the prices of rows that are over their limits until none is, then tries lower ones to use up slack."""
 
     def __init__(self, task: SearchTask, choice: Choice) -> None:
         goal = task.goal
@@ -36,22 +40,22 @@ class Repair:
         severity = 1 / np.maximum(np.abs(goal.weight).mean(axis=1), 1e-9)
         self.tally = Totals(totals, totals.copy(), goal.amounts, goal.limit, goal.required, severity, goal.tie_row)
         self._natural = severity * sizes.mean()
-        self.missing_penalty = 100.0 * float(sizes.max())
+        self.missing_penalty = REPAIR.missing * float(sizes.max())
         """The value of placing a required item, far above that of any other."""
 
     def rounds(self) -> Iterator[tuple[Floats, float]]:
-        """For each round, the tolls and the share of the columns to offer. Mending may outlast the span."""
+        """For each round, the row prices and the share of the columns to offer. Mending may outlast the time."""
         task, totals = self._task, self.tally.totals
-        row_prices, boost, stalls, repairs = task.prices.row_prices.copy(), 0.004, 0, 0
+        row_prices, boost, stalls, repairs = task.prices.row_prices.copy(), REPAIR.first_rise, 0, 0
         begun = False
-        while stalls < (12 if len(row_prices) else 3):
+        while stalls < (REPAIR.stalls if len(row_prices) else REPAIR.stalls_without_rows):
             over, before = totals[:-2] > self.tally.limit, totals.copy()
             sound, hopeless = not (over.any() or totals[-1]), repairs > 0 and task.time.threads.stopped and boost > 50
             if task.time.over and ((sound and (begun or not self._empty)) or hopeless):
                 return
             begun = True
             if over.any() or totals[-1]:
-                if (repairs := repairs + 1) > 30:
+                if (repairs := repairs + 1) > REPAIR.most_repairs:
                     return
                 row_prices += boost * over * (row_prices + 0.05 * self._natural)
                 self.missing_penalty *= 1 + boost * over.any() / 2

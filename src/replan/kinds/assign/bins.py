@@ -23,7 +23,7 @@ class Bins(NamedTuple):
     barred_bin: Ints
     """For each column, the bin in which another column stands for it (the one that stays), or -1."""
     label: Ints
-    """For each column, the first item of its label, or its own item. A bin holds one column of each kin."""
+    """For each column, the first item of its label, or its own item. A bin holds one column of each label."""
 
 
 def whole_sizes(sizing: Sizing, items: int) -> tuple[Ints, Ints]:

@@ -43,7 +43,7 @@ def propose(
     share: float,
     work: Workspace,
 ) -> int:
-    """Add a `share` of the offers to the `held` candidates on the bench, and choose. Returns the candidates' number."""
+    """Add a `share` of the offers to the `held` candidates, and choose. Returns the candidates' number."""
     count, capacity = held, bins.capacity[bin]
     for k in range(held):
         work.present[bins.item[work.column[k]]] = work.column[k] + 1

@@ -1,9 +1,9 @@
-"""One bin's best contents, by branch and bound around what it holds.
+"""One bin's best contents: a multidimensional knapsack, by depth-first branch and bound on a core.
 
-With rents on the capacities, a candidate's surplus is its value less its rent. Any exchange gains the surpluses that
-come in, less those that go out, plus at most the rent of the room that was free. That bounds each branch, for any
-rents; good rents leave only a few candidates worth a look. A packing that fits is extended, and one that does not is
-relieved, so every useful exchange is met once.
+The core lies around what the bin holds, and not around the linear optimum. A candidate's reduced profit is its value
+less its size at the capacity prices. Any exchange gains the reduced profits that come in, less those that go out, plus
+at most the price of the room that was free. That bounds each branch, at any prices. A packing that fits is extended,
+and one that does not is relieved, so every useful exchange is met once.
 """
 
 from typing import NamedTuple
@@ -34,7 +34,7 @@ class Workspace(NamedTuple):
     room: Ints
     pull: Floats
     present: Ints
-    """For each item or kin; 0 between calls."""
+    """For each item or label; 0 between calls."""
     result: Floats
     """Output: the value gained, and the most that could be."""
     unplaced: Ints
@@ -76,7 +76,7 @@ def fits(bins: Bins, column: int, capacity: Ints) -> bool:
 def adjust_prices(
     bins: Bins, capacity: Ints, capacity_prices: Floats, natural: Floats, count: int, passes: int, work: Workspace
 ) -> None:
-    """Move the rents towards those at which the candidates with a surplus just fill the bin."""
+    """Move the capacity prices towards those at which the candidates with a reduced profit just fill the bin."""
     load, best, stride = work.pull[0], work.pull[1], work.pull[2]
     lowest = np.inf
     for dimension in range(len(capacity_prices)):
@@ -104,7 +104,9 @@ def adjust_prices(
         lowest = min(lowest, bound)
     for dimension in range(len(capacity_prices)):
         capacity_prices[dimension] = best[dimension]
-    work.result[2] = (work.result[2] + 0.618) % 1  # Varies the first stride, so that the next call tries other rents.
+    work.result[2] = (
+        work.result[2] + 0.618
+    ) % 1  # Varies the first stride, so that the next call tries other capacity prices.
     work.steps[0] += (passes + 1) * count * (4 + 3 * len(capacity_prices))
 
 
@@ -212,7 +214,7 @@ def repack(
 
 @kernel
 def fill(bins: Bins, capacity: Ints, capacity_prices: Floats, held: int, count: int, work: Workspace) -> int:
-    """Move the candidates that fit beside the held ones in among them, by falling surplus. Returns how many are held.
+    """Move the candidates that fit in among the held ones, greedily. Returns how many are then held.
 
     It spares the search a long way down when a bin is far from full.
     """

@@ -1,4 +1,7 @@
-"""The second relaxation: items are priced, and each bin takes its best contents at those prices."""
+"""The classic Lagrangian relaxation of generalized assignment: items are priced, and each bin solves a knapsack.
+
+A knapsack that is too hard counts with a bound of its own.
+"""
 
 import heapq
 import itertools
@@ -11,11 +14,10 @@ from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, natural_prices
 from replan.kinds.assign.knapsack import Workspace, adjust_prices, fill, fits, new_workspace, repack
+from replan.kinds.assign.tuning import BOUND
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads, TimeBudget
-
-NODES, CASES = 2000, 16
 
 
 class Case(NamedTuple):
@@ -64,7 +66,7 @@ class KnapsackRelaxation:
             taken = np.zeros(len(value))
             work.steps[0] = 0
             total = pack_all(
-                self._bins, first, last, value, wanted, self._capacity_prices, self._natural, NODES, work, taken
+                self._bins, first, last, value, wanted, self._capacity_prices, self._natural, BOUND.nodes, work, taken
             )
             return total, taken, 1e-9 * work.steps[0] / len(self._parts)
 
@@ -74,11 +76,11 @@ class KnapsackRelaxation:
             np.bincount(goal.item, taken, goal.items).astype(np.float64) - 1,
             (goal.weight * taken).sum(axis=1),
         )
-        spent = sum(seconds) + 1e-4 + 1e-8 * len(value)
+        spent = BOUND.knapsack_work(sum(seconds), len(value))
         return Relaxed(sum(totals) + float(prices.sum()), excess, weight, spent), taken
 
     def solve_thoroughly(self, prices: Floats, row_prices: Floats, time: TimeBudget) -> Relaxed:
-        """A lower value than `solve` gives, and no direction: hard bins are split into cases while the span lasts."""
+        """A lower value than `solve` gives, and no direction: hard bins are split into cases while time lasts."""
         value, total = self._goal.priced(row_prices) - prices[self._goal.item], float(prices.sum())
         for bin in range(len(self._capacity_prices)):
             order = itertools.count()
@@ -88,7 +90,7 @@ class KnapsackRelaxation:
                 )
             ]
             # The case with the highest bound decides, so it is split until it is solved.
-            while (pivot := cases[0].pivot) >= 0 and len(cases) < CASES and not time.over:
+            while (pivot := cases[0].pivot) >= 0 and len(cases) < BOUND.cases and not time.over:
                 parent = heapq.heappop(cases)
                 earned, left, room, capacity_prices = parent.case
                 others = np.where(self._bins.label == self._bins.label[pivot], 0.0, left)
@@ -105,12 +107,17 @@ class KnapsackRelaxation:
     def _case(self, bin: int, case: Case, number: int, time: TimeBudget) -> Solved:
         bins, work, capacity_prices = self._bins, self._parts[0][2], case.capacity_prices.copy()
         work.steps[0] = 0
-        for nodes in (8, 8, 8, 4 * NODES):  # The short searches only serve to fit the rents to the case.
+        for nodes in (
+            8,
+            8,
+            8,
+            4 * BOUND.nodes,
+        ):  # The short searches only serve to fit the capacity prices to the case.
             offered = pack(bins, bin, case.room, case.value, bins.free, capacity_prices, self._natural, nodes, work)
-        time.spend(1e-4 + 1e-9 * work.steps[0])
+        time.spend(BOUND.case_work(work.steps[0]))
         found, bound, pivot = work.result[0], work.result[1], -1
         if bound > found * (1 + 1e-6):
-            # The linear bound leans on a fraction of some large candidate that is barely worth its rent.
+            # The linear bound leans on a fraction of some large candidate that is barely worth its capacity cost.
             column = work.column[:offered]
             cost = (bins.size[column] * capacity_prices).sum(axis=1)
             pivot = int(column[np.argmax(cost - 10 * np.abs(case.value[column] - cost))])

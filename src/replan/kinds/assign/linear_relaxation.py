@@ -18,14 +18,10 @@ from replan.bounds.side_rows import Side, WithSides
 from replan.bounds.volume import LEEWAY, Prices, Relaxed, prove, summed
 from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, natural_prices
+from replan.kinds.assign.tuning import BOUND
 from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import Threads, TimeBudget, even_shares
-
-WAYS = 250_000
-"""The most pairs of a free column and a pool."""
-SMOOTHING = (0.03, 0.006, 0.0012, 0.0002)
-"""How far below its best a choice still draws an item, as a share of a typical item's size, stage by stage."""
 
 
 class Ways(NamedTuple):
@@ -48,7 +44,7 @@ class CapacityPrices(Prices):
     capacities: Floats | None = None
     """The prices of the bins' and pools' capacities."""
     stage: int = 0
-    """How many of the blurs those have been through."""
+    """How many of the smoothing stages those have been through."""
 
     def restated(self, factor: float, row_prices: Floats) -> Prices:
         capacities = None if self.capacities is None else self.capacities * factor
@@ -61,7 +57,7 @@ def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
     if len(bins.free):
         # A pool lets an item draw one capacity from one bin and another from the next. That costs nothing among
         # bins that are alike in every way, so those with columns of their own stand alone if there is time for it.
-        most = max(WAYS // len(bins.free), 1)
+        most = max(BOUND.ways // len(bins.free), 1)
         alone = np.arange(1, count + 1) * (np.diff(bins.first) > 0) * (count <= most)
         shapes, shape = np.unique(np.column_stack([bins.capacity, alone]), axis=0, return_inverse=True)
         pools = min(len(shapes), most)
@@ -89,7 +85,7 @@ class LinearRelaxation:
     def __init__(self, bins: Bins, ways: Ways, goal: Goal, sides: Sequence[Side], threads: Threads) -> None:
         self._bins, self._ways, self._goal, self._sides = bins, ways, goal, sides
         self._reduced_profit, self._amounts = np.zeros(goal.items), goal.amounts[ways.column].astype(np.float64)
-        self._threads, self._shares, self._flow = threads, even_shares(ways.first, 40_000), np.zeros(len(ways.row))
+        self._threads, self._shares, self._flow = threads, even_shares(ways.first, BOUND.share), np.zeros(len(ways.row))
         self.floor, self.smoothing = np.zeros(ways.capacity.size), 0.0
 
     def steps(self, sizes: Floats) -> Floats:
@@ -108,7 +104,7 @@ class LinearRelaxation:
             return Relaxed(earned, load, weight, 0.0)
 
         earned, load, weight, _ = summed(self._threads.run([partial(solve_part, *share) for share in self._shares]))
-        seconds = 1e-4 + 1e-9 * len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2) + 6e-8 * load.size
+        seconds = BOUND.linear_work(len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2), load.size)
         value, excess = earned + float((prices * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
         return Relaxed(value, excess, weight, seconds)
 
@@ -119,7 +115,7 @@ class LinearRelaxation:
         )
 
     def descend(self, start: Prices | None, stages: int, time: TimeBudget) -> CapacityPrices:
-        """Go on from the start's prices through the first so many blurs."""
+        """Go on from the start's prices through the first so many smoothing stages."""
         goal, rooms, whole = self._goal, len(self.floor), WithSides(self, self._sides) if self._sides else self
         own, stage, limit = len(whole.floor), 0, goal.limit + LEEWAY
         prices = np.append(whole.floor, start.row_prices if start else np.zeros(len(goal.limit)))
@@ -137,16 +133,21 @@ class LinearRelaxation:
         while stage < stages and not time.over and evaluate(0.0, prices)[0] >= goal.worst - 1:
             sizes = goal.sizes(prices[own:])
             metric = np.append(whole.steps(sizes), goal.row_price_steps(sizes))
-            smoothing = SMOOTHING[stage] * float(sizes.mean())
+            smoothing = BOUND.smoothing[stage] * float(sizes.mean())
             prices = minimise(
-                partial(evaluate, smoothing), prices, metric, 2e-3 * smoothing * goal.items, goal.worst - 1, time
+                partial(evaluate, smoothing),
+                prices,
+                metric,
+                BOUND.stage_precision * smoothing * goal.items,
+                goal.worst - 1,
+                time,
             )
             stage += not time.over
         (capacities, sides, row_prices), self.smoothing = np.split(prices, [rooms, own]), 0.0
         total_price = np.append(capacities * self._ways.capacity.ravel(), sides * len(self._ways.pool))
         bound = prove(goal, whole.solve(prices[:own], row_prices), total_price, row_prices)
         proven = Prices(
-            bound, self._reduced_profit.copy(), row_prices, stage == len(SMOOTHING), sides if len(sides) else None
+            bound, self._reduced_profit.copy(), row_prices, stage == len(BOUND.smoothing), sides if len(sides) else None
         )
         return CapacityPrices(**vars(proven), capacities=capacities, stage=stage)
 

@@ -1,4 +1,4 @@
-"""What ties an assignment's items together: labels that keep them apart, and conflicts."""
+"""What links an assignment's items together: labels that keep them apart, and conflicts."""
 
 from functools import cached_property
 
@@ -32,7 +32,7 @@ class Links:
 
     @cached_property
     def labelled(self) -> Lists:
-        """For each kin, its items."""
+        """For each label, its items."""
         return Lists(*grouped(self.label, len(self.label)))
 
     @cached_property
@@ -47,7 +47,7 @@ class Links:
 
     @cached_property
     def sides(self) -> list[Side]:
-        """The ties as rows that a bound can price: the groups, and each label on each bin that its columns name."""
+        """The rows that a bound can price: the groups, and each label on each bin that its columns name."""
         if not self._any:
             return []
         item = self._columns.item

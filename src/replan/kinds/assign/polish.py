@@ -1,4 +1,4 @@
-"""Turning a near-plan into a plan, and improving it. No item is ever placed twice, and no step makes it worse."""
+"""The polish of an assignment: large neighbourhood descent that repacks one bin, with items from any other."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.candidates import Candidates, priced_gain, propose
 from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
+from replan.kinds.assign.tuning import SEARCH
 from replan.kinds.assign.worst_fit import place_required
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
@@ -23,9 +24,9 @@ class Positions(NamedTuple):
     """For each item, or -1."""
     bin: Ints
     item_cost: Floats
-    """What another bin must offer for the item: what it earns now, or a bounty's worth less than nothing."""
+    """What another bin must offer for the item: what it earns now, or minus the penalty for missing it."""
     leaving: Ints
-    """The items that the step under consideration takes from their homes."""
+    """The items that the step under consideration takes from their places."""
 
 
 def polish(bins: Bins, links: Links, candidates: Candidates, task: SearchTask) -> Choice:
@@ -56,7 +57,7 @@ def polish(bins: Bins, links: Links, candidates: Candidates, task: SearchTask) -
             share,
             work,
         )
-        task.time.spend(1e-4 + 5e-8 * goal.items + 1e-9 * work.steps[0])
+        task.time.spend(SEARCH.polish_work(goal.items, work.steps[0]))
     return Choice(positions.column, positions.bin).only(positions.column >= 0)
 
 
@@ -71,7 +72,7 @@ def place_item(
     row_prices: Floats,
     missing_penalty: float,
 ) -> None:
-    """Give the item a home, or none if the column is -1."""
+    """Give the item a place, or none if the column is -1."""
     positions.column[item], positions.bin[item], candidates.clash_costs.present[item] = column, bin, column >= 0
     positions.item_cost[item] = (
         priced_gain(candidates, column, row_prices) if column >= 0 else -missing_penalty * tally.required[item]
@@ -85,7 +86,7 @@ def place_item(
 def displaced(
     bins: Bins, graph: Lists, positions: Positions, here: Ints, bin: int, offered: int, work: Workspace
 ) -> int:
-    """List the items that leave their homes if the bin takes the chosen. Of two rivals, the earlier is unchosen."""
+    """List the items that must leave if the bin takes the chosen. Of two in conflict, the earlier is unchosen."""
     count, mark, leaves, comes = 0, work.present, 1, 2
     for item in here:
         if positions.bin[item] == bin:
@@ -122,7 +123,7 @@ def improve(
     share: float,
     work: Workspace,
 ) -> None:
-    """Offer each bin a share of its columns, and take its best contents if that improves the plan's standing."""
+    """Offer each bin a share of its columns, and take its best contents if that improves the plan."""
     unplaced, count, out = integer(0), len(bins.capacity), integer(-1)
     for item in range(len(positions.column)):
         place_item(
@@ -142,7 +143,7 @@ def improve(
             tally.trial[row] = tally.totals[row]
         for item in here:
             if positions.bin[item] == bin:
-                # A required tenant is worth a little more than a newcomer: trading one for one mends nothing.
+                # A required occupant is worth a little more than a newcomer: trading one for one mends nothing.
                 positions.item_cost[item] = -1.01 * missing_penalty * tally.required[item]
                 work.column[held], work.value[held] = (
                     positions.column[item],

@@ -1,4 +1,4 @@
-"""The market search over bins."""
+"""The block search over bins. A bin's subproblem is a knapsack over a sample of the candidates."""
 
 import math
 from itertools import pairwise
@@ -12,6 +12,7 @@ from replan.kinds.assign.candidates import Candidates, priced_gain, propose
 from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
 from replan.kinds.assign.polish import polish
+from replan.kinds.assign.tuning import SEARCH
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Ints, ranges
 from replan.runtime.jit import integer, kernel, uniform
@@ -43,7 +44,7 @@ class Search(BlockSearch):
         self._contents = Contents(np.append(0, np.cumsum(room)), length, np.zeros(room.sum(), np.int64))
         self._contents.column[self._slots()[1]] = choice.column[np.argsort(choice.place, kind="stable")]
         self.clashes = set_present(self._candidates.clash_costs, self._bins.item[choice.column])
-        self.time.spend(cost := 2e-4 + 1e-7 * items)
+        self.time.spend(cost := SEARCH.arrange_work(items))
         return math.inf if np.all(room == items) else 100 * cost
 
     def _slots(self) -> tuple[Ints, Ints]:

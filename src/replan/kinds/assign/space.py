@@ -14,7 +14,6 @@ from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_prices
 from replan.kinds.assign.candidates import Candidates
 from replan.kinds.assign.knapsack_relaxation import KnapsackRelaxation
 from replan.kinds.assign.linear_relaxation import (
-    SMOOTHING,
     CapacityPrices,
     LinearRelaxation,
     Ways,
@@ -25,6 +24,7 @@ from replan.kinds.assign.linking import Links
 from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.search import Search
+from replan.kinds.assign.tuning import BOUND, EFFORT, SEARCH
 from replan.kinds.space import Model, Row, SearchTask, usual_effort
 from replan.kinds.untimed import LinearModel, UntimedSpace
 from replan.lagrange.oracle import Oracle
@@ -32,8 +32,6 @@ from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.model.problem import ANY, Problem
 from replan.runtime.time_budget import TimeBudget
 from replan.search.clash_costs import new_clash_costs
-
-SAMPLE = 100
 
 
 class AssignSpace(UntimedSpace):
@@ -58,13 +56,13 @@ class AssignSpace(UntimedSpace):
         self._links, item = Links(problem, self.columns, self.resource), self.columns.item
         self.bins = Bins(capacity, size[option], item, first, named[order], free, barred_bin, self._links.label[item])
 
-        work = len(named) + len(capacity) * (100 + 2 * min(len(free), SAMPLE)) + 5 * self._items
+        work = len(named) + len(capacity) * (EFFORT.bin + 2 * min(len(free), SEARCH.sample)) + EFFORT.item * self._items
         conflicts = len(self._links.graph.entries)
         work += conflicts
-        self.splits = work > 80_000 and len(capacity) >= 8 and not conflicts
-        self._parts = 2 * min(2 + work // 300_000, 8, len(capacity) // 4) if self.splits else 1
-        self.min_search = 0.015 + work * (2e-6 if self.splits else 4e-6)
-        self.effort = usual_effort(work * 1.2e-5)
+        self.splits = work > EFFORT.split and len(capacity) >= 8 and not conflicts
+        self._parts = 2 * min(2 + work // EFFORT.share, 8, len(capacity) // 4) if self.splits else 1
+        self.min_search = (EFFORT.split_search if self.splits else EFFORT.min_search)(work)
+        self.effort = usual_effort(EFFORT.whole_run(work))
 
     def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         return self._links.without_clashes(choice, value)
@@ -92,15 +90,27 @@ class AssignSpace(UntimedSpace):
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         bins, sides = self.bins, self._links.sides
-        linear = LinearRelaxation(bins, self._ways, goal, sides, time.threads).descend(prices, len(SMOOTHING), time)
+        linear = LinearRelaxation(bins, self._ways, goal, sides, time.threads).descend(
+            prices, len(BOUND.smoothing), time
+        )
         # Whole items matter to the bound where a bin holds few of them.
-        crowded = self._items > 60 * len(bins.capacity) or len(bins.own) + len(bins.free) * len(bins.capacity) > 200_000
+        crowded = (
+            self._items > BOUND.most_items * len(bins.capacity)
+            or len(bins.own) + len(bins.free) * len(bins.capacity) > BOUND.most_pairs
+        )
         if crowded or not linear.settled or linear.bound <= enough:
             return linear
         start = prices if isinstance(prices, CapacityPrices) and prices.bound < linear.bound else linear
         relaxation = KnapsackRelaxation(bins, goal, self._capacity_prices(linear), time.threads)
         packed = descend_with_sides(
-            relaxation, sides, goal, start, time.part(0.6), enough=enough, precision=3e-6, first_aim=2e-3
+            relaxation,
+            sides,
+            goal,
+            start,
+            time.part(BOUND.descending),
+            enough=enough,
+            precision=BOUND.precision,
+            first_aim=BOUND.first_aim,
         )
         if time.left > 0.03 and packed.bound > enough and not sides:
             thorough = relaxation.solve_thoroughly(packed.own, packed.row_prices, time)
@@ -122,7 +132,15 @@ class AssignSpace(UntimedSpace):
     def _candidates(self, task: SearchTask) -> Candidates:
         goal, natural = task.goal, natural_prices(self.bins, task.goal.sizes(task.prices.row_prices))
         clash_costs = new_clash_costs(self._links.graph, mutual=True)
-        return Candidates(goal.amounts, self._capacity_prices(task.prices), natural, SAMPLE, 24, 200, clash_costs)
+        return Candidates(
+            goal.amounts,
+            self._capacity_prices(task.prices),
+            natural,
+            SEARCH.sample,
+            SEARCH.breadth,
+            SEARCH.nodes,
+            clash_costs,
+        )
 
     def polish(self, task: SearchTask) -> Choice:
         return polish(self.bins, self._links, self._candidates(task), task)

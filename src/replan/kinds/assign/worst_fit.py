@@ -1,4 +1,4 @@
-"""A first place for required items that may go anywhere."""
+"""Worst fit decreasing, for required items that may go anywhere. Each looks at a limited number of bins."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from replan.formulation.graph import Lists
 from replan.kinds.assign.bins import Bins, loads
 from replan.kinds.assign.knapsack import fits
 from replan.kinds.assign.linking import Links
+from replan.kinds.assign.tuning import SEARCH
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
@@ -26,10 +27,10 @@ def place_required(bins: Bins, links: Links, goal: Goal, choice: Choice, task: S
     column = column[np.argsort(-(bins.size[column] * scarcity).max(axis=1), kind="stable")]
     home = np.full(goal.items, -1)
     home[goal.item[choice.column]] = choice.place
-    looks = min(len(room), max(5_000_000 // len(column), 16))
+    looks = min(len(room), max(SEARCH.fit_looks // len(column), 16))
     _place(bins, links.labelled, column, room, scarcity, looks, home, np.full(len(room) + 1, -1))
     place = home[goal.item[column]]
-    task.time.spend(2e-9 * looks * bins.size[column].size)
+    task.time.spend(SEARCH.fit_work(looks * bins.size[column].size))
     return Choice(np.append(choice.column, column[place >= 0]), np.append(choice.place, place[place >= 0]))
 
 

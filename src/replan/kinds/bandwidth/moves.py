@@ -25,7 +25,7 @@ from replan.search.repair import Totals, add_to_trial, improves, weighted_excess
 
 
 class Workspace(NamedTuple):
-    """What a search works with, beside its chart."""
+    """What a search works with, beside its profile."""
 
     row_prices: Floats
     time_costs: Floats
@@ -53,11 +53,11 @@ class Incumbent(NamedTuple):
 class Cooling(NamedTuple):
     temperature: float
     time_cost: float
-    """The share of its rent that counts against a request, which favours those that leave room for others."""
+    """The share of its time cost that counts against a request, which favours those that leave room for others."""
     missing_penalty: float
     """The value of a required item."""
     penalty_factor: Floats
-    """For each row, how fast its toll rises with its excess."""
+    """For each row, how fast its row price rises with its excess."""
 
 
 @kernel
@@ -225,7 +225,7 @@ def anneal(
 def settle(
     requests: Requests, profile: Profile, tally: Totals, work: Workspace, order: Ints, missing_penalty: float
 ) -> None:
-    """Go through the requests, and make each move that pays at the tolls and improves the plan."""
+    """Go through the requests, and make each move that pays at the row prices and improves the plan."""
     totals, trial = tally.totals, tally.trial
     for offered in order:
         item = requests.item[offered]

@@ -1,10 +1,10 @@
 """The local-ratio oracle for bandwidth, which solves wide and narrow requests apart and keeps the better answer.
 
-Wide requests take over half of their resource, so they run one at a time, and stacking them as for a schedule earns
-1/2 of their best. A narrow one pays twice its share of each stake that it overlaps. A plan then pays each stake at
-most three times, while a span that cannot be unstacked is blocked by shares of over 1/2, which pay its stake in full.
-So narrow requests earn 1/3 of their best, and the better answer 1/5 of the optimum. Windows lose a margin, as they do
-in a schedule.
+Wide requests take over half of their resource, so they run one at a time, and stacking them as for a schedule earns 1/2
+of their best. A narrow one pays twice its share of each reduction that it overlaps. A plan then pays each reduction at
+most three times, while a span that cannot be unstacked is blocked by shares of over 1/2, which pay its reduction in
+full. So narrow requests earn 1/3 of their best, and the better answer 1/5 of the optimum. Windows lose a margin, as
+they do in a schedule.
 """
 
 import heapq

@@ -1,4 +1,4 @@
-"""A chart: what is placed on each lane, in order of start, with the load at each start.
+"""A resource profile: what is placed on each lane, in order of start, with the load at each start.
 
 Load only rises at a start, so a span fits if it does at its own start and at each start inside it.
 """

@@ -1,4 +1,4 @@
-"""The relaxation: capacity is priced in cells of time, and each item takes its best request and start."""
+"""Lagrangian relaxation of the capacities, aggregated into cells of time. Each item takes its best start."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import numpy as np
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.bandwidth.requests import Requests
+from replan.kinds.bandwidth.tuning import EFFORT
 from replan.kinds.schedule.cells import (
     Cells,
     TimePrices,
@@ -61,7 +62,7 @@ class CellRelaxation:
         request = offers.request[taken]
         excess = excess_of(cells, request, offers.start[taken], np.ones(len(request)))
         value = float(offers.reduced_profit[taken].sum()) + total_price(time_prices, goal.items)
-        return Relaxed(value, excess, self._amounts[request, :-1].sum(axis=0), 3e-5 + 1.2e-8 * cells.work)
+        return Relaxed(value, excess, self._amounts[request, :-1].sum(axis=0), EFFORT.bound_work(cells.work))
 
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         column = self._requests.column

@@ -1,4 +1,7 @@
-"""The search: annealing from the relaxation's prices, and a polish that only ever improves."""
+"""Simulated annealing with ejections, and a polish that only ever improves.
+
+Unlike the plain method, a request pays a share of what the relaxation asks for its time.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +12,7 @@ from replan.formulation.columns import Choice
 from replan.kinds.bandwidth.moves import Cooling, Incumbent, Workspace, anneal, settle
 from replan.kinds.bandwidth.profile import Profile, choice_of, empty_profile, enter_fitting
 from replan.kinds.bandwidth.requests import Finder, Requests
+from replan.kinds.bandwidth.tuning import SEARCH
 from replan.kinds.schedule.bookings import book_all
 from replan.kinds.schedule.linking import Links
 from replan.kinds.space import SearchTask
@@ -16,12 +20,6 @@ from replan.model.arrays import Floats, Ints, group_max
 from replan.runtime.jit import random_state
 from replan.search.multipliers import LOWEST
 from replan.search.repair import Repair
-
-STEP = 1.2e-8
-"""The nominal seconds of a kernel's step."""
-FIRST_HEAT, LAST_HEAT = 0.2, 0.015
-"""As shares of a typical item's size."""
-FIRST_RENT, LAST_RENT = 0.8, 0.4
 
 
 def profile_of(requests: Requests, finder: Finder, items: int, choice: Choice) -> Profile:
@@ -50,7 +48,7 @@ class Search:
         self._work = Workspace(
             task.prices.row_prices.copy(), time_costs, bookings, near, leaving, marks, counts, random
         )
-        task.time.spend(4e-5 + 5e-8 * len(time_costs))
+        task.time.spend(SEARCH.start_work(len(time_costs)))
 
     def _choice(self) -> Choice:
         return choice_of(self._requests, self._profile.held, self._profile.start)
@@ -70,7 +68,7 @@ class Search:
                 )
             ]
             settle(requests, self._profile, repair.tally, self._work, order, repair.missing_penalty)
-            task.time.spend(3e-5 + STEP * self._work.counts[2] + 1e-7 * len(required))
+            task.time.spend(SEARCH.polish_work(self._work.counts[2], len(required)))
             self._work.counts[2] = 0
         return self._choice()
 
@@ -83,21 +81,24 @@ class Search:
         incumbent = Incumbent(score, profile.held.copy(), profile.start.copy(), changed, np.zeros(goal.items, bool))
         shown, beaten = 0.5, score.copy()
         # A row's penalty must stay mild for the weight of one item, or no single move could pass.
-        penalty_factor = row_price_steps * min(0.02 * goal.items, 5.0)
-        time = task.time.part(0.9)
-        steps = int(np.clip(time.length / STEP / 300, 2000, 400_000))
+        penalty_factor = row_price_steps * min(SEARCH.row_penalty * goal.items, SEARCH.most_row_penalty)
+        time = task.time.part(SEARCH.annealing)
+        steps = int(np.clip(time.length / SEARCH.step_seconds / 300, 2000, 400_000))
         while len(pool) and not time.over:
-            temperature = size * FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** time.done
+            temperature = size * SEARCH.hot * (SEARCH.cold / SEARCH.hot) ** time.done
             cooling = Cooling(
-                temperature, FIRST_RENT + (LAST_RENT - FIRST_RENT) * time.done, 4 * sizes.max(), penalty_factor
+                temperature,
+                SEARCH.first_cost + (SEARCH.last_cost - SEARCH.first_cost) * time.done,
+                SEARCH.missing * sizes.max(),
+                penalty_factor,
             )
             anneal(requests, profile, tally, work, incumbent, pool, cooling, steps)
             excess, rate = tally.totals[:-2] - goal.limit, min(0.3, steps / (100 * len(pool)))
             work.row_prices[:] = np.maximum(work.row_prices + rate * penalty_factor * excess, 0)
-            time.spend(4e-5 + STEP * work.counts[2])
+            time.spend(SEARCH.call_work(work.counts[2]))
             work.counts[2] = 0
             if time.done > shown:
-                shown += 0.05
+                shown += SEARCH.sampling
                 yield self._choice()
         ends = [self._choice()]
         if not np.array_equal(score, beaten):
@@ -114,4 +115,4 @@ class Search:
         reduced_profit = self._reduced_profit(self._task.prices.row_prices)
         best = group_max(item, reduced_profit, goal.items, -np.inf)
         regret = (np.where(goal.required, best, np.maximum(best, 0))[item] - reduced_profit) / sizes[item]
-        return np.repeat(np.arange(len(item)), 1 + (7 * np.exp(-regret / 0.15)).astype(np.int64))
+        return np.repeat(np.arange(len(item)), 1 + (SEARCH.favour * np.exp(-regret / SEARCH.regret)).astype(np.int64))

@@ -16,6 +16,7 @@ from replan.kinds.bandwidth.profile import choice_of
 from replan.kinds.bandwidth.relaxation import CellRelaxation
 from replan.kinds.bandwidth.requests import Finder, Requests, lay_requests
 from replan.kinds.bandwidth.search import Search, profile_of
+from replan.kinds.bandwidth.tuning import EFFORT
 from replan.kinds.schedule.cells import Cells, cheapest, cut_cells, time_prices_of
 from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.timed import TimedSpace
@@ -34,9 +35,9 @@ class BandwidthSpace(TimedSpace):
         layout, self._requests = lay_requests(problem, old)
         super().__init__(problem, layout)
         self._finder, self._all_links = Finder(self._requests), self._links or Links(problem, layout)
-        size = int(np.where(self._requests.latest > self._requests.release, 4, 1).sum())
-        self.min_search = 0.01 + size * 1e-5
-        self.effort = float(np.clip(size * 1e-4, 3.0, 20 + size * 1e-5))
+        size = int(np.where(self._requests.latest > self._requests.release, EFFORT.window, 1).sum())
+        self.min_search = EFFORT.min_search(size)
+        self.effort = float(np.clip(EFFORT.whole_run(size), 3.0, EFFORT.longest_run(size)))
 
     @cached_property
     def _cells(self) -> Cells:
@@ -56,13 +57,21 @@ class BandwidthSpace(TimedSpace):
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         time_costs = CellRelaxation(self._requests, self._cells, goal)
         prices = descend(
-            time_costs, goal, time_costs.first_prices(), np.zeros(len(goal.limit)), time, enough=enough, precision=1e-3
+            time_costs,
+            goal,
+            time_costs.first_prices(),
+            np.zeros(len(goal.limit)),
+            time,
+            enough=enough,
+            precision=EFFORT.rough_precision,
         )
         return replace(prices, settled=False, aim=0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         time_costs = CellRelaxation(self._requests, self._cells, goal)
-        return descend_with_sides(time_costs, self._sides, goal, prices, time, enough=enough, precision=1e-6)
+        return descend_with_sides(
+            time_costs, self._sides, goal, prices, time, enough=enough, precision=EFFORT.precision
+        )
 
     def _search(self, task: SearchTask) -> Search:
         time_costs, _ = cheapest(self._cells, time_prices_of(self._cells, task.prices.own))

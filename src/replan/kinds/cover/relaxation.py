@@ -1,4 +1,4 @@
-"""The relaxation: an element pays its price to every item that covers it, and is counted if it is worth that price."""
+"""The Lagrangian relaxation of maximum coverage: an element pays its price to every item that covers it."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.cover.sets import Sets
 from replan.kinds.itemwise import best_columns, weight_of
+from replan.kinds.tuning import COVER
 from replan.model.arrays import Bools, Floats
 from replan.runtime.jit import kernel
 
@@ -22,7 +23,7 @@ class PricedElements:
         column, value = best_columns(self._goal, row_prices)
         excess, taken = np.zeros(len(prices)), np.zeros(len(column), bool)
         earned = take(self._sets, value, self._goal.required, prices, taken, excess)
-        return Relaxed(earned, excess, weight_of(self._goal, column[taken]), 3e-5 + 1.5e-9 * len(self._sets.element))
+        return Relaxed(earned, excess, weight_of(self._goal, column[taken]), COVER.bound_work(len(self._sets.element)))
 
 
 @kernel

@@ -8,6 +8,7 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.kinds.cover.sets import Sets
 from replan.kinds.space import SearchTask
+from replan.kinds.tuning import COVER
 from replan.model.arrays import Ints
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.annealing import (
@@ -36,7 +37,7 @@ class Margins(NamedTuple):
 
 
 class Search(Annealing):
-    hot, cold = 0.1, 0.015
+    hot, cold = COVER.hot, COVER.cold
 
     def __init__(self, sets: Sets, profit: Ints, closed: Callable[[Ints], Choice], task: SearchTask) -> None:
         goal, items = task.goal, len(sets.first) - 1
@@ -101,7 +102,7 @@ def anneal(sets: Sets, state: AnnealingState, margins: Margins, temperature: flo
             add_to_move(state, column, come)
             profit += margins.unique[item]
         elements = sets.element[sets.first[item] : sets.first[item + 1]]
-        if present < 0 and proposal % 4 == 0 and len(elements):
+        if present < 0 and proposal % COVER.exchanges == 0 and len(elements):
             element = elements[integer(uniform(state.random) * len(elements))]
             if margins.times[element] == 1:
                 rival = margins.owners[element]

@@ -14,6 +14,7 @@ from replan.kinds.cover.search import Search
 from replan.kinds.cover.sets import sets_of, times_covered
 from replan.kinds.itemwise import ItemwiseSpace
 from replan.kinds.space import Model, Row, SearchTask
+from replan.kinds.tuning import COVER
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints, grouped, ranges
 from replan.model.problem import Problem
@@ -31,7 +32,7 @@ class CoverModel:
 
 
 class CoverSpace(ItemwiseSpace):
-    proof_rate = 200
+    proof_rate = COVER.proof_rate
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         assert problem.coverage is not None
@@ -39,8 +40,8 @@ class CoverSpace(ItemwiseSpace):
         self.sets = sets_of(problem.coverage, len(problem.items.names), len(self.columns.item))
         self.columns = self.columns.with_rewards(problem.coverage.profit)
         self.resource = np.append(self.resource, np.zeros(len(problem.coverage.profit), np.int64))
-        self.min_search = 0.01 + 1e-5 * self.sets.columns + 2e-7 * len(self.sets.element)
-        self.effort = max(3.0, 4 * self.min_search)
+        self.min_search = COVER.min_search(self.sets.columns, len(self.sets.element))
+        self.effort = max(3.0, COVER.whole_run * self.min_search)
 
     def closed(self, columns: Ints) -> Choice:
         """The options among these columns, and every element that they cover."""

@@ -1,4 +1,4 @@
-"""A board: windows with their amounts at hand, and the sequence that each piece holds."""
+"""Blocks: windows with their amounts at hand, and the sequence that each block holds."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
+from replan.kinds.schedule.tuning import EFFORT
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Floats, Ints, ranges
 from replan.runtime.jit import kernel
@@ -17,9 +18,9 @@ class Blocks(NamedTuple):
     amounts: Floats
     """One row for each of the goal's, then the gain."""
     length: Ints
-    """The length of each piece's sequence."""
+    """The length of each block's sequence."""
     held: Ints
-    """The sequences' windows, each sequence at the head of its piece's range."""
+    """The sequences' windows, each sequence at the head of its block's range."""
     start: Ints
     """Beside `held`."""
 
@@ -55,14 +56,14 @@ def _slots(blocks: Blocks) -> Ints:
 
 
 def shares(windows: Windows, windows_each: int) -> list[tuple[int, int]]:
-    """The pieces in ranges for threads to take."""
-    work = np.diff(windows.first) * np.where(windows.flexible, 12, 1)
+    """The blocks in ranges for threads to take."""
+    work = np.diff(windows.first) * np.where(windows.flexible, EFFORT.window, 1)
     return even_shares(np.append(0, np.cumsum(work)), windows_each)
 
 
 @kernel
 def price_windows(blocks: Blocks, block: int, row_prices: Floats, item_costs: Floats, value: Floats) -> None:
-    """Set each window's value to its gain, less its tolls and what its item asks."""
+    """Set each window's value to its gain, less the prices of its rows and its item."""
     first, last = blocks.windows.first[block], blocks.windows.first[block + 1]
     gain, item = blocks.amounts[len(row_prices), first:last], blocks.windows.item[first:last]
     for window in range(len(gain)):

@@ -1,4 +1,4 @@
-"""A diary: when each thing is held, and by which of a list of candidate placements."""
+"""Bookings: when each thing is held, and by which of a list of candidate placements."""
 
 from typing import NamedTuple
 

@@ -1,8 +1,8 @@
 """Time in cells, each with a price. A span pays for the share of each cell that it takes, at its cheapest start.
 
 A cell's row says that it is used no more than fully on average. With a cell between any two ends of slots, the best
-prices give the bound of the linear program. A span with a wide window dodges any one cell's price, so each block of
-cells also has a level: one more price, spread over all of them. The levels follow the cells' own prices.
+prices give the bound of the linear program. A span with a wide window dodges any one cell's price, so each resource's
+cells also have a level: one more price, spread over all of them. The levels follow the cells' own prices.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.kinds.schedule.timeline import merged
+from replan.kinds.schedule.tuning import BOUND
 from replan.model.arrays import Floats, Ints, distinct
 from replan.runtime.jit import kernel
-
-CELLS_PER_WINDOW = 16
-"""Cuts are thinned until the start of a typical window ranges over about this many cells."""
 
 
 class Cells(NamedTuple):
@@ -48,7 +46,7 @@ def cut_cells(release: Ints, latest: Ints, duration: Ints, share: Floats, stride
     """Each `stride` of the line is a block."""
     cuts = distinct(np.concatenate([release, latest, release + duration, latest + duration]))
     passed = (np.searchsorted(cuts, latest) - np.searchsorted(cuts, release)).sum()
-    thinning = int(passed // max(CELLS_PER_WINDOW * len(release), 2000)) + 1
+    thinning = int(passed // max(BOUND.cells_per_window * len(release), 2000)) + 1
     reached = merged(release, latest + duration)
     cuts = distinct(np.concatenate([cuts[::thinning], *reached]))
     begins, ends = np.searchsorted(cuts, release, "right") - 1, np.searchsorted(cuts, release + duration) - 1
@@ -70,7 +68,7 @@ def time_prices_of(cells: Cells, prices: Floats) -> TimePrices:
 
 
 def total_price(time_prices: TimePrices, payers: float) -> float:
-    """The price of all cells. A rent is a difference of running sums, so each payer adds their rounding errors."""
+    """The price of all cells. A time cost is a difference of running sums, so each payer adds their rounding errors."""
     return float(time_prices.before[-1] * (1 + payers * (len(time_prices.rate) + 8) * 2.0**-52))
 
 
@@ -108,7 +106,7 @@ def excess_of(cells: Cells, span: Ints, start: Ints, times: Floats) -> Floats:
 
 @kernel
 def cheapest_start(cells: Cells, span: int, time_prices: TimePrices) -> tuple[float, int]:
-    """The least rent and its start. Rent is linear in the start until either end of the span meets a cut."""
+    """The least time cost and its start. Time cost is linear in the start until either end of the span meets a cut."""
     cuts, head, tail, (rate, before) = cells.cuts, cells.begins[span], cells.ends[span], time_prices
     start, duration = cells.release[span], cells.duration[span]
     least, best = np.inf, start

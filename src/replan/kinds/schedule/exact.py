@@ -1,5 +1,6 @@
 """Schedules as binary programs, with one variable for each window and none for times.
 
+It is a logic-based Benders decomposition, whose subproblems are solved by a plain depth-first search.
 For fixed slots the rows are exact. For windows they only forbid what plainly cannot fit; `realise` then looks for an
 order, and forbids a set that has none. So the model's size and numerics do not depend on the unit of time.
 """

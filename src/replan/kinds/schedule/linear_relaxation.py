@@ -1,7 +1,7 @@
-"""The first relaxation: time is a fluid, priced in cells, and each item takes its best column at those prices.
+"""A coarse linear relaxation: time is priced in cells, and each item takes its best column at those prices.
 
-A column pays for its duration at the lowest price among the cells that its window touches. It has few prices, so it
-settles in a few dozen steps, and its cost depends neither on the width of windows nor on the number of resources.
+Unlike a time-indexed one, a column pays for its duration at the lowest price among the cells that its window touches.
+So it settles in a few dozen steps, at a cost that depends neither on the width of windows nor on the resources.
 """
 
 from functools import partial
@@ -12,6 +12,7 @@ import numpy as np
 from replan.bounds.volume import Relaxed, summed
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.timeline import Stretches, Timeline
+from replan.kinds.schedule.tuning import BOUND
 from replan.model.arrays import Array, Bools, Floats, Ints, grouped, ranges
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads, even_shares
@@ -51,7 +52,7 @@ class LinearRelaxation:
             line.duration[self._column].astype(np.float64),
         )
         self.demands = Demands(first, duration, amounts, cells[self._column], goal.required)
-        self._gain, self._threads, self._shares = goal.gain, threads, even_shares(first, 100_000)
+        self._gain, self._threads, self._shares = goal.gain, threads, even_shares(first, BOUND.linear_share)
         self._pooled = slice(len(own), None) if len(line.free) else slice(0)
         self.floor = np.zeros(len(self.capacity) + 1)
         """The last price is added to that of every pooled cell. One at a time, they could not rise."""
@@ -76,7 +77,10 @@ class LinearRelaxation:
             return Relaxed(earned, load, weight, 0.0)
 
         solved = summed(self._threads.run([partial(solve_part, *share) for share in self._shares]))
-        value, seconds = solved.value + float((prices * self.capacity).sum()), 3e-9 * self.demands.cells.size
+        value, seconds = (
+            solved.value + float((prices * self.capacity).sum()),
+            BOUND.linear_work(self.demands.cells.size),
+        )
         excess = solved.excess - self.capacity
         excess = np.append(excess, excess[self._pooled].sum())
         return Relaxed(value, excess, solved.weight, seconds / min(len(self._shares), 2))

@@ -1,4 +1,7 @@
-"""Ties in a schedule's binary program: rows for what plainly clashes, and a search for starts that suit everything."""
+"""Linking rules in a schedule's binary program, as in logic-based Benders decomposition.
+
+Rows forbid what plainly clashes. Starts come from branching on minimal forbidden sets, and a failure becomes a cut.
+"""
 
 from collections import defaultdict
 from typing import NamedTuple

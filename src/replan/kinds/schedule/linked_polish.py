@@ -6,9 +6,10 @@ from replan.kinds.schedule.blocks import Blocks, sequences_of
 from replan.kinds.schedule.bookings import WHO, Bookings, book, book_all, find_clashes
 from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.polish import Polish, Positions, open_block, priced_gain, set_item_costs
-from replan.kinds.schedule.sampling import LABELS, BlockSampler
+from replan.kinds.schedule.sampling import BlockSampler
 from replan.kinds.schedule.sequence import Workspace
 from replan.kinds.schedule.subwindows import Subwindows, best_linked, new_subwindows
+from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
@@ -25,7 +26,7 @@ class LinkedPolish(Polish):
         super().sample()
         windows, (held, start) = self.blocks.windows, sequences_of(self.blocks)
         self._bookings = self._links.bookings(windows.column, windows.release)
-        self._subwindows = new_subwindows(windows, LABELS, self.task.goal.items, self.task.rng)
+        self._subwindows = new_subwindows(windows, SEARCH.labels, self.task.goal.items, self.task.rng)
         self._subwindows = self._subwindows._replace(work=self._subwindows.work._replace(steps=self.work.steps))
         book_all(self._bookings, held, start, np.zeros_like(held), True)
 
@@ -44,7 +45,7 @@ def note_leaving(item: int, positions: Positions, mark: Ints, leaving: Ints, cou
 
 @kernel
 def displaced(bookings: Bookings, positions: Positions, held: Ints, picks: int, work: Workspace, leaving: Ints) -> int:
-    """List the items that must leave their homes if the picks replace the held windows. Returns their number."""
+    """List the items that must leave their places if the picks replace the held windows. Returns their number."""
     count, mark, graph, none = integer(0), work.mark, bookings.clash_costs.graph, integer(0)
     for window in held:
         count = note_leaving(bookings.item[window], positions, mark, leaving, count)

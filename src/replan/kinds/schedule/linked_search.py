@@ -1,4 +1,4 @@
-"""The market search of a schedule with ties. A clash is a fault like a second copy, and priced out like one."""
+"""The block search of a schedule with ties. A clash is a fault like a second copy, and priced out like one."""
 
 import numpy as np
 
@@ -8,18 +8,16 @@ from replan.kinds.schedule.blocks import Blocks, price_windows, sequences_of
 from replan.kinds.schedule.bookings import Bookings, book, book_all
 from replan.kinds.schedule.linked_polish import LinkedPolish
 from replan.kinds.schedule.linking import Links
-from replan.kinds.schedule.sampling import LABELS, BlockSampler
+from replan.kinds.schedule.sampling import BlockSampler
 from replan.kinds.schedule.search import Search
 from replan.kinds.schedule.sequence import Workspace
 from replan.kinds.schedule.subwindows import Subwindows, best_linked, new_subwindows, penalty
 from replan.kinds.schedule.sweep import enter
+from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.space import SearchTask
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.clash_costs import decay_costs, new_clash_costs, raise_cost
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, is_new_best, update_prices
-
-CHARGED = 0.5
-"""The share of what the bound charges a column for its ties that the search charges too."""
 
 
 class LinkedSearch(Search):
@@ -27,7 +25,7 @@ class LinkedSearch(Search):
         super().__init__(sampler, task, splits=False)
         self._links, self._clash_costs, sides = links, new_clash_costs(links.graph, mutual=True), task.prices.sides
         self._side_costs = (
-            np.zeros(len(task.goal.gain)) if sides is None else CHARGED * side_costs_of(links.sides, sides)
+            np.zeros(len(task.goal.gain)) if sides is None else SEARCH.side_share * side_costs_of(links.sides, sides)
         )
 
     def arrange(self, choice: Choice) -> float:
@@ -35,12 +33,12 @@ class LinkedSearch(Search):
         windows, (held, start) = self._blocks.windows, sequences_of(self._blocks)
         self._blocks.amounts[-1] -= self._side_costs[windows.column]
         self._bookings = self._links.bookings(windows.column, windows.release, self._clash_costs)
-        self._subwindows = new_subwindows(windows, LABELS, self.task.goal.items, self.task.rng)
+        self._subwindows = new_subwindows(windows, SEARCH.labels, self.task.goal.items, self.task.rng)
         clashes = np.zeros(len(held), np.int64)
         book_all(self._bookings, held, start, clashes, True)
         self.clashes = int(clashes.sum())
-        self.time.spend(3e-4 + 1e-7 * len(windows.column))
-        return 3 * lasts
+        self.time.spend(SEARCH.booking_work(len(windows.column)))
+        return SEARCH.linked_lasting * lasts
 
     def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
         steps = self._subwindows.work.steps

@@ -1,4 +1,4 @@
-"""What ties a schedule's items together across resources: the things that they use, and their conflicts."""
+"""What links a schedule's items together across resources: the things that they use, and their conflicts."""
 
 from functools import cached_property
 
@@ -21,6 +21,7 @@ from replan.kinds.schedule.cells import (
 )
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.timeline import Timeline, merged
+from replan.kinds.schedule.tuning import BOUND
 from replan.model.arrays import Floats, Ints, distinct, group_max, ranges
 from replan.model.problem import Problem, Uses
 from replan.search.clash_costs import ClashCosts, new_clash_costs
@@ -64,7 +65,7 @@ class Links:
         return np.where(holds.hosted & self._timing.shared, part * (1 - 1e-12), 1.0)
 
     def bookings(self, column: Ints, place: Ints, clash_costs: ClashCosts | None = None) -> Bookings:
-        """An empty diary for candidates: columns, each with a place on its resource."""
+        """Empty bookings for candidates: columns, each with a place on its resource."""
         holds, clash_costs = (
             self.holds(column, place // self.line.stride),
             clash_costs or new_clash_costs(self.graph, mutual=False),
@@ -86,7 +87,7 @@ class Links:
 
     @cached_property
     def sides(self) -> list[Side]:
-        """The ties as rows that a bound can price."""
+        """The linking rules as rows that a bound can price."""
         every = np.arange(len(self.line.item))
         holds = self.holds(every, self.line.resource)
         used: list[Side] = [UsedTime(self.line, holds, self.shares(every, holds))] if len(holds.thing) else []
@@ -125,4 +126,4 @@ class UsedTime:
         span = np.flatnonzero(taken[self._column])
         excess = excess_of(self._cells, span, self._start[span], taken[self._column[span]])
         value = total_price(time_prices_of(self._cells, prices), len(self._column))
-        return Relaxed(value, excess, np.zeros(0), 5e-5 + 2e-8 * self._cells.work)
+        return Relaxed(value, excess, np.zeros(0), BOUND.uses_work(self._cells.work))

@@ -1,10 +1,10 @@
 """The local-ratio oracle for slots (ratio 1/2) and windows (1/2 - epsilon).
 
-Going through the spans by their ends, it stacks each whose profit exceeds the stakes of the stacked spans that it
-overlaps plus those of its item; the excess is its own stake. Unstacking then takes what fits. Each stacked span is
-taken or is paid for by one that is, so the result earns all the stakes. A plan pays each stake at most twice, once by
-item and once by time, so it earns at most double. A window is stacked at its earliest start with an excess above
-2 * epsilon of its profit, and so at most 1 / (2 * epsilon) times, however wide it is.
+Going through the spans by their ends, it stacks each whose profit exceeds the reductions of the stacked spans that it
+overlaps plus those of its item; the excess is its own reduction. Unstacking then takes what fits. Each stacked span is
+taken or is paid for by one that is, so the result earns all the reductions. A plan pays each reduction at most twice,
+once by item and once by time, so it earns at most double. A window is stacked at its earliest start with an excess
+above 2 * epsilon of its profit, and so at most 1 / (2 * epsilon) times, however wide it is.
 """
 
 import itertools
@@ -29,7 +29,7 @@ class Stack(NamedTuple):
     start: Ints
     end: Ints
     below: Floats
-    """The sum of the stakes before each entry in its piece, and of its own."""
+    """The sum of the reductions before each entry in its block, and of its own."""
     size: Ints
 
 
@@ -125,7 +125,7 @@ def reduce_weights(
 ) -> bool:
     """Stack the windows' spans, adding to each item's `reduced`. Returns False if the stack is full.
 
-    A span pays its `rate` times the stakes that it overlaps.
+    A span pays its `rate` times the reductions that it overlaps.
     """
     for block in range(len(windows.flexible)):
         bottom, size, total = stack.size[0], 0, 0.0

@@ -9,6 +9,7 @@ from replan.kinds.schedule.blocks import Blocks, price_windows, sequences_of
 from replan.kinds.schedule.sampling import BlockSampler, workspace_for
 from replan.kinds.schedule.sequence import Workspace
 from replan.kinds.schedule.sweep import propose
+from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import integer, kernel, uniform
@@ -20,7 +21,7 @@ class Positions(NamedTuple):
     """For each item, the window that holds it, or -1."""
     start: Ints
     item_cost: Floats
-    """What another piece must offer for the item: what it earns now, or a bounty's worth less than nothing."""
+    """What another block must offer for the item: what it earns now, or minus the penalty for missing it."""
 
 
 class Polish:
@@ -33,11 +34,11 @@ class Polish:
     def run(self) -> Choice:
         repair, positions = Repair(self.task, self.choice), self.positions
         for number, (row_prices, share) in enumerate(repair.rounds()):
-            if number == 0 or (self._sampler.varies and number % 4 == 0):
+            if number == 0 or (self._sampler.varies and number % SEARCH.polish_rounds == 0):
                 self.sample()
             self.work.steps[0] = 0
             self.improve(repair.tally, row_prices, repair.missing_penalty, share)
-            self.task.time.spend(1e-4 + 1.5e-9 * self.work.steps[0])
+            self.task.time.spend(SEARCH.polish_work(self.work.steps[0]))
             placed = positions.window >= 0
             self.choice = Choice(self.blocks.windows.column[positions.window[placed]], positions.start[placed])
         return self.choice
@@ -85,7 +86,7 @@ def open_block(
     share: float,
     work: Workspace,
 ) -> int:
-    """Begin a trial, and value a share of the piece's windows as if its items were out. Returns how many it holds."""
+    """Begin a trial, and value a share of the block's windows as if its items were out. Returns how many it holds."""
     windows, first, last, kept = blocks.windows, blocks.windows.first[block], blocks.windows.first[block + 1], 0
     for row in range(len(tally.totals)):
         tally.trial[row] = tally.totals[row]
@@ -112,7 +113,7 @@ def improve(
     share: float,
     work: Workspace,
 ) -> None:
-    """Offer each piece a share of its windows, and take its best sequence if that improves the plan's standing."""
+    """Offer each block a share of its windows, and take its best sequence if that improves the plan."""
     windows, come, go = blocks.windows, integer(1), integer(-1)
     set_item_costs(blocks, positions, tally, row_prices, missing_penalty)
     total = len(windows.flexible)

@@ -1,7 +1,7 @@
-"""Dealing boards for the search.
+"""Sampling the blocks of a search, as candidate lists do in other local searches.
 
-Long lanes are cut into short pieces, and a column that could go in many places is offered in a few. So a board's size
-follows the input's, however wide the windows or many the resources. Each deal cuts and offers differently.
+Long lanes are cut into short blocks, and a column that could go in many places is offered in a few. So a sample's size
+follows the input's, however wide the windows or many the resources. Each sample cuts and offers differently.
 """
 
 import numpy as np
@@ -11,14 +11,9 @@ from replan.formulation.goal import Goal
 from replan.kinds.schedule.blocks import Blocks, empty_blocks, set_sequences
 from replan.kinds.schedule.sequence import Workspace, mark_all_repeats, new_workspace
 from replan.kinds.schedule.timeline import Stretches, Timeline, merged
+from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.schedule.windows import Windows, by_time, cut_to_fit
 from replan.model.arrays import Ints, distinct, ranges
-
-LABELS = 2000
-WINDOWS = 200_000
-"""A board offers about this many fixed slots, or a quarter as many windows, unless the columns alone are more."""
-SPANS = 10
-"""A piece holds about this many spans, or is offered about this many columns if that makes it longer."""
 
 
 class BlockSampler:
@@ -32,20 +27,26 @@ class BlockSampler:
         )
         length = lanes.end - lanes.start
         typical = float(np.minimum(line.duration, 4 * np.median(line.duration)).mean())
-        self._block_length = SPANS * np.maximum(typical, length / np.maximum(visitors, 1))
+        self._block_length = SEARCH.spans * np.maximum(typical, length / np.maximum(visitors, 1))
         self._too_long = length > 1.5 * self._block_length
         self._long = np.flatnonzero(line.duration > 3 * typical)
-        self._offers = int(np.clip(WINDOWS // np.where(line.latest > line.release, 4, 1).sum(), 6, 40))
+        self._offers = int(
+            np.clip(
+                SEARCH.windows // np.where(line.latest > line.release, 4, 1).sum(),
+                SEARCH.least_offers,
+                SEARCH.most_offers,
+            )
+        )
         self._only: tuple[Windows, Ints] | None = None
         if not self._too_long.any():
             (segments, block), rng = line.openings.within(lanes), np.random.default_rng(0)
             column, segment, complete = self._offer(segments, rng)
             self._only = self._windows(column, segment, segments, block, rng) if complete else None
         self.varies = self._only is None
-        """Whether another deal could give other windows."""
+        """Whether another sample could give other windows."""
 
     def sample(self, goal: Goal, choice: Choice, rng: np.random.Generator) -> Blocks:
-        """A board on which the choice lies. It may hold an item twice."""
+        """Blocks that hold the choice. It may hold an item twice."""
         line = self._line
         choice = choice.only(np.argsort(choice.place))
         if self._too_long.any() and rng.random() < 0.5:
@@ -66,7 +67,7 @@ class BlockSampler:
     def _windows(
         self, column: Ints, segment: Ints, segments: Stretches, block: Ints, rng: np.random.Generator
     ) -> tuple[Windows, Ints]:
-        """The windows of these pairs, and a key for each that names its column and its bay."""
+        """The windows of these pairs, and a key for each that names its column and its segment."""
         line = self._line
         windows, pair = cut_to_fit(line, column, segment, segments, block)
         windows, which = by_time(windows, line.stride)
@@ -74,8 +75,8 @@ class BlockSampler:
         return windows, (column * len(block) + segment)[pair[which]]
 
     def cost(self, blocks: Blocks) -> float:
-        """The nominal seconds that dealing this board took."""
-        return 7e-4 + (2.5e-7 if self.varies else 2e-8) * len(blocks.held)
+        """The nominal seconds that sampling these blocks took."""
+        return (SEARCH.sample_work if self.varies else SEARCH.reuse_work)(len(blocks.held))
 
     def _pushed_late(self, choice: Choice) -> Choice:
         """The same sequences, starting as late as they can. Otherwise idle time would only ever drift one way."""
@@ -95,7 +96,7 @@ class BlockSampler:
         lane, step = ranges(np.zeros_like(count), count)
         cuts = lanes.start[lane] + ((step + rng.random(len(count))[lane]) * block[lane]).astype(np.int64)
         cuts = cuts[cuts < lanes.end[lane]]
-        # Spare some long columns, which would otherwise never find a piece to hold them.
+        # Spare some long columns, which would otherwise never find a block to hold them.
         spared = rng.permutation(self._long)[: max(1, len(cuts) // 8)]
         resource = np.where(
             line.resource[spared] < 0, rng.choice(line.open_resources, len(spared)), line.resource[spared]
@@ -110,7 +111,7 @@ class BlockSampler:
         return lanes.within(Stretches(edges[:-1], edges[1:]))[0]
 
     def _offer(self, segments: Stretches, rng: np.random.Generator) -> tuple[Ints, Ints, bool]:
-        """Pairs of a column and a bay, and whether those are all there are."""
+        """Pairs of a column and a segment, and whether those are all there are."""
         line, rooms = self._line, self._line.open_resources
         tries = min(len(rooms), self._offers)
         room = rng.integers(len(rooms), size=(len(line.free), 1)) + rng.choice(len(rooms), tries, replace=False)
@@ -136,4 +137,4 @@ def _find(key: Ints, column: Ints, held: Ints, choice: Choice, columns: int) -> 
 
 
 def workspace_for(windows: Windows, goal: Goal, rng: np.random.Generator) -> Workspace:
-    return new_workspace(windows, LABELS, goal.items, rng)
+    return new_workspace(windows, SEARCH.labels, goal.items, rng)

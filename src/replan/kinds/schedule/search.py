@@ -1,4 +1,4 @@
-"""The market search on boards of windows, with a fresh deal now and then."""
+"""The block search of a schedule. Its blocks are sampled afresh now and then."""
 
 import math
 
@@ -9,13 +9,11 @@ from replan.kinds.schedule.blocks import choice_on, shares
 from replan.kinds.schedule.polish import Polish
 from replan.kinds.schedule.sampling import BlockSampler, workspace_for
 from replan.kinds.schedule.sweep import sweep
+from replan.kinds.schedule.tuning import EFFORT, SEARCH
 from replan.kinds.schedule.windows import Windows
 from replan.kinds.space import SearchTask
 from replan.search.block_search import BlockSearch
 from replan.search.multipliers import StepSizes, Usage
-
-SHARE = 40_000
-"""The fixed slots' worth of work that makes a thread's share of a sweep."""
 
 
 def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) -> bool:
@@ -38,13 +36,13 @@ class Search(BlockSearch):
         if not self._splits:
             self._shares = [(0, len(windows.flexible))]
         else:
-            self._shares = shares(windows, SHARE)
+            self._shares = shares(windows, EFFORT.share)
             apart = _independent(windows, self._shares, goal.items)
             self.concurrent, self.halved = len(self._shares) if apart else 2, not apart and self._sampler.varies
         self._workspaces = [workspace_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
         self.time.spend(cost := self._sampler.cost(self._blocks))
-        return 2 * cost if self._sampler.varies else math.inf
+        return SEARCH.lasting * cost if self._sampler.varies else math.inf
 
     def choice(self) -> Choice:
         return choice_on(self._blocks)

@@ -1,7 +1,8 @@
-"""The most valuable sequence of windows in one piece, by dynamic programming.
+"""The most valuable sequence of windows in one block, by dynamic programming.
 
-With no bits set and `min_gain` at 0 the answer is exact, though a wide window may then occur twice: that is the
-relaxation. With bits, no item occurs twice, and the answer is a very good guess: that is the search.
+For slots it is weighted interval scheduling, and for windows a labelling algorithm. With no bits set and `min_gain` at
+0 the answer is exact, though a wide window may then occur twice: that is a state-space relaxation. With bits, no item
+occurs twice, but dominance ignores them, so the answer is a very good guess: that is the search.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,7 @@ ALL_BITS = np.uint64(2**64 - 1)
 
 
 class Workspace(NamedTuple):
-    """One thread's working memory. Windows are counted from the first of the piece."""
+    """One thread's working memory. Windows are counted from the first of the block."""
 
     value: Floats
     """Input: what each window is worth."""
@@ -57,7 +58,7 @@ def new_workspace(windows: Windows, labels: int, items: int, rng: np.random.Gene
 
 @kernel
 def best_slots(windows: Windows, block: int, work: Workspace) -> int:
-    """For a piece of fixed slots: the best over the first k is the best over k - 1, or ends with slot k."""
+    """For a block of fixed slots: the best over the first k is the best over k - 1, or ends with slot k."""
     first, last = windows.first[block], windows.first[block + 1]
     before, bit, bar = windows.before[first:last], windows.bit[first:last], windows.bar[first:last]
     value, worth, used, ending = work.value, work.worth, work.used, work.window
@@ -82,9 +83,9 @@ def best_slots(windows: Windows, block: int, work: Workspace) -> int:
 
 @kernel
 def best_windows(windows: Windows, block: int, min_gain: float, work: Workspace) -> int:
-    """For a piece with windows: each next label is the earliest-ending extension that is worth `min_gain` more.
+    """For a block with windows: each next label is the earliest-ending extension that is worth `min_gain` more.
 
-    The work depends on the number of labels, not on the length of the piece in ticks.
+    The work depends on the number of labels, not on the length of the block in ticks.
     """
     first, last = windows.first[block], windows.first[block + 1]
     release, latest, duration = windows.release[first:last], windows.latest[first:last], windows.duration[first:last]

@@ -1,4 +1,7 @@
-"""The second relaxation: items are priced, and each lane takes its best sequence at those prices."""
+"""Lagrangian relaxation of the rows of one option for each item: each lane then takes its best sequence.
+
+Alike resources are solved once, and windows are rounded to a grid.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -10,14 +13,12 @@ from replan.formulation.goal import Goal
 from replan.kinds.schedule.blocks import Blocks, empty_blocks, price_windows, shares
 from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace
 from replan.kinds.schedule.timeline import Stretches, Timeline
+from replan.kinds.schedule.tuning import BOUND
 from replan.kinds.schedule.windows import Windows, all_windows, arrange, block_of, by_time
 from replan.model.arrays import Floats, Ints
 from replan.model.problem import ANY
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import Threads
-
-FINEST, COARSEST = 160, 12
-"""The range of grid steps to a mean duration."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,9 @@ class Lanes:
 
     windows: Windows
     copies: Floats
-    """How many alike resources each piece stands for."""
+    """How many alike resources each block stands for."""
     labels: int
-    """No piece has more."""
+    """No block has more."""
     instant: Ints
     """Columns that are shorter than a grid step, and so take no time."""
 
@@ -41,8 +42,10 @@ def lay_lanes(line: Timeline) -> Lanes | None:
         kept = twin[line.openings.start // line.stride] == line.openings.start // line.stride
         resource = np.where(line.resource == ANY, ANY, twin[line.resource])
         pooled = replace(line, resource=resource, openings=Stretches(*(edge[kept] for edge in line.openings)))
-        windows = all_windows(pooled, 30_000 + 4 * columns)
-        if windows is not None and (lanes := _on_grid(windows, np.bincount(twin), line.stride, 10**6 + 250 * columns)):
+        windows = all_windows(pooled, BOUND.windows + BOUND.windows_each * columns)
+        if windows is not None and (
+            lanes := _on_grid(windows, np.bincount(twin), line.stride, 10**6 + BOUND.starts_each * columns)
+        ):
             return lanes
     return None
 
@@ -63,19 +66,19 @@ def _twins(line: Timeline, pool_named: bool) -> Ints:
 
 
 def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> Lanes | None:
-    """Round the times of flexible pieces down to a grid, which caps their labels.
+    """Round the times of flexible blocks down to a grid, which caps their labels.
 
     Every sequence survives, since floor(start) + floor(duration) <= floor(start + duration).
     """
     block, heads = block_of(windows), windows.first[:-1]
     typical = np.add.reduceat(windows.duration.astype(np.float64), heads) / np.diff(windows.first)
     origin = np.minimum.reduceat(windows.release, heads)[block]
-    slack, fineness = windows.latest - windows.release, float(FINEST)
+    slack, fineness = windows.latest - windows.release, float(BOUND.finest)
     while True:
         step = np.where(windows.flexible, np.maximum(typical // fineness, 1), 1).astype(np.int64)[block]
         if (slack // step).sum(dtype=np.float64) <= most_starts:
             break
-        if (fineness := fineness / 1.5) < COARSEST:
+        if (fineness := fineness / 1.5) < BOUND.coarsest:
             return None
     release, latest = (time - (time - origin) % step for time in (windows.release, windows.latest))
     duration = windows.duration - windows.duration % step
@@ -93,7 +96,7 @@ class SequenceRelaxation:
         self._blocks = empty_blocks(lanes.windows, goal)
         rng = np.random.default_rng(0)
         self._parts = [
-            (share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, 30_000)
+            (share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, BOUND.share)
         ]
         self.floor = np.where(goal.required, -np.inf, 0.0)
 
@@ -112,7 +115,7 @@ class SequenceRelaxation:
 
     @cached_property
     def _by_column(self) -> Blocks:
-        """The board with each column as an item of its own."""
+        """The blocks with each column as an item of its own."""
         windows = self._blocks.windows
         return self._blocks._replace(windows=windows._replace(item=windows.column.astype(np.uint32)))
 
@@ -150,7 +153,7 @@ def fill_lanes(
     taken: Floats,
     weight: Floats,
 ) -> float:
-    """Solve each piece exactly, add its sequence to `taken` and `weight`, and return the total value."""
+    """Solve each block exactly, add its sequence to `taken` and `weight`, and return the total value."""
     windows, total = blocks.windows, 0.0
     for block in range(first_block, last_block):
         price_windows(blocks, block, row_prices, prices, work.value)

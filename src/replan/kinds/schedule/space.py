@@ -18,9 +18,10 @@ from replan.kinds.schedule.linked_search import LinkedSearch
 from replan.kinds.schedule.oracle import LocalRatio
 from replan.kinds.schedule.polish import Polish
 from replan.kinds.schedule.sampling import BlockSampler
-from replan.kinds.schedule.search import SHARE, Search
+from replan.kinds.schedule.search import Search
 from replan.kinds.schedule.sequence_relaxation import Lanes, SequenceRelaxation, lay_lanes
 from replan.kinds.schedule.timed import TimedSpace
+from replan.kinds.schedule.tuning import BOUND, EFFORT
 from replan.kinds.schedule.windows import all_windows
 from replan.kinds.space import Model, SearchTask, usual_effort
 from replan.lagrange.oracle import Oracle
@@ -34,11 +35,11 @@ class ScheduleSpace(TimedSpace):
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         super().__init__(problem, lay_out(problem, old))
         line = self._line
-        work = np.where(line.latest > line.release, 12, 1) * np.where(line.resource < 0, 4, 1)
-        size = int(work.sum()) * (3 if self._links else 1)
-        self.splits = size >= 2 * SHARE and not self._links
-        self.min_search = 0.01 + size * (7e-7 if self.splits else 1.2e-6)
-        self.effort = usual_effort(size * 1.5e-5)
+        work = np.where(line.latest > line.release, EFFORT.window, 1) * np.where(line.resource < 0, EFFORT.anywhere, 1)
+        size = int(work.sum()) * (EFFORT.linked if self._links else 1)
+        self.splits = size >= 2 * EFFORT.share and not self._links
+        self.min_search = (EFFORT.split_search if self.splits else EFFORT.min_search)(size)
+        self.effort = usual_effort(EFFORT.whole_run(size))
 
     @cached_property
     def _sampler(self) -> BlockSampler:
@@ -49,7 +50,7 @@ class ScheduleSpace(TimedSpace):
         return lay_lanes(self._line)
 
     def _prepare(self, time: TimeBudget) -> None:
-        """On a large problem, lay out the board and the lanes side by side."""
+        """On a large problem, lay out the blocks and the lanes side by side."""
         if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_dealer", "_lanes"}:
             tasks: list[Callable[[], object]] = [partial(BlockSampler, self._line), partial(lay_lanes, self._line)]
             vars(self).update(zip(("_dealer", "_lanes"), time.threads.run(tasks)))
@@ -77,14 +78,16 @@ class ScheduleSpace(TimedSpace):
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         self._prepare(time)
-        time = time.part(most=0.01 + self.min_search * (2 if self._links else 0.4))
-        return self._linear_prices(goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time, enough, 2e-3)
+        time = time.part(most=0.01 + self.min_search * (EFFORT.linked_pricing if self._links else EFFORT.pricing))
+        return self._linear_prices(
+            goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time, enough, BOUND.rough_precision
+        )
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         if self._lanes is None:
-            return self._linear_prices(goal, prices, time, enough, 1e-6)
+            return self._linear_prices(goal, prices, time, enough, BOUND.precision)
         relaxation = SequenceRelaxation(self._lanes, goal, time.threads)
-        return descend_with_sides(relaxation, self._sides, goal, prices, time, enough=enough, precision=1e-6)
+        return descend_with_sides(relaxation, self._sides, goal, prices, time, enough=enough, precision=BOUND.precision)
 
     def _linear_prices(self, goal: Goal, start: Prices, time: TimeBudget, enough: int, precision: float) -> Prices:
         linear = LinearRelaxation(self._line, goal, time.threads)

@@ -1,6 +1,6 @@
-"""A piece's best sequence when its windows pay for being in the way of items on other pieces.
+"""A block's best sequence when its windows pay for being in the way of items on other blocks.
 
-A window splinters into ranges of starts that each pay the same, and the usual dynamic programs run on those.
+A window is split into ranges of starts that each pay the same, and the usual dynamic programs run on those.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 
 from replan.kinds.schedule.bookings import END, START, WHO, Bookings, find_clashes
 from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace, shortlist
-from replan.kinds.schedule.sweep import CROWD
+from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel
@@ -18,7 +18,7 @@ from replan.search.clash_costs import clash_cost, conflict_cost
 
 class Subwindows(NamedTuple):
     windows: Windows
-    """One piece. Its `column` holds the window that each came from."""
+    """One block. Its `column` holds the window that each came from."""
     work: Workspace
 
 
@@ -32,7 +32,7 @@ def new_subwindows(windows: Windows, labels: int, items: int, rng: np.random.Gen
 
 @kernel
 def penalty(bookings: Bookings, window: int, start: int, first: int, last: int) -> float:
-    """What a window of the piece from `first` to `last` pays at this start."""
+    """What a window of the block from `first` to `last` pays at this start."""
     item = bookings.item[window]
     total = conflict_cost(bookings.clash_costs, item)
     for clash in range(find_clashes(bookings, window, start, start, first, last)):
@@ -44,14 +44,14 @@ def penalty(bookings: Bookings, window: int, start: int, first: int, last: int) 
 def best_linked(
     windows: Windows, block: int, value: Floats, held: Ints, bookings: Bookings, min_gain: float, subwindows: Subwindows
 ) -> tuple[int, float]:
-    """The length and the value of a good sequence. Its windows and starts are left in the splinters' scratch.
+    """The length and the value of a good sequence. Its windows and starts are left in the subwindows' workspace.
 
-    The held windows must not count as present in the diary's rivalry.
+    The held windows must not count as present in the clash costs.
     """
     own, work, only = subwindows.windows, subwindows.work, integer(0)
     own.first[1] = split_windows(windows, block, value, bookings, subwindows)
-    if windows.flexible[block] and own.first[1] > CROWD:
-        shortlist(own, only, integer(CROWD), work)
+    if windows.flexible[block] and own.first[1] > SEARCH.shortlist:
+        shortlist(own, only, integer(SEARCH.shortlist), work)
         for part in range(own.first[1]):
             for window in held:
                 if own.column[part] == window:
@@ -120,7 +120,7 @@ def put_in_order(subwindows: Subwindows) -> None:
 
 @kernel
 def mark_conflicts(subwindows: Subwindows, bookings: Bookings) -> None:
-    """Give a bit to each item that could occur twice or beside a rival, and bar it from its own and its rivals'."""
+    """Give a bit to each item that could occur twice or in a conflict, and bar it from those it may not follow."""
     own, mark, graph = subwindows.windows, subwindows.work.mark, bookings.clash_costs.graph
     count, bits = own.first[1], 0
     for part in range(count):

@@ -1,14 +1,12 @@
-"""The search's inner loop: visit the pieces in turn, and let each take its best sequence at the going prices."""
+"""The search's inner loop: visit the blocks in turn, and let each take its best sequence at the going prices."""
 
 from replan.kinds.schedule.blocks import Blocks, price_windows
 from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, mark_repeats, shortlist
+from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.schedule.windows import Windows
 from replan.model.arrays import Ints
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
-
-CROWD = 40
-"""A flexible piece considers about this many windows on one visit."""
 
 
 @kernel
@@ -17,10 +15,10 @@ def propose(windows: Windows, block: int, held: Ints, min_gain: float, work: Wor
     if not windows.flexible[block]:
         return best_slots(windows, block, work)
     first = windows.first[block]
-    if windows.first[block + 1] - first > CROWD:
+    if windows.first[block + 1] - first > SEARCH.shortlist:
         for k in range(len(held)):
             work.start[k] = work.value[held[k] - first] > 0
-        shortlist(windows, block, integer(CROWD), work)
+        shortlist(windows, block, integer(SEARCH.shortlist), work)
         for k in range(len(held)):
             if work.start[k]:
                 work.value[held[k] - first] = abs(work.value[held[k] - first])
@@ -30,7 +28,7 @@ def propose(windows: Windows, block: int, held: Ints, min_gain: float, work: Wor
 
 @kernel
 def enter(blocks: Blocks, window: int, sign: int, multipliers: Multipliers, usage: Usage, copy_penalty: float) -> None:
-    """Book a window in or out, and have its item ask what it now should."""
+    """Book a window in or out, and set what a further copy of its item costs."""
     item = blocks.windows.item[window]
     count_column(multipliers, usage, item, blocks.windows.column[window], sign)
     usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], copy_penalty)
@@ -83,9 +81,9 @@ def sweep(
     step_sizes: StepSizes,
     work: Workspace,
 ) -> bool:
-    """Reprice and visit the pieces so many times, stopping early at a new best plan. Returns whether it found one.
+    """Reprice and visit the blocks so many times, stopping early at a new best plan. Returns whether it found one.
 
-    With `times` at 0 it makes one pass and leaves prices and records alone: other threads have the other pieces.
+    With `times` at 0 it makes one pass and leaves prices and the incumbent alone: other threads have the other blocks.
     """
     for _ in range(max(times, 1)):
         if times:

@@ -90,7 +90,7 @@ class Timeline:
         return merged(*self.openings).within(merged(start, end))[0]
 
     def reach(self, column: Ints, resource: Ints, segments: Stretches) -> tuple[Ints, Ints]:
-        """For each column on a resource, the range of bays that it fits into if they are long enough."""
+        """For each column on a resource, the range of segments that it fits into if they are long enough."""
         shift = resource * self.stride
         first = np.searchsorted(segments.end, shift + self.release[column] + self.duration[column])
         return first, np.maximum(first, np.searchsorted(segments.start, shift + self.latest[column], "right"))

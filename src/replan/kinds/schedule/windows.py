@@ -1,4 +1,4 @@
-"""Windows: columns cut to fit a piece of the line. The kernels work on these, one piece at a time."""
+"""Windows: columns cut to fit a block of the line. The kernels work on these, one block at a time."""
 
 from typing import NamedTuple
 
@@ -9,21 +9,21 @@ from replan.model.arrays import Array, Bools, Ints, ranges
 
 
 class Windows(NamedTuple):
-    """Grouped by piece, and in each sorted by earliest end."""
+    """Grouped by block, and in each sorted by earliest end."""
 
     first: Ints
-    """Where each piece's windows begin, and where the last one's end. No piece is empty."""
+    """Where each block's windows begin, and where the last one's end. No block is empty."""
     flexible: Bools
-    """For each piece, whether some window in it has a choice of starts."""
+    """For each block, whether some window in it has a choice of starts."""
     column: Ints
     item: Array
     release: Ints
     latest: Ints
     duration: Ints
     before: Array
-    """How many windows of the piece can end by this one's release."""
+    """How many windows of the block can end by this one's release."""
     bit: Array
-    """Windows of one item in a piece share a bit, or have none."""
+    """Windows of one item in a block share a bit, or have none."""
     bar: Array
     """A window cannot follow one whose bit it has here. Without conflicts, this is `bit` itself."""
 
@@ -33,7 +33,7 @@ class Windows(NamedTuple):
 
 
 def arrange(column: Ints, item: Ints, block: Ints, release: Ints, latest: Ints, duration: Ints) -> tuple[Windows, Ints]:
-    """The windows in the kernels' order, and that order. Pieces must be numbered along the line."""
+    """The windows in the kernels' order, and that order. Blocks must be numbered along the line."""
     order = np.argsort(release + duration, kind="stable")
     release, latest, duration = release[order], latest[order], duration[order]
     first = np.append(np.flatnonzero(np.diff(block[order], prepend=-1)), len(order))
@@ -45,7 +45,7 @@ def arrange(column: Ints, item: Ints, block: Ints, release: Ints, latest: Ints, 
 
 
 def cut_to_fit(line: Timeline, column: Ints, segment: Ints, segments: Stretches, block: Ints) -> tuple[Windows, Ints]:
-    """A window for each column that fits into its bay, and which pair each came from. `block` holds each bay's."""
+    """A window for each column that fits into its segment, and its pair. `block` holds each segment's."""
     opens, duration = segments.start[segment], line.duration[column]
     shift = opens - opens % line.stride
     release = np.maximum(line.release[column] + shift, opens)
@@ -59,7 +59,7 @@ def cut_to_fit(line: Timeline, column: Ints, segment: Ints, segments: Stretches,
 
 
 def all_windows(line: Timeline, most: float, resources: Ints | None = None) -> Windows | None:
-    """Every way to place a column (on these resources), with the lanes as pieces; None if there may be too many."""
+    """Every way to place a column (on these resources), with the lanes as blocks; None if there may be too many."""
     if resources is None and line.pairs() > most:
         return None
     segments, lane = line.openings.within(line.lanes)
@@ -72,7 +72,7 @@ def all_windows(line: Timeline, most: float, resources: Ints | None = None) -> W
 
 
 def by_time(windows: Windows, stride: int) -> tuple[Windows, Ints]:
-    """The pieces in order of time, and which each window was.
+    """The blocks in order of time, and which each window was.
 
     Items mostly keep to a stretch of time. So they stay in the cache, and threads' shares have few in common.
     """

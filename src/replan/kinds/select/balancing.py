@@ -1,7 +1,8 @@
-"""Good clique prices quickly, by balancing an entropy-smoothed relaxation one clique at a time.
+"""Good clique prices quickly, by coordinate descent on an entropy-smoothed dual, as in Sinkhorn scaling.
 
-Each item has the share exp(surplus / blur). A clique whose shares sum to more than 1 raises its price until they do,
-and one with less lowers it, down to 0. As the blur shrinks, the prices approach those of the linear program.
+Each item has the share exp(reduced profit / smoothing). A clique whose shares sum to more than 1 raises its price until
+they do; since the rows are inequalities, one with less lowers it only down to 0. As the smoothing shrinks, the prices
+approach those of the linear program.
 """
 
 import math
@@ -14,17 +15,16 @@ from replan.formulation.cliques import Cliques
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
 from replan.kinds.itemwise import best_columns
+from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
 
-FIRST_BLUR, WARM_BLUR, LAST_BLUR, ROUNDS = 0.1, 0.04, 0.001, 400
-
 
 def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, time: TimeBudget) -> tuple[Floats, Floats]:
-    """The cliques' prices and the tolls. The span is used up, unless that would take more than `ROUNDS`.
+    """The cliques' prices and the row prices. The time is used up, unless that would take more than `BOUND.rounds`.
 
-    Prices that were found for another goal are a warm start. Of other ones, only the tolls are.
+    Prices that were found for another goal are a warm start. Of other ones, only the row prices are.
     """
     members, halves, threads = cliques.members, cliques.parts[:-1], time.threads
     warm, row_prices, size = (
@@ -32,7 +32,9 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
         start.row_prices.copy(),
         float(goal.sizes(start.row_prices).mean()),
     )
-    prices, first_smoothing = (start.own.copy(), WARM_BLUR) if warm else (np.zeros(len(members.first) - 1), FIRST_BLUR)
+    prices, first_smoothing = (
+        (start.own.copy(), BOUND.warm_smoothing) if warm else (np.zeros(len(members.first) - 1), BOUND.first_smoothing)
+    )
     share, which = np.zeros(goal.items), np.zeros(len(prices), np.int64)
     live = Lists(np.zeros(len(prices) + 3, np.int64), np.empty(len(members.entries) + 3, np.uint32))
     items = [slice(0, goal.items // 2), slice(goal.items // 2, goal.items)] if halves else [slice(0, goal.items)]
@@ -45,24 +47,26 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
     def sweep(part: int, smoothing: float) -> int:
         first, last = cliques.parts[part]
         own = Lists(live.first[first + part :], live.entries[members.first[first] + part :])
-        return _sweep(members, first, last, smoothing, 5, prices, share, own, which[first:])
+        return _sweep(members, first, last, smoothing, BOUND.sweeps, prices, share, own, which[first:])
 
     def load(some: slice, column: Ints) -> Floats:
-        """Each row's weight, and how fast that changes with its toll."""
+        """Each row's weight, and how fast that changes with its row price."""
         weight, taken = goal.weight[:, column[some]], np.minimum(share[some], 1)
         carried = weight * taken
         return np.array([carried.sum(axis=1), (carried * (weight - carried)).sum(axis=1)])
 
-    for turn in range(ROUNDS):
+    for turn in range(BOUND.rounds):
         if time.over:
             break
-        smoothing = size * first_smoothing * (LAST_BLUR / first_smoothing) ** max(turn / ROUNDS, time.done)
+        smoothing = (
+            size * first_smoothing * (BOUND.last_smoothing / first_smoothing) ** max(turn / BOUND.rounds, time.done)
+        )
         column, value = best_columns(goal, row_prices)
         threads.run([partial(open_shares, some, value, smoothing) for some in items])
         steps = sum(threads.run([partial(sweep, part, smoothing) for part in range(len(halves))])) / 2 + sweep(
             len(halves), smoothing
         )
-        time.spend(1e-4 + (5e-8 * len(goal.item) + 2e-9 * len(members.entries)) / len(items) + 1e-9 * steps)
+        time.spend(BOUND.round_work(len(goal.item) / len(items), len(members.entries) / len(items), steps))
         weight, curvature = np.sum(threads.run([partial(load, some, column) for some in items]), axis=0)
         push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(row_prices), 1)
         row_prices = np.maximum(row_prices + smoothing * np.clip(push, -2 / typical, 2 / typical), 0)

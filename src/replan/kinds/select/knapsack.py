@@ -1,5 +1,6 @@
 """Exact knapsack, also with several options for an item, by dynamic programming outwards from the linear optimum.
 
+It is an expanding-core algorithm, extended to several options and to negative weights.
 At the budget's price every item has a best choice, and any other choice loses a known amount against the linear bound.
 Items are opened in the order of their least loss. A state is a set of such deviations; it is dropped when another
 weighs no more and gains no less, or when its losses and those it must still incur leave it no way to beat the best.
@@ -11,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.goal import Goal
+from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
-
-MOST_STATES = 6_000_000
 
 
 class Deviations(NamedTuple):
@@ -94,7 +94,7 @@ def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, time: Time
     def choose(price: float) -> Ints:
         value = gains - price * weights
         tops = np.flatnonzero(value == np.maximum.reduceat(value, heads)[rank])
-        time.spend(3e-5 + 2e-8 * len(order))
+        time.spend(BOUND.linear_work(len(order)))
         return order[tops[np.diff(rank[tops], prepend=-1) > 0]]
 
     low, high = 0.0, float(np.ptp(gain)) + 1.0
@@ -118,7 +118,7 @@ def _search(deviations: Deviations, slack: int, price: float, margin: float, tim
     states = np.zeros((3, 1 << 10, 3), np.int64)
     states[:, 0, 2] = -1
     position, count = 0, len(deviations.weight)
-    while position < count and trail.counters[4] and not time.over and trail.counters[0] < MOST_STATES:
+    while position < count and trail.counters[4] and not time.over and trail.counters[0] < BOUND.most_states:
         need = int(trail.counters[3] + trail.counters[4])
         if 2 * need > states.shape[1]:
             # Only what is in use is copied: pages that are never written take no memory.
@@ -130,7 +130,7 @@ def _search(deviations: Deviations, slack: int, price: float, margin: float, tim
             trail = Trail(np.append(trail.deviation, grown), np.append(trail.parent, grown), trail.counters)
         trail.counters[5] = 0
         position = advance(deviations, position, slack, price, margin, states, trail)
-        time.spend(2e-5 + 1e-8 * trail.counters[5])
+        time.spend(BOUND.merge_work(trail.counters[5]))
     taken, entry = [], trail.counters[2]
     while entry >= 0:
         taken.append(trail.deviation[entry])

@@ -1,4 +1,4 @@
-"""The relaxation: cliques are priced, and each item that is worth its cliques' prices is taken."""
+"""Lagrangian relaxation of clique inequalities: an item is taken if it is worth its cliques' prices."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
 from replan.kinds.itemwise import best_columns, weight_of
+from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Bools, Floats
 from replan.runtime.jit import kernel
 
@@ -22,7 +23,7 @@ class PricedCliques:
         column, value = best_columns(self._goal, row_prices)
         excess, taken = np.full(len(prices), -1.0), np.zeros(len(column), bool)
         earned = take(self._memberships, value, self._goal.required, prices, taken, excess)
-        seconds = 2e-5 + 2e-9 * len(self._cliques.entries) + 2e-8 * len(self._goal.item)
+        seconds = BOUND.solve_work(len(self._cliques.entries), len(self._goal.item))
         return Relaxed(earned + float(prices.sum()), excess, weight_of(self._goal, column[taken]), seconds)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.graph import Lists, independent
+from replan.kinds.select.tuning import EFFORT, SEARCH
 from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
@@ -29,7 +30,7 @@ class Search(Annealing):
     ) -> None:
         goal, prices = task.goal, task.prices
         size, value = float(goal.sizes(prices.row_prices).mean()), goal.priced(prices.row_prices)
-        # Where tolls eat most of the gains, it is what they leave that sets the temperature.
+        # Where row prices eat most of the gains, it is what they leave that sets the temperature.
         scale = float(np.clip(2 * value[value > 0].mean() if np.any(value > 0) else 0, 0.05 * size, size))
         order = np.flatnonzero((value > 0) | goal.required[goal.item])
         order = order[np.argsort(-(reduced_profit + 1e6 * size * goal.required[goal.item])[order], kind="stable")]
@@ -41,11 +42,11 @@ class Search(Annealing):
         loss = (prices.bound - value[task.start.column].sum() - (prices.row_prices * goal.limit).sum()) / (
             len(rounded) + 1
         )
-        margin = max(0.2 * scale, 10 * loss) * 2 ** task.rng.uniform(-1, 1)
+        margin = max(SEARCH.margin * scale, SEARCH.loss_margin * loss) * 2 ** task.rng.uniform(-1, 1)
         if len(graph.entries):
-            # Where the rounded relaxation is nearly optimal, heat would only undo it.
-            self.hot = float(np.clip(5 * loss / scale, 0.015, 0.15))
-            self.cold = min(self.cold, self.hot / 6)
+            # Where the rounded relaxation is nearly optimal, a high temperature would only undo it.
+            self.hot = float(np.clip(SEARCH.hot * loss / scale, SEARCH.least_hot, SEARCH.most_hot))
+            self.cold = min(self.cold, self.hot / SEARCH.cooling)
         hopeful = (reduced_profit > -margin) | goal.required[goal.item]
         hopeful[task.start.column] = True
         self._columns = (
@@ -56,7 +57,7 @@ class Search(Annealing):
         self._blocking = np.zeros((goal.items, goal.amounts.shape[1] + 1), np.int64)
         block_all(graph, self.state, self._blocking)
         self._cursor = np.array([task.rng.integers(len(self._columns))])
-        task.time.spend(2e-4 + 2e-7 * len(value))
+        task.time.spend(EFFORT.start_work(len(value)))
 
     def anneal(self, temperature: float, proposals: int) -> None:
         anneal(self._graph, self.state, self._blocking, self._columns, self._cursor, temperature, proposals)

@@ -15,6 +15,7 @@ from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
 from replan.kinds.select.relaxation import PricedCliques, clique_costs
 from replan.kinds.select.search import Search
+from replan.kinds.select.tuning import BOUND, EFFORT
 from replan.kinds.space import Finding, Model, Row, SearchTask, usual_effort
 from replan.kinds.untimed import LinearModel
 from replan.lagrange.oracle import Oracle
@@ -25,7 +26,7 @@ from replan.search.annealing import Annealing
 
 
 class SelectSpace(ItemwiseSpace):
-    pricing = 0.6
+    pricing = EFFORT.pricing
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         items, (a, b) = len(problem.items.names), problem.conflicts.T
@@ -42,11 +43,11 @@ class SelectSpace(ItemwiseSpace):
         self._profit = group_max(number[options.item], options.profit, items, 0)
         self._covering: tuple[Cliques, Lists] | None = None
         size, edges = len(self.columns.item), len(self.graph.entries)
-        self.min_search = 0.01 + 4e-6 * size
-        self.effort = usual_effort(2e-5 * size + 1e-6 * edges)
+        self.min_search = EFFORT.min_search(size)
+        self.effort = usual_effort(EFFORT.whole_run(size, edges))
         # On sparse conflicts the cliques leave HiGHS little to branch on.
-        if 0 < edges < 20 * size and len(problem.budgets) <= 1:
-            self.suits_highs, self.core_size, self.proof_rate = True, 2500, 5000
+        if 0 < edges < EFFORT.sparse * size and len(problem.budgets) <= 1:
+            self.suits_highs, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
     def _cliques(self, threads: Threads | None = None) -> tuple[Cliques, Lists]:
@@ -83,14 +84,19 @@ class SelectSpace(ItemwiseSpace):
             return super().rough_prices(goal, time, enough)
         self._cliques(time.threads)  # Before the clock for balancing starts.
         return self._balanced(
-            goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time.part(most=0.2 * self.min_search)
+            goal,
+            Prices(0, np.zeros(0), np.zeros(len(goal.limit))),
+            time.part(most=BOUND.first_balancing * self.min_search),
         )
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         relaxation, aim = self.relaxation(goal), 0.01
         if len(self.graph.entries):
             start = descend(relaxation, goal, prices.own, prices.row_prices, time.part(0), enough=enough, precision=0)
-            prices, aim = min(start, self._balanced(goal, prices, time.part(0.85)), key=lambda p: p.bound), 1e-4
+            prices, aim = (
+                min(start, self._balanced(goal, prices, time.part(BOUND.balancing)), key=lambda p: p.bound),
+                1e-4,
+            )
         lowered = descend(
             relaxation, goal, prices.own, prices.row_prices, time, enough=enough, precision=1e-7, first_aim=aim
         )

@@ -7,6 +7,7 @@ import numpy as np
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.itemwise import best_columns, weight_of
+from replan.kinds.tuning import TREE
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
@@ -45,7 +46,7 @@ class PricedForest:
 
     def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
         columns, value = self.forest(row_prices)
-        return Relaxed(value, self.floor, weight_of(self._goal, columns), 4e-5 + 1.2e-7 * len(self._goal.item))
+        return Relaxed(value, self.floor, weight_of(self._goal, columns), TREE.bound_work(len(self._goal.item)))
 
 
 class Kruskal:

@@ -9,6 +9,7 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.kinds.space import SearchTask
 from replan.kinds.tree.kruskal import Graph, PricedForest
+from replan.kinds.tuning import TREE
 from replan.model.arrays import Floats, Ints, grouped
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.annealing import (
@@ -34,11 +35,11 @@ class Forest(NamedTuple):
     seen: Ints
     """When each node was last passed, and on which side; the last entry is the clock."""
     value: Floats
-    """Each column's, at the starting tolls. It says which edge of a cycle to try without."""
+    """Each column's, at the starting row prices. It says which edge of a cycle to try without."""
 
 
 class Search(Annealing):
-    hot, cold = 0.03, 0.001
+    hot, cold = TREE.hot, TREE.cold
 
     def __init__(self, graph: Graph, placed: Callable[[Ints], Choice], task: SearchTask) -> None:
         goal, row_prices = task.goal, task.prices.row_prices
@@ -126,7 +127,7 @@ def anneal(forest: Forest, state: AnnealingState, temperature: float, proposals:
                 worth = (
                     forest.value[state.column[edge]]
                     + state.missing_penalty * state.required[edge]
-                    + 20 * temperature * uniform(state.random)
+                    + TREE.cut_noise * temperature * uniform(state.random)
                 )
                 if worth < least:
                     cut, side, least = node, end, worth

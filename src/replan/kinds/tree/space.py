@@ -12,6 +12,7 @@ from replan.kinds.itemwise import ItemwiseSpace
 from replan.kinds.space import Finding, Model, Row, SearchTask
 from replan.kinds.tree.kruskal import Graph, Kruskal, PricedForest
 from replan.kinds.tree.search import Search
+from replan.kinds.tuning import TREE
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.problem import GONE, Problem
@@ -52,7 +53,7 @@ class ForestModel:
 
 
 class TreeSpace(ItemwiseSpace):
-    proof_rate = 200
+    proof_rate = TREE.proof_rate
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         network, item = problem.network, problem.options.item
@@ -64,8 +65,8 @@ class TreeSpace(ItemwiseSpace):
             self.columns = replace(
                 self.columns, fewest=int(self.graph.acyclic(item[problem.options.resource != GONE]).sum())
             )
-        self.min_search = 0.01 + 1e-5 * len(self.columns.item)
-        self.effort = max(3.0, 4 * self.min_search)
+        self.min_search = TREE.min_search(len(self.columns.item))
+        self.effort = max(3.0, TREE.whole_run * self.min_search)
 
     def feasible_part(self, choice: Choice) -> Choice:
         item = self.columns.item[choice.column]
