@@ -1,30 +1,41 @@
+import logging
 import os
 import signal
 
 import pytest
 
 from replan.engine.run import Run
-from replan.exact import solving as exact
+from replan.exact import solving
 
 
 @pytest.fixture(autouse=True)
-def usual_ctrl_c():
-    """A command that runs in the tests' own process ends by ignoring it."""
+def usual_signals():
+    """A command that runs in the tests' own process ends by ignoring Ctrl-C."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+class Raising(logging.Handler):
+    def emit(self, record):
+        raise AssertionError(record.getMessage())
+
+
+@pytest.fixture(autouse=True)
+def no_plan_set_aside():
+    """Users get a note if a search's plan fails the checker. Here it fails the test."""
+    logging.getLogger("replan").addHandler(handler := Raising(logging.ERROR))
+    yield handler
+    logging.getLogger("replan").removeHandler(handler)
 
 
 @pytest.fixture
 def brief_runs(monkeypatch):
     """Runs without a time limit do a twentieth of their usual work."""
-    time = Run.time_budget
-    monkeypatch.setattr(
-        Run,
-        "time_budget",
-        lambda run, effort: time(run, effort / (3000 if os.environ.get("NUMBA_DISABLE_JIT") else 20)),
-    )
+    usual, share = Run.time_budget, 3000 if os.environ.get("NUMBA_DISABLE_JIT") else 20
+    monkeypatch.setattr(Run, "time_budget", lambda run, effort: usual(run, effort / share))
 
 
 @pytest.fixture
 def no_highs(monkeypatch, brief_runs):
     """Every claim must then come from prices, and every plan from the search."""
-    monkeypatch.setattr(exact, "_solve", lambda *_: exact.Finding())
+    monkeypatch.setattr(solving, "solve", lambda *_: solving.Finding())

@@ -11,7 +11,7 @@ from numba.core import event
 
 import replan
 from replan.exact.program import Program
-from replan.kinds.space import Row
+from replan.formulation.rows import Rows
 from replan.runtime.time_budget import Threads, TimeBudget
 from tests.support.cases import busy_schedule
 
@@ -114,12 +114,9 @@ def test_rows_with_huge_coefficients_are_exact(seed):
     weights = np.array([rng.choice([-1, 1, 1]) * (10**15 + rng.randint(0, 3)) for _ in range(6)])
     gain = np.array([rng.randint(1, 9) for _ in range(6)])
     limit = int(weights[:3].sum()) + rng.randint(-1, 0)
-    program = Program(gain, np.zeros(6, bool))
-    program.add(Row(np.arange(6), weights, limit))
+    program = Program.binary(gain, Rows.one(np.arange(6), weights, limit))
     allowed = [int(gain @ x) for x in map(np.array, product((0, 1), repeat=6)) if weights @ x <= limit]
     solution = program.solve(TimeBudget(Threads(), 10), None)
-    assert (solution.chosen is None) == (not allowed)
+    assert (solution.values is None) == (not allowed)
     if allowed:
-        assert weights[solution.chosen].sum() <= limit and gain[solution.chosen].sum() == max(allowed) == int(
-            solution.bound
-        )
+        assert weights @ solution.values <= limit and gain @ solution.values == max(allowed) == int(solution.bound)

@@ -1,11 +1,12 @@
 import numpy as np
 
 import replan
-from replan.engine.run import Formulation
-from replan.formulation.columns import Choice, OldPlaces
-from replan.kinds.space import SearchTask
+from replan.engine.formulation import Formulation
+from replan.formulation.columns import Choice
+from replan.formulation.presolve import presolve
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.block_search import BlockSearch
+from replan.search.task import SearchTask
 
 
 class Lucky(BlockSearch):
@@ -29,7 +30,7 @@ class Lucky(BlockSearch):
 
 def test_a_streak_of_new_best_plans_does_not_make_a_search_overrun():
     problem, time = replan.Problem.from_tables({"item": ["a"], "duration": [1]}), TimeBudget(Threads(), 1.0)
-    formulation = Formulation.of(problem, OldPlaces.of(problem, None))
+    formulation = Formulation.of(presolve(problem))
     goal = formulation.terms.most_profit()
     prices = formulation.space.rough_prices(goal, TimeBudget(Threads(), 0), 0)
     list(Lucky(SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), time)).run())

@@ -9,10 +9,10 @@ from replan import kinds
 from replan.engine.warmup import warm_up
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.terms import Terms
-from replan.kinds.space import SearchTask
 from replan.model.checker import check
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.samples import NAMES, sample
+from replan.search.task import SearchTask
 from replan.tables.problems.plans import entries_of
 from tests.support.cases import KINDS
 
@@ -48,7 +48,7 @@ def test_annealing_keeps_its_books(name):
     search.anneal(0.2 * goal.gain.max(), 20_000)
     choice = search.choice(search.state.column[search.state.column >= 0])
     assert len(choice.column) and np.array_equal(search.state.totals[:-1], goal.amounts[choice.column].sum(axis=0))
-    assert len(space.standing(choice).column) == len(choice.column)
+    assert len(space.feasible_part(choice).column) == len(choice.column)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,5 +1,6 @@
 """The kernels behind ties, against plain twins."""
 
+from replan.formulation.presolve import presolve
 from itertools import combinations
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import replan
 from replan.bounds.volume import Prices
-from replan.engine.run import Formulation
+from replan.engine.formulation import Formulation
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.presolve import working
 from replan.kinds.schedule.bookings import book_all, write
@@ -21,7 +22,7 @@ from tests.support.ties import TIED
 def test_any_prices_on_the_ties_bound_the_optimum(kind, seed):
     case, rng = TIED[kind](seed, paper=True), np.random.default_rng(seed)
     problem = working(case.problem())[0]
-    formulation = Formulation.of(problem, OldPlaces.of(problem, None))
+    formulation = Formulation.of(presolve(problem))
     space, goal, best = (
         formulation.space,
         formulation.terms.most_profit(),
@@ -42,7 +43,7 @@ def test_the_diary_counts_the_pairs_that_clash(seed):
     rng = np.random.default_rng(seed)
     options = [option | {"uses": rng.choice(["x", "y", "x|y"])} for option in busy_schedule(seed, 12, days=1)]
     problem = replan.Problem.from_tables(options)
-    links = Formulation.of(problem, OldPlaces.of(problem, None)).space._links
+    links = Formulation.of(presolve(problem)).space._links
     line, every = links.line, np.arange(len(options))
     choice = Choice(every, line.resource * line.stride + line.release)
 

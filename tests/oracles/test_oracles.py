@@ -20,7 +20,7 @@ from replan.model import checker
 from replan.oracles.partition import maximal_sets, split
 from replan.oracles.registry import choose
 from replan.oracles.status import OracleStatus
-from replan.runtime import highs
+from replan.runtime import solver_process
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.tables.problems.plans import entries_of
 from tests.engine import test_claims as claims
@@ -111,7 +111,7 @@ def test_partitioning_finds_the_leaves_that_greedy_shuts_out():
 
 
 def test_an_answer_without_proof_establishes_nothing(monkeypatch):
-    monkeypatch.setattr(highs, "ask", lambda *_: None)
+    monkeypatch.setattr(solver_process, "ask", lambda *_: None)
     star = [{"a": 0, "b": k} for k in range(1, 6)]
     problem = replan.Problem.from_tables([{"item": k, "profit": 2 + (k == 0)} for k in range(6)], conflicts=star)
     result = replan.solve(problem, method="lagrange", oracle="highs")

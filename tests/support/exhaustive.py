@@ -12,6 +12,15 @@ def exact(number):
     return Fraction(str(number))
 
 
+def floats(value):
+    """With every fraction as the float that a spreadsheet would give."""
+    if isinstance(value, dict):
+        return {key: floats(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [floats(each) for each in value]
+    return float(value) if isinstance(value, Fraction) else value
+
+
 @dataclass
 class Case:
     """A problem as lists of dicts, with an old plan."""
@@ -25,9 +34,8 @@ class Case:
     has_guarantee = True
 
     def problem(self):
-        return replan.Problem.from_tables(
-            self.options, resources=self.resources or None, budgets=self.budgets, **self.more
-        )
+        tables = {"resources": self.resources or None, "budgets": self.budgets, **self.more}
+        return replan.Problem.from_tables(floats(self.options), **floats(tables))
 
     def outcomes(self, *, updating):
         """The set of (profit, change) over all plans. Pins hold only when updating."""
@@ -83,7 +91,7 @@ class ScheduleCase(Case):
         end = exact(option["end"]) if option.get("end") is not None else None if start is None else start + duration
         for resource in self.resources_of(option):
             rows = [row for row in self.resources if row["resource"] == resource and row.get("start") is not None]
-            for opens, closes in [(exact(row["start"]), exact(row["end"])) for row in rows] or [(-(10**12), 10**12)]:
+            for opens, closes in [(exact(row["start"]), exact(row["end"])) for row in rows] or [(-(10**20), 10**20)]:
                 first, last = (opens, closes) if start is None else (max(start, opens), min(end, closes))
                 if first + duration <= last:
                     yield {**option, "span": (resource, first, last, duration)}, False
@@ -147,7 +155,7 @@ def _rank(edges):
 def has_order(jobs):
     """Whether jobs of (earliest start, deadline, duration) can run one after another."""
     for order in permutations(jobs):
-        now = -(10**13)
+        now = -(10**21)
         for first, last, duration in order:
             now = max(now, first) + duration
             if now > last:

@@ -37,7 +37,7 @@ class TiedScheduleCase(ScheduleCase):
                 for row in self.resources
                 if row["resource"] == thing and "end" in row
             ]
-            or [(-(10**12), 10**12)]
+            or [(-(10**20), 10**20)]
             for thing in things
         ]
         for (way, stays), openings in product(super().placings(option, old), product(*hours)):

@@ -1,5 +1,6 @@
 """The public functions. They check their arguments and hand over to the tables, the engine and the checker."""
 
+from replan.runtime.interpreter import refuse_after_fork
 import difflib
 import os
 from collections.abc import Callable, Mapping
@@ -174,6 +175,7 @@ def _problem(
     problem: Problem | PathLike, plan: Any, budget: Mapping[str, float] | None, turnover: float | None
 ) -> Problem:
     """If the problem has yet to be read, the dates in the plan's file may settle how."""
+    refuse_after_fork()
     if not isinstance(problem, Problem):
         problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None)
     return with_turnover(with_limits(problem, budget), turnover)

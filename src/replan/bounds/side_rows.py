@@ -10,7 +10,7 @@ from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, Relaxation, Relaxed, descend
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
-from replan.kinds.space import Row
+from replan.formulation.rows import Rows, Source
 from replan.model.arrays import Floats, Ints, grouped, ranges
 from replan.runtime.time_budget import TimeBudget
 
@@ -60,16 +60,13 @@ class Groups:
         seconds = VOLUME.side_work(len(self._member) + len(self._item))
         return Relaxed(float((prices * self._limit).sum()), excess.astype(np.float64), np.zeros(0), seconds)
 
-    def rows(self, column: Ints) -> list[Row]:
+    def rows(self, column: Ints, source: Source = Source.CONFLICT) -> Rows:
         """For a model whose variables stand for these columns."""
         first, variables = grouped(self._item[column], self._items)
         entry, position = ranges(first[self._member], first[self._member + 1])
-        edges = np.searchsorted(self._group[entry], np.arange(len(self) + 1))
         present = np.bincount(self._group, np.diff(first)[self._member] > 0, len(self))
-        return [
-            Row.at_most(int(self._limit[group]), variables[position[edges[group] : edges[group + 1]]])
-            for group in np.flatnonzero(present > self._limit)
-        ]
+        limit = np.where(present > self._limit, self._limit, len(column))
+        return Rows.of(self._group[entry], variables[position], 1, limit, source)
 
 
 class WithSides:

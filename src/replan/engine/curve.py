@@ -21,13 +21,21 @@ def first_limits(corners: list[Corner], points: int) -> list[int]:
     return sorted(spread - {most} | {least})
 
 
-def next_limits(corners: list[Corner], tried: list[int], points: int) -> list[int]:
-    """Limits that halve the longest stretches of the curve."""
+def next_limits(corners: list[Corner], tried: list[int], points: int, rounding: int) -> list[int]:
+    """Limits that halve the longest stretches of the curve. Changes within `rounding` cannot be told apart.
+
+    Where half a stretch held nothing, the rest is tried at once: in fine units, halving would take long to close it.
+    """
     stretches = []
     for low, high in pairwise(corners):
-        known = max([low.change, *(limit for limit in tried if limit < high.change)])
-        if known + 1 < high.change:
-            stretches.append((_length(replace(low, change=known), high, corners), (known + high.change) // 2))
+        known, last = (
+            max([low.change, *(limit for limit in tried if limit < high.change)]),
+            high.change - 1 - 3 * rounding,
+        )
+        if known < last:
+            barren = 2 * known >= low.change + high.change - 1
+            limit = last if barren else min((known + high.change) // 2, last)
+            stretches.append((_length(replace(low, change=known), high, corners), limit))
     wanted = min(points - len(corners), max(len(corners) - 1, 1))
     stretches.sort(reverse=True)
     return sorted(limit for length, limit in stretches[: max(wanted, 0)] if 2 * length > stretches[0][0])

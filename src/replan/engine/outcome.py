@@ -1,48 +1,70 @@
-"""From a solver's choice to a checked result."""
+"""From a solver's state to the claims of a result, in the input's own numbers."""
 
+import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from replan.engine.run import Formulation, Run
+from replan.engine.run import Run
 from replan.engine.solver import Solver
-from replan.formulation.columns import Choice
-from replan.model import checker
 from replan.model.clock import plain
-from replan.model.plan import Entries
-from replan.model.result import ResultData, Status, VerdictData
-from replan.model.scene import Scene
+from replan.model.result import ResultData, Status
+from replan.model.sums import total
 from replan.runtime.time_budget import Threads, TimeBudget
-from replan.tables.problems.plans import entries_of, plan_of
+from replan.tables.problems.plans import plan_of
+
+UNSETTLED = "No plan was found, and none is ruled out. A longer time limit may settle it."
+IMPRECISE = (
+    "The numbers differ too widely in size, or come too close to a limit, for replan's precision to prove more. "
+    "Fewer digits, or smaller penalties, may settle it."
+)
 
 
-def status_of(solver: Solver) -> Status:
-    if solver.best is None:
-        return "infeasible" if solver.infeasible else "unknown"
-    return "optimal" if solver.optimal else "feasible"
+class Claim(NamedTuple):
+    status: Status
+    bound: float | None
+    """On the profit or the change, whichever the solver's goal is."""
 
 
-def profit_bound(formulation: Formulation, solver: Solver) -> float | None:
+def claim_of(run: Run, solver: Solver) -> Claim:
+    """What the solver has proven of its best plan."""
     if solver.infeasible:
-        return None
-    return plain(formulation.terms.profit_unit.amount(solver.gain or 0 if solver.optimal else solver.bound))
+        return Claim("infeasible", None)
+    claim = bound_claim(solver, solver.bound, value_of(solver))
+    if claim.status != "optimal" and (solver.optimal or solver.limited_by_rounding):
+        run.note(IMPRECISE)
+    return claim
 
 
-def settled_bound(formulation: Formulation, bound: float, profit: float) -> float:
-    """Rounded amounts leave a bound a hair off the checker's sum."""
-    return profit if bound - profit <= formulation.terms.profit_unit.amount(2 * formulation.terms.rounding()) else bound
+def value_of(solver: Solver) -> float | None:
+    terms, best = solver.formulation.terms, solver.best
+    return best and (total(terms.stated_costs(best)) if solver.goal.of_change else terms.stated_profit(best))
 
 
-def least_change_bound(formulation: Formulation, solver: Solver) -> float:
+def bound_claim(solver: Solver, units: int, value: float | None, gain: int | None = None) -> Claim:
+    """A bound in units as a claim about a plan of this value and gain, by default the solver's best."""
+    goal, gain = solver.goal, solver.gain if gain is None else gain
+    rounding = solver.formulation.terms.change_rounding * goal.of_change
+    bound = max(solver.amount(units + rounding), 0.0 if goal.of_change else -math.inf)
+    if value is None or gain is None:
+        return Claim("unknown", plain(bound))
+    # A rounded gain proves nothing of the true value, so that is compared with the bound.
+    lead = value - bound if goal.of_change else bound - value
+    grace = min(1e-9 * abs(value), goal.unit.amount(2 * goal.resolution)) + 4 * math.ulp(value)
+    if units <= gain if goal.unit.exact else lead <= grace:
+        return Claim("optimal", value)
+    return Claim("feasible", plain(bound) if lead > 0 else value)
+
+
+def change_bound_of(solver: Solver) -> float | None:
     """The change that a solver for the least change has proven necessary."""
-    units = formulation.terms.all_dropped - solver.bound - (0 if solver.goal.exact else 2 * solver.goal.items)
-    return plain(formulation.terms.change_unit.amount(max(units, 0)))
+    return None if solver.infeasible else bound_claim(solver, solver.bound, value_of(solver)).bound
 
 
-def budget_prices(run: Run, formulation: Formulation, solver: Solver) -> dict[str, float | None]:
-    """About what one more unit of each budget would earn, from the row prices of a solver for the most profit."""
-    budgets, prices, space, goal = run.problem.budgets, solver.prices, formulation.space, solver.goal
+def budget_prices(run: Run, solver: Solver) -> dict[str, float | None]:
+    """About what one more unit of each budget would earn, from the prices of a solver for the most profit."""
+    budgets, prices, space, goal = run.problem.budgets, solver.prices, solver.space, solver.goal
     if not budgets or solver.infeasible:
         return dict.fromkeys(budget.name for budget in budgets)
     small = len(goal.gain) <= 300
@@ -54,41 +76,20 @@ def budget_prices(run: Run, formulation: Formulation, solver: Solver) -> dict[st
         prices = space.better_prices(looser, prices, time, goal.worst - 1)
     if prices is None:
         return dict.fromkeys((budget.name for budget in budgets), None if len(goal.gain) else 0)
-    earned = formulation.terms.budget_earnings(np.minimum(prices.row_prices, np.ptp(np.append(goal.gain, 0))))
+    earned = solver.formulation.terms.budget_earnings(np.minimum(prices.row_prices, np.ptp(np.append(goal.gain, 0))))
     return {budget.name: plain(float(f"{price:.3g}")) for budget, price in zip(budgets, earned)}
 
 
-UNSETTLED = "No plan was found, and none is ruled out. A longer time limit may settle it."
-
-
-def checked(run: Run, formulation: Formulation, choice: Choice, old: Entries | None) -> tuple[Scene, VerdictData]:
-    picks = formulation.space.picks(choice)
-    picks = picks._replace(option=run.origin[picks.option])
-    scene = Scene(run.stated, entries_of(run.stated, picks), picks.option, old)
-    verdict = checker.check(run.stated, scene.plan, old, picks.option)
-    if not verdict:
-        raise RuntimeError(f"replan made a plan that breaks a rule, which is a bug: {verdict.violations[0]}")
-    return scene, verdict
-
-
-def conclude(
-    run: Run, formulation: Formulation, choice: Choice | None, old: Entries | None, **figures: Any
-) -> ResultData:
-    """Stop the clock, and check the plan. `figures` are the result's claims."""
-    problem = run.stated
-    figures |= {"kind": problem.kind, "seconds": run.seconds, "notes": run.notes}
-    if choice is None:
+def conclude(run: Run, solver: Solver, **claims: Any) -> ResultData:
+    """Stop the clock, and give the solver's plan, which has been confirmed, with the checker's figures."""
+    problem = run.problem
+    claims |= {"kind": problem.kind, "seconds": run.seconds, "stopped": run.stopped(solver.closed), "notes": run.notes}
+    if solver.best is None:
         budgets = {budget.name: {"used": None, "limit": plain(budget.limit)} for budget in problem.budgets}
-        return ResultData(plan=None, profit=None, budgets=budgets, **{**figures, "prices": dict.fromkeys(budgets)})
-    scene, verdict = checked(run, formulation, choice, old)
-    figures["bound"] = settled_bound(formulation, figures["bound"], verdict.profit)
-    if figures.get("_aim") == "keep" and figures["status"] == "optimal":
-        figures["change_bound"] = verdict.change
+        return ResultData(plan=None, profit=None, budgets=budgets, **{**claims, "prices": dict.fromkeys(budgets)})
+    scene, verdict = solver.formulation.checked(solver.best)
     for budget in problem.budgets:
-        # The row prices may be another plan's. One with room for any two options has no use for more.
+        # The prices may be another plan's. One with room for any two options has no use for more.
         if budget.limit - verdict.budgets[budget.name]["used"] > 2 * budget.weight.max(initial=0):
-            figures["prices"][budget.name] = 0
-    measured = {
-        key: getattr(verdict, key) for key in ("profit", "budgets", "change", "added", "moved", "dropped", "changes")
-    }
-    return ResultData(plan=plan_of(problem, scene.plan), _scene=scene, **measured, **figures)
+            claims["prices"][budget.name] = 0
+    return ResultData(plan=plan_of(problem, scene.plan), _scene=scene, **verdict._measured(), **claims)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from replan.engine.run import Formulation, Run
+from replan.engine.formulation import Formulation
+from replan.engine.run import Run
 from replan.engine.solver import Solver
+from replan.engine.tuning import UPDATE
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.presolve import is_linked
@@ -16,12 +18,10 @@ from replan.model.arrays import Floats
 from replan.oracles.registry import choose
 from replan.oracles.status import OracleStatus
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.trace import traced
 
 if TYPE_CHECKING:
     from replan.oracles.coverage import Covering
-
-PATIENCE = 20
-"""Without a time limit, the method may take this many times the default effort."""
 
 
 class _Metered:
@@ -32,7 +32,7 @@ class _Metered:
         self.ratio, self.enumerable = oracle.ratio, oracle.enumerable
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
-        self._time.spend(1e-4 + 5e-8 * len(profits) + 3e-4 * len(given))
+        self._time.spend(UPDATE.oracle_work(len(profits), len(given)))
         return self._oracle(profits, given)
 
 
@@ -40,8 +40,14 @@ class Paper:
     """The method for goals that maximise profit in one formulation."""
 
     def __init__(self, run: Run, formulation: Formulation, time: TimeBudget) -> None:
+        """It has the rest of a time limit, or else an allowance of its own."""
+        patience = min(
+            UPDATE.paper_effort * formulation.space.effort, UPDATE.paper_column * (len(formulation.terms.profit) + 8)
+        )
+        time = time if time.timed else TimeBudget(run.threads, patience)
+        self._terms = formulation.terms
         self._run, self.time, self._space, self._status = run, time, formulation.space, OracleStatus(time)
-        settings, problem = run.settings, run.problem
+        settings, problem = run.settings, run.presolved.problem
         # The oracle and each bracket lose this much, and re-planning multiplies two ratios.
         shares = 2 * (len(problem.budgets) + 2)
         epsilon = settings.epsilon / shares
@@ -81,28 +87,40 @@ class Paper:
             choice = answer.selection and Choice(*answer.selection)
         if choice is None or goal.score(choice) is None:
             return None, None
-        return choice, (answer.ratio or None) if self.ratio(goal) and not self._status.unproven else None
+        gain = int(goal.gain[choice.column].sum())
+        sure = (
+            self.ratio(goal) and not self._status.unproven and (not gain or gain >= 1e6 * self._terms.profit_rounding)
+        )
+        return choice, (answer.ratio or None) if sure else None
 
     def establish(self, solver: Solver) -> float | None:
         """The guarantee of the solver's plan. The method runs only if the bound does not prove it already."""
         ratio = self.ratio(solver.goal)
         if ratio is None or solver.gain is None:
             return None
-        if solver.gain >= ratio * solver.bound:
+        if self._bound_shows(solver, ratio):
             return ratio
         return self.contribute(solver) if not self.time.over else self._falls_short(ratio, None)
 
     def contribute(self, solver: Solver) -> float | None:
         """Offer the method's plan to the solver, and return the ratio that its best plan then has."""
         ratio = self.ratio(solver.goal)
-        choice, established = self.solve(solver.goal, solver.bound)
-        solver.offer(choice)
-        if ratio is None or established == ratio or (solver.gain is not None and solver.gain >= ratio * solver.bound):
+        with traced("the paper's method", solver.__str__):
+            choice, established = self.solve(solver.goal, solver.bound)
+            solver.offer(choice)
+        self._run.confirm(solver)
+        if choice is None or solver.gain is None or solver.gain < int(solver.goal.gain[choice.column].sum()):
+            established = None
+        if ratio is None or established == ratio or self._bound_shows(solver, ratio):
             return ratio
         return self._falls_short(ratio, established)
 
+    def _bound_shows(self, solver: Solver, ratio: float) -> bool:
+        return solver.gain is not None and max(solver.gain - self._terms.profit_rounding, 0) >= ratio * solver.bound
+
     def _falls_short(self, ratio: float, established: float | None) -> float | None:
-        self._run.notes.append(f"The run ended before it had established the worst-case ratio of {ratio:.3f}.")
+        if self._run.claims_ratio:
+            self._run.note(f"The run ended before it had established the worst-case ratio of {ratio:.3f}.")
         return established
 
     def _method(self, goal: Goal, covering: "Covering | None" = None) -> Method:

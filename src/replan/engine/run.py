@@ -1,67 +1,44 @@
 """One call of `solve`, `update` or the like: its clock, its threads, Ctrl-C and progress reports."""
 
-import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from time import perf_counter
-from typing import Literal
 
-from replan import kinds
+from replan.engine.formulation import Formulation
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
 from replan.engine.warmup import warm_up
-from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.formulation.presolve import working
-from replan.formulation.terms import Terms
-from replan.kinds.space import Space
+from replan.formulation.presolve import presolve
+from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
-from replan.runtime import highs
+from replan.runtime import solver_process
 from replan.runtime.interrupts import interruptible
 from replan.runtime.time_budget import Threads, TimeBudget
-
-
-@dataclass(frozen=True)
-class Formulation:
-    """A problem as it stands against one old plan, or none."""
-
-    space: Space
-    terms: Terms
-    old: OldPlaces
-
-    @staticmethod
-    def of(problem: Problem, old: OldPlaces) -> "Formulation":
-        space = kinds.load(problem.family).build(problem, old)
-        return Formulation(space, Terms(problem, space.columns, old), old)
+from replan.runtime.trace import log, traced
 
 
 class Run:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.began = self._reported = perf_counter()
-        self.stated, self.settings, self.notes = problem, settings, list(problem.notes)
-        self.problem, self.origin = working(problem)
+        self.problem, self.settings, self._notes = problem, settings, list(problem.notes)
+        self.presolved = presolve(problem)
         deadline = None if settings.time_limit is None else self.began + settings.time_limit
         self.threads = Threads(settings.threads, deadline, on_poll=self._report)
         self.effort = 0.0
+        """That of the last formulation."""
+        self.claims_ratio = True
+        """Whether the result has a `guarantee`, so that a missing one deserves a note."""
         self._time: TimeBudget | None = None
-        self._watched: tuple[Solver, Terms, Literal["profit", "change"]] | None = None
+        self._shown: Solver | None = None
 
-    def formulation(self, old: OldPlaces) -> Formulation:
-        formulation = Formulation.of(self.problem, old)
+    def formulation(self, old: Entries | None = None, *, pinned_only: bool = False) -> Formulation:
+        with traced("formulate", self.problem.__repr__):
+            formulation = Formulation.of(self.presolved, old, pinned_only=pinned_only)
         self.effort = formulation.space.effort
         return formulation
-
-    @property
-    def seconds(self) -> float:
-        return round(perf_counter() - self.began, 4)
-
-    def on(self, problem: Problem) -> "Run":
-        """A run for another problem, on this one's clock and threads."""
-        other = copy.copy(self)
-        other.stated, other.notes, (other.problem, other.origin) = problem, [], working(problem)
-        return other
 
     def time_budget(self, effort: float) -> TimeBudget:
         """All that is left of the time limit, or else this many nominal seconds."""
@@ -69,15 +46,34 @@ class Run:
         self._time = TimeBudget(self.threads, effort if deadline is None else deadline - perf_counter())
         return self._time
 
-    def solver(
-        self, formulation: Formulation, goal: Goal, starts: Iterable[Choice | None] = (), *, shown: bool = True
-    ) -> Solver:
+    def solver(self, formulation: Formulation, goal: Goal, *starts: Choice | None, shown: bool = True) -> Solver:
         """A solver for the goal. Progress reports follow the last one that is `shown`."""
-        known = [start for start in starts if start is not None]
-        solver = Solver(formulation.space, goal, self.settings.seed, self.settings.gap, known)
-        if shown:
-            self._watched = solver, formulation.terms, "profit" if goal.gain is formulation.terms.profit else "change"
+        solver = Solver(formulation, goal, self.settings.seed, self.settings.gap, starts)
+        self._shown = solver if shown else self._shown
         return solver
+
+    def confirm(self, solver: Solver) -> None:
+        """Have the solver's plan pass the checker. A fault in a search must not cost the user the run."""
+        if violations := solver.fall_back():
+            log.error("a search's plan breaks a rule: %s", violations[0])
+            self.note(
+                f"A plan was set aside because {violations[0]}. That is a bug in replan; please report it. "
+                "The result holds the best plan that passed the checker."
+            )
+
+    def note(self, text: str) -> None:
+        self._notes += [text] * (text not in self._notes)
+
+    @property
+    def notes(self) -> list[str]:
+        failures = sorted(self.threads.failures.items())
+        return self._notes + [
+            f"{name} could not run, so the plan and the bound may be weaker: {why}." for name, why in failures
+        ]
+
+    @property
+    def seconds(self) -> float:
+        return round(perf_counter() - self.began, 4)
 
     def stopped(self, closed: bool) -> Stopped:
         if self.threads.interrupted:
@@ -85,36 +81,25 @@ class Run:
         return "gap" if closed else "effort" if self.threads.deadline is None else "time"
 
     def _report(self) -> None:
-        now = perf_counter()
-        if not (self.settings.progress and self._watched and self._time) or now < self._reported + 0.1:
+        solver, time, now = self._shown, self._time, perf_counter()
+        if not (self.settings.progress and solver and time) or now < self._reported + 0.1:
             return
-        self._reported = now
-        solver, terms, stage = self._watched
-        unit, sign = (terms.profit_unit, 1) if stage == "profit" else (terms.change_unit, -1)
-        value, bound = (
-            None if gain is None else unit.amount(sign * (gain + solver.goal.offset))
-            for gain in (solver.best_seen, solver.bound)
-        )
-        done = min(self._time.spent / self._time.length, 1.0) if self._time.length else 1.0
-        self.settings.progress(Progress(stage=stage, done=done, value=value, bound=bound))
+        self._reported, value = now, None if solver.best_seen is None else solver.amount(solver.best_seen)
+        done, stage = min(time.spent / time.length, 1.0) if time.length else 1.0, solver.goal.of_change
+        bound = solver.amount(solver.bound)
+        self.settings.progress(Progress(stage="change" if stage else "profit", done=done, value=value, bound=bound))
 
 
 @contextmanager
 def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     """Start the clock once the kernels are ready. Until the end, Ctrl-C only asks the run to stop."""
     if settings.method == "auto" and len(problem.options.item) < 100_000:
-        highs.prepare()
-    warm_up(
-        problem,
-        lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None,
-    )
+        solver_process.prepare("HiGHS")
+    with traced("load kernels"):
+        warm_up(problem, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
     run = Run(problem, settings)
-
-    def stop() -> None:
-        run.threads.interrupted = True
-
     try:
-        with interruptible(stop):
+        with interruptible(lambda: setattr(run.threads, "interrupted", True)):
             yield run
     finally:
         run.threads.close()

@@ -1,7 +1,6 @@
 """The settings that all commands share, checked once."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -9,6 +8,7 @@ from typing import Any
 
 from replan.model.errors import InputError
 from replan.model.result import Progress
+from replan.runtime.cores import usable_cores
 
 ORACLES = {
     "local-ratio": ("schedule", "assign"),
@@ -46,7 +46,7 @@ class Settings:
             time_limit=None if time_limit is None else amount("the time limit", time_limit),
             gap=share("gap", gap),
             seed=whole("seed", seed, 0),
-            threads=_cores() if threads is None else min(whole("threads", threads, 1), 256),
+            threads=usable_cores() if threads is None else min(whole("threads", threads, 1), 256),
             method=method,
             epsilon=epsilon,
             progress=progress,
@@ -81,7 +81,3 @@ def whole(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
     return int(value)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,49 +1,64 @@
-"""Pursuing one goal: prices and a bound, rounds of search, and the exact finish."""
+"""Pursuing one goal: the best plan and the lowest bound known, and the phases that improve them."""
 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
+from typing import Concatenate, ParamSpec
 
 import numpy as np
 
 from replan.bounds.volume import Prices
-from replan.exact import solving as exact
+from replan.engine.exact_steps import ExactSteps, Step
+from replan.engine.formulation import Formulation
+from replan.engine.tuning import OPENING, ROUNDS, UPDATE
+from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal, Score
-from replan.kinds.space import Finding, SearchTask, Space
-from replan.model.arrays import Floats
 from replan.model.result import relative_gap
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.trace import traced
+from replan.search.task import SearchTask
 
-TINY = 120
-"""A model with so few variables goes to HiGHS before any search."""
-LARGEST_POOLED = 3000
-"""Plans with more items are not recombined: a limit's last units no longer matter there."""
+Arguments = ParamSpec("Arguments")
+
+
+def phase(method: Callable[Concatenate["Solver", Arguments], None]) -> Callable[Concatenate["Solver", Arguments], None]:
+    """A method that gets a line in the trace."""
+
+    @wraps(method)
+    def run(solver: "Solver", /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+        with traced(method.__name__.replace("_", " "), solver.__str__):
+            method(solver, *arguments, **keywords)
+
+    return run
 
 
 class Solver:
-    """Holds the best plan and the lowest bound known. Each call of `improve` goes on from there."""
+    """Each call of `improve` goes on from where the last one ended."""
 
-    def __init__(self, space: Space, goal: Goal, seed: int, gap: float = 0.0, starts: Iterable[Choice] = ()) -> None:
-        self.space, self.goal, self._gap = space, goal, gap
+    def __init__(
+        self, formulation: Formulation, goal: Goal, seed: int, gap: float = 0.0, starts: Iterable[Choice | None] = ()
+    ) -> None:
+        self.formulation, self.space, self.goal, self._gap = formulation, formulation.space, goal, gap
         self._seeds = np.random.SeedSequence(seed)
         self.best: Choice | None = None
         self.score: Score | None = None
         self.bound = goal.most(goal.gain)
         self.prices: Prices | None = None
-        self._priced_here = False
-        """Whether the prices' bound is for this goal."""
+        self._own_prices: Prices | None = None
+        """The last prices whose bound is for this goal."""
         self.best_seen: int | None = None
         """The best gain that any thread has seen. It is for display: nothing may depend on it."""
         self.settle_for: int | None = None
         """If set, all that matters is whether a plan gains this much."""
-        self._starts = [*starts, Choice.empty()]
-        # With a gap to reach, a large problem is first tried in a hurry.
-        self._opened, self._length = (
-            False,
-            min(space.min_search, 0.1 + 0.2 * space.min_search) if gap else space.min_search,
+        self._starts, self._earlier = (
+            [*(start for start in starts if start is not None), Choice.empty()],
+            list[Choice](),
         )
+        self._opened, self.limited_by_rounding, self._length = False, False, self.space.min_search
+        if gap:
+            self._length = min(self._length, OPENING.hurried_search[0] + OPENING.hurried_search[1] * self._length)
         if len(goal.unplaceable) or any(-goal.most(-row) > limit for row, limit in zip(goal.weight, goal.limit)):
             self.bound = goal.worst - 1
         for start in self._starts:
@@ -64,32 +79,114 @@ class Solver:
     @property
     def closed(self) -> bool:
         """There is nothing left to do: the goal is out of reach, or the gap is as small as was asked."""
+        gain, offset = self.gain, self.goal.offset
         if self.settle_for is not None and (
-            self.bound < self.settle_for or (self.score and self.score[0] >= self.settle_for)
+            self.bound < self.settle_for or (gain is not None and gain >= self.settle_for)
         ):
             return True
-        if self.score is None:
+        if gain is None:
             return self.infeasible
-        return (
-            self.optimal or relative_gap(self.score[0] + self.goal.offset, self.bound + self.goal.offset) <= self._gap
-        )
+        return self.optimal or relative_gap(gain + offset, self.bound + offset) <= self._gap
+
+    def amount(self, gain: int) -> float:
+        """The profit or the change that a gain stands for."""
+        return self.goal.unit.amount((gain + self.goal.offset) * (-1 if self.goal.of_change else 1))
+
+    def __str__(self) -> str:
+        best = "none" if self.gain is None else f"{self.amount(self.gain):.12g}"
+        return f"{'change' if self.goal.of_change else 'profit'} {best}, bound {self.amount(self.bound):.12g}"
 
     def offer(self, choice: Choice | None, slack: int = 0) -> None:
         """Keep the choice if it is the best plan so far. Gains within `slack` of each other count as equal."""
-        if choice is not None:
-            choice = self.space.credit_stays(choice) if len(choice.column) else choice
-            score = self.goal.score(choice)
-            if score is not None and (
-                self.score is None
-                or score > self.score
-                or (score[0] + slack >= self.score[0] and score[1] > self.score[1])
-            ):
-                self.best, self.score, self.best_seen = choice, score, score[0]
+        if choice is None:
+            return
+        choice = self.space.credit_stays(choice) if len(choice.column) else choice
+        score, known = self.goal.score(choice), self.score
+        better = score and (not known or score > known or (score[0] + slack >= known[0] and score[1] > known[1]))
+        if score and better and self.formulation.passes(choice):
+            self._earlier += [self.best] if self.best else []
+            self.best, self.score, self.best_seen = choice, score, score[0]
+
+    def take(self, *findings: Finding) -> None:
+        for finding in findings:
+            self.offer(finding.choice)
+            self.lower_bound_to(finding.bound)
 
     def lower_bound_to(self, bound: float) -> None:
         if bound < self.bound:
             self.bound = math.floor(max(bound, self.goal.worst - 1))
 
+    def start_from(self, prices: Prices | None) -> None:
+        """Take the prices of a goal with the same rows and other limits."""
+        self.prices = prices and prices.restated(1.0, prices.row_prices)
+
+    def fall_back(self) -> list[str]:
+        """If the best plan fails the checker, go back to the best that passes. Returns what the first one broke."""
+        if self.best is None or not (violations := self.formulation.checked(self.best)[1].violations):
+            return []
+        failed, earlier, self.best, self.score = self.best, self._earlier[::-1], None, None
+        for choice in (self.space.feasible_part(failed), *earlier):
+            score = self.goal.score(choice)
+            if score and (not self.score or score > self.score) and self.formulation.checked(choice)[1]:
+                self.best, self.score = choice, score
+        return violations
+
+    def improve(self, time: TimeBudget) -> None:
+        """The opening, and then rounds that grow, so that an early stop finds a good plan."""
+        self.open(time)
+        shortest, proving_round = self.space.min_search, 1 if self.space.suits_exact else 2
+        time, rounds = time.part(most=ROUNDS.after_exact * shortest) if self.limited_by_rounding else time, 0
+        while not (self.closed or time.over) and self.prices:
+            if not self.prices.settled:
+                self.price(time.part(ROUNDS.pricing))
+            growth, last_round = (
+                (ROUNDS.growth_to_gap, ROUNDS.last_to_gap) if self._gap else (ROUNDS.growth, ROUNDS.last)
+            )
+            self._length = min(self._length * growth, ROUNDS.longest * shortest)
+            if (rounds := rounds + 1) == proving_round:
+                self.attempt_proof(time.part(ROUNDS.likely_proof if self.space.suits_exact else ROUNDS.proof))
+            elif not self.closed:
+                last = time.left < last_round * self._length
+                self.search(time.part(most=math.inf if last else self._length))
+                if last and time.left < shortest:
+                    break
+
+    def open(self, time: TimeBudget) -> None:
+        """A first plan and good prices, or the optimum of a tiny problem."""
+        shortest, given = self.space.min_search, len(self._starts) - 1
+        pricing = self.space.pricing * shortest if self._gap else math.inf
+        phases: list[Callable[[], object]] = [
+            lambda: self.solve_directly(time.part(OPENING.direct)),
+            lambda: given and not (self.best or self.prices) and self.repair_start(time),
+            lambda: self.prices or self.price(time.part(OPENING.rough_pricing)),
+            lambda: self.polish(time.part(OPENING.polish, OPENING.polish_length * shortest)),
+            lambda: self.solve_tiny(time.part(OPENING.tiny_share)),
+            lambda: self.limited_by_rounding or self.price(time.part(OPENING.pricing, pricing)),
+            lambda: given > 1 and self.polish(time.part(OPENING.polish / 2), self._starts[0]),
+            lambda: time.left > ROUNDS.growth * self._length and self.search(time.part(OPENING.search, self._length)),
+        ]
+        for step in phases:
+            if not (self._opened or self.closed or time.over):
+                step()
+        self._opened = self._opened or not (self.closed or time.over)
+
+    def bound_alone(self, time: TimeBudget) -> None:
+        """Lower the bound, and leave the plan to another method."""
+        for share in UPDATE.paper_pricing:
+            self.price(time.part(share))
+
+    @phase
+    def solve_directly(self, time: TimeBudget) -> None:
+        self.take(self.space.solve_directly(self.goal, time))
+
+    @phase
+    def repair_start(self, time: TimeBudget) -> None:
+        """A start that is nearly a plan often needs no prices to become one."""
+        self.prices = self.space.rough_prices(self.goal, time.part(0), self.goal.worst - 1)
+        self.offer(self.space.polish(self._task(time.part(0), self._rng())))
+        self.prices = None
+
+    @phase
     def price(self, time: TimeBudget, enough: int | None = None) -> None:
         """Lower the bound by prices alone, but no further than `enough`."""
         if enough is None:
@@ -97,46 +194,61 @@ class Solver:
         if self.bound <= enough or time.threads.stopped:
             return
         if self.prices is None:
-            self.prices = self.space.rough_prices(self.goal, time, enough)
+            self.prices = self._own_prices = self.space.rough_prices(self.goal, time, enough)
         else:
-            self.prices = self.space.better_prices(self.goal, self.prices, time, enough)
-        self._priced_here = True
+            self.prices = self._own_prices = self.space.better_prices(self.goal, self.prices, time, enough)
         self.lower_bound_to(self.prices.bound)
 
-    def improve(self, time: TimeBudget) -> None:
-        self.open(time)
-        rounds = 0
-        while not (self.closed or time.over) and self.prices:
-            if not self.prices.settled:
-                self.price(time.part(0.12))
-            # Rounds grow, so that an early stop finds a good plan. Small problems do best with many of middling length.
-            self._length = min(self._length * (2.5 if self._gap else 8), 80 * self.space.min_search)
-            if (rounds := rounds + 1) == (1 if self.space.suits_highs else 2):
-                self._attempt_proof(time.part(0.95 if self.space.suits_highs else 0.3))
-                continue
-            last = time.left < (1.5 if self._gap else 2.5) * self._length
-            self.search(time.part(most=math.inf if last else self._length))
-            if last and time.left < self.space.min_search:
-                break
+    @phase
+    def polish(self, time: TimeBudget, start: Choice | None = None) -> None:
+        if self.prices:
+            task = self._task(time, self._rng())
+            self.offer(self.space.polish(replace(task, start=start or task.start)))
 
-    def open(self, time: TimeBudget) -> None:
-        """A first plan and good prices, or the optimum of a tiny problem."""
-        if self._opened:
+    @phase
+    def solve_tiny(self, time: TimeBudget) -> None:
+        if step := self._exact().whole(OPENING.tiny):
+            self.take(step(time))
+            self.limited_by_rounding = not (time.over or time.threads.failures or self.formulation.exact)
+
+    @phase
+    def search(self, time: TimeBudget) -> None:
+        """Searches side by side, then the exact solver on what they found."""
+        if self.prices is None:
             return
-        steps: list[Callable[[], None]] = [
-            lambda: self.solve_directly(time.part(0.4)),
-            lambda: self._mend(time) if self.best is None and self.prices is None and len(self._starts) > 1 else None,
-            lambda: self.price(time.part(0.06)) if self.prices is None else None,
-            lambda: self.polish(time.part(0.04, 0.1 * self.space.min_search)),
-            lambda: self._take(self._solve_whole(time.part(0.6), TINY)),
-            lambda: self.price(time.part(0.25, self.space.pricing * self.space.min_search if self._gap else math.inf)),
-            lambda: self.polish(time.part(0.02), self._starts[0]) if len(self._starts) > 2 else None,
-            lambda: self.search(time.part(0.1, self._length)) if time.left > 8 * self._length else None,
-        ]
-        for step in steps:
-            if not (self.closed or time.over):
-                step()
-        self._opened = not (self.closed or time.over)
+        space = self.space
+        small = not space.splits and len((self.best or self._starts[0]).column) <= ROUNDS.largest_recombined
+        chains = 1 if space.splits else time.threads.count if time.timed else 2
+        share = ROUNDS.likely_searching if space.suits_exact else ROUNDS.searching
+        searching = time.part(share if small and time.length >= ROUNDS.least_recombined else 1.0)
+        pools = searching.split([partial(self._chain, self._rng()) for _ in range(chains)])
+        for choice in (choice for pool in pools for choice in pool[-3:]):
+            self.offer(choice)
+        if self.closed or time.left < 0.02:
+            return
+        exact = self._exact()
+        latest_first = [pool[-age] for age in range(1, ROUNDS.pool) for pool in pools if age <= len(pool)]
+        steps = [exact.recombined(latest_first), exact.likely_part()] if small else []
+        self._run([*steps, None if self.best else exact.required_alone()], time)
+
+    @phase
+    def attempt_proof(self, time: TimeBudget) -> None:
+        """Solve the whole problem if that may finish in the time, and a likely part of it or a search beside."""
+        exact, rng = self._exact(), self._rng()
+        whole = exact.whole(min(int(self.space.proof_rate * time.left), ROUNDS.most_proof_variables))
+
+        def search(time: TimeBudget) -> Finding:
+            return Finding([None, *self._chain(rng, time.part(0.5))][-1])
+
+        likely = exact.likely_part() if self.space.suits_exact else None
+        self._run([whole, likely or (search if whole and not self.space.splits else None)], time)
+
+    def _run(self, steps: list[Step | None], time: TimeBudget) -> None:
+        if present := [step for step in steps if step]:
+            self.take(*time.split(present))
+
+    def _exact(self) -> ExactSteps:
+        return ExactSteps(self.formulation, self.goal, self.best, self.gain, self._own_prices)
 
     def _task(self, time: TimeBudget, rng: np.random.Generator) -> SearchTask:
         assert self.prices is not None
@@ -145,43 +257,12 @@ class Solver:
     def _rng(self) -> np.random.Generator:
         return np.random.default_rng(self._seeds.spawn(1)[0])
 
-    def polish(self, time: TimeBudget, start: Choice | None = None) -> None:
-        if self.prices:
-            task = self._task(time, self._rng())
-            self.offer(self.space.polish(replace(task, start=start or task.start)))
-
-    def search(self, time: TimeBudget) -> None:
-        """Searches side by side, then HiGHS on what they found."""
-        if self.prices is None:
-            return
-        small = not self.space.splits and len((self.best or self._starts[0]).column) <= LARGEST_POOLED
-        chains = 1 if self.space.splits else time.threads.count if time.timed else 2
-        losses = self._losses() if small else None
-        searching = time.part(1.0 if not small or time.length < 0.15 else 0.5 if self.space.suits_highs else 0.85)
-        pools = searching.split([partial(self._chain, self._rng()) for _ in range(chains)])
-        for choice in (choice for pool in pools for choice in pool[-3:]):
-            self.offer(choice)
-        if self.closed or time.left < 0.02:
-            return
-        tasks: list[Callable[[TimeBudget], Finding]] = []
-        if small:
-            latest_first = [pool[-age] for age in range(1, 30) for pool in pools if age <= len(pool)]
-            pool = [self.best, *latest_first] if self.best else latest_first
-            tasks.append(partial(exact.recombine, self.space, self.goal, pool, self.gain))
-        if losses is not None and self.best is not None:
-            tasks.append(partial(self._solve_core, losses))
-        if self.best is None:
-            tasks.append(partial(exact.solve_required, self.space, self.goal))
-        for finding in time.split(tasks) if tasks else ():
-            self._take(finding)
-
     def _chain(self, rng: np.random.Generator, time: TimeBudget) -> list[Choice]:
         """The last choices of one search, and its best."""
-        task = self._task(time, rng)
-        pool: list[Choice] = []
+        task, pool = self._task(time, rng), list[Choice]()
         best, incumbent = [], task.incumbent
         for choice in self.space.search(task):
-            pool = [*pool[-(2 if self.space.splits else 30) :], choice]
+            pool = [*pool[-(2 if self.space.splits else ROUNDS.pool) :], choice]
             score = self.goal.score(choice)
             if score is not None and (incumbent is None or score > incumbent):
                 best, incumbent = [choice], score
@@ -189,58 +270,3 @@ class Solver:
                 if score[0] >= self.bound:
                     break
         return pool + best
-
-    def _losses(self) -> Floats | None:
-        return self.space.losses(self.goal, self.prices) if self.prices and self._priced_here else None
-
-    def _solve_core(self, losses: Floats, time: TimeBudget) -> Finding:
-        """HiGHS on the best plan's columns and those that lose least against the bound."""
-        if self.best is None or (count := len(self.best.column)) > LARGEST_POOLED:
-            return Finding()
-        promising = np.argsort(losses, kind="stable")[: count + min(count + 30, self.space.core_size)]
-        model = self.space.model(2 * LARGEST_POOLED + self.space.core_size, np.union1d(promising, self.best.column))
-        return Finding(exact.solve_whole(model, self.goal, self.gain, time).choice if model else None)
-
-    def _attempt_proof(self, time: TimeBudget) -> None:
-        """Give HiGHS the whole problem if it may finish in the time, and a likely part of it or a search beside."""
-        among, losses = None, self._losses()
-        if losses is not None and self.prices and self.gain is not None:
-            # A plan that beats the best holds no column that loses more than the gap. The bound was rounded down.
-            among = np.flatnonzero(losses <= (self.prices.bound + 1 - self.gain) * (1 + 1e-6))
-        model = self.space.model(min(int(self.space.proof_rate * time.left), 20_000), among)
-        rng = self._rng()
-
-        def search(time: TimeBudget) -> Finding:
-            pool = self._chain(rng, time.part(0.5))
-            return Finding(pool[-1] if pool else None)
-
-        tasks: list[Callable[[TimeBudget], Finding]] = []
-        if model is not None:
-            tasks.append(partial(exact.solve_whole, model, self.goal, self.gain))
-        if losses is not None and self.space.suits_highs:
-            tasks.append(partial(self._solve_core, losses))
-        elif model is not None and not self.space.splits:
-            tasks.append(search)
-        for finding in time.split(tasks) if tasks else ():
-            self._take(finding)
-
-    def _mend(self, time: TimeBudget) -> None:
-        """A start that is nearly a plan often needs no prices to become one."""
-        self.prices = self.space.rough_prices(self.goal, time.part(0), self.goal.worst - 1)
-        self.polish(time.part(0))
-        self.prices = None
-
-    def solve_directly(self, time: TimeBudget) -> None:
-        self._take(self.space.solve_directly(self.goal, time))
-
-    def _solve_whole(self, time: TimeBudget, most: int) -> Finding:
-        model = self.space.model(most)
-        return Finding() if model is None else exact.solve_whole(model, self.goal, self.gain, time)
-
-    def _take(self, finding: Finding) -> None:
-        self.offer(finding.choice)
-        self.lower_bound_to(finding.bound)
-
-    def inherit(self, other: "Solver") -> None:
-        """Start from the prices of a goal with the same rows and other limits."""
-        self.prices = other.prices and other.prices.restated(1.0, other.prices.row_prices)

@@ -11,9 +11,9 @@ from replan import kinds
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.presolve import is_linked
 from replan.formulation.terms import Terms
-from replan.kinds.space import SearchTask
 from replan.model.problem import Problem, Uses
 from replan.runtime.time_budget import Threads, TimeBudget
+from replan.search.task import SearchTask
 
 _ready: set[tuple[str, bool]] = set()
 _lock = threading.Lock()

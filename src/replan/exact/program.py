@@ -1,4 +1,4 @@
-"""A binary program with whole coefficients, put to HiGHS in a form that its tolerances cannot falsify."""
+"""An integer program with whole coefficients, put to a solver in a form that its tolerances cannot falsify."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from replan.kinds.space import Row
-from replan.model.arrays import Bools, Ints
-from replan.runtime import highs
+from replan.exact.tuning import SOLVERS
+from replan.formulation.rows import Rows
+from replan.model.arrays import Ints
+from replan.runtime import solver_process
+from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
 
 DIGIT = 2**15
 """HiGHS takes values within 1e-6 of a whole number as whole. Times a coefficient below this, that is far from 1."""
-OPTIONS = {
+HIGHS_OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,  # Strong branching would make the work between two polls unbounded.
@@ -23,91 +25,114 @@ OPTIONS = {
 
 
 class Solution(NamedTuple):
-    chosen: Ints | None
-    bound: float
+    values: Ints | None = None
+    bound: float = math.inf
     """No solution gains more; minus infinity if there is none."""
-    finished: bool
+    finished: bool = False
 
 
 @dataclass
 class Program:
-    """Maximise the gain of the chosen variables."""
+    """Maximise the gain of whole variables between their bounds."""
 
     gain: Ints
-    forced: Bools
-    rows: list[Row] = field(default_factory=list)
-    _carries: list[int] = field(default_factory=list)
-    """The most that each carry can be."""
+    lower: Ints
+    upper: Ints
+    rows: Rows
+    library: Library = "HiGHS"
+    options: dict[str, Any] = field(default_factory=dict)
+    hint: Ints | None = None
 
-    def include(self, rows: list[Row]) -> None:
-        for row in rows:
-            if np.abs(row.weights).max(initial=0) > DIGIT:
-                self.add(row)
-            else:
-                self.rows.append(row)
-
-    def add(self, row: Row) -> None:
-        """Add a row. One with large coefficients is written digit by digit, with a whole carry between the digits."""
-        variables, weights, limit = row.variables[row.weights != 0], row.weights[row.weights != 0], int(row.limit)
-        if int(np.maximum(weights, 0).sum(dtype=object)) <= limit:
-            return
-        limit = max(limit, int(np.minimum(weights, 0).sum(dtype=object)) - 1)
-        inflow: list[int] = []
-        while np.abs(weights).max(initial=0) > DIGIT:
-            (weights, low), (limit, low_limit) = np.divmod(weights, DIGIT), divmod(limit, DIGIT)
-            carry = len(self.gain) + len(self._carries)
-            self._carries.append(len(variables) + 2)
-            digits = np.array([*low, *[1] * len(inflow), -DIGIT], np.int64)
-            self.rows.append(Row(np.array([*variables, *inflow, carry], np.int64), digits, low_limit))
-            inflow = [carry]
-        ones = np.ones(len(inflow), np.int64)
-        self.rows.append(Row(np.append(variables, np.array(inflow, np.int64)), np.append(weights, ones), limit))
+    @staticmethod
+    def binary(gain: Ints, rows: Rows) -> "Program":
+        return Program(gain, np.zeros_like(gain), np.ones_like(gain), rows)
 
     def solve(self, time: TimeBudget, beat: int | None) -> Solution:
         """Look for a solution that gains more than `beat`. The bound speaks of such solutions only."""
-        top = float(np.abs(self.gain).max(initial=0))
-        scale = max(top / 2**20, 1.0)
-        margin = 1e-4 if scale == 1 else 1e-7 * top
-        options: dict[str, Any] = dict(OPTIONS)
-        if (~self.forced).sum() > 1000:
-            options |= {name: True for name in OPTIONS if name.endswith(("rins", "rens", "cost"))}
+        if np.any(self.rows.limit[np.diff(self.rows.first) == 0] < 0):
+            return Solution(None, -math.inf, True)
+        if not len(self.gain):
+            return Solution(self.gain, 0, True)
+        return self._by_highs(time, beat) if self.library == "HiGHS" else self._by_cpsat(time)
+
+    def _ask(self, request: dict[str, Any], time: TimeBudget) -> dict[str, Any] | None:
+        def give_up() -> bool:
+            return time.threads.stopped or time.called_off or (time.timed and time.spent > 1.2 * time.length + 0.02)
+
+        return solver_process.ask(self.library, request, time.threads, give_up)
+
+    def _by_cpsat(self, time: TimeBudget) -> Solution:
+        rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable))
+        options = {"num_workers": 1, "catch_sigint_signal": False, "absolute_gap_limit": 0.0, **self.options}
+        if time.timed:
+            options["max_time_in_seconds"] = max(SOLVERS.own_share * time.left - 0.3 * setup, 0.001)
+        else:
+            options["max_deterministic_time"] = max(time.left - setup, 0.001) / SOLVERS.cpsat_second
+        unlike = np.bincount(rows.row, (rows.weight != 1) | (self.upper[rows.variable] > 1), len(rows))
+        request = {key: getattr(rows, key) for key in ("first", "variable", "weight", "limit")}
+        request |= {key: getattr(self, key) for key in ("gain", "lower", "upper", "hint")}
+        answer = self._ask(request | {"packing": (unlike == 0) & (rows.limit == 1), "options": options}, time)
+        if answer is None:
+            return Solution()
+        time.spend(setup + SOLVERS.cpsat_second * answer["work"])
+        if answer["status"] == "INFEASIBLE":
+            return Solution(None, -math.inf, True)
+        if answer["values"] is None:
+            return Solution()
+        finished = answer["status"] == "OPTIMAL"
+        return Solution(answer["values"], int(self.gain @ answer["values"]) if finished else answer["bound"], finished)
+
+    def _by_highs(self, time: TimeBudget, beat: int | None) -> Solution:
+        top = float((np.abs(self.gain) * self.upper.astype(np.float64)).max())
+        scale, (rows, carries) = max(top / 2**20, 1.0), self._in_digits()
+        margin, variables = 1e-4 if scale == 1 else 1e-7 * top, int((self.lower < self.upper).sum())
+        options: dict[str, Any] = HIGHS_OPTIONS | self.options
+        if variables > SOLVERS.heuristics:
+            options |= {name: True for name in HIGHS_OPTIONS if name.endswith(("rins", "rens", "cost"))}
         if beat is not None:
             options["objective_bound"] = -(beat + 0.5 - margin) / scale
         if time.timed:
-            options["time_limit"] = 0.9 * time.left
-        request = self._request(scale, options)
-        each = 4e-4 + min(1e-5 * int((~self.forced).sum()), 0.01) + 1e-7 * len(request["index"])
-        setup = 0.003 + 2e-5 * len(request["index"])
-        request["polls"] = math.inf if time.timed else (time.left - setup) / each
-        answer = highs.ask(
-            request, lambda: time.threads.stopped or (time.timed and time.spent > 1.2 * time.length + 0.02)
-        )
-        time.spend(time.left if answer is None else setup + each * answer["polls"])
-        if answer is None or answer["status"] not in (
-            "kOptimal",
-            "kInfeasible",
-            "kObjectiveBound",
-            "kTimeLimit",
-            "kInterrupt",
-        ):
-            return Solution(None, math.inf, False)
+            options["time_limit"] = SOLVERS.own_share * time.left
+        each = SOLVERS.highs_poll(min(variables, SOLVERS.heuristics), len(rows.variable))
+        setup, none = SOLVERS.highs_setup(len(rows.variable)), np.zeros(len(carries))
+        request = {
+            "cost": np.append(-self.gain / scale, none),
+            "lower": np.append(self.lower, none),
+            "upper": np.append(self.upper, carries).astype(np.float64),
+            "start": rows.first[:-1].astype(np.int32),
+            "index": rows.variable.astype(np.int32),
+            "value": rows.weight.astype(np.float64),
+            "limit": rows.limit.astype(np.float64),
+            "options": options,
+            "polls": math.inf if time.timed else (time.left - setup) / each,
+        }
+        if (answer := self._ask(request, time)) is None:
+            return Solution()
+        time.spend(setup + each * answer["polls"])
         if answer["status"] in ("kInfeasible", "kObjectiveBound"):
             return Solution(None, -math.inf, True)
-        chosen = None if answer["values"] is None else np.flatnonzero(answer["values"][: len(self.gain)] > 0.5)
+        if answer["status"] not in ("kOptimal", "kTimeLimit", "kInterrupt"):
+            return Solution()
+        values = None if answer["values"] is None else np.rint(answer["values"][: len(self.gain)]).astype(np.int64)
         bound = -answer["bound"] * scale
         bound = bound + margin + 1e-9 * abs(bound) if math.isfinite(bound) else math.inf
-        return Solution(chosen, bound, answer["status"] == "kOptimal")
+        return Solution(values, bound, answer["status"] == "kOptimal")
 
-    def _request(self, scale: float, options: dict[str, Any]) -> dict[str, Any]:
-        carries = np.zeros(len(self._carries))
-        lengths = np.array([len(row.variables) for row in self.rows], np.int32)
-        return {
-            "cost": np.append(-self.gain / scale, carries),
-            "lower": np.append(self.forced.astype(np.float64), carries),
-            "upper": np.append(np.ones(len(self.gain)), self._carries),
-            "start": (np.cumsum(lengths) - lengths).astype(np.int32),
-            "index": np.concatenate([np.zeros(0), *(row.variables for row in self.rows)]).astype(np.int32),
-            "value": np.concatenate([np.zeros(0), *(row.weights for row in self.rows)]),
-            "limit": np.array([row.limit for row in self.rows], np.float64),
-            "options": options,
-        }
+    def _in_digits(self) -> tuple[Rows, list[int]]:
+        """The rows, those with large coefficients digit by digit, and the most that each carry between digits is."""
+        rows = self.rows
+        large = np.bincount(rows.row, np.abs(rows.weight) > DIGIT, len(rows)) > 0
+        parts, carries = [rows.only(~large)], list[int]()
+        for row in np.flatnonzero(large):
+            variables, weights = (each[rows.first[row] : rows.first[row + 1]] for each in (rows.variable, rows.weight))
+            reach, inflow = self.upper[variables].astype(object), variables[:0]
+            limit = max(int(rows.limit[row]), int((np.minimum(weights, 0) * reach).sum()) - 1)
+            while np.abs(weights).max() > DIGIT:
+                (weights, low), (limit, low_limit) = np.divmod(weights, DIGIT), divmod(limit, DIGIT)
+                carry = np.array([len(self.gain) + len(carries)])
+                carries.append(int(reach.sum()) + 2)
+                digits = np.concatenate([low, np.ones_like(inflow), [-DIGIT]])
+                parts.append(Rows.one(np.concatenate([variables, inflow, carry]), digits, low_limit, binary=False))
+                inflow = carry
+            parts.append(Rows.one(np.append(variables, inflow), np.append(weights, 1), limit, binary=False))
+        return Rows.joined(parts), carries

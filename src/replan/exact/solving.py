@@ -1,92 +1,72 @@
-"""The exact finish: HiGHS on a whole small problem, or on what the best plans of a large one have to offer."""
+"""The exact finish: a solver on a whole small problem, or on what the best plans of a large one have to offer."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from replan.exact.model import Finding, LinearModel, Model
 from replan.exact.program import Program
+from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.kinds.space import Finding, Model, Row, Space
-from replan.model.arrays import Bools, Ints
+from replan.formulation.rows import Rows
+from replan.model.arrays import Ints
 from replan.runtime.time_budget import TimeBudget
 
-
-def solve_whole(model: Model, goal: Goal, beat: int | None, time: TimeBudget) -> Finding:
-    """A plan that gains more than `beat`, or a proof that none does."""
-    return _solve(model, _program(model, goal, goal.gain[model.column], goal.limit), goal, beat, time)
+Passes = Callable[[Choice], bool]
+"""Whether a choice keeps the kind's rules in the input's own numbers."""
 
 
-def solve_required(space: Space, goal: Goal, time: TimeBudget) -> Finding:
-    """Place the required items alone, leaving each row all the room that other items could make in it."""
-    needed = goal.required[goal.item]
-    model = space.model(int(2000 + 20_000 * time.left), np.flatnonzero(needed)) if needed.any() else None
-    if model is None:
-        return Finding()
-    limit = goal.limit + np.array([goal.most(np.where(needed, 0, -row)) for row in goal.weight], np.int64)
-    found = _solve(model, _program(model, goal, np.zeros_like(model.column), limit), goal, None, time)
-    return Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf)
+def program_of(model: Model, goal: Goal, gain: Ints | None = None, limit: Ints | None = None) -> Program:
+    """The model with the goal's gain and rows, or with others in their place."""
+    item, every = goal.item[model.column], np.arange(len(model.column))
+    needed = Rows.of(item, every, -1, -goal.required.astype(np.int64))
+    budgets = Rows.dense(goal.weight[:, model.column], goal.limit if limit is None else limit)
+    rows = Rows.joined([model.rows, Rows.of(item, every, 1, 1), needed, budgets])
+    return Program.binary(goal.gain[model.column] if gain is None else gain, rows)
 
 
-def recombine(space: Space, goal: Goal, pool: list[Choice], beat: int | None, time: TimeBudget) -> Finding:
-    """The best plan made of the placements of these choices, as far as they fit into a small model."""
+def pooled(pool: list[Choice], most: int) -> tuple[Choice, Ints] | None:
+    """The placements of as many of these choices as leave `most` open, and whether each is in all of those."""
     seen: dict[tuple[int, int], int] = {}
     members = 0
     for choice in pool:
         placements = set(zip(choice.column.tolist(), choice.place.tolist()))
         shared = sum(seen.get(placement) == members for placement in placements) if members else len(placements)
-        if len(placements | seen.keys()) - shared <= space.core_size:
+        if len(placements | seen.keys()) - shared <= most:
             members += 1
             seen.update({placement: seen.get(placement, 0) + 1 for placement in sorted(placements)})
-    if members < 2 or not seen:
-        return Finding()
-    model = space.core(Choice(*np.array(list(seen)).T))
-    program = _program(model, goal, goal.gain[model.column], goal.limit)
-    item = goal.item[model.column]
-    program.forced[: len(seen)] = np.array(list(seen.values())) == members
-    program.forced &= np.bincount(item)[item] == 1
-    return Finding(_solve(model, program, goal, beat, time).choice)
+    return (Choice(*np.array(list(seen)).T), np.array(list(seen.values())) // members) if members > 1 and seen else None
 
 
-def _program(model: Model, goal: Goal, gain: Ints, limit: Ints) -> Program:
-    program = Program(gain, np.zeros(len(gain), bool))
-    program.include(model.rows)
-    item = goal.item[model.column]
-    order = np.argsort(item, kind="stable")
-    edges = np.searchsorted(item[order], np.arange(goal.items + 1))
-    several: Bools = np.diff(edges) > 1
-    for number in np.flatnonzero(several | goal.required):
-        row = Row.at_most(1, order[edges[number] : edges[number + 1]])
-        program.rows += [row] * int(several[number]) + [Row(row.variables, -row.weights, -1)] * int(
-            goal.required[number]
-        )
-    for weights, most in zip(goal.weight, limit.tolist()):
-        program.add(Row(np.arange(len(item)), weights[model.column], most))
-    return program
-
-
-def _solve(model: Model, program: Program, goal: Goal, beat: int | None, time: TimeBudget) -> Finding:
-    """Solve, add what the kind objects to, and solve again."""
-    best, bound = None, math.inf
-    while not time.over:
+def solve(model: Model, program: Program, goal: Goal, beat: int | None, passes: Passes, time: TimeBudget) -> Finding:
+    """A plan that gains more than `beat`, or a proof that none does. What the kind objects to is cut off."""
+    best, bound, doubted, rejected, count = None, math.inf, -math.inf, 0, len(model.column)
+    while not time.over and rejected < SOLVERS.most_rejected:
         solution = program.solve(time, beat)
         bound = min(bound, solution.bound if beat is None else max(solution.bound, beat))
-        if solution.chosen is None or (beat is not None and bound < beat + 1 + goal.tolerance(beat)):
+        if solution.values is None or (beat is not None and bound < beat + 1 + goal.tolerance(beat)):
             break
-        gain = int(program.gain[solution.chosen].sum())
+        gain, chosen = int(program.gain @ solution.values), np.flatnonzero(solution.values[:count])
         if beat is None or gain > beat:
-            outcome = model.realise(solution.chosen)
-            if isinstance(outcome, list):
-                if not outcome:
+            outcome = model.realise(chosen)
+            if isinstance(outcome, Rows):
+                if not len(outcome):
                     break
-                program.include(outcome)
+                program.rows += outcome
                 continue
-            if program.gain.any() and goal.score(outcome) is None:
-                break
+            kept = passes(outcome)
+            if not kept or (program.gain.any() and goal.score(outcome) is None):
+                # Other starts for the same set might pass, so the bound can no longer fall below its gain.
+                doubted = max(doubted, -math.inf if kept or isinstance(model, LinearModel) else gain)
+                program.rows += Rows.one(np.arange(count), 2 * solution.values[:count] - 1, len(chosen) - 1)
+                rejected += 1
+                continue
             best, beat = outcome, gain
         if not solution.finished or bound < beat + 1 + goal.tolerance(beat):
             break
         # The gains are too large for HiGHS to tell the last units apart, so ask for more in an exact row.
         beat += goal.tolerance(beat)
-        program.add(Row(np.arange(len(program.gain)), -program.gain, -beat - 1))
-    return Finding(best, bound)
+        program.rows += Rows.one(np.arange(len(program.gain)), -program.gain, -beat - 1, binary=False)
+    return Finding(best, max(bound, doubted))

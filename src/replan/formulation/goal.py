@@ -1,5 +1,6 @@
 """What one optimisation is after. Solving and both ways to update are instances of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.model.arrays import Array, Bools, Floats, Ints, group_max
+from replan.model.units import Unit
 
 Score = tuple[int, int]
 
@@ -21,10 +23,18 @@ class Goal:
     weight: Ints
     """One row for each limit. Weights may have either sign."""
     limit: Ints
+    """Every plan keeps these. With rounded amounts, so may a choice that is no plan."""
+    tight: Ints
+    """A choice within these surely keeps its rows. Searches aim at them."""
+    holds: Callable[[Choice], bool]
+    """For a choice between the two: whether it keeps the rows in the input's own numbers."""
+    unit: Unit
     offset: int = 0
     """Added to the gain, this gives the figure that a gap refers to."""
-    exact: bool = True
-    """False if the gains are rounded."""
+    resolution: int = 0
+    """With rounded gains, the most by which a bound may pass a gain that counts as optimal."""
+    of_change: bool = False
+    """That figure is minus the change, and not the profit."""
     tie_row: int = -1
     """Among plans of equal gain, the one that weighs less in this row is better."""
 
@@ -48,11 +58,13 @@ class Goal:
         copies = np.bincount(self.item[choice.column], minlength=self.items)
         if np.any(totals[:-1] > self.limit) or np.any((copies > 1) | (copies < self.required)):
             return None
+        if np.any(totals[:-1] > self.tight) and not self.holds(choice):
+            return None
         return int(totals[-1]), -int(totals[self.tie_row]) if self.tie_row >= 0 else 0
 
     def tolerance(self, gain: int) -> int:
         """A bound this close to a gain proves it optimal."""
-        return 0 if self.exact else abs(gain + self.offset) // 10**9 + self.items
+        return min(abs(gain + self.offset) // (2 * 10**9), self.resolution)
 
     def most(self, amounts: Ints) -> int:
         """The most that the amounts can sum to if each item takes its best column, whatever the rest do."""

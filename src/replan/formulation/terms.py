@@ -1,7 +1,13 @@
-"""A problem's profits, budgets and change costs in whole units, and the goals that are made of them."""
+"""A problem's profits, budgets and change costs in whole units, and the goals that are made of them.
+
+Where a unit does not divide the amounts, they are rounded up. A profit in units is then too high, and its bound safe;
+a change in units is too high as well, so its bound is lowered by the rounding.
+"""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,41 +15,68 @@ from replan.formulation.columns import Choice, Columns, OldPlaces
 from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, Ints, group_max
 from replan.model.problem import Problem
-from replan.model.sums import total
-from replan.model.units import Unit
+from replan.model.sums import excess, total
+from replan.model.units import Unit, whole_row, written
+
+TARGET_GRACE = 1e-12
+"""With rounded profits, a plan may miss a target by this share of it."""
+
+
+class Limit(NamedTuple):
+    """On one row; see `Goal`."""
+
+    loose: int
+    tight: int
+    holds: Callable[[Choice], bool] = lambda _: True
+
+    @staticmethod
+    def of(units: "int | Limit") -> "Limit":
+        return units if isinstance(units, Limit) else Limit(units, units)
 
 
 class Terms:
     def __init__(self, problem: Problem, columns: Columns, old: OldPlaces) -> None:
-        self._columns = columns
+        self._columns, self._items = columns, len(columns.required)
         real = columns.option >= 0
-        options, option, items = problem.options, columns.option[real], len(columns.required)
+        options, option, nothing = problem.options, columns.option[real], np.zeros(len(columns.rewards), np.int64)
         item = options.item[option]
-        nothing = np.zeros(len(columns.rewards), np.int64)
-        self.profit_unit = Unit.of(np.append(options.profit, columns.rewards), items)
-        self._stated = np.append(options.profit[option], columns.rewards)
-        self.profit = self.profit_unit.count(self._stated)
-        budgets = [_budget_row(np.append(b.weight[option], nothing), b.limit, items) for b in problem.budgets]
-        self._budget_units = [unit for _, _, unit in budgets]
-        rows = [(weight, limit) for weight, limit, _ in budgets]
-        rows += [(-real.astype(np.int64), -columns.fewest)] * (columns.fewest > 0)
-        self._weights, self._limits = [weight for weight, _ in rows], [limit for _, limit in rows]
+
+        # An update's columns differ from a solve's, but they count profit in the same unit.
+        every = np.append(options.profit, columns.rewards)
+        self.profit_unit, self._profit = Unit.of(every), np.append(options.profit[option], columns.rewards)
+        self.profit, self._profit_resolution = (
+            self.profit_unit.count(self._profit),
+            _resolution(self.profit_unit, every),
+        )
+
+        self._rows, self._budget_units = list[tuple[Ints, Limit]](), list[Unit]()
+        for budget in problem.budgets:
+            self._add_budget(np.append(budget.weight[option], nothing), budget.limit)
+        self._rows += [(-real.astype(np.int64), Limit.of(-columns.fewest))] * (columns.fewest > 0)
 
         # Change is what dropping everything costs, plus a weight for each column that earns its drop cost back.
-        drop = problem.items.drop_cost * old.planned
-        cost = np.where(old.planned[item], options.move_cost[option] * ~columns.stays[real], options.add_cost[option])
-        self.change_unit = Unit.of(np.append(cost, drop), 2 * items)
-        dropping = self.change_unit.count(drop)
+        self._item, self._drop = item, problem.items.drop_cost * old.planned
+        moving = options.move_cost[option] * ~columns.stays[real]
+        self._cost = np.where(old.planned[item], moving, options.add_cost[option])
+        self._costs = np.append(self._cost, self._drop)
+        self.change_unit = Unit.of(self._costs)
+        dropping = self.change_unit.count(self._drop)
         self.all_dropped = int(dropping.sum())
-        self.change = np.append(self.change_unit.count(cost) - dropping[item], nothing)
-        self.most_change = self.all_dropped + int(group_max(columns.item, self.change, items, 0).sum())
+        self.change = np.append(self.change_unit.count(self._cost) - dropping[item], nothing)
+        self.most_change = self.all_dropped + int(group_max(columns.item, self.change, self._items, 0).sum())
+        self.profit_rounding = min(self.profit_unit.rounded, self._items)
+        self.change_rounding = min(self.change_unit.rounded, self._items)
+        """The most by which a plan's units can be too high."""
+
+    def _add_budget(self, weights: Floats, limit: float) -> None:
+        row = whole_row(weights, limit, self._items)
+        both = int(row.loose[0]), int(row.tight[0])
+        self._rows.append((row.weight, Limit(*both, lambda choice: not excess(weights[choice.column].tolist(), limit))))
+        self._budget_units.append(row.unit)
 
     def budget_earnings(self, row_prices: Floats) -> list[float]:
         """The row prices of a goal for the most profit, in the input's own numbers."""
-        return [
-            row_price * float(self.profit_unit.size / unit.size)
-            for row_price, unit in zip(row_prices, self._budget_units)
-        ]
+        return [price * float(self.profit_unit.size / unit.size) for price, unit in zip(row_prices, self._budget_units)]
 
     def profit_of(self, choice: Choice) -> int:
         return int(self.profit[choice.column].sum())
@@ -51,49 +84,73 @@ class Terms:
     def change_of(self, choice: Choice) -> int:
         return self.all_dropped + int(self.change[choice.column].sum())
 
-    def most_profit(self, max_change: int | None = None) -> Goal:
-        """Among equals, the least change, if that is limited."""
-        row = None if max_change is None else (self.change, max_change - self.all_dropped)
-        return self._goal(self.profit, 0, self.profit_unit, row)
-
-    def least_change(self, min_profit: int | None = None) -> Goal:
-        """Among equals, the most profit, if that has a floor."""
-        row = None if min_profit is None else (-self.profit, -min_profit)
-        return self._goal(-self.change, -self.all_dropped, self.change_unit, row)
-
     def stated_profit(self, choice: Choice) -> float:
         """In the input's own numbers, free of the unit's rounding."""
-        return total(self._stated[choice.column].tolist())
+        return total(self._profit[choice.column].tolist())
 
-    def floor(self, best_profit: int, keep: float) -> int:
-        """The fewest units that keep this share of the best profit."""
-        return math.ceil(share_of(Fraction(best_profit), keep)) - self.rounding()
+    def stated_costs(self, choice: Choice) -> list[float]:
+        """Those of each change, likewise."""
+        column = choice.column[choice.column < len(self._item)]
+        return np.append(self._cost[column], np.delete(self._drop, self._item[column])).tolist()
 
-    def rounding(self) -> int:
-        """How many units apart two plans of the same profit can be."""
-        return (
-            0
-            if self.profit_unit.exact
-            else len(self._columns.required) + int(np.abs(self.profit).max(initial=0)) // 2**48
+    def most_profit(self, max_change: int | Limit | None = None) -> Goal:
+        """Among equals, the least change, if that is limited."""
+        row = None
+        if max_change is not None:
+            loose, tight, holds = Limit.of(max_change)
+            row = self.change, Limit(loose - self.all_dropped, tight - self.all_dropped, holds)
+        return self._goal(self.profit, self.profit_unit, 0, self._profit_resolution, row)
+
+    def least_change(self, min_profit: Limit | None = None) -> Goal:
+        """Among equals, the most profit, if that has a floor."""
+        row = min_profit and (-self.profit, Limit(-min_profit.loose, -min_profit.tight, min_profit.holds))
+        return self._goal(
+            -self.change, self.change_unit, -self.all_dropped, _resolution(self.change_unit, self._costs), row
         )
 
-    def _goal(self, gain: Ints, offset: int, unit: Unit, row: tuple[Ints, int] | None) -> Goal:
-        weights = [*self._weights, row[0]] if row else self._weights
-        limits = np.array([*self._limits, row[1]] if row else self._limits, np.int64)
-        weight = np.array(weights, np.int64).reshape(len(weights), len(gain))
-        columns, tie_row = self._columns, len(self._weights) if row else -1
-        return Goal(columns.item, columns.required, gain, weight, limits, offset, unit.exact, tie_row)
+    def allowance(self, max_change: float) -> Limit:
+        tight, loose = self.change_unit.limits(np.array([max_change], np.float64), self._costs, self._items)
+        return Limit(int(loose[0]), int(tight[0]), lambda choice: not excess(self.stated_costs(choice), max_change))
+
+    def floor(self, best: Choice, keep: float = 1.0) -> Limit:
+        """The limit that keeps this share of a plan's profit."""
+        if self.profit_unit.exact:
+            return Limit.of(math.ceil(share_of(Fraction(self.profit_of(best)), keep)))
+        target = share_of(written(self.stated_profit(best)), keep)
+        target -= abs(target) * Fraction(TARGET_GRACE)
+        least = self.profit_unit.within(target)
+        return Limit(least, least + self.profit_rounding + 1, lambda choice: self.stated_profit(choice) >= target)
+
+    def _goal(self, gain: Ints, unit: Unit, offset: int, resolution: int, last: tuple[Ints, Limit] | None) -> Goal:
+        rows = [*self._rows, last] if last else self._rows
+        weight = np.array([weight for weight, _ in rows], np.int64).reshape(len(rows), len(gain))
+        loose, tight = (np.array([limit[side] for _, limit in rows], np.int64) for side in range(2))
+
+        def holds(choice: Choice) -> bool:
+            return all(limit.holds(choice) for _, limit in rows)
+
+        item, required, tie_row = self._columns.item, self._columns.required, len(self._rows) if last else -1
+        return Goal(
+            item,
+            required,
+            gain,
+            weight,
+            loose,
+            tight,
+            holds,
+            unit,
+            offset,
+            resolution,
+            gain is not self.profit,
+            tie_row,
+        )
 
 
 def share_of(best: Fraction, keep: float) -> Fraction:
     """The profit that keeps this share of the best, which may be negative."""
-    return best - (1 - Fraction(repr(float(keep)))) * abs(best)
+    return best - (1 - written(keep)) * abs(best)
 
 
-def _budget_row(weights: Floats, limit: float, items: int) -> tuple[Ints, int, Unit]:
-    unit = Unit.of(weights, items)
-    if not unit.exact and limit > 0 and np.all(weights >= 0):
-        # What cannot fit anyway must not make the unit coarser for the rest.
-        weights = np.minimum(weights, 2 * limit)
-        unit = Unit.of(weights, items)
-    return unit.count(weights), unit.within(limit), unit
+def _resolution(unit: Unit, amounts: Floats) -> int:
+    """A thousandth of the smallest amount, so that no amount is lost beside a huge one."""
+    return 0 if unit.exact else unit.within(Fraction(float(np.abs(amounts[amounts != 0]).min()) / 1000))

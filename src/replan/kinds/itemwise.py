@@ -7,12 +7,12 @@ import numpy as np
 from replan.bounds.volume import Prices, Relaxation, descend
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.kinds.space import SearchTask
 from replan.kinds.untimed import UntimedSpace
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
 from replan.search.annealing import Annealing
+from replan.search.task import SearchTask
 
 
 class ItemwiseSpace(UntimedSpace):

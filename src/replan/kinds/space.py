@@ -1,65 +1,22 @@
 """The one protocol through which the engine meets a kind."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
-
-import numpy as np
+from typing import Protocol
 
 from replan.bounds.volume import Prices
+from replan.exact.model import Finding, Model
 from replan.formulation.columns import Choice, Columns
-from replan.formulation.goal import Goal, Score
+from replan.formulation.goal import Goal
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, Ints
 from replan.model.plan import Picks
 from replan.runtime.time_budget import TimeBudget
-
-
-class Row(NamedTuple):
-    """The weights of the chosen variables sum to at most the limit."""
-
-    variables: Ints
-    weights: Ints
-    limit: int
-
-    @staticmethod
-    def at_most(count: int, variables: Ints) -> "Row":
-        return Row(variables, np.ones(len(variables), np.int64), count)
-
-
-class Model(Protocol):
-    """A kind's rules as rows over binary variables. The rows may allow too much, as long as `realise` notices."""
-
-    column: Ints
-    """The column that each variable stands for."""
-    rows: list[Row]
-
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
-        """The chosen variables with their places, or valid rows that they break (none if that stays undecided)."""
-
-
-@dataclass(frozen=True)
-class SearchTask:
-    """What one search starts from."""
-
-    goal: Goal
-    prices: Prices
-    start: Choice
-    incumbent: Score | None
-    rng: np.random.Generator
-    time: TimeBudget
+from replan.search.task import SearchTask
 
 
 def usual_effort(seconds: float) -> float:
     """The nominal seconds for a problem of this much work. Large ones settle sooner for their size."""
     return max(3.0, min(seconds, 6 + seconds / 4))
-
-
-class Finding(NamedTuple):
-    choice: Choice | None = None
-    bound: float = math.inf
-    """On the gain of every plan; minus infinity if there is none."""
 
 
 class Space(Protocol):
@@ -80,8 +37,11 @@ class Space(Protocol):
     proof_rate: float = 500
     """HiGHS is given the whole problem if there is a second for every so many variables."""
 
-    suits_highs: bool = False
+    suits_exact: bool = False
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
+
+    rounded: bool = False
+    """The kind's own numbers were rounded, so it allows a little more than its rules do."""
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""
@@ -98,8 +58,20 @@ class Space(Protocol):
         """Without the placements that `uses`, `apart` or a conflict rules out beside one of more value."""
         return choice
 
+    def place(self, picks: Picks) -> Choice:
+        """The picks as placements. The column is -1 where one is not allowed, even alone."""
+
+    def feasible_part(self, choice: Choice) -> Choice:
+        """As much of the choice as keeps the kind's rules, required items first."""
+
     def adopt(self, picks: Picks) -> Choice:
         """As many of the picks as can stand together."""
+        choice = self.place(picks)
+        return self.feasible_part(choice.only(choice.column >= 0))
+
+    def in_doubt(self, choice: Choice) -> bool:
+        """Whether the choice may keep the kind's rules only thanks to rounding, so that the checker must decide."""
+        return self.rounded
 
     def picks(self, choice: Choice) -> Picks: ...
 

@@ -1,26 +1,13 @@
 """What the kinds without times share: a place is a resource."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from replan.exact.model import Model
 from replan.formulation.columns import Choice, Columns, OldPlaces
-from replan.kinds.space import Model, Row, Space
+from replan.kinds.space import Space
 from replan.model.arrays import Bools, Ints
 from replan.model.plan import Picks
 from replan.model.problem import ANY, GONE, Problem
-
-
-@dataclass
-class LinearModel:
-    """A model whose rows say everything."""
-
-    column: Ints
-    place: Ints
-    rows: list[Row]
-
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
-        return Choice(self.column[chosen], self.place[chosen])
 
 
 class UntimedSpace(Space):
@@ -63,13 +50,8 @@ class UntimedSpace(Space):
         """For kinds in which any resource is as good as another."""
         return Choice(columns, np.maximum(self.resource[columns], 0))
 
-    def adopt(self, picks: Picks) -> Choice:
-        choice = self._stays(picks.option, Choice(self.columns.free_of[picks.option], picks.resource))
-        return self.feasible_part(choice.only(choice.column >= 0))
-
-    def feasible_part(self, choice: Choice) -> Choice:
-        """As much of the choice as keeps the kind's rules, required items first."""
-        raise NotImplementedError
+    def place(self, picks: Picks) -> Choice:
+        return self._stays(picks.option, Choice(self.columns.free_of[picks.option], picks.resource))
 
     def picks(self, choice: Choice) -> Picks:
         option = self.columns.option[choice.column]

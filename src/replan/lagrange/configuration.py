@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
-from replan.runtime import highs
+from replan.runtime import solver_process
 from replan.runtime.time_budget import TimeBudget
 
 ROUNDING = 1 - 1 / math.e
@@ -104,8 +104,8 @@ class ConfigurationLP:
         worth = np.array([self._profits[pairs].sum() for _, pairs in self._pool.values()])
         index, scale = np.concatenate(rows).astype(np.int32), worth.max() / 1000
         start = np.cumsum([0, *map(len, rows[:-1])]).astype(np.int32)
-        request = {"packing": self._items + self._bins, "cost": -worth / scale, "start": start, "index": index}
-        answer = highs.ask(request, lambda: self._time.over)
+        request = {"things": self._items + self._bins, "cost": -worth / scale, "start": start, "index": index}
+        answer = solver_process.ask("HiGHS", request, self._time.threads, lambda: self._time.over)
         if answer is None or answer["status"] != "kOptimal":
             return None
         self._time.spend(2e-3 + (1e-5 + 5e-9 * len(index)) * answer["steps"])

@@ -103,7 +103,7 @@ def reoptimise_exactly(oracle: Solver, profits: ArrayLike, costs: ArrayLike) -> 
 
 
 def _whole(name: str, values: Floats) -> tuple[Unit, Ints]:
-    unit = Unit.of(values, len(values))
+    unit = Unit.of(values)
     if not unit.exact:
         raise InputError(f"{name} need a common unit; round them to a few decimal places")
     return unit, unit.count(values)

@@ -18,11 +18,12 @@ def least_change(
     never fails at or above the change of an optimum, that change is above the allowance returned. So the solution
     changes no more than any optimum, even though `attempt` need not be monotone. Changes are whole numbers.
     """
-    failed = -1
+    failed, missed = -1, False
     while change(best) > failed + 1 and not stop():
-        allowance = 0 if failed < 0 else (failed + change(best)) // 2
-        if (found := attempt(allowance)) is None:
-            failed = allowance
-        else:
-            best = found
+        # In very fine units few changes can occur at all, and bisecting would take long to see that.
+        sparse = missed and change(best) - failed > 2**16
+        allowance = 0 if failed < 0 else change(best) - 1 if sparse else (failed + change(best)) // 2
+        found = attempt(allowance)
+        missed = found is None and failed >= 0
+        best, failed = (best, allowance) if found is None else (found, failed)
     return best, failed

@@ -13,7 +13,7 @@ from replan.lagrange.guarded import Guarded, Solver
 from replan.lagrange.objectives import Linear, Submodular
 from replan.model.arrays import Floats
 from replan.model.errors import InputError
-from replan.model.units import Unit
+from replan.model.units import whole_row
 
 Budgets = Iterable[tuple[ArrayLike, float]]
 """Pairs of a weight for each element, and a limit on their sum."""
@@ -144,8 +144,5 @@ def limits(budgets: Budgets, size: int) -> list[Budget]:
 
 
 def in_units(weights: Floats, limit: float) -> Budget:
-    unit = Unit.of(weights, len(weights))
-    if not unit.exact:
-        weights = np.minimum(weights, 2 * limit or 1.0)  # What cannot fit must not make the unit coarser.
-        unit = Unit.of(weights, len(weights))
-    return Budget(unit.count(weights), unit.within(limit))
+    row = whole_row(weights, limit, len(weights))
+    return Budget(row.weight, int(row.tight[0]))

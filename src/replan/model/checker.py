@@ -17,7 +17,7 @@ from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 from replan.model.result import VerdictData
-from replan.model.sums import exceeds, total
+from replan.model.sums import excess, total
 
 
 def check(problem: Problem, plan: Entries, old: Entries | None = None, option: Ints | None = None) -> VerdictData:
@@ -41,7 +41,7 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
     for budget in problem.budgets:
         weights = budget.weight[chosen].tolist()
         budgets[budget.name] = {"used": total(weights), "limit": plain(budget.limit)}
-        if exceeds(weights, budget.limit):
+        if excess(weights, budget.limit):
             violations.append(f"the budget {budget.name} is exceeded: {total(weights):,} of {plain(budget.limit):,}")
     earnings = problem.options.profit[chosen]
     if coverage := problem.coverage:

@@ -8,11 +8,8 @@ from replan.model.plan import Entries
 from replan.model.problem import ANY, Problem
 
 
-def match_options(problem: Problem, plan: Entries, *, by_place: bool = False) -> Ints:
-    """For each row, an option that allows it, or -1. With `by_place`, the row's end does not count.
-
-    Of several, take the one that agrees with most of the row's other columns, then the most profitable.
-    """
+def allowing(problem: Problem, plan: Entries) -> tuple[Ints, Ints]:
+    """Every pair of a row and an option that allows its place."""
     options = problem.options
     order = np.argsort(options.item, kind="stable")
     listed = options.item[order]
@@ -20,15 +17,28 @@ def match_options(problem: Problem, plan: Entries, *, by_place: bool = False) ->
     option = order[position]
     named = options.resource[option]
     allowed = (plan.resource[row] >= 0) & ((named == ANY) | (named == plan.resource[row]))
+    row, option = row[allowed], option[allowed]
+    if timing := problem.timing:
+        start, slack = plan.start[row], timing.slack_at(plan.start[row])
+        allowed = (timing.start[option] - slack <= start) & (
+            start + timing.duration[option] <= timing.end[option] + slack
+        )
+        return row[allowed], option[allowed]
+    return row, option
+
+
+def match_options(problem: Problem, plan: Entries, *, by_place: bool = False) -> Ints:
+    """For each row, an option that allows it, or -1. With `by_place`, the row's end does not count.
+
+    Of several, take the one that agrees with most of the row's other columns, then the most profitable.
+    """
+    options, (row, option) = problem.options, allowing(problem, plan)
     agreement = np.zeros(len(row))
     if timing := problem.timing:
-        start, duration, slack = plan.start[row], timing.duration[option], timing.tolerance
-        allowed &= (timing.start[option] - slack <= start) & (start + duration <= timing.end[option] + slack)
-        other_length = np.abs(plan.end[row] - start - duration) > slack
-        agreement -= other_length
+        start = plan.start[row]
+        agreement -= np.abs(plan.end[row] - start - timing.duration[option]) > timing.slack_at(start)
         if not by_place:
-            allowed &= ~other_length
-    row, option, agreement = row[allowed], option[allowed], agreement[allowed]
+            row, option, agreement = (each[agreement == 0] for each in (row, option, agreement))
     if len(np.unique(row)) < len(row):
         for name in plan.others.columns:
             agreement += _same(plan.others[name].gather(row), options.others[name].gather(option))

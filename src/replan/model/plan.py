@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from replan.model.arrays import Floats, Ints
+import numpy as np
+
+from replan.model.arrays import Array, Floats, Ints
 
 if TYPE_CHECKING:
     import polars as pl
@@ -68,3 +70,10 @@ class Picks(NamedTuple):
     option: Ints
     resource: Ints
     start: Floats
+
+    def only(self, which: Array) -> Picks:
+        return Picks(self.option[which], self.resource[which], self.start[which])
+
+    def followed_by(self, other: Picks) -> Picks:
+        option, resource, start = (np.concatenate(pair) for pair in zip(self, other))
+        return Picks(option, resource, start)  # type: ignore[arg-type]

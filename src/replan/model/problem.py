@@ -19,6 +19,8 @@ ANY = -1
 """The resource of an option that may use any."""
 GONE = -2
 """The resource of an option or plan row that names one the problem does not have."""
+FAR = 1024
+"""An end that is this many times later than any start plus all durations stands for no end."""
 
 
 @dataclass(frozen=True)
@@ -80,10 +82,16 @@ class Timing:
         """Whether the rule is anything other than one thing at a time."""
         return bool(np.any(self.demand != 1) or np.any(self.capacity != 1))
 
+    def slack_at(self, times: Floats) -> Floats:
+        """The tolerance for a plan's times, which may lie near a far end."""
+        return np.clip(4 * np.spacing(np.abs(times)), self.tolerance, 0.25)
+
     @cached_property
     def magnitude(self) -> float:
         times = np.concatenate([self.start, self.end, self.duration, self.hours_start, self.hours_end])
-        return float(np.abs(times[np.isfinite(times)]).max(initial=0))
+        starts = np.append(self.start, self.hours_start)
+        far = FAR * (np.abs(starts[np.isfinite(starts)]).max(initial=0) + self.duration.sum())
+        return float(np.abs(times[np.abs(times) <= far]).max(initial=0))
 
     @cached_property
     def tolerance(self) -> float:

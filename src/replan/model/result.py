@@ -26,6 +26,10 @@ class _Figures:
     changes: list[dict[str, Any]] | None = field(default=None, repr=False)
     """One row for each item added, moved or dropped."""
 
+    def _measured(self) -> dict[str, Any]:
+        """What the checker has measured of a plan."""
+        return self._pick("profit", "budgets", "change", "added", "moved", "dropped", "changes")
+
     def _pick(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys}
 

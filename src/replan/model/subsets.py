@@ -1,18 +1,23 @@
 """Problems made from other problems."""
 
+from typing import Any
 from dataclasses import replace
 
-from replan.model.arrays import Ints, ranges
+from replan.model.arrays import Floats, Ints, ranges
 from replan.model.problem import Options, Problem
 
 
-def with_options(problem: Problem, option: Ints) -> Problem:
-    """The problem with just these options, in this order. One may be given twice. The items all stay."""
+def with_options(problem: Problem, option: Ints, resource: Ints | None = None, **times: Any) -> Problem:
+    """The problem with just these options, in this order. One may be given twice. The items all stay.
+
+    `resource`, and a `start` and an `end`, take the place of the options' own.
+    """
     given, timing, sizing, uses = problem.options, problem.timing, problem.sizing, problem.uses
     columns = {name: getattr(given, name)[option] for name in ("item", "resource", "profit", "add_cost", "move_cost")}
+    columns |= {} if resource is None else {"resource": resource}
     if timing:
         names = ("start", "end", "duration", "demand")
-        timing = replace(timing, **{name: getattr(timing, name)[option] for name in names})
+        timing = replace(timing, **{name: getattr(timing, name)[option] for name in names} | times)
     if uses:
         owner, pair = ranges(uses.option.searchsorted(option), uses.option.searchsorted(option, "right"))
         uses = replace(uses, option=owner, thing=uses.thing[pair])

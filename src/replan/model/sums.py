@@ -3,20 +3,40 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
+import numpy as np
+
+from replan.model.arrays import Bools, Floats
 from replan.model.clock import plain
 
-ROUNDING = 1e-13
-"""A sum of fractions may pass its limit by this share of it. Whole numbers get no such grace."""
+LIMIT_GRACE, WEIGHT_GRACE = 1e-13, 2e-15
+"""With long fractions, a sum may pass its limit by these shares of the limit and of those fractions."""
+DECIMALS = 6
+
+
+def is_short(numbers: Floats) -> Bools:
+    """Whole numbers, and decimals of up to six places and 15 digits. These are taken to be exact."""
+    short = numbers == np.trunc(numbers)
+    for places in range(1, DECIMALS + 1) if not short.all() else ():
+        short |= (np.round(numbers, places) == numbers) & (np.abs(numbers) < 10.0 ** (15 - places))
+    return np.asarray(short)
 
 
 def total(numbers: Iterable[float]) -> int | float:
     """The sum of the numbers as they were written, so that 0.1 and 0.2 make 0.3."""
-    return plain(float(sum(Decimal(repr(float(number))) * times for number, times in Counter(numbers).items())))
+    return plain(float(_exact_sum(numbers)))
 
 
-def exceeds(weights: list[float], limit: float) -> bool:
-    if all(weight.is_integer() for weight in weights) and float(limit).is_integer():
-        return sum(map(int, weights)) > limit
-    return math.fsum(weights) > limit + ROUNDING * abs(limit) + 2e-15 * math.fsum(map(abs, weights))
+def excess(weights: list[float], limit: float) -> float:
+    """How far the sum passes the limit; 0 if it does not, or only by the rounding of long fractions."""
+    if math.fsum(weights) < limit - 1e-9 * math.fsum(map(abs, weights)):
+        return 0.0
+    over, numbers = float(_exact_sum([*weights, -limit])), np.array([*weights, limit], np.float64)
+    long = np.abs(numbers[~is_short(numbers)])
+    return over if over > (LIMIT_GRACE * abs(limit) + WEIGHT_GRACE * long.sum() if len(long) else 0) else 0.0
+
+
+def _exact_sum(numbers: Iterable[float]) -> Decimal:
+    with localcontext(prec=60):
+        return sum((Decimal(repr(float(number))) * times for number, times in Counter(numbers).items()), Decimal())

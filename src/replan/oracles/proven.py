@@ -1,14 +1,13 @@
 """HiGHS as an oracle of ratio 1 - epsilon, for any kind. Its time is not polynomial."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
+from replan.exact.model import Model
 from replan.exact.program import Program
-from replan.kinds.space import Model, Row, Space
+from replan.formulation.rows import Rows
+from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
-from replan.model.arrays import Floats, Ints, grouped
+from replan.model.arrays import Floats
 from replan.oracles.status import OracleStatus
 
 MOST_VARIABLES = 50_000
@@ -16,14 +15,6 @@ TOP = 2.0**40
 """The whole number that the largest profit becomes."""
 NOISE = 3e-7 * TOP
 """What HiGHS cannot resolve. A column alone is a plan, so this is far below the half of epsilon that is held back."""
-
-
-@dataclass
-class _WithinGap(Program):
-    gap: float = 0.0
-
-    def _request(self, scale: float, options: dict[str, Any]) -> dict[str, Any]:
-        return super()._request(scale, {**options, "mip_rel_gap": self.gap})
 
 
 class _Unproven(Exception):
@@ -59,28 +50,25 @@ class Proven:
             return Selection(column, column)
         value = np.where(np.isin(column, given), 0.0, profits[column])
         gain = np.ceil(value / (np.abs(value).max() or 1.0) * TOP).astype(np.int64)
-        program = _WithinGap(gain, np.zeros(len(gain), bool), gap=self._epsilon / 2)
-        program.include([*model.rows, *_one_each(self._space.columns.item[column])])
-        program.include([Row(ways := np.flatnonzero(column == c), np.full(len(ways), -1), -1) for c in given])
+        rows = [model.rows, Rows.of(self._space.columns.item[column], np.arange(len(column)), 1, 1)]
+        program = Program.binary(
+            gain, Rows.joined(rows + [Rows.one(np.flatnonzero(column == c), -1, -1) for c in given])
+        )
+        program.options["mip_rel_gap"] = self._epsilon / 2
         while not self._status.time.over:
             solution = program.solve(self._status.time, None)
             if solution.bound == -np.inf:
                 return None
-            if solution.chosen is None:
+            if solution.values is None:
                 break
-            outcome = model.realise(solution.chosen)
-            if not isinstance(outcome, list):
-                self._status.unproven |= gain[solution.chosen].sum() < (1 - self._epsilon / 2) * solution.bound - NOISE
+            outcome = model.realise(np.flatnonzero(solution.values))
+            if not isinstance(outcome, Rows):
+                self._status.unproven |= bool(gain @ solution.values < (1 - self._epsilon / 2) * solution.bound - NOISE)
                 return Selection(*outcome)
-            if not outcome:
+            if not len(outcome):
                 break
-            program.include(outcome)
+            program.rows += outcome
         raise _Unproven
-
-
-def _one_each(item: Ints) -> list[Row]:
-    first, order = grouped(item, int(item.max()) + 1)
-    return [Row.at_most(1, order[first[k] : first[k + 1]]) for k in np.flatnonzero(np.diff(first) > 1)]
 
 
 class Backed:

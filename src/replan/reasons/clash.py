@@ -9,13 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.engine.run import Formulation, Run
+from replan.engine.formulation import Formulation
+from replan.engine.run import Run
 from replan.engine.solver import Solver
 from replan.formulation.columns import OldPlaces
+from replan.formulation.presolve import presolve
 from replan.model.arrays import Floats, Ints, group_max
+from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.subsets import with_options
-from replan.reasons.places import Places
+from replan.reasons.places import why_nowhere
 from replan.reasons.wording import listed
 from replan.runtime.time_budget import TimeBudget
 
@@ -62,21 +65,22 @@ def _hint(problem: Problem, items: Ints) -> str:
 
 
 def _homeless(problem: Problem, old: OldPlaces, item: int) -> str:
-    name, places = problem.items.names[item], Places(problem)
+    name = problem.items.names[item]
     if problem.items.pinned[item] and old.planned[item]:
         return f"{name} is pinned, but its old place is no longer allowed."
-    return f"{name} is required, but fits nowhere: {listed(places.why_nowhere(item))}."
+    return f"{name} is required, but fits nowhere: {listed(why_nowhere(problem, item))}."
 
 
-def find_clash(run: Run, old: OldPlaces, time: TimeBudget, max_change: float | None = None) -> Clash:
+def find_clash(
+    run: Run, problem: Problem, old: Entries | None, time: TimeBudget, max_change: float | None = None
+) -> Clash:
     """For a problem that is proven to have no plan. `time` is the most that the search may take."""
-    problem = run.problem
-    needed = np.flatnonzero(problem.items.required | (problem.items.pinned & old.planned))
+    needed = np.flatnonzero(problem.items.required | (problem.items.pinned & OldPlaces.of(problem, old).planned))
     limits = [CHANGE] * (max_change is not None) + [budget.name for budget in problem.budgets]
     clash = Clash(needed, limits + [SPANNING] * bool(problem.network and problem.network.spanning))
 
     def shrunk(clash: Clash, trial: Clash) -> Clash:
-        return trial if not time.over and _impossible(run, old, trial, time.part(0.15), max_change) else clash
+        return trial if not time.over and _impossible(run, problem, old, trial, time.part(0.15), max_change) else clash
 
     for limit in clash.limits:
         clash = shrunk(clash, replace(clash, limits=[other for other in clash.limits if other != limit]))
@@ -105,14 +109,16 @@ def _bulk(problem: Problem, limits: list[str]) -> Floats:
     return -group_max(problem.options.item, -bulk, len(problem.items.names), -np.inf)
 
 
-def _impossible(run: Run, old: OldPlaces, clash: Clash, time: TimeBudget, max_change: float | None) -> bool:
+def _impossible(
+    run: Run, problem: Problem, old: Entries | None, clash: Clash, time: TimeBudget, max_change: float | None
+) -> bool:
     """Whether it is proven that no plan meets these demands, with all others lifted."""
-    problem, limited = run.problem, max_change is not None and CHANGE in clash.limits
-    kept = np.zeros(len(old.planned), bool)
+    planned, limited = OldPlaces.of(problem, old).planned, max_change is not None and CHANGE in clash.limits
+    kept = np.zeros(len(planned), bool)
     kept[clash.items] = True
     budgets = tuple(budget for budget in problem.budgets if budget.name in clash.limits)
     # Other items matter only where they can help: by staying, by spanning, or by a negative weight.
-    useful = (kept | (old.planned & limited) | (SPANNING in clash.limits))[problem.options.item]
+    useful = (kept | (planned & limited) | (SPANNING in clash.limits))[problem.options.item]
     for budget in budgets:
         useful |= budget.weight < 0
     lifted = replace(
@@ -123,10 +129,10 @@ def _impossible(run: Run, old: OldPlaces, clash: Clash, time: TimeBudget, max_ch
         coverage=problem.coverage and replace(problem.coverage, profit=np.zeros_like(problem.coverage.profit)),
         network=problem.network and replace(problem.network, spanning=SPANNING in clash.limits),
     )
-    formulation = Formulation.of(with_options(lifted, np.flatnonzero(useful)), old)
+    formulation = Formulation.of(presolve(with_options(lifted, np.flatnonzero(useful))), old)
     time.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
     terms = formulation.terms
-    goal = terms.most_profit(terms.change_unit.within(max_change) if max_change is not None and limited else None)
-    solver = Solver(formulation.space, goal, run.settings.seed)
+    goal = terms.most_profit(terms.allowance(max_change) if max_change is not None and limited else None)
+    solver = Solver(formulation, goal, run.settings.seed)
     solver.improve(time.part(most=10 * formulation.space.min_search))
     return solver.infeasible

@@ -1,146 +1,118 @@
-"""A plan that items can be put into and taken out of, and that says what is in the way of one more."""
+"""Placements that can be put in and taken out, and the rows that say what is in the way of one more."""
 
-from bisect import bisect_left, insort
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Bools, grouped
-from replan.model.checks.schedule import slack_of
+from replan import kinds
+from replan.formulation.columns import OldPlaces
+from replan.formulation.presolve import presolve
+from replan.formulation.rows import Rows, Source
+from replan.model.arrays import Ints, best_of_each, grouped
+from replan.model.plan import Picks
 from replan.model.problem import Problem
+from replan.model.subsets import with_options
+from replan.model.units import whole_row
 from replan.reasons.forest import Forest
-from replan.reasons.places import Place, Places
-
-Interval = tuple[float, float, int, float]
-"""Start, end, item and demand."""
 
 
 class Obstacle(NamedTuple):
-    rule: str
-    """One of overlap, capacity, uses, apart, conflict, cycle and budget."""
-    name: str
-    """The resource, thing, label or budget."""
+    source: Source
+    """`IMPLIED` stands for a cycle."""
+    subject: int
     items: list[int]
     """The placed items that take part. For a capacity, only some need leave. A budget names none."""
 
 
-def passes(total: float, limit: float) -> bool:
-    return total > limit + (0 if total.is_integer() else 1e-12 * abs(limit))
-
-
 class Occupancy:
-    def __init__(self, problem: Problem, among: Bools) -> None:
-        """Only the items `among` will ever be placed or asked about."""
-        self.problem, self.places = problem, Places(problem)
-        self.placed: dict[int, Place] = {}
-        self.used = [0.0] * len(problem.budgets)
-        pairs = problem.conflicts[among[problem.conflicts].all(axis=1)]
-        self._first, order = grouped(pairs.ravel(), len(among))
-        self._rival = pairs[:, ::-1].ravel()[order]
-        self._tenants: dict[int, dict[int, None]] = defaultdict(dict)
-        self._load = np.zeros(problem.sizing.capacity.shape) if problem.sizing else np.zeros(0)
-        self._labelled: dict[tuple[int, int], int] = {}
-        self._spans: dict[int, list[Interval]] = defaultdict(list)
-        """For each resource, and under -1 - k for the users of thing k, in order of start."""
-        self._longest: dict[int, float] = defaultdict(float)
-        self._slack = slack_of(problem) if problem.timing else 0.0
-        self._thing_of = {r: t for t, r in enumerate(problem.uses.resource.tolist()) if r >= 0} if problem.uses else {}
+    """The kind's own rows and the budgets, over a list of picks. They are the loose ones, so an obstacle is real."""
+
+    def __init__(self, problem: Problem, picks: Picks) -> None:
+        self.problem, self.picks, self.item = problem, picks, problem.options.item[picks.option].tolist()
+        self.placed: dict[int, int] = {}
+        """For each item that is in, its pick."""
+        rows, self.allowed = _rows_over(problem, picks)
+        budgets = [whole_row(b.weight[picks.option], b.limit, len(problem.items.names)) for b in problem.budgets]
+        weight = np.array([row.weight for row in budgets], np.int64).reshape(len(budgets), len(self.item))
+        limit = np.array([row.loose[0] for row in budgets], np.int64)
+        self.rows = rows = rows + Rows.dense(weight, limit, Source.BUDGET)
+        self._first, self._entries = grouped(rows.variable, len(self.item))
+        self.room = rows.limit.copy()
         self.forest = problem.network and Forest(problem.network)
 
-    def add(self, place: Place) -> None:
-        self.placed[place.item] = place
-        self._book(place, 1)
-        for key, span in self._claims(place):
-            insort(self._spans[key], span)
-            self._longest[key] = max(self._longest[key], span[1] - span[0])
+    def entries(self, pick: int) -> tuple[Ints, Ints]:
+        """The rows that a pick is in, and its weights."""
+        entries = self._entries[self._first[pick] : self._first[pick + 1]]
+        return self.rows.row[entries], self.rows.weight[entries]
 
-    def remove(self, item: int) -> Place:
-        place = self.placed.pop(item)
-        self._book(place, -1)
-        for key, span in self._claims(place):
-            del self._spans[key][bisect_left(self._spans[key], span)]
-        return place
+    def merge_alternatives(self, first: int) -> dict[int, int]:
+        """From `first` on, one allowed pick of each item gets the least weight of any in each row. Returns those."""
+        alternatives: dict[int, list[int]] = {}
+        for pick in range(first, len(self.item)):
+            if self.allowed[pick]:
+                alternatives.setdefault(self.item[pick], []).append(pick)
+        for one, *others in (picks for picks in alternatives.values() if len(picks) > 1):
+            entries = self._entries[self._first[one] : self._first[one + 1]]
+            self.count_on_relief(others)
+            for other in (dict(zip(*self.entries(other))) for other in others):
+                theirs = [other.get(row, 0) for row in self.rows.row[entries]]
+                self.rows.weight[entries] = np.minimum(self.rows.weight[entries], theirs)
+        return {item: picks[0] for item, picks in alternatives.items()}
 
-    def _book(self, place: Place, sign: int) -> None:
-        problem, (item, option, resource, _) = self.problem, place
-        for number, budget in enumerate(problem.budgets):
-            self.used[number] += sign * budget.weight.item(option)
+    def count_on_relief(self, picks: list[int]) -> None:
+        """Give the rows now the room that these picks' negative weights would make."""
+        relief = np.flatnonzero((self.rows.weight < 0) & np.isin(self.rows.variable, picks))
+        np.subtract.at(self.room, self.rows.row[relief], self.rows.weight[relief])
+        self.rows.weight[relief] = 0
+
+    def add_all(self, picks: Ints) -> None:
+        entries = np.flatnonzero(np.isin(self.rows.variable, picks))
+        np.subtract.at(self.room, self.rows.row[entries], self.rows.weight[entries])
+        self.placed.update((self.item[pick], pick) for pick in picks.tolist())
         if self.forest:
-            (self.forest.add if sign > 0 else self.forest.remove)(item)
-        if problem.sizing:
-            self._load[:, resource] += sign * problem.sizing.size[:, option]
-            self._tenants[resource].setdefault(item) if sign > 0 else self._tenants[resource].pop(item)
-        if problem.apart and (label := problem.apart.label.item(item)) >= 0:
-            self._labelled[label, resource] = item if sign > 0 else -1
+            for pick in picks.tolist():
+                self.forest.add(self.item[pick])
 
-    def _claims(self, place: Place) -> Iterator[tuple[int, Interval]]:
-        if timing := self.problem.timing:
-            start, end = place.start, place.start + timing.duration.item(place.option)
-            yield place.resource, (start, end + self.problem.turnover, place.item, timing.demand.item(place.option))
-            for thing, resource in self.places.things(place.option):
-                yield -1 - thing, (start, end + self.problem.turnover * (resource >= 0), place.item, 1.0)
+    def add(self, pick: int) -> None:
+        self.placed[self.item[pick]] = pick
+        np.subtract.at(self.room, *self.entries(pick))
+        if self.forest:
+            self.forest.add(self.item[pick])
 
-    def _meeting(self, key: int, start: float, end: float) -> list[Interval]:
-        spans = self._spans[key]
-        first, last = (bisect_left(spans, (time,)) for time in (start - self._longest[key], end - self._slack))
-        return [span for span in spans[first:last] if span[1] > start + self._slack]
+    def remove(self, item: int) -> int:
+        np.add.at(self.room, *self.entries(pick := self.placed.pop(item)))
+        if self.forest:
+            self.forest.remove(item)
+        return pick
 
-    def obstacles(self, place: Place) -> Iterator[Obstacle]:
-        """What keeps an item that is out from this place. Budgets come last."""
-        problem, (item, option, resource, _) = self.problem, place
-        if problem.timing:
-            yield from self._in_time(place)
-        if sizing := problem.sizing:
-            totals = (self._load[:, resource] + sizing.size[:, option]).tolist()
-            for dimension, name in enumerate(sizing.names):
-                if passes(totals[dimension], sizing.capacity.item(dimension, resource)):
-                    size = sizing.size[dimension]
-                    occupants = [other for other in self._tenants[resource] if size[self.placed[other].option] > 0]
-                    yield Obstacle("capacity", f"the {name} of {problem.resources[resource]}", occupants)
-        if problem.apart and (other := self._labelled.get((problem.apart.label.item(item), resource), -1)) >= 0:
-            yield Obstacle("apart", problem.apart.names[problem.apart.label[item]], [other])
-        if len(self._rival):
-            conflicting = self._rival[self._first[item] : self._first[item + 1]].tolist()
-            if present := [other for other in dict.fromkeys(conflicting) if other in self.placed]:
-                yield Obstacle("conflict", "", present)
-        if self.forest and self.forest.closes_cycle(item):
-            yield Obstacle("cycle", "", self.forest.path(item))
-        for used, budget in zip(self.used, problem.budgets):
-            if (weight := budget.weight.item(option)) > 0 and passes(used + weight, budget.limit):
-                yield Obstacle("budget", budget.name, [])
+    def obstacles(self, pick: int) -> list[Obstacle]:
+        """What keeps an item that is out from this pick, one for each rule and subject. Budgets come last."""
+        found: dict[tuple[int, int], dict[int, None]] = {}
+        if self.forest and self.forest.closes_cycle(self.item[pick]):
+            found[Source.IMPLIED, 0] = dict.fromkeys(self.forest.path(self.item[pick]))
+        rows, weights = self.entries(pick)
+        for row in rows[(weights > 0) & (weights > self.room[rows])].tolist():
+            members = found.setdefault((self.rows.source.item(row), self.rows.subject.item(row)), {})
+            members.update(dict.fromkeys(self._members(row)))
+        return [Obstacle(Source(source), subject, list(items)) for (source, subject), items in found.items()]
 
-    def _in_time(self, place: Place) -> Iterator[Obstacle]:
-        problem, timing = self.problem, self.problem.timing
-        assert timing is not None
-        for key, (start, end, _, demand) in self._claims(place):
-            met = self._meeting(key, start, end)
-            if key < 0:
-                assert problem.uses is not None
-                if (resource := int(problem.uses.resource[-1 - key])) >= 0:
-                    met += [span for span in self._meeting(resource, start, end) if span[3] > 0]
-                if met:
-                    yield Obstacle("uses", problem.uses.names[-1 - key], [*dict.fromkeys(span[2] for span in met)])
-                continue
-            name = problem.resources[key]
-            if met and not timing.shared:
-                yield Obstacle("overlap", name, [span[2] for span in met])
-            for time in sorted({max(start, span[0]) for span in met}) if timing.shared else ():
-                running = [span for span in met if span[0] <= time < span[1] - self._slack and span[3] > 0]
-                if passes(sum(span[3] for span in running) + demand, timing.capacity.item(key)):
-                    yield Obstacle("capacity", f"the capacity of {name}".removesuffix(" of "), [s[2] for s in running])
-                    break
-            if demand > 0 and key in self._thing_of and (users := self._meeting(-1 - self._thing_of[key], start, end)):
-                yield Obstacle("uses", name, [span[2] for span in users])
+    def _members(self, row: int) -> Iterator[int]:
+        entries = slice(self.rows.first[row], self.rows.first[row + (self.rows.source[row] != Source.BUDGET)])
+        picks = self.rows.variable[entries][self.rows.weight[entries] > 0].tolist()
+        return (self.item[pick] for pick in picks if self.placed.get(self.item[pick]) == pick)
 
-    def candidates(self, item: int) -> Iterator[Place]:
-        """The places worth trying: a start is as early as its window, an opening or a placed item's end allows."""
-        for option, resource, first, last in self.places.windows(item):
-            place = Place(item, option, resource, first)
-            keys = [key for key, _ in self._claims(place)] if last > first else []
-            keys += [used for _, used in self.places.things(option) if used >= 0]
-            keys += [-1 - self._thing_of[resource]] if resource in self._thing_of else []
-            ends = {span[1] for key in keys for span in self._meeting(key, first, last + 2 * self._slack)}
-            starts = sorted(start for start in {first, *ends} if -np.inf < start <= last + self._slack)
-            yield from (place._replace(start=start) for start in starts or [0.0])
+
+def _rows_over(problem: Problem, picks: Picks) -> tuple[Rows, list[bool]]:
+    """Each pick becomes an option that has one place, and nothing is required. Also says which are allowed alone."""
+    times = {"start": picks.start, "end": picks.start + problem.timing.duration[picks.option]} if problem.timing else {}
+    none = np.zeros(len(problem.items.names), bool)
+    free = replace(problem, items=replace(problem.items, required=none, pinned=none), budgets=())
+    _, fixed, origin = presolve(with_options(free, picks.option, picks.resource, **times))
+    space = kinds.load(problem.family).build(fixed, OldPlaces.of(fixed, None))
+    choice = space.place(Picks(np.arange(len(origin)), picks.resource[origin], picks.start[origin]))
+    kept = best_of_each(origin, choice.column >= 0)
+    kept = kept[choice.column[kept] >= 0]
+    rows = space.core(choice.only(kept)).rows.over(origin[kept]) if len(kept) else Rows.joined([])
+    return rows.only(rows.source != Source.IMPLIED), np.isin(np.arange(len(picks.option)), origin[kept]).tolist()

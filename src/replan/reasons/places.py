@@ -1,116 +1,66 @@
-"""Where each item could go if it were the only one."""
-
-import math
-from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
+"""Where an item could go, and why it fits nowhere."""
 
 import numpy as np
 
-from replan.model.arrays import Ints, grouped
+from replan.model.arrays import Floats, Ints, ranges
 from replan.model.checks.schedule import on
+from replan.model.hours import open_spans
+from replan.model.plan import Picks
 from replan.model.problem import ANY, GONE, Problem
 
 
-class Place(NamedTuple):
-    item: int
-    option: int
-    resource: int
-    start: float
+def candidates(problem: Problem, item: int, plan: Picks) -> Picks:
+    """The places worth trying: a start is as early as its window, an opening or the end of a planned item allows."""
+    option = np.flatnonzero((problem.options.item == item) & (problem.options.resource != GONE))
+    named = problem.options.resource[option]
+    which, resource = ranges(np.maximum(named, 0), np.where(named == ANY, len(problem.resources), named + 1))
+    option, timing = option[which], problem.timing
+    if not timing or not (spans := open_spans(problem, option, resource)):
+        return Picks(option, resource, np.zeros(len(option)))
+    found = []
+    for k, first, closes in zip(*spans):
+        ends, last = _ends_met(problem, plan, option[k], resource[k]), closes - timing.duration[option[k]]
+        starts = np.unique(np.append(first, ends[(ends > first) & (ends <= last + timing.tolerance)]))
+        found += [(k, start) for start in starts[starts > -np.inf].tolist() or [0.0]]
+    which = np.array([k for k, _ in found], np.int64)
+    return Picks(option[which], resource[which], np.array([start for _, start in found], np.float64))
 
 
-class Window(NamedTuple):
-    option: int
-    resource: int
-    first: float
-    """The earliest start."""
-    last: float
+def _ends_met(problem: Problem, plan: Picks, option: int, resource: int) -> Floats:
+    """When the planned items end that are on the option's resource, or share something that either uses."""
+    assert problem.timing is not None
+    end, near = plan.start + problem.timing.duration[plan.option], plan.resource == resource
+    if uses := problem.uses:
+        things = np.append(uses.thing[uses.option == option], np.flatnonzero(uses.resource == resource))
+        near |= np.isin(plan.option, uses.option[np.isin(uses.thing, things)]) | np.isin(
+            plan.resource, uses.resource[things]
+        )
+    return np.append(end[near] + problem.turnover, end[near] if uses else [])
 
 
-class Places:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, timing = problem, problem.timing
-        self._hours: dict[int, list[tuple[float, float]]] = defaultdict(list)
-        if timing:
-            for resource, *hours in zip(
-                *(a.tolist() for a in (timing.hours_resource, timing.hours_start, timing.hours_end))
-            ):
-                self._hours[resource].append((hours[0], hours[1]))
-        a, b = problem.conflicts.T
-        self._own_rivals = set(a[a == b].tolist())
+def why_nowhere(problem: Problem, item: int) -> list[str]:
+    """For an item that has no place, what its options lack."""
+    if np.any((problem.conflicts == item).all(axis=1)):
+        return ["it conflicts with itself"]
+    if problem.network and problem.network.ends[item, 0] == problem.network.ends[item, 1]:
+        return ["it joins a node to itself"]
+    return list(
+        dict.fromkeys(_why_unusable(problem, int(option)) for option in np.flatnonzero(problem.options.item == item))
+    )
 
-    @cached_property
-    def _by_item(self) -> tuple[Ints, Ints]:
-        return grouped(self._problem.options.item, len(self._problem.items.names))
 
-    def options(self, item: int) -> list[int]:
-        first, order = self._by_item
-        return order[first[item] : first[item + 1]].tolist()
-
-    def things(self, option: int) -> list[tuple[int, int]]:
-        """What the option uses, each with the resource that it is, or -1."""
-        if not (uses := self._problem.uses):
-            return []
-        things = uses.thing[slice(*uses.option.searchsorted([option, option + 1]))]
-        return list(zip(things.tolist(), uses.resource[things].tolist()))
-
-    def windows(self, item: int, only_on: int | None = None) -> Iterator[Window]:
-        problem = self._problem
-        for option in self.options(item):
-            named = problem.options.resource.item(option)
-            if named == GONE or (only_on is not None and named not in (ANY, only_on)):
-                continue
-            for resource in (
-                [only_on] if only_on is not None else range(len(problem.resources)) if named == ANY else [named]
-            ):
-                if not self.misfit(option, resource):
-                    yield from (Window(option, resource, *starts) for starts in self._starts(option, resource))
-
-    def at(self, item: int, resource: int, start: float) -> Iterator[Place]:
-        """The place under each option that allows it."""
-        slack = self._problem.timing.tolerance if self._problem.timing else 0.0
-        for window in self.windows(item, resource) if resource >= 0 else ():
-            if window.first - slack <= start <= window.last + slack:
-                yield Place(item, window.option, resource, start)
-
-    def misfit(self, option: int, resource: int) -> str:
-        """Why the option can never be on the resource, whatever the time; empty if it can."""
-        problem, item = self._problem, self._problem.options.item.item(option)
-        if item in self._own_rivals:
-            return "it conflicts with itself"
-        if problem.network and problem.network.ends[item, 0] == problem.network.ends[item, 1]:
-            return "it joins a node to itself"
-        if (sizing := problem.sizing) and (over := sizing.size[:, option] > sizing.capacity[:, resource]).any():
-            return f"its {sizing.names[int(np.argmax(over))]} is more than {problem.resources[resource]} has"
-        if (timing := problem.timing) and timing.demand.item(option) > timing.capacity.item(resource):
-            return f"its demand is more than the capacity{on(problem.resources[resource])}"
-        return ""
-
-    def why_nowhere(self, item: int) -> list[str]:
-        """For an item that has no window, what its options lack."""
-        return list(dict.fromkeys(map(self._why_unusable, self.options(item))))
-
-    def _why_unusable(self, option: int) -> str:
-        problem, named = self._problem, self._problem.options.resource.item(option)
-        if named == GONE:
-            return "its resource is not among the resources"
-        misfits = [self.misfit(option, r) for r in (range(len(problem.resources)) if named == ANY else [named])]
-        if all(misfits):
-            return misfits[0] if len(set(misfits)) == 1 else "it is too large for every resource"
-        assert problem.timing is not None
-        timing = problem.timing
-        if timing.end[option] - timing.start[option] < timing.duration[option] - timing.tolerance:
-            return "its window is shorter than its duration"
-        return f"the opening hours{on(problem.resources[named] if named != ANY else '')} have no room for it"
-
-    def _starts(self, option: int, resource: int) -> list[tuple[float, float]]:
-        if not (timing := self._problem.timing):
-            return [(0.0, 0.0)]
-        duration = timing.duration.item(option)
-        spans, least = [(timing.start.item(option), timing.end.item(option))], duration - timing.tolerance
-        for needed in (resource, *(used for _, used in self.things(option))):
-            hours = self._hours.get(needed) or [(-math.inf, math.inf)]
-            cut = ((max(a, opens), min(b, closes)) for a, b in spans for opens, closes in hours)
-            spans = [(a, b) for a, b in cut if b - a >= least]
-        return [(a, max(a, b - duration)) for a, b in spans]
+def _why_unusable(problem: Problem, option: int) -> str:
+    named, timing, sizing = problem.options.resource[option], problem.timing, problem.sizing
+    if named == GONE:
+        return "its resource is not among the resources"
+    resources: Ints = np.arange(len(problem.resources)) if named == ANY else np.array([named])
+    name = problem.resources[resources[0]] if len(resources) == 1 else ""
+    if sizing and name and (over := sizing.size[:, option] > sizing.capacity[:, resources[0]]).any():
+        return f"its {sizing.names[int(np.argmax(over))]} is more than {name} has"
+    if not timing:
+        return "it is too large for every resource" if sizing else "it conflicts with a required item"
+    if (timing.demand[option] > timing.capacity[resources]).all():
+        return f"its demand is more than the capacity{on(name)}"
+    if timing.end[option] - timing.start[option] < timing.duration[option] - timing.tolerance:
+        return "its window is shorter than its duration"
+    return f"the opening hours{on(name)} have no room for it"

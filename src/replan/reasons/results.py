@@ -19,10 +19,10 @@ def with_reasons(run: Run, found: Found, old: Entries | None = None, max_change:
     if found.status == "infeasible":
         # Without a bound on change there is no plan at all, so the limit on change plays no part.
         places, limit = OldPlaces.of(run.problem, old), None if found.change_bound is None else max_change
-        clash = find_clash(run, places, run.time_budget(2 * run.effort), limit)
+        clash = find_clash(run, run.problem, old, run.time_budget(2 * run.effort), limit)
         said = len(clash.items) == 0 and clash.limits == [CHANGE]  # By the note on the change that is needed.
-        notes = found.notes if said else [*found.notes, clash.in_words(run.stated, places)]
-        return replace(found, clash=clash.to_dict(run.stated), notes=notes, seconds=run.seconds)
+        notes = found.notes if said else [*found.notes, clash.in_words(run.problem, places)]
+        return replace(found, clash=clash.to_dict(run.problem), notes=notes, seconds=run.seconds)
     if isinstance(found, FrontierData):
         return replace(found, points=[_with_forced(point) for point in found.points])
     return _with_forced(found)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from replan.formulation.rows import Source
 from replan.model.problem import Problem
 from replan.reasons.occupancy import Obstacle
 
@@ -14,13 +15,20 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 def phrase(problem: Problem, obstacle: Obstacle) -> str:
     """What an item would do if it were placed in spite of the obstacle."""
-    others, name = listed([problem.items.names[item] for item in obstacle.items]), obstacle.name
-    return {
-        "overlap": f"overlap {others}" + ", counting the turnover" * bool(problem.turnover),
-        "capacity": f"exceed {name}" + f" beside {others}" * (len(obstacle.items) <= 3),
-        "uses": f"need {name} at the same time as {others}",
-        "apart": f"share a resource with {others}, though {name} keeps them apart",
-        "conflict": f"conflict with {others}",
-        "cycle": f"close a cycle with {others}",
-        "budget": f"exceed the budget {name}",
-    }[obstacle.rule]
+    others, (source, subject, _) = listed([problem.items.names[item] for item in obstacle.items]), obstacle
+    beside = f" beside {others}" * (len(obstacle.items) <= 3)
+    if source == Source.SIZE and problem.sizing:
+        resource, size = divmod(subject, len(problem.sizing.names))
+        return f"exceed the {problem.sizing.names[size]} of {problem.resources[resource]}{beside}"
+    if source == Source.DEMAND:
+        return f"exceed the capacity of {problem.resources[subject]}".removesuffix(" of ") + beside
+    if source == Source.USES and problem.uses:
+        return f"need {problem.uses.names[subject]} at the same time as {others}"
+    if source == Source.APART and problem.apart:
+        label = problem.apart.names[problem.apart.label[obstacle.items[0]]]
+        return f"share a resource with {others}, though {label} keeps them apart"
+    if source == Source.BUDGET:
+        return f"exceed the budget {problem.budgets[subject].name}"
+    if source == Source.OVERLAP:
+        return f"overlap {others}" + ", counting the turnover" * bool(problem.turnover)
+    return f"conflict with {others}" if source == Source.CONFLICT else f"close a cycle with {others}"

@@ -1,23 +1,22 @@
 """Calls that travel to the workers of any executor as bytes.
 
-A parcel is opened inside its task, and only by the same replan that packed it. So a worker with another replan, or
+A call is opened inside its task, and only by the same replan that packed it. So a worker with another replan, or
 none, fails that task and nothing more, and a scheduler in between needs no replan at all.
 """
 
 import hashlib
 import multiprocessing
-import os
 import pickle
 import subprocess
-import sys
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import replan
+from replan import __version__
 from replan.model.errors import InputError
+from replan.runtime.interpreter import python_command
 
 SAME_REPLAN = "install the same replan on every machine"
 
@@ -30,18 +29,18 @@ class WorkerError(RuntimeError):
 def edition() -> str:
     """The version with a digest of the source, since two commits may share a version."""
     digest = hashlib.sha256()
-    for path in sorted(Path(replan.__file__).parent.rglob("*.py"), key=lambda path: path.parts):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{replan.__version__}+{digest.hexdigest()[:8]}"
+    return f"{__version__}+{digest.hexdigest()[:8]}"
 
 
 def pack(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> bytes:
     """A call as bytes, which `pickle.loads` carries out."""
-    return pickle.dumps(_Parcel(pickle.dumps(partial(function, *arguments, **keywords))))
+    return pickle.dumps(_Call(pickle.dumps(partial(function, *arguments, **keywords))))
 
 
-def send(executor: Executor, parcel: bytes) -> Future[bytes]:
-    return executor.submit(pickle.loads, parcel)
+def send(executor: Executor, packed: bytes) -> Future[bytes]:
+    return executor.submit(pickle.loads, packed)
 
 
 def receive(future: Future[bytes]) -> Any:
@@ -68,7 +67,7 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-class _Parcel:
+class _Call:
     def __init__(self, call: bytes) -> None:
         self.call = call
 
@@ -83,19 +82,17 @@ def _open(sender: str, call: bytes) -> bytes:
         if multiprocessing.parent_process() and multiprocessing.get_start_method(allow_none=True) == "fork":
             return _open_afresh(call)
         return pickle.dumps((pickle.loads(call)(), None))
-    except Exception as error:
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # A panic in Polars is no Exception.
         return pickle.dumps((None, (InputError if isinstance(error, InputError) else WorkerError)(describe(error))))
 
 
 def _open_afresh(call: bytes) -> bytes:
     """In a new interpreter: Polars waits for ever in a fork of a process that has used it."""
     script = "import pickle, sys; sys.stdout.buffer.write(pickle.load(sys.stdin.buffer))"
-    done = subprocess.run(
-        [sys.executable, "-P", "-c", script],
-        input=pickle.dumps(_Parcel(call)),
-        capture_output=True,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-    )
+    command, environment = python_command("-c", script)
+    done = subprocess.run(command, input=pickle.dumps(_Call(call)), capture_output=True, env=environment)
     if done.returncode:
         raise WorkerError(f"a worker's process ended with status {done.returncode}")
     return done.stdout

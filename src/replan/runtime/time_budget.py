@@ -35,6 +35,8 @@ class Threads:
     interrupted: bool = False
     on_poll: Callable[[], None] = lambda: None
     """Called often, on the thread that began the run."""
+    failures: dict[str, str] = field(default_factory=dict)
+    """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
 
@@ -83,6 +85,7 @@ class TimeBudget:
     def __init__(self, threads: Threads, length: float, parent: "TimeBudget | None" = None) -> None:
         self.threads, self.length, self._parent = threads, max(length, 0.0), parent
         self._began, self._work = perf_counter(), 0.0
+        self._within, self._called_off = parent, False
 
     @property
     def timed(self) -> bool:
@@ -94,7 +97,7 @@ class TimeBudget:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.threads.stopped else max(self.length - self.spent, 0.0)
+        return 0.0 if self.threads.stopped or self.called_off else max(self.length - self.spent, 0.0)
 
     @property
     def done(self) -> float:
@@ -104,6 +107,14 @@ class TimeBudget:
     @property
     def over(self) -> bool:
         return self.left <= 0
+
+    @property
+    def called_off(self) -> bool:
+        return self._called_off or (self._within is not None and self._within.called_off)
+
+    def call_off(self) -> None:
+        """End this and its parts early. Nominal seconds run on, since results may not depend on the threads' timing."""
+        self._called_off = self.timed
 
     def spend(self, seconds: float) -> None:
         self._work += seconds
@@ -122,6 +133,7 @@ class TimeBudget:
         def start(task: Callable[[TimeBudget], T]) -> Callable[[], tuple[T, float]]:
             def run() -> tuple[T, float]:
                 time = TimeBudget(self.threads, length)
+                time._within = self
                 return task(time), time.spent
 
             return run

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import kernel, random_state, uniform
 from replan.search.multipliers import LOWEST
+from replan.search.task import SearchTask
 from replan.search.tuning import ANNEALING
 
 
@@ -65,7 +65,7 @@ class Annealing(ABC):
                 goal.amounts,
                 goal.item,
                 goal.required,
-                goal.limit,
+                goal.tight,
                 task.prices.row_prices.copy(),
                 np.zeros_like(typical),
                 typical,

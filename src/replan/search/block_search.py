@@ -12,7 +12,6 @@ from functools import partial
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import SearchTask
 from replan.search.multipliers import (
     StepSizes,
     Usage,
@@ -23,6 +22,7 @@ from replan.search.multipliers import (
     update_prices,
 )
 from replan.search.step_sizes import StepSchedule
+from replan.search.task import SearchTask
 from replan.search.tuning import BLOCKS
 
 
@@ -56,7 +56,7 @@ class BlockSearch(ABC):
     def choice(self) -> Choice: ...
 
     @abstractmethod
-    def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
+    def sweep(self, part: int, times: int, usage: Usage, step: StepSizes) -> tuple[bool, float]:
         """Reprice and visit a part's blocks so many times, or until they show a new best plan.
 
         With `times` at 0, make one pass and leave prices and the incumbent alone. Returns whether there is a new best
@@ -98,28 +98,28 @@ class BlockSearch(ABC):
         merge_usage(self.multipliers, nothing, nothing, 0.0)
         return lasts
 
-    def _advance(self, step_sizes: StepSizes, times: int) -> bool:
+    def _advance(self, step: StepSizes, times: int) -> bool:
         if self.parts > 1:
-            return any(self._sweep_together(step_sizes) for _ in range(times))
-        found, seconds = self.sweep(0, times, self._usage, step_sizes)
+            return any(self._sweep_together(step) for _ in range(times))
+        found, seconds = self.sweep(0, times, self._usage, step)
         self.time.spend(BLOCKS.call_work(seconds))
         return found
 
-    def _sweep_together(self, step_sizes: StepSizes) -> bool:
+    def _sweep_together(self, step: StepSizes) -> bool:
         """One sweep. Concurrent parts see each other's blocks as they were, so their timing cannot matter."""
         usage, turns = self._usage, self.parts // self.concurrent
         while len(self._local_usage) < self.concurrent:
             # The padding keeps two threads' totals off one cache line.
             totals = np.tile(usage.totals, 8)[: len(usage.totals)]
             self._local_usage.append(Usage(usage.copies.copy(), usage.item_cost.copy(), totals))
-        update_prices(self.multipliers, usage, step_sizes)
+        update_prices(self.multipliers, usage, step)
 
         def sweep_part(part: int, draft: Usage) -> float:
             for own, shared in zip(draft, usage):
                 own[:] = shared
             if self.halved:
                 draft.item_cost[(part // turns + side) % 2 :: 2] = 1e30
-            _, seconds = self.sweep(part, 0, draft, step_sizes)
+            _, seconds = self.sweep(part, 0, draft, step)
             np.subtract(draft.copies, usage.copies, out=draft.copies)
             np.subtract(draft.totals, usage.totals, out=draft.totals)
             return seconds
@@ -129,7 +129,7 @@ class BlockSearch(ABC):
             shares = list(zip(range(turn, self.parts, turns), self._local_usage))
             seconds = self.time.threads.run([partial(sweep_part, *share) for share in shares])
             for _, draft in shares:
-                merge_usage(self.multipliers, usage, draft, step_sizes.copy_penalty)
+                merge_usage(self.multipliers, usage, draft, step.copy_penalty)
             self.time.spend(BLOCKS.turn_work(sum(seconds), self.concurrent * len(usage.copies)))
         placed = usage.copies > 0
         missing = np.count_nonzero(self.task.goal.required > placed)

@@ -39,8 +39,8 @@ def set_present(clash_costs: ClashCosts, items: Ints) -> int:
 
 @kernel
 def clash_cost(clash_costs: ClashCosts, item: int, other: int) -> float:
-    """What the item pays for being in the other's way."""
-    return float(clash_costs.cost[other] + clash_costs.mutual * clash_costs.cost[item])
+    """What the item pays for being in the other's way. An item is in its own where it may not be at all."""
+    return float(np.inf if item == other else clash_costs.cost[other] + clash_costs.mutual * clash_costs.cost[item])
 
 
 @kernel
@@ -63,15 +63,15 @@ def count_present(clash_costs: ClashCosts, item: int, sign: int) -> int:
 
 
 @kernel
-def raise_cost(clash_costs: ClashCosts, item: int, multipliers: Multipliers, step_sizes: StepSizes) -> None:
-    step = 2 * uniform(multipliers.random) * step_sizes.rise * multipliers.size[item]
-    clash_costs.cost[item] = min(clash_costs.cost[item] * WEIGHTS.clash_growth + step, 1e6 * multipliers.size[item])
+def raise_cost(clash_costs: ClashCosts, item: int, prices: Multipliers, step: StepSizes) -> None:
+    stride = 2 * uniform(prices.random) * step.rise * prices.size[item]
+    clash_costs.cost[item] = min(clash_costs.cost[item] * WEIGHTS.clash_growth + stride, 1e6 * prices.size[item])
 
 
 @kernel
-def decay_costs(clash_costs: ClashCosts, multipliers: Multipliers, step_sizes: StepSizes) -> None:
+def decay_costs(clash_costs: ClashCosts, prices: Multipliers, step: StepSizes) -> None:
     """Let every cost fade a little."""
     for item in range(len(clash_costs.cost)):
-        size = multipliers.size[item]
-        faded = clash_costs.cost[item] - WEIGHTS.clash_decay * step_sizes.fall * max(size, clash_costs.cost[item])
-        clash_costs.cost[item] = max(faded, step_sizes.copy_penalty * size)
+        size = prices.size[item]
+        faded = clash_costs.cost[item] - WEIGHTS.clash_decay * step.fall * max(size, clash_costs.cost[item])
+        clash_costs.cost[item] = max(faded, step.copy_penalty * size)

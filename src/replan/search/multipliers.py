@@ -2,7 +2,7 @@
 
 The rows that allow one option for each item, and the goal's rows, are relaxed into an augmented Lagrangian. A second
 copy of an item costs its price plus a penalty, and a first copy its price less that penalty. Unlike the method of
-multipliers, prices take a small random step after every sweep and do not wait for a minimum.
+prices, prices take a small random step after every sweep and do not wait for a minimum.
 """
 
 from typing import NamedTuple
@@ -73,7 +73,7 @@ def new_multipliers(
         np.ones(goal.items),
         row_prices.copy(),
         steps,
-        goal.limit,
+        goal.tight,
         goal.amounts,
         beat,
         goal.tie_row,
@@ -88,75 +88,64 @@ def new_usage(goal: Goal, columns: Ints) -> Usage:
 
 
 @kernel
-def copy_cost(multipliers: Multipliers, item: int, copies: int, copy_penalty: float) -> float:
-    return float(
-        max(multipliers.floor[item], multipliers.price[item] + copy_penalty * multipliers.size[item] * (2 * copies - 1))
-    )
+def copy_cost(prices: Multipliers, item: int, copies: int, copy_penalty: float) -> float:
+    return float(max(prices.floor[item], prices.price[item] + copy_penalty * prices.size[item] * (2 * copies - 1)))
 
 
 @kernel
-def count_column(multipliers: Multipliers, usage: Usage, item: int, column: int, sign: int) -> None:
+def count_column(prices: Multipliers, usage: Usage, item: int, column: int, sign: int) -> None:
     """Enter a column in the totals (sign 1), or strike it out (sign -1)."""
     fewer = usage.copies[item] + min(sign, 0)
     usage.copies[item] += sign
     if fewer > 0:
         usage.totals[-1] += sign
-    elif multipliers.floor[item] < 0:
+    elif prices.floor[item] < 0:
         usage.totals[-1] -= sign
-    for row in range(multipliers.amounts.shape[1]):
-        usage.totals[row] += sign * multipliers.amounts[column, row]
+    for row in range(prices.amounts.shape[1]):
+        usage.totals[row] += sign * prices.amounts[column, row]
 
 
 @kernel
-def update_prices(multipliers: Multipliers, usage: Usage, step_sizes: StepSizes) -> None:
+def update_prices(prices: Multipliers, usage: Usage, step: StepSizes) -> None:
     """Move every price a step towards clearing its row."""
-    for item in range(len(multipliers.price)):
+    for item in range(len(prices.price)):
         copies = usage.copies[item]
-        if multipliers.floor[item] < 0:
-            multipliers.fall_factor[item] = (
-                1.0 if copies else min(WEIGHTS.fall_growth * multipliers.fall_factor[item], WEIGHTS.most_fall)
+        if prices.floor[item] < 0:
+            prices.fall_factor[item] = (
+                1.0 if copies else min(WEIGHTS.fall_growth * prices.fall_factor[item], WEIGHTS.most_fall)
             )
             if copies == 0:
-                multipliers.price[item] -= (
-                    (multipliers.fall_factor[item] - 1) * step_sizes.rise * multipliers.size[item]
-                )
-        if copies > 1 or (copies == 0 and multipliers.price[item] > multipliers.floor[item]):
-            step = (
-                2
-                * uniform(multipliers.random)
-                * (step_sizes.rise if copies else step_sizes.fall)
-                * multipliers.size[item]
-            )
-            multipliers.price[item] = max(multipliers.floor[item], multipliers.price[item] + step * (copies - 1))
-        usage.item_cost[item] = copy_cost(multipliers, item, copies, step_sizes.copy_penalty)
-    for row in range(len(multipliers.row_price)):
-        excess = float(usage.totals[row] - multipliers.limit[row])
-        multipliers.row_price[row] = max(
-            0.0, multipliers.row_price[row] + step_sizes.row_rate * multipliers.row_price_step[row] * excess
-        )
+                prices.price[item] -= (prices.fall_factor[item] - 1) * step.rise * prices.size[item]
+        if copies > 1 or (copies == 0 and prices.price[item] > prices.floor[item]):
+            stride = 2 * uniform(prices.random) * (step.rise if copies else step.fall) * prices.size[item]
+            prices.price[item] = max(prices.floor[item], prices.price[item] + stride * (copies - 1))
+        usage.item_cost[item] = copy_cost(prices, item, copies, step.copy_penalty)
+    for row in range(len(prices.row_price)):
+        excess = float(usage.totals[row] - prices.limit[row])
+        prices.row_price[row] = max(0.0, prices.row_price[row] + step.row_rate * prices.row_price_step[row] * excess)
 
 
 @kernel
-def merge_usage(multipliers: Multipliers, usage: Usage, changes: Usage, copy_penalty: float) -> None:
+def merge_usage(prices: Multipliers, usage: Usage, changes: Usage, copy_penalty: float) -> None:
     """Add what one thread has changed."""
     for item in range(len(usage.copies)):
         if changes.copies[item]:
             usage.copies[item] += changes.copies[item]
-            usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], copy_penalty)
+            usage.item_cost[item] = copy_cost(prices, item, usage.copies[item], copy_penalty)
     for row in range(len(usage.totals)):
         usage.totals[row] += changes.totals[row]
 
 
 @kernel
-def is_new_best(multipliers: Multipliers, usage: Usage) -> bool:
+def is_new_best(prices: Multipliers, usage: Usage) -> bool:
     """Whether what is placed is a plan, and the best so far. If so, it becomes the one to beat."""
     if usage.totals[-1] > 0:
         return False
-    for row in range(len(multipliers.limit)):
-        if usage.totals[row] > multipliers.limit[row]:
+    for row in range(len(prices.limit)):
+        if usage.totals[row] > prices.limit[row]:
             return False
-    gain, tie = usage.totals[-2], -usage.totals[multipliers.tie_row] if multipliers.tie_row >= 0 else 0
-    if gain < multipliers.incumbent[0] or (gain == multipliers.incumbent[0] and tie <= multipliers.incumbent[1]):
+    gain, tie = usage.totals[-2], -usage.totals[prices.tie_row] if prices.tie_row >= 0 else 0
+    if gain < prices.incumbent[0] or (gain == prices.incumbent[0] and tie <= prices.incumbent[1]):
         return False
-    multipliers.incumbent[0], multipliers.incumbent[1] = gain, tie
+    prices.incumbent[0], prices.incumbent[1] = gain, tie
     return True

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
+from replan.search.task import SearchTask
 from replan.search.tuning import REPAIR
 
 
@@ -38,7 +38,7 @@ class Repair:
         missing = goal.required.sum() - goal.required[goal.item[choice.column]].sum()
         totals = np.append(goal.amounts[choice.column].sum(axis=0), missing)
         severity = 1 / np.maximum(np.abs(goal.weight).mean(axis=1), 1e-9)
-        self.tally = Totals(totals, totals.copy(), goal.amounts, goal.limit, goal.required, severity, goal.tie_row)
+        self.tally = Totals(totals, totals.copy(), goal.amounts, goal.tight, goal.required, severity, goal.tie_row)
         self._natural = severity * sizes.mean()
         self.missing_penalty = REPAIR.missing * float(sizes.max())
         """The value of placing a required item, far above that of any other."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.problem import Sizing
-from replan.model.units import Unit
+from replan.model.units import whole_row
 
 
 class Bins(NamedTuple):
@@ -26,20 +26,11 @@ class Bins(NamedTuple):
     """For each column, the first item of its label, or its own item. A bin holds one column of each label."""
 
 
-def whole_sizes(sizing: Sizing, items: int) -> tuple[Ints, Ints]:
-    """The options' sizes and the resources' capacities, one row for each."""
-    sizes, capacities = [], []
-    for size, capacity in zip(sizing.size, sizing.capacity):
-        unit = Unit.of(size, items)
-        if not unit.exact:
-            # What fits nowhere must not make the unit coarser for the rest.
-            size = np.minimum(size, 2 * capacity.max() or 1.0)
-            unit = Unit.of(size, items)
-        sizes.append(unit.count(size))
-        limits, which = np.unique(capacity, return_inverse=True)
-        most = int(sizes[-1].max(initial=0)) * items
-        capacities.append(np.array([min(unit.within(limit), most) for limit in limits])[which])
-    return np.column_stack(sizes), np.column_stack(capacities)
+def whole_sizes(sizing: Sizing, items: int) -> tuple[Ints, Ints, Ints]:
+    """The options' sizes, and the resources' tight and loose capacities, one row for each."""
+    rows = [whole_row(size, capacity, items) for size, capacity in zip(sizing.size, sizing.capacity)]
+    size, tight, loose, _ = zip(*rows)
+    return np.column_stack(size), np.column_stack(tight), np.column_stack(loose)
 
 
 def fits_somewhere(size: Ints, capacity: Ints) -> Bools:

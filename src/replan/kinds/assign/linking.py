@@ -8,7 +8,7 @@ from replan.bounds.side_rows import Groups, Side
 from replan.formulation.cliques import cliques_of
 from replan.formulation.columns import Choice, Columns
 from replan.formulation.graph import Lists, independent, neighbours
-from replan.kinds.space import Row
+from replan.formulation.rows import Rows, Source
 from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
 from replan.model.problem import ANY, Problem
 
@@ -39,7 +39,7 @@ class Links:
     def groups(self) -> Groups:
         """The cliques of conflicts, and the labels that have more items than there are bins."""
         cliques, size = cliques_of(self.graph, self._profit).members, np.diff(self.labelled.first)
-        large, labelled = size > self._bins, self.labelled.entries
+        large, labelled = (size > self._bins) & (self._bins > 1), self.labelled.entries
         first = np.append(cliques.first, cliques.first[-1] + np.cumsum(size[large]))
         members = Lists(first, np.append(cliques.entries, labelled[large[self.label[labelled]]]))
         limit = np.append(np.ones(len(cliques.first) - 1, np.int64), np.full(large.sum(), self._bins))
@@ -70,12 +70,10 @@ class Links:
         winners = item[order][independent(self.graph, item[order])]
         return choice.only(np.sort(order[np.isin(item[order], winners)]))
 
-    def rows(self, placements: Choice) -> list[Row]:
+    def rows(self, placements: Choice) -> Rows:
         if not self._any:
-            return []
-        item = self._columns.item[placements.column]
-        key: Ints = self.label[item] * self._bins + placements.place
-        order = np.argsort(key, kind="stable")
-        shared = np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
-        apart = [Row.at_most(1, some) for some in shared if len(some) > 1 and np.ptp(item[some])]
-        return apart + self.groups.rows(placements.column)
+            return Rows.joined([])
+        key = self.label[self._columns.item[placements.column]] * self._bins + placements.place
+        apart = Rows.of(np.unique(key, return_inverse=True)[1], np.arange(len(key)), 1, 1, Source.APART)
+        groups = self.groups.rows(placements.column)
+        return apart + groups.only(groups.limit == 1)

@@ -12,11 +12,11 @@ from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
 from replan.kinds.assign.tuning import SEARCH
 from replan.kinds.assign.worst_fit import place_required
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.clash_costs import new_clash_costs, set_present
 from replan.search.repair import Repair, Totals, add_to_trial, improves
+from replan.search.task import SearchTask
 
 
 class Positions(NamedTuple):

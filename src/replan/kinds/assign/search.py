@@ -13,12 +13,12 @@ from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.tuning import SEARCH
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Ints, ranges
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.block_search import BlockSearch
 from replan.search.clash_costs import conflict_cost, count_present, decay_costs, raise_cost, set_present
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
+from replan.search.task import SearchTask
 
 
 class Contents(NamedTuple):
@@ -55,7 +55,7 @@ class Search(BlockSearch):
         place, slot = self._slots()
         return Choice(self._contents.column[slot], place)
 
-    def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
+    def sweep(self, part: int, times: int, usage: Usage, step: StepSizes) -> tuple[bool, float]:
         work = self._workspaces[part]
         work.steps[0] = 0
         found = sweep(
@@ -66,7 +66,7 @@ class Search(BlockSearch):
             times,
             self.multipliers,
             usage,
-            step_sizes,
+            step,
             work,
         )
         return found, 1e-9 * work.steps[0]
@@ -82,9 +82,9 @@ def visit(
     contents: Contents,
     bin: int,
     unplaced: int,
-    multipliers: Multipliers,
+    prices: Multipliers,
     usage: Usage,
-    step_sizes: StepSizes,
+    step: StepSizes,
     work: Workspace,
 ) -> None:
     slots, length = contents.column[contents.first[bin] : contents.first[bin + 1]], contents.length[bin]
@@ -92,17 +92,17 @@ def visit(
     linked = len(clash_costs.graph.entries) > 0
     for column in slots[:length]:
         item = bins.item[column]
-        count_column(multipliers, usage, item, column, out)
-        usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], step_sizes.copy_penalty)
+        count_column(prices, usage, item, column, out)
+        usage.item_cost[item] = copy_cost(prices, item, usage.copies[item], step.copy_penalty)
         work.column[held] = column
         work.value[held] = (
-            priced_gain(candidates, column, multipliers.row_price)
+            priced_gain(candidates, column, prices.row_price)
             - usage.item_cost[item]
-            + step_sizes.noise_width * (uniform(work.random) - 0.5)
+            + step.noise_width * (uniform(work.random) - 0.5)
         )
         cost = conflict_cost(clash_costs, item) if linked else 0.0
         if cost > 0:
-            raise_cost(clash_costs, item, multipliers, step_sizes)
+            raise_cost(clash_costs, item, prices, step)
             work.value[held] -= cost
         if linked and work.value[held] <= 0:
             usage.totals[-1] -= count_present(clash_costs, item, out)
@@ -113,10 +113,10 @@ def visit(
         bin,
         held,
         unplaced,
-        multipliers.row_price,
+        prices.row_price,
         usage.item_cost,
-        step_sizes.noise_width,
-        step_sizes.min_gain,
+        step.noise_width,
+        step.min_gain,
         1.0,
         work,
     )
@@ -132,12 +132,12 @@ def visit(
                 if (
                     k >= held
                     and conflict_cost(clash_costs, item)
-                    >= priced_gain(candidates, column, multipliers.row_price) - usage.item_cost[item]
+                    >= priced_gain(candidates, column, prices.row_price) - usage.item_cost[item]
                 ):
                     continue
                 usage.totals[-1] += count_present(clash_costs, item, -out)
-            count_column(multipliers, usage, item, column, -out)
-            usage.item_cost[item] = copy_cost(multipliers, item, usage.copies[item], step_sizes.copy_penalty)
+            count_column(prices, usage, item, column, -out)
+            usage.item_cost[item] = copy_cost(prices, item, usage.copies[item], step.copy_penalty)
             slots[length], length = column, length + 1
     contents.length[bin] = length
     work.steps[0] += 30 * length
@@ -151,28 +151,25 @@ def sweep(
     first: int,
     last: int,
     times: int,
-    multipliers: Multipliers,
+    prices: Multipliers,
     usage: Usage,
-    step_sizes: StepSizes,
+    step: StepSizes,
     work: Workspace,
 ) -> bool:
     """See `BlockSearch.sweep`."""
     for _ in range(max(times, 1)):
         if times:
-            update_prices(multipliers, usage, step_sizes)
+            update_prices(prices, usage, step)
             if len(candidates.clash_costs.graph.entries):
-                decay_costs(candidates.clash_costs, multipliers, step_sizes)
+                decay_costs(candidates.clash_costs, prices, step)
         unplaced = integer(0)
         for column in bins.free:
             item = bins.item[column]
-            if (
-                usage.copies[item] == 0
-                and priced_gain(candidates, column, multipliers.row_price) > usage.item_cost[item]
-            ):
+            if usage.copies[item] == 0 and priced_gain(candidates, column, prices.row_price) > usage.item_cost[item]:
                 work.unplaced[unplaced], unplaced = column, unplaced + 1
-        work.steps[0] += 4 * (len(multipliers.price) + len(bins.free))
+        work.steps[0] += 4 * (len(prices.price) + len(bins.free))
         for bin in range(first, last):
-            visit(bins, candidates, contents, bin, unplaced, multipliers, usage, step_sizes, work)
-            if times and is_new_best(multipliers, usage):
+            visit(bins, candidates, contents, bin, unplaced, prices, usage, step, work)
+            if times and is_new_best(prices, usage):
                 return True
     return False

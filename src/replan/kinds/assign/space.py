@@ -8,8 +8,10 @@ import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides
 from replan.bounds.volume import Prices, prove
+from replan.exact.model import LinearModel, Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
+from replan.formulation.rows import Rows, Source
 from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_prices, whole_sizes
 from replan.kinds.assign.candidates import Candidates
 from replan.kinds.assign.knapsack_relaxation import KnapsackRelaxation
@@ -25,13 +27,15 @@ from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.search import Search
 from replan.kinds.assign.tuning import BOUND, EFFORT, SEARCH
-from replan.kinds.space import Model, Row, SearchTask, usual_effort
-from replan.kinds.untimed import LinearModel, UntimedSpace
+from replan.kinds.space import usual_effort
+from replan.kinds.untimed import UntimedSpace
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Bools, Floats, Ints, grouped
 from replan.model.problem import ANY, Problem
+from replan.model.sums import excess
 from replan.runtime.time_budget import TimeBudget
 from replan.search.clash_costs import new_clash_costs
+from replan.search.task import SearchTask
 
 
 class AssignSpace(UntimedSpace):
@@ -40,7 +44,7 @@ class AssignSpace(UntimedSpace):
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         assert problem.sizing is not None
         options, self._items = problem.options, len(problem.items.names)
-        size, capacity = whole_sizes(problem.sizing, self._items)
+        size, tight, capacity = whole_sizes(problem.sizing, self._items)
 
         def fits_in(resource: Ints) -> Bools:
             return np.asarray((size <= capacity[np.maximum(resource, 0)]).all(axis=1))
@@ -55,6 +59,8 @@ class AssignSpace(UntimedSpace):
         barred_bin = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
         self._links, item = Links(problem, self.columns, self.resource), self.columns.item
         self.bins = Bins(capacity, size[option], item, first, named[order], free, barred_bin, self._links.label[item])
+        self._tight = self.bins._replace(capacity=tight)
+        self.rounded, self._sizing = bool((tight < capacity).any()), problem.sizing
 
         work = len(named) + len(capacity) * (EFFORT.bin + 2 * min(len(free), SEARCH.sample)) + EFFORT.item * self._items
         conflicts = len(self._links.graph.entries)
@@ -67,14 +73,20 @@ class AssignSpace(UntimedSpace):
     def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         return self._links.without_clashes(choice, value)
 
+    def in_doubt(self, choice: Choice) -> bool:
+        return self.rounded and bool((loads(self.bins, *choice) > self._tight.capacity).any())
+
     def feasible_part(self, choice: Choice) -> Choice:
         """From a bin that is over, the largest items leave first."""
-        bins, required, choice = self.bins, self.columns.required, self.without_clashes(choice)
+        bins, required, choice = self._tight, self.columns.required, self.without_clashes(choice)
         load, keep = loads(bins, *choice), np.ones(len(choice.column), bool)
         first, order = grouped(choice.place, len(load))
         for bin in np.flatnonzero((load > bins.capacity).any(axis=1)):
             occupants = order[first[bin] : first[bin + 1]]
             column = choice.column[occupants]
+            stated = zip(self._sizing.size[:, self.columns.option[column]].tolist(), self._sizing.capacity[:, bin])
+            if self.rounded and not any(excess(*dimension) for dimension in stated):
+                continue
             relief = (bins.size[column] / np.maximum(load[bin], 1) * (load[bin] > bins.capacity[bin])).sum(axis=1)
             for occupant in occupants[np.lexsort((-relief, required[bins.item[column]]))]:
                 if np.any((load[bin] > bins.capacity[bin]) & (bins.size[choice.column[occupant]] > 0)):
@@ -143,11 +155,11 @@ class AssignSpace(UntimedSpace):
         )
 
     def polish(self, task: SearchTask) -> Choice:
-        return polish(self.bins, self._links, self._candidates(task), task)
+        return polish(self._tight, self._links, self._candidates(task), task)
 
     def search(self, task: SearchTask) -> Iterator[Choice]:
         return map(
-            self.without_clashes, Search(self.bins, self._links, self._candidates(task), task, self._parts).run()
+            self.without_clashes, Search(self._tight, self._links, self._candidates(task), task, self._parts).run()
         )
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
@@ -161,14 +173,11 @@ class AssignSpace(UntimedSpace):
         return self.core(Choice(column, place).only(possible))
 
     def core(self, placements: Choice) -> Model:
-        bins, rows = self.bins, self._links.rows(placements)
-        first, order = grouped(placements.place, len(bins.capacity))
-        for bin, dimension in np.argwhere(loads(bins, *placements) > bins.capacity):
-            occupants = order[first[bin] : first[bin + 1]]
-            rows.append(
-                Row(occupants, bins.size[placements.column[occupants], dimension], int(bins.capacity[bin, dimension]))
-            )
-        return LinearModel(*placements, rows)
+        (column, place), (capacity, size) = placements, self.bins[:2]
+        variable, dimension = np.nonzero(size[column])
+        row, weight = place[variable] * size.shape[1] + dimension, size[column[variable], dimension]
+        rows = Rows.of(row, variable, weight, capacity.ravel(), Source.SIZE, np.arange(capacity.size))
+        return LinearModel(column, self._links.rows(placements) + rows, placements.only)
 
     def oracle(self, epsilon: float) -> Oracle:
         return LocalRatio(self.bins, self.resource, self._items, epsilon)

@@ -9,9 +9,9 @@ from replan.kinds.assign.bins import Bins, loads
 from replan.kinds.assign.knapsack import fits
 from replan.kinds.assign.linking import Links
 from replan.kinds.assign.tuning import SEARCH
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
+from replan.search.task import SearchTask
 
 
 def place_required(bins: Bins, links: Links, goal: Goal, choice: Choice, task: SearchTask) -> Choice:

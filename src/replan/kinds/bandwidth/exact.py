@@ -4,15 +4,13 @@ For fixed slots the rows are exact. For windows they only forbid what plainly ca
 starts, and forbids a set that has none.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from replan.formulation.columns import Choice
+from replan.formulation.rows import Rows, Source
 from replan.kinds.bandwidth.requests import Requests
 from replan.kinds.schedule.exact import Undecided
 from replan.kinds.schedule.timeline import merged
-from replan.kinds.space import Row
 from replan.model.arrays import Ints
 
 Job = tuple[int, int, int, int]
@@ -21,24 +19,25 @@ START_STEPS = 10_000
 
 
 class LoadModel:
-    def __init__(self, requests: Requests) -> None:
+    def __init__(self, requests: Requests, stride: int) -> None:
         self._requests, self.column = requests, requests.column
-        self.rows = list(self._peaks())
-        for group in self._loose_groups(np.arange(len(self.column))):
-            self.rows += self._areas(group)
+        # A request runs from its latest start to its soonest end, wherever it starts.
+        span = requests.latest, requests.release + requests.duration
+        peaks = Rows.in_time(*span, requests.demand, requests.capacity, Source.DEMAND, stride)
+        groups = self._loose_groups(np.arange(len(self.column))) if np.any(requests.latest > requests.release) else []
+        self.rows = Rows.joined([peaks, *(self._areas(group).over(group) for group in groups)])
 
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
+    def realise(self, chosen: Ints) -> Choice | Rows:
         start, cuts, complete = self._requests.release.copy(), [], True
         for group in self._loose_groups(chosen):
             try:
                 if (starts := self._starts(group)) is None:
-                    culprits = self._culprits(group)
-                    cuts.append(Row.at_most(len(culprits) - 1, culprits))
+                    cuts.append(Rows.not_all(self._culprits(group)))
                 else:
                     start[group] = starts
             except Undecided:
                 complete = False
-        return Choice(self.column[chosen], start[chosen]) if complete and not cuts else cuts
+        return Choice(self.column[chosen], start[chosen]) if complete and not cuts else Rows.joined(cuts)
 
     def _starts(self, group: Ints) -> list[int] | None:
         some = self._requests.only(group)
@@ -62,24 +61,7 @@ class LoadModel:
                 group = rest
         return group
 
-    def _peaks(self) -> Iterator[Row]:
-        """A request runs from its latest start to its soonest end, wherever it starts."""
-        requests = self._requests
-        start, end = requests.latest, requests.release + requests.duration
-        lasting = np.flatnonzero((start < end) & (requests.demand > 0))
-        events = np.argsort(np.append(end[lasting], start[lasting]), kind="stable")
-        running: dict[int, int] = {}
-        grown = False
-        for variable, opens in zip(np.tile(lasting, 2)[events].tolist(), (events >= len(lasting)).tolist()):
-            if opens:
-                running[variable] = int(requests.demand[variable])
-            else:
-                if grown and sum(running.values()) > (capacity := int(requests.capacity[variable])):
-                    yield Row(np.array(list(running)), np.array(list(running.values())), capacity)
-                del running[variable]
-            grown = opens
-
-    def _areas(self, group: Ints) -> Iterator[Row]:
+    def _areas(self, group: Ints) -> Rows:
         """What must run between a release and a deadline fills no more than the capacity between them."""
         some = self._requests.only(group)
         release, latest, duration = some.release, some.latest, some.duration
@@ -90,10 +72,9 @@ class LoadModel:
         share = np.maximum(inside, 0) / np.maximum(end - begin, 1) * (some.demand / some.capacity)
         load = share.sum(axis=1)
         useful = np.flatnonzero(load > 1)
-        for row in useful[np.argsort(-load[useful], kind="stable")][: 2 * len(group)]:
-            # Rounding down loses more than the error of the shares can add.
-            weights = np.floor(share[row] * 10_000).astype(np.int64)
-            yield Row(group[weights > 0], weights[weights > 0], 10_000)
+        useful = useful[np.argsort(-load[useful], kind="stable")][: 2 * len(group)]
+        # Rounding down loses more than the error of the shares can add.
+        return Rows.dense(np.floor(share[useful] * 10_000).astype(np.int64), np.full(len(useful), 10_000))
 
 
 def find_starts(jobs: list[Job], capacity: int) -> list[int] | None:

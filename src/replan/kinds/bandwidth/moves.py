@@ -117,6 +117,8 @@ def propose(
             evict(requests, profile, tally, work, integer(rival))
         for clash in range(find_clashes(bookings, request, start, start, none, none)):
             evict(requests, profile, tally, work, bookings.item[bookings.found[clash, WHO]])
+            if bookings.found[clash, WHO] == request:
+                tally.trial[-1] += len(tally.required) + 1  # Worse than any plan.
         count = overlapping(requests, profile, request, start, near)
     while count:
         work.counts[2] += count
@@ -199,6 +201,8 @@ def anneal(
         if profile.held[item] == request and (profile.start[item] == start or uniform(work.random) < 0.2):
             request = -1
         propose(requests, profile, tally, work, item, request, start, cooling.missing_penalty)
+        if trial[-1] > len(tally.required):
+            continue
         lead = float(trial[-2] - totals[-2]) - cooling.missing_penalty * (trial[-1] - totals[-1])
         for row in range(len(work.row_prices)):
             penalty_factor = cooling.penalty_factor[row]

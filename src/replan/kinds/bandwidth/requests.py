@@ -11,7 +11,7 @@ from replan.kinds.schedule.windows import all_windows, block_of
 from replan.model.arrays import Array, Ints, ranges
 from replan.model.errors import InputError
 from replan.model.problem import GONE, Problem
-from replan.model.units import Unit
+from replan.model.units import whole_row
 
 MOST = 5_000_000
 
@@ -34,22 +34,24 @@ class Requests(NamedTuple):
         return Requests(*(field[which] for field in self))
 
 
-def lay_requests(problem: Problem, old: OldPlaces) -> tuple[Layout, Requests]:
+def lay_requests(problem: Problem, old: OldPlaces) -> tuple[Layout, Requests, Ints, bool]:
+    """The requests have the loose capacities. Also returns the tight one of each, and whether they differ."""
     timing, resource = problem.timing, problem.options.resource
     assert timing is not None
-    largest = float(timing.capacity.max())
-    demands = np.where(timing.demand > 2 * largest, 2 * largest or 1.0, timing.demand)
-    unit = Unit.of(demands, len(problem.items.names))
-    demand = unit.count(demands)
-    capacity = np.array([unit.within(most) for most in timing.capacity], np.int64)
-    layout, requests = _within(problem, old, demand, capacity)
+    demand, tight, loose, _ = whole_row(timing.demand, timing.capacity, len(problem.items.names))
+    layout, requests = _within(problem, old, demand, loose)
     # An option that no resource has room for gets no column, so a required item without any is known to fit nowhere.
     option = layout.columns.option
     roomy = np.bincount(option[requests.column], minlength=len(demand)) > 0
-    if roomy[option].all():
-        return layout, requests
-    options = replace(problem.options, resource=np.where(roomy, resource, GONE))
-    return _within(replace(problem, options=options), old, demand, capacity)
+    if not roomy[option].all():
+        options = replace(problem.options, resource=np.where(roomy, resource, GONE))
+        layout, requests = _within(replace(problem, options=options), old, demand, loose)
+    return (
+        layout,
+        requests,
+        np.maximum(tight[requests.release // layout.line.stride], requests.demand),
+        bool((tight < loose).any()),
+    )
 
 
 def _within(problem: Problem, old: OldPlaces, demand: Ints, capacity: Ints) -> tuple[Layout, Requests]:

@@ -15,11 +15,11 @@ from replan.kinds.bandwidth.requests import Finder, Requests
 from replan.kinds.bandwidth.tuning import SEARCH
 from replan.kinds.schedule.bookings import book_all
 from replan.kinds.schedule.linking import Links
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, group_max
 from replan.runtime.jit import random_state
 from replan.search.multipliers import LOWEST
 from replan.search.repair import Repair
+from replan.search.task import SearchTask
 
 
 def profile_of(requests: Requests, finder: Finder, items: int, choice: Choice) -> Profile:
@@ -93,7 +93,7 @@ class Search:
                 penalty_factor,
             )
             anneal(requests, profile, tally, work, incumbent, pool, cooling, steps)
-            excess, rate = tally.totals[:-2] - goal.limit, min(0.3, steps / (100 * len(pool)))
+            excess, rate = tally.totals[:-2] - goal.tight, min(0.3, steps / (100 * len(pool)))
             work.row_prices[:] = np.maximum(work.row_prices + rate * penalty_factor * excess, 0)
             time.spend(SEARCH.call_work(work.counts[2]))
             work.counts[2] = 0

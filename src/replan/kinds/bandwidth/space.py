@@ -8,6 +8,7 @@ import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides, side_costs_of
 from replan.bounds.volume import Prices, descend
+from replan.exact.model import Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.kinds.bandwidth.exact import LoadModel
@@ -20,20 +21,22 @@ from replan.kinds.bandwidth.tuning import EFFORT
 from replan.kinds.schedule.cells import Cells, cheapest, cut_cells, time_prices_of
 from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.timed import TimedSpace
-from replan.kinds.space import Model, SearchTask
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem
 from replan.runtime.time_budget import TimeBudget
+from replan.search.task import SearchTask
 
 
 class BandwidthSpace(TimedSpace):
     splits = False
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
-        layout, self._requests = lay_requests(problem, old)
+        layout, self._requests, tight, rounded = lay_requests(problem, old)
+        self._tight = self._requests._replace(capacity=tight)
         super().__init__(problem, layout)
+        self.rounded |= rounded
         self._finder, self._all_links = Finder(self._requests), self._links or Links(problem, layout)
         size = int(np.where(self._requests.latest > self._requests.release, EFFORT.window, 1).sum())
         self.min_search = EFFORT.min_search(size)
@@ -47,8 +50,12 @@ class BandwidthSpace(TimedSpace):
             requests.release, requests.latest, requests.duration, share, self._line.stride * self._line.resources
         )
 
-    def adopt(self, picks: Picks) -> Choice:
-        choice = self.without_clashes(self._placed(picks))
+    def place(self, picks: Picks) -> Choice:
+        choice = super().place(picks)
+        return Choice(np.where(self._finder(choice) >= 0, choice.column, -1), choice.place)
+
+    def feasible_part(self, choice: Choice) -> Choice:
+        choice = self.without_clashes(choice)
         required = self.columns.required[self.columns.item[choice.column]]
         choice = choice.only(np.lexsort((choice.place + self._line.duration[choice.column], ~required)))
         profile = profile_of(self._requests, self._finder, len(self.columns.required), choice)
@@ -77,7 +84,7 @@ class BandwidthSpace(TimedSpace):
         time_costs, _ = cheapest(self._cells, time_prices_of(self._cells, task.prices.own))
         if task.prices.sides is not None:
             time_costs += side_costs_of(self._sides, task.prices.sides)[self._requests.column]
-        return Search(self._requests, self._finder, self._all_links, time_costs, task)
+        return Search(self._tight, self._finder, self._all_links, time_costs, task)
 
     def polish(self, task: SearchTask) -> Choice:
         return self._search(task).polish()
@@ -87,14 +94,16 @@ class BandwidthSpace(TimedSpace):
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
         requests = self._requests if among is None else self._requests.only(np.isin(self._requests.column, among))
-        return self._model(requests) if len(requests.column) <= most else None
+        return self._model(requests) if len(requests.column) <= most and self._has_model else None
 
     def core(self, placements: Choice) -> Model:
         requests = self._requests.only(self._finder(placements))
         return self._model(requests._replace(release=placements.place, latest=placements.place))
 
     def _model(self, some: Requests) -> Model:
-        return self._linked_model(LoadModel(some), some.release, some.latest, some.demand, some.capacity)
+        return self._linked_model(
+            LoadModel(some, self._line.stride), some.release, some.latest, some.demand, some.capacity
+        )
 
     def oracle(self, epsilon: float) -> Oracle:
         return WideAndNarrow(self._requests, epsilon)

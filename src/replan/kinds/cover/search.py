@@ -7,7 +7,6 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.cover.sets import Sets
-from replan.kinds.space import SearchTask
 from replan.kinds.tuning import COVER
 from replan.model.arrays import Ints
 from replan.runtime.jit import integer, kernel, uniform
@@ -22,6 +21,7 @@ from replan.search.annealing import (
     drift_prices,
     merit,
 )
+from replan.search.task import SearchTask
 
 
 class Margins(NamedTuple):

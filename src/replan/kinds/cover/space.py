@@ -1,34 +1,23 @@
 """The cover kind as the engine sees it. A choice holds the columns of the elements that it covers, too."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
 from replan.bounds.volume import Relaxation
+from replan.exact.model import LinearModel, Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
+from replan.formulation.rows import Rows
 from replan.kinds.cover.oracle import Greedy
 from replan.kinds.cover.relaxation import PricedElements
 from replan.kinds.cover.search import Search
 from replan.kinds.cover.sets import sets_of, times_covered
 from replan.kinds.itemwise import ItemwiseSpace
-from replan.kinds.space import Model, Row, SearchTask
 from replan.kinds.tuning import COVER
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Ints, grouped, ranges
+from replan.model.arrays import Ints, ranges
 from replan.model.problem import Problem
 from replan.search.annealing import Annealing
-
-
-@dataclass
-class CoverModel:
-    column: Ints
-    rows: list[Row]
-    closed: Callable[[Ints], Choice]
-
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
-        return self.closed(self.column[chosen])
+from replan.search.task import SearchTask
 
 
 class CoverSpace(ItemwiseSpace):
@@ -70,13 +59,12 @@ class CoverSpace(ItemwiseSpace):
         options = np.flatnonzero(column < sets.columns)
         item = self.columns.item[column[options]]
         owner, entry = ranges(sets.first[item], sets.first[item + 1])
-        first, order = grouped(sets.element[entry].astype(np.int64), len(sets.first_owner) - 1)
-        rows = []
-        for variable in np.flatnonzero(column >= sets.columns):
-            element = column[variable] - sets.columns
-            owners = options[owner[order[first[element] : first[element + 1]]]]
-            rows.append(Row(np.append(variable, owners), np.append(1, np.full(len(owners), -1)), 0))
-        return CoverModel(column, rows, self.closed)
+        elements, row_of = np.flatnonzero(column >= sets.columns), np.full(len(sets.first_owner), -1)
+        row_of[column[elements] - sets.columns] = np.arange(len(elements))
+        row = np.append(np.arange(len(elements)), row_of[sets.element[entry]])
+        variable, weight = np.append(elements, options[owner]), np.repeat([1, -1], [len(elements), len(owner)])
+        rows = Rows.of(row[row >= 0], variable[row >= 0], weight[row >= 0], 0)
+        return LinearModel(column, rows, lambda chosen: self.closed(column[chosen]))
 
     def oracle(self, epsilon: float) -> Oracle:
         return Greedy(self.sets, self.columns.item, self.closed)

@@ -21,6 +21,13 @@ class Holds(NamedTuple):
     """The thing is the candidate's own resource. Among those that it hosts, the resource's own rule decides."""
 
 
+class Closed(NamedTuple):
+    """The gaps before, between and after each thing's openings. Where openings overlap, a gap ends before it starts."""
+
+    first: Ints
+    gaps: Ints
+
+
 class Bookings(NamedTuple):
     holds: Holds
     item: Ints
@@ -31,17 +38,24 @@ class Bookings(NamedTuple):
     first: Ints
     last: Ints
     longest: Ints
+    closed: Closed
     clash_costs: ClashCosts
     found: Ints
     """What `find_clashes` has found: the first and last start that would clash, and with whom."""
 
 
-def new_bookings(holds: Holds, item: Ints, stride: int, things: int, clash_costs: ClashCosts) -> Bookings:
+def new_bookings(holds: Holds, item: Ints, stride: int, closed: Closed, clash_costs: ClashCosts) -> Bookings:
+    things = len(closed.first) - 1
     first = np.append(0, np.cumsum(np.bincount(holds.thing, minlength=things)))
-    entries, found = np.empty((len(holds.thing), 4), np.int64), np.empty((len(holds.thing), 3), np.int64)
+    entries, found = (
+        np.empty((len(holds.thing), 4), np.int64),
+        np.empty((len(holds.thing) + len(closed.gaps), 3), np.int64),
+    )
     longest = group_max(holds.thing, holds.length, things, 0)
     clash_costs.present[:] = 0
-    return Bookings(holds, item.astype(np.int64), stride, entries, first, first.copy(), longest, clash_costs, found)
+    return Bookings(
+        holds, item.astype(np.int64), stride, entries, first, first.copy(), longest, closed, clash_costs, found
+    )
 
 
 @kernel
@@ -60,7 +74,8 @@ def seek(entries: Ints, low: int, high: int, field: int, time: int) -> int:
 def find_clashes(bookings: Bookings, who: int, release: int, latest: int, skip_first: int, skip_last: int) -> int:
     """Fill `found` with the other items' entries that some start of a candidate clashes with. Returns their number.
 
-    Entries of the candidates from `skip_first` to before `skip_last` do not count.
+    Entries of the candidates from `skip_first` to before `skip_last` do not count. It clashes with itself where a
+    thing that it uses is closed.
     """
     holds, entries, count = bookings.holds, bookings.entries, integer(0)
     if holds.first[who] == holds.first[who + 1]:
@@ -83,6 +98,12 @@ def find_clashes(bookings: Bookings, who: int, release: int, latest: int, skip_f
                 bookings.found[count, END], bookings.found[count, WHO] = entries[entry, END] - 1 + shift, other
                 count += 1
             entry += 1
+        gap, last = bookings.closed.first[thing], bookings.closed.first[thing + 1]
+        gap = seek(bookings.closed.gaps, gap, last, integer(END), release - shift + 1)
+        while gap < last and bookings.closed.gaps[gap, START] < latest - shift + length:
+            bookings.found[count, START] = bookings.closed.gaps[gap, START] - length + 1 + shift
+            bookings.found[count, END], bookings.found[count, WHO] = bookings.closed.gaps[gap, END] - 1 + shift, who
+            count, gap = count + 1, gap + 1
     return count
 
 

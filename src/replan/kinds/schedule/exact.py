@@ -5,13 +5,11 @@ For fixed slots the rows are exact. For windows they only forbid what plainly ca
 order, and forbids a set that has none. So the model's size and numerics do not depend on the unit of time.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from replan.formulation.columns import Choice
+from replan.formulation.rows import Rows, Source
 from replan.kinds.schedule.timeline import merged
-from replan.kinds.space import Row
 from replan.model.arrays import Ints
 
 Job = tuple[int, int, int]
@@ -24,26 +22,26 @@ class Undecided(Exception):
 
 
 class WindowModel:
-    def __init__(self, column: Ints, release: Ints, latest: Ints, duration: Ints) -> None:
+    def __init__(self, column: Ints, release: Ints, latest: Ints, duration: Ints, stride: int) -> None:
         self.column, self._release, self._latest, self._duration = column, release, latest, duration
-        self.rows = list(_cliques(latest, release + duration))
+        rows = [Rows.in_time(latest, release + duration, 1, 1, Source.OVERLAP, stride)]
         if np.any(latest > release):
             for group in self._groups(np.arange(len(column))):
                 if np.any(latest[group] > release[group]) and len(group) <= 1500:
-                    self.rows += [*self._clashes(group), *self._workloads(group)]
+                    rows += [self._clashes(group).over(group), self._workloads(group).over(group)]
+        self.rows = Rows.joined(rows)
 
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
+    def realise(self, chosen: Ints) -> Choice | Rows:
         start, cuts, complete = self._release.copy(), [], True
         for group in self._groups(chosen):
             try:
                 if (order := find_starts(self._jobs(group))) is None:
-                    culprits = self._culprits(group)
-                    cuts.append(Row.at_most(len(culprits) - 1, culprits))
+                    cuts.append(Rows.not_all(self._culprits(group)))
                 else:
                     start[group] = order
             except Undecided:
                 complete = False
-        return Choice(self.column[chosen], start[chosen]) if complete and not cuts else cuts
+        return Choice(self.column[chosen], start[chosen]) if complete and not cuts else Rows.joined(cuts)
 
     def _jobs(self, group: Ints) -> list[Job]:
         return list(zip(self._release[group].tolist(), self._latest[group].tolist(), self._duration[group].tolist()))
@@ -63,17 +61,16 @@ class WindowModel:
                 group = rest
         return group
 
-    def _clashes(self, group: Ints) -> Iterator[Row]:
+    def _clashes(self, group: Ints) -> Rows:
         """Sets of which no two can run in either order, grown from windows that have no part they must cover."""
         latest, soonest = self._latest[group], self._release[group] + self._duration[group]
         late = soonest[:, None] > latest
         clash = late & late.T & ~np.eye(len(group), dtype=bool)
-        for loose in np.flatnonzero(latest >= soonest):
-            if clash[loose].any():
-                # Whatever clashes with it must cover the time from its soonest end to its latest start.
-                yield Row.at_most(1, group[np.append(np.flatnonzero(clash[loose]), loose)])
+        # Whatever clashes with such a window must cover the time from its soonest end to its latest start.
+        loose = np.flatnonzero(latest >= soonest)
+        return Rows.dense((clash | np.eye(len(group), dtype=bool))[loose].astype(np.int64), np.ones_like(loose))
 
-    def _workloads(self, group: Ints) -> Iterator[Row]:
+    def _workloads(self, group: Ints) -> Rows:
         """What must run between a release and a deadline takes no longer than the time between them."""
         release, latest, duration = self._release[group], self._latest[group], self._duration[group]
         begin, end = (times.ravel()[:, None] for times in np.meshgrid(_spread(release), _spread(latest + duration)))
@@ -83,31 +80,15 @@ class WindowModel:
         holds = (release >= begin) & (latest + duration <= end)
         snug = (holds & (release == begin)).any(axis=1) & (holds & (latest + duration == end)).any(axis=1)
         useful = np.flatnonzero(snug & (load > 1))
-        for row in useful[np.argsort(-load[useful], kind="stable")][: 2 * len(group)]:
-            busy, scale = np.flatnonzero(inside[row]), length[row] // 10_000 + 1
-            yield Row(group[busy], inside[row, busy] // scale, int(length[row] // scale))
+        useful = useful[np.argsort(-load[useful], kind="stable")][: 2 * len(group)]
+        scale = length[useful] // 10_000 + 1
+        return Rows.dense(inside[useful] // scale[:, None], length[useful] // scale)
 
 
 def _spread(times: Ints) -> Ints:
     """At most 24 of the times, with the first and the last."""
     times = np.unique(times)
     return times if len(times) <= 24 else times[np.linspace(0, len(times) - 1, 24).astype(np.int64)]
-
-
-def _cliques(start: Ints, end: Ints) -> Iterator[Row]:
-    """The largest sets of stretches that share a tick."""
-    lasting = np.flatnonzero(start < end)
-    events = np.argsort(np.append(end[lasting], start[lasting]), kind="stable")
-    running: dict[int, None] = {}
-    grown = False
-    for variable, opens in zip(np.tile(lasting, 2)[events].tolist(), (events >= len(lasting)).tolist()):
-        if opens:
-            running[variable] = None
-        else:
-            if grown and len(running) > 1:
-                yield Row.at_most(1, np.array(list(running)))
-            del running[variable]
-        grown = opens
 
 
 def find_starts(jobs: list[Job]) -> list[int] | None:

@@ -10,7 +10,7 @@ from replan.kinds.schedule.ticks import Ticks
 from replan.kinds.schedule.timeline import Timeline, outermost
 from replan.model.arrays import Floats, Ints, group_max
 from replan.model.plan import Picks
-from replan.model.problem import ANY, GONE, Problem
+from replan.model.problem import ANY, FAR, GONE, Problem, Timing
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,18 @@ class Layout:
         resource, tick = np.divmod(place, self.line.stride)
         start = np.where(tick == self.line.release[column], self.release[column], self.ticks.time(tick))
         if not self.ticks.exact:
-            start = self._true_starts(column, place)
+            start = self._true_starts(column, place, 0.0)
+            closes = self.line.openings.end[np.searchsorted(self.line.openings.start, place, "right") - 1]
+            deadline = np.minimum(self.line.latest[column] + self.line.duration[column], closes % self.line.stride)
+            if np.any(start + self.duration[column] > self.ticks.time(deadline) + 0.9 * self.ticks.grace):
+                start = self._true_starts(column, place, 0.9 * self.ticks.grace)
         return Picks(self.columns.option[column], resource, start)
 
-    def _true_starts(self, column: Ints, place: Ints) -> Floats:
+    def _true_starts(self, column: Ints, place: Ints, overlap: float) -> Floats:
         """Starts in the input's own numbers. Inexact ticks are a little short, so each waits for all that end first."""
         line, duration = self.line, self.duration[column]
         loose = (line.latest > line.release)[column]
-        opens = self.hours[np.searchsorted(line.openings.end, place + line.duration[column])]
+        opens = self.hours[np.searchsorted(line.openings.start, place, "right") - 1]
         start = np.where(loose, np.maximum(self.release[column], opens), self.release[column])
         when = place % line.stride if self.linked else place
         lengths = [(line.duration[column], duration)]
@@ -56,14 +60,17 @@ class Layout:
             if loose[k]:
                 start[k] = max(start[k], free)
             for ticks, true in lengths:
-                heapq.heappush(running, (when[k] + ticks[k], start[k] + true[k]))
+                heapq.heappush(running, (when[k] + ticks[k], start[k] + true[k] - overlap))
         return start
 
 
 def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     assert problem.timing is not None
     timing, options, resources = problem.timing.padded(problem.turnover), problem.options, len(problem.resources)
-    slack, duration = timing.tolerance, timing.duration
+    timing, duration = _without_far_ends(timing, old), timing.duration
+    slack = np.minimum(
+        timing.tolerance, np.maximum(64 * np.spacing(np.abs(np.nan_to_num(timing.start, neginf=0)) + duration), 1e-9)
+    )
     was_on, was_at = old.resource[options.item], old.start[options.item]
     can_stay = (was_on >= 0) & ((options.resource == ANY) | (options.resource == was_on))
     can_stay &= (timing.start - slack <= was_at) & (was_at + duration <= timing.end + slack)
@@ -76,18 +83,20 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     stays = np.append(was_at[can_stay], (was_at + duration)[can_stay])
     always_open = np.setdiff1d(np.arange(resources), timing.hours_resource)
     # Past every given time there is room for all items that have none, one after the other.
-    unbounded = np.isinf(timing.end) & (len(always_open) > 0)
+    unbounded = np.isinf(timing.end) & (len(always_open) > 0 or np.isinf(timing.hours_end).any())
     tail = group_max(options.item[unbounded], duration[unbounded], len(old.planned), 0)
     last = stays.max(initial=last_time)
     lengths = np.append(duration, problem.timing.duration) if problem.uses and problem.turnover else duration
     lines = max(resources, len(problem.uses.names) if problem.uses else 0)
-    ticks = Ticks.of(np.concatenate([[origin, last_time], times, stays]), lengths, lines, float(tail.sum()))
+    ticks = Ticks.of(
+        np.concatenate([[origin, last_time], times, stays]), lengths, lines, float(tail.sum()), timing.tolerance
+    )
     horizon = int(ticks.at(np.array([last]))[0] + ticks.lasting(tail[tail > 0]).sum())
     stride = horizon + 2
 
     shift = np.append(timing.hours_resource, always_open) * stride
     opens = shift + np.append(ticks.at(timing.hours_start), np.zeros_like(always_open))
-    closes = shift + np.append(ticks.at(timing.hours_end), np.full_like(always_open, horizon))
+    closes = shift + np.minimum(ticks.at(np.append(timing.hours_end, np.full(len(always_open), np.inf))), horizon)
     openings = outermost(opens[opens < closes], closes[opens < closes])
     order = np.argsort(opens)
     hours = np.append(timing.hours_start, np.full(len(always_open), -np.inf))[order][
@@ -116,3 +125,11 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     )
     begins = np.where(stay, was_at[option], earliest[option])
     return Layout(columns, line, ticks, begins, duration[option], hours, problem.turnover, problem.uses is not None)
+
+
+def _without_far_ends(timing: Timing, old: OldPlaces) -> Timing:
+    """An end so late that everything fits before it, with much to spare, is as good as none and costs no precision."""
+    starts = np.concatenate([timing.start, timing.hours_start, old.start[old.planned]])
+    far = FAR * (np.abs(starts[np.isfinite(starts)]).max(initial=0) + timing.duration.sum())
+    end, closes = (np.where(times > far, np.inf, times) for times in (timing.end, timing.hours_end))
+    return replace(timing, end=end, hours_end=closes)

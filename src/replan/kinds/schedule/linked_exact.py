@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from replan.exact.model import Model
 from replan.formulation.columns import Choice
+from replan.formulation.rows import Rows, Source
 from replan.kinds.schedule.exact import Undecided, WindowModel
 from replan.kinds.schedule.linking import Links
-from replan.kinds.space import Model, Row
 from replan.model.arrays import Ints
 
 STEPS = 400_000
@@ -38,19 +39,24 @@ class LinkedModel:
         self._model, self._spans, self._links, self.column = model, spans, links, model.column
         stride = links.line.stride
         self._holds = holds = links.holds(model.column, spans.release // stride)
-        self._holder = np.repeat(np.arange(len(model.column)), np.diff(holds.first))
+        holder = np.repeat(np.arange(len(model.column)), np.diff(holds.first))
+        shift = (holds.thing - spans.release[holder] // stride) * stride
+        release, latest = spans.release[holder] + shift, spans.latest[holder] + shift
+        # Whoever uses a resource takes all of its capacity from those that it hosts.
+        capacity = np.ones(links.things, np.int64)
+        capacity[holds.thing[holds.hosted]] = np.maximum(spans.capacity[holder[holds.hosted]], 1)
+        weight = np.where(holds.hosted, spans.demand[holder], capacity[holds.thing])
+        peaks = Rows.in_time(latest, release + holds.length, weight, capacity[holds.thing], Source.USES, stride)
         # A thing that is held whole does one job at a time, like a resource.
-        whole = np.flatnonzero(links.shares(model.column, holds) == 1)
-        holder = self._holder[whole]
-        shift = (holds.thing[whole] - spans.release[holder] // stride) * stride
-        things = WindowModel(holder, spans.release[holder] + shift, spans.latest[holder] + shift, holds.length[whole])
-        renamed = [row._replace(variables=holder[row.variables]) for row in things.rows]
-        self.rows = [*model.rows, *renamed, *links.cliques.rows(model.column)]
+        whole = np.flatnonzero((links.shares(model.column, holds) == 1) & np.any(latest > release))
+        implied = WindowModel(whole, release[whole], latest[whole], holds.length[whole], stride).rows
+        implied = implied.only(implied.source == Source.IMPLIED).over(holder[whole])
+        self.rows = Rows.joined([model.rows, peaks.over(holder), implied, links.cliques.rows(model.column)])
         self._steps = 0
 
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
+    def realise(self, chosen: Ints) -> Choice | Rows:
         outcome = self._model.realise(chosen)
-        if isinstance(outcome, list) or len(self._links.without_clashes(outcome).column) == len(chosen):
+        if isinstance(outcome, Rows) or len(self._links.without_clashes(outcome).column) == len(chosen):
             return outcome
         place, cuts, self._steps = self._spans.release.copy(), [], STEPS
         try:
@@ -58,13 +64,13 @@ class LinkedModel:
                 if (starts := self._starts(group)) is not None:
                     place[group] += starts - place[group] % self._links.line.stride
                     continue
-                cuts.append(Row.at_most(len(group) - 1, group))
+                cuts.append(Rows.not_all(group))
                 for variable in group:
                     if self._starts(rest := group[group != variable]) is None:
-                        group, cuts[-1] = rest, Row.at_most(len(rest) - 1, rest)
+                        group, cuts[-1] = rest, Rows.not_all(rest)
         except Undecided:
-            return cuts
-        return cuts or Choice(self.column[chosen], place[chosen])
+            return Rows.joined(cuts)
+        return Rows.joined(cuts) if cuts else Choice(self.column[chosen], place[chosen])
 
     def _claims(self, variables: Ints) -> list[tuple[int, list[Claim]]]:
         """The capacity of each resource and thing, and the claims on it. Jobs count along the variables."""

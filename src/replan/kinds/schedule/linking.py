@@ -9,7 +9,7 @@ from replan.bounds.volume import Relaxed
 from replan.formulation.cliques import cliques_of
 from replan.formulation.columns import Choice
 from replan.formulation.graph import neighbours
-from replan.kinds.schedule.bookings import Bookings, Holds, book_all, new_bookings
+from replan.kinds.schedule.bookings import Bookings, Closed, Holds, book_all, new_bookings
 from replan.kinds.schedule.cells import (
     cell_steps,
     cheapest,
@@ -23,7 +23,7 @@ from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.timeline import Timeline, merged
 from replan.kinds.schedule.tuning import BOUND
 from replan.model.arrays import Floats, Ints, distinct, group_max, ranges
-from replan.model.problem import Problem, Uses
+from replan.model.problem import ANY, Problem, Uses
 from replan.search.clash_costs import ClashCosts, new_clash_costs
 
 
@@ -57,6 +57,26 @@ class Links:
         hosted = ~np.isin(key, used) if len(guest) else np.zeros(len(key), bool)
         return Holds(np.searchsorted(holder, np.arange(len(column) + 1)), thing, length, hosted)
 
+    @cached_property
+    def closed(self) -> Closed:
+        """The hours of the things, unless every column already keeps to them."""
+        line, (opens, closes) = self.line, self.line.openings
+        gaps = [np.zeros((0, 2), np.int64)] * self.things
+        if np.isin(self._uses.resource, self._timing.hours_resource).any():
+            holds = self.holds(np.arange(len(line.item)), np.full(len(line.item), ANY))
+            column, resource = (
+                np.repeat(np.arange(len(line.item)), np.diff(holds.first)),
+                self._uses.resource[holds.thing],
+            )
+            shift = resource * line.stride
+            until = np.append(0, closes)[np.searchsorted(opens, shift + line.release[column], "right")]
+            outside = (resource >= 0) & (shift + line.latest[column] + line.duration[column] > until)
+            for thing in np.unique(holds.thing[outside]):
+                own = slice(*np.searchsorted(opens, (self._uses.resource[thing] + np.arange(2)) * line.stride))
+                ends = np.append(opens[own] % line.stride, line.stride)
+                gaps[thing] = np.column_stack([np.append(-1, closes[own] % line.stride), ends])
+        return Closed(np.cumsum([0, *map(len, gaps)]), np.concatenate([np.zeros((0, 2), np.int64), *gaps]))
+
     def shares(self, column: Ints, holds: Holds) -> Floats:
         """How much of its thing each hold takes at least."""
         option = np.repeat(self._columns.option[column], np.diff(holds.first))
@@ -70,7 +90,7 @@ class Links:
             self.holds(column, place // self.line.stride),
             clash_costs or new_clash_costs(self.graph, mutual=False),
         )
-        return new_bookings(holds, self.line.item[column], self.line.stride, self.things, clash_costs)
+        return new_bookings(holds, self.line.item[column], self.line.stride, self.closed, clash_costs)
 
     def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         """Without the placements that clash with one of more value. Required items come first."""

@@ -1,4 +1,7 @@
-"""Turning a near-plan into a plan, and improving it. Here no item is ever placed twice, and no step makes it worse."""
+"""The polish of a schedule: large neighbourhood descent that sequences one block afresh, with items from any other.
+
+No item is ever placed twice. With linking rules, a window may evict the items in its way, at the cost of their worth.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +9,17 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.schedule.blocks import Blocks, price_windows, sequences_of
+from replan.kinds.schedule.bookings import WHO, book, find_clashes
+from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.sampling import BlockSampler, workspace_for
 from replan.kinds.schedule.sequence import Workspace
+from replan.kinds.schedule.subwindows import Linked, new_linked
 from replan.kinds.schedule.sweep import propose
 from replan.kinds.schedule.tuning import SEARCH
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.repair import Repair, Totals, add_to_trial, improves
+from replan.search.task import SearchTask
 
 
 class Positions(NamedTuple):
@@ -22,85 +28,76 @@ class Positions(NamedTuple):
     start: Ints
     item_cost: Floats
     """What another block must offer for the item: what it earns now, or minus the penalty for missing it."""
+    leaving: Ints
+    """The items that the move under consideration takes from their places."""
+    row_prices: Floats
+    missing: Floats
+    """For each item, the penalty for leaving it out."""
 
 
-class Polish:
-    def __init__(self, sampler: BlockSampler, task: SearchTask) -> None:
-        goal, column = task.goal, task.start.column
-        self._sampler, self.task = sampler, task
-        self.choice = task.start.only(best_of_each(goal.item[column], goal.priced(task.prices.row_prices)[column]))
-        self.positions = Positions(np.full(goal.items, -1), np.zeros(goal.items, np.int64), np.zeros(goal.items))
-
-    def run(self) -> Choice:
-        repair, positions = Repair(self.task, self.choice), self.positions
-        for number, (row_prices, share) in enumerate(repair.rounds()):
-            if number == 0 or (self._sampler.varies and number % SEARCH.polish_rounds == 0):
-                self.sample()
-            self.work.steps[0] = 0
-            self.improve(repair.tally, row_prices, repair.missing_penalty, share)
-            self.task.time.spend(SEARCH.polish_work(self.work.steps[0]))
-            placed = positions.window >= 0
-            self.choice = Choice(self.blocks.windows.column[positions.window[placed]], positions.start[placed])
-        return self.choice
-
-    def sample(self) -> None:
-        task = self.task
-        self.blocks = self._sampler.sample(task.goal, self.choice, task.rng)
-        self.work = workspace_for(self.blocks.windows, task.goal, task.rng)
-        held, start = sequences_of(self.blocks)
-        item = self.blocks.windows.item[held]
-        self.positions.window[item], self.positions.start[item] = held, start
-        task.time.spend(self._sampler.cost(self.blocks))
-
-    def improve(self, tally: Totals, row_prices: Floats, missing_penalty: float, share: float) -> None:
-        improve(self.blocks, self.positions, tally, row_prices, missing_penalty, share, self.work)
+def polish(sampler: BlockSampler, links: Links | None, task: SearchTask) -> Choice:
+    goal, value = task.goal, task.goal.priced(task.prices.row_prices)
+    choice = task.start.only(best_of_each(goal.item[task.start.column], value[task.start.column]))
+    choice = links.without_clashes(choice, value[choice.column]) if links else choice
+    repair, (start, leaving), cost = Repair(task, choice), np.zeros((2, goal.items), np.int64), np.zeros(goal.items)
+    window, linked = np.full(goal.items, -1), None
+    for number, (row_prices, share) in enumerate(repair.rounds()):
+        if number == 0 or (sampler.varies and number % SEARCH.polish_rounds == 0):
+            blocks = sampler.sample(goal, choice, task.rng, may_shift=not links)
+            windows, work = blocks.windows, workspace_for(blocks.windows, goal, task.rng)
+            held, starts = sequences_of(blocks)
+            window[windows.item[held]], start[windows.item[held]] = held, starts
+            if links:
+                linked, _ = new_linked(blocks, links.bookings(windows.column, windows.release), work, task.rng)
+            task.time.spend(sampler.cost(blocks))
+        work.steps[0] = 0
+        positions = Positions(window, start, cost, leaving, row_prices, np.where(goal.required, repair.missing_penalty, 0.0))
+        improve(blocks, positions, repair.tally, 1e-7 * repair.missing_penalty, share, work, linked)
+        task.time.spend(SEARCH.polish_work(work.steps[0]))
+        choice = Choice(windows.column[window[window >= 0]], start[window >= 0])
+    return choice
 
 
 @kernel
-def priced_gain(blocks: Blocks, window: int, row_prices: Floats) -> float:
-    value = blocks.amounts[len(row_prices), window]
-    for row in range(len(row_prices)):
-        value -= row_prices[row] * blocks.amounts[row, window]
-    return float(value)
+def set_cost(blocks: Blocks, positions: Positions, item: int, least: float, linked: Linked | None) -> None:
+    window, value = positions.window[item], -positions.missing[item]
+    if window >= 0:
+        value = blocks.amounts[len(positions.row_prices), window]
+        for row in range(len(positions.row_prices)):
+            value -= positions.row_prices[row] * blocks.amounts[row, window]
+    positions.item_cost[item] = value
+    if linked is not None:
+        linked.bookings.clash_costs.cost[item] = max(value + 1.01 * positions.missing[item], least)
 
 
 @kernel
-def set_item_costs(
-    blocks: Blocks, positions: Positions, tally: Totals, row_prices: Floats, missing_penalty: float
-) -> None:
-    for item in range(len(positions.window)):
-        home = positions.window[item]
-        positions.item_cost[item] = (
-            priced_gain(blocks, home, row_prices) if home >= 0 else -missing_penalty * tally.required[item]
-        )
+def note_leaving(item: int, positions: Positions, mark: Ints, count: int) -> int:
+    if positions.window[item] < 0 or mark[item]:
+        return count
+    mark[item], positions.leaving[count] = 1, item
+    return count + 1
 
 
 @kernel
-def open_block(
-    blocks: Blocks,
-    block: int,
-    positions: Positions,
-    tally: Totals,
-    row_prices: Floats,
-    missing_penalty: float,
-    share: float,
-    work: Workspace,
+def displaced(
+    blocks: Blocks, positions: Positions, held: Ints, picks: int, work: Workspace, linked: Linked | None
 ) -> int:
-    """Begin a trial, and value a share of the block's windows as if its items were out. Returns how many it holds."""
-    windows, first, last, kept = blocks.windows, blocks.windows.first[block], blocks.windows.first[block + 1], 0
-    for row in range(len(tally.totals)):
-        tally.trial[row] = tally.totals[row]
-    for window in range(first, last):
-        item = windows.item[window]
-        if positions.window[item] == window:
-            blocks.held[first + kept], kept = window, kept + 1
-            positions.item_cost[item] = -missing_penalty * tally.required[item]
-    price_windows(blocks, block, row_prices, positions.item_cost, work.value)
-    for window in range(first, last if share < 1 else first):
-        if positions.window[windows.item[window]] != window and uniform(work.random) > share:
-            work.value[window - first] = 0.0
-    work.steps[0] += 4 * (last - first)
-    return kept
+    """List the items that must leave their places if the picks replace the held windows. Returns their number."""
+    count, mark, item_of, none = integer(0), work.mark, blocks.windows.item, integer(0)
+    for window in held:
+        count = note_leaving(integer(item_of[window]), positions, mark, count)
+    for k in range(picks):
+        window, start, item = work.picked[k], work.start[k], integer(item_of[work.picked[k]])
+        count = note_leaving(item, positions, mark, count)
+        if linked is not None:
+            bookings, graph = linked.bookings, linked.bookings.clash_costs.graph
+            for other in graph.entries[graph.first[item] : graph.first[item + 1]]:
+                count = note_leaving(integer(other), positions, mark, count)
+            for clash in range(find_clashes(bookings, window, start, start, none, none)):
+                count = note_leaving(bookings.item[bookings.found[clash, WHO]], positions, mark, count)
+    for item in positions.leaving[:count]:
+        mark[item] = 0
+    return count
 
 
 @kernel
@@ -108,38 +105,47 @@ def improve(
     blocks: Blocks,
     positions: Positions,
     tally: Totals,
-    row_prices: Floats,
-    missing_penalty: float,
+    min_gain: float,
     share: float,
     work: Workspace,
+    linked: Linked | None,
 ) -> None:
     """Offer each block a share of its windows, and take its best sequence if that improves the plan."""
-    windows, come, go = blocks.windows, integer(1), integer(-1)
-    set_item_costs(blocks, positions, tally, row_prices, missing_penalty)
-    total = len(windows.flexible)
-    turn = int(uniform(work.random) * total)
-    for number in range(total):
-        block = (number + turn) % total
+    windows, come, go, least = blocks.windows, integer(1), integer(-1), 0.01 * min_gain
+    for item in range(len(positions.window)):
+        set_cost(blocks, positions, item, least, linked)
+    turn = int(uniform(work.random) * len(windows.flexible))
+    for number in range(len(windows.flexible)):
+        block, kept = (number + turn) % len(windows.flexible), 0
         first, last = windows.first[block], windows.first[block + 1]
-        held = blocks.held[first:][
-            : open_block(blocks, block, positions, tally, row_prices, missing_penalty, share, work)
-        ]
-        for window in held:
-            add_to_trial(tally, integer(windows.item[window]), windows.column[window], go)
-        count = propose(windows, block, held, 1e-7 * missing_penalty, work)
-        for k in range(count):
-            window = first + work.picked[k]
-            item = integer(windows.item[window])
-            add_to_trial(tally, item, windows.column[window], come)
-            if positions.window[item] >= last or 0 <= positions.window[item] < first:
-                add_to_trial(tally, item, windows.column[positions.window[item]], go)
+        for window in range(first, last):
+            if positions.window[windows.item[window]] == window:
+                blocks.held[first + kept], kept = window, kept + 1
+                positions.item_cost[windows.item[window]] = -positions.missing[windows.item[window]]
+        price_windows(blocks, block, positions.row_prices, positions.item_cost, work.value)
+        for window in range(first, last if share < 1 else first):
+            if positions.window[windows.item[window]] != window and uniform(work.random) > share:
+                work.value[window - first] = 0.0
+        work.steps[0] += 4 * (last - first)
+        held = blocks.held[first : first + kept]
+        count, _ = propose(windows, block, held, min_gain, work, linked)
+        gone = positions.leaving[: displaced(blocks, positions, held, count, work, linked)]
+        for row in range(len(tally.totals)):
+            tally.trial[row] = tally.totals[row]
+        for item in gone:
+            add_to_trial(tally, item, windows.column[positions.window[item]], go)
+        for window in work.picked[:count]:
+            add_to_trial(tally, integer(windows.item[window]), windows.column[window], come)
         if improves(tally):
-            for window in held:
-                positions.window[windows.item[window]] = -1
+            for item in gone:
+                if linked is not None:
+                    book(linked.bookings, positions.window[item], positions.start[item], go)
+                positions.window[item] = -1
             for k in range(count):
-                window = first + work.picked[k]
-                positions.window[windows.item[window]], positions.start[windows.item[window]] = window, work.start[k]
-                positions.item_cost[windows.item[window]] = priced_gain(blocks, window, row_prices)
-        else:
-            for window in held:
-                positions.item_cost[windows.item[window]] = priced_gain(blocks, window, row_prices)
+                window, item = work.picked[k], integer(windows.item[work.picked[k]])
+                if linked is not None:
+                    book(linked.bookings, window, work.start[k], come)
+                positions.window[item], positions.start[item] = window, work.start[k]
+                set_cost(blocks, positions, item, least, linked)
+        for item in gone:
+            set_cost(blocks, positions, item, least, linked)

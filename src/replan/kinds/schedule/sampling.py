@@ -45,11 +45,11 @@ class BlockSampler:
         self.varies = self._only is None
         """Whether another sample could give other windows."""
 
-    def sample(self, goal: Goal, choice: Choice, rng: np.random.Generator) -> Blocks:
-        """Blocks that hold the choice. It may hold an item twice."""
+    def sample(self, goal: Goal, choice: Choice, rng: np.random.Generator, *, may_shift: bool) -> Blocks:
+        """Blocks that hold the choice, second copies included. Shifting it can make items clash across resources."""
         line = self._line
         choice = choice.only(np.argsort(choice.place))
-        if self._too_long.any() and rng.random() < 0.5:
+        if may_shift and self._too_long.any() and rng.random() < 0.5:
             choice = self._pushed_late(choice)
         segments, block = line.openings.within(self._cut_lanes(choice, rng))
         held = choice.column * len(block) + np.searchsorted(segments.start, choice.place, "right") - 1

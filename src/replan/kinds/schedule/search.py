@@ -4,16 +4,20 @@ import math
 
 import numpy as np
 
+from replan.bounds.side_rows import side_costs_of
 from replan.formulation.columns import Choice
 from replan.kinds.schedule.blocks import choice_on, shares
-from replan.kinds.schedule.polish import Polish
+from replan.kinds.schedule.linking import Links
+from replan.kinds.schedule.polish import polish
 from replan.kinds.schedule.sampling import BlockSampler, workspace_for
+from replan.kinds.schedule.subwindows import new_linked
 from replan.kinds.schedule.sweep import sweep
 from replan.kinds.schedule.tuning import EFFORT, SEARCH
 from replan.kinds.schedule.windows import Windows
-from replan.kinds.space import SearchTask
 from replan.search.block_search import BlockSearch
+from replan.search.clash_costs import new_clash_costs
 from replan.search.multipliers import StepSizes, Usage
+from replan.search.task import SearchTask
 
 
 def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) -> bool:
@@ -25,33 +29,42 @@ def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) ->
 
 
 class Search(BlockSearch):
-    def __init__(self, sampler: BlockSampler, task: SearchTask, splits: bool) -> None:
+    def __init__(self, sampler: BlockSampler, links: Links | None, task: SearchTask, splits: bool) -> None:
         super().__init__(task)
-        self._sampler, self._splits = sampler, splits
+        self._sampler, self._links, self._splits, sides = sampler, links, splits, task.prices.sides
+        self._clash_costs = new_clash_costs(links.graph, mutual=True) if links else None
+        self._side_costs = (
+            SEARCH.side_share * side_costs_of(links.sides, sides) if links and sides is not None else None
+        )
 
     def arrange(self, choice: Choice) -> float:
         goal, rng = self.task.goal, self.task.rng
-        self._blocks = self._sampler.sample(goal, choice, rng)
-        windows = self._blocks.windows
-        if not self._splits:
-            self._shares = [(0, len(windows.flexible))]
-        else:
-            self._shares = shares(windows, EFFORT.share)
+        self._blocks = self._sampler.sample(goal, choice, rng, may_shift=True)
+        windows, self._linked = self._blocks.windows, None
+        self._shares = shares(windows, EFFORT.share) if self._splits else [(0, len(windows.flexible))]
+        if self._splits:
             apart = _independent(windows, self._shares, goal.items)
             self.concurrent, self.halved = len(self._shares) if apart else 2, not apart and self._sampler.varies
         self._workspaces = [workspace_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
         self.time.spend(cost := self._sampler.cost(self._blocks))
+        if self._side_costs is not None:
+            self._blocks.amounts[-1] -= self._side_costs[windows.column]
+        if self._links:
+            bookings = self._links.bookings(windows.column, windows.release, self._clash_costs)
+            self._linked, self.clashes = new_linked(self._blocks, bookings, self._workspaces[0], rng)
+            self.time.spend(SEARCH.booking_work(len(windows.column)))
+            cost *= SEARCH.linked_lasting
         return SEARCH.lasting * cost if self._sampler.varies else math.inf
 
     def choice(self) -> Choice:
         return choice_on(self._blocks)
 
-    def sweep(self, part: int, times: int, usage: Usage, step_sizes: StepSizes) -> tuple[bool, float]:
+    def sweep(self, part: int, times: int, usage: Usage, step: StepSizes) -> tuple[bool, float]:
         work = self._workspaces[part]
         work.steps[0] = 0
-        found = sweep(self._blocks, *self._shares[part], times, self.multipliers, usage, step_sizes, work)
+        found = sweep(self._blocks, self._shares[part], times, self.multipliers, usage, step, work, self._linked)
         return found, 1e-9 * work.steps[0]
 
     def polish(self, task: SearchTask) -> Choice:
-        return Polish(self._sampler, task).run()
+        return polish(self._sampler, self._links, task)

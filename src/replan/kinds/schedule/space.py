@@ -8,27 +8,26 @@ import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides
 from replan.bounds.volume import Prices
+from replan.exact.model import Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.exact import WindowModel
 from replan.kinds.schedule.layout import lay_out
 from replan.kinds.schedule.linear_relaxation import LinearRelaxation
-from replan.kinds.schedule.linked_polish import LinkedPolish
-from replan.kinds.schedule.linked_search import LinkedSearch
 from replan.kinds.schedule.oracle import LocalRatio
-from replan.kinds.schedule.polish import Polish
+from replan.kinds.schedule.polish import polish
 from replan.kinds.schedule.sampling import BlockSampler
 from replan.kinds.schedule.search import Search
 from replan.kinds.schedule.sequence_relaxation import Lanes, SequenceRelaxation, lay_lanes
 from replan.kinds.schedule.timed import TimedSpace
 from replan.kinds.schedule.tuning import BOUND, EFFORT
 from replan.kinds.schedule.windows import all_windows
-from replan.kinds.space import Model, SearchTask, usual_effort
+from replan.kinds.space import usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
-from replan.model.plan import Picks
 from replan.model.problem import Problem
 from replan.runtime.time_budget import TimeBudget
+from replan.search.task import SearchTask
 
 
 class ScheduleSpace(TimedSpace):
@@ -51,19 +50,11 @@ class ScheduleSpace(TimedSpace):
 
     def _prepare(self, time: TimeBudget) -> None:
         """On a large problem, lay out the blocks and the lanes side by side."""
-        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_dealer", "_lanes"}:
+        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_sampler", "_lanes"}:
             tasks: list[Callable[[], object]] = [partial(BlockSampler, self._line), partial(lay_lanes, self._line)]
-            vars(self).update(zip(("_dealer", "_lanes"), time.threads.run(tasks)))
+            vars(self).update(zip(("_sampler", "_lanes"), time.threads.run(tasks)))
 
-    def adopt(self, picks: Picks) -> Choice:
-        line, choice = self._line, self._placed(picks)
-        tick, end = choice.place % line.stride, choice.place + line.duration[choice.column]
-        opening = np.searchsorted(line.openings.start, choice.place, "right")
-        is_open = end <= np.append(0, line.openings.end)[opening]
-        choice = choice.only(is_open & (line.release[choice.column] <= tick) & (tick <= line.latest[choice.column]))
-        return self.without_clashes(self._without_overlaps(choice))
-
-    def _without_overlaps(self, choice: Choice) -> Choice:
+    def feasible_part(self, choice: Choice) -> Choice:
         """Of spans that overlap, keep the one that ends first, unless only the other is required."""
         choice = choice.only(np.argsort(choice.place + self._line.duration[choice.column], kind="stable"))
         start, end = choice.place.tolist(), (choice.place + self._line.duration[choice.column]).tolist()
@@ -74,7 +65,7 @@ class ScheduleSpace(TimedSpace):
                 kept.pop()
             if not kept or end[kept[-1]] <= start[k]:
                 kept.append(k)
-        return choice.only(np.array(kept, np.int64))
+        return self.without_clashes(choice.only(np.array(kept, np.int64)))
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         self._prepare(time)
@@ -97,16 +88,14 @@ class ScheduleSpace(TimedSpace):
         return replace(prices, own=linear.reduced_profit, settled=prices.settled and precision < 1e-5, aim=0.01)
 
     def polish(self, task: SearchTask) -> Choice:
-        return (LinkedPolish(self._sampler, self._links, task) if self._links else Polish(self._sampler, task)).run()
+        return polish(self._sampler, self._links, task)
 
     def search(self, task: SearchTask) -> Iterator[Choice]:
-        if self._links:
-            return map(self.without_clashes, LinkedSearch(self._sampler, self._links, task).run())
-        return Search(self._sampler, task, self.splits).run()
+        return map(self.without_clashes, Search(self._sampler, self._links, task, self.splits).run())
 
     def model(self, most: int, among: Ints | None = None) -> Model | None:
         among = np.arange(len(self.columns.item)) if among is None else among
-        windows = all_windows(self._line.only(among), most) if len(among) <= most else None
+        windows = all_windows(self._line.only(among), most) if len(among) <= most and self._has_model else None
         if windows is None:
             return None
         return self._model(among[windows.column], windows.release, windows.latest)
@@ -115,7 +104,10 @@ class ScheduleSpace(TimedSpace):
         return self._model(placements.column, placements.place, placements.place)
 
     def _model(self, column: Ints, release: Ints, latest: Ints) -> Model:
-        model, one = WindowModel(column, release, latest, self._line.duration[column]), np.ones_like(column)
+        model, one = (
+            WindowModel(column, release, latest, self._line.duration[column], self._line.stride),
+            np.ones_like(column),
+        )
         return self._linked_model(model, release, latest, one, one)
 
     def oracle(self, epsilon: float) -> Oracle:

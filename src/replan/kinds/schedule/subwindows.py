@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.kinds.schedule.bookings import END, START, WHO, Bookings, find_clashes
+from replan.kinds.schedule.blocks import Blocks, sequences_of
+from replan.kinds.schedule.bookings import END, START, WHO, Bookings, book_all, find_clashes
 from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace, shortlist
 from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.schedule.windows import Windows
@@ -16,18 +17,25 @@ from replan.runtime.jit import integer, kernel
 from replan.search.clash_costs import clash_cost, conflict_cost
 
 
-class Subwindows(NamedTuple):
+class Linked(NamedTuple):
+    """What a search or polish needs beside its blocks if there are linking rules."""
+
+    bookings: Bookings
     windows: Windows
-    """One block. Its `column` holds the window that each came from."""
+    """One block's subwindows. Its `column` holds the window that each came from."""
     work: Workspace
 
 
-def new_subwindows(windows: Windows, labels: int, items: int, rng: np.random.Generator) -> Subwindows:
-    size = 4 * int(np.diff(windows.first).max(initial=0)) + 64
+def new_linked(blocks: Blocks, bookings: Bookings, work: Workspace, rng: np.random.Generator) -> tuple[Linked, int]:
+    """With the blocks' sequences booked. Also returns the number of clashes among those."""
+    size = 4 * int(np.diff(blocks.windows.first).max(initial=0)) + 64 + min(len(bookings.closed.gaps), 10_000)
     column, release, latest, duration = np.zeros((4, size), np.int64)
     (item, before), (bit, bar) = np.zeros((2, size), np.uint32), np.zeros((2, size), np.uint64)
     own = Windows(np.array([0, size]), np.zeros(1, bool), column, item, release, latest, duration, before, bit, bar)
-    return Subwindows(own, new_workspace(own, labels, items, rng))
+    held, start = sequences_of(blocks)
+    book_all(bookings, held, start, clashes := np.zeros_like(held), True)
+    own_work = new_workspace(own, SEARCH.labels, len(work.mark), rng)._replace(steps=work.steps)
+    return Linked(bookings, own, own_work), int(clashes.sum())
 
 
 @kernel
@@ -42,14 +50,15 @@ def penalty(bookings: Bookings, window: int, start: int, first: int, last: int) 
 
 @kernel
 def best_linked(
-    windows: Windows, block: int, value: Floats, held: Ints, bookings: Bookings, min_gain: float, subwindows: Subwindows
+    windows: Windows, block: int, held: Ints, min_gain: float, outer: Workspace, subwindows: Linked
 ) -> tuple[int, float]:
-    """The length and the value of a good sequence. Its windows and starts are left in the subwindows' workspace.
-
-    The held windows must not count as present in the clash costs.
-    """
-    own, work, only = subwindows.windows, subwindows.work, integer(0)
-    own.first[1] = split_windows(windows, block, value, bookings, subwindows)
+    """See `propose`."""
+    own, work, bookings, only = subwindows.windows, subwindows.work, subwindows.bookings, integer(0)
+    for window in held:
+        bookings.clash_costs.present[bookings.item[window]] -= 1
+    own.first[1] = split_windows(windows, block, outer.value, bookings, subwindows)
+    for window in held:
+        bookings.clash_costs.present[bookings.item[window]] += 1
     if windows.flexible[block] and own.first[1] > SEARCH.shortlist:
         shortlist(own, only, integer(SEARCH.shortlist), work)
         for part in range(own.first[1]):
@@ -62,12 +71,12 @@ def best_linked(
     worth = 0.0
     for k in range(count):
         worth += work.value[work.picked[k]]
-        work.picked[k] = own.column[work.picked[k]]
+        outer.picked[k], outer.start[k] = own.column[work.picked[k]], work.start[k]
     return count, worth
 
 
 @kernel
-def split_windows(windows: Windows, block: int, value: Floats, bookings: Bookings, subwindows: Subwindows) -> int:
+def split_windows(windows: Windows, block: int, value: Floats, bookings: Bookings, subwindows: Linked) -> int:
     """List the ranges of starts that are worth something. Returns their number."""
     first, last, own, found = windows.first[block], windows.first[block + 1], subwindows.windows, bookings.found
     count, steps = 0, last - first
@@ -96,7 +105,7 @@ def split_windows(windows: Windows, block: int, value: Floats, bookings: Booking
 
 
 @kernel
-def put_in_order(subwindows: Subwindows) -> None:
+def put_in_order(subwindows: Linked) -> None:
     """Keep those of positive value, sorted by earliest end, which they nearly are."""
     own, value, count = subwindows.windows, subwindows.work.value, 0
     for part in range(own.first[1]):
@@ -119,7 +128,7 @@ def put_in_order(subwindows: Subwindows) -> None:
 
 
 @kernel
-def mark_conflicts(subwindows: Subwindows, bookings: Bookings) -> None:
+def mark_conflicts(subwindows: Linked, bookings: Bookings) -> None:
     """Give a bit to each item that could occur twice or in a conflict, and bar it from those it may not follow."""
     own, mark, graph = subwindows.windows, subwindows.work.mark, bookings.clash_costs.graph
     count, bits = own.first[1], 0

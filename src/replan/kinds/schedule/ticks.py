@@ -1,5 +1,6 @@
 """Times as whole ticks, whatever their size or fractions."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,41 +12,67 @@ from replan.model.units import ROOM
 
 @dataclass(frozen=True)
 class Ticks:
-    """Tick 0 is `origin / scale`, and each tick is `step / scale` long."""
+    """Tick 0 is `offset / scale` after `origin`, and each tick is `step / scale` long."""
 
     scale: float
-    origin: int
-    step: int
-    exact: bool
-    """If not, spans are counted a little short, so that whatever fits in truth also fits in ticks."""
+    origin: float
+    offset: int = 0
+    step: int = 1
+    grace: float = 0.0
+    """If no decimal grid holds the times: the overlap that the checker takes for a float's error."""
+
+    @property
+    def exact(self) -> bool:
+        """If not, spans are counted a little short, so that whatever the checker accepts also fits in ticks."""
+        return not self.grace
 
     @staticmethod
-    def of(times: Floats, durations: Floats, resources: int, tail: float) -> "Ticks":
+    def of(times: Floats, durations: Floats, resources: int, tail: float, tolerance: float) -> "Ticks":
         """The coarsest ticks that hold these times and durations, with room for a `tail` after the last time."""
-        top = max(float(np.abs(times).max()) + tail, float(durations.max(initial=0))) or 1.0
-        noise, length = float(np.spacing(top)), float(np.ptp(times)) + tail
-        if (length + 8) * resources > ROOM:
+        values, length = np.concatenate([times, durations]), float(np.ptp(times)) + tail
+        finest = ROOM / resources / (max(length, float(durations.max(initial=0))) + 2)
+        if finest < 1:
             raise InputError("the times span too long a stretch for this many resources; use a coarser unit")
-        values = np.concatenate([times, durations])
-        scale = 1.0
-        while not (exact := _on_grid(values[-64:], scale, noise) and _on_grid(values, scale, noise)):
-            if 10 * scale * noise > 0.25 or (10 * scale * length + 8) * resources > ROOM or scale > 1e250:
-                break
+        fraction = np.modf(values)[0]
+        top = float(np.abs(values[fraction != 0]).max(initial=0))
+        fraction, noise, scale = fraction[fraction != 0], float(np.spacing(top)), 1.0
+        # Any float lies near a grid that is as fine as its own error, which would prove nothing.
+        while scale <= finest and 1 / scale >= max(256 * noise, 1e-6 * min(top, 1)):
+            if _on_grid(fraction[-64:], scale, noise) and _on_grid(fraction, scale, noise):
+                grid = Ticks(scale, math.trunc(times.min()))
+                at = grid.at(times)
+                step = np.gcd.reduce(np.append(at - at.min(), grid.lasting(durations)))
+                return Ticks(scale, grid.origin, int(at.min()), int(step) or 1)
             scale *= 10
-        whole = np.rint(values * scale).astype(np.int64)
-        origin = int(whole[: len(times)].min())
-        whole[: len(times)] -= origin
-        return Ticks(scale, origin, (int(np.gcd.reduce(whole)) or 1) if exact else 1, exact)
+        grace = min(tolerance, max(64 * float(np.spacing(top + tail)), 1e-9))
+        scale = 2.0 ** math.floor(math.log2(min(16 / grace, ROOM / resources / (length + durations.max(initial=0)))))
+        if (durations * scale < 2).any():
+            raise InputError("some spans are too short to tell from zero beside the other times; leave out far times")
+        return Ticks(scale, float(times.min()), grace=grace)
 
     def at(self, times: Floats) -> Ints:
-        return (np.rint(times * self.scale).astype(np.int64) - self.origin) // self.step
+        if not self.exact:
+            return np.rint(np.clip((times - self.origin) * self.scale, -2 * ROOM, 2 * ROOM)).astype(np.int64)
+        return (self._whole(times, self.origin) - self.offset) // self.step
 
     def lasting(self, durations: Floats) -> Ints:
-        whole = np.rint(durations * self.scale).astype(np.int64) // self.step
-        return np.maximum(whole if self.exact else whole - 2, 1)
+        if not self.exact:
+            return np.maximum(((durations - 2 * self.grace) * self.scale).astype(np.int64) - 1, 1)
+        return np.maximum(self._whole(durations, 0) // self.step, 1)
 
     def time(self, ticks: Ints) -> Floats:
-        return (ticks * self.step + self.origin) / self.scale
+        if not self.exact:
+            return self.origin + ticks / self.scale
+        since = ticks * self.step + self.offset
+        whole, part = np.divmod(since, int(self.scale))
+        # One division gives the nearest float, if its dividend is exact.
+        near = (np.abs(whole + self.origin) + abs(self.origin)) * self.scale < 2**52
+        return np.where(near, (since + self.origin * self.scale) / self.scale, whole + self.origin + part / self.scale)
+
+    def _whole(self, values: Floats, origin: float) -> Ints:
+        fraction, whole = np.modf(values)
+        whole = np.clip(whole - origin, -2 * ROOM / self.scale, 2 * ROOM / self.scale)
+        return whole.astype(np.int64) * int(self.scale) + np.rint(fraction * self.scale).astype(np.int64)
 
 
 def _on_grid(values: Floats, scale: float, noise: float) -> bool:

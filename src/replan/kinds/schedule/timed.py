@@ -3,12 +3,13 @@
 import numpy as np
 
 from replan.bounds.side_rows import Side
+from replan.exact.model import Model
 from replan.formulation.columns import Choice
 from replan.formulation.presolve import is_linked
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.linked_exact import LinkedModel, Spans
 from replan.kinds.schedule.linking import Links
-from replan.kinds.space import Model, Space
+from replan.kinds.space import Space
 from replan.model.arrays import Floats, Ints
 from replan.model.plan import Picks
 from replan.model.problem import Problem
@@ -18,6 +19,8 @@ class TimedSpace(Space):
     def __init__(self, problem: Problem, layout: Layout) -> None:
         self._layout, self.columns, self._line = layout, layout.columns, layout.line
         self._links = Links(problem, layout) if is_linked(problem) else None
+        self.rounded = not layout.ticks.exact
+        self._has_model = not (self._links and len(self._links.closed.gaps))
 
     @property
     def _sides(self) -> list[Side]:
@@ -32,11 +35,15 @@ class TimedSpace(Space):
     def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         return self._links.without_clashes(choice, value) if self._links else choice
 
-    def _placed(self, picks: Picks) -> Choice:
-        """The picks that have a column and lie on the line. Their places may be ones that it does not allow."""
-        place = picks.resource * self._line.stride + self._layout.ticks.at(picks.start)
-        choice = self._staying(picks.option, Choice(self.columns.free_of[picks.option], place))
-        return choice.only((choice.column >= 0) & (place // self._line.stride == picks.resource))
+    def place(self, picks: Picks) -> Choice:
+        line, tick = self._line, self._layout.ticks.at(picks.start)
+        choice = Choice(self.columns.free_of[picks.option], picks.resource * line.stride + tick)
+        column, place = self._staying(picks.option, choice)
+        if len(line.item):
+            closes = np.append(0, line.openings.end)[np.searchsorted(line.openings.start, place, "right")]
+            allowed = (line.release[column] <= tick) & (tick <= line.latest[column])
+            column[~allowed | (place + line.duration[column] > closes)] = -1
+        return Choice(column, place)
 
     def _staying(self, option: Ints, choice: Choice) -> Choice:
         line, stay = self._line, self.columns.stay_of[option]

@@ -8,7 +8,6 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.formulation.graph import Lists, independent
 from replan.kinds.select.tuning import EFFORT, SEARCH
-from replan.kinds.space import SearchTask
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.annealing import (
@@ -22,6 +21,7 @@ from replan.search.annealing import (
     drift_prices,
     merit,
 )
+from replan.search.task import SearchTask
 
 
 class Search(Annealing):

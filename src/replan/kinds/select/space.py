@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from replan.bounds.volume import Prices, Relaxation, descend, prove
+from replan.exact.model import Finding, LinearModel, Model
 from replan.formulation.cliques import Cliques, cliques_of
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists, independent, inverted, neighbours, renumbered
+from replan.formulation.rows import Rows, Source
 from replan.kinds.itemwise import ItemwiseSpace
 from replan.kinds.select.balancing import balance
 from replan.kinds.select.knapsack import solve_knapsack
@@ -16,13 +18,13 @@ from replan.kinds.select.oracle import Greedy
 from replan.kinds.select.relaxation import PricedCliques, clique_costs
 from replan.kinds.select.search import Search
 from replan.kinds.select.tuning import BOUND, EFFORT
-from replan.kinds.space import Finding, Model, Row, SearchTask, usual_effort
-from replan.kinds.untimed import LinearModel
+from replan.kinds.space import usual_effort
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Floats, group_max, grouped, ranges
+from replan.model.arrays import Floats, group_max, ranges
 from replan.model.problem import GONE, Problem
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.annealing import Annealing
+from replan.search.task import SearchTask
 
 
 class SelectSpace(ItemwiseSpace):
@@ -47,7 +49,7 @@ class SelectSpace(ItemwiseSpace):
         self.effort = usual_effort(EFFORT.whole_run(size, edges))
         # On sparse conflicts the cliques leave HiGHS little to branch on.
         if 0 < edges < EFFORT.sparse * size and len(problem.budgets) <= 1:
-            self.suits_highs, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
+            self.suits_exact, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
     def _cliques(self, threads: Threads | None = None) -> tuple[Cliques, Lists]:
@@ -116,12 +118,11 @@ class SelectSpace(ItemwiseSpace):
         return Finding(self.placed(columns), gain + goal.tolerance(gain) if complete else np.inf)
 
     def core(self, placements: Choice) -> Model:
-        (cliques, _), member_of = self._cliques()
+        member_of = self._cliques()[1]
         item = self.columns.item[placements.column]
         variable, entry = ranges(member_of.first[item], member_of.first[item + 1])
-        first, order = grouped(member_of.entries[entry].astype(np.int64), len(cliques.first) - 1)
-        members = (variable[order[first[clique] : first[clique + 1]]] for clique in np.flatnonzero(np.diff(first) > 1))
-        return LinearModel(*placements, [Row.at_most(1, each) for each in {m.tobytes(): m for m in members}.values()])
+        rows = Rows.of(member_of.entries[entry].astype(np.int64), variable, 1, 1, Source.CONFLICT)
+        return LinearModel(placements.column, rows, placements.only)
 
     def oracle(self, epsilon: float) -> Oracle:
         return Greedy(self.graph, self.columns.item, np.maximum(self.resource, 0))

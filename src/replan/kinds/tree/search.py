@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.space import SearchTask
 from replan.kinds.tree.kruskal import Graph, PricedForest
 from replan.kinds.tuning import TREE
 from replan.model.arrays import Floats, Ints, grouped
@@ -23,6 +22,7 @@ from replan.search.annealing import (
     drift_prices,
     merit,
 )
+from replan.search.task import SearchTask
 
 
 class Forest(NamedTuple):

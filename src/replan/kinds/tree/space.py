@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from replan.bounds.volume import Relaxation
+from replan.exact.model import Finding, Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
+from replan.formulation.rows import Rows
 from replan.kinds.itemwise import ItemwiseSpace
-from replan.kinds.space import Finding, Model, Row, SearchTask
 from replan.kinds.tree.kruskal import Graph, Kruskal, PricedForest
 from replan.kinds.tree.search import Search
 from replan.kinds.tuning import TREE
@@ -18,6 +19,7 @@ from replan.model.arrays import Ints
 from replan.model.problem import GONE, Problem
 from replan.runtime.time_budget import TimeBudget
 from replan.search.annealing import Annealing
+from replan.search.task import SearchTask
 
 
 @dataclass
@@ -25,11 +27,11 @@ class ForestModel:
     """Cycles are forbidden as they turn up."""
 
     column: Ints
-    rows: list[Row]
+    rows: Rows
     ends: Ints
     placed: Callable[[Ints], Choice]
 
-    def realise(self, chosen: Ints) -> Choice | list[Row]:
+    def realise(self, chosen: Ints) -> Choice | Rows:
         around: dict[int, set[int]] = {}
         cuts = []
         for a, b in self.ends[chosen].tolist():
@@ -40,7 +42,7 @@ class ForestModel:
                 smaller, larger = sorted((nodes, around.setdefault(b, {b})), key=len)
                 larger |= smaller
                 around.update(dict.fromkeys(smaller, larger))
-        return cuts or self.placed(self.column[chosen])
+        return Rows.joined(cuts) if cuts else self.placed(self.column[chosen])
 
     def _without_leaves(self, chosen: Ints, nodes: set[int]) -> Ints:
         edges = self.ends[chosen][np.isin(self.ends[chosen], list(nodes)).all(axis=1)]
@@ -48,8 +50,8 @@ class ForestModel:
             edges = edges[inner]
         return np.unique(edges)
 
-    def _no_cycle_among(self, nodes: Ints) -> Row:
-        return Row.at_most(len(nodes) - 1, np.flatnonzero(np.isin(self.ends, nodes).all(axis=1)))
+    def _no_cycle_among(self, nodes: Ints) -> Rows:
+        return Rows.one(np.flatnonzero(np.isin(self.ends, nodes).all(axis=1)), 1, len(nodes) - 1)
 
 
 class TreeSpace(ItemwiseSpace):
@@ -106,8 +108,8 @@ class TreeSpace(ItemwiseSpace):
 
     def core(self, placements: Choice) -> Model:
         item = self.columns.item[placements.column]
-        rank = Row.at_most(int(self.graph.acyclic(item).sum()), np.arange(len(item)))
-        return ForestModel(placements.column, [rank], self.graph.ends[item], self.placed)
+        rank = Rows.one(np.arange(len(item)), 1, int(self.graph.acyclic(item).sum()))
+        return ForestModel(placements.column, rank, self.graph.ends[item], self.placed)
 
     def oracle(self, epsilon: float) -> Oracle:
         return Kruskal(self.graph, self.columns.item, np.maximum(self.resource, 0))

@@ -15,7 +15,7 @@ from replan.model.problem import Apart, Problem, Uses
 def double_uses(problem: Problem, uses: Uses, plan: Entries, option: Ints) -> Iterator[str]:
     timing = problem.timing
     assert timing is not None
-    ends, hours, slack = ends_of(timing, plan, option), Hours(timing), slack_of(problem)
+    ends, hours, slack = ends_of(timing, plan, option), Hours(timing), slack_of(problem, plan)
     holder, pair = ranges(np.searchsorted(uses.option, option), np.searchsorted(uses.option, option, "right"))
     holders: dict[int, dict[int, bool]] = defaultdict(dict)
     """For each thing, its rows, and whether each uses it or is only placed on it."""

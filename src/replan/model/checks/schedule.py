@@ -12,7 +12,7 @@ from replan.model.arrays import Floats, Ints
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem, Timing
-from replan.model.sums import exceeds, total
+from replan.model.sums import excess, total
 
 
 class Hours:
@@ -33,14 +33,14 @@ def ends_of(timing: Timing, plan: Entries, option: Ints) -> Floats:
     return ends
 
 
-def slack_of(problem: Problem) -> float:
+def slack_of(problem: Problem, plan: Entries) -> float:
     """The tolerance for times to which the turnover has been added."""
     assert problem.timing is not None
-    return problem.timing.padded(problem.turnover).tolerance
+    return float(problem.timing.padded(problem.turnover).slack_at(np.abs(plan.start).max(keepdims=True, initial=0))[0])
 
 
 def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -> Iterator[str]:
-    slack, hours, ends, gap = slack_of(problem), Hours(timing), ends_of(timing, plan, option), problem.turnover
+    slack, hours, ends, gap = slack_of(problem, plan), Hours(timing), ends_of(timing, plan, option), problem.turnover
     running: list[tuple[int, float, str]] = []
     for row in np.lexsort((plan.start, plan.resource)).tolist():
         resource, start, end, name = int(plan.resource[row]), plan.start[row], ends[row], plan.names[row]
@@ -78,7 +78,7 @@ def _overloads(timing: Timing, plan: Entries, option: Ints, ends: Floats, slack:
             continue
         # In a pile-up, summing every demand afresh for each item would take quadratic time.
         demands = [float(load)] if load > 1.001 * capacity and len(running) > 50 else [other[2] for other in running]
-        if exceeds(demands, capacity):
+        if excess(demands, capacity):
             names = [plan.names[other] for _, other, _ in running[:6] if other != row][:5]
             beside = f" beside {', '.join(names)}{', ...' * (len(running) > 6)}" if names else ""
             yield (

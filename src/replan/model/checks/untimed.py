@@ -8,7 +8,7 @@ from replan.model.arrays import Ints
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Network, Problem, Sizing
-from replan.model.sums import exceeds, total
+from replan.model.sums import excess, total
 
 
 def overloads(problem: Problem, sizing: Sizing, plan: Entries, option: Ints) -> Iterator[str]:
@@ -20,7 +20,7 @@ def overloads(problem: Problem, sizing: Sizing, plan: Entries, option: Ints) -> 
         edges = np.searchsorted(plan.resource[order], [close, close + 1])
         for resource, first, last in zip(close, *edges):
             sizes = size[option[order[first:last]]].tolist()
-            if exceeds(sizes, capacity[resource]):
+            if excess(sizes, capacity[resource]):
                 figures = f"{total(sizes):,} of {plain(capacity[resource]):,}"
                 yield f"{problem.resources[resource]} is over its {name}: {figures}"
 

@@ -1,0 +1,90 @@
+"""What an exact solver can be asked about a goal, given the best plan and the prices."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from replan.bounds.volume import Prices
+from replan.engine.formulation import Formulation
+from replan.engine.tuning import ROUNDS
+from replan.exact import solving
+from replan.exact.model import Finding, Model
+from replan.exact.program import Program
+from replan.exact.tuning import SOLVERS
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal
+from replan.model.arrays import Floats
+from replan.runtime.time_budget import TimeBudget
+
+Step = Callable[[TimeBudget], Finding]
+
+
+@dataclass(frozen=True)
+class ExactSteps:
+    """Each method returns a step that may run on any thread, or None if it has nothing to offer."""
+
+    formulation: Formulation
+    goal: Goal
+    best: Choice | None
+    gain: int | None
+    prices: Prices | None
+
+    def whole(self, most: int) -> Step | None:
+        """The whole problem, less what reduced-cost fixing rules out, if that takes at most so many variables."""
+        among, losses = None, self._losses()
+        if losses is not None and self.prices and self.gain is not None:
+            # The bound was rounded down, and it holds the worst error of the sums behind the losses.
+            among = np.flatnonzero(losses <= (self.prices.bound + 1 - self.gain) * (1 + 1e-6))
+        model = self.formulation.space.model(most, among)
+        return (lambda time: self._solve(model, solving.program_of(model, self.goal), time)) if model else None
+
+    def likely_part(self) -> Step | None:
+        """The best plan's columns, and those that lose least against the bound."""
+        space, best, losses = self.formulation.space, self.best, self._losses()
+        if losses is None or best is None or (count := len(best.column)) > ROUNDS.largest_recombined:
+            return None
+
+        def step(time: TimeBudget) -> Finding:
+            promising = np.argsort(losses, kind="stable")[: count + min(count + 30, space.core_size)]
+            model = space.model(2 * ROUNDS.largest_recombined + space.core_size, np.union1d(promising, best.column))
+            return Finding(self._solve(model, solving.program_of(model, self.goal), time).choice if model else None)
+
+        return step
+
+    def recombined(self, pool: list[Choice]) -> Step:
+        """The best plan that is made of the placements of the best one and these, as far as they fit a small model."""
+
+        def step(time: TimeBudget) -> Finding:
+            space = self.formulation.space
+            if (found := solving.pooled([self.best, *pool] if self.best else pool, space.core_size)) is None:
+                return Finding()
+            program = solving.program_of(model := space.core(found[0]), self.goal)
+            item = self.goal.item[model.column]
+            program.lower[: len(item)] = found[1] * (np.bincount(item)[item] == 1)
+            return Finding(self._solve(model, program, time).choice)
+
+        return step
+
+    def required_alone(self) -> Step | None:
+        """The required items, with all the room in each row that other items could make in it."""
+        goal = self.goal
+        needed = goal.required[goal.item]
+
+        def step(time: TimeBudget) -> Finding:
+            model = self.formulation.space.model(int(SOLVERS.required_variables(time.left)), np.flatnonzero(needed))
+            if model is None:
+                return Finding()
+            limit = goal.limit + np.array([goal.most(np.where(needed, 0, -row)) for row in goal.weight], np.int64)
+            program = solving.program_of(model, goal, np.zeros_like(model.column), limit)
+            found = solving.solve(model, program, goal, None, lambda _: True, time)
+            return Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf)
+
+        return step if needed.any() else None
+
+    def _losses(self) -> Floats | None:
+        return self.formulation.space.losses(self.goal, self.prices) if self.prices else None
+
+    def _solve(self, model: Model, program: Program, time: TimeBudget) -> Finding:
+        return solving.solve(model, program, self.goal, self.gain, self.formulation.passes, time)

@@ -1,0 +1,81 @@
+"""The numbers that tune a run. Shares are of the time that is left; lengths are in a kind's shortest searches."""
+
+from typing import NamedTuple
+
+from replan.runtime.time_budget import Work
+
+
+class OpeningTuning(NamedTuple):
+    """The phases that lead to a first plan and good prices."""
+
+    direct: float = 0.4  # The share of a kind's own exact algorithm.
+    rough_pricing: float = 0.06
+    polish: float = 0.04
+    polish_length: float = 0.1
+    tiny: int = 120  # A model with so few variables goes to the exact solver before any search,
+    tiny_share: float = 0.6  # with this share.
+    pricing: float = 0.25
+    search: float = 0.1
+    hurried_search: tuple[float, float] = (0.1, 0.2)  # With a gap to reach: seconds, plus this length.
+
+
+class RoundsTuning(NamedTuple):
+    """The rounds of pricing, search and exact steps that follow."""
+
+    pricing: float = 0.12
+    growth: float = 8  # Each search is so many times as long as the last,
+    growth_to_gap: float = 2.5  # or so many with a gap to reach,
+    longest: float = 80  # up to this length.
+    last: float = 2.5  # With less than so many searches' time left, one takes it all.
+    last_to_gap: float = 1.5
+    proof: float = 0.3  # The share of an attempt at the whole problem,
+    likely_proof: float = 0.95  # and where the linear program is nearly whole.
+    most_proof_variables: int = 20_000
+    searching: float = 0.85  # A round's share before its plans are recombined,
+    likely_searching: float = 0.5  # and where the linear program is nearly whole.
+    least_recombined: float = 0.15  # Seconds. Shorter rounds only search.
+    largest_recombined: int = 3000  # Items in a plan. With more, a limit's last units no longer matter.
+    pool: int = 30  # The last states of a search that are recombined.
+    after_exact: float = 20  # The length left to search once rounding alone keeps a tiny problem from its proof.
+
+
+class UpdateTuning(NamedTuple):
+    """The parts of an update. Efforts are multiples of that of `solve`."""
+
+    keep_effort: float = 2
+    best_profit: float = 0.4  # The share of the search for the best profit, under a time limit.
+    gap_effort: float = 1.3  # With a gap, what follows takes so many times as long as that search,
+    gap_length: float = 2.5  # or this length.
+    any_plan: float = 0.6  # The share of the search for the least change, if the first found no plan.
+    least_change: float = 0.9
+    opening: float = 0.5  # Of that, the share of prices and a first plan,
+    limits: float = 0.85  # and of the search over limits.
+    enriching: float = 0.4  # The share for more profit at the same change.
+    within_effort: float = 1.5
+    binding: float = 0.95  # With a limit on change, the share before change is lowered at the same profit,
+    slack: float = 0.65  # and if that limit does not bind.
+    frontier_ends: float = 1.2  # The effort for both ends of a frontier,
+    frontier_point: float = 0.35  # and for each point.
+    paper_effort: float = 20
+    paper_column: float = 0.03  # But at most so many nominal seconds for each column.
+    oracle_work: Work = Work(1e-4, 5e-8, 3e-4)  # Columns, and given elements.
+    paper_pricing: tuple[float, ...] = (0.05, 0.2)  # The shares for a bound beside the paper's method.
+
+
+class LimitTuning(NamedTuple):
+    """The search over limits on change."""
+
+    lengths: tuple[int, ...]  # Of its searches, relative to each other.
+    first: float  # The first limit, as a multiple of the bound on change,
+    shortfall: float  # plus so many times the change that would make up for the best plan's gap.
+    up: float  # The next limit follows the missing profit so many times over,
+    margin: float  # from this multiple of the last.
+    down: float  # It follows a surplus of profit so far.
+    last: float  # Without a plan yet, the last limit is at least this multiple of the one before.
+
+
+OPENING, ROUNDS, UPDATE = OpeningTuning(), RoundsTuning(), UpdateTuning()
+PATIENT = LimitTuning((1, 1, 2, 5, 5, 5), first=1.03, shortfall=0, up=1, margin=1, down=1, last=1)
+HURRIED = LimitTuning((1, 1, 1), first=1, shortfall=1.3, up=1.4, margin=1.02, down=0.7, last=1.6)
+HURRIED_LENGTH = 25
+"""With less time than this, the search over limits is hurried."""

@@ -1,0 +1,21 @@
+"""The numbers that tune these methods. Beside each estimate of `Work` stands what it counts."""
+
+from typing import NamedTuple
+
+from replan.runtime.time_budget import Work
+
+
+class SolverTuning(NamedTuple):
+    """HiGHS and CP-SAT."""
+
+    own_share: float = 0.9  # The share of its time that a solver is told of; it is ended soon after all of it.
+    heuristics: int = 1000  # With more open variables, HiGHS uses its own neighbourhood searches.
+    highs_setup: Work = Work(0.003, 2e-5)  # Entries.
+    highs_poll: Work = Work(4e-4, 1e-5, 1e-7)  # Open variables up to the number above, and entries.
+    cpsat_setup: Work = Work(0.005, 2e-6)  # Entries.
+    cpsat_second: float = 1.0  # The nominal seconds of one of CP-SAT's deterministic ones.
+    most_rejected: int = 20  # Solutions that fail only by rounding, before a proof is given up.
+    required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone, for each second.
+
+
+SOLVERS = SolverTuning()
