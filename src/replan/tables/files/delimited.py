@@ -11,7 +11,7 @@ import polars as pl
 
 from replan.model.errors import InputError
 from replan.tables.cells.headers import TOP, Role
-from replan.tables.cells.limits import check_shape
+from replan.tables.cells.limits import check_proportion, check_shape
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 FORMULA = r"^[=+\-@]"
@@ -26,7 +26,9 @@ def read_delimited(path: Path, data: bytes, role: Role) -> tuple[pl.DataFrame, i
     separator, above, width, lines = _layout(path, data[: 1 << 20].decode(errors="ignore"), role)
     if lines:
         data = data.split(b"\n", lines)[-1]
-    check_shape(path, data.count(b"\n") - 1, width)
+    check_shape(path, rows := data.count(b"\n") - 1, width)
+    advice = f"the rows are far shorter than the header of {width:,} columns"
+    check_proportion(path, len(data), rows * width, "cells, with those left out", advice)
     cells = _quickly(data, separator, width)
     if cells is None:
         cells = _patiently(path, data, separator, width, above)
@@ -94,6 +96,6 @@ def _patiently(path: Path, data: bytes, separator: str, width: int, above: int) 
 
     schema, stream = {f"c{number}": pl.String for number in range(width)}, rows()
     pieces = [pl.DataFrame(schema=schema)]
-    while piece := list(itertools.islice(stream, 50_000)):
+    while piece := list(itertools.islice(stream, min(50_000, 2_000_000 // width))):
         pieces.append(pl.DataFrame(piece, schema=schema, orient="row"))
     return pl.concat(pieces)

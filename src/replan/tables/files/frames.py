@@ -1,6 +1,5 @@
 """Tables in memory, and the files that store typed columns, as text."""
 
-import io
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,9 +13,10 @@ import polars as pl
 
 from replan.model.errors import InputError
 from replan.model.plan import PlanData
-from replan.tables.cells.limits import check_limit, check_shape
+from replan.tables.cells.limits import check_limit, check_proportion, check_shape
 from replan.tables.cells.numerals import DOUBTFUL
 from replan.tables.cells.table import Table
+from replan.tables.files.parquet import parquet_frame
 from replan.tables.files.tidying import tidy
 
 
@@ -40,9 +40,7 @@ def from_memory(given: Any, name: str) -> Table:
 
 def read_parquet(path: Path, data: bytes) -> Table:
     with damaged(path, "Parquet file"):
-        scan = pl.scan_parquet(io.BytesIO(data))
-        check_shape(path, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
-        return from_memory(scan.collect(), str(path))
+        return from_memory(parquet_frame(path, data), str(path))
 
 
 def read_json(path: Path, text: bytes) -> Table:
@@ -51,6 +49,9 @@ def read_json(path: Path, text: bytes) -> Table:
         given = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON ({error})") from None
+    if isinstance(given, list):
+        keys = {key for row in given if isinstance(row, dict) for key in row}
+        check_proportion(path, len(text), len(given) * len(keys), "cells, with those left out")
     return from_memory(given, str(path))
 
 
@@ -59,7 +60,7 @@ def damaged(path: object, what: str) -> Iterator[None]:
     """Around a library's reader. On a damaged file those raise anything, Rust's panics included."""
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         cause = str(error).partition("\n")[0][:120]

@@ -12,20 +12,22 @@ import polars as pl
 from replan.model.arrays import Ints
 from replan.model.errors import InputError
 from replan.tables.cells.headers import COLUMNS, TOP, Role, folded
+from replan.tables.cells.limits import check_proportion
 from replan.tables.cells.numerals import DOUBTFUL
 from replan.tables.files.frames import damaged
-from replan.tables.files.workbook_scan import Survey, check_size, sheet_parts, survey
+from replan.tables.files.parquet import text_bytes
+from replan.tables.files.workbook_scan import Scanner, Survey, check_size, sheet_parts
 
 
 class Workbook:
     def __init__(self, path: Path, data: bytes) -> None:
         import fastexcel
 
-        self.path = path
+        self.path, self._size = path, len(data)
         with damaged(path, "workbook"):
-            self._archive = ZipFile(io.BytesIO(data))
-            check_size(path, self._archive)
-            self._parts = sheet_parts(self._archive)
+            archive = ZipFile(io.BytesIO(data))
+            check_size(path, self._size, archive)
+            self._parts, self._scanner = sheet_parts(archive), Scanner(archive, self._size)
             self._reader = fastexcel.read_excel(data)
         self._surveys: dict[str, Survey] = {}
         if not self._parts:
@@ -61,13 +63,16 @@ class Workbook:
         if any(cells.str.contains(f"{_NO_DATE}|{_NEAR_SECOND}").any() for cells in columns):
             columns = [_as_times(*pair) for pair in zip(columns, self._load(sheet, "duration"))]
         with damaged(self.path, "workbook"):
-            return _completed(list(map(_as_days, columns)), self._surveys[sheet]), exact
+            whole = _completed(list(map(_as_days, columns)), self._surveys[sheet])
+        text_size = sum(map(text_bytes, whole))
+        check_proportion(f"{self.path}#{sheet}", self._size, text_size, "bytes of text", "merged cells repeat theirs")
+        return whole, exact
 
     def _load(self, sheet: str, form: Any, rows: int | None = None) -> pl.DataFrame:
         """Every cell in one form, or null. Each column is named by its number."""
         with damaged(self.path, "workbook"):
             if sheet not in self._surveys:
-                self._surveys[sheet] = survey(f"{self.path}#{sheet}", self._archive, self._parts[sheet])
+                self._surveys[sheet] = self._scanner.survey(f"{self.path}#{sheet}", self._parts[sheet])
             loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=rows, dtypes=form)
             cells = loaded.to_polars()
             cells.columns = [str(column.absolute_index) for column in loaded.selected_columns]
