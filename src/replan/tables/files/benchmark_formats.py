@@ -1,125 +1,174 @@
 """The research community's file formats, as our tables. Items are numbered from 1, as in the files."""
 
+import io
+import math
 import os
-from collections.abc import Callable
+import re
+from array import array
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
-from replan.model.arrays import Floats
+from replan.model.arrays import Floats, Ints
 from replan.model.errors import InputError
-from replan.tables.files.decoding import read_text
+from replan.tables.cells.limits import check_proportion
+from replan.tables.files.decoding import read_utf8
 
 Tables = dict[str, Any]
 
 
 class _File:
-    def __init__(self, path: Path, comment: str = "") -> None:
-        self.path = path
-        lines = enumerate(read_text(path).splitlines(), 1)
-        self.lines = [
-            (number, line.split()) for number, line in lines if not (comment and line.lstrip().startswith(comment))
-        ]
+    def __init__(self, path: Path) -> None:
+        self.path, self.data = path, read_utf8(path)
+
+    def lines(self, comment: str = "") -> Iterator[tuple[int, list[str]]]:
+        """Each line's number and words."""
+        for number, line in enumerate(io.BytesIO(self.data), 1):
+            words = line.decode().split()
+            if not (comment and words and words[0].startswith(comment)):
+                yield number, words
 
     def fail(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.path}, line {line}: {cause}")
 
     def whole(self, line: int, word: str, least: int = 0, most: int = 10**7) -> int:
         if not (word.isascii() and word.isdigit() and len(word) < 19 and least <= int(word) <= most):
-            self.fail(line, f"expected a whole number from {least} to {most}, not {word!r}")
+            self.fail(line, f"expected a whole number from {least} to {most}, not {word[:60]!r}")
         return int(word)
 
     def number(self, line: int, word: str) -> float:
         try:
-            if np.isfinite(value := float(word)):
+            if math.isfinite(value := float(word)):
                 return value
         except ValueError:
             pass
-        self.fail(line, f"{word!r} is not a number")
+        self.fail(line, f"{word[:60]!r} is not a number")
 
-    def numbers(self) -> Floats:
-        return np.array([self.number(line, word) for line, words in self.lines for word in words])
+    def counts(self, line: int, vertices: str, edges: str) -> tuple[int, int]:
+        count = self.whole(line, vertices)
+        check_proportion(f"{self.path}, line {line}", len(self.data), count, "rows", "each vertex is a row")
+        return count, self.whole(line, edges, most=10**12)
 
 
-def _graph(profit: list[float], edges: list[tuple[int, int]]) -> Tables:
-    pairs = np.array(edges, np.int64).reshape(-1, 2)
-    options = {"item": np.arange(1, len(profit) + 1), "profit": np.array(profit)}
-    return {"options": options, "conflicts": {"a": pairs[:, 0], "b": pairs[:, 1]}}
+def _distinct(edges: Ints) -> Ints:
+    """Each edge once, in the order of the file, with its lower end first."""
+    edges = np.sort(edges, axis=1)
+    return edges[np.sort(np.unique(edges[:, 0] << 32 | edges[:, 1], return_index=True)[1])]
+
+
+def _graph(profit: Floats, edges: Ints) -> Tables:
+    options = {"item": np.arange(1, len(profit) + 1), "profit": profit}
+    return {"options": options, "conflicts": {"a": edges[:, 0], "b": edges[:, 1]}}
 
 
 def _dimacs(path: Path, _: int) -> Tables:
-    """`p edge N M`, then `e A B` for each edge and `n V WEIGHT` for each weighted vertex."""
-    file, edges = _File(path, "c"), []
-    profit: list[float] | None = None
-    for line, words in file.lines:
-        if profit is None and len(words) == 4 and words[0] == "p":
-            profit = [1.0] * file.whole(line, words[2])
-        elif profit is not None and len(words) >= 3 and words[0] in ("e", "n", "v"):
-            vertex = file.whole(line, words[1], 1, len(profit))
-            if words[0] == "e":
-                edges.append((vertex, file.whole(line, words[2], 1, len(profit))))
-            else:
-                profit[vertex - 1] = file.number(line, words[2])
-        elif words:
-            file.fail(line, "expected `p edge N M`" if profit is None else "expected `e A B` or `n V WEIGHT`")
-    return _graph(profit, edges) if profit is not None else file.fail(1, "there is no line `p edge N M`")
+    """`p edge N M`, then `e A B` for each edge and `n V WEIGHT` for each weighted vertex.
+
+    `d`, `v` and `x` lines tell how a geometric graph was made. Without a `d` line, `v` is a common spelling of `n`.
+    """
+    file, ends = _File(path), array("q")
+    lines = ((line, words) for line, words in file.lines("c") if words)
+    top, header = next(lines, (1, []))
+    if len(header) != 4 or header[0] != "p":
+        file.fail(top, "expected `p edge N M`")
+    count, promised = file.counts(top, *header[2:])
+    profit, skipped = np.ones(count), ("d", "x", "v") if re.search(rb"\n[ \t]*d[ \t]", file.data) else ("x",)
+    for line, words in lines:
+        if words[0] in skipped:
+            continue
+        if len(words) < 3 or words[0] not in ("e", "n", "v"):
+            file.fail(line, "expected `e A B` or `n V WEIGHT`")
+        vertex = file.whole(line, words[1], 1, count)
+        if words[0] == "e":
+            ends.extend((vertex, file.whole(line, words[2], 1, count)))
+        else:
+            profit[vertex - 1] = file.number(line, words[2])
+    edges = np.array(ends, np.int64).reshape(-1, 2)
+    if promised != len(edges) and promised != len(_distinct(edges)):  # Some files list each edge both ways.
+        file.fail(top, f"the header promises {promised:,} edges, but the file has {len(edges):,}")
+    return _graph(profit, edges)
 
 
 def _metis(path: Path, _: int) -> Tables:
     """`N M [FORMAT [WEIGHTS]]`, then a line for each vertex: its size and weights if any, then its neighbours."""
-    file = _File(path, "%")
-    top = next((k for k, (_, words) in enumerate(file.lines) if words), None)
-    if top is None or not 2 <= len(file.lines[top][1]) <= 4:
-        file.fail(1 if top is None else file.lines[top][0], "expected the header `N M [FORMAT [WEIGHTS]]`")
-    (line, header), rows = file.lines[top], file.lines[top + 1 :]
-    count, flags = file.whole(line, header[0]), (*header, "0")[2].zfill(3)
+    file, ends = _File(path), array("q")
+    lines = file.lines("%")
+    top, header = next(((line, words) for line, words in lines if words), (1, []))
+    if not 2 <= len(header) <= 4:
+        file.fail(top, "expected the header `N M [FORMAT [WEIGHTS]]`")
+    (count, promised), flags = file.counts(top, *header[:2]), (*header, "0")[2].zfill(3)
     if len(flags) != 3 or set(flags) - {"0", "1"}:
-        file.fail(line, f"the format must be up to three digits of 0 or 1, not {flags!r}")
-    sized, weights = int(flags[0]), int(flags[1]) * (file.whole(line, header[3], 1) if len(header) == 4 else 1)
-    if any(words for _, words in rows[count:]) or len(rows) < count - 1:
-        file.fail(line, f"the header promises {count} vertices, but {len(rows)} lines follow")
-    profit, edges = [1.0] * count, []
-    for vertex, (line, words) in enumerate(rows[:count], 1):
+        file.fail(top, f"the format must be up to three digits of 0 or 1, not {flags!r}")
+    sized, weights = int(flags[0]), int(flags[1]) * max(file.whole(top, (*header, "0", "0")[3]), 1)
+    profit, vertex, stride = np.ones(count), 0, 1 + int(flags[2])
+    for vertex, (line, words) in zip(range(1, count + 1), lines):
         if len(words) < sized + weights:
             file.fail(line, "the vertex's weight is missing")
+        if (len(words) - sized - weights) % stride:
+            file.fail(line, "an edge's weight is missing")
         if weights:
             profit[vertex - 1] = file.number(line, words[sized])
-        others = (file.whole(line, word, 1, count) for word in words[sized + weights :: 1 + int(flags[2])])
-        edges += [(min(vertex, other), max(vertex, other)) for other in others]
-    return _graph(profit, list(dict.fromkeys(edges)))
+        for word in words[sized + weights :: stride]:
+            ends.extend((vertex, file.whole(line, word, 1, count)))
+    if vertex < count - (not sized + weights):  # An editor may drop an empty last line.
+        file.fail(top, f"the header promises {count:,} vertices, but {vertex:,} lines follow")
+    if surplus := next((line for line, words in lines if words), None):
+        file.fail(surplus, f"the header promises {count:,} vertices, but more lines follow")
+    edges = _distinct(np.array(ends, np.int64).reshape(-1, 2))
+    if promised != len(edges):
+        file.fail(top, f"the header promises {promised:,} edges, but the file has {len(edges):,}")
+    return _graph(profit, edges)
 
 
-def _instance(path: Path, wanted: int, length: Callable[[int, int], int]) -> Floats:
-    """One problem's numbers. A file holds one, or their count and then each. `length` takes a problem's first two."""
-    numbers = _File(path).numbers()
+def _numbers(file: _File) -> tuple[Floats, Ints, int]:
+    """The numbers, the line of each, and how many `problem NAME` lines there are. Prose may precede the first."""
+    titles = sum(len(words) == 2 and words[0] == "problem" for _, words in file.lines())
+    numbers, lines, begun = array("d"), array("q"), not titles
+    for line, words in file.lines("++"):
+        if len(words) == 2 and words[0] == "problem":
+            begun = True
+        elif begun:
+            numbers.extend(file.number(line, word) for word in " ".join(words).partition("//")[0].split())
+            lines.extend([line] * (len(numbers) - len(lines)))
+    return np.array(numbers), np.array(lines), titles
 
-    def problems(start: int, count: float) -> list[Floats] | None:
-        found: list[Floats] = []
+
+def _instance(file: _File, wanted: int, length: Callable[[int, int], int]) -> tuple[Floats, Ints]:
+    """One problem's numbers and their lines. `length` takes a problem's first two.
+
+    A file holds one problem, or their count and then each, or each under a title.
+    """
+    numbers, lines, titles = _numbers(file)
+
+    def problems(start: int, count: float) -> list[slice] | None:
+        found: list[slice] = []
         while (
             len(found) < count
-            and len(sizes := numbers[start : start + 2]) == 2
-            and np.all((sizes >= 1) & (sizes % 1 == 0))
+            and len(sizes := numbers[start : start + 2].tolist()) == 2
+            and all(1 <= size <= len(numbers) and size % 1 == 0 for size in sizes)
         ):
-            found.append(numbers[start : (start := start + length(int(sizes[0]), int(sizes[1])))])
+            found.append(slice(start, start := start + length(*map(int, sizes))))
         return found if len(found) == count and start == len(numbers) else None
 
-    found = problems(0, 1) or problems(1, numbers[0])
+    found = problems(0, titles or 1) or problems(1, numbers[:1].sum())
     if not found:
-        raise InputError(f"{path}: its {len(numbers):,} numbers do not match the sizes that it states")
+        raise InputError(f"{file.path}: its {len(numbers):,} numbers do not match the sizes that it states")
     if len(found) > 1 and not wanted:
         raise InputError(
-            f"{path}: it holds {len(found)} problems; choose one by adding :1 to :{len(found)} to the format"
+            f"{file.path}: it holds {len(found)} problems; choose one by adding :1 to :{len(found)} to the format"
         )
     if wanted > len(found):
-        raise InputError(f"{path}: there is no problem {wanted}; it holds {len(found)}")
-    return found[max(wanted, 1) - 1]
+        raise InputError(f"{file.path}: there is no problem {wanted}; it holds {len(found)}")
+    chosen = found[max(wanted, 1) - 1]
+    return numbers[chosen], lines[chosen]
 
 
 def _assignment(sign: int) -> Callable[[Path, int], Tables]:
     def read(path: Path, wanted: int) -> Tables:
         """Agents and jobs; each pair's cost or profit; each pair's size; the capacities. All jobs are required."""
-        numbers = _instance(path, wanted, lambda agents, jobs: 2 + 2 * agents * jobs + agents)
+        numbers, _ = _instance(_File(path), wanted, lambda agents, jobs: 2 + 2 * agents * jobs + agents)
         agents, jobs = int(numbers[0]), int(numbers[1])
         value, size = (part.T.ravel() for part in numbers[2:-agents].reshape(2, agents, jobs))
         job, agent = np.divmod(np.arange(agents * jobs), agents)
@@ -136,13 +185,30 @@ def _assignment(sign: int) -> Callable[[Path, int], Tables]:
 
 
 def _knapsack(path: Path, wanted: int) -> Tables:
-    """Items, budgets and the optimum (or 0); the profits; a row of weights for each budget; the limits."""
-    numbers = _instance(path, wanted, lambda items, budgets: 3 + items + items * budgets + budgets)
-    items, budgets = int(numbers[0]), int(numbers[1])
-    profit, *weights = numbers[3:-budgets].reshape(budgets + 1, items)
-    names = [f"weight{number}" for number in range(1, budgets + 1)]
-    options = {"item": np.arange(1, items + 1), "profit": profit, **dict(zip(names, weights))}
-    return {"options": options, "budgets": dict(zip(names, numbers[-budgets:].tolist()))}
+    """There are two layouts of the same length. The first line tells them apart, or else the optimum that each states.
+
+    mknap1 and mknapcb: items, budgets and the optimum (or 0); the profits; each budget's weights; the limits.
+    mknap2: budgets and items; the profits; the limits; each budget's weights; the optimum.
+    """
+    numbers, lines = _instance(_File(path), wanted, lambda a, b: 3 + a + a * b + b)
+    a, b = int(numbers[0]), int(numbers[1])
+    first = numbers[3 : 3 + a], numbers[3 + a : -b].reshape(b, a), numbers[-b:]
+    second = numbers[2 : 2 + b], numbers[2 + b + a : -1].reshape(a, b), numbers[2 + b : 2 + b + a]
+    if lines[0] == lines[1] and lines[2] == lines[3] != lines[1]:
+        is_second = True
+    else:
+        is_first = lines[0] == lines[2] != lines[3] or _may_earn(numbers[2], *first)
+        is_second = not is_first and _may_earn(numbers[-1], *second)
+    profit, weights, limits = second if is_second else first
+    names = [f"weight{number}" for number in range(1, len(limits) + 1)]
+    options = {"item": np.arange(1, len(profit) + 1), "profit": profit, **dict(zip(names, weights))}
+    return {"options": options, "budgets": dict(zip(names, limits.tolist()))}
+
+
+def _may_earn(optimum: float, profit: Floats, weights: Floats, limits: Floats) -> bool:
+    """Whether the optimum is not stated, or lies between the best item that fits and all of those together."""
+    fitting = profit[(limits >= weights.T).all(axis=1)]
+    return bool(optimum == 0 or fitting.max(initial=0) <= optimum <= fitting.sum())
 
 
 FORMATS = {

@@ -58,8 +58,8 @@ def as_utf8(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> 
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 
-def read_text(path: Path) -> str:
-    return as_utf8(path, read_bytes(path), None, []).decode()
+def read_utf8(path: Path) -> bytes:
+    return as_utf8(path, read_bytes(path), None, [])
 
 
 def _wide_encoding(data: bytes) -> str | None:
