@@ -1,12 +1,13 @@
 import csv
 import os
+from pathlib import Path
 
 import openpyxl
 import polars as pl
 import pytest
 
 import replan
-from replan.tables.files.writing import ENDINGS, check_target, write_tables
+from replan.tables.files.writing import ENDINGS, check_target, write_files, write_tables
 from tests.support.files import workbook, write
 
 IDS = [
@@ -23,6 +24,11 @@ IDS = [
     "007",
     "7",
     "_x0041_",
+    "a_x0041_x0042_",
+    "_x005F_x0041_",
+    "<r>_x0041_ & b</r>",
+    "\ufdd00",
+    "😀" * 16_383,
     "Total",
 ]
 
@@ -66,6 +72,36 @@ def test_a_failure_leaves_every_old_file_and_no_draft(tmp_path, monkeypatch):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"plan.csv": "old", "changes.csv": "older"}
 
 
+def test_control_characters_come_back_from_a_workbook(tmp_path):
+    ids = ["a\x01b", "_x0041\x01b", "<r>\x1b</r>"]
+    replan.Plan(pl.DataFrame({"item": ids})).write(tmp_path / "plan.xlsx")
+    assert replan.read(tmp_path / "plan.xlsx").items.names == ids
+
+
+@pytest.mark.parametrize("mode", [0o700, 0o1700], ids=["plain", "sticky"])
+@pytest.mark.parametrize("error", [PermissionError(1, "Operation not permitted"), KeyboardInterrupt()])
+def test_files_in_place_are_put_back_if_a_later_one_fails(tmp_path, monkeypatch, mode, error):
+    old = {"plan": "old", "stale": "stale", "theirs": "theirs"}
+    write(tmp_path, **old).chmod(mode)
+    inode, replace = (tmp_path / "plan.csv").stat().st_ino, Path.replace
+
+    def refuse_theirs(source, target):
+        if target.stem == "theirs" and source.read_text() == "new":
+            raise error
+        return replace(source, target)
+
+    files = {tmp_path / f"{name}.csv": b"new" for name in ("fresh", *old)} | {tmp_path / "stale.csv": None}
+    with monkeypatch.context() as patch, pytest.raises((replan.InputError, KeyboardInterrupt)):
+        patch.setattr(Path, "replace", refuse_theirs)
+        write_files(files)
+    assert {path.stem: path.read_text() for path in tmp_path.iterdir()} == old
+    assert (tmp_path / "plan.csv").stat().st_ino == inode
+    write_files(files)
+    assert {path.stem: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(
+        ("fresh", "plan", "theirs"), "new"
+    )
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [
@@ -84,7 +120,7 @@ def test_a_bad_target_is_caught_beforehand(tmp_path, name, message):
 
 
 def test_what_a_sheet_cannot_hold_is_refused_and_never_cut(tmp_path):
-    for frame in (pl.DataFrame({"item": ["x" * 40_000]}), pl.DataFrame({"item": pl.int_range(2**20, eager=True)})):
+    for items in (["x" * 40_000], ["😀" * 16_384], ["a\uffff"], pl.int_range(2**20, eager=True)):
         with pytest.raises(replan.InputError, match="write CSV or Parquet"):
-            replan.Plan(frame).write(tmp_path / "plan.xlsx")
+            replan.Plan(pl.DataFrame({"item": items})).write(tmp_path / "plan.xlsx")
     assert not list(tmp_path.iterdir())

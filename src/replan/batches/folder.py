@@ -48,11 +48,11 @@ class Folder:
     def save(self, name: str, fingerprint: str, answer: Answer) -> None:
         path = self.plan(name)
         files = {} if answer.plan is None else {path: encode(path, answer.plan.to_polars())}
-        if not files and self._read_record(name).get("plan") == self._plan_digest(name):
-            path.unlink()  # An earlier run's plan would pass for this one's.
+        # An earlier run's plan would pass for this one's.
+        stale = {path: None} if self._read_record(name).get("plan") == self._plan_digest(name) else {}
         digest = hashlib.sha256(files[path]).hexdigest() if files else None
         record = {"fingerprint": fingerprint, "plan": digest, "figures": answer.figures}
-        write_files({**files, self._record(name): json.dumps(record).encode()})
+        write_files({**stale, **files, self._record(name): json.dumps(record).encode()})
 
     def save_summary(self, table: pl.DataFrame) -> None:
         write_tables({self.summary: table})

@@ -1,6 +1,8 @@
 """Writing tables as the sheets of a workbook. Text stays text, whatever it looks like."""
 
+import html
 import io
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
@@ -21,12 +23,15 @@ FORMS = {
 }
 """The times that a cell can hold, and how it shows them. Time zones and fractions of a second stay text."""
 DAY_ZERO = datetime(1899, 12, 30)
+MARK = "\ufdd0"
+AWKWARD = re.compile(f"_x[0-9a-fA-F]{{4}}|^<r>|{MARK}")
+"""Text that XlsxWriter may escape wrongly, or take for its own markup. It gets a stand-in: MARK and a number."""
 
 
 def write_workbook(path: Path, sheets: Mapping[str, pl.DataFrame]) -> bytes:
     import xlsxwriter
 
-    file = io.BytesIO()
+    file, awkward = io.BytesIO(), dict[str, int]()
     workbook = xlsxwriter.Workbook(file, {"in_memory": True, "nan_inf_to_errors": True})
     workbook.set_properties({"created": datetime(2000, 1, 1)})  # The same plan gives the same bytes.
     for name, frame in sheets.items():
@@ -35,16 +40,17 @@ def write_workbook(path: Path, sheets: Mapping[str, pl.DataFrame]) -> bytes:
         sheet, bold = workbook.add_worksheet(name), workbook.add_format({"bold": True})
         sheet.freeze_panes(1, 0)
         for column, cells in enumerate(frame):
-            texts = pl.concat([pl.Series([cells.name]), cells.cast(pl.String).drop_nulls()])
-            if (longest := int(texts.str.len_chars().to_numpy().max())) > LONGEST_TEXT:
-                raise InputError(
-                    f"{path}: the column {cells.name} has more text than a cell holds; write CSV or Parquet"
-                )
-            sheet.set_column(column, column, min(max(longest + 2, 8), 50))
-            _write_text(sheet, 0, column, cells.name, bold)
-            _write_column(workbook, sheet, column, cells)
+            texts = pl.concat([pl.Series([cells.name]), cells.cast(pl.String).fill_null("")])
+            lengths = texts.str.len_chars() + texts.str.count_matches("[\U00010000-\U0010ffff]")  # As UTF-16.
+            if (unfit := (lengths > LONGEST_TEXT) | texts.str.contains("[\ufffe\uffff]")).any():
+                cause = f"a cell holds {LONGEST_TEXT:,} characters (an emoji is two or more), and no U+FFFE or U+FFFF"
+                place = f"row {unfit.arg_true()[0] + 1}, column {cells.name[:60]}"
+                raise InputError(f"{path}, {place}: {cause}; write CSV or Parquet")
+            sheet.set_column(column, column, min(max(int(lengths.to_numpy().max()) + 2, 8), 50))
+            sheet.write_string(0, column, _stand_in(cells.name, awkward), bold)
+            _write_column(workbook, sheet, column, cells, awkward)
     workbook.close()
-    return file.getvalue()
+    return _with_awkward_texts(file.getvalue(), list(awkward)) if awkward else file.getvalue()
 
 
 def count_sheets(path: Path) -> int:
@@ -56,7 +62,7 @@ def count_sheets(path: Path) -> int:
         return 0
 
 
-def _write_column(workbook: Any, sheet: Any, column: int, cells: pl.Series) -> None:
+def _write_column(workbook: Any, sheet: Any, column: int, cells: pl.Series, awkward: dict[str, int]) -> None:
     form, style = None, workbook.add_format({"num_format": "@"})  # Typing 007 into such a cell keeps its zeros.
     if cells.name in TIMES and cells.dtype == pl.String:
         form = next((form for pattern, form in FORMS.items() if cells.str.contains(pattern).all()), None)
@@ -72,14 +78,25 @@ def _write_column(workbook: Any, sheet: Any, column: int, cells: pl.Series) -> N
         elif isinstance(cell, int | float):
             sheet.write_number(row, column, cell)
         else:
-            _write_text(sheet, row, column, str(cell), style)
+            sheet.write_string(row, column, _stand_in(str(cell), awkward), style)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
-    else:
-        sheet.write_string(row, column, text, style)
+def _stand_in(text: str, awkward: dict[str, int]) -> str:
+    return f"{MARK}{awkward.setdefault(text, len(awkward))}" if AWKWARD.search(text) else text
+
+
+def _with_awkward_texts(workbook: bytes, texts: list[str]) -> bytes:
+    """Replace the stand-ins. The standard has _xHHHH_ for a control character, and for a `_` that looks like that."""
+
+    def spelled(found: re.Match[str]) -> str:
+        text = html.escape(texts[int(found[1])], quote=False)
+        text = re.sub(r"_(?=x[0-9a-fA-F]{4})|[\x00-\x08\x0b-\x1f]", lambda odd: f"_x{ord(odd[0]):04X}_", text)
+        return f'<t xml:space="preserve">{text}'
+
+    with ZipFile(io.BytesIO(workbook)) as old, ZipFile(file := io.BytesIO(), "w") as new:
+        for part in old.infolist():
+            new.writestr(part, re.sub(f"<t>{MARK}([0-9]+)", spelled, old.read(part).decode()))
+    return file.getvalue()
 
 
 def _days(time: str) -> float:

@@ -4,7 +4,9 @@ import io
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -55,23 +57,64 @@ def write_tables(tables: Mapping[Path, pl.DataFrame]) -> None:
     write_files({path: encode(path, frame) for path, frame in tables.items()})
 
 
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write a draft of every file, and only then put them in place."""
+def write_files(files: Mapping[Path, bytes | None]) -> None:
+    """Write all of these files or none. None removes a file. Drafts are put in place only once all are complete."""
     drafts: dict[Path, Path] = {}
+    backups: dict[Path, Path | None] = {}
     try:
         for path, content in files.items():
-            check_target(path, [path.suffix.lower()])
-            drafts[path] = path.resolve().with_name(f".replan-{secrets.token_hex(6)}.tmp")
-            with drafts[path].open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if path.exists():
-                shutil.copymode(path, drafts[path])
-        for path, draft in drafts.items():
-            draft.replace(path.resolve())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+            if content is not None:
+                check_target(path, [path.suffix.lower()])
+                drafts[path] = _beside(path.resolve())
+                with drafts[path].open("xb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                if path.exists():
+                    shutil.copymode(path, drafts[path])
+        for path in files:
+            target = path.resolve() if path in drafts else path
+            if len(files) > 1 and target not in backups:
+                backups[target] = _beside(target) if os.path.lexists(target) else None
+                _back_up(target, backups[target])
+            if path in drafts:
+                drafts[path].replace(target)
+            else:
+                target.unlink(missing_ok=True)
+    except BaseException as error:
+        stranded = _restore(backups)
+        if isinstance(error, OSError):
+            raise InputError("\n".join([f"{path}: cannot be written ({error.strerror})", *stranded])) from None
+        raise
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        for spare in filter(None, (*drafts.values(), *backups.values())):
+            with suppress(OSError):
+                spare.unlink()
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".replan-{secrets.token_hex(6)}.tmp")
+
+
+def _back_up(target: Path, backup: Path | None) -> None:
+    """A second link leaves the file in place. In a sticky folder, one to another user's file could not be removed."""
+    if backup and not target.parent.stat().st_mode & stat.S_ISVTX:
+        with suppress(OSError):
+            os.link(target, backup)
+    if backup and not os.path.lexists(backup):
+        target.rename(backup)
+
+
+def _restore(backups: dict[Path, Path | None]) -> list[str]:
+    """Put the old files back. A backup that cannot be is taken off the list, so that it is kept, and reported."""
+    stranded = []
+    for target, backup in list(backups.items()):
+        try:
+            if backup is None:
+                target.unlink(missing_ok=True)
+            elif os.path.lexists(backup) and not (target.exists() and target.samefile(backup)):
+                backup.replace(target)
+        except OSError:
+            del backups[target]
+            stranded.append(f"{target}: its old content is in {backup}" if backup else f"{target}: cannot be removed")
+    return stranded
