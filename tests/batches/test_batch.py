@@ -77,6 +77,15 @@ def test_bad_problems_do_not_sink_the_rest(monkeypatch):
     assert column(replan.batch(paths, out="out"), "skipped") == [False, False, False, True, True]
 
 
+def test_a_panic_fails_one_problem(monkeypatch):
+    def panic(*_, **__):
+        raise pl.exceptions.PanicException("index out of bounds")
+
+    monkeypatch.setattr(replan, "solve", panic)
+    outcome = replan.batch([write("a.csv"), "missing.csv"], out="out")
+    assert column(outcome, "status") == ["failed", "refused"] and "out of bounds" in column(outcome, "error")[0]
+
+
 def test_a_rerun_skips_only_what_is_unchanged(monkeypatch):
     paths, old = [write("a/options.csv")[:1], write("b.csv")], write("old.csv", "item,start\nc,4\n")
 

@@ -68,7 +68,7 @@ class Dispatch:
             if figures := self._folder.recall(name, fingerprint):
                 return {**figures, "skipped": True}
             self._under_way[self._hands.start(job)] = name, fingerprint
-        except Exception as error:
+        except BaseException as error:
             return self._failure(error)
         return None
 
@@ -84,11 +84,13 @@ class Dispatch:
             if answer.figures["stopped"] == "interrupt":  # Ctrl-C on a terminal reaches a pool's processes too.
                 return None
             self._folder.save(name, fingerprint, answer)
-        except Exception as error:
+        except BaseException as error:
             return self._failure(error)
         return answer.figures
 
-    def _failure(self, error: Exception) -> Row | None:
+    def _failure(self, error: BaseException) -> Row | None:
+        if isinstance(error, KeyboardInterrupt | SystemExit):  # A panic in Polars is no Exception either.
+            raise error
         status = "refused" if isinstance(error, InputError) else "failed"
         return None if self._interrupted else {"status": status, "error": describe(error)}
 

@@ -4,12 +4,12 @@ import os
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import replan
-from replan.cli import INTERRUPTED
+from replan.cli import BAD_INPUT, FAULT, INTERRUPTED, NO_PLAN, OUT_OF_MEMORY
 from replan.cli.cluster import Cluster
 from replan.cli.flags import Tuning
 from replan.cli.output import Display
@@ -44,4 +44,10 @@ def batch(
     if outcome.interrupted:
         sys.stdout.flush()
         os._exit(INTERRUPTED)  # Python would wait for a thread that is compiling.
-    raise Exit(0 if outcome else 2 if any(row["status"] == "refused" for row in outcome.problems) else 1)
+    raise Exit(max(map(_exit_status, outcome.problems)))
+
+
+def _exit_status(row: dict[str, Any]) -> int:
+    if row["status"] == "failed":
+        return OUT_OF_MEMORY if "MemoryError" in row["error"].partition(":")[0] else FAULT
+    return 0 if row["plan"] else BAD_INPUT if row["status"] == "refused" else NO_PLAN
