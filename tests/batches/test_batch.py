@@ -10,9 +10,9 @@ import polars as pl
 import pytest
 
 import replan
-from replan.batches import hands, job
+from replan.batches import job, workers
 from replan.batches.names import named
-from replan.runtime import remote_calls as parcels
+from replan.runtime import remote_calls
 from tests.support.batches import TINY, answers, busy, write
 
 
@@ -125,7 +125,7 @@ def test_names_never_collide():
 
 
 def test_problems_are_read_only_as_there_is_room(monkeypatch):
-    monkeypatch.setattr(hands, "MOST_BYTES", 1)
+    monkeypatch.setattr(workers, "MOST_BYTES", 1)
     paths = [write("0.csv"), "1.csv", "2.csv"]
 
     def write_the_next(row):
@@ -136,7 +136,7 @@ def test_problems_are_read_only_as_there_is_room(monkeypatch):
 
 
 def test_a_broken_pool_keeps_what_is_finished(monkeypatch):
-    monkeypatch.setattr(hands, "MOST_JOBS", 1)
+    monkeypatch.setattr(workers, "MOST_JOBS", 1)
     paths = [write(f"{name}.csv") for name in "abc"]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
         worker = executor.submit(os.getpid).result()
@@ -148,13 +148,13 @@ def test_a_broken_pool_keeps_what_is_finished(monkeypatch):
     assert again and column(again, "skipped") == [True, False, False]
 
 
-def test_another_replan_does_not_open_a_parcel(monkeypatch):
-    parcel = parcels.pack(abs, -1)
+def test_another_replan_does_not_open_a_call(monkeypatch):
+    call = remote_calls.pack(abs, -1)
     with ThreadPoolExecutor(1) as executor:
-        assert parcels.receive(parcels.send(executor, parcel)) == 1
-        monkeypatch.setattr(parcels, "edition", lambda: "9.9")
-        with pytest.raises(parcels.WorkerError, match=r"a worker has replan 9\.9"):
-            parcels.receive(parcels.send(executor, parcel))
+        assert remote_calls.receive(remote_calls.send(executor, call)) == 1
+        monkeypatch.setattr(remote_calls, "edition", lambda: "9.9")
+        with pytest.raises(remote_calls.WorkerError, match=r"a worker has replan 9\.9"):
+            remote_calls.receive(remote_calls.send(executor, call))
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_a_cluster_that_cannot_do_the_work_says_why(tmp_path, monkeypatch):
     write("stranger/replan.py", "")
     with Cluster(tmp_path) as own:
         with monkeypatch.context() as hurried:
-            hurried.setattr(connecting, "WORKER_PATIENCE", 0.1)
+            hurried.setattr(connecting, "WORKER_TIMEOUT", 0.1)
             assert "has no workers" in refusal()
         own.add_workers("stranger", PYTHONPATH=str(tmp_path / "stranger"))
         assert "a worker has no replan" in refusal()

@@ -10,10 +10,10 @@ from typing import Any
 from replan.api.problem import PathLike, Problem, read
 from replan.batches.dispatch import Dispatch
 from replan.batches.folder import Folder
-from replan.batches.hands import Local, Remote
 from replan.batches.job import Job
 from replan.batches.names import Source, named
 from replan.batches.result import Batch
+from replan.batches.workers import Local, Remote
 from replan.engine.settings import Settings, amount, share
 from replan.model.errors import InputError
 from replan.tables.problems.budgets import with_limits
@@ -70,8 +70,8 @@ def batch(
         problem = source if isinstance(source, Problem) else read(source, **{"old": old, **reading})
         return Job.of(with_turnover(with_limits(problem, budget), turnover), old, settings)
 
-    hands = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
-    return Dispatch(sources, folder, hands, progress).run(job)
+    workers = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
+    return Dispatch(sources, folder, workers, progress).run(job)
 
 
 def _aim(old: Any, keep: Any, max_change: Any) -> dict[str, float]:

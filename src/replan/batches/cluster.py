@@ -10,7 +10,7 @@ from typing import Any
 from replan.model.errors import InputError
 from replan.runtime.remote_calls import WorkerError, edition, pack, unpack
 
-SCHEDULER_PATIENCE, WORKER_PATIENCE = 3.0, 15.0
+SCHEDULER_TIMEOUT, WORKER_TIMEOUT = 3.0, 15.0
 """Seconds to wait for the scheduler, and for a first worker, which may be starting."""
 
 
@@ -28,7 +28,7 @@ def connect(address: str) -> Iterator[Executor]:
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
         try:
             get_address_host_port(address)  # Given no address, Dask would start a cluster of its own.
-            client = Client(address, timeout=SCHEDULER_PATIENCE, set_as_default=False)
+            client = Client(address, timeout=SCHEDULER_TIMEOUT, set_as_default=False)
         except OSError:
             raise InputError(f"--cluster {address}: no Dask scheduler answers there; start `dask scheduler`") from None
         except (ValueError, TypeError, OverflowError, RuntimeError) as error:
@@ -40,7 +40,7 @@ def connect(address: str) -> Iterator[Executor]:
 
 def _check_workers(client: Any, address: str) -> None:
     try:
-        client.wait_for_workers(1, timeout=WORKER_PATIENCE)
+        client.wait_for_workers(1, timeout=WORKER_TIMEOUT)
     except TimeoutError:
         raise InputError(f"--cluster {address}: the scheduler has no workers; start `dask worker {address}`") from None
     for worker, answer in client.run(pickle.loads, pack(edition), on_error="return").items():

@@ -39,7 +39,7 @@ class Folder:
         make_folder(self.path / RECORDS)
         check_target(self.summary)
 
-    def recall(self, name: str, fingerprint: str) -> dict[str, Any] | None:
+    def cached(self, name: str, fingerprint: str) -> dict[str, Any] | None:
         """The figures of an earlier run of this very job, if its plan is still as it was written."""
         record = self._read_record(name)
         same = record.get("fingerprint") == fingerprint and record.get("plan") in (None, self._plan_digest(name))

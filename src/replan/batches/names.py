@@ -24,32 +24,32 @@ def named(problems: Iterable[Source] | Mapping[Any, Source]) -> dict[str, Source
         raise InputError("there are no problems to plan")
     if not all(isinstance(source, Problem | str | os.PathLike) for source in sources):
         raise InputError("each problem must be a Problem or a path; for tables in memory, use Problem.from_tables")
-    wishes = [_safe(wish) for wish in (map(str, problems) if isinstance(problems, Mapping) else _wishes(sources))]
-    found, taken, wished = {}, {SUMMARY}, {wish.casefold() for wish in wishes}
-    for wish, source in zip(wishes, sources):
-        name = wish
+    stems = [_safe(stem) for stem in (map(str, problems) if isinstance(problems, Mapping) else _stems(sources))]
+    found, taken, reserved = {}, {SUMMARY}, {stem.casefold() for stem in stems}
+    for stem, source in zip(stems, sources):
+        name = stem
         if name.casefold() in taken:
-            spares = (f"{wish}-{number}" for number in itertools.count(2))
-            name = next(spare for spare in spares if spare.casefold() not in taken and spare.casefold() not in wished)
+            numbered = (f"{stem}-{number}" for number in itertools.count(2))
+            name = next(new for new in numbered if new.casefold() not in taken and new.casefold() not in reserved)
         taken.add(name.casefold())
         found[name] = source
     return found
 
 
-def _wishes(sources: list[Source]) -> list[str]:
+def _stems(sources: list[Source]) -> list[str]:
     """The last part of each path, with as many of the folders above it as tell it from the others."""
-    trails = [
-        (f"problem-{number}",) if isinstance(source, Problem) else _trail(source)
+    paths = [
+        (f"problem-{number}",) if isinstance(source, Problem) else _path_parts(source)
         for number, source in enumerate(sources, 1)
     ]
-    endings = Counter(trail[start:] for trail in set(trails) for start in range(len(trail)))
+    endings = Counter(parts[start:] for parts in set(paths) for start in range(len(parts)))
     return [
-        "-".join(next((trail[-n:] for n in range(1, len(trail) + 1) if endings[trail[-n:]] == 1), trail))
-        for trail in trails
+        "-".join(next((parts[-n:] for n in range(1, len(parts) + 1) if endings[parts[-n:]] == 1), parts))
+        for parts in paths
     ]
 
 
-def _trail(source: str | os.PathLike[str]) -> tuple[str, ...]:
+def _path_parts(source: str | os.PathLike[str]) -> tuple[str, ...]:
     path = Path(os.path.abspath(source))
     sheet = "".join(path.suffix.partition("#")[1:])
     return (*path.parent.parts[1:], path.name if os.path.isdir(path) else path.stem + sheet)

@@ -32,11 +32,11 @@ def show(batch: Batch) -> None:
     keys = ["profit", "gap", *["change"] * any("change" in row for row in rows), "seconds"]
     cells = ([row["name"], row["status"], *(_cell(row, key) for key in keys)] for row in rows)
     show_table(console, ["problem", "status", *keys], cells, len(rows), MOST_ROWS, batch.summary.name)
-    show_troubles(batch)
+    show_errors(batch)
     say(console, str(batch), "bold green" if batch else "bold red")
 
 
-def show_troubles(batch: Batch) -> None:
+def show_errors(batch: Batch) -> None:
     """Why each problem without a plan has none, on standard error."""
     console = Console(stderr=True)
     for row in batch.problems:

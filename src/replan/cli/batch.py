@@ -38,7 +38,7 @@ def batch(
     if display.json:
         display.show(outcome)
     elif display.quiet:
-        terminal.show_troubles(outcome)
+        terminal.show_errors(outcome)
     else:
         terminal.show(outcome)
     if outcome.interrupted:

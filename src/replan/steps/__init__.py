@@ -1,11 +1,11 @@
-"""A safe way from an old assignment to a new one: first an order of single steps, then waves of them."""
+"""Migration planning, as in the process move problem: a safe order of single steps, then waves of them."""
 
 from collections import Counter
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from replan.model.scene import Scene
-from replan.steps.fleet import NOWHERE, Fleet
+from replan.steps.migration import NOWHERE, Migration
 from replan.steps.order import best_order
 from replan.steps.waves import waves_of
 
@@ -23,12 +23,12 @@ def steps_of(scene: Scene) -> list[dict[str, Any]] | None:
 
 
 def _find_steps(scene: Scene) -> list[dict[str, Any]]:
-    fleet = Fleet.of(scene)
-    order = best_order(fleet)
-    hosts = {NOWHERE: None, **dict(enumerate(fleet.hosts))}
+    migration = Migration.of(scene)
+    order = best_order(migration)
+    hosts = {NOWHERE: None, **dict(enumerate(migration.hosts))}
     rows = [
-        (wave, step.action, fleet.names[step.item], hosts[step.source], hosts[step.target])
-        for wave, step in zip(waves_of(fleet, order), order)
+        (wave, step.action, migration.names[step.item], hosts[step.source], hosts[step.target])
+        for wave, step in zip(waves_of(migration, order), order)
     ]
     return [dict(zip(COLUMNS, row)) for row in sorted(rows, key=lambda row: row[0])]
 

@@ -1,4 +1,4 @@
-"""An order in which the steps are safe one at a time: drops, tangled moves, other moves, restarts, adds."""
+"""Multi-start randomised greedy search for a safe order: drops, active moves, deferred moves, restarts, adds."""
 
 from collections import Counter
 from itertools import islice
@@ -6,108 +6,109 @@ from random import Random
 
 import numpy as np
 
-from replan.steps.backlog import Backlog
-from replan.steps.deadlock import Breaker
-from replan.steps.fleet import NOWHERE, Fleet, Step
-from replan.steps.floor import Floor
+from replan.steps.deadlock import DeadlockBreaker
+from replan.steps.migration import NOWHERE, Migration, Step
+from replan.steps.state import State
+from replan.steps.wait_graph import WaitGraph
 
-GLANCE = 256
+CHUNK = 256
 """How many of the items that wait for a host are looked at together."""
 ATTEMPTS = 12
 STEPS_TO_TRY = 1500
 """Further attempts are made while their steps number less than this in all."""
 
 
-def best_order(fleet: Fleet) -> list[Step]:
+def best_order(migration: Migration) -> list[Step]:
     """The fewest stops, and then parkings, of a few seeded attempts."""
-    orders = [_attempt(fleet, 0)]
-    while any(_detours(orders[-1])) and len(orders) < ATTEMPTS and sum(map(len, orders)) < STEPS_TO_TRY:
-        orders.append(_attempt(fleet, len(orders)))
-    return min(orders, key=_detours)
+    orders = [_attempt(migration, 0)]
+    while any(_cost(orders[-1])) and len(orders) < ATTEMPTS and sum(map(len, orders)) < STEPS_TO_TRY:
+        orders.append(_attempt(migration, len(orders)))
+    return min(orders, key=_cost)
 
 
-def _detours(order: list[Step]) -> tuple[int, int]:
+def _cost(order: list[Step]) -> tuple[int, int]:
     actions = Counter(step.action for step in order)
     return actions["stop"], actions["park"]
 
 
-def _attempt(fleet: Fleet, number: int) -> list[Step]:
+def _attempt(migration: Migration, number: int) -> list[Step]:
     rng = Random(number)
-    floor, source, target = Floor(fleet), fleet.source, fleet.target
+    state, source, target = State(migration), migration.source, migration.target
     stays = (source == target) & (target != NOWHERE)
-    grows, shrinks = (fleet.new_size > fleet.old_size).any(axis=1), (fleet.new_size < fleet.old_size).any(axis=1)
+    old, new = migration.old_size, migration.new_size
+    grows, shrinks = (new > old).any(axis=1), (new < old).any(axis=1)
     for item in np.flatnonzero((source != NOWHERE) & (target == NOWHERE)).tolist():
-        floor.take("drop", item)
+        state.take("drop", item)
     for item in np.flatnonzero(stays & shrinks & ~grows).tolist():
-        floor.land(item)
+        state.place(item)
     pending = (target != NOWHERE) & (~stays | grows)
-    makes_room = pending & (source != NOWHERE) & (source < len(fleet.free)) & (~stays | shrinks)
+    makes_room = pending & (source != NOWHERE) & (source < len(migration.free)) & (~stays | shrinks)
     moves = np.flatnonzero(makes_room).tolist()
-    backlog = Backlog(floor, rng.sample(moves, len(moves)))
-    _untangle(backlog, Breaker(backlog, rng, noise=number / ATTEMPTS))
-    stopped = [step.item for step in floor.steps if step.action == "stop"]
+    graph = WaitGraph(state, rng.sample(moves, len(moves)))
+    _resolve(graph, DeadlockBreaker(graph, rng, noise=number / ATTEMPTS))
+    stopped = [step.item for step in state.steps if step.action == "stop"]
     last = sorted(np.flatnonzero(pending & ~makes_room).tolist(), key=lambda item: source[item] == NOWHERE)
-    for item in [*reversed(backlog.put_off), *stopped, *last]:
-        floor.land(item)
-    return _without_vain_parking(floor.steps, set(stopped))
+    for item in [*reversed(graph.deferred), *stopped, *last]:
+        state.place(item)
+    return _without_needless_parking(state.steps, set(stopped))
 
 
-def _untangle(backlog: Backlog, breaker: Breaker) -> None:
-    hosts = list(backlog.arriving)
+def _resolve(graph: WaitGraph, breaker: DeadlockBreaker) -> None:
+    hosts = list(graph.arriving)
     while True:
-        _land_what_fits(backlog, hosts)
-        if not backlog.tangled:
+        _place_what_fits(graph, hosts)
+        if not graph.active:
             return
         steps = breaker.cheapest()
-        if any(step.action == "stop" for step in steps) and _catch_up(backlog):
+        if any(step.action == "stop" for step in steps) and _place_deferred(graph):
             steps = breaker.cheapest()
         breaker.commit(steps)
         hosts = [step.source for step in steps]
 
 
-def _land_what_fits(backlog: Backlog, hosts: list[int]) -> None:
+def _place_what_fits(graph: WaitGraph, hosts: list[int]) -> None:
     """Starting from the hosts that have gained room, follow the room as each move passes it on."""
-    floor = backlog.floor
+    state = graph.state
     while hosts:
-        if (item := _next_onto(backlog, hosts[-1])) is None:
+        if (item := _next_onto(graph, hosts[-1])) is None:
             hosts.pop()
             continue
-        hosts.append(int(floor.host[item]))
-        floor.land(item)
-        backlog.follow(floor.steps[-1:])
+        hosts.append(int(state.host[item]))
+        state.place(item)
+        graph.follow(state.steps[-1:])
 
 
-def _next_onto(backlog: Backlog, host: int) -> int | None:
+def _next_onto(graph: WaitGraph, host: int) -> int | None:
     """An item that fits on the host now; if there is a choice, one whose room another can use."""
-    line = iter(backlog.arriving[host])
-    while len(waiting := np.fromiter(islice(line, GLANCE), np.int64)):
-        if fitting := waiting[backlog.floor.can_land(waiting)][:4].tolist():
-            return next((item for item in fitting[:-1] if _lets_another_land(backlog, item)), fitting[-1])
+    queue = iter(graph.arriving[host])
+    while len(waiting := np.fromiter(islice(queue, CHUNK), np.int64)):
+        if fitting := waiting[graph.state.can_place(waiting)][:4].tolist():
+            return next((item for item in fitting[:-1] if _unblocks_another(graph, item)), fitting[-1])
     return None
 
 
-def _lets_another_land(backlog: Backlog, item: int) -> bool:
-    floor, source = backlog.floor, int(backlog.floor.host[item])
-    needs = floor.needs(np.fromiter(islice(backlog.arriving[source], GLANCE), np.int64))
-    return bool((needs <= np.maximum(floor.free[source] + floor.size[item], 0)).all(axis=1).any())
+def _unblocks_another(graph: WaitGraph, item: int) -> bool:
+    state, source = graph.state, int(graph.state.host[item])
+    needs = state.needs(np.fromiter(islice(graph.arriving[source], CHUNK), np.int64))
+    return bool((needs <= np.maximum(state.free[source] + state.size[item], 0)).all(axis=1).any())
 
 
-def _catch_up(backlog: Backlog) -> bool:
-    """Make the moves that were put off and are in nobody's way, as the room that they leave may do for parking."""
-    floor, mark = backlog.floor, len(backlog.floor.steps)
-    items = np.array(backlog.put_off, np.int64)
-    while len(ready := np.flatnonzero(floor.can_land(items) & ~backlog.awaited[floor.fleet.target[items]])):
-        landed = []
+def _place_deferred(graph: WaitGraph) -> bool:
+    """Make the moves that were deferred and are in nobody's way, as the room that they leave may do for parking."""
+    state, mark = graph.state, len(graph.state.steps)
+    items = np.array(graph.deferred, np.int64)
+    while len(ready := np.flatnonzero(state.can_place(items) & ~graph.awaited[state.migration.target[items]])):
+        placed = []
         for k in ready[::-1]:
-            if floor.can_land(items[k : k + 1])[0]:
-                floor.land(int(items[k]))
-                landed.append(k)
-        items = np.delete(items, landed)
-    backlog.put_off = items.tolist()
-    return len(floor.steps) > mark
+            if state.can_place(items[k : k + 1])[0]:
+                state.place(int(items[k]))
+                placed.append(k)
+        items = np.delete(items, placed)
+    graph.deferred = items.tolist()
+    return len(state.steps) > mark
 
 
-def _without_vain_parking(steps: list[Step], stopped: set[int]) -> list[Step]:
+def _without_needless_parking(steps: list[Step], stopped: set[int]) -> list[Step]:
     """An item that was parked and then stopped after all may as well stop where it was."""
     kept, down = [], set()
     for step in steps:

@@ -1,4 +1,4 @@
-"""From single steps to waves: each step goes in the first wave from which on there is room for it."""
+"""List scheduling on capacity profiles: each step, in order, goes in the first wave from which on it has room."""
 
 from bisect import bisect_right, insort
 from collections.abc import Iterator
@@ -6,12 +6,13 @@ from operator import add, sub
 
 import numpy as np
 
-from replan.steps.fleet import NOWHERE, Fleet, Step
+from replan.model.arrays import Array
+from replan.steps.migration import NOWHERE, Migration, Step
 
 Amounts = list[int]
 
 
-class Room:
+class Profile:
     """The free room over the waves, on one host or for one label on one host."""
 
     def __init__(self, free: Amounts) -> None:
@@ -53,58 +54,54 @@ def _fits(size: Amounts, free: Amounts) -> bool:
     return all(amount <= room or not amount for amount, room in zip(size, free))
 
 
-class Rooms:
-    def __init__(self, fleet: Fleet) -> None:
-        self.fleet, self._labels_at_start = fleet, fleet.labels_at_start()
-        self._hosts = [Room(free) for free in fleet.free.tolist()]
-        self._labels: dict[tuple[int, int], Room] = {}
+class Profiles:
+    def __init__(self, migration: Migration) -> None:
+        self.migration, self._labels_at_start = migration, migration.labels_at_start()
+        self._hosts = [Profile(free) for free in migration.free.tolist()]
+        self._labels: dict[tuple[int, int], Profile] = {}
 
-    def taken_by(self, step: Step) -> list[tuple[Room, Amounts]]:
-        return self._at(
-            step, step.target, np.maximum(step.taken - step.freed * (step.source == step.target), 0).tolist()
-        )
+    def taken_by(self, step: Step) -> list[tuple[Profile, Amounts]]:
+        return self._at(step, step.target, step.taken - step.freed * (step.source == step.target))
 
-    def freed_by(self, step: Step) -> list[tuple[Room, Amounts]]:
-        return self._at(
-            step, step.source, np.maximum(step.freed - step.taken * (step.source == step.target), 0).tolist()
-        )
+    def freed_by(self, step: Step) -> list[tuple[Profile, Amounts]]:
+        return self._at(step, step.source, step.freed - step.taken * (step.source == step.target))
 
-    def _at(self, step: Step, host: int, size: Amounts) -> list[tuple[Room, Amounts]]:
-        if not self.fleet.has_capacity(host):
+    def _at(self, step: Step, host: int, change: Array) -> list[tuple[Profile, Amounts]]:
+        if not self.migration.has_capacity(host):
             return []
-        key = int(self.fleet.label[step.item]), host
+        key, size = (int(self.migration.label[step.item]), host), np.maximum(change, 0).tolist()
         if key[0] < 0 or step.source == step.target:
             return [(self._hosts[host], size)]
-        label = self._labels.setdefault(key, Room([1 - self._labels_at_start[key]]))
+        label = self._labels.setdefault(key, Profile([1 - self._labels_at_start[key]]))
         return [(self._hosts[host], size), (label, [1])]
 
 
-def waves_of(fleet: Fleet, order: list[Step]) -> list[int]:
+def waves_of(migration: Migration, order: list[Step]) -> list[int]:
     """The wave of each step, from 1. An item takes its new room as its wave begins, and frees the old as it ends."""
-    rooms, waves, latest = Rooms(fleet), [], dict[int, int]()
+    profiles, waves, latest = Profiles(migration), [], dict[int, int]()
     for step in order:
-        after_drops = step.target != NOWHERE and (fleet.waits_for_drops[step.item] or fleet.unknown_load[step.target])
-        wave = max(latest.get(step.item, 0), int(after_drops)) + 1
-        taken = rooms.taken_by(step)
-        for room, size in taken:
-            wave = room.first_fit(size, wave)
-        for room, size in taken:
-            room.take(wave, size)
-        for room, size in rooms.freed_by(step):
-            room.gain(wave + 1, size)
+        waits = step.target != NOWHERE and (migration.waits_for_drops[step.item] or migration.unknown_load[step.target])
+        wave = max(latest.get(step.item, 0), int(waits)) + 1  # Drops are in wave 1.
+        taken = profiles.taken_by(step)
+        for profile, size in taken:
+            wave = profile.first_fit(size, wave)
+        for profile, size in taken:
+            profile.take(wave, size)
+        for profile, size in profiles.freed_by(step):
+            profile.gain(wave + 1, size)
         latest[step.item] = wave
         waves.append(wave)
     for k, step in enumerate(order):
         if step.action == "stop":
-            waves[k] = _delay(rooms.freed_by(step), waves[k], latest[step.item])
+            waves[k] = _delay(profiles.freed_by(step), waves[k], latest[step.item])
     rank = {wave: number for number, wave in enumerate(sorted(set(waves)), 1)}
     return [rank[wave] for wave in waves]
 
 
-def _delay(freed: list[tuple[Room, Amounts]], wave: int, restart: int) -> int:
+def _delay(freed: list[tuple[Profile, Amounts]], wave: int, restart: int) -> int:
     """Let a stopped item run until the wave before its room is needed."""
-    needed = min(room.first_needed(size, wave, restart) for room, size in freed)
-    for room, size in freed:
-        room.gain(wave + 1, [-amount for amount in size])
-        room.gain(needed, size)
+    needed = min(profile.first_needed(size, wave, restart) for profile, size in freed)
+    for profile, size in freed:
+        profile.gain(wave + 1, [-amount for amount in size])
+        profile.gain(needed, size)
     return needed - 1

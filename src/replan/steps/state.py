@@ -1,4 +1,4 @@
-"""Where everything is while steps are taken one at a time."""
+"""The state of the search, with an undo log: where each item is while steps are taken one at a time."""
 
 from collections import Counter, defaultdict
 
@@ -6,50 +6,50 @@ import numpy as np
 
 from replan.model.arrays import Array, Bools, Ints
 from replan.model.problem import ANY
-from replan.steps.fleet import NOWHERE, Fleet, Step
+from replan.steps.migration import NOWHERE, Migration, Step
 
 
-class Floor:
-    def __init__(self, fleet: Fleet) -> None:
-        self.fleet = fleet
-        self.host, self.size, self.free = fleet.source.copy(), fleet.old_size.copy(), fleet.free.copy()
+class State:
+    def __init__(self, migration: Migration) -> None:
+        self.migration = migration
+        self.host, self.size, self.free = migration.source.copy(), migration.old_size.copy(), migration.free.copy()
         self.steps: list[Step] = []
         self._holders: defaultdict[int, Counter[int]] = defaultdict(Counter)
-        for (label, host), count in fleet.labels_at_start().items():
+        for (label, host), count in migration.labels_at_start().items():
             self._holders[label][host] = count
 
     def needs(self, items: Ints) -> Array:
         """The room that each item needs on its new host. One that is there already needs only what it grows by."""
-        there = self.host[items] == self.fleet.target[items]
-        return np.maximum(self.fleet.new_size[items] - self.size[items] * there[:, None], 0)
+        there = self.host[items] == self.migration.target[items]
+        return np.maximum(self.migration.new_size[items] - self.size[items] * there[:, None], 0)
 
-    def can_land(self, items: Ints) -> Bools:
-        target, label = self.fleet.target[items], self.fleet.label[items]
+    def can_place(self, items: Ints) -> Bools:
+        target, label = self.migration.target[items], self.migration.label[items]
         fits = np.all(self.needs(items) <= np.maximum(self.free[target], 0), axis=1)
         for k in np.flatnonzero(fits & (label >= 0) & (self.host[items] != target)):
             fits[k] = target[k] not in self._holders[label[k]]
         return fits
 
-    def spots(self, item: int) -> tuple[Ints, Ints]:
+    def parking_hosts(self, item: int) -> tuple[Ints, Ints]:
         """The hosts where the item could be parked now, each with the option that allows it."""
-        fleet, (first, listed) = self.fleet, self.fleet.options_of
+        migration, (first, listed) = self.migration, self.migration.options_of
         options = listed[first[item] : first[item + 1]]
-        named = fleet.option_host[options]
+        named = migration.option_host[options]
         anywhere = options[named == ANY]
         host = np.append(named[named >= 0], np.tile(np.arange(len(self.free)), len(anywhere)))
         option = np.append(options[named >= 0], np.repeat(anywhere, len(self.free)))
-        barred = np.zeros(len(fleet.hosts), bool)
-        barred[[self.host[item], fleet.target[item], *self._holders[fleet.label[item]]]] = True
-        fits = (fleet.option_size[option] <= np.maximum(self.free[host], 0)).all(axis=1) & ~barred[host]
+        barred = np.zeros(len(migration.hosts), bool)
+        barred[[self.host[item], migration.target[item], *self._holders[migration.label[item]]]] = True
+        fits = (migration.option_size[option] <= np.maximum(self.free[host], 0)).all(axis=1) & ~barred[host]
         return host[fits], option[fits]
 
-    def land(self, item: int) -> None:
-        source, target = self.host[item], int(self.fleet.target[item])
+    def place(self, item: int) -> None:
+        source, target = self.host[item], int(self.migration.target[item])
         if source == NOWHERE:
-            action = "add" if self.fleet.source[item] == NOWHERE else "start"
+            action = "add" if self.migration.source[item] == NOWHERE else "start"
         else:
             action = "resize" if source == target else "move"
-        self.take(action, item, target, self.fleet.new_size[item])
+        self.take(action, item, target, self.migration.new_size[item])
 
     def take(self, action: str, item: int, target: int = NOWHERE, size: Array | None = None) -> None:
         freed = self.size[item].copy()
@@ -62,9 +62,9 @@ class Floor:
             self._put(step.item, step.source, step.freed)
 
     def _put(self, item: int, target: int, size: Array) -> None:
-        label = int(self.fleet.label[item])
+        label = int(self.migration.label[item])
         for host, amount, sign in ((int(self.host[item]), self.size[item], -1), (target, size, 1)):
-            if self.fleet.has_capacity(host):
+            if self.migration.has_capacity(host):
                 self.free[host] -= sign * amount
             if label >= 0 and host != NOWHERE:
                 self._holders[label][host] += sign

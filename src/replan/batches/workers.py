@@ -1,17 +1,17 @@
-"""Who does a batch's jobs: threads of this process, or the workers of an executor."""
+"""What runs a batch's jobs: threads of this process, or the workers of an executor."""
 
 import threading
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
 from replan.batches.job import Answer, Job
-from replan.runtime import remote_calls as parcels
+from replan.runtime import remote_calls
 
 MOST_JOBS, MOST_BYTES = 1024, 2**30
-"""How much is handed to an executor at a time. It does not say how many workers it has."""
+"""How much is submitted to an executor at a time. It does not say how many workers it has."""
 
 
-class Hands(Protocol):
+class Workers(Protocol):
     @property
     def full(self) -> bool:
         """Whether to wait for an answer before reading another problem."""
@@ -20,7 +20,7 @@ class Hands(Protocol):
 
     def finish(self, future: Future[Any]) -> Answer: ...
 
-    def dismiss(self) -> None:
+    def cancel(self) -> None:
         """Give up what is unfinished, without waiting for it."""
 
 
@@ -28,28 +28,28 @@ class Local:
     """Problems side by side, sharing out the threads. Kernels release the GIL."""
 
     def __init__(self, threads: int, problems: int) -> None:
-        self._abreast = min(threads, problems)
-        self._threads, self._busy = threads // self._abreast, 0
-        self._pool, self._dismissed = ThreadPoolExecutor(self._abreast, "replan-batch"), threading.Event()
+        self._concurrent = min(threads, problems)
+        self._threads, self._busy = threads // self._concurrent, 0
+        self._pool, self._cancelled = ThreadPoolExecutor(self._concurrent, "replan-batch"), threading.Event()
 
     @property
     def full(self) -> bool:
-        return self._busy > self._abreast
+        return self._busy > self._concurrent
 
     def start(self, job: Job) -> Future[Answer]:
         self._busy += 1
-        return self._pool.submit(job.run, self._threads, self._stop_if_dismissed)
+        return self._pool.submit(job.run, self._threads, self._stop_if_cancelled)
 
     def finish(self, future: Future[Answer]) -> Answer:
         self._busy -= 1
         return future.result()
 
-    def dismiss(self) -> None:
-        self._dismissed.set()
+    def cancel(self) -> None:
+        self._cancelled.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
-    def _stop_if_dismissed(self, _: object) -> None:
-        if self._dismissed.is_set():
+    def _stop_if_cancelled(self, _: object) -> None:
+        if self._cancelled.is_set():
             raise CancelledError
 
 
@@ -65,15 +65,15 @@ class Remote:
         return len(self._sizes) >= MOST_JOBS or sum(self._sizes.values()) >= MOST_BYTES
 
     def start(self, job: Job) -> Future[bytes]:
-        parcel = parcels.pack(job.run, self._threads)
-        future = parcels.send(self._executor, parcel)
-        self._sizes[future] = len(parcel)
+        call = remote_calls.pack(job.run, self._threads)
+        future = remote_calls.send(self._executor, call)
+        self._sizes[future] = len(call)
         return future
 
     def finish(self, future: Future[bytes]) -> Answer:
         del self._sizes[future]
-        return parcels.receive(future)
+        return remote_calls.receive(future)
 
-    def dismiss(self) -> None:
+    def cancel(self) -> None:
         for future in self._sizes:
             future.cancel()

@@ -1,4 +1,4 @@
-"""The items that have to change, and the room that they have to do it in."""
+"""The input of the search: each item's old and new host and size, and each host's free capacity."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Migration:
     """Items are numbered as in the problem, and old ones that it no longer lists follow. Hosts likewise."""
 
     names: list[str]
@@ -48,7 +48,7 @@ class Fleet:
     options_of: tuple[Ints, Ints]
 
     @staticmethod
-    def of(scene: Scene) -> "Fleet":
+    def of(scene: Scene) -> "Migration":
         problem, old, plan, sizing = scene.problem, scene.old, scene.plan, scene.problem.sizing
         assert old is not None and sizing is not None
         unlisted = np.flatnonzero(old.item < 0)
@@ -70,7 +70,7 @@ class Fleet:
         for one, other in (problem.conflicts.T, problem.conflicts.T[::-1]):
             waits[one[dropped[other]]] = True
         label = problem.apart.label if problem.apart else np.full(len(problem.items.names), -1)
-        return Fleet(
+        return Migration(
             names,
             list(hosts),
             source,
