@@ -8,28 +8,34 @@ import os
 import subprocess
 import sys
 import tempfile
+import tomllib
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def check(source: str, scratch: Path) -> None:
+def lowest_versions() -> list[str]:
+    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    return [dependency.replace(">=", "==") for dependency in dependencies]
+
+
+def check(source: str, scratch: Path, pins: list[str]) -> None:
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment |= {"REPLAN_CACHE_DIR": str(scratch / "kernels"), "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
 
-    def run(*words: object, **more: str) -> str:
+    def run(*words: object, status: int = 0, **more: str) -> str:
         command = list(map(str, words))
         done = subprocess.run(command, cwd=scratch, env=environment | more, capture_output=True, text=True)
-        require(done.returncode == 0, f"{' '.join(command)} failed:\n{done.stdout}{done.stderr}")
-        return done.stdout
+        require(done.returncode == status, f"{' '.join(command)} failed:\n{done.stdout}{done.stderr}")
+        return done.stderr if status else done.stdout
 
     venv.create(scratch / "venv", with_pip=True)
     python, command = (scratch / "venv" / "bin" / name for name in ("python", "replan"))
     if source == "wheel":
         run(python, "-m", "pip", "wheel", "--no-deps", ROOT)
     target = next(scratch.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    run(python, "-m", "pip", "install", "--no-compile", target)
+    run(python, "-m", "pip", "install", "--no-compile", target, *pins)
 
     package = Path(run(python, "-c", "import replan; print(replan.__file__)").strip()).parent
     require(package.is_relative_to(scratch), f"replan was imported from {package}")
@@ -42,6 +48,11 @@ def check(source: str, scratch: Path) -> None:
     completed = run(command, _REPLAN_COMPLETE="complete_bash", COMP_WORDS="replan so", COMP_CWORD="1")
     require(completed.split() == ["solve"], f"the shell would complete `replan so` with {completed!r}")
     require("of the best possible profit" in run(command, "demo"), "the demo printed no result")
+    require("Missing argument" in run(command, "solve", status=2), "a missing argument went unnoticed")
+    if pins:  # The libraries that the demo does not use.
+        problem = ROOT / "tests" / "fixtures" / "format1" / "week.xlsx"
+        run(command, "solve", problem, "--out", "plan.xlsx", "--report", "plan.html")
+        run(command, "check", problem, "plan.xlsx")
     print(f"replan {version.strip()} installs from the {source} and runs its demo on Python {sys.version.split()[0]}")
 
 
@@ -53,5 +64,7 @@ def require(holds: bool, complaint: str) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--git", action="store_true", help="install the last commit by its git URL, not a wheel")
+    parser.add_argument("--lowest", action="store_true", help="with the lowest versions that pyproject.toml allows")
+    flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        check("git URL" if parser.parse_args().git else "wheel", Path(folder).resolve())
+        check("git URL" if flags.git else "wheel", Path(folder).resolve(), lowest_versions() if flags.lowest else [])
