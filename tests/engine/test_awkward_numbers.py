@@ -44,7 +44,11 @@ def test_solve(kind, seed, way):  # noqa: F811
 @every_case
 def test_update_within_a_limit(kind, seed, way):  # noqa: F811
     case, factor = awkward(KINDS[kind](seed + 80_000, paper=seed % 4 == 0), seed)
-    limit, outcomes, old = Random(seed).choice([0, 1, 2, 3, 50]) * factor, case.outcomes(updating=True), floats(case.old)
+    limit, outcomes, old = (
+        Random(seed).choice([0, 1, 2, 3, 50]) * factor,
+        case.outcomes(updating=True),
+        floats(case.old),
+    )
     result = replan.update(case.problem(), old, max_change=float(limit), **settings(way))
     assert_profit_claims(case, result, [profit for profit, change in outcomes if change <= limit], old)
     assert all(at_most(result.change_bound, change) for _, change in outcomes)

@@ -22,7 +22,12 @@ def problem(options, resources=None, **more):
 @pytest.mark.parametrize(
     ("options", "resources", "budgets", "profit"),
     [
-        ("item,resource,ram,required a,s,0.1,y b,s,0.2,y c,b,33333.333333333336,y", "resource,ram s,0.3 b,65536", {}, 3),
+        (
+            "item,resource,ram,required a,s,0.1,y b,s,0.2,y c,b,33333.333333333336,y",
+            "resource,ram s,0.3 b,65536",
+            {},
+            3,
+        ),
         ("item,profit,cost buy,5,0.1 sell,-1,-0.1 other,1,333.3333333333333", None, {"cost": 0}, 4),
         ("item,resource,cpu,required a,s,0.1,y b,b,4364.445856287404,", "resource,cpu s,0.1 b,5000", {}, 2),
         ("item,start,end,duration a,0,1000000000000000,2.5 b,0,3,2.5 c,0,3,2.5", None, {}, 2),
@@ -68,7 +73,9 @@ def test_a_roomy_schedule_with_uses_and_a_budget(seed):
 @pytest.mark.parametrize("step", [1000, 600, 400], ids=["apart", "touching", "overlapping"])
 def test_many_hours_of_a_used_resource_are_not_multiplied_out(step, demand, monkeypatch, brief_runs):
     monkeypatch.setattr(presolve, "MOST_SPANS", 0)
-    options = [{"item": n, "resource": "room", "duration": 90 + 7 * n, "uses": "x", "demand": demand} for n in range(40)]
+    options = [
+        {"item": n, "resource": "room", "duration": 90 + 7 * n, "uses": "x", "demand": demand} for n in range(40)
+    ]
     hours = [{"resource": "room"}] + [{"resource": "x", "start": step * k, "end": step * k + 600} for k in range(90)]
     assert replan.solve(replan.Problem.from_tables(options, resources=hours)).profit == 40
 

@@ -28,7 +28,9 @@ def _schedule(rng, items):
             plan.append({"item": f"i{item}", "resource": f"r{room}", "start": start})
             free[room] += length + turnover
     roomy = rng.choice([0, 0, 400])
-    resources = [{"resource": f"r{room}", "start": 0, "end": max(end - turnover, 70) + roomy} for room, end in enumerate(free)]
+    resources = [
+        {"resource": f"r{room}", "start": 0, "end": max(end - turnover, 70) + roomy} for room, end in enumerate(free)
+    ]
     resources = [row | {"capacity": 3} for row in resources] if shared else resources
     return Case(options, resources, old=plan, more={"turnover": turnover})
 

@@ -1,6 +1,5 @@
 """The public functions. They check their arguments and hand over to the tables, the engine and the checker."""
 
-from replan.runtime.interpreter import refuse_after_fork
 import difflib
 import os
 from collections.abc import Callable, Mapping
@@ -17,6 +16,7 @@ from replan.model.plan import Entries
 from replan.model.result import Progress
 from replan.model.scene import Scene
 from replan.results.outcomes import Explanation, Frontier, Result, Verdict, published
+from replan.runtime.interpreter import refuse_after_fork
 from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.plans import read_plan
 from replan.tables.problems.ties import with_turnover

@@ -11,6 +11,7 @@ from typing import Any
 
 from replan.model import problem as model
 from replan.model.errors import InputError
+from replan.runtime.interpreter import refuse_after_fork
 from replan.tables.cells.conventions import Habits
 from replan.tables.cells.headers import Role, checked_columns
 from replan.tables.files.benchmark_formats import read_format
@@ -47,6 +48,7 @@ class Problem(model.Problem):
 
         `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
         """
+        refuse_after_fork()
         tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
         habits = Habits.checked(date_order, decimal, encoding)
         problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, habits)
@@ -80,6 +82,7 @@ def read(
     `date_order` ("day-first", "month-first"), `decimal` ("point", "comma") and `encoding` settle what the files leave
     open; the dates of the plan `old` may settle the first too. `format` reads a benchmark format, such as "dimacs".
     """
+    refuse_after_fork()
     if not isinstance(path, str | os.PathLike):
         raise InputError("expected a problem or its path; for tables in memory, use Problem.from_tables")
     habits, column, notes = Habits.checked(date_order, decimal, encoding), checked_columns(column), list[str]()

@@ -139,7 +139,9 @@ class _Jobs:
 
     def _send(self, executor: Executor, jobs: list[Job]) -> dict[int, Probe]:
         run, settings = self.caller, replace(self.caller.settings, progress=None)
-        patience = self.time.part(most=min(0.8 * self.time.left, max(self.time.left / 2, 1.2 * sum(job.seconds for job in jobs))))
+        patience = self.time.part(
+            most=min(0.8 * self.time.left, max(self.time.left / 2, 1.2 * sum(job.seconds for job in jobs)))
+        )
         try:
             calls = (remote_calls.pack(_probe_elsewhere, run.problem, self.old, settings, job) for job in jobs)
             futures = [remote_calls.send(executor, call) for call in calls]
@@ -181,5 +183,7 @@ def _bound_at(probes: list[Probe], change: int) -> int:
 
 def _point(best: Solver, corner: Corner, bound: int, knee: bool) -> PointData:
     scene, verdict = best.formulation.checked(corner.choice)
-    figures: dict[str, Any] = verdict._measured() | {"bound": bound_claim(best, bound, verdict.profit, corner.profit).bound}
+    figures: dict[str, Any] = verdict._measured() | {
+        "bound": bound_claim(best, bound, verdict.profit, corner.profit).bound
+    }
     return PointData(plan=plan_of(scene.problem, scene.plan), knee=knee, _scene=scene, **figures)

@@ -113,8 +113,6 @@ def _by_search(run: Run, best: Solver, remains: Choice, keep: float, time: TimeB
     assert best.gain is not None
     if searching.left < HURRIED_LENGTH * shortest:
         estimate_limit(least, seed, searching.part(UPDATE.opening))
-        if terms.profit_of(remains) > best.gain - 0.1 * abs(best.gain):
-            least.polish(searching.part(0.1), remains)  # A light disturbance may need no search.
         search_limits(least, remains, best.bound - best.gain, HURRIED, seed, searching)
     else:
         least.open(searching.part(UPDATE.opening))

@@ -66,7 +66,7 @@ def search_limits(
             return
         if time.left < 0.2 * shortest and (time.timed or least.best is not before):
             return
-        allowance = min(max(math.ceil(limit), terms.all_dropped - least.bound), terms.change_of(least.best) - 1)
+        allowance = min(max(math.floor(limit), terms.all_dropped - least.bound), terms.change_of(least.best) - 1)
         solver = Solver(least.formulation, terms.most_profit(allowance), seed + step, starts=[last, remains])
         solver.start_from(prices)
         share = max(time.left * length / sum(tuning.lengths[step:]), 0 if time.timed else 0.4 * shortest)
@@ -75,7 +75,10 @@ def search_limits(
         if solver.bound < floor:
             least.lower_bound_to(terms.all_dropped - allowance - 1)
         else:
-            solver.search(part.part(0.95))
+            if step == 0 and terms.profit_of(remains) > floor - 0.1 * abs(floor):
+                solver.polish(part.part(0.2))  # A light disturbance may need no search.
+            if solver.gain is None or solver.gain < floor:
+                solver.search(part.part(0.95))
         missing = floor - (solver.bound if solver.gain is None or solver.bound < floor else solver.gain)
         prices, last = solver.prices or prices, solver.best or last
         slope = max(float(prices.row_prices[-1]), 0.3 * slope)

@@ -76,4 +76,4 @@ class Picks(NamedTuple):
 
     def followed_by(self, other: Picks) -> Picks:
         option, resource, start = (np.concatenate(pair) for pair in zip(self, other))
-        return Picks(option, resource, start)  # type: ignore[arg-type]
+        return Picks(option, resource, start)

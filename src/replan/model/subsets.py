@@ -1,9 +1,9 @@
 """Problems made from other problems."""
 
-from typing import Any
 from dataclasses import replace
+from typing import Any
 
-from replan.model.arrays import Floats, Ints, ranges
+from replan.model.arrays import Ints, ranges
 from replan.model.problem import Options, Problem
 
 

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import os
 import pickle
+import re
 import sys
 import threading
 from collections.abc import Callable
@@ -13,7 +14,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 
 from replan.model.arrays import Array
 
@@ -29,12 +29,14 @@ def kernel(function: Function) -> Function:
     Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on.
     """
     compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
-    folder = _cache_folder()
+    folder = _cache_folder(function.__module__)
     if folder and not numba.config.DISABLE_JIT:
         with _CONFIG_LOCK:
             theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
             try:
-                compiled._cache = _Cache(function)
+                compiled._cache = _cache_class()(function)
+            except (ImportError, AttributeError, TypeError):
+                compiled.enable_caching()  # Numba's private parts have changed.
             except (OSError, RuntimeError):
                 pass  # Nowhere to write: compile in every process.
             finally:
@@ -42,14 +44,20 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file: Any = _Labelled(self._cache_file)
+@cache
+def _cache_class() -> Any:
+    from numba.core.caching import FunctionCache
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # A full disk only costs the next run its compiling.
-            super().save_overload(sig, data)
+    class Cache(FunctionCache):  # type: ignore[misc]
+        def __init__(self, function: Callable[..., Any]) -> None:
+            super().__init__(function)
+            self._cache_file: Any = _Labelled(self._cache_file)
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with contextlib.suppress(OSError):  # A full disk only costs the next run its compiling.
+                super().save_overload(sig, data)
+
+    return Cache
 
 
 class _Labelled:
@@ -61,28 +69,33 @@ class _Labelled:
     def save(self, key: Any, code: Any) -> None:
         try:
             self._files.save(key, (key, code))
-        except (EOFError, pickle.UnpicklingError):
+        except (EOFError, pickle.UnpicklingError, AttributeError, ImportError):
             self.flush()  # The index is damaged; start another.
             self._files.save(key, (key, code))
 
     def load(self, key: Any) -> Any:
         try:
             label, code = self._files.load(key) or (None, None)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+        except Exception:  # It is damaged, or names a type that is gone.
             return None
         return code if label == key else None
 
 
 @cache
-def _cache_folder() -> Path | None:
-    """A folder named after every source that a kernel can call: Numba misses edits to other files."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if b"@kernel" in source or (
-            b"(NamedTuple)" in source and {"formulation", "search", "kinds"} & {*path.parts[-3:]}
-        ):
-            digest.update(source)
+def _kernel_sources(module: str) -> frozenset[bytes]:
+    """Those of the module and of what it imports, as far as they hold kernels or their types and constants."""
+    path = Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py")
+    source = path.read_bytes() if path.is_file() else b""
+    if b"@kernel" not in source and b"(NamedTuple)" not in source:
+        return frozenset()
+    imported = re.findall(rb"(?m)^from (replan\.(?!model|runtime\.(?!jit))\S+) import", source)
+    return frozenset([source]).union(*(_kernel_sources(name.decode()) for name in imported))
+
+
+@cache
+def _cache_folder(module: str) -> Path | None:
+    """A folder named after every source that the module's kernels can call: Numba misses edits to other files."""
+    digest = hashlib.sha256(b"".join(sorted(_kernel_sources(module))))
     try:
         folder = _cache_root() / digest.hexdigest()[:16]
         folder.mkdir(parents=True, exist_ok=True)

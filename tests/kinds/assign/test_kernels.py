@@ -60,7 +60,7 @@ def test_the_fluid_gives_each_item_its_best_way(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_splitting_a_hard_bin_into_cases_keeps_its_bound_valid(seed, monkeypatch):
-    monkeypatch.setattr(relaxation, "NODES", 2)
+    monkeypatch.setattr(relaxation, "BOUND", relaxation.BOUND._replace(nodes=2))
     rng = np.random.default_rng(seed)
     size, profit = rng.integers(1, 30, (11, 2)), rng.integers(1, 40, 11)
     options = {"item": range(11), "cpu": size[:, 0], "ram": size[:, 1], "profit": profit}

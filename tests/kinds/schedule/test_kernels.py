@@ -161,7 +161,7 @@ def test_the_oracle_does_not_list_the_starts_of_a_wide_window():
 def test_a_sweep_keeps_its_books(seed, slack):
     layout, terms = laid_out(replan.Problem.from_tables(busy_schedule(seed, 60, slack=slack), budgets={"cost": 9000}))
     goal, rng = terms.most_profit(), np.random.default_rng(seed)
-    blocks = BlockSampler(layout.line).sample(goal, Choice.empty(), rng)
+    blocks = BlockSampler(layout.line).sample(goal, Choice.empty(), rng, may_shift=True)
     multipliers, usage = (
         new_multipliers(goal, np.zeros(goal.items), np.ones(1), None, rng),
         new_usage(goal, np.zeros(0, int)),
@@ -169,13 +169,13 @@ def test_a_sweep_keeps_its_books(seed, slack):
     for _ in range(5):
         sweep(
             blocks,
-            0,
-            len(blocks.length),
+            (0, len(blocks.length)),
             3,
             multipliers,
             usage,
             StepSizes(0.02, 0.01, 0.01, 0.3, 1.0, 5.0),
             workspace_for(blocks.windows, goal, rng),
+            None,
         )
     recount = new_usage(goal, choice_on(blocks).column)
     assert (

@@ -18,6 +18,7 @@ from replan.kinds.bandwidth.profile import (
     seek,
 )
 from replan.kinds.bandwidth.requests import Requests
+from replan.kinds.schedule.bookings import END as CLASH_END
 from replan.kinds.schedule.bookings import WHO, Bookings, book, find_clashes
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
@@ -71,11 +72,16 @@ def worth(requests: Requests, tally: Totals, work: Workspace, request: int, miss
 
 @kernel
 def pick_start(requests: Requests, profile: Profile, work: Workspace, request: int) -> int:
-    """An end of the window, or a start at which the span touches a neighbour."""
+    """An end of the window, or a start at which the span touches a neighbour, on its resource or on a thing."""
     release, latest, duration = requests.release[request], requests.latest[request], requests.duration[request]
     if release == latest:
         return int(release)
     lane, draw = requests.lane[request], uniform(work.random)
+    holds, none = work.bookings.holds, integer(0)
+    if draw > 0.5 and holds.first[request] < holds.first[request + 1]:
+        start = release + integer(uniform(work.random) * (latest - release))
+        if find_clashes(work.bookings, request, start, start, none, none):
+            return int(min(work.bookings.found[0, CLASH_END] + 1, latest))
     first, last = seek(profile, lane, release - profile.longest[lane]), seek(profile, lane, latest + duration)
     for _ in range(4 if first < last and draw > 0.15 else 0):
         entry = first + int(uniform(work.random) * (last - first))

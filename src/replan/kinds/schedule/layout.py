@@ -83,7 +83,7 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     stays = np.append(was_at[can_stay], (was_at + duration)[can_stay])
     always_open = np.setdiff1d(np.arange(resources), timing.hours_resource)
     # Past every given time there is room for all items that have none, one after the other.
-    unbounded = np.isinf(timing.end) & (len(always_open) > 0 or np.isinf(timing.hours_end).any())
+    unbounded = np.isinf(timing.end) & (len(always_open) > 0)
     tail = group_max(options.item[unbounded], duration[unbounded], len(old.planned), 0)
     last = stays.max(initial=last_time)
     lengths = np.append(duration, problem.timing.duration) if problem.uses and problem.turnover else duration
@@ -128,8 +128,10 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
 
 
 def _without_far_ends(timing: Timing, old: OldPlaces) -> Timing:
-    """An end so late that everything fits before it, with much to spare, is as good as none and costs no precision."""
+    """Ends come no later than where everything fits with much to spare. A far one would cost precision."""
     starts = np.concatenate([timing.start, timing.hours_start, old.start[old.planned]])
     far = FAR * (np.abs(starts[np.isfinite(starts)]).max(initial=0) + timing.duration.sum())
-    end, closes = (np.where(times > far, np.inf, times) for times in (timing.end, timing.hours_end))
+    end, closes = (
+        np.where(np.isinf(ends), ends, np.minimum(ends, np.ceil(far))) for ends in (timing.end, timing.hours_end)
+    )
     return replace(timing, end=end, hours_end=closes)

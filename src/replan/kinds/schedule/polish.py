@@ -51,7 +51,9 @@ def polish(sampler: BlockSampler, links: Links | None, task: SearchTask) -> Choi
                 linked, _ = new_linked(blocks, links.bookings(windows.column, windows.release), work, task.rng)
             task.time.spend(sampler.cost(blocks))
         work.steps[0] = 0
-        positions = Positions(window, start, cost, leaving, row_prices, np.where(goal.required, repair.missing_penalty, 0.0))
+        positions = Positions(
+            window, start, cost, leaving, row_prices, np.where(goal.required, repair.missing_penalty, 0.0)
+        )
         improve(blocks, positions, repair.tally, 1e-7 * repair.missing_penalty, share, work, linked)
         task.time.spend(SEARCH.polish_work(work.steps[0]))
         choice = Choice(windows.column[window[window >= 0]], start[window >= 0])

@@ -1,6 +1,5 @@
 """The kernels behind ties, against plain twins."""
 
-from replan.formulation.presolve import presolve
 from itertools import combinations
 
 import numpy as np
@@ -9,8 +8,8 @@ import pytest
 import replan
 from replan.bounds.volume import Prices
 from replan.engine.formulation import Formulation
-from replan.formulation.columns import Choice, OldPlaces
-from replan.formulation.presolve import working
+from replan.formulation.columns import Choice
+from replan.formulation.presolve import presolve
 from replan.kinds.schedule.bookings import book_all, write
 from replan.runtime.time_budget import Threads, TimeBudget
 from tests.support.cases import busy_schedule
@@ -21,7 +20,7 @@ from tests.support.ties import TIED
 @pytest.mark.parametrize("kind", TIED)
 def test_any_prices_on_the_ties_bound_the_optimum(kind, seed):
     case, rng = TIED[kind](seed, paper=True), np.random.default_rng(seed)
-    problem = working(case.problem())[0]
+    problem = presolve(case.problem()).problem
     formulation = Formulation.of(presolve(problem))
     space, goal, best = (
         formulation.space,
