@@ -11,7 +11,7 @@ from typing import Any
 
 from replan.model import problem as model
 from replan.model.errors import InputError
-from replan.tables.cells.conventions import Habits
+from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import Role, checked_columns
 from replan.tables.files.benchmark_formats import read_format
 from replan.tables.files.sources import find_tables
@@ -48,8 +48,8 @@ class Problem(model.Problem):
         `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
         """
         tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
-        habits = Habits.checked(date_order, decimal, encoding)
-        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, habits)
+        conventions = Conventions.checked(date_order, decimal, encoding)
+        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, conventions)
         return Problem(**vars(with_turnover(problem, turnover)))
 
 
@@ -82,13 +82,17 @@ def read(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError("expected a problem or its path; for tables in memory, use Problem.from_tables")
-    habits, column, notes = Habits.checked(date_order, decimal, encoding), checked_columns(column), list[str]()
+    conventions, column, notes = (
+        Conventions.checked(date_order, decimal, encoding),
+        checked_columns(column),
+        list[str](),
+    )
     limits, budgets = (budgets, None) if maps_limits(budgets) else (None, budgets)
     given = {"resources": resources, "budgets": budgets, "conflicts": conflicts, "elements": elements, "covers": covers}
     given = {name: table for name, table in given.items() if table is not None}
     found = find_tables(Path(path), column, given, notes) if format is None else read_format(path, format)
     plan = None
     with contextlib.suppress(InputError):  # Its faults are reported when it is read against the problem.
-        plan = None if old is None else load_plan(old, "the old plan", Role("plan", column), habits)
-    problem = from_tables(found | given, kind, column, spanning, habits, notes, plan, (limits, budget))
+        plan = None if old is None else load_plan(old, "the old plan", Role("plan", column), conventions)
+    problem = from_tables(found | given, kind, column, spanning, conventions, notes, plan, (limits, budget))
     return Problem(**vars(with_turnover(problem, turnover)))

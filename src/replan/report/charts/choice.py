@@ -30,10 +30,10 @@ def choice_charts(sides: Sides) -> Iterator[Chart]:
 
 def _scatter(sides: Sides, profit: Floats) -> Chart:
     problem = sides.scene.problem
-    option, fate = best_of_each(problem.options.item, profit), np.full(len(problem.items.names), "out", "U8")
+    option, status = best_of_each(problem.options.item, profit), np.full(len(problem.items.names), "out", "U8")
     for side in sides.both:
         listed = side.entries.item >= 0
-        option[side.entries.item[listed]], fate[side.entries.item[listed]] = side.option[listed], side.fate[listed]
+        option[side.entries.item[listed]], status[side.entries.item[listed]] = side.option[listed], side.status[listed]
     y = profit[option]
     varied = [budget for budget in problem.budgets if np.ptp(budget.weight[option])]
     budget = max(varied, key=lambda b: b.weight[sides.scene.option].sum() / (abs(b.limit) or 1), default=None)
@@ -42,17 +42,19 @@ def _scatter(sides: Sides, profit: Floats) -> Chart:
     panel.title = "profit that it covers on its own" if problem.coverage else "profit"
     panel.x_title = short(budget.name) if budget else "items, from the most profitable to the least"
     panel.x_ticks, panel.y_ticks = number_ticks(panel.x_range, 8, whole=not budget), number_ticks(panel.y_range, 6)
-    for style in np.unique(fate).tolist():
-        items = np.flatnonzero(fate == style)
+    for style in np.unique(status).tolist():
+        items = np.flatnonzero(status == style)
         for item in items[:: -(-len(items) // MOST_DOTS)].tolist():
             cost = f", {short(budget.name, 24)} {figure(x[item])}" if budget else ""
             tip = f"{short(problem.items.names[item], 40)}: profit {figure(y[item])}{cost}"
             panel.dots.append(Dot(style, x[item], y[item], tip))
-    named = np.flatnonzero(~np.isin(fate, ("out", "kept")) | (len(fate) <= MOST_NAMED))
+    named = np.flatnonzero(~np.isin(status, ("out", "kept")) | (len(status) <= MOST_NAMED))
     if len(named) <= MOST_NAMED:
         name_clear_of_each_other(panel, [(problem.items.names[item], x[item], y[item]) for item in named])
-    sampled = f" A sample of {len(panel.dots):,} of the {len(fate):,} items is shown." * (len(panel.dots) < len(fate))
-    title = f"{len(sides.both[-1].names):,} of {counted(len(fate), 'item')} chosen"
+    sampled = f" A sample of {len(panel.dots):,} of the {len(status):,} items is shown." * (
+        len(panel.dots) < len(status)
+    )
+    title = f"{len(sides.both[-1].names):,} of {counted(len(status), 'item')} chosen"
     return Chart(title, f"Each mark is an item.{sampled}", [panel])
 
 
@@ -79,10 +81,10 @@ def _covered(sides: Sides, coverage: Coverage) -> Chart:
     for k, (mask, style) in enumerate(zip(covered, ("dropped", "added"))):
         panel.areas.append(box("track", 0, 1, k + 0.12, k + 0.88))
         x = 0.0
-        for fate, part in (("kept" if sides.is_update else "planned", always), (style, mask & ~always)):
+        for status, part in (("kept" if sides.is_update else "planned", always), (style, mask & ~always)):
             if amount := coverage.profit[part].sum():
                 tip = f"{counted(int(part.sum()), 'element')} worth {figure(amount)}"
-                panel.areas.append(box(fate, x, x := x + amount / whole, k + 0.12, k + 0.88, figure(amount), tip))
+                panel.areas.append(box(status, x, x := x + amount / whole, k + 0.12, k + 0.88, figure(amount), tip))
         panel.notes.append(Note(f"{np.floor(1000 * x + 1e-6) / 10:g}%", 1, k + 0.5, "left", (8, 0), strong=True))
     title = f"{covered[-1].sum():,} of {counted(len(coverage.profit), 'element')} covered"
     return Chart(title, "The profit that is covered, as a share of that of all elements.", [panel])

@@ -23,10 +23,10 @@ def forest_charts(sides: Sides, network: Network) -> Iterator[Chart]:
     height = min(640, 80 + 26 * y.max())
     panel = Panel(30, 16, WIDTH - 60, height, padded(x, 0.03), padded(y, 0.03)[::-1])
     for side in sides.both:
-        drawn = np.flatnonzero(side.fate == "dropped") if side is not sides.both[-1] else range(len(side.names))
+        drawn = np.flatnonzero(side.status == "dropped") if side is not sides.both[-1] else range(len(side.names))
         for row in drawn[: 5 * MOST_NODES]:
-            ends, fate = network.ends[side.entries.item[row]], side.fate[row]
-            style = f"link {fate}" if fate in ("added", "dropped") else "link"
+            ends, status = network.ends[side.entries.item[row]], side.status[row]
+            style = f"link {status}" if status in ("added", "dropped") else "link"
             panel.lines.append(Line(style, x[ends].tolist(), y[ends].tolist(), side.tip(row)))
     panel.dots = [Dot("node", a, b, short(name)) for name, a, b in zip(network.nodes, x, y)]
     name_clear_of_each_other(panel, list(zip(network.nodes, x, y)))

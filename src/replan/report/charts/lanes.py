@@ -9,7 +9,7 @@ from replan.model.arrays import Bools, Floats, Ints
 from replan.model.problem import Timing
 from replan.report.charts.labels import short
 from replan.report.charts.parts import Area, Line, Panel, box
-from replan.report.charts.sides import FATES, Side, Sides
+from replan.report.charts.sides import STATUSES, Side, Sides
 from replan.report.charts.timeline import Timeline, span_of
 from replan.report.summary import figure
 
@@ -87,7 +87,7 @@ class Lanes:
             left, right = max(self.left[row], window[0]), min(self.right[row], window[1])
             if turnover:
                 yield box("turnover", right, min(right + turnover, window[1]), top + 0.44, top + 0.56)
-            yield box(side.fate[row], left, right, top + INSET, top + 1 - INSET, side.names[row], self._tip(row))
+            yield box(side.status[row], left, right, top + INSET, top + 1 - INSET, side.names[row], self._tip(row))
 
     def _stack(self, panel: Panel, rows: Ints, lane: int, top: int, *, by_fate: bool) -> None:
         """At each time, what runs is piled up from the lane's floor, so that the pile's height is the load."""
@@ -95,7 +95,7 @@ class Lanes:
         cuts = np.unique(np.clip([first, last, *self.left[rows], *self.right[rows]], first, last))
         cuts = cuts if len(cuts) <= 2 * MOST_STACKED + 2 else np.linspace(first, last, 2 * MOST_STACKED)
         rows = rows[np.lexsort((-self.right[rows], self.left[rows]))]
-        groups = [rows[side.fate[rows] == fate] for fate in FATES] if by_fate else list(rows[:, None])
+        groups = [rows[side.status[rows] == status] for status in STATUSES] if by_fate else list(rows[:, None])
         groups = [group for group in groups if len(group)]
         piles = np.cumsum([np.zeros(len(cuts) - 1), *(self._load(group, cuts) for group in groups)], axis=0)
         capacity = self.sides.by_lane(self.timing.capacity)[lane]
@@ -107,7 +107,7 @@ class Lanes:
                 corners = np.append(running[0], rises[(running[0] < rises) & (rises <= running[-1])])
                 x, row = cuts[np.append(corners, running[-1] + 1)].tolist(), int(group[0])
                 words = ("", "") if by_fate else (side.names[row], self._tip(row))
-                panel.areas.append(Area(side.fate[row], x, low[corners].tolist(), high[corners].tolist(), *words))
+                panel.areas.append(Area(side.status[row], x, low[corners].tolist(), high[corners].tolist(), *words))
         if capacity and self.timing.shared:
             panel.lines.append(Line("capacity", panel.x_range, (top + 1 - INSET - unit * capacity,) * 2))
 

@@ -9,7 +9,7 @@ from replan.model.problem import Sizing
 from replan.report.charts.labels import BOLDER, fitted, margin_for, short
 from replan.report.charts.parts import WIDTH, Chart, Line, Note, Panel, box
 from replan.report.charts.scales import number_ticks, percent_ticks
-from replan.report.charts.sides import FATES, Sides
+from replan.report.charts.sides import STATUSES, Sides
 from replan.report.summary import figure
 from replan.steps.sizes import old_sizes
 
@@ -101,14 +101,14 @@ class Loads:
             percent = np.ceil(100 * load / capacity) if over else np.floor(100 * load / capacity + 1e-9)
             panel.notes.append(Note(f"{percent:.0f}%{' !' * bool(over)}", end, (low + high) / 2, "left", (5, 0), over))
         x = 0.0
-        for fate in FATES:
-            group = rows[(side.fate[rows] == fate) & (size[rows] > 0)]
+        for status in STATUSES:
+            group = rows[(side.status[rows] == status) & (size[rows] > 0)]
             if self.itemised:
                 parts = [(size[row], side.names[row], side.tip(row, figure(size[row]))) for row in group.tolist()]
             else:
-                parts = [(size[group].sum(), str(len(group)), f"{len(group):,} {fate}")] if len(group) else []
+                parts = [(size[group].sum(), str(len(group)), f"{len(group):,} {status}")] if len(group) else []
             for amount, label, tip in parts:
-                panel.areas.append(box(fate, min(x, end), min(x := x + amount / scale, end), low, high, label, tip))
+                panel.areas.append(box(status, min(x, end), min(x := x + amount / scale, end), low, high, label, tip))
 
     def overview(self, groups: list[Ints]) -> Chart:
         panels, pitch = [], WIDTH / len(groups[0])

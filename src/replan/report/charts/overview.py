@@ -9,7 +9,7 @@ from replan.report.charts.labels import fitted, margin_for
 from replan.report.charts.lanes import Lanes
 from replan.report.charts.parts import WIDTH, Chart, Panel, box
 from replan.report.charts.sides import Sides
-from replan.report.charts.styles import BUSY, CHURN
+from replan.report.charts.styles import BUSY, CHANGED
 
 MOST_CELLS = 40
 """Across, and down."""
@@ -32,7 +32,7 @@ def overview(sides: Sides, drawings: list[Lanes]) -> Chart:
     changes = np.zeros((len(names), len(edges) - 1), np.int64)
     np.add.at(changes, tuple(_changed_cells(drawings, edges, size)), 1)
     if changes.any():
-        family, shades = "churn", np.ceil((len(CHURN) - 1) * changes / changes.max())
+        family, shades = "changed", np.ceil((len(CHANGED) - 1) * changes / changes.max())
         caption = "How many items change at each place and time. A move counts at both its ends."
     else:
         family, shades = "busy", np.minimum(len(BUSY) * _busy(drawings[-1], edges, size), len(BUSY) - 1)

@@ -15,7 +15,7 @@ from replan.report.charts.labels import short
 from replan.report.charts.styles import STYLES
 from replan.report.summary import counted
 
-FATES = ("planned", "kept", "unlisted", "moved", "added", "dropped")
+STATUSES = ("planned", "kept", "unlisted", "moved", "added", "dropped")
 """The styles of rows, in the order in which they are stacked and drawn."""
 
 
@@ -26,7 +26,7 @@ class Side:
     option: Ints
     """An old row that no option allows has any of its item's, or -1 if it has none."""
     lane: Ints
-    fate: Array
+    status: Array
 
     @property
     def names(self) -> list[str]:
@@ -34,11 +34,11 @@ class Side:
 
     @cached_property
     def changed(self) -> Bools:
-        return np.isin(self.fate, ("moved", "added", "dropped"))
+        return np.isin(self.status, ("moved", "added", "dropped"))
 
     def tip(self, row: int, details: str = "") -> str:
-        fate = "" if self.fate[row] in ("planned", "kept") else f" ({STYLES[self.fate[row]].legend})"
-        return f"{short(self.names[row])}{fate}{': ' * bool(details)}{details}"
+        status = "" if self.status[row] in ("planned", "kept") else f" ({STYLES[self.status[row]].legend})"
+        return f"{short(self.names[row])}{status}{': ' * bool(details)}{details}"
 
 
 @dataclass(frozen=True)
@@ -54,27 +54,27 @@ class Sides:
     @staticmethod
     def of(scene: Scene) -> "Sides":
         problem, plan, old = scene.problem, scene.plan, scene.old
-        fate = np.full(len(plan.item), "planned" if old is None else "kept", "U8")
+        status = np.full(len(plan.item), "planned" if old is None else "kept", "U8")
         listed = {name: number for number, name in enumerate(problem.resources)}
         names = sorted({*listed, *(old.resource_names if old else ())}, key=_naturally)
         lanes = [name if name in listed else f"{name} (gone)" for name in names]
         resource, number = np.array([listed.get(name, -1) for name in names]), dict(zip(names, range(len(names))))
 
-        def side(title: str, entries: Entries, option: Ints, fate: Array) -> Side:
-            return Side(title, entries, option, np.array([number[n] for n in entries.resource_names], np.int64), fate)
+        def side(title: str, entries: Entries, option: Ints, status: Array) -> Side:
+            return Side(title, entries, option, np.array([number[n] for n in entries.resource_names], np.int64), status)
 
         if old is None:
-            return Sides(scene, lanes, resource, [side("", plan, scene.option, fate)])
-        old_fate = np.where(old.item < 0, "unlisted", "kept")
+            return Sides(scene, lanes, resource, [side("", plan, scene.option, status)])
+        old_status = np.where(old.item < 0, "unlisted", "kept")
         for step in compare(problem, old, plan, scene.option):
-            for fates, row in ((old_fate, step.before), (fate, step.after)):
+            for statuses, row in ((old_status, step.before), (status, step.after)):
                 if row is not None:
-                    fates[row] = step.action
+                    statuses[row] = step.action
         some_option = np.full(len(problem.items.names) + 1, -1)
         some_option[problem.options.item] = np.arange(len(problem.options.item))
         option = match_options(problem, old, by_place=True)
         option = np.where(option < 0, some_option[old.item], option)
-        both = [side("Before", old, option, old_fate), side("After", plan, scene.option, fate)]
+        both = [side("Before", old, option, old_status), side("After", plan, scene.option, status)]
         return Sides(scene, lanes, resource, both)
 
     def by_lane(self, amounts: Floats) -> Floats:

@@ -30,12 +30,12 @@ class Style(NamedTuple):
 
 
 BUSY = ("#f1f5fa", "#dfe8f4", "#c7d8ec", "#abc4e2", "#8fb0d7")
-CHURN = ("#f3f5f7", "#fff1cf", "#ffdf99", "#fbc560", "#f0a236")
+CHANGED = ("#f3f5f7", "#fff1cf", "#ffdf99", "#fbc560", "#f0a236")
 STYLES = {
     "closed": Style("closed", fill="#b4bcc6"),
     "track": Style(edge=RULE, fill="#ffffff", width=0.8),
     **{f"busy{k}": Style(f"{20 * k} to {20 * k + 20}% busy", "#ffffff", fill) for k, fill in enumerate(BUSY)},
-    **{f"churn{k}": Style("", "#ffffff", fill) for k, fill in enumerate(CHURN)},
+    **{f"changed{k}": Style("", "#ffffff", fill) for k, fill in enumerate(CHANGED)},
     "rule": Style(edge=RULE),
     "break": Style(edge="#97a1ad", dashes=(2, 3)),
     "out": Style("left out", "#aab2bd", "#ffffff", radius=2.5, hollow=True),

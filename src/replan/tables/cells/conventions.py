@@ -9,7 +9,7 @@ ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 
 
 @dataclass(frozen=True)
-class Habits:
+class Conventions:
     date_order: str | None = None
     """One of the values of ORDERS; or "serial" or "none", which say whether numbers are spreadsheet dates."""
     decimal: str | None = None
@@ -17,7 +17,7 @@ class Habits:
     encoding: str | None = None
 
     @staticmethod
-    def checked(date_order: Any, decimal: Any, encoding: Any) -> "Habits":
+    def checked(date_order: Any, decimal: Any, encoding: Any) -> "Conventions":
         orders = ORDERS | {order: order for order in (*ORDERS.values(), "serial", "none")}
         marks = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
         if date_order is not None and str(date_order).lower() not in orders:
@@ -28,6 +28,6 @@ class Habits:
             "a".encode("ascii" if encoding is None else encoding)
         except (LookupError, TypeError, ValueError):
             raise InputError(f"there is no encoding named {encoding!r}; try one such as cp1252 or gbk") from None
-        return Habits(
+        return Conventions(
             None if date_order is None else orders[date_order.lower()], marks.get(str(decimal).lower()), encoding
         )

@@ -25,8 +25,8 @@ def date_order(
     of the `others`, and the only order in which every time `fits`.
     """
     columns = [column for column in ("start", "end", date_column(table)) if column and column in table]
-    if table.habits.date_order in NAMES:
-        return table.habits.date_order
+    if table.conventions.date_order in NAMES:
+        return table.conventions.date_order
     dates = {(column, text): forms for column in columns for text, forms in _dates_in(table.cells[column]).items()}
     if not dates:
         return None

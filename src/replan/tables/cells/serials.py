@@ -7,7 +7,7 @@ from replan.model.arrays import Floats
 from replan.tables.cells.date_order import date_column
 from replan.tables.cells.dates import DAY
 from replan.tables.cells.spans import Spans
-from replan.tables.cells.stamps import DATE, SERIALS, seconds_of
+from replan.tables.cells.time_column import DATE, SERIALS, seconds_of
 
 THIS_CENTURY = 36_526
 
@@ -15,8 +15,8 @@ THIS_CENTURY = 36_526
 def are_serials(slots: Spans, hours: Spans) -> bool:
     """They are if the flag says so, if other times are dates, or if they make sense in no other way."""
     options, numbers = slots.table, np.concatenate([slots.numbers, hours.numbers])
-    if options.habits.date_order in ("serial", "none") or not len(numbers):
-        return options.habits.date_order == "serial"
+    if options.conventions.date_order in ("serial", "none") or not len(numbers):
+        return options.conventions.date_order == "serial"
     if slots.has(DATE) or hours.has(DATE):
         return True
     if numbers.min() < THIS_CENTURY or numbers.max() >= SERIALS[1] or not _whole_minutes(numbers):
@@ -37,7 +37,7 @@ def are_serials(slots: Spans, hours: Spans) -> bool:
 def are_fractions(spans: Spans) -> bool:
     """Whether the times are parts of the day in the `date` column."""
     numbers = spans.numbers
-    if not len(numbers) or spans.table.habits.date_order == "none" or numbers.min() < 0 or numbers.max() > 1:
+    if not len(numbers) or spans.table.conventions.date_order == "none" or numbers.min() < 0 or numbers.max() > 1:
         return False
     return _whole_minutes(numbers) and date_column(spans.table) is not None
 

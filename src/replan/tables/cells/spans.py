@@ -9,8 +9,8 @@ from replan.model.arrays import Bools, Floats
 from replan.model.errors import together
 from replan.tables.cells.date_order import date_column
 from replan.tables.cells.dates import DAY
-from replan.tables.cells.stamps import CLOCK, DATE, NUMBER, Stamps
 from replan.tables.cells.table import Table
+from replan.tables.cells.time_column import CLOCK, DATE, NUMBER, TimeColumn
 
 LONGEST_NIGHT = 16 * 3600
 """An end that is earlier on the clock than its start is on the next day, if the span is then no longer than this."""
@@ -20,12 +20,14 @@ LONGEST_NIGHT = 16 * 3600
 class Spans:
     table: Table
     order: str | None
-    start: Stamps
-    end: Stamps
+    start: TimeColumn
+    end: TimeColumn
 
     @staticmethod
     def read(table: Table, order: str | None) -> "Spans":
-        return Spans(table, order, *together(*(partial(Stamps.read, table, side, order) for side in ("start", "end"))))
+        return Spans(
+            table, order, *together(*(partial(TimeColumn.read, table, side, order) for side in ("start", "end")))
+        )
 
     def has(self, sort: int) -> bool:
         return bool(self.rows_with(sort).any())
@@ -68,7 +70,7 @@ class Spans:
         needed = self.start.sort == CLOCK
         table = self.table.only(needed)
         table.ids(column)
-        dates, days = Stamps.read(table, column, self.order).serials_as_dates(), np.full(len(needed), np.nan)
+        dates, days = TimeColumn.read(table, column, self.order).serials_as_dates(), np.full(len(needed), np.nan)
         table.refuse(dates.sort != DATE, column, "{} is not a date; write one such as 2026-03-02")
         days[needed] = dates.day
         return days

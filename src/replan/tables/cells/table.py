@@ -10,7 +10,7 @@ import polars as pl
 
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.errors import InputError, together
-from replan.tables.cells.conventions import Habits
+from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import column_flag, folded
 from replan.tables.cells.limits import LARGEST as LARGEST
 from replan.tables.cells.numerals import DOUBTFUL, Numeral, marks_in, numeral
@@ -29,7 +29,7 @@ class Table:
     """Trimmed text; an empty cell is null."""
     rows: Ints
     """Each row's number as its author sees it."""
-    habits: Habits = field(default_factory=Habits)
+    conventions: Conventions = field(default_factory=Conventions)
     notes: list[str] = field(default_factory=list)
     """Where reading it leaves remarks. A problem's tables share one list."""
     separator: str | None = None
@@ -38,7 +38,7 @@ class Table:
     """For each column, the spellings such as 1.234 that are in no doubt, as their cells are stored as numbers."""
     marks: tuple[str, ...] = ()
     """The decimal marks that the problem's other tables show."""
-    twins: tuple[str, ...] = ()
+    repeated: tuple[str, ...] = ()
     """Names that several columns have. That is an error only if the column is used."""
 
     def __contains__(self, column: str) -> bool:
@@ -68,7 +68,7 @@ class Table:
         return replace(self, cells=pl.DataFrame([cells.alias(name) for name, cells in columns.items()]), exact=exact)
 
     def find(self, name: str) -> str | None:
-        if (wanted := folded(name)) in self.twins:
+        if (wanted := folded(name)) in self.repeated:
             raise InputError(f"{self.source}: there are two columns named {name}")
         return next((column for column in self.cells.columns if folded(column) == wanted), None)
 
@@ -169,8 +169,8 @@ class Table:
 
     def _mark(self, column: str, shown: set[str], doubtful: dict[str, Numeral]) -> str | None:
         """The decimal mark of cells such as 1,234: by the column, else the flag, else the other columns."""
-        if not doubtful or len(shown) == 1 or self.habits.decimal:
-            return next(iter(shown)) if len(shown) == 1 else self.habits.decimal
+        if not doubtful or len(shown) == 1 or self.conventions.decimal:
+            return next(iter(shown)) if len(shown) == 1 else self.conventions.decimal
         shown = shown or set(marks_in(self.cells) or self.marks)
         first, number = next(iter(doubtful.items()))
         if self.separator != ";" and all(text.lstrip("+") == n.point for text, n in doubtful.items()):

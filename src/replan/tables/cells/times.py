@@ -15,8 +15,8 @@ from replan.tables.cells.dates import DAY
 from replan.tables.cells.limits import check_limit
 from replan.tables.cells.serials import are_fractions, are_serials
 from replan.tables.cells.spans import Spans
-from replan.tables.cells.stamps import BLANK, CLOCK, DATE, NUMBER, Stamps
 from replan.tables.cells.table import Table
+from replan.tables.cells.time_column import BLANK, CLOCK, DATE, NUMBER, TimeColumn
 
 Hours = tuple[Ints, Floats, Floats]
 STYLES: dict[int, Literal["number", "date", "time"]] = {NUMBER: "number", CLOCK: "time", DATE: "date"}
@@ -119,17 +119,17 @@ def _every_day(hours: Hours, slots: Spans, resources: Table) -> Hours:
     return resource[row], opens[row] + day * DAY, closes[row] + day * DAY
 
 
-def _one_clock(columns: list[Stamps], clock: Clock | None) -> Clock:
+def _one_clock(columns: list[TimeColumn], clock: Clock | None) -> Clock:
     """All times must be of one sort. Unless a clock is given, the first decides which."""
-    for stamps in columns:
-        zoned, table = ~np.isnan(stamps.offset), stamps.table
-        table.refuse(zoned & (stamps.sort == CLOCK), stamps.column, "{} has a time zone, and so needs a date")
-        _, firsts = np.unique(2 * stamps.sort + zoned, return_index=True)
-        for row in sorted(row for row in firsts.tolist() if stamps.sort[row] != BLANK):
-            own = Clock(STYLES[stamps.sort[row]], int(stamps.offset[row]) if zoned[row] else None)
+    for times in columns:
+        zoned, table = ~np.isnan(times.offset), times.table
+        table.refuse(zoned & (times.sort == CLOCK), times.column, "{} has a time zone, and so needs a date")
+        _, firsts = np.unique(2 * times.sort + zoned, return_index=True)
+        for row in sorted(row for row in firsts.tolist() if times.sort[row] != BLANK):
+            own = Clock(STYLES[times.sort[row]], int(times.offset[row]) if zoned[row] else None)
             if own.describe() != (clock := clock or own).describe():
-                cell = table.cells[stamps.column][row]
+                cell = table.cells[times.column][row]
                 table.fail(
-                    row, stamps.column, f"{cell!r} is {own.describe()}, but the first time given is {clock.describe()}"
+                    row, times.column, f"{cell!r} is {own.describe()}, but the first time given is {clock.describe()}"
                 )
     return clock or Clock()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from replan.model.errors import InputError
-from replan.tables.cells.conventions import Habits
+from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import COLUMNS, TOP, Role, folded
 from replan.tables.cells.table import Table
 from replan.tables.files.decoding import PARQUET, ZIP, as_utf8, read_bytes
@@ -76,15 +76,15 @@ def _note_misnamed(place: str, name: str, found: Collection[str], notes: list[st
         notes.append(f"{place} is not read. If it holds the {near[0]}, rename it or pass it with --{near[0]}.")
 
 
-def load(given: Any, name: str, role: Role, habits: Habits, notes: list[str]) -> Table:
+def load(given: Any, name: str, role: Role, conventions: Conventions, notes: list[str]) -> Table:
     """A table from a path, a sheet, a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
     if isinstance(given, Sheet):
         table = _from_sheet(given, role, notes)
     elif isinstance(given, str | os.PathLike):
-        table = _from_file(Path(given), role, habits.encoding, notes)
+        table = _from_file(Path(given), role, conventions.encoding, notes)
     else:
         table = from_memory(given, name)
-    return replace(table, habits=habits, notes=notes)
+    return replace(table, conventions=conventions, notes=notes)
 
 
 def _from_file(path: Path, role: Role, encoding: str | None, notes: list[str]) -> Table:

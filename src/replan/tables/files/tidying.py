@@ -14,17 +14,17 @@ INVISIBLE = r"^[\s\x00\u200b\u200e\u200f\ufeff]+|[\s\x00\u200b\u200e\u200f\ufeff
 def tidy(source: str, header: Row, cells: pl.DataFrame, first_row: int, exact: Mapping[str, list[str]]) -> Table:
     """Trim the text, and leave out empty rows and nameless empty columns. `exact` goes by the names in `cells`."""
     columns: dict[str, pl.Series] = {}
-    twins, stored, filled = set(), {}, np.zeros(cells.height, bool)
+    repeated, stored, filled = set(), {}, np.zeros(cells.height, bool)
     for number, (given, raw) in enumerate(zip(_trimmed(pl.Series(header, dtype=pl.String)), cells), 1):
         column, name = _trimmed(raw), (given or f"column {number}").replace("\n", " ")
         while folded(name) in columns:
-            twins.add(folded(name))
+            repeated.add(folded(name))
             name = f"{name} ({number})"
         if given or column.count():
             columns[folded(name)], stored[name] = column.alias(name), exact.get(raw.name, [])
             filled |= column.is_not_null().to_numpy()
     rows = np.arange(cells.height if columns else 0) + first_row
-    table = Table(source, pl.DataFrame(list(columns.values())), rows, exact=stored, twins=tuple(sorted(twins)))
+    table = Table(source, pl.DataFrame(list(columns.values())), rows, exact=stored, repeated=tuple(sorted(repeated)))
     return table.only(filled[: len(rows)])
 
 

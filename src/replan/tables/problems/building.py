@@ -11,7 +11,7 @@ import polars as pl
 from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.errors import InputError, together
 from replan.model.problem import ANY, GONE, Items, Options, Problem
-from replan.tables.cells.conventions import Habits
+from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.durations import note_other_unit
 from replan.tables.cells.headers import PLACE, Role, checked_columns
 from replan.tables.cells.table import Table, lookalike, number_ids
@@ -28,7 +28,7 @@ def from_tables(
     kind: str | None,
     column: Mapping[str, str] | None,
     spanning: bool,
-    habits: Habits,
+    conventions: Conventions,
     notes: Sequence[str] = (),
     old: Table | None = None,
     overrides: Sequence[Any] = (),
@@ -38,7 +38,7 @@ def from_tables(
     limits = given.pop("budgets") if maps_limits(given.get("budgets")) else None
     if "options" not in given:
         raise InputError("a problem needs an options table")
-    tables = load_tables(given, mapping := checked_columns(column), habits, list(notes))
+    tables = load_tables(given, mapping := checked_columns(column), conventions, list(notes))
     options = tables["options"]
 
     def read_budgets() -> list[Any]:
@@ -52,7 +52,7 @@ def from_tables(
 
 def small_problem(options: Any, **tables: Any) -> Problem:
     """From tables that are in our own columns and spellings."""
-    return from_tables({"options": options, **tables}, None, None, False, Habits())
+    return from_tables({"options": options, **tables}, None, None, False, Conventions())
 
 
 def maps_limits(budgets: Any) -> bool:

@@ -8,11 +8,11 @@ from typing import Any
 import polars as pl
 
 from replan.model.errors import InputError, together
-from replan.tables.cells.conventions import Habits
+from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import COLUMNS, Role, column_flag, scope_of
 from replan.tables.cells.numerals import marks_in
 from replan.tables.cells.table import Table
-from replan.tables.files.margins import note_strays, without_margins
+from replan.tables.files.extra_rows import note_suspect_rows, without_extra_rows
 from replan.tables.files.sources import load
 
 OPTIONAL = ("profit", "resource", "duration", "required", "pinned", "add_cost", "move_cost", "drop_cost")
@@ -20,23 +20,23 @@ OPTIONAL = ("profit", "resource", "duration", "required", "pinned", "add_cost", 
 
 
 def load_tables(
-    given: Mapping[str, Any], column: Mapping[str, str], habits: Habits, notes: list[str]
+    given: Mapping[str, Any], column: Mapping[str, str], conventions: Conventions, notes: list[str]
 ) -> dict[str, Table]:
     roles = {name: Role(name, column) for name in given}
     loaded = dict(
-        zip(given, together(*(partial(load, given[name], name, roles[name], habits, notes) for name in given)))
+        zip(given, together(*(partial(load, given[name], name, roles[name], conventions, notes) for name in given)))
     )
     together(*(partial(_check_mapped, loaded, key, theirs) for key, theirs in column.items()))
     tables = {name: table.named(COLUMNS[name], roles[name].mapping) for name, table in loaded.items()}
     if not tables["options"].cells.columns:
         tables["options"] = replace(tables["options"], cells=pl.DataFrame(schema={"item": pl.String}))
-    options = tables["options"] = without_margins(tables["options"], roles["options"])
+    options = tables["options"] = without_extra_rows(tables["options"], roles["options"])
     items = options.cells["item"] if "item" in options else ()
     for name in [name for name in tables if name != "options"]:
-        tables[name] = without_margins(tables[name], replace(roles[name], ids=items))
+        tables[name] = without_extra_rows(tables[name], replace(roles[name], ids=items))
     for name in ("options", "resources", "elements"):
         if name in tables and COLUMNS[name][0] in tables[name]:
-            note_strays(tables[name], COLUMNS[name][0])
+            note_suspect_rows(tables[name], COLUMNS[name][0])
     _note_near_misses(options, OPTIONAL)
     if "elements" in tables:
         _note_near_misses(tables["elements"], ("profit",))

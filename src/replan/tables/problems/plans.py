@@ -13,18 +13,18 @@ from replan.model.clock import Clock
 from replan.model.errors import InputError, together
 from replan.model.plan import Entries, Picks, PlanData
 from replan.model.problem import GONE, Problem
-from replan.tables.cells.conventions import Habits
+from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import COLUMNS, Role, folded
 from replan.tables.cells.table import Table, lookalike, number_ids
 from replan.tables.cells.times import plan_times
-from replan.tables.files.margins import without_margins
+from replan.tables.files.extra_rows import without_extra_rows
 from replan.tables.files.sources import load
 from replan.tables.problems.budgets import amount_columns
 
 
 def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> Entries:
     """A plan's rows. An `old` plan must say where each item was, and so may list none twice."""
-    table = load_plan(given, name, _role(problem), problem.source.habits)
+    table = load_plan(given, name, _role(problem), problem.source.conventions)
     ids, resources, _ = together(
         lambda: table.distinct_ids("item") if old else table.ids("item"),
         lambda: _resources(table, problem.resources),
@@ -46,16 +46,16 @@ def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> 
     return Entries(names, item, places, resource, start, end, others, tuple(table.notes))
 
 
-def load_plan(given: Any, name: str, role: Role, habits: Habits) -> Table:
+def load_plan(given: Any, name: str, role: Role, conventions: Conventions) -> Table:
     """A plan's table under our column names. One that we wrote has them already, and has decimal points."""
-    table = load(given, name, role, habits, [])
+    table = load(given, name, role, conventions, [])
     if not len(table):
         return replace(table, cells=pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)))
     as_ours = table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item")
     if as_ours or not isinstance(given, str | os.PathLike):
-        table = replace(table, habits=replace(habits, decimal="point"))
+        table = replace(table, conventions=replace(conventions, decimal="point"))
     mapping = {o: theirs for o, theirs in role.mapping.items() if not table.find(o) or f"plan.{o}" in role.column}
-    return without_margins(table.named(role.columns, mapping), role)
+    return without_extra_rows(table.named(role.columns, mapping), role)
 
 
 def _role(problem: Problem) -> Role:

@@ -12,7 +12,7 @@ from replan.tables.cells.table import Table
 TOTAL = r"(?i)^((grand |sub-? ?)?totals?|sum|summe|gesamt|somme|totale|totaal|suma|итого|合计|合計) ?:?$"
 
 
-def without_margins(table: Table, role: Role) -> Table:
+def without_extra_rows(table: Table, role: Role) -> Table:
     key = role.columns[0]
     if len(table) > 1 and key in table and _begins_with_units(table, key):
         table.note(f"Row {table.rows[0]} of {table.source} holds units, and is skipped; no number is converted.")
@@ -23,13 +23,13 @@ def without_margins(table: Table, role: Role) -> Table:
     return table
 
 
-def note_strays(table: Table, key: str) -> None:
-    """PointData out rows that are read as data, but look like a subtotal or a footer."""
-    stray = table.cells[key].str.contains(TOTAL).fill_null(False).to_numpy(writable=True)
+def note_suspect_rows(table: Table, key: str) -> None:
+    """Point out rows that are read as data, but look like a subtotal or a footer."""
+    suspect = table.cells[key].str.contains(TOTAL).fill_null(False).to_numpy(writable=True)
     if len(table) > 2 and table.cells.width > 1:
-        stray[-1] |= all(cells[-1] is None and cells.null_count() == 1 for cells in table.cells.drop(key))
-    if stray.any():
-        row = int(stray.argmax())
+        suspect[-1] |= all(cells[-1] is None and cells.null_count() == 1 for cells in table.cells.drop(key))
+    if suspect.any():
+        row = int(suspect.argmax())
         table.note(
             f"{table.where(row, key)}: {table.cells[key][row]!r} is read as an id. If it is none, remove the row."
         )

@@ -21,7 +21,7 @@ _ISO = r"^[1-9]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(:[0-5]\d)?$"
 
 
 @dataclass(frozen=True)
-class Stamps:
+class TimeColumn:
     table: Table
     column: str
     sort: Ints
@@ -30,11 +30,11 @@ class Stamps:
     offset: Floats
 
     @staticmethod
-    def read(table: Table, column: str, order: str | None) -> "Stamps":
+    def read(table: Table, column: str, order: str | None) -> "TimeColumn":
         blank, (value, offset) = table.blank(column), np.full((2, len(table)), np.nan)
         sort = np.where(blank, BLANK, NUMBER)
         if blank.all():
-            return Stamps(table, column, sort, value, offset)
+            return TimeColumn(table, column, sort, value, offset)
         cells = table.cells[column]
         odd = cells.cast(pl.Float64, strict=False).is_null().to_numpy() & ~blank
         if odd.any():
@@ -46,20 +46,20 @@ class Stamps:
             _refuse(table, column, [text for text in unread if not any(numeral(text))], order)
         if (numbers := sort == NUMBER).any():
             value[numbers] = table.only(numbers).numbers(column)
-        return Stamps(table, column, sort, value, offset)
+        return TimeColumn(table, column, sort, value, offset)
 
-    def becoming(self, rows: Bools, sort: int, value: Floats) -> "Stamps":
+    def becoming(self, rows: Bools, sort: int, value: Floats) -> "TimeColumn":
         return replace(self, sort=np.where(rows, sort, self.sort), value=np.where(rows, value, self.value))
 
-    def serials_as_dates(self) -> "Stamps":
+    def serials_as_dates(self) -> "TimeColumn":
         serial = (self.sort == NUMBER) & (self.value >= SERIALS[0]) & (self.value < SERIALS[1])
         return self.becoming(serial, DATE, seconds_of(self.value) - SERIAL_EPOCH * DAY) if serial.any() else self
 
-    def fractions_as_clock_times(self) -> "Stamps":
+    def fractions_as_clock_times(self) -> "TimeColumn":
         fraction = (self.sort == NUMBER) & (self.value >= 0) & (self.value <= 1)
         return self.becoming(fraction, CLOCK, seconds_of(self.value))
 
-    def on(self, day: Floats) -> "Stamps":
+    def on(self, day: Floats) -> "TimeColumn":
         """With each clock time on its row's day, where that is not NaN."""
         return self.becoming((self.sort == CLOCK) & ~np.isnan(day), DATE, self.value + day)
 
