@@ -98,5 +98,6 @@ def test_every_json_key_and_public_name_is_described():
     curve = replan.frontier(problem, old).to_dict()
     keys = {*replan.update(problem, old).to_dict(), *replan.check(problem, old).to_dict(), *curve, *curve["points"][0]}
     assert keys <= named("commands.md")
-    assert replan.explain(problem, old, "a").to_dict().keys() <= named("reasons.md")
+    assert replan.explain(problem, old, "a").to_dict().keys() <= named("reasons.md") | named("commands.md")
+    assert replan.describe(problem).to_dict().keys() <= named("commands.md")
     assert set(replan.__all__) <= named("python.md")

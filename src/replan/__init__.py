@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from replan import lagrange
-    from replan.api.functions import check, explain, frontier, solve, update
+    from replan.api.functions import check, describe, explain, frontier, solve, update
     from replan.api.problem import Problem, read
     from replan.batches.api import batch
     from replan.batches.result import Batch
     from replan.model.errors import InputError
     from replan.model.result import Progress
-    from replan.results.outcomes import Explanation, Frontier, Result, Verdict
+    from replan.results.outcomes import Description, Explanation, Frontier, Result, Verdict
     from replan.results.plan import Plan
 
 __version__ = "0.1.0"
 __all__ = [
     "Batch",
+    "Description",
     "Explanation",
     "Frontier",
     "InputError",
@@ -30,6 +31,7 @@ __all__ = [
     "Verdict",
     "batch",
     "check",
+    "describe",
     "explain",
     "frontier",
     "lagrange",
@@ -44,7 +46,7 @@ _HOMES = {
     "Plan": "results.plan",
     "Progress": "model.result",
     "batch": "batches.api",
-    **dict.fromkeys(("Explanation", "Frontier", "Result", "Verdict"), "results.outcomes"),
+    **dict.fromkeys(("Description", "Explanation", "Frontier", "Result", "Verdict"), "results.outcomes"),
     **dict.fromkeys(("Problem", "read"), "api.problem"),
 }
 

@@ -38,6 +38,7 @@ def test_json_is_all_that_is_printed(run, tmp_path):
         "stopped": "gap",
         "clash": None,
         "notes": [],
+        "warnings": [],
     }
     assert (tmp_path / "plan.csv").read_text() == "item,start,end,profit,cost\n[bold]a,1,5,3,2\nb,5,6,2,2\n"
     assert run("check", "tiny.csv", "plan.csv").returncode == 0

@@ -46,8 +46,9 @@ def test_apart_and_what_is_refused():
 def test_things_that_may_be_meant_as_the_same_are_pointed_out():
     problem = replan.Problem.from_tables({"item": [*"abc"], "duration": [1] * 3, "uses": ["x, y", "x", "X"]})
     assert problem.notes == (
-        "In the column uses, 'x, y' is one name; to list several things, put | between them.",
-        "In the column uses, 'X' and 'x' count as different.",
+        "In the column uses of options, 'x, y' is one name; to list several things, put | between them, "
+        "or pass --all-uses.",
+        "In the column uses of options, 'X' and 'x' count as different.",
     )
 
 

@@ -44,7 +44,7 @@ def test_writing_then_reading_changes_nothing(tmp_path_factory, rows):
     picks = Picks(pl.int_range(len(rows), eager=True).to_numpy(), problem.options.resource, problem.timing.start)
     written, folder = entries_of(problem, picks), tmp_path_factory.mktemp("plans")
     for ending in ENDINGS:
-        plan_of(problem, written).write(folder / f"plan{ending}")
+        replan.Plan(plan_of(problem, written).to_polars()).write(folder / f"plan{ending}")
         read = read_plan(problem, folder / f"plan{ending}", "the plan")
         assert (read.names, read.resource_names) == (written.names, written.resource_names)
         assert [*read.start, *read.end] == pytest.approx([*written.start, *written.end], rel=1e-15, abs=1e-300)

@@ -127,7 +127,7 @@ def test_a_code_page_is_asked_for_and_never_spoils_unicode(tmp_path, name, encod
         ({"options": "item,move cost\na,1\n"}, ["a"], "--column move_cost="),
         ({"options": "item\na\n", "conflict": "a,b\na,a\n"}, ["a"], "conflict.csv is not read.*--conflicts"),
         ({"options": "item\n007\nb\n", "conflicts": "a,b\nb,7\n"}, ["007", "b"], "'7' at row 2, .*not '007'"),
-        ({"options": "item,ram\na,8 GB\n", "resources": "resource,ram\nr,9 GB\n"}, ["a"], "ram is no capacity"),
+        ({"options": "item,ram\na,8 banks\n", "resources": "resource,ram\nr,9 banks\n"}, ["a"], "ram is no capacity"),
     ],
 )
 def test_what_is_skipped_or_assumed_is_noted(tmp_path, tables, items, note):

@@ -151,8 +151,8 @@ def test_hours_without_dates_hold_on_every_day():
 
 def test_a_plan_of_clock_times_alone_takes_its_days_from_the_problem():
     sessions = {"resource": [1, 2], "date": ["2027-03-14", "2027-03-15"], "start": ["8:00"] * 2, "end": ["9:00"] * 2}
-    plan = [{"item": "a", "resource": 2, "start": "08:00:00", "end": "09:00:00", "date": "2027-01-01"}]
-    assert replan.check(problem_of(sessions, duration=60, date="2027-01-01"), plan)
+    plan = [{"item": "a", "resource": 2, "start": "08:00:00", "end": "09:00:00", "date": "2027-03-15"}]
+    assert replan.check(problem_of(sessions, duration=60, date="2027-03-15"), plan)
     assert replan.check(problem_of(sessions, start="8:00", duration=60), plan)
     assert replan.check(problem_of(date="2027-03-14", start="8:00", duration=60), [{"item": "a", "start": "08:00:00"}])
     with pytest.raises(replan.InputError, match="need a column date"):

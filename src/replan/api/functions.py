@@ -2,12 +2,13 @@
 
 import difflib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 from replan.api.problem import PathLike, Problem, read
+from replan.api.warnings import settled_for_fewer, tied_to_places
 from replan.engine.settings import Settings, amount, share, whole
 from replan.model import checker
 from replan.model.errors import InputError
@@ -15,10 +16,12 @@ from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.result import Progress
 from replan.model.scene import Scene
-from replan.results.outcomes import Explanation, Frontier, Result, Verdict, published
+from replan.report.description import description_of
+from replan.results.outcomes import Description, Explanation, Frontier, Public, Result, Verdict, published
 from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.plans import read_plan
 from replan.tables.problems.ties import with_turnover
+from replan.tables.warnings.review import reviewed_with_budgets, warned
 
 
 def solve(
@@ -48,7 +51,8 @@ def solve(
     from replan.reasons.results import with_reasons
 
     with running(problem, settings) as run:
-        return published(Result, with_reasons(run, engine.solve(run)))
+        found = with_reasons(run, engine.solve(run))
+    return _presented(Result, problem, found, tied_to_places(problem, found, None))
 
 
 def update(
@@ -88,7 +92,9 @@ def update(
 
     with running(problem, settings) as run:
         found = update_keeping(run, entries, keep) if max_change is None else update_within(run, entries, max_change)
-        return published(Result, with_reasons(run, found, entries, max_change))
+        found = with_reasons(run, found, entries, max_change)
+    fewer = settled_for_fewer(problem, found) if keep is None else ()
+    return _presented(Result, problem, found, [*tied_to_places(problem, found, entries), *fewer])
 
 
 def frontier(
@@ -121,7 +127,8 @@ def frontier(
     from replan.reasons.results import with_reasons
 
     with running(problem, settings) as run:
-        return published(Frontier, with_reasons(run, engine.frontier(run, entries, points, executor), entries))
+        found = with_reasons(run, engine.frontier(run, entries, points, executor), entries)
+    return _presented(Frontier, problem, found, tied_to_places(problem, found, entries))
 
 
 def explain(
@@ -151,7 +158,7 @@ def explain(
 
     scene = Scene(problem, entries, match_options(problem, entries), None)
     with running(problem, settings) as run:
-        return published(Explanation, reasons.explain(run, scene, verdict, problem.items.index[item]))
+        return _presented(Explanation, problem, reasons.explain(run, scene, verdict, problem.items.index[item]))
 
 
 def check(
@@ -166,8 +173,25 @@ def check(
     problem = _problem(problem, plan if old is None else old, budget, turnover)
     problem, before = (problem, None) if old is None else _with_old(problem, old)
     entries = read_plan(problem, plan, "the plan")
-    notes = [*dict.fromkeys(problem.notes + entries.notes)]
-    return published(Verdict, replace(checker.check(problem, entries, before), notes=notes))
+    return _presented(
+        Verdict, warned(problem, entries.warnings, entries.notes), checker.check(problem, entries, before)
+    )
+
+
+def describe(
+    problem: Problem | PathLike,
+    old: Any = None,
+    *,
+    budget: Mapping[str, float] | None = None,
+    turnover: float | None = None,
+) -> Description:
+    """How the tables were read: the kind, each limit in force, and what each column was taken for. It solves nothing.
+
+    With `old`, the warnings about that plan are included.
+    """
+    problem = _problem(problem, old, budget, turnover)
+    problem = problem if old is None else _with_old(problem, old)[0]
+    return _presented(Description, problem, description_of(problem))
 
 
 def _problem(
@@ -176,11 +200,16 @@ def _problem(
     """If the problem has yet to be read, the dates in the plan's file may settle how."""
     if not isinstance(problem, Problem):
         problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None)
-    return with_turnover(with_limits(problem, budget), turnover)
+    return reviewed_with_budgets(with_turnover(with_limits(problem, budget), turnover))
 
 
 def _with_old(problem: Problem, old: Any) -> tuple[Problem, Entries]:
     entries = read_plan(problem, old, "the old plan", old=True)
-    strangers = bool(len(entries.item) and not (entries.item >= 0).any())
-    notes = (*problem.notes, *entries.notes, *["The old plan shares no item with the problem."] * strangers)
-    return replace(problem, notes=notes), entries
+    return warned(problem, entries.warnings, entries.notes), entries
+
+
+def _presented(public: type[Public], problem: Problem, data: Any, warnings: Iterable[str] = ()) -> Public:
+    """A record as its public class, with the problem's notes, warnings and objective."""
+    problem = warned(problem, warnings, data.notes)
+    remarks = {"notes": list(problem.notes), "warnings": list(problem.warnings)}
+    return published(public, replace(data, **remarks, _objective=problem.objective, _items=len(problem.items.names)))

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+from replan.api.keywords import TABLES, settings_of, with_settings
 from replan.model import problem as model
 from replan.model.errors import InputError
-from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.headers import Role, checked_columns
+from replan.tables.cells.notes import Notes
 from replan.tables.files.benchmark_formats import read_format
 from replan.tables.files.sources import find_tables
 from replan.tables.problems.building import from_tables, maps_limits
 from replan.tables.problems.plans import load_plan
+from replan.tables.problems.reading import Reading
 from replan.tables.problems.ties import with_turnover
+from replan.tables.warnings.review import reviewed
 
 PathLike = str | os.PathLike[str]
 
@@ -42,15 +44,25 @@ class Problem(model.Problem):
         date_order: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
+        fill: Mapping[str, Any] | None = None,
+        unit: Mapping[str, str] | None = None,
+        ignore: str | Sequence[str] | None = None,
+        minimise: str | None = None,
+        minimize: str | None = None,
+        free: str | Sequence[str] | None = None,
+        number_rows: bool = False,
+        all_uses: bool = False,
+        grid: bool = False,
+        choices: str | Sequence[str] | None = None,
+        score: Mapping[str, float | str | None] | None = None,
+        strict: bool = False,
+        settings: PathLike | Literal[False] | None = None,
     ) -> Problem:
         """Build a problem from pandas or Polars frames, lists of dicts, dicts of columns, or paths.
 
         `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
         """
-        tables = {"options": options, "resources": resources, "budgets": budgets, "conflicts": conflicts}
-        conventions = Conventions.checked(date_order, decimal, encoding)
-        problem = from_tables({**tables, "elements": elements, "covers": covers}, kind, column, spanning, conventions)
-        return Problem(**vars(with_turnover(problem, turnover)))
+        return _made(None, {**locals(), "budget": None})
 
 
 def read(
@@ -71,6 +83,19 @@ def read(
     encoding: str | None = None,
     format: str | None = None,
     old: Any = None,
+    fill: Mapping[str, Any] | None = None,
+    unit: Mapping[str, str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    minimise: str | None = None,
+    minimize: str | None = None,
+    free: str | Sequence[str] | None = None,
+    number_rows: bool = False,
+    all_uses: bool = False,
+    grid: bool = False,
+    choices: str | Sequence[str] | None = None,
+    score: Mapping[str, float | str | None] | None = None,
+    strict: bool = False,
+    settings: PathLike | Literal[False] | None = None,
 ) -> Problem:
     """Read a folder or a workbook of tables, or one file of options.
 
@@ -79,20 +104,52 @@ def read(
     `spanning` makes a tree span each component. `turnover` is the least gap between two items on a resource.
     `date_order` ("day-first", "month-first"), `decimal` ("point", "comma") and `encoding` settle what the files leave
     open; the dates of the plan `old` may settle the first too. `format` reads a benchmark format, such as "dimacs".
+
+    `fill` gives the value of a column where it is absent or empty, `unit` the unit of its bare numbers, and `ignore`
+    sets columns aside. `minimise` names a column of costs. `free` ("resource", "start") says that the file only shows
+    where items are now. `number_rows` makes each row an item, and `all_uses` reads `uses` as lists, also across rows.
+    `grid` reads a column for each resource, `choices` columns that name resources, and `score` words as numbers.
+    With `strict`, each warning is an error, here and in the functions that are given the problem.
+    `settings` is a file of further keywords: by default `replan.toml` in the problem's folder, and none if False.
     """
-    if not isinstance(path, str | os.PathLike):
+    keywords = dict(locals())
+    if not isinstance(keywords.pop("path"), str | os.PathLike):
         raise InputError("expected a problem or its path; for tables in memory, use Problem.from_tables")
-    conventions, column, notes = (
-        Conventions.checked(date_order, decimal, encoding),
-        checked_columns(column),
-        list[str](),
-    )
-    limits, budgets = (budgets, None) if maps_limits(budgets) else (None, budgets)
-    given = {"resources": resources, "budgets": budgets, "conflicts": conflicts, "elements": elements, "covers": covers}
-    given = {name: table for name, table in given.items() if table is not None}
-    found = find_tables(Path(path), column, given, notes) if format is None else read_format(path, format)
+    return _made(path, keywords)
+
+
+def _made(path: PathLike | None, keywords: dict[str, Any]) -> Problem:
+    if (minimize := keywords.pop("minimize")) is not None:
+        if keywords["minimise"] not in (None, minimize):
+            raise InputError("give either minimise or minimize, not both")
+        keywords["minimise"] = minimize
+    if (settings := settings_of(keywords.pop("settings"), path)) is None:
+        return _from_keywords(path, keywords, Notes())
+    limits = keywords["budgets"] if maps_limits(keywords["budgets"]) else None
+    if limits and not keywords["budget"]:  # These too win over the file's.
+        keywords |= {"budgets": None, "budget": limits}
+    try:
+        return _from_keywords(path, with_settings(keywords, settings), Notes([f"Flags were read from {settings}."]))
+    except InputError as error:
+        if str(error).startswith(f"{settings}:"):
+            raise
+        raise InputError(f"{error} (with the flags in {settings})") from None
+
+
+def _from_keywords(path: PathLike | None, keywords: Mapping[str, Any], notes: Notes) -> Problem:
+    reading, limits = Reading.checked(keywords), keywords["budgets"] if maps_limits(keywords["budgets"]) else None
+    given = {name: keywords[name] for name in TABLES if keywords[name] is not None}
+    if limits is not None:
+        del given["budgets"]
+    if path is None:
+        found = {"options": keywords["options"]}
+    elif keywords["format"] is None:
+        found = find_tables(Path(path), reading.role("options"), given, notes)
+    else:
+        found = read_format(path, keywords["format"])
     plan = None
     with contextlib.suppress(InputError):  # Its faults are reported when it is read against the problem.
-        plan = None if old is None else load_plan(old, "the old plan", Role("plan", column), conventions)
-    problem = from_tables(found | given, kind, column, spanning, conventions, notes, plan, (limits, budget))
-    return Problem(**vars(with_turnover(problem, turnover)))
+        plan = None if keywords.get("old") is None else load_plan(keywords["old"], "the old plan", reading)
+    problem = from_tables(found | given, reading, notes, plan, (limits, keywords["budget"]))
+    problem = replace(with_turnover(problem, keywords["turnover"]), strict=bool(keywords["strict"]))
+    return Problem(**vars(reviewed(problem)))

@@ -82,7 +82,7 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield f"{value.dtype}{value.shape}".encode()
         yield value.tobytes()
     elif isinstance(value, pl.DataFrame):
-        yield value.write_csv().encode()
+        yield value.write_csv().encode() if value.width else b""
     elif isinstance(value, list) and all(isinstance(part, str) for part in value):
         yield repr(value).encode()  # Its pickle would also tell which equal strings are one object.
     else:

@@ -29,13 +29,18 @@ class Batch:
     """The whole batch, with reading and writing."""
     interrupted: bool
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of all the problems, each after its problem's name."""
+        return [f"{row['name']}: {warning}" for row in self.problems for warning in row.get("warnings", ())]
+
     def __bool__(self) -> bool:
         return all(row["plan"] for row in self.problems)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         keys = {"summary": str(self.summary), "seconds": self.seconds, "interrupted": self.interrupted}
-        return {"problems": self.problems, **keys}
+        return {"problems": self.problems, **keys, "warnings": self.warnings}
 
     def to_polars(self) -> pl.DataFrame:
         """The summary table, with a column for the use of each budget."""

@@ -9,6 +9,7 @@ import replan
 from replan.cli import commands, showcase
 from replan.cli.batch import batch
 from replan.cli.flags import with_groups
+from replan.cli.settings import WithSettings
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -30,4 +31,4 @@ def root(
 
 _COMMANDS: tuple[Callable[..., None], ...] = (*commands.ALL, batch, showcase.example, showcase.demo)
 for command in _COMMANDS:
-    app.command()(with_groups(command))
+    app.command(cls=WithSettings)(with_groups(command))

@@ -30,11 +30,15 @@ def batch(
 ) -> None:
     """Plan many problems, and skip those that are done."""
     from replan.batches import terminal
+    from replan.report.terminal import complain
+    from replan.report.text import warning_lines
 
     keywords = {"out": out, "keep": keep, "max_change": max_change, "reading": reading.keywords(), **tuning.keywords()}
     with cluster.executor() as executor, terminal.counter(len(problems), quiet=display.quiet) as progress:
         outcome = replan.batch(problems, old, executor=executor, progress=progress, **keywords)
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # All that is left is to say so.
+    if not display.json:
+        complain(warning_lines(outcome.warnings))
     if display.json:
         display.show(outcome)
     elif display.quiet:

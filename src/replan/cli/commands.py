@@ -4,13 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 import replan
 from replan.cli.flags import Effort, Old, Tuning
 from replan.cli.frontier import frontier
 from replan.cli.output import Display, PlanFiles, UpdateFiles
 from replan.cli.reading import ProblemPath, Reading
+from replan.cli.settings import saved
 
 
 def solve(problem: ProblemPath, files: PlanFiles, reading: Reading, tuning: Tuning, display: Display) -> None:
@@ -67,11 +68,32 @@ def explain(
 
     if out:
         check_target(out)
-    with reporter(quiet=display.quiet) as progress:
-        answer = replan.explain(reading.read(problem, plan), plan, item, progress=progress, **effort.keywords())
+    loaded = reading.read(problem, plan)
+    with reporter(loaded.objective, quiet=display.quiet) as progress:
+        answer = replan.explain(loaded, plan, item, progress=progress, **effort.keywords())
     if out and answer.plan is not None:
         answer.plan.write(out)
     display.show(answer)
 
 
-ALL: tuple[Callable[..., None], ...] = (solve, update, frontier, check, explain)
+def describe(
+    *,
+    context: Context,
+    problem: ProblemPath,
+    old: Annotated[Path | None, Option("--from", metavar="OLD", help="Also read this old plan.")] = None,
+    save: Annotated[Path | None, Option(metavar="FILE.toml", help="Write the flags here, as a settings file.")] = None,
+    reading: Reading,
+    display: Display,
+) -> None:
+    """Say how the tables were read, and solve nothing."""
+    from replan.tables.files.writing import check_target, write_files
+
+    if save:
+        check_target(save, [".toml"])
+    description = replan.describe(reading.read(problem, old), old)
+    if save:
+        write_files({save: saved(context, save)})
+    display.show(description)
+
+
+ALL: tuple[Callable[..., None], ...] = (solve, update, frontier, check, explain, describe)

@@ -1,8 +1,6 @@
 """The `frontier` command."""
 
-import json
 import signal
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -52,7 +50,7 @@ def frontier(
         make_folder(out)
     if report:
         check_target(report, PAGE_ENDINGS)
-    with cluster.executor() as executor, reporter(quiet=display.quiet) as progress:
+    with cluster.executor() as executor, reporter(loaded.objective, quiet=display.quiet) as progress:
         curve = replan.frontier(loaded, old, points=points, executor=executor, progress=progress, **tuning.keywords())
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The plans are about to be saved.
     plans = {out / f"plan-{k:02}.csv": point.plan.to_polars() for k, point in enumerate(curve.points, 1) if out}
@@ -73,10 +71,5 @@ def frontier(
     write_files(files)
     if out and plans:
         _remove_later_plans(out, len(plans), listed)
-    if display.json:
-        print(json.dumps(figures, allow_nan=False))
-    elif display.quiet and not curve.points:
-        print(*curve.notes, sep="\n", file=sys.stderr)
-    else:
-        display.show(curve)
+    display.show(curve, figures, failed=not curve.points)
     raise Exit(INTERRUPTED if curve.stopped == "interrupt" else 0 if curve.points else 1)

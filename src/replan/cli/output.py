@@ -2,9 +2,8 @@
 
 import json
 import signal
-import sys
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -81,6 +80,7 @@ class UpdateFiles(PlanFiles):
             return None
         from replan.api.functions import frontier
 
+        problem = replace(problem, strict=False)  # The result has passed already.
         shared = {name: arguments[name] for name in ("old", "seed", "threads", "progress")}
         return frontier(problem, points=CURVE_POINTS, time_limit=max(result.seconds, LEAST_CURVE_SECONDS), **shared)
 
@@ -113,29 +113,44 @@ class Display:
         from replan.tables.files.writing import write_files
 
         files.check(problem)
-        with reporter(quiet=self.quiet) as progress:
+        with reporter(problem.objective, quiet=self.quiet) as progress:
             result = command(problem, progress=progress, **arguments)
             # From here on there is a plan to save. Unlike SIG_IGN, this lets a further run listen for Ctrl-C.
             signal.signal(signal.SIGINT, lambda *_: None)
             curve = files.curve(problem, result, {**arguments, "progress": progress})
             signal.signal(signal.SIGINT, signal.SIG_IGN)
         write_files(files.contents(problem, result, curve))
-        self.show(result, saved=files.out is not None, steps=files.steps_of(result))
-        if result.plan is None and self.quiet and not self.json:
-            print(*result.notes, sep="\n", file=sys.stderr)
+        self.show(result, saved=files.out is not None, steps=files.steps_of(result), failed=result.plan is None)
         interrupted = any(run is not None and run.stopped == "interrupt" for run in (result, curve))
         return INTERRUPTED if interrupted else 1 if result.plan is None else 0
 
-    def show(self, outcome: Any, *, saved: bool = False, steps: list[dict[str, Any]] | None = None) -> None:
-        """`saved` says that the plan went to a file, and so need not be printed."""
+    def show(
+        self,
+        outcome: Any,
+        figures: dict[str, Any] | None = None,
+        *,
+        saved: bool = False,
+        failed: bool = False,
+        steps: list[dict[str, Any]] | None = None,
+    ) -> None:
+        """`figures` stand in for the outcome's JSON. A `saved` plan is not printed; `failed` says there is none."""
         from replan.steps import counts
 
         if self.json:
-            print(json.dumps(outcome.to_dict() | ({} if steps is None else counts(steps)), allow_nan=False))
-        elif not self.quiet:
-            from replan.report import terminal
-            from replan.report.steps import steps_line
+            print(
+                json.dumps((figures or outcome.to_dict()) | ({} if steps is None else counts(steps)), allow_nan=False)
+            )
+        if self.json and not self.quiet:
+            return
+        from replan.report import terminal
+        from replan.report.steps import steps_line
+        from replan.report.text import other_notes, warning_lines
 
+        if self.quiet:
+            terminal.complain(
+                warning_lines(outcome.warnings) + (other_notes(outcome) if failed and not self.json else [])
+            )
+        else:
             terminal.show(outcome, saved=saved)
             if steps is not None:
                 print(steps_line(steps))

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import replan
-from replan.model.errors import InputError
+from replan.api.keywords import from_text
 
 ProblemPath = Annotated[
     Path, Argument(metavar="PROBLEM", help="A folder or workbook of tables, or one file of options.")
@@ -25,6 +25,35 @@ class Reading:
     ] = None
     column: Annotated[
         list[str] | None, Option(metavar="OURS=THEIRS", help="Read your column as one of ours. Repeatable.")
+    ] = None
+    fill: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="The value where a column is absent or empty. Repeatable."),
+    ] = None
+    unit: Annotated[
+        list[str] | None, Option(metavar="COLUMN=UNIT", help="The unit of a column's bare numbers. Repeatable.")
+    ] = None
+    ignore: Annotated[list[str] | None, Option(metavar="COLUMN", help="Give this column no meaning. Repeatable.")] = (
+        None
+    )
+    minimise: Annotated[
+        str | None,
+        Option("--minimise", "--minimize", metavar="COLUMN", help="Place all items at the least sum of this column."),
+    ] = None
+    free: Annotated[
+        list[str] | None,
+        Option(metavar="resource|start", help="The file shows where items are now, and they may move. Repeatable."),
+    ] = None
+    number_rows: Annotated[bool, Option("--number-rows", help="Each row is an item, named by its number.")] = False
+    all_uses: Annotated[
+        bool, Option("--all-uses", help="Read uses as lists, split by commas too, and spread over rows.")
+    ] = False
+    grid: Annotated[bool, Option("--grid", help="A row for each item, and a column for each resource.")] = False
+    choices: Annotated[
+        str | None, Option(metavar="A,B,C", help="These columns name an item's resources, best first.")
+    ] = None
+    score: Annotated[
+        list[str] | None, Option(metavar="WORD=NUMBER", help="What a word earns; WORD=no is no option. Repeatable.")
     ] = None
     resources: TableFile = None
     budgets: TableFile = None
@@ -51,43 +80,19 @@ class Reading:
         str | None,
         Option(metavar="NAME", help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max or orlib-mknap."),
     ] = None
+    strict: Annotated[bool, Option("--strict", help="Treat a warning as an error.")] = False
+    settings: Annotated[
+        Path | None, Option(metavar="FILE", help="Take flags from here.  [default: replan.toml beside the problem]")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `replan.read`."""
-        return {
-            **asdict(self),
-            "turnover": None if self.turnover is None else _turnover(self.turnover),
-            "budget": _limits(self.budget),
-            "column": _pairs("--column", "OURS=THEIRS", self.column),
-        }
+        return from_text(asdict(self))
 
     def read(self, path: Path, old: Path | None = None) -> "replan.Problem":
-        return replan.read(path, old=old, **self.keywords())
+        from replan.tables.problems.usage import columns_in_use
+        from replan.tables.warnings.flags import refuse_idle
 
-
-def _turnover(text: str) -> float:
-    hours, colon, minutes = text.rpartition(":")
-    try:
-        return float(minutes) + (60 * int(hours) if colon else 0)
-    except ValueError:
-        raise InputError(f"--turnover {text}: write a number, or hours and minutes such as 0:15") from None
-
-
-def _pairs(flag: str, shape: str, given: list[str] | None) -> dict[str, str]:
-    found = {}
-    for text in given or ():
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and value):
-            raise InputError(f"{flag} {text}: write it as {shape}")
-        found[name] = value
-    return found
-
-
-def _limits(given: list[str] | None) -> dict[str, float]:
-    found = {}
-    for name, value in _pairs("--budget", "NAME=LIMIT", given).items():
-        try:
-            found[name] = float(value)
-        except ValueError:
-            raise InputError(f"--budget {name}={value}: the limit is not a number") from None
-    return found
+        problem = replan.read(path, old=old, **self.keywords())
+        refuse_idle(problem, columns_in_use(problem), more_budgets=False)
+        return problem

@@ -74,7 +74,8 @@ def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "t
     say(console, chosen.story, "bold")
     first = run(replan.solve, before)
     assert first.plan is not None
-    say(console, f"{headline(first)}: {len(first.plan):,} items planned in {first.seconds:.1f} s.")
+    planned = f": {len(first.plan):,} items planned" * (before.objective != "items")
+    say(console, f"{headline(first)}{planned} in {first.seconds:.1f} s.")
     console.print()
     say(console, chosen.disturbance, "bold")
     second, scratch = run(replan.update, after, first.plan, keep=chosen.keep), run(replan.solve, after)
@@ -82,6 +83,6 @@ def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "t
     say(console, headline(second), "bold green")
     console.print()
     verdicts = [replan.check(after, result.plan, first.plan) for result in (second, scratch)]
-    keys = ("profit", "added", "moved", "dropped", "change")
-    rows = [[key, *(figure(getattr(verdict, key)) for verdict in verdicts)] for key in keys]
+    labels = {"profit": after.objective} | {key: key for key in ("added", "moved", "dropped", "change")}
+    rows = [[label, *(figure(getattr(verdict, key)) for verdict in verdicts)] for key, label in labels.items()]
     show_table(console, ["", "re-planned", "from scratch"], rows, len(rows), len(rows))

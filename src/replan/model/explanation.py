@@ -4,12 +4,13 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from replan.model.plan import PlanData
+from replan.model.result import Presented
 
 Reason = Literal["planned", "nowhere", "blocked", "budget", "outbid", "unprofitable", "passed over"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExplanationData:
+class ExplanationData(Presented):
     item: str
     reason: Reason = "planned"
     summary: str = ""
@@ -31,7 +32,9 @@ class ExplanationData:
     budgets: dict[str, dict[str, Any]]
     """What the given plan uses of each."""
     prices: dict[str, float | None]
+    notes: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {key.name: getattr(self, key.name) for key in fields(self) if key.name != "plan"}
+        keys = [key.name for key in fields(self) if key.name not in ("plan", "warnings") and key.name[0] != "_"]
+        return {key: getattr(self, key) for key in (*keys, "warnings")}

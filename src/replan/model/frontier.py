@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
 from replan.model.plan import PlanData
-from replan.model.result import Stopped, relative_gap
+from replan.model.result import Presented, Stopped, relative_gap
 from replan.model.scene import Scene
 
 
@@ -37,7 +37,7 @@ Points = TypeVar("Points", bound=PointData)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrontierData(Generic[Points]):
+class FrontierData(Presented, Generic[Points]):
     """Profit against change. Both rise from point to point; there are no points if there is no plan."""
 
     status: str
@@ -65,4 +65,4 @@ class FrontierData(Generic[Points]):
             for point, file in zip_longest(self.points, files)
         ]
         figures = ("status", "kind", "points", "bound", "change_bound", "seconds", "stopped", "clash", "notes")
-        return {key: getattr(self, key) for key in figures} | {"points": points}
+        return {key: getattr(self, key) for key in (*figures, "warnings")} | {"points": points}

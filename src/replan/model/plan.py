@@ -60,6 +60,7 @@ class Entries:
     """The options' columns that the plan repeats, as text. They tell apart options that share a place."""
     notes: tuple[str, ...] = ()
     """Oddities of the file that are no errors."""
+    warnings: tuple[str, ...] = ()
 
 
 class Picks(NamedTuple):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ ANY = -1
 """The resource of an option that may use any."""
 GONE = -2
 """The resource of an option or plan row that names one the problem does not have."""
+Objective = Literal["profit", "cost", "items"]
+"""What the profit stands for: itself, minus a cost, or the number of items placed."""
 
 
 @dataclass(frozen=True)
@@ -163,6 +165,17 @@ class Problem:
     """How long a resource stays taken after an item's end."""
     notes: tuple[str, ...] = ()
     """Oddities of the input that are no errors."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that are signs of a problem other than the one that was meant."""
+    strict: bool = False
+    """A warning is an error."""
+    objective: Objective = "profit"
+    reading: Any = None
+    """The flags by which the tables were read."""
+    resource_source: Any = None
+    """The resources table as it was read, or None."""
+    other_sources: Mapping[str, Any] = field(default_factory=dict)
+    """The further tables by name, without their rows."""
 
     @property
     def family(self) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from replan.model.plan import PlanData
+from replan.model.problem import Objective
 from replan.model.scene import Scene
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -15,7 +16,18 @@ def relative_gap(profit: float, bound: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Figures:
+class Presented:
+    """What every outcome takes over from its problem."""
+
+    warnings: list[str] = field(default_factory=list)
+    """Signs that the problem solved may not be the one that was meant. They are among the notes too."""
+    _objective: Objective = field(default="profit", repr=False)
+    _items: int = field(default=0, repr=False)
+    """How many the problem has."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Figures(Presented):
     kind: str
     budgets: dict[str, dict[str, Any]]
     """Each budget's `used` and `limit`."""
@@ -43,7 +55,8 @@ class VerdictData(_Figures):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return self._pick("kind", "profit", "budgets", "violations", "change", "added", "moved", "dropped", "notes")
+        changes = ("change", "added", "moved", "dropped")
+        return self._pick("kind", "profit", "budgets", "violations", *changes, "notes", "warnings")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +102,7 @@ class ResultData(_Figures):
             keys += ["change", "added", "moved", "dropped", "forced", "change_bound"]
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
-        figures = self._pick(*keys, "clash", "notes")
+        figures = self._pick(*keys, "clash", "notes", "warnings")
         return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
 
 

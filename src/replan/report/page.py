@@ -17,6 +17,7 @@ from replan.report.charts.labels import short
 from replan.report.charts.parts import Chart
 from replan.report.charts.styles import STYLES, legend
 from replan.report.listings import Listing
+from replan.report.text import other_notes
 from replan.report.view import View
 from replan.steps import steps_of
 
@@ -51,13 +52,17 @@ def _render(name: str, view: View, key: str, chart_bytes: int, table_bytes: int)
     return template.render(
         view=view,
         key=key,
-        notes=[short(note, 2000) for note in view.outcome.notes[:MOST_NOTES]],
+        warnings=[short(warning, 2000) for warning in view.outcome.warnings[:MOST_NOTES]],
+        notes=[short(note, 2000) for note in other_notes(view.outcome)[:MOST_NOTES]],
         clash={sort: short(", ".join(names), 2000) for sort, names in clash.items() if names},
         curve=Drawn(curve, svg.drawing(curve, key)) if curve else None,
         points=_filled(listings.points_listing(view.frontier), TABLE_BYTES) if view.frontier and curve else None,
         leading=leading,
         further=further,
-        budgets=[{"name": short(name), "price": prices.get(name), **row} for name, row in budgets.items()],
+        budgets=[
+            {"name": short(name), "price": summary.price_remark(view.outcome, prices.get(name)), **row}
+            for name, row in budgets.items()
+        ],
         tables=[_filled(listing, table_bytes) for listing in _listings(view)],
         facts=_facts(view),
     )
@@ -104,7 +109,7 @@ def _facts(view: View) -> list[tuple[str, str]]:
     if isinstance(outcome, ResultData):
         return [(label, text) for label, text in summary.facts(outcome) if label not in ("Planned", "Budget", "Change")]
     facts = [("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
-    if outcome.change_bound is not None:
+    if outcome.change_bound:
         facts.insert(0, ("Least change", f"no plan changes less than {summary.figure(outcome.change_bound)}"))
     return facts
 

@@ -4,18 +4,20 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from replan.model.problem import Objective
 from replan.model.result import Progress, relative_gap
 from replan.report.summary import figure
+from replan.report.wording import WORDINGS, Wording
 
 COMPILING = "Compiling the solver for this machine. This happens once for each kind of problem, and takes about 20 s."
 
 
-def caption(progress: Progress) -> str:
+def caption(progress: Progress, words: Wording) -> str:
     if progress.value is None or progress.bound is None:
         return "looking for a first plan"
     if progress.stage == "change":
         return f"change {figure(progress.value)}, at least {figure(max(progress.bound, 0))}"
-    return f"profit {figure(progress.value)}, gap {relative_gap(progress.value, progress.bound):.2%}"
+    return f"{words.noun} {figure(words.shown(progress.value))}, gap {relative_gap(progress.value, progress.bound):.2%}"
 
 
 def _announce(progress: Progress) -> None:
@@ -24,7 +26,7 @@ def _announce(progress: Progress) -> None:
 
 
 @contextmanager
-def reporter(*, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+def reporter(objective: Objective = "profit", *, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
     if quiet or not sys.stderr.isatty():
         yield None if quiet else _announce
         return
@@ -41,7 +43,12 @@ def reporter(*, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
         _announce(progress)
         if progress.stage != "compiling":
             bar.start()
-            bar.update(task, completed=min(progress.done, 0.999), description=caption(progress), refresh=True)
+            bar.update(
+                task,
+                completed=min(progress.done, 0.999),
+                description=caption(progress, WORDINGS[objective]),
+                refresh=True,
+            )
 
     try:
         yield report

@@ -5,7 +5,8 @@ from typing import Any
 
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData
-from replan.model.result import ResultData, VerdictData
+from replan.model.result import Presented, ResultData, VerdictData
+from replan.report.wording import WORDINGS
 
 STOPPED = {
     "gap": "",
@@ -23,15 +24,41 @@ def counted(count: float, noun: str) -> str:
     return f"{figure(count)} {noun}{'s' * (count != 1)}"
 
 
+def amount(outcome: Presented, profit: float) -> str:
+    """A profit as the user thinks of it: as itself, as a cost, or as so many items."""
+    shown = WORDINGS[outcome._objective].shown(profit)
+    return counted(shown, "item") if outcome._objective == "items" else figure(shown)
+
+
+def beats(outcome: Presented, bound: float) -> str:
+    """What no plan does."""
+    words = WORDINGS[outcome._objective]
+    return f"{words.earns} {words.more} than {amount(outcome, bound)}"
+
+
+def _achieved(result: ResultData, profit: float, bound: float) -> str:
+    if result._objective == "items":
+        if profit == result._items:
+            return f"{'All ' * (profit > 1)}{amount(result, profit)} placed"
+        most = (
+            " (the most possible)"
+            if profit >= bound
+            else f" (at most {figure(bound)} can be)" * (bound < result._items)
+        )
+        return f"{figure(profit)} of {amount(result, result._items)} placed{most}"
+    words = WORDINGS[result._objective]
+    best = f"{words.best} possible {words.noun}"
+    if profit >= bound:
+        return f"The {best}"
+    if profit > 0 and words.sign > 0:
+        return f"{math.floor(1000 * profit / bound) / 10:g}% of the {best}"
+    return f"Within {figure(round(bound - profit, 9))} of the {best}"
+
+
 def headline(result: ResultData) -> str:
     if result.profit is None or result.bound is None:
         return "No plan is possible" if result.status == "infeasible" else "No plan found"
-    if result.profit >= result.bound:
-        text = "The best possible profit"
-    elif result.profit > 0:
-        text = f"{math.floor(1000 * result.profit / result.bound) / 10:g}% of the best possible profit"
-    else:
-        text = f"Within {figure(round(result.bound - result.profit, 9))} of the best possible profit"
+    text = _achieved(result, result.profit, result.bound)
     if result.change is None:
         return text
     items = len(result.changes or ())
@@ -49,21 +76,30 @@ def headline(result: ResultData) -> str:
 
 
 def facts(result: ResultData) -> list[tuple[str, str]]:
-    rows = [("Status", f"{result.status} ({result.kind})")]
+    """A claim is left out where a stronger one is made."""
+    rows, words = [("Status", f"{result.status} ({result.kind})")], WORDINGS[result._objective]
+    settled = result.gap == 0 and result.status == "optimal"
     if result.plan is not None and result.profit is not None and result.bound is not None:
         gap = math.ceil(1e4 * (result.gap or 0)) / 100
-        rows.append(("Planned", counted(len(result.plan), "item")))
-        rows.append(
-            ("Profit", f"{figure(result.profit)}; no plan earns more than {figure(result.bound)} (gap {gap:g}%)")
-        )
-        if result.target is not None and result.best_profit is not None:
-            rows.append(("Target", f"{figure(result.target)}; the best profit found is {figure(result.best_profit)}"))
+        if result._objective != "items":
+            proof = f"no plan {beats(result, result.bound)} (gap {gap:g}%)"
+            rows.append(("Planned", counted(len(result.plan), "item")))
+            rows.append((words.noun.capitalize(), f"{amount(result, result.profit)}; {proof}"))
+        if result.target is not None and result.best_profit not in (None, result.profit):
+            target = math.ceil(result.target) if result._objective == "items" else result.target
+            best = (
+                "the best plan found places"
+                if result._objective == "items"
+                else f"the {words.best} {words.noun} found is"
+            )
+            rows.append(("Target", f"{amount(result, target)}; {best} {amount(result, result.best_profit or 0)}"))
         rows += _shared_facts(result, result.prices)
-    if result.reapproximation:
+    if result.reapproximation and not settled:
         r1, r2 = result.reapproximation
         change = "no more change than" if r1 == 1 else f"at most {r1:g} times the change of"
-        rows.append(("Proven", f"{change} any optimal plan, and {math.floor(1000 * r2) / 10:g}% of its profit or more"))
-    if result.guarantee is not None:
+        share = f", and {math.floor(1000 * r2) / 10:g}% of its {words.noun} or more" * (words.sign > 0)
+        rows.append(("Proven", f"{change} any optimal plan{share}"))
+    if result.guarantee is not None and not settled and words.sign > 0:
         rows.append(("Guarantee", f"worst-case ratio {math.floor(1000 * result.guarantee) / 1000:g} established"))
     return [*rows, ("Time", f"{result.seconds:.2f} s{STOPPED[result.stopped]}")]
 
@@ -77,32 +113,41 @@ def verdict_headline(verdict: VerdictData) -> str:
 
 
 def verdict_facts(verdict: VerdictData) -> list[tuple[str, str]]:
-    return [("Kind", verdict.kind), ("Profit", figure(verdict.profit)), *_shared_facts(verdict, {})]
+    achieved = WORDINGS[verdict._objective].noun.capitalize(), amount(verdict, verdict.profit)
+    if verdict._objective == "items":
+        achieved = "Placed", f"{figure(verdict.profit)} of {amount(verdict, verdict._items)}"
+    return [("Kind", verdict.kind), achieved, *_shared_facts(verdict, {})]
 
 
-def _budget_facts(budgets: dict[str, dict[str, float]], prices: dict[str, float | None]) -> list[tuple[str, str]]:
-    rows = []
-    for name, budget in budgets.items():
-        price = prices.get(name)
-        more = (
-            "" if price is None else f"; one more would earn {f'about {figure(price)}' if price else 'next to nothing'}"
-        )
-        rows.append(("Budget", f"{name}: {figure(budget['used'])} of {figure(budget['limit'])}{more}"))
-    return rows
+def price_remark(outcome: Presented, price: float | None) -> str:
+    """What follows a budget's figures."""
+    if price is None:
+        return ""
+    gain = f"about {amount(outcome, WORDINGS[outcome._objective].shown(price))}" if price else "next to nothing"
+    return f"; one more would {WORDINGS[outcome._objective].would_gain} {gain}"
+
+
+def _budget_facts(
+    outcome: ResultData | VerdictData | ExplanationData, prices: dict[str, float | None]
+) -> list[tuple[str, str]]:
+    return [
+        ("Budget", f"{name}: {figure(row['used'])} of {figure(row['limit'])}{price_remark(outcome, prices.get(name))}")
+        for name, row in outcome.budgets.items()
+    ]
 
 
 def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | None]) -> list[tuple[str, str]]:
-    rows = _budget_facts(outcome.budgets, prices)
-    if outcome.change is not None:
+    rows = _budget_facts(outcome, prices)
+    if outcome.change is not None and (outcome.changes or isinstance(outcome, VerdictData)):
         counts = f"{outcome.added:,} added, {outcome.moved:,} moved, {outcome.dropped:,} dropped"
-        if isinstance(outcome, ResultData) and outcome.changes:
+        if isinstance(outcome, ResultData):
             counts += f"; {outcome.forced:,} of them forced"
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
     return rows
 
 
 def result_lines(result: ResultData) -> list[str]:
-    return [headline(result), *_aligned(facts(result)), *result.notes]
+    return [headline(result), *_aligned(facts(result))]
 
 
 def verdict_lines(verdict: VerdictData) -> list[str]:
@@ -110,7 +155,6 @@ def verdict_lines(verdict: VerdictData) -> list[str]:
         verdict_headline(verdict),
         *_aligned(verdict_facts(verdict)),
         *(f"- {fault}" for fault in verdict.violations),
-        *verdict.notes,
     ]
 
 
@@ -118,29 +162,35 @@ def frontier_headline(frontier: FrontierData[Any]) -> str:
     if not (knee := frontier.knee):
         return "No plan is possible" if frontier.status == "infeasible" else "No plan found"
     first, last = frontier.points[0], frontier.points[-1]
-    least = f"A change of {figure(first.change)} earns {figure(first.profit)}"
+    words = WORDINGS[frontier._objective]
+    least = f"A change of {figure(first.change)} {words.earns} {amount(frontier, first.profit)}"
     if first is last:
-        proven = frontier.bound == first.profit
-        return f"{least}, and no plan {'earns' if proven else 'was found that earns'} more"
+        unproven = "was found that " * (frontier.bound != first.profit)
+        return f"{least}, and no plan {unproven}{words.earns} {words.more}"
     share = math.floor(100 * (knee.profit - first.profit) / (last.profit - first.profit))
     if knee is last:
-        return f"{least}, and {figure(last.change)} earns {figure(last.profit)}"
+        return f"{least}, and {figure(last.change)} {words.earns} {amount(frontier, last.profit)}"
+    won = words.noun if words.sign > 0 else "saving"
     return (
-        f"The knee: a change of {figure(knee.change)} wins {share}% of the profit that {figure(last.change)} would win"
+        f"The knee: a change of {figure(knee.change)} wins {share}% of the {won} that {figure(last.change)} would win"
     )
 
 
 def frontier_rows(frontier: FrontierData[Any]) -> list[list[str]]:
     """A header, and a row for each point."""
-    rows = [["change", "profit", "bound", "gap", "per change", ""]]
+    words = WORDINGS[frontier._objective]
+    rows = [["change", words.noun, "bound", "gap", "per change", ""]]
     for before, point in zip([None, *frontier.points], frontier.points):
         slope = before and float(f"{(point.profit - before.profit) / (point.change - before.change):.3g}")
-        gap, figures = f"{math.ceil(1e4 * point.gap) / 100:.2f}%", (point.change, point.profit, point.bound)
+        gap, figures = (
+            f"{math.ceil(1e4 * point.gap) / 100:.2f}%",
+            (point.change, *map(words.shown, (point.profit, point.bound))),
+        )
         rows.append(
             [
                 *map(figure, figures),
                 gap,
-                f"+{figure(slope)}" if slope else "",
+                f"{'+' if words.sign > 0 else '-'}{figure(slope)}" if slope else "",
                 "knee" * (point.knee and point is not frontier.points[-1]),
             ]
         )
@@ -149,32 +199,34 @@ def frontier_rows(frontier: FrontierData[Any]) -> list[list[str]]:
 
 def frontier_lines(frontier: FrontierData[Any]) -> list[str]:
     rows, facts = (
-        frontier_rows(frontier) if frontier.points else [],
+        frontier_rows(frontier) if len(frontier.points) > 1 else [],
         [("Status", f"{frontier.status} ({frontier.kind})")],
     )
     widths = [max(map(len, column)) for column in zip(*rows)]
     table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
     if frontier.change_bound is not None and frontier.bound is not None:
-        ends = f"no plan changes less than {figure(frontier.change_bound)} or earns more than {figure(frontier.bound)}"
+        ends = f"no plan changes less than {figure(frontier.change_bound)} or {beats(frontier, frontier.bound)}"
         facts.append(("Proven", ends))
     facts.append(("Time", f"{frontier.seconds:.2f} s{STOPPED[frontier.stopped]}"))
-    return [frontier_headline(frontier), *table, *_aligned(facts), *frontier.notes]
+    return [frontier_headline(frontier), *table, *_aligned(facts)]
 
 
 def explanation_lines(answer: ExplanationData) -> list[str]:
     lines = [answer.summary, *(f"- {detail[0].upper()}{detail[1:]}." for detail in answer.details)]
     if answer.changes is not None and answer.profit_change is not None and answer.profit is not None:
         others = [f"{row['item']} {row['change']}" for row in answer.changes if row["item"] != answer.item]
-        effect = "leaves the profit as it is"
+        words, counts = WORDINGS[answer._objective], answer._objective == "items"
+        effect = f"leaves the {'number of ' * counts}{words.noun} as it is"
         if answer.profit_change:
-            verb = "gains" if answer.profit_change > 0 else "loses"
-            effect = f"{verb} {figure(abs(answer.profit_change))}, for a profit of {figure(answer.profit)}"
+            verb = words.gains if answer.profit_change > 0 else words.loses
+            total = f"for a {'total' if counts else words.noun} of {figure(words.shown(answer.profit))}"
+            effect = f"{verb} {amount(answer, words.shown(abs(answer.profit_change)))}, {total}"
         lines.append(
             f"Putting it in {effect}. Other changes: {', '.join(others[:12]) or 'none'}{', ...' * (len(others) > 12)}."
         )
     elif answer.possible is None and answer.reason != "planned":
         lines.append("No way to put it in was found, and none is ruled out. A longer time limit may settle it.")
-    return lines + _aligned(_budget_facts(answer.budgets, answer.prices))
+    return lines + _aligned(_budget_facts(answer, answer.prices))
 
 
 def _aligned(rows: list[tuple[str, str]]) -> list[str]:

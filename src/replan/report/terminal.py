@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,46 +11,57 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from replan.model.description import DescriptionData
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData
 from replan.model.result import ResultData, VerdictData
-from replan.report import summary
+from replan.report.text import Outcome, summary_lines, warning_lines
+from replan.report.wording import visible
 
-_VISIBLE = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
+MOST_ROWS = 20
 
 
 def literal(value: Any, style: str = "") -> Text:
-    return Text("" if value is None else str(value).translate(_VISIBLE), style)
+    return Text("" if value is None else visible(str(value)), style)
 
 
 def say(console: Console, line: str, style: str = "") -> None:
     console.print(literal(line, style), soft_wrap=True)
 
 
-def show(outcome: ResultData | VerdictData | FrontierData[Any] | ExplanationData, *, saved: bool) -> None:
+def complain(lines: Iterable[str]) -> None:
+    """On standard error."""
+    for line in lines:
+        print(visible(line), file=sys.stderr)
+
+
+def show(outcome: Outcome, *, saved: bool) -> None:
+    """`saved` says that the plan went to a file, and so need not be printed."""
+    console = Console()
+    if isinstance(outcome, ResultData | ExplanationData) and outcome.changes:
+        show_changes(console, outcome.changes, MOST_ROWS)
+    elif isinstance(outcome, ResultData) and outcome.plan and outcome.changes is None and not saved:
+        columns = outcome.plan.columns[:6]
+        rows = ([row[name] for name in columns] for row in outcome.plan)
+        show_table(console, columns, rows, len(outcome.plan), MOST_ROWS, "--out FILE")
+    for line in warning_lines(outcome.warnings):
+        say(console, line, "bold yellow")
+    headline, *lines = summary_lines(outcome)
+    say(
+        console,
+        headline,
+        "bold" if isinstance(outcome, DescriptionData) else "bold green" if _is_good(outcome) else "bold red",
+    )
+    for line in lines:
+        say(console, line)
+
+
+def _is_good(outcome: ResultData | VerdictData | FrontierData[Any] | ExplanationData) -> bool:
     if isinstance(outcome, FrontierData):
-        _show_summary(Console(), summary.frontier_lines(outcome), good=bool(outcome.points))
-    elif isinstance(outcome, ExplanationData):
-        if outcome.changes:
-            show_changes(Console(), outcome.changes, 20)
-        _show_summary(Console(), summary.explanation_lines(outcome), good=outcome.possible is not False)
-    elif isinstance(outcome, VerdictData):
-        show_verdict(Console(), outcome)
-    else:
-        show_result(Console(), outcome, with_plan=not saved)
-
-
-def show_result(console: Console, result: ResultData, *, most: int = 20, with_plan: bool = True) -> None:
-    if result.changes:
-        show_changes(console, result.changes, most)
-    elif with_plan and result.plan and result.changes is None:
-        rows = ([row[name] for name in result.plan.columns[:6]] for row in result.plan)
-        show_table(console, result.plan.columns[:6], rows, len(result.plan), most, "--out FILE")
-    _show_summary(console, summary.result_lines(result), good=result.plan is not None)
-
-
-def show_verdict(console: Console, verdict: VerdictData) -> None:
-    _show_summary(console, summary.verdict_lines(verdict), good=bool(verdict))
+        return bool(outcome.points)
+    if isinstance(outcome, ExplanationData):
+        return outcome.possible is not False
+    return bool(outcome) if isinstance(outcome, VerdictData) else outcome.plan is not None
 
 
 def show_changes(console: Console, changes: list[dict[str, Any]], most: int) -> None:
@@ -83,9 +95,3 @@ def show_table(
     if count > most:
         say(console, f"... and {count - most:,} more; {flag} writes them all", "dim")
     console.print()
-
-
-def _show_summary(console: Console, lines: list[str], *, good: bool) -> None:
-    say(console, lines[0], "bold green" if good else "bold red")
-    for line in lines[1:]:
-        say(console, line)

@@ -14,6 +14,7 @@ from replan.report.charts import plan_charts
 from replan.report.charts.curve import curve_chart
 from replan.report.charts.parts import Chart
 from replan.report.summary import counted, figure
+from replan.report.wording import WORDINGS
 
 
 class Tile(NamedTuple):
@@ -52,7 +53,7 @@ class View:
 
     @property
     def plan_title(self) -> str:
-        if isinstance(self.chosen, PointData):
+        if isinstance(self.chosen, PointData) and self.frontier and len(self.frontier.points) > 1:
             return "The plan at the knee, before and after"
         return "Before and after" if self.scene and self.scene.old else "The plan"
 
@@ -61,16 +62,19 @@ class View:
         if chosen is None or scene is None or chosen.profit is None or chosen.bound is None:
             return []
         limited = isinstance(chosen, PointData) or chosen._aim == "max_change"
-        bound = f"no plan{' within this limit on change' * limited} earns more than {figure(chosen.bound)}"
-        tiles = [Tile("Profit", figure(chosen.profit), bound)]
+        bound = f"no plan{' within this limit on change' * limited} {summary.beats(self.outcome, chosen.bound)}"
+        words, items = WORDINGS[self.outcome._objective], counted(len(scene.problem.items.names), "item")
+        tiles = [Tile(words.noun.capitalize(), figure(words.shown(chosen.profit)), bound)]
         if chosen.change is not None:
             counts = f"{chosen.added:,} added, {chosen.moved:,} moved, {chosen.dropped:,} dropped"
             tiles.append(Tile("Change", figure(chosen.change), counts))
-        items = counted(len(scene.problem.items.names), "item")
+        if self.outcome._objective == "items":
+            more = f"; {bound}" * (chosen.profit < len(scene.problem.items.names))
+            return [Tile("Placed", figure(chosen.profit), f"of {items}{more}"), *tiles[1:]]
         return [*tiles, Tile("Planned", figure(len(scene.plan.names)), f"of {items}")]
 
     def curve(self) -> Chart | None:
-        if not (self.frontier and self.frontier.points):
+        if not (self.frontier and len(self.frontier.points) > 1):
             return None
         this = self.outcome
         if isinstance(this, ResultData) and this.change is not None and this.profit is not None:

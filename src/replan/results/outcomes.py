@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from replan.model.description import DescriptionData
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData, PointData
 from replan.model.result import ResultData, VerdictData
-from replan.report import summary
+from replan.report.text import as_text
 from replan.results.display import Shown
 from replan.results.plan import Plan
 
@@ -18,7 +19,7 @@ class Verdict(VerdictData):
     """The outcome of `check`. It is true if the plan breaks no rule."""
 
     def __str__(self) -> str:
-        return "\n".join(summary.verdict_lines(self))
+        return as_text(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,7 @@ class Result(ResultData, Shown):
     plan: Plan | None
 
     def __str__(self) -> str:
-        return "\n".join(summary.result_lines(self))
+        return as_text(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,7 @@ class Frontier(FrontierData[Point], Shown):
     """Profit against change. Both rise from point to point; there are no points if there is no plan."""
 
     def __str__(self) -> str:
-        return "\n".join(summary.frontier_lines(self))
+        return as_text(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,15 @@ class Explanation(ExplanationData):
     plan: Plan | None = None
 
     def __str__(self) -> str:
-        return "\n".join(summary.explanation_lines(self))
+        return as_text(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description(DescriptionData):
+    """How a problem's tables were read."""
+
+    def __str__(self) -> str:
+        return as_text(self)
 
 
 def published(public: type[Public], data: Any) -> Public:

@@ -11,9 +11,15 @@ from replan.report.charts.parts import WIDTH, Chart, Dot, Note, Panel, box
 from replan.report.charts.scales import number_ticks, padded, percent_ticks
 from replan.report.charts.sides import Sides
 from replan.report.summary import counted, figure
+from replan.report.wording import WORDINGS
 
 MOST_DOTS, MOST_NAMED = 250, 30
 """Dots of each style, and items that are named in the chart."""
+ORDERS = {
+    "profit": "items, from the most profitable to the least",
+    "cost": "items, from the cheapest to the dearest",
+    "items": "items, as they are listed",
+}
 
 
 def choice_charts(sides: Sides) -> Iterator[Chart]:
@@ -34,26 +40,26 @@ def _scatter(sides: Sides, profit: Floats) -> Chart:
     for side in sides.both:
         listed = side.entries.item >= 0
         option[side.entries.item[listed]], status[side.entries.item[listed]] = side.option[listed], side.status[listed]
-    y = profit[option]
+    words = WORDINGS[problem.objective]
+    y = words.sign * profit[option] + 0
     varied = [budget for budget in problem.budgets if np.ptp(budget.weight[option])]
     budget = max(varied, key=lambda b: b.weight[sides.scene.option].sum() / (abs(b.limit) or 1), default=None)
-    x = budget.weight[option] if budget else np.argsort(np.argsort(-y, kind="stable")) + 1.0
+    x = budget.weight[option] if budget else np.argsort(np.argsort(-profit[option], kind="stable")) + 1.0
     panel = Panel(90, 26, WIDTH - 130, 340, padded([x.min(), x.max()]), padded([y.min(), y.max()]), grid=True)
-    panel.title = "profit that it covers on its own" if problem.coverage else "profit"
-    panel.x_title = short(budget.name) if budget else "items, from the most profitable to the least"
+    panel.title = "profit that it covers on its own" if problem.coverage else words.noun
+    panel.x_title = short(budget.name) if budget else ORDERS[problem.objective]
     panel.x_ticks, panel.y_ticks = number_ticks(panel.x_range, 8, whole=not budget), number_ticks(panel.y_range, 6)
     for style in np.unique(status).tolist():
         items = np.flatnonzero(status == style)
         for item in items[:: -(-len(items) // MOST_DOTS)].tolist():
             cost = f", {short(budget.name, 24)} {figure(x[item])}" if budget else ""
-            tip = f"{short(problem.items.names[item], 40)}: profit {figure(y[item])}{cost}"
+            tip = f"{short(problem.items.names[item], 40)}: {words.noun} {figure(y[item])}{cost}"
             panel.dots.append(Dot(style, x[item], y[item], tip))
     named = np.flatnonzero(~np.isin(status, ("out", "kept")) | (len(status) <= MOST_NAMED))
     if len(named) <= MOST_NAMED:
         name_clear_of_each_other(panel, [(problem.items.names[item], x[item], y[item]) for item in named])
-    sampled = f" A sample of {len(panel.dots):,} of the {len(status):,} items is shown." * (
-        len(panel.dots) < len(status)
-    )
+    shown = len(panel.dots)
+    sampled = f" A sample of {shown:,} of the {len(status):,} items is shown." * (shown < len(status))
     title = f"{len(sides.both[-1].names):,} of {counted(len(status), 'item')} chosen"
     return Chart(title, f"Each mark is an item.{sampled}", [panel])
 

@@ -9,16 +9,16 @@ from functools import cache
 
 from replan.report.charts.parts import Note, Panel
 from replan.report.charts.styles import FONT, STYLES
+from replan.report.wording import visible
 
 BOLDER = 1.1
 """How much wider bold text is."""
-_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _ENDING = re.compile(r"(?<![\d,.])(\d{1,8})$")
 
 
 def short(text: str, most: int = 80) -> str:
     """At most about this many characters. Those that would act in place of showing are spelt out."""
-    return _UNSEEN.sub(lambda match: match[0].encode("unicode_escape").decode(), _cut(text, most))
+    return visible(_cut(text, most))
 
 
 def _cut(text: str, most: int) -> str:

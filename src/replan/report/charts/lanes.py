@@ -59,7 +59,7 @@ class Lanes:
             crowded = len(rows) > MOST_BARS and len(here) > MOST_BARS / len(lanes)
             crowded |= self.timing.shared and len(here) > MOST_STACKED
             if len(here) and (self.timing.shared or crowded):
-                self._stack(panel, here, lane, top, by_fate=crowded)
+                self._stack(panel, here, lane, top, by_status=crowded)
             else:
                 panel.areas += self._bars(here, top, panel.x_range)
         panel.lines += [Line("rule", panel.x_range, (y, y)) for y in range(len(lanes) + 1)]
@@ -89,13 +89,13 @@ class Lanes:
                 yield box("turnover", right, min(right + turnover, window[1]), top + 0.44, top + 0.56)
             yield box(side.status[row], left, right, top + INSET, top + 1 - INSET, side.names[row], self._tip(row))
 
-    def _stack(self, panel: Panel, rows: Ints, lane: int, top: int, *, by_fate: bool) -> None:
+    def _stack(self, panel: Panel, rows: Ints, lane: int, top: int, *, by_status: bool) -> None:
         """At each time, what runs is piled up from the lane's floor, so that the pile's height is the load."""
         side, (first, last) = self.spans.side, panel.x_range
         cuts = np.unique(np.clip([first, last, *self.left[rows], *self.right[rows]], first, last))
         cuts = cuts if len(cuts) <= 2 * MOST_STACKED + 2 else np.linspace(first, last, 2 * MOST_STACKED)
         rows = rows[np.lexsort((-self.right[rows], self.left[rows]))]
-        groups = [rows[side.status[rows] == status] for status in STATUSES] if by_fate else list(rows[:, None])
+        groups = [rows[side.status[rows] == status] for status in STATUSES] if by_status else list(rows[:, None])
         groups = [group for group in groups if len(group)]
         piles = np.cumsum([np.zeros(len(cuts) - 1), *(self._load(group, cuts) for group in groups)], axis=0)
         capacity = self.sides.by_lane(self.timing.capacity)[lane]
@@ -106,7 +106,7 @@ class Lanes:
                 rises = 1 + np.flatnonzero((np.diff(low) != 0) | (np.diff(high) != 0))
                 corners = np.append(running[0], rises[(running[0] < rises) & (rises <= running[-1])])
                 x, row = cuts[np.append(corners, running[-1] + 1)].tolist(), int(group[0])
-                words = ("", "") if by_fate else (side.names[row], self._tip(row))
+                words = ("", "") if by_status else (side.names[row], self._tip(row))
                 panel.areas.append(Area(side.status[row], x, low[corners].tolist(), high[corners].tolist(), *words))
         if capacity and self.timing.shared:
             panel.lines.append(Line("capacity", panel.x_range, (top + 1 - INSET - unit * capacity,) * 2))

@@ -54,7 +54,7 @@ STYLES = {
     "link added": Style("added", "#00745a", width=4),
     "link dropped": Style("dropped", "#b5261e", width=1.4, dashes=(4, 3)),
     "node": Style(edge=MUTED, fill="#ffffff", hollow=True),
-    "bound": Style("bound: no plan earns more", MUTED, width=1.4, dashes=(5, 3)),
+    "bound": Style("bound: no plan does better", MUTED, width=1.4, dashes=(5, 3)),
     "curve": Style(edge="#24599c", width=2),
     "point": Style("a checked plan", "#24599c", radius=4),
     "knee": Style("knee", INK, "#ffc95c", width=1.4, marker="D", radius=8, hollow=True),

@@ -17,14 +17,20 @@ _LIKELY = rf"^([^\d ]+ )?{NUMERIC}(\D|$)"
 
 
 def date_order(
-    table: Table, others: Sequence[Table], known: str | None = None, fits: Callable[[Moment], bool] | None = None
+    table: Table,
+    others: Sequence[Table],
+    known: str | None = None,
+    fits: Callable[[Moment], bool] | None = None,
+    only: str | None = None,
 ) -> str | None:
-    """The order of the table's times, or None if no time needs one.
+    """The order of the table's times, or of the column `only`; None if no time needs one.
 
     It is the first of these to settle it: the flag, the times, the `known` order, the table's other dates, those
     of the `others`, and the only order in which every time `fits`.
     """
-    columns = [column for column in ("start", "end", date_column(table)) if column and column in table]
+    columns = [
+        column for column in ((only,) if only else ("start", "end", date_column(table))) if column and column in table
+    ]
     if table.conventions.date_order in NAMES:
         return table.conventions.date_order
     dates = {(column, text): forms for column in columns for text, forms in _dates_in(table.cells[column]).items()}

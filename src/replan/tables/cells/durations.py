@@ -25,21 +25,29 @@ def read_durations(options: Table) -> tuple[Floats, Bools]:
     if "duration" in options:
         cells = options.cells["duration"]
         odd = cells.filter(cells.cast(pl.Float64, strict=False).is_null()).drop_nulls().unique()
-        if spelled := {text: minutes for text in odd if (minutes := _minutes(text)) is not None}:
+        if spelled := {text: minutes for text in odd if (minutes := minutes_in(text)) is not None}:
             with_unit = options.among("duration", list(spelled))
             plain = cells.replace({text: f"{minutes:.16e}" for text, minutes in spelled.items()})
             options = replace(options, cells=options.cells.with_columns(plain))
-    return options.numbers("duration", np.nan), with_unit
+    durations = options.numbers("duration", np.nan)
+    if unit := options.units.get("duration"):
+        seconds = round(60 * (minutes_in(f"1 {unit}") or 1))
+        return np.where(with_unit, durations, np.round(durations * seconds, 6) / 60), ~np.isnan(durations)
+    return durations, with_unit
 
 
-def note_other_unit(options: Table, header: str) -> None:
+def warn_of_other_unit(options: Table) -> None:
     """Bare durations are minutes. Say so where the user's header, or their size, suggests another unit."""
     bare = options.labels("duration").cast(pl.Float64, strict=False).drop_nulls()
-    if len(bare) and ((bare < 1).all() or _OTHER_UNIT.search(header.lower().replace("_", " "))):
-        options.note(f"The durations of {options.source} were read as minutes. For another unit, write 1:30 or 1.5 h.")
+    named = _OTHER_UNIT.search(
+        f"{options.header('duration')} {options.unit_row.get('duration')}".lower().replace("_", " ")
+    )
+    if len(bare) and "duration" not in options.units and (named or (bare < 1).all()):
+        mend = f"--unit duration={named[1] if named else 'h'}"
+        options.warn(f"The durations of {options.source} were read as minutes. For another unit, pass {mend}.")
 
 
-def _minutes(text: str) -> float | None:
+def minutes_in(text: str) -> float | None:
     match = _COLONS.fullmatch(text) or _WORDS.fullmatch(text.lower())
     if not match or not any(match.groups()):
         return None

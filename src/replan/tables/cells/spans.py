@@ -67,13 +67,7 @@ class Spans:
         """The midnight that the `date` column gives for each row's clock times; NaN throughout without one."""
         if not (self.has(CLOCK) and (column := date_column(self.table))):
             return np.full(len(self.table), np.nan)
-        needed = self.start.sort == CLOCK
-        table = self.table.only(needed)
-        table.ids(column)
-        dates, days = TimeColumn.read(table, column, self.order).serials_as_dates(), np.full(len(needed), np.nan)
-        table.refuse(dates.sort != DATE, column, "{} is not a date; write one such as 2026-03-02")
-        days[needed] = dates.day
-        return days
+        return days_in(self.table, column, self.start.sort == CLOCK, self.order)
 
     def refuse_backwards(self) -> None:
         def cause(row: int) -> str:
@@ -82,3 +76,13 @@ class Spans:
             return f"{text!r} is before the start{hint}"
 
         self.table.refuse(self.end.universal < self.start.universal, "end", cause)
+
+
+def days_in(table: Table, column: str, rows: Bools, order: str | None) -> Floats:
+    """For these rows, the midnight before the column's date. NaN for the others."""
+    table = table.only(rows)
+    table.ids(column)
+    dates, days = TimeColumn.read(table, column, order).serials_as_dates(), np.full(len(rows), np.nan)
+    table.refuse(dates.sort != DATE, column, "{} is not a date; write one such as 2026-03-02")
+    days[rows] = dates.day
+    return days

@@ -1,7 +1,7 @@
 """A table of text cells that knows where it came from, and turns its columns into arrays."""
 
 import difflib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
@@ -11,13 +11,16 @@ import polars as pl
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.errors import InputError, together
 from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.headers import column_flag, folded
+from replan.tables.cells.headers import UNUSED, Role, flag, folded
 from replan.tables.cells.limits import LARGEST as LARGEST
+from replan.tables.cells.notes import Notes
 from replan.tables.cells.numerals import DOUBTFUL, Numeral, marks_in, numeral
 
 TRUE = ("true", "yes", "y", "x", "1", "1.0", "t", "✓", "✔", "wahr", "ja", "vrai", "oui", "verdadero", "sí")
 FALSE = ("false", "no", "n", "0", "0.0", "f", "falsch", "nein", "faux", "non", "falso")
 ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", "#UNCALCULATED!")
+NONE = "<none>"
+"""How Kubernetes prints an empty cell."""
 SHOWN = 3
 """How many rows with the same fault are named."""
 
@@ -30,7 +33,7 @@ class Table:
     rows: Ints
     """Each row's number as its author sees it."""
     conventions: Conventions = field(default_factory=Conventions)
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     """Where reading it leaves remarks. A problem's tables share one list."""
     separator: str | None = None
     """Of a text file."""
@@ -40,6 +43,14 @@ class Table:
     """The decimal marks that the problem's other tables show."""
     repeated: tuple[str, ...] = ()
     """Names that several columns have. That is an error only if the column is used."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The author's header for each column that we have renamed. It is empty for one that a flag has made."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """What `--unit` says of some columns."""
+    unit_row: Mapping[str, str] = field(default_factory=dict)
+    """What the row below the header says, if it holds units."""
+    grid: tuple[str, ...] = ()
+    """The author's columns that have become a row for each cell."""
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells.columns
@@ -51,30 +62,69 @@ class Table:
         return self if rows.all() else replace(self, cells=self.cells.filter(rows), rows=self.rows[rows])
 
     def note(self, remark: str) -> None:
-        if remark not in self.notes:
-            self.notes.append(remark)
+        self.notes.add(remark)
 
-    def named(self, ours: tuple[str, ...], mapping: Mapping[str, str]) -> "Table":
-        """With our columns under our names, whatever their case. `mapping` gives the author's name for some."""
+    def warn(self, remark: str) -> None:
+        self.notes.add(remark, warn=True)
+
+    def header(self, column: str) -> str:
+        return self.headers.get(column, column)
+
+    def adding(self, cells: pl.Series, *, exact: Iterable[str] = (), plain: bool = False) -> "Table":
+        """With this column, new or in place of one. The numbers `exact`, or all if it is `plain`, are in no doubt."""
+        name = cells.name
+        sure = [
+            *self.exact.get(name, ()),
+            *exact,
+            *(cells.filter(cells.str.contains(DOUBTFUL)).unique() if plain else ()),
+        ]
+        headers = self.headers if name in self else {**self.headers, name: ""}
+        return replace(
+            self, cells=self.cells.with_columns(cells), exact={**self.exact, name: sorted(sure)}, headers=headers
+        )
+
+    def passing_over(self, name: str) -> "Table":
+        """With the column of this name, if there is one, set aside under another."""
+        if not (column := self.find(name)):
+            return self
+        aside = column + UNUSED
+        while aside in self:
+            aside += UNUSED
+        return replace(
+            self, cells=self.cells.rename({column: aside}), headers={**self.headers, aside: self.header(column)}
+        )
+
+    def named(self, role: Role) -> "Table":
+        """With our columns under our names, whatever their case and whatever the author calls them."""
+        ours, mapping = role.columns, role.mapping
         mapped = {name: column for name, theirs in mapping.items() if (column := self.find(theirs))}
         own = {name: self.find(name) for name in ours if name not in mapped}
         origin = {name: column for name, column in own.items() if column not in mapped.values()} | mapped
         taken, columns = {folded(name) for name, column in origin.items() if column}, dict[str, pl.Series]()
         for cells in self.cells:
             # A column that has one of our names, but was passed over for another, keeps its cells under a new one.
-            kept = f"{cells.name} (unused)" if folded(cells.name) in taken else cells.name
+            kept = cells.name + UNUSED if folded(cells.name) in taken else cells.name
             columns |= dict.fromkeys([name for name, column in origin.items() if column == cells.name] or [kept], cells)
         exact = {name: self.exact.get(cells.name, []) for name, cells in columns.items()}
-        return replace(self, cells=pl.DataFrame([cells.alias(name) for name, cells in columns.items()]), exact=exact)
+        headers = {name: self.header(cells.name) for name, cells in columns.items()}
+        frame = pl.DataFrame([cells.alias(name) for name, cells in columns.items()])
+        if "resource" in columns and (columns["resource"] == NONE).any():
+            frame = frame.with_columns(pl.col("resource").replace(NONE, None))
+        return replace(self, cells=frame, exact=exact, headers=headers)
 
     def find(self, name: str) -> str | None:
         if (wanted := folded(name)) in self.repeated:
             raise InputError(f"{self.source}: there are two columns named {name}")
         return next((column for column in self.cells.columns if folded(column) == wanted), None)
 
-    def nearest(self, name: str, likeness: float = 0.6) -> str | None:
+    def lookup(self, name: str) -> str | None:
+        """A column by our name for it, or by its author's."""
+        renamed = (column for column in self.cells.columns if folded(self.header(column)) == folded(name))
+        return self.find(name) or next(renamed, None)
+
+    def nearest(self, name: str, likeness: float = 0.6, among: Iterable[str] | None = None) -> str | None:
         """The column most like this name, or one that has it as a word."""
-        columns = {folded(column): column for column in self.cells.columns}
+        columns = {folded(column): column for column in (self.cells.columns if among is None else among)}
         near = difflib.get_close_matches(folded(name), columns, 1, likeness)
         near += [column for column in columns if folded(name) in column.replace("_", " ").split()]
         return columns[near[0]] if near else None
@@ -83,7 +133,7 @@ class Table:
         if column not in self:
             near, names = self.nearest(column), ", ".join(self.cells.columns[:30])
             hint = (
-                f"If it is {near}, pass {column_flag(column, near)}"
+                f"If it is {near}, pass {flag('column', column, near)}"
                 if near
                 else f"Pass --column {column}=NAME with one of: {names}"
             )
@@ -126,9 +176,6 @@ class Table:
         if self.cells[column].str.starts_with("#").any():
             self.refuse(self.among(column, ERRORS), column, "{} is a spreadsheet's error, not an id")
         return self.cells[column]
-
-    def profits(self) -> Floats:
-        return self.numbers("profit", None if "profit" in self else 1.0)
 
     def numbers(self, column: str, default: float | None = None, *, signed: bool = True) -> Floats:
         """An absent column or empty cell is `default`, or an error if there is none."""
@@ -201,29 +248,3 @@ class Table:
         text = self.cells[column].str.to_lowercase().fill_null("false")
         self.refuse(~text.is_in(TRUE + FALSE).to_numpy(), column, "{} is neither true nor false")
         return text.is_in(TRUE).to_numpy()
-
-
-def number_ids(ids: pl.Series, names: list[str], missing: int) -> Ints:
-    """Each id's position among the names. An id that is not there is looked for again, as 7 for 7.0 and the reverse."""
-    known = pl.Series(names, dtype=pl.String)
-    found = _positions(ids, known)
-    if (lost := (found < 0) & ids.is_not_null().to_numpy()).any():
-        found[lost] = _positions(_loosely(ids.filter(lost)), _loosely(known))
-    return np.where(found < 0, missing, found)
-
-
-def lookalike(stray: str, names: list[str]) -> str:
-    """A remark on the id that an unknown one may stand for, such as 007 for 7."""
-    bare = stray.lower().lstrip("0'")
-    return next((f" (which is not {name!r})" for name in names if name.lower().lstrip("0'") == bare), "")
-
-
-def _positions(ids: pl.Series, names: pl.Series) -> Ints:
-    """A name that occurs twice matches nothing."""
-    numbered = names.to_frame("id").with_row_index("position").filter(pl.col("id").is_unique())
-    joined = ids.cast(pl.String).to_frame("id").join(numbered, on="id", how="left", maintain_order="left")
-    return joined["position"].cast(pl.Int64).fill_null(-1).to_numpy(writable=True)
-
-
-def _loosely(ids: pl.Series) -> pl.Series:
-    return ids.cast(pl.String).str.replace(r"^(-?\d+)\.0$", "${1}")

@@ -9,8 +9,9 @@ import polars as pl
 from replan.model.arrays import Bools, Floats, Ints
 from replan.tables.cells.date_order import NAMES
 from replan.tables.cells.dates import DAY, Moment, parse_moment, readings
+from replan.tables.cells.ids import number_ids
 from replan.tables.cells.numerals import numeral
-from replan.tables.cells.table import Table, number_ids
+from replan.tables.cells.table import Table
 
 BLANK, NUMBER, CLOCK, DATE = range(4)
 SERIAL_EPOCH = 25_569
@@ -71,6 +72,18 @@ class TimeColumn:
     @property
     def universal(self) -> Floats:
         return self.value - np.nan_to_num(self.offset)
+
+
+def mostly_dates(cells: pl.Series) -> bool:
+    """By a sample, and counting a spreadsheet's day numbers."""
+
+    def is_date(text: str, number: float | None) -> bool:
+        if number is not None:
+            return SERIALS[0] <= number < SERIALS[1]
+        return bool(readings(text) or ((moment := parse_moment(text, None)) and moment.dated))
+
+    sample = cells.drop_nulls().head(50)
+    return 2 * sum(map(is_date, sample, sample.cast(pl.Float64, strict=False))) > len(sample)
 
 
 def seconds_of(days: Floats) -> Floats:

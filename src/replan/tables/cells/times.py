@@ -2,32 +2,43 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Floats, Ints, group_max, ranges
+from replan.model.arrays import Floats, Ints, group_max
 from replan.model.clock import Clock
 from replan.model.errors import InputError, together
 from replan.model.problem import Problem, Timing
 from replan.tables.cells.date_order import NAMES, date_order
 from replan.tables.cells.dates import DAY
-from replan.tables.cells.limits import check_limit
+from replan.tables.cells.headers import folded
 from replan.tables.cells.serials import are_fractions, are_serials
-from replan.tables.cells.spans import Spans
+from replan.tables.cells.spans import Spans, days_in
 from replan.tables.cells.table import Table
-from replan.tables.cells.time_column import BLANK, CLOCK, DATE, NUMBER, TimeColumn
+from replan.tables.cells.time_column import BLANK, CLOCK, DATE, NUMBER, TimeColumn, mostly_dates
 
 Hours = tuple[Ints, Floats, Floats]
 STYLES: dict[int, Literal["number", "date", "time"]] = {NUMBER: "number", CLOCK: "time", DATE: "date"}
-LONGEST_DAILY = 3660
-"""For how many days opening hours without a date are repeated at most."""
+
+
+class Times(NamedTuple):
+    clock: Clock
+    start: Floats
+    """For each option, like the next two; NaN where it has none."""
+    end: Floats
+    day: Floats
+    """The midnight of the day that keeps an option which has no start of its own."""
+    hours: Hours
+    """The resource, start and end of each row of opening hours."""
+    daily: bool
+    """The hours are clock times, to be repeated on the options' days."""
 
 
 def problem_times(
-    options: Table, resources: Table | None, resource_of_row: Ints, tables: list[Table]
-) -> tuple[Clock, tuple[Floats, Floats], Hours]:
-    """The clock, each option's start and end, and the resource, start and end of each stretch of opening hours."""
+    options: Table, resources: Table | None, resource_of_row: Ints, tables: list[Table], *, free: bool
+) -> Times:
+    """With `free`, the options' starts only say where they are now."""
     if resources is None:
         resources = replace(options, cells=options.cells.clear(), rows=options.rows[:0])
 
@@ -41,11 +52,18 @@ def problem_times(
     slots, hours = (spans.over_midnight() for spans in both)
     slots = slots.on(slots.days())
     hours = _dated(hours, slots, resource_of_row)
-    if not slots.has(DATE) and "date" in map(str.lower, options.cells.columns):
-        options.note(f"The column date of {options.source} is not used: it needs dates, and clock times in start.")
+    day, order = _days(slots, hours, tables, free)
+    dated = slots.has(DATE) or not np.isnan(day).all()
+    if not dated and (column := next((name for name in options.cells.columns if folded(name) == "date"), None)):
+        remark = (
+            f"The column date of {options.source} is not used: it needs dates, and times that are no plain numbers."
+        )
+        several = options.cells[column].drop_nulls().n_unique() > 1
+        options.notes.add(remark + " If that is as meant, pass --ignore date." * several, warn=several)
 
-    daily = slots.has(DATE) and hours.has(CLOCK) and not hours.has(DATE) and np.isnan(slots.start.offset).all()
+    daily = dated and hours.has(CLOCK) and not hours.has(DATE) and bool(np.isnan(slots.start.offset).all())
     clock = _one_clock([slots.start, slots.end, *([] if daily else [hours.start, hours.end])], None)
+    clock = Clock("date") if dated and clock.style == "number" else clock
     if daily:
         _one_clock([hours.start, hours.end], Clock("time"))
     opens, closes = hours.start.sort != BLANK, hours.end.sort != BLANK
@@ -56,13 +74,21 @@ def problem_times(
         lambda: resources.refuse(opens & ~closes, "end", "opening hours with a start need an end"),
     )
     stretches = resource_of_row[opens], hours.start.universal[opens], hours.end.universal[opens]
-    orders = {slots.order, hours.order} & NAMES.keys()
+    orders = {order, hours.order} & NAMES.keys()
     clock = replace(clock, order=orders.pop() if len(orders) == 1 else None)
-    return (
-        clock,
-        (slots.start.universal, slots.end.universal),
-        _every_day(stretches, slots, resources) if daily else stretches,
-    )
+    return Times(clock, slots.start.universal, slots.end.universal, day - (clock.offset or 0), stretches, daily)
+
+
+def _days(slots: Spans, hours: Spans, tables: list[Table], free: bool) -> tuple[Floats, str | None]:
+    """The day that the column `date` gives each option without a fixed start, and the order of the table's dates."""
+    table, none = slots.table, (np.full(len(slots.table), np.nan), slots.order)
+    if "date" not in map(folded, table.cells.columns) or slots.has(NUMBER) or hours.has(NUMBER):
+        return none
+    rows = free | (slots.start.sort == BLANK)
+    if not (rows.any() and (column := table.find("date")) and mostly_dates(table.cells[column])):
+        return none
+    order = date_order(table, tables, slots.order, only=column) or slots.order
+    return days_in(table, column, rows & ~table.blank(column), order), order
 
 
 def plan_times(table: Table, problem: Problem, timing: Timing, item: Ints, resource: Ints) -> tuple[Floats, Floats]:
@@ -77,8 +103,6 @@ def plan_times(table: Table, problem: Problem, timing: Timing, item: Ints, resou
     if clock.style == "date" and spans.has(CLOCK):
         of_item = _only_day(problem.options.item, timing.start, len(problem.items.names))[item]
         of_resource = _only_day(timing.hours_resource, timing.hours_start, len(problem.resources))[resource.clip(-1)]
-        if "start" not in problem.source and problem.source.find("date"):
-            spans = spans.on(of_resource)  # The plan's date is then a mere copy of the option's.
         # Where a row's item or resource is gone, its day makes no difference.
         any_day = np.where((item < 0) | (resource < 0), first // DAY * DAY, np.nan)
         spans = spans.on(spans.days()).on(of_item).on(of_resource).on(any_day)
@@ -103,20 +127,6 @@ def _only_day(owner: Ints, times: Floats, owners: int) -> Floats:
     owner, days = owner[np.isfinite(times)], times[np.isfinite(times)] // DAY * DAY
     last, first = group_max(owner, days, owners + 1, -np.inf), -group_max(owner, -days, owners + 1, -np.inf)
     return np.where(first == last, last, np.nan)
-
-
-def _every_day(hours: Hours, slots: Spans, resources: Table) -> Hours:
-    """Opening hours without a date, on each day from the options' first to their last. A night begins a day earlier."""
-    (resource, opens, closes), days = hours, np.concatenate([slots.start.day, slots.end.day]) // DAY
-    first, last = int(np.nanmin(days)), int(np.nanmax(days))
-    if last - first >= LONGEST_DAILY:
-        raise InputError(
-            f"{resources.source}: opening hours need dates if the options span over {LONGEST_DAILY:,} days"
-        )
-    check_limit(resources.source, len(opens) * (last - first + 1), "rows")
-    resources.note(f"The opening hours of {resources.source} have no dates, and so hold on every day.")
-    row, day = ranges(first - (closes > DAY).astype(np.int64), np.full(len(opens), last + 1))
-    return resource[row], opens[row] + day * DAY, closes[row] + day * DAY
 
 
 def _one_clock(columns: list[TimeColumn], clock: Clock | None) -> Clock:

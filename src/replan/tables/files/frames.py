@@ -107,12 +107,12 @@ def _texts(cells: Iterable[Any], exact: list[str]) -> pl.Series:
         if isinstance(cells.dtype, pl.Datetime):
             return cells.dt.to_string("%Y-%m-%dT%H:%M:%S%.f" + "%:z" * bool(cells.dtype.time_zone))
     values = list(cells)
-    text = pl.Series([_text(cell) for cell in values], dtype=pl.String)
+    text = pl.Series([cell_text(cell) for cell in values], dtype=pl.String)
     exact.extend(text[row] for row in text.str.contains(DOUBTFUL).arg_true() if not isinstance(values[row], str))
     return text
 
 
-def _text(cell: Any) -> str | None:
+def cell_text(cell: Any) -> str | None:
     if cell is None or isinstance(cell, str):
         return cell
     if isinstance(cell, bool | np.bool_):
@@ -120,7 +120,7 @@ def _text(cell: Any) -> str | None:
     if isinstance(cell, float | np.floating):
         return str(int(cell)) if math.isfinite(cell) and cell == int(cell) and abs(float(cell)) < 1e16 else str(cell)
     if isinstance(cell, timedelta):
-        return _text(cell.total_seconds() / 60)
+        return cell_text(cell.total_seconds() / 60)
     if isinstance(cell, bytes):
         return cell.decode()
     return cell.isoformat() if isinstance(cell, date | time) else str(cell)

@@ -4,7 +4,9 @@ import difflib
 import os
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +15,11 @@ import polars as pl
 from replan.model.errors import InputError
 from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import COLUMNS, TOP, Role, folded
+from replan.tables.cells.notes import Notes
 from replan.tables.cells.table import Table
 from replan.tables.files.decoding import PARQUET, ZIP, as_utf8, read_bytes
 from replan.tables.files.delimited import SEPARATORS, read_delimited
+from replan.tables.files.extra_rows import another_table
 from replan.tables.files.frames import from_memory, read_json, read_parquet
 from replan.tables.files.tidying import tidy
 from replan.tables.files.workbooks import Workbook
@@ -24,6 +28,8 @@ ENDINGS = (*SEPARATORS, ".xlsx", ".parquet")
 UNREAD = (".xls", ".xlsb", ".xlsm", ".ods", ".txt")
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
+NEXT_TABLE = re.compile(rb"\n(?:[^,;\t|\n]*+[,;\t|]*+\n){1,5}(?=([^\d\n]++)\n)")
+"""Empty lines or titles, and then a line without digits."""
 
 
 class Sheet(NamedTuple):
@@ -31,7 +37,7 @@ class Sheet(NamedTuple):
     name: str
 
 
-def find_tables(path: Path, column: Mapping[str, str], given: Collection[str], notes: list[str]) -> dict[str, Any]:
+def find_tables(path: Path, options: Role, given: Collection[str], notes: Notes) -> dict[str, Any]:
     """Where each table is. Those that are `given` elsewhere are not looked for."""
     if os.path.isdir(path):
         return _in_folder(path, given, notes)
@@ -42,14 +48,14 @@ def find_tables(path: Path, column: Mapping[str, str], given: Collection[str], n
         return {"options": path}
     workbook = Workbook(path, data)
     found = {name: sheet for name in COLUMNS if (sheet := workbook.named(name))}
-    found["options"] = workbook.sheet_for(Role("options", column), notes)
+    found["options"] = workbook.sheet_for(options, notes)
     for sheet in workbook.sheets:
         if sheet not in found.values():
             _note_misnamed(f"{path}#{sheet}", sheet, {*found, *given}, notes)
     return {name: Sheet(workbook, found[name]) for name in COLUMNS if name in found}
 
 
-def _in_folder(path: Path, given: Collection[str], notes: list[str]) -> dict[str, Path]:
+def _in_folder(path: Path, given: Collection[str], notes: Notes) -> dict[str, Path]:
     found: dict[str, Path] = {}
     try:
         files = sorted(path.iterdir())
@@ -69,14 +75,14 @@ def _in_folder(path: Path, given: Collection[str], notes: list[str]) -> dict[str
     return {name: found[name] for name in COLUMNS if name in found}
 
 
-def _note_misnamed(place: str, name: str, found: Collection[str], notes: list[str]) -> None:
+def _note_misnamed(place: str, name: str, found: Collection[str], notes: Notes) -> None:
     absent = [table for table in COLUMNS if table not in found]
     near = difflib.get_close_matches(folded(name), absent, 1, 0.85) + [t for t in absent if folded(name).startswith(t)]
     if near:
-        notes.append(f"{place} is not read. If it holds the {near[0]}, rename it or pass it with --{near[0]}.")
+        notes.add(f"{place} is not read. If it holds the {near[0]}, rename it or pass it with --{near[0]}.", warn=True)
 
 
-def load(given: Any, name: str, role: Role, conventions: Conventions, notes: list[str]) -> Table:
+def load(given: Any, name: str, role: Role, conventions: Conventions, notes: Notes) -> Table:
     """A table from a path, a sheet, a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
     if isinstance(given, Sheet):
         table = _from_sheet(given, role, notes)
@@ -87,7 +93,7 @@ def load(given: Any, name: str, role: Role, conventions: Conventions, notes: lis
     return replace(table, conventions=conventions, notes=notes)
 
 
-def _from_file(path: Path, role: Role, encoding: str | None, notes: list[str]) -> Table:
+def _from_file(path: Path, role: Role, encoding: str | None, notes: Notes) -> Table:
     sheet = None
     if not os.path.exists(path) and (named := SHEET.fullmatch(str(path))):
         path, sheet = Path(named[1]), named[2]
@@ -107,11 +113,25 @@ def _from_file(path: Path, role: Role, encoding: str | None, notes: list[str]) -
     data = as_utf8(path, data, encoding, notes)
     if path.suffix.lower() == ".json":
         return read_json(path, data)
-    cells, above, separator = read_delimited(path, data, role)
+    cells, above, separator = _first_table(path, data, role, notes)
     return replace(_below_header(str(path), cells, above, {}, notes), separator=separator)
 
 
-def _from_sheet(sheet: Sheet, role: Role, notes: list[str]) -> Table:
+def _first_table(path: Path, data: bytes, role: Role, notes: Notes) -> tuple[pl.DataFrame, int, str]:
+    """Rows that are too wide for the header may belong to another table."""
+    try:
+        return read_delimited(path, data, role)
+    except InputError:
+        for start in islice(NEXT_TABLE.finditer(data), 5):
+            with suppress(InputError):
+                cells, above, separator = read_delimited(path, data[: start.start() + 1], role)
+                if cells.height > 1 and role.fit(cells.row(0)) and start[1].count(separator.encode()) >= cells.width:
+                    notes.add(another_table(str(path), above + cells.height + 1), warn=True)
+                    return cells, above, separator
+        raise
+
+
+def _from_sheet(sheet: Sheet, role: Role, notes: Notes) -> Table:
     workbook, name = sheet
     cells, exact = workbook.read(name)
     source = f"{workbook.path}#{name}" if len(workbook.sheets) > 1 else str(workbook.path)
@@ -119,9 +139,7 @@ def _from_sheet(sheet: Sheet, role: Role, notes: list[str]) -> Table:
     return _below_header(source, cells.slice(above), above, exact, notes)
 
 
-def _below_header(
-    source: str, cells: pl.DataFrame, above: int, exact: Mapping[str, list[str]], notes: list[str]
-) -> Table:
+def _below_header(source: str, cells: pl.DataFrame, above: int, exact: Mapping[str, list[str]], notes: Notes) -> Table:
     if above:
         notes.append(f"The header of {source} is in row {above + 1}; what is above it is skipped.")
     return tidy(source, cells.row(0) if cells.height else [], cells.slice(1), above + 2, exact)

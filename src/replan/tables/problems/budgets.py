@@ -10,14 +10,14 @@ import numpy as np
 
 from replan.model.errors import InputError, together
 from replan.model.problem import AnyProblem, Budget, Problem
-from replan.tables.cells.headers import Role, folded
 from replan.tables.cells.limits import LARGEST
+from replan.tables.cells.notes import Notes
 from replan.tables.cells.table import Table
 
 NOT_AMOUNTS = ("item", "resource", "start", "end", "required", "pinned")
 
 
-def limits_in(table: Table, options: Table, column: Mapping[str, str]) -> dict[str, float]:
+def limits_in(table: Table, options: Table) -> dict[str, float]:
     if not len(table):
         return {}
     names, limits = together(lambda: table.ids("budget").to_list(), lambda: table.numbers("limit"))
@@ -25,16 +25,16 @@ def limits_in(table: Table, options: Table, column: Mapping[str, str]) -> dict[s
     for row, name in enumerate(names):
         if name.lower() in seen:
             table.fail(row, "budget", f"{name!r} is listed twice")
-        if fault := _fault(name, options, column):
+        if fault := _fault(name, options):
             table.fail(row, "budget", fault)
         seen.add(name.lower())
     return dict(zip(names, limits.tolist()))
 
 
-def check_weights(budgets: list[Any], options: Table, column: Mapping[str, str]) -> None:
+def check_weights(budgets: list[Any], options: Table) -> None:
     """Find the faults of the budgets' columns early, so that they are reported with the table's others."""
     names = [name for name in map(str, budgets) if name.lower() not in (*NOT_AMOUNTS, "count")]
-    together(*(partial(options.amounts, found) for name in names if (found := _column(name, options, column))))
+    together(*(partial(options.amounts, found) for name in names if (found := options.lookup(name))))
 
 
 def with_limits(problem: AnyProblem, limits: Mapping[str, Any] | None) -> AnyProblem:
@@ -43,16 +43,16 @@ def with_limits(problem: AnyProblem, limits: Mapping[str, Any] | None) -> AnyPro
         return problem
     if not isinstance(limits, Mapping):
         raise InputError("budgets must map each name to its limit")
-    options, budgets = replace(problem.source, notes=list(problem.notes)), {b.name.lower(): b for b in problem.budgets}
+    options, budgets = replace(problem.source, notes=Notes(problem.notes)), {b.name.lower(): b for b in problem.budgets}
     for name, limit in limits.items():
         if isinstance(limit, bool) or not isinstance(limit, Real) or not abs(float(limit)) <= 1000 * LARGEST:
             raise InputError(f"the limit of the budget {name} must be a number up to {1000 * LARGEST:g}, not {limit!r}")
         if known := budgets.get(str(name).lower()):
             budgets[known.name.lower()] = replace(known, limit=float(limit))
             continue
-        if fault := _fault(str(name), options, problem.column):
+        if fault := _fault(str(name), options):
             raise InputError(f"the budget {fault}")
-        column = _column(name, options, problem.column)
+        column = options.lookup(name)
         weight = np.ones(len(options)) if name.lower() == "count" or column is None else options.amounts(column)
         budgets[name.lower()] = Budget(name, float(limit), weight)
     return with_plain_amounts(replace(problem, budgets=tuple(budgets.values()), notes=tuple(options.notes)))
@@ -61,8 +61,14 @@ def with_limits(problem: AnyProblem, limits: Mapping[str, Any] | None) -> AnyPro
 def amount_columns(problem: Problem) -> list[str]:
     """The columns that a plan repeats and that the problem reads as numbers."""
     names = [budget.name for budget in problem.budgets] + (problem.sizing.names if problem.sizing else [])
-    columns = {_column(name, problem.source, problem.column) for name in names if name.lower() != "count"}
-    columns |= {"add_cost", "move_cost", "drop_cost", *["profit"] * (not problem.coverage)}
+    names += filter(None, [problem.reading.minimise])
+    columns = {problem.source.lookup(name) for name in names if name.lower() != "count"}
+    columns |= {
+        "add_cost",
+        "move_cost",
+        "drop_cost",
+        *["profit"] * (not problem.coverage and not problem.reading.minimise),
+    }
     columns |= {"duration", "demand"} if problem.timing else set()
     return [column for column in problem.options.others.columns if column in columns]
 
@@ -73,16 +79,10 @@ def with_plain_amounts(problem: AnyProblem) -> AnyProblem:
     return replace(problem, options=replace(problem.options, others=others))
 
 
-def _column(name: str, options: Table, column: Mapping[str, str]) -> str | None:
-    """A budget may go by our name for a column, or by the user's."""
-    ours = {folded(theirs): ours for ours, theirs in Role("options", column).mapping.items()}
-    return options.find(name) or options.find(ours.get(folded(name), name))
-
-
-def _fault(name: str, options: Table, column: Mapping[str, str]) -> str | None:
+def _fault(name: str, options: Table) -> str | None:
     if name.lower() in NOT_AMOUNTS:
         return f"{name!r} is not an amount that can be summed"
-    if name.lower() != "count" and _column(name, options, column) is None and len(options):
+    if name.lower() != "count" and options.lookup(name) is None and len(options):
         amounts = [other for other in options.cells.columns if other not in NOT_AMOUNTS]
         return f"{name!r} is not a column of {options.source}; choose from {', '.join([*amounts, 'count'])}"
     return None

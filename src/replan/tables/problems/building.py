@@ -10,49 +10,51 @@ import polars as pl
 
 from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.errors import InputError, together
-from replan.model.problem import ANY, GONE, Items, Options, Problem
-from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.durations import note_other_unit
-from replan.tables.cells.headers import PLACE, Role, checked_columns
-from replan.tables.cells.table import Table, lookalike, number_ids
+from replan.model.problem import ANY, GONE, Items, Objective, Options, Problem
+from replan.tables.cells.headers import COLUMNS, PLACE
+from replan.tables.cells.ids import misspelt, number_ids
+from replan.tables.cells.notes import Notes, some_of
+from replan.tables.cells.table import Table
 from replan.tables.problems.budgets import check_weights, limits_in, with_limits, with_plain_amounts
 from replan.tables.problems.kinds import recognise, refuse_other_rules
 from replan.tables.problems.loading import load_tables
+from replan.tables.problems.profits import read_profits, without_infinities
+from replan.tables.problems.reading import Reading
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.problems.ties import read_apart, read_uses
 from replan.tables.problems.timing import read_timing
 
+MAIN = ("options", "resources")
+
 
 def from_tables(
-    given: Mapping[str, Any],
-    kind: str | None,
-    column: Mapping[str, str] | None,
-    spanning: bool,
-    conventions: Conventions,
-    notes: Sequence[str] = (),
-    old: Table | None = None,
-    overrides: Sequence[Any] = (),
+    given: Mapping[str, Any], reading: Reading, notes: Notes, old: Table | None = None, overrides: Sequence[Any] = ()
 ) -> Problem:
     """`old` is a plan, whose dates may show which way round the problem's are. `overrides` map budgets to limits."""
     given = {name: table for name, table in given.items() if table is not None}
-    limits = given.pop("budgets") if maps_limits(given.get("budgets")) else None
+    overrides = [given.pop("budgets"), *overrides] if maps_limits(given.get("budgets")) else overrides
     if "options" not in given:
         raise InputError("a problem needs an options table")
-    tables = load_tables(given, mapping := checked_columns(column), conventions, list(notes))
-    options = tables["options"]
+    names = [str(name) for some in overrides if isinstance(some, Mapping) for name in some]
+    tables = load_tables(given, reading, notes, names)
+    for table in tables.values():
+        if not len(table):
+            table.warn(f"{table.source} has no rows, and so counts for nothing.")
+    options, unusable = without_infinities(tables["options"], reading)
 
-    def read_budgets() -> list[Any]:
-        budgets = [limits_in(tables["budgets"], options, mapping) if "budgets" in tables else limits, *overrides]
-        check_weights([name for some in budgets if isinstance(some, Mapping) for name in some], options, mapping)
-        return budgets
+    def read_budgets() -> dict[str, float]:
+        limits = limits_in(tables["budgets"], options) if "budgets" in tables else {}
+        check_weights([*limits, *names], options)
+        return limits
 
-    problem, budgets = together(lambda: _build(tables, kind, mapping, spanning, old), read_budgets)
-    return reduce(with_limits, budgets, with_plain_amounts(replace(problem, notes=tuple(options.notes))))
+    problem, limits = together(lambda: _build(tables | {"options": options}, reading, unusable, old), read_budgets)
+    problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))
+    return reduce(with_limits, [limits, *overrides], with_plain_amounts(problem))
 
 
 def small_problem(options: Any, **tables: Any) -> Problem:
     """From tables that are in our own columns and spellings."""
-    return from_tables({"options": options, **tables}, None, None, False, Conventions())
+    return from_tables({"options": options, **tables}, Reading(), Notes())
 
 
 def maps_limits(budgets: Any) -> bool:
@@ -61,27 +63,30 @@ def maps_limits(budgets: Any) -> bool:
     )
 
 
-def _build(
-    tables: dict[str, Table], forced: str | None, mapping: dict[str, str], spanning: bool, old: Table | None
-) -> Problem:
+def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Table | None) -> Problem:
     options, resources = tables["options"], tables.get("resources")
-    ids, kind = together(lambda: options.need("item").fill_null(""), lambda: recognise(tables, forced))
+    ids, kind = together(lambda: _ids(options), lambda: recognise(tables, reading))
     names = ids.unique(maintain_order=True).to_list()
     item = number_ids(ids, names, -1)
-    resource_names, resource, resource_of_row = _resources(options, resources)
+    resource_names, resource, resource_of_row = _resources(options, resources, "resource" in reading.free)
+    if unusable.any():
+        resource = np.where(unusable, GONE, resource)
+        if without := [names[k] for k in np.setdiff1d(item, item[~unusable])]:
+            options.note(f"These items have no option: {some_of(without)}.")
     dated = [table for table in (*tables.values(), old) if table is not None]
 
     def read_items() -> Items:
         _, required, pinned, drop_cost = together(
             partial(options.ids, "item"),
-            *(partial(_for_any_option, options, column, item, len(names)) for column in ("required", "pinned")),
+            partial(_required, options, item, len(names), bool(reading.minimise) and not reading.spanning),
+            partial(_for_any_option, options, "pinned", item, len(names)),
             partial(_drop_costs, options, item, len(names)),
         )
         return Items(names, required, pinned, drop_cost)
 
     def read_options() -> Options:
         profit, add_cost, move_cost, *_ = together(
-            partial(np.zeros, len(item)) if kind == "cover" else options.profits,
+            partial(np.zeros, len(item)) if kind == "cover" else partial(read_profits, options, reading),
             *(partial(options.numbers, column, 1.0, signed=False) for column in ("add_cost", "move_cost")),
             *(partial(options.labels, column) for column in ("resource", "uses", "apart")),
         )
@@ -90,26 +95,57 @@ def _build(
 
     parts: dict[str, Callable[[], Any]] = {"items": read_items, "options": read_options}
     if kind == "schedule":
-        parts["timing"] = partial(read_timing, options, resources, resource_of_row, dated)
-        parts["uses"] = partial(read_uses, options, resource_names, options.notes)
+        parts["timing"] = partial(
+            read_timing, options, resources, resource, resource_of_row, dated, free="start" in reading.free
+        )
+        parts["uses"] = partial(read_uses, options, resource_names)
     elif kind == "assign":
         parts["sizing"] = partial(read_sizing, options, resources)
-        parts["apart"] = partial(read_apart, options, item, len(names), options.notes)
+        parts["apart"] = partial(read_apart, options, item, len(names))
     elif kind == "cover":
         parts["coverage"] = partial(read_coverage, tables, names)
     elif kind == "tree":
-        parts["network"] = partial(read_network, options, item, spanning)
+        parts["network"] = partial(read_network, options, item, reading.spanning)
     parts["conflicts"] = partial(read_conflicts, tables.get("conflicts"), names)
-    _, *read = together(partial(refuse_other_rules, tables, kind, spanning), *parts.values())
-    problem = Problem(
-        kind, resources=resource_names, budgets=(), source=options, column=mapping, **dict(zip(parts, read))
+    _, *read = together(partial(refuse_other_rules, tables, kind, reading), *parts.values())
+    if kind == "schedule" and not resources and "" in resource_names and len(resource_names) > 1:
+        options.warn(
+            f"Options of {options.source} without a resource share one of their own, which has no name. "
+            "To let them use the others, list those in --resources FILE, or pass --free resource."
+        )
+    objective: Objective = (
+        "cost" if reading.minimise else "profit" if "profit" in options or kind == "cover" else "items"
     )
-    if problem.timing and problem.timing.clock.style != "number":
-        note_other_unit(options, Role("options", mapping).mapping.get("duration", ""))
-    return problem
+    others = {name: table.only(np.zeros(len(table), bool)) for name, table in tables.items() if name not in MAIN}
+    return Problem(
+        kind,
+        resources=resource_names,
+        budgets=(),
+        source=options,
+        resource_source=resources,
+        other_sources=others,
+        column=reading.column,
+        reading=reading,
+        objective=objective,
+        **dict(zip(parts, read)),
+    )
 
 
-def _resources(options: Table, resources: Table | None) -> tuple[list[str], Ints, Ints]:
+def _ids(options: Table) -> pl.Series:
+    if "item" in options or options.nearest("item", 0.75):
+        return options.need("item").fill_null("")
+    spare = [name for name in options.cells.columns if name not in COLUMNS["options"]][:30]
+    if ids := [name for name in spare if options.cells[name].drop_nulls().n_unique() == len(options)]:
+        hint = f"Pass --column item=NAME with one of: {', '.join(dict.fromkeys(ids + spare))}; or pass --number-rows"
+    else:
+        hint = "If each row is an item, pass --number-rows"
+        hint += f". If rows are an item's alternatives, pass --column item=NAME with one of: {', '.join(spare)}" * bool(
+            spare
+        )
+    raise InputError(f"{options.source}: there is no column named item. {hint}")
+
+
+def _resources(options: Table, resources: Table | None, free: bool) -> tuple[list[str], Ints, Ints]:
     """The resources' names, the resource of each option, and that of each row of their own table."""
     named = options.cells["resource"] if "resource" in options else options.labels("resource")
     if resources is None or not len(resources):
@@ -119,11 +155,22 @@ def _resources(options: Table, resources: Table | None) -> tuple[list[str], Ints
     unnamed = "resource" not in resources and "start" in resources and options.blank("resource").all()
     listed = pl.Series([""] * len(resources)) if unnamed else resources.ids("resource")
     names = listed.unique(maintain_order=True).to_list()
-    resource = np.where(options.blank("resource"), ANY, number_ids(named, names, GONE))
+    resource = np.where(free | options.blank("resource"), ANY, number_ids(named, names, GONE))
     if len(gone := named.filter(resource == GONE).unique(maintain_order=True)):
-        some = ", ".join(name + lookalike(name, names) for name in gone[:5]) + ", ..." * (len(gone) > 5)
-        options.note(f"Options on resources that {resources.source} does not list cannot be used: {some}.")
+        doubt, usable = misspelt(gone, names), (resource != GONE).any()
+        remark = f"Options on resources that {resources.source} does not list cannot be used: {some_of(gone.to_list())}"
+        mend = "" if doubt or usable else " If the file shows where the items are now, pass --free resource."
+        options.notes.add(f"{remark}{f'; {doubt}' if doubt else ''}.{mend}", warn=bool(doubt or mend))
     return names, resource, number_ids(listed, names, GONE)
+
+
+def _required(options: Table, item: Ints, items: int, by_default: bool) -> Bools:
+    """In a column that only marks the required items, an empty cell says that an item is not."""
+    marked, said = (
+        _for_any_option(options, "required", item, items),
+        np.bincount(item, ~options.blank("required"), items) > 0,
+    )
+    return marked | ~said if by_default and not (marked.any() and np.array_equal(marked, said)) else marked
 
 
 def _for_any_option(options: Table, column: str, item: Ints, items: int) -> Bools:

@@ -1,4 +1,4 @@
-"""A problem's tables, loaded and under our column names."""
+"""A problem's tables, loaded, under our column names, and with a row for each option."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,47 +8,101 @@ from typing import Any
 import polars as pl
 
 from replan.model.errors import InputError, together
-from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.headers import COLUMNS, Role, column_flag, scope_of
+from replan.tables.cells.headers import COLUMNS, folded, scope_of
+from replan.tables.cells.notes import Notes
 from replan.tables.cells.numerals import marks_in
 from replan.tables.cells.table import Table
 from replan.tables.files.extra_rows import note_suspect_rows, without_extra_rows
 from replan.tables.files.sources import load
+from replan.tables.problems import filling
+from replan.tables.problems.filling import Tables
+from replan.tables.problems.profits import with_scores
+from replan.tables.problems.reading import Reading
+from replan.tables.problems.wide import from_choices, from_grid
 
-OPTIONAL = ("profit", "resource", "duration", "required", "pinned", "add_cost", "move_cost", "drop_cost")
-"""Columns whose misspelling would go unnoticed."""
+
+def load_tables(given: Mapping[str, Any], reading: Reading, notes: Notes, budgets: list[str]) -> Tables:
+    """`budgets` are the names of those that have no table."""
+    steps = (partial(load, given[name], name, reading.role(name), reading.conventions, notes) for name in given)
+    tables = _as_data(_named(dict(zip(given, together(*steps))), reading), reading)
+    if "budgets" in tables and "budget" in tables["budgets"]:
+        budgets = [*budgets, *tables["budgets"].cells["budget"].drop_nulls()]
+    fills = filling.fills_by_table(tables, reading.fill)
+    empty = fills.get("options", {}).pop(reading.minimise or "profit", None) if reading.grid else None
+    tables |= {name: filling.filled(tables[name], fills[name]) for name in fills if name in tables}
+    options = tables["options"] = _one_row_each(tables, reading, empty, {*map(folded, budgets)})
+    if "resources" not in tables and ("resources" in fills or "resource" in reading.free):
+        tables["resources"] = filling.filled(_resources_named(options, fills), fills.get("resources", {}))
+    return filling.with_units(tables, reading.unit)
 
 
-def load_tables(
-    given: Mapping[str, Any], column: Mapping[str, str], conventions: Conventions, notes: list[str]
-) -> dict[str, Table]:
-    roles = {name: Role(name, column) for name in given}
-    loaded = dict(
-        zip(given, together(*(partial(load, given[name], name, roles[name], conventions, notes) for name in given)))
-    )
-    together(*(partial(_check_mapped, loaded, key, theirs) for key, theirs in column.items()))
-    tables = {name: table.named(COLUMNS[name], roles[name].mapping) for name, table in loaded.items()}
-    if not tables["options"].cells.columns:
-        tables["options"] = replace(tables["options"], cells=pl.DataFrame(schema={"item": pl.String}))
-    options = tables["options"] = without_extra_rows(tables["options"], roles["options"])
+def _named(loaded: Tables, reading: Reading) -> Tables:
+    loaded = filling.ignoring(loaded, reading.ignore)
+    together(*(partial(_check_mapped, loaded, key, theirs) for key, theirs in reading.column.items()))
+    tables = {name: table.named(reading.role(name)) for name, table in loaded.items()}
+    options = tables["options"]
+    if not options.cells.columns:
+        tables["options"] = replace(options, cells=pl.DataFrame(schema={"item": pl.String}))
+    elif reading.grid and "item" not in options and not reading.number_rows:
+        options.note(
+            f"The items of {options.source} are named by its first column. For another, pass --column item=NAME."
+        )
+        first = {**reading.column, "options.item": options.cells.columns[0]}
+        tables["options"] = loaded["options"].named(replace(reading.role("options"), column=first))
+    return tables
+
+
+def _as_data(tables: Tables, reading: Reading) -> Tables:
+    options = without_extra_rows(tables["options"], reading.role("options"))
+    options = filling.numbered(options) if reading.number_rows else options
     items = options.cells["item"] if "item" in options else ()
-    for name in [name for name in tables if name != "options"]:
-        tables[name] = without_extra_rows(tables[name], replace(roles[name], ids=items))
+    tables = {
+        name: options if name == "options" else without_extra_rows(table, reading.role(name, items))
+        for name, table in tables.items()
+    }
     for name in ("options", "resources", "elements"):
         if name in tables and COLUMNS[name][0] in tables[name]:
             note_suspect_rows(tables[name], COLUMNS[name][0])
-    _note_near_misses(options, OPTIONAL)
-    if "elements" in tables:
-        _note_near_misses(tables["elements"], ("profit",))
-    if "resources" in tables:
-        _note_near_misses(tables["resources"], ("start", "end"))
     # Files with semicolons come from one source, so that each may show the decimal mark for the others.
     alike = [name for name, table in tables.items() if table.separator == ";"]
     marks = tuple(sorted({mark for name in alike for mark in marks_in(tables[name].cells)}))
     return tables | {name: replace(tables[name], marks=marks) for name in alike}
 
 
-def _check_mapped(tables: dict[str, Table], key: str, theirs: str) -> None:
+def _one_row_each(tables: Tables, reading: Reading, empty: str | None, budgets: set[str]) -> Table:
+    options = tables["options"]
+    if not len(options):
+        return options
+    if reading.grid:
+        options = from_grid(options, tables.get("resources"), reading, empty, budgets)
+    elif reading.choices:
+        options = from_choices(options, reading)
+    elif reading.score:
+        options = with_scores(options, reading)
+    if reading.all_uses:
+        options.need("item")
+        telling = {*COLUMNS["options"], "date", folded(reading.minimise), *budgets} - {"uses"}
+        options = filling.with_all_uses(options, [name for name in options.cells.columns if folded(name) in telling])
+    return options
+
+
+def _resources_named(options: Table, fills: Mapping[str, Mapping[str, str]]) -> Table:
+    """A table of the resources that the options name. Opening hours need none."""
+    first = options.only(options.labels("resource").is_first_distinct().to_numpy() & ~options.blank("resource"))
+    if len(first):
+        cells = first.cells.select("resource")
+    elif "start" in fills.get("resources", ()):
+        first = options.only(options.rows == options.rows[:1])
+        cells = pl.DataFrame({"start": [fills["resources"]["start"]] * len(first)}, {"start": pl.String})
+    else:
+        raise InputError(f"{options.source} names no resource. Pass --column resource=NAME, or --resources FILE")
+    headers = dict.fromkeys(cells.columns, "")
+    return Table(
+        f"the resources of {options.source}", cells, first.rows, options.conventions, options.notes, headers=headers
+    )
+
+
+def _check_mapped(tables: Tables, key: str, theirs: str) -> None:
     scope, _ = scope_of(key)
     searched = [table for name, table in tables.items() if scope in (None, name)]
     if scope != "plan" and not any(table.find(theirs) for table in searched):
@@ -57,9 +111,3 @@ def _check_mapped(tables: dict[str, Table], key: str, theirs: str) -> None:
         raise InputError(
             f"--column {key}={theirs}: no {scope + ' ' if scope else ''}table has a column named {theirs}{hint}"
         )
-
-
-def _note_near_misses(table: Table, optional: tuple[str, ...]) -> None:
-    for ours in optional:
-        if ours not in table and (near := table.nearest(ours, 0.87)) and near not in COLUMNS["options"]:
-            table.note(f"{table.source} has no column {ours}. If {near} is meant, pass {column_flag(ours, near)}.")

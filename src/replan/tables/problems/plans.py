@@ -13,18 +13,23 @@ from replan.model.clock import Clock
 from replan.model.errors import InputError, together
 from replan.model.plan import Entries, Picks, PlanData
 from replan.model.problem import GONE, Problem
-from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.headers import COLUMNS, Role, folded
-from replan.tables.cells.table import Table, lookalike, number_ids
+from replan.tables.cells.headers import COLUMNS, UNUSED, Role, folded
+from replan.tables.cells.ids import misspelt, number_ids
+from replan.tables.cells.notes import Notes
+from replan.tables.cells.table import Table
 from replan.tables.cells.times import plan_times
 from replan.tables.files.extra_rows import without_extra_rows
 from replan.tables.files.sources import load
 from replan.tables.problems.budgets import amount_columns
+from replan.tables.problems.filling import numbered
+from replan.tables.problems.reading import Reading
 
 
 def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> Entries:
     """A plan's rows. An `old` plan must say where each item was, and so may list none twice."""
-    table = load_plan(given, name, _role(problem), problem.source.conventions)
+    table = load_plan(given, name, problem.reading, problem)
+    if old:
+        table = _placed(table, problem)
     ids, resources, _ = together(
         lambda: table.distinct_ids("item") if old else table.ids("item"),
         lambda: _resources(table, problem.resources),
@@ -41,29 +46,78 @@ def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> 
         with contextlib.suppress(InputError):  # These cells only tell options apart.
             others = others.with_columns(table.plain(column))
     names, places = _as_listed(ids, item, problem.items.names), _as_listed(resources, resource, problem.resources)
-    if old and (item < 0).any() and (hint := lookalike(stray := names[int(item.argmin())], problem.items.names)):
-        table.note(f"{table.source} has an item that the problem has not: {stray!r}{hint}.")
-    return Entries(names, item, places, resource, start, end, others, tuple(table.notes))
+    for column, cells, unknown, known in (
+        ("item", ids, item < 0, problem.items.names),
+        ("resource", resources, resource == GONE, problem.resources),
+    ):
+        if old and unknown.any() and (doubt := misspelt(cells.filter(unknown), known)):
+            table.warn(f"The column {column} of {table.source} has an id that the problem has not: {doubt}.")
+    if old and len(item) and not (item >= 0).any():
+        table.warn("The old plan shares no item with the problem.")
+    return Entries(names, item, places, resource, start, end, others, tuple(table.notes), tuple(table.notes.warnings))
 
 
-def load_plan(given: Any, name: str, role: Role, conventions: Conventions) -> Table:
+def load_plan(given: Any, name: str, reading: Reading, problem: Problem | None = None) -> Table:
     """A plan's table under our column names. One that we wrote has them already, and has decimal points."""
-    table = load(given, name, role, conventions, [])
+    role = reading.role("plan") if problem is None else _role(problem)
+    table = load(given, name, role, reading.conventions, Notes())
     if not len(table):
         return replace(table, cells=pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)))
     as_ours = table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item")
     if as_ours or not isinstance(given, str | os.PathLike):
-        table = replace(table, conventions=replace(conventions, decimal="point"))
-    mapping = {o: theirs for o, theirs in role.mapping.items() if not table.find(o) or f"plan.{o}" in role.column}
-    return without_extra_rows(table.named(role.columns, mapping), role)
+        table = replace(table, conventions=replace(reading.conventions, decimal="point"))
+
+    def applies(ours: str) -> bool:
+        # A plan that we wrote repeats the user's column as the options had it, beside the place that now holds.
+        repeated = problem and ours not in problem.source and table.cells.columns == _columns(problem)
+        return not table.find(ours) or (f"plan.{ours}" in role.column and not repeated)
+
+    role = replace(role, column={ours: theirs for ours, theirs in role.mapping.items() if applies(ours)})
+    table = table.named(role)
+    role = replace(role, numbered=role.numbered and ("item" not in table or _is_source(table, problem)))
+    table = without_extra_rows(table, role)
+    if role.numbered and problem and table.source != problem.source.source:
+        table.note(f"The rows of {table.source} are numbered too, so they must be in the order of the problem's.")
+    return numbered(table) if role.numbered else table
+
+
+def _is_source(table: Table, problem: Problem | None) -> bool:
+    """Whether this is a file like the problem's, whose own column `item` was set aside."""
+    if problem is None or not problem.source.find(f"item{UNUSED}") or table.find(f"item{UNUSED}"):
+        return False
+    return all(table.lookup(header) for header in map(problem.source.header, problem.source.cells.columns) if header)
+
+
+def _placed(table: Table, problem: Problem) -> Table:
+    """Without the items that have no place yet, such as new bookings."""
+    nowhere = np.zeros(len(table), bool)
+    if "resource" in table and "" not in problem.resources:
+        nowhere |= table.blank("resource")
+    if "start" in table and problem.timing:
+        nowhere |= table.blank("start")
+    if nowhere.any():
+        table.note(
+            f"Rows of {table.source} without a place count as items that are not planned yet: {nowhere.sum():,}."
+        )
+    table = table.only(~nowhere)
+    if problem.reading.all_uses and "item" in table:
+        place = pl.struct(name for name in ("item", "resource", "start") if name in table)
+        return table.only(table.cells.select(place.is_first_distinct()).to_series().to_numpy())
+    return table
+
+
+def _columns(problem: Problem) -> list[str]:
+    """Those of the plans that we write."""
+    place = ["resource"] * (problem.resources != [""]) + ["start", "end"] * bool(problem.timing)
+    return ["item", *place, *problem.options.others.columns]
 
 
 def _role(problem: Problem) -> Role:
     """Where the options had a column of our name that was passed over for the user's, a plan's is passed over too."""
     mapping, columns = Role("plan", problem.column).mapping, set(map(folded, problem.source.cells.columns))
-    passed = {f"plan.{ours}": theirs for ours, theirs in mapping.items() if f"{ours} (unused)" in columns}
+    passed = {f"plan.{ours}": theirs for ours, theirs in mapping.items() if ours + UNUSED in columns}
     usable = {key: theirs for key, theirs in passed.items() if folded(theirs) not in COLUMNS["options"]}
-    return Role("plan", {**problem.column, **usable}, problem.items.names)
+    return replace(problem.reading.role("plan", problem.items.names), column={**problem.column, **usable})
 
 
 def _resources(table: Table, names: list[str]) -> pl.Series:

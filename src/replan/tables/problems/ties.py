@@ -1,6 +1,5 @@
 """The rules that tie items together across resources: `uses`, `apart` and the turnover."""
 
-import re
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -11,10 +10,12 @@ import polars as pl
 from replan.model.arrays import Ints, distinct, group_max
 from replan.model.errors import InputError
 from replan.model.problem import AnyProblem, Apart, Uses
-from replan.tables.cells.table import LARGEST, Table, number_ids
+from replan.tables.cells.ids import number_ids
+from replan.tables.cells.notes import some_of
+from replan.tables.cells.table import LARGEST, Table
 
 
-def read_uses(options: Table, resources: list[str], notes: list[str]) -> Uses | None:
+def read_uses(options: Table, resources: list[str]) -> Uses | None:
     if options.blank("uses").all():
         return None
     things = pl.col("thing")
@@ -32,25 +33,13 @@ def read_uses(options: Table, resources: list[str], notes: list[str]) -> Uses | 
     key = pairs["option"].to_numpy().astype(np.int64) * len(names) + number_ids(pairs["thing"], names, -1)
     resource = number_ids(pl.Series(names), resources, -1)
     if both := [name for name, number in zip(names, resource) if number >= 0]:
-        some = ", ".join(both[:5]) + ", ..." * (len(both) > 5)
-        notes.append(f"The column uses names resources, which such an item holds whole, within their hours: {some}.")
-    notes += _doubts("uses", names, ",;")
+        options.note(
+            f"The column uses names resources, which such an item holds whole, within their hours: {some_of(both)}."
+        )
     return Uses(names, resource, *np.divmod(distinct(key), len(names)))
 
 
-def _doubts(column: str, names: list[str], separators: str) -> list[str]:
-    """Names that the author may have meant as a list of others, or as the same."""
-    notes, known, folded = [], set(names), dict[str, str]()
-    lists = (name for name in names if known & {*map(str.strip, re.split(f"[{separators}]", name))} - {name})
-    if (name := next(lists, None)) is not None:
-        hint = "to list several things, put | between them" if column == "uses" else "an item has one label"
-        notes.append(f"In the column {column}, {name!r} is one name; {hint}.")
-    if (name := next((name for name in names if folded.setdefault(name.casefold(), name) != name), None)) is not None:
-        notes.append(f"In the column {column}, {name!r} and {folded[name.casefold()]!r} count as different.")
-    return notes
-
-
-def read_apart(options: Table, item: Ints, items: int, notes: list[str]) -> Apart | None:
+def read_apart(options: Table, item: Ints, items: int) -> Apart | None:
     if options.blank("apart").all():
         return None
     names = options.cells["apart"].drop_nulls().unique(maintain_order=True).to_list()
@@ -59,7 +48,6 @@ def read_apart(options: Table, item: Ints, items: int, notes: list[str]) -> Apar
     options.refuse(
         (label >= 0) & (label != of_item[item]), "apart", "{} differs from another option's; an item has one"
     )
-    notes += _doubts("apart", names, ",;|")
     return Apart(names, of_item)
 
 

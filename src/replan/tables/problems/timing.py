@@ -1,30 +1,39 @@
 """The times of a schedule: options' spans, windows and demands, and resources' hours and capacities."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.clock import LAST
 from replan.model.errors import InputError, together
-from replan.model.problem import Timing
-from replan.tables.cells.durations import read_durations
+from replan.model.problem import ANY, Timing
+from replan.tables.cells.dates import DAY
+from replan.tables.cells.durations import read_durations, warn_of_other_unit
+from replan.tables.cells.sizes import Sizes, in_one_unit
 from replan.tables.cells.table import Table
-from replan.tables.cells.times import problem_times
+from replan.tables.cells.times import Hours, Times, problem_times
+from replan.tables.problems.opening_hours import days_in_words, every_day
 
 
-def read_timing(options: Table, resources: Table | None, resource_of_row: Ints, tables: list[Table]) -> Timing:
-    """Any of the `tables` may show which way round dates are written."""
+def read_timing(
+    options: Table, resources: Table | None, resource: Ints, resource_of_row: Ints, tables: list[Table], *, free: bool
+) -> Timing:
+    """Any of the `tables` may show which way round dates are written. With `free`, the starts are not binding."""
     if "duration" not in options and not ("start" in options and "end" in options) and len(options):
         raise InputError(f"{options.source}: a schedule needs the columns start and end, or duration")
-    (minutes, with_unit), demand, capacity, (clock, (start, end), (resource, opens, closes)) = together(
+    (minutes, with_unit), (demand, capacity), times = together(
         lambda: read_durations(options),
-        lambda: options.numbers("demand", 1.0, signed=False),
-        lambda: _capacities(options, resources, resource_of_row),
-        lambda: problem_times(options, resources, resource_of_row, tables),
+        lambda: _demands(options, resources, resource_of_row),
+        lambda: problem_times(options, resources, resource_of_row, tables, free=free),
     )
+    clock, start, end, _, (_, opens, _), _ = times
     if clock.style == "number" and (len(opens) or not np.isnan(start).all()):
         options.refuse(with_unit, "duration", "{} has a unit, but the times are plain numbers; give it in their unit")
     duration = minutes * clock.duration_unit
-    if clock.style != "number":  # Seconds that went through minutes are whole again.
+    if clock.style != "number":
+        warn_of_other_unit(options)
+        # Seconds that went through minutes are whole again.
         duration = np.where(np.abs(duration - np.rint(duration)) <= 1e-15 * duration, np.rint(duration), duration)
     unsized, sized = np.isnan(duration) & np.isnan(end), "duration" if "duration" in options else "end"
     together(
@@ -38,29 +47,85 @@ def read_timing(options: Table, resources: Table | None, resource_of_row: Ints, 
     if clock.style == "date":
         options.refuse(end + (clock.offset or 0) > LAST, sized, "the span would end after the year 9999")
 
-    earliest, latest = _filled(start, -np.inf), _filled(end, np.inf)
-    timing = Timing(clock, earliest, latest, duration, resource, opens, closes, demand, capacity)
+    earliest, latest = _windows(options, times, end, duration, free)
+    hours = times.hours
+    if times.daily and resources is not None:
+        # What an option uses may be a resource too.
+        places = np.full(len(options), ANY) if "uses" in options else resource
+        hours = _daily_hours(resources, times, places, earliest, latest, free)
+    timing = Timing(clock, earliest, latest, duration, hours[0], hours[1], hours[2], demand, capacity)
     options.refuse(
         duration <= 4 * timing.tolerance * (timing.tolerance < 0.25),
         sized,
         "the span is too short to tell from zero beside the other times",
     )
+    _warn_of_closed_days(options, timing, times.day)
     _note_short(options, latest - earliest < duration - timing.tolerance)
     return timing
 
 
-def _capacities(options: Table, resources: Table | None, resource_of_row: Ints) -> Floats:
+def _windows(options: Table, times: Times, end: Floats, duration: Floats, free: bool) -> tuple[Floats, Floats]:
+    """Each option's earliest start and latest end. `end` is where its own times would have it end."""
+    earliest, latest = _filled(times.start, -np.inf), _filled(end, np.inf)
+    if free:
+        earliest, latest = np.full(len(end), -np.inf), np.full(len(end), np.inf)
+        if not len(times.hours[0]) and times.clock.style != "number":
+            mend = "--fill resources.start=08:00 --fill resources.end=17:00"
+            options.warn(f"There are no opening hours, so an item may start at night. To give some, pass, say, {mend}.")
+        if not len(times.hours[0]) and times.clock.style == "date" and not np.isnan(end).all():
+            # Time must begin somewhere. From there on, there is room for all.
+            offset, room = times.clock.offset or 0, duration.sum() + DAY * len(end)
+            earliest[:] = (np.nanmin(times.start) + offset) // DAY * DAY - offset
+            latest[:] = min(np.nanmax(end) + room, LAST - DAY)
+    # What now runs past midnight, or is longer than a day, may still do so.
+    now = np.where(times.start < times.day + DAY, times.start + duration, np.nan)
+    day_end = np.fmax(times.day + np.maximum(duration, DAY), now)
+    dated = ~np.isnan(times.day)
+    return np.where(dated, times.day, earliest), np.where(dated, day_end, latest)
+
+
+def _daily_hours(resources: Table, times: Times, resource: Ints, start: Floats, end: Floats, free: bool) -> Hours:
+    period, undated = np.concatenate([times.start, times.end, times.day]), np.isinf(start).any()
+    remark = f"The opening hours of {resources.source} have no dates, and so hold {days_in_words(period)}."
+    remark += " Options without a date can only go there; for other days, give the hours a column date." * bool(undated)
+    resources.notes.add(remark, warn=bool(undated) and not free)
+    return every_day(times.hours, resources, period, resource, start, end)
+
+
+def _demands(options: Table, resources: Table | None, resource_of_row: Ints) -> tuple[Floats, Floats]:
+    """Each option's demand, and each resource's capacity."""
     if resources is None or not len(resources):
-        return np.ones(max(options.cells["resource"].n_unique(), 1) if "resource" in options else 1)
-    stated = resources.numbers("capacity", -1.0, signed=False)
+        count = max(options.cells["resource"].n_unique(), 1) if "resource" in options else 1
+        return options.numbers("demand", 1.0, signed=False), np.ones(count)
+    taken, offered = Sizes.read("options", options, "demand"), Sizes.read("resources", resources, "capacity")
+    if "demand" not in options or "capacity" not in resources:  # A unit would have nothing to be compared with.
+        taken, offered = (replace(sizes, numbers=sizes.written, rows={}) for sizes in (taken, offered))
+    demand, stated = together(
+        lambda: taken.numbers.numbers("demand", None if taken.rows else 1.0, signed=False),
+        lambda: offered.numbers.numbers("capacity", -1.0, signed=False),
+    )
+    (demand, stated), _ = in_one_unit((taken, demand), (offered, stated))
     capacity = group_max(resource_of_row, stated, int(resource_of_row.max()) + 1, -1.0)
     cause = "{} differs from another row's; a resource has one capacity"
     resources.refuse((stated >= 0) & (stated != capacity[resource_of_row]), "capacity", cause)
-    return np.where(capacity < 0, 1.0, capacity)
+    return demand, np.where(capacity < 0, 1.0, capacity)
 
 
 def _filled(times: Floats, value: float) -> Floats:
     return np.where(np.isnan(times), value, times)
+
+
+def _warn_of_closed_days(options: Table, timing: Timing, day: Floats) -> None:
+    """A date may also say when an item was asked for, or is due."""
+    day = day[~np.isnan(day)]
+    if not len(day) or len(np.unique(timing.hours_resource)) < len(timing.capacity):
+        return
+    opened = np.searchsorted(np.sort(timing.hours_start), day + DAY)
+    if 2 * (opened <= np.searchsorted(np.sort(timing.hours_end), day, "right")).sum() > len(day):
+        options.warn(
+            f"The column date of {options.source} keeps each item on its day, and on most of those nothing is open. "
+            "If it means something else, pass --ignore options.date."
+        )
 
 
 def _note_short(options: Table, short: Bools) -> None:

@@ -1,0 +1,118 @@
+"""What the user says about how to read a problem's tables."""
+
+import csv
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from replan.model.errors import InputError
+from replan.tables.cells.conventions import Conventions
+from replan.tables.cells.headers import Role, folded
+from replan.tables.cells.limits import LARGEST
+from replan.tables.files.frames import cell_text
+
+FREE = ("resource", "start")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The fields are named after the keywords of `replan.read`."""
+
+    conventions: Conventions = field(default_factory=Conventions)
+    column: Mapping[str, str] = field(default_factory=dict)
+    kind: str | None = None
+    spanning: bool = False
+    fill: Mapping[str, str] = field(default_factory=dict)
+    unit: Mapping[str, str] = field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    minimise: str | None = None
+    free: tuple[str, ...] = ()
+    number_rows: bool = False
+    all_uses: bool = False
+    grid: bool = False
+    choices: tuple[str, ...] = ()
+    score: Mapping[str, float | None] = field(default_factory=dict)
+    """By folded word. None is no option."""
+
+    @staticmethod
+    def checked(keywords: Mapping[str, Any]) -> "Reading":
+        given = keywords.get
+        column, minimise, choices = given("column"), given("minimise"), given("choices")
+        if column and not (isinstance(column, Mapping) and all(isinstance(name, str) for name in column.values())):
+            raise InputError("column must map our column names to yours")
+        if not isinstance(minimise, str | None):
+            raise InputError(f"minimise must be the name of a column, not {minimise!r}")
+        if isinstance(choices, str):
+            choices = next(csv.reader([choices.replace("\n", " ")], skipinitialspace=True), [])
+        reading = Reading(
+            Conventions.checked(given("date_order"), given("decimal"), given("encoding")),
+            **{name: _texts(name, given(name)) for name in ("column", "fill", "unit")},  # type: ignore[arg-type]
+            **{name: bool(given(name)) for name in ("spanning", "number_rows", "all_uses", "grid")},  # type: ignore[arg-type]
+            kind=given("kind"),
+            ignore=_names("ignore", given("ignore")),
+            minimise=minimise,
+            free=tuple(map(folded, _names("free", given("free")))),
+            choices=_names("choices", choices),
+            score={folded(word): _score(word, text) for word, text in _texts("score", given("score"), "no").items()},
+        )
+        reading._refuse_contradictions()
+        return reading
+
+    def role(self, name: str, ids: Iterable[str] = ()) -> Role:
+        if name not in ("options", "plan"):
+            return Role(name, self.column, ids)
+        more = (*self.choices, *filter(None, [self.minimise]))
+        return Role(name, self.column, ids, more, numbered=self.number_rows, grid=self.grid and name == "options")
+
+    def _refuse_contradictions(self) -> None:
+        if unknown := [what for what in self.free if what not in FREE]:
+            raise InputError(f"--free {unknown[0]}: choose resource or start")
+        if len({*map(folded, self.choices)}) < len(self.choices):
+            raise InputError("--choices names a column twice")
+        given = {
+            "--grid": self.grid,
+            "--choices": self.choices,
+            "--minimise": self.minimise,
+            "--score": self.score,
+            "--free resource": "resource" in self.free,
+            "--number-rows": self.number_rows,
+            "--column item": "item" in Role("options", self.column).mapping,
+        }
+        pairs = [("--choices", other) for other in ("--grid", "--minimise", "--score", "--free resource")]
+        for one, other in (*pairs, ("--grid", "--free resource"), ("--number-rows", "--column item")):
+            if given[one] and given[other]:
+                raise InputError(f"give either {one} or {other}, not both")
+
+
+def _texts(keyword: str, given: Any, empty: str | None = None) -> dict[str, str]:
+    """A mapping with its values as cells. `empty` stands for None."""
+    if given and not (isinstance(given, Mapping) and all(isinstance(name, str | int) for name in given)):
+        raise InputError(f"{keyword} must be a dict with names as its keys")
+    texts, seen = dict[str, str](), dict[str, str]()
+    for name, value in (given or {}).items():
+        if not (text := (cell_text(value) or "").strip() or empty):
+            raise InputError(f"--{keyword} {name}: the value is empty")
+        if folded(seen.setdefault(folded(str(name)), text)) != folded(text):
+            raise InputError(f"--{keyword} {name} is given twice, as {seen[folded(str(name))]} and as {text}")
+        texts[str(name)] = text
+    return texts
+
+
+def _names(keyword: str, given: Any) -> tuple[str, ...]:
+    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,) * bool(given)
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError(f"{keyword} must be a name or a list of names, not {given!r}")
+    return tuple(name.strip() for name in names)
+
+
+def _score(word: str, text: str) -> float | None:
+    if folded(text) in ("no", "false"):
+        return None
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not abs(number) <= LARGEST:
+        raise InputError(f"--score {word}={text}: write a number, or no")
+    return number

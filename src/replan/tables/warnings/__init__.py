@@ -1,0 +1,1 @@
+"""Signs that the problem that was read is not the one that was meant."""
