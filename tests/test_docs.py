@@ -37,7 +37,7 @@ def run_command(line: str, *, hurried: bool) -> str:
 
 def run_shell(code: str, *, hurried: bool) -> str:
     output = ""
-    for part in re.split(r"^(replan .*)\n", code, flags=re.MULTILINE):
+    for part in re.split(r"^(replan .*)\n", code.replace("\\\n", ""), flags=re.MULTILINE):
         if part.startswith("replan "):
             output += run_command(part, hurried=hurried)
         elif part:

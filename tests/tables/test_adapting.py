@@ -220,6 +220,11 @@ def test_a_row_of_placeholders_is_no_further_table(tmp_path):
     assert read(tmp_path, "item,age,floor\na,1,2\n\nb,n/a,unknown\n").items.names == ["a", "b"]
 
 
+def test_a_bad_cell_after_an_empty_row_is_no_further_table(tmp_path):
+    with pytest.raises(replan.InputError, match="row 4, column profit: 'lots'"):
+        read(tmp_path, "item,profit\na,1\n\nb,lots\nc,3\n")
+
+
 def test_daily_hours_of_many_resources_cover_only_the_days_that_options_need():
     hours = {"resource": range(5000), "start": ["22:00"] * 5000, "end": ["06:00"] * 5000}
     options = {
@@ -230,7 +235,7 @@ def test_daily_hours_of_many_resources_cover_only_the_days_that_options_need():
     }
     problem = replan.Problem.from_tables(options, resources=hours)
     assert len(problem.timing.hours_start) < 11_000 and replan.check(problem, options)
-    with pytest.raises(replan.InputError, match="come to 18,1.* rows, and the limit is 2,000,000"):
+    with pytest.raises(replan.InputError, match=r"come to 18,1.* rows, and the limit is 2,000,000"):
         replan.Problem.from_tables(
             {"item": ["a"], "start": ["2027-01-01"], "end": ["2036-12-01"], "duration": [9]}, resources=hours
         )

@@ -24,7 +24,7 @@ def warnings_of(folder, old=None, **given):
     [
         ({"options": VMS, "resources": "resource,# Memory\nh,64\n"}, '--column resources.Memory="# Memory"'),
         ({"options": VMS, "resources": "resource,Memory,# Cores\nh,64,8\n"}, 'resources.CPUs="# Cores"'),
-        ({"options": VMS, "resources": "resource,Memory,# CPU,# Cores\nh,64,1,8\n"}, "resources.CPUs=NAME"),
+        ({"options": VMS, "resources": "resource,CPUs,RAM,Mem\nh,4,64,60\n"}, "resources.Memory=NAME"),
         ({"options": VMS, "resources": "resource,Memory,CPU usage %\nh,64,8\n"}, "resources.SIZE=NAME.*--ignore"),
         ({"options": "item\na\n", "resources": "resource,places\nx,2\n"}, "--column resources.count=places"),
         ({"options": "item,duration\na,1\n", "resources": "resource,count\nx,2\n"}, "count .* limits nothing"),
@@ -46,6 +46,8 @@ def warnings_of(folder, old=None, **given):
         ({"options": 'item,resource\na,"x, y"\nb,x\n', "resources": "resource,count\nx,1\n"}, "not as a list"),
         ({"options": "item,resource\na,x\n", "resources": "resource,count\ny,1\n"}, "--free resource"),
         ({"options": "item,resource\na,x\nb,y\n", "old": {"item": ["a"], "resource": ["X"]}}, "'X' is not 'x'"),
+        ({"options": "item,resource\na,x.lan\n", "old": {"item": ["a"], "resource": ["x"]}}, "'x' is not 'x.lan'"),
+        ({"options": "t1,t2\n4,1\n2,7\n", "grid": True, "fill": {"count": 1}}, "named by its first column"),
         ({"options": "item\na\n", "old": {"item": ["z"]}}, "shares no item"),
         ({"options": TALKS + 't1,A,0,1,"p1, p2"\nt2,B,0,1,"p2, p3"\n'}, "is one name; .*--all-uses"),
         ({"options": TALKS + "t1,A,0,1,p1\nt1,A,0,1,p2\n"}, "differ only in what they use.*--all-uses"),
@@ -85,6 +87,7 @@ def test_each_sign_gives_one_warning(tmp_path, given, warning):
         {"options": "Case,start,end\na,0,5\na,9,14\nb,1,3\nb,4,6\n", "column": {"item": "Case"}},
         {"options": "item,start,end\na,0,5\na,9,11\n"},
         {"options": "item,duration\na,1\n", "resources": "resource,start,end\nx,9,10\nx,10,11\n"},
+        {"options": "item,start,end,Duration (min)\na,8:00,9:30,90\n"},
         {"options": "item,Hours required,profit\na,3,1\n"},
     ],
 )
@@ -96,6 +99,11 @@ def test_what_is_likely_meant_gives_none(tmp_path, given):
 def test_the_samples_give_none(name):
     for tables in (sample(name).before, sample(name).after):
         assert replan.describe(replan.Problem.from_tables(**tables, strict=True)).warnings == []
+
+
+def test_a_table_beside_a_file_of_options(tmp_path):
+    write(tmp_path, options="item\na\n", budgets="budget,limit\ncount,0\n")
+    assert "budgets.csv is not read" in replan.read(tmp_path / "options.csv").warnings[0]
 
 
 def test_strict_makes_errors_of_warnings_now_and_later(tmp_path):

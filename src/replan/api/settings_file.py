@@ -87,7 +87,9 @@ def _texts(value: Any, prefix: str = "") -> Iterator[str]:
 
 
 def _written(text: str, bare: str = r"true|false|0|-?[1-9]\d{0,14}") -> str:
-    return text if re.fullmatch(bare, text, re.ASCII) else json.dumps(text, ensure_ascii=not text.isprintable())
+    return (
+        text if re.fullmatch(bare, text, re.ASCII) else json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    )
 
 
 def _from_folder(file: str, folder: Path) -> str:

@@ -35,7 +35,7 @@ class WithSettings(TyperCommand):
             if option in order:
                 value = values[option.name]
                 given[name] = True if option.is_flag else [*value] if option.multiple else [value]
-        problems = values.get("problems") or [values.get("problem")]
+        problems = values["problems"] if isinstance(values.get("problems"), tuple) else [values.get("problem")]
         found = [settings_file.beside(path) for path in problems if isinstance(path, str)]
         named = Path(values["settings"]) if "settings" in given else None
         path, stored = (named, _load(ctx, named)) if named else _shared(ctx, found, own.keys() - given.keys())
@@ -60,7 +60,7 @@ def saved(ctx: Any, path: Path) -> bytes:
     options = _of_all_commands(ctx)
     repeatable = [name for name, (option, _) in options.items() if option.multiple]
     text = settings_file.text_of(flags, path, [name for name, (_, is_path) in options.items() if is_path], repeatable)
-    return text.encode()
+    return text.encode(errors="replace")
 
 
 def _options(command: Any) -> dict[str, Any]:

@@ -151,8 +151,8 @@ class Problem:
     budgets: tuple[Budget, ...]
     source: Any
     """The options table as it was read, from which further budgets take their columns."""
-    column: Mapping[str, str]
-    """The user's names for our columns. They apply to plans too."""
+    reading: Any
+    """The flags by which the tables were read. They apply to plans too."""
     conflicts: Ints
     """One row for each pair of items that exclude each other."""
     timing: Timing | None = None
@@ -170,8 +170,6 @@ class Problem:
     strict: bool = False
     """A warning is an error."""
     objective: Objective = "profit"
-    reading: Any = None
-    """The flags by which the tables were read."""
     resource_source: Any = None
     """The resources table as it was read, or None."""
     other_sources: Mapping[str, Any] = field(default_factory=dict)

@@ -10,6 +10,8 @@ from replan.model.arrays import Ints
 
 LIST_SIGNS = r"[,;|\n]|\s[&+/]\s|\sand\s"
 """What people put between the names of a list."""
+DOMAIN = r"\.[a-z][a-z0-9.-]+$"
+"""What a host's full name has beyond its short one."""
 MOST_COMPARED = 10_000
 
 
@@ -41,10 +43,11 @@ def misspelt(unknown: pl.Series, names: list[str]) -> str | None:
 def lookalike(unknown: pl.Series, names: list[str]) -> str | None:
     """An unknown id that is nearly one of the names, such as 7 for 007, in words."""
     unknown, known = unknown.unique(maintain_order=True), pl.Series(names, dtype=pl.String)
-    ours, theirs = (_plain(ids).str.replace_all(" ", "").str.strip_chars_start("0'") for ids in (unknown, known))
-    if (found := ours.is_in(theirs.implode()) & (unknown != "")).any():
-        row = int(found.arg_max() or 0)
-        return f"{unknown[row]!r} is not {known.filter(theirs == ours[row])[0]!r}"
+    ours, theirs = _bare(unknown), _bare(known)
+    for left, right in ((ours, theirs), (ours.str.replace(DOMAIN, ""), theirs), (ours, theirs.str.replace(DOMAIN, ""))):
+        if (found := left.is_in(right.implode()) & (unknown != "")).any():
+            row = int(found.arg_max() or 0)
+            return f"{unknown[row]!r} is not {known.filter(right == left[row])[0]!r}"
     return None
 
 
@@ -74,8 +77,12 @@ def parts_of(name: str, signs: str) -> list[str]:
 
 def _plain(ids: pl.Series) -> pl.Series:
     if ids.str.contains("[^ -~]|  ").any():
-        ids = ids.str.replace_all("[\u200b\u2060\ufeff]", "").str.replace_all(r"\s+", " ")
+        ids = ids.str.normalize("NFKC").str.replace_all("[\u200b\u2060\ufeff]", "").str.replace_all(r"\s+", " ")
     return ids.str.to_lowercase()
+
+
+def _bare(ids: pl.Series) -> pl.Series:
+    return _plain(ids).str.replace_all(" ", "").str.strip_chars_start("0'").str.strip_chars_end(".,")
 
 
 def _positions(ids: pl.Series, names: pl.Series) -> Ints:

@@ -73,10 +73,16 @@ def _without_further_table(table: Table, role: Role) -> Table:
         worded = [name for name in numeric if header[name] and header[name] not in ERRORS]
         needed = any(name in NUMERIC or folded(name) in map(folded, role.more) for name in worded)
         distinct = len({*filter(None, header.values())}) == sum(map(bool, header.values()))
-        if distinct and worded and (needed or titled[row] or len(worded) > 1):
+        unlike = row + 1 < len(table) and _pattern(cells.row(row + 1)) != _pattern(cells.row(first - 1))
+        if distinct and worded and (titled[row] or len(worded) > 1 or (needed and unlike)):
             table.warn(another_table(table.source, table.rows[first]))
             return table.only(table.rows < table.rows[first])
     return table
+
+
+def _pattern(row: tuple[str | None, ...]) -> list[bool | None]:
+    """Which cells are numbers, words and empty."""
+    return [None if cell is None else any(numeral(cell)) for cell in row]
 
 
 def _begins_with_units(table: Table, key: str) -> bool:

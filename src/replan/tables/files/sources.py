@@ -41,6 +41,10 @@ def find_tables(path: Path, options: Role, given: Collection[str], notes: Notes)
     """Where each table is. Those that are `given` elsewhere are not looked for."""
     if os.path.isdir(path):
         return _in_folder(path, given, notes)
+    if folded(path.stem) == "options":
+        for file in (path.with_name(name + ending) for name in COLUMNS if name not in given for ending in ENDINGS):
+            if file.stem != "options" and os.path.isfile(file):
+                notes.add(f"{file} is not read. To read it, name the folder, or pass it with --{file.stem}.", warn=True)
     if path.suffix.lower() not in (".xlsx", ".xlsm") or not os.path.exists(path):
         return {"options": path}
     data = read_bytes(path)

@@ -67,7 +67,7 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
     options, resources = tables["options"], tables.get("resources")
     ids, kind = together(lambda: _ids(options), lambda: recognise(tables, reading))
     names = ids.unique(maintain_order=True).to_list()
-    item = number_ids(ids, names, -1)
+    item = np.arange(len(ids)) if len(names) == len(ids) else number_ids(ids, names, -1)
     resource_names, resource, resource_of_row = _resources(options, resources, "resource" in reading.free)
     if unusable.any():
         resource = np.where(unusable, GONE, resource)
@@ -124,7 +124,6 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         source=options,
         resource_source=resources,
         other_sources=others,
-        column=reading.column,
         reading=reading,
         objective=objective,
         **dict(zip(parts, read)),

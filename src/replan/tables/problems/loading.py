@@ -8,9 +8,10 @@ from typing import Any
 import polars as pl
 
 from replan.model.errors import InputError, together
-from replan.tables.cells.headers import COLUMNS, folded, scope_of
+from replan.tables.cells.headers import COLUMNS, folded, is_label, scope_of
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.numerals import marks_in
+from replan.tables.cells.sizes import mostly_numbers
 from replan.tables.cells.table import Table
 from replan.tables.files.extra_rows import note_suspect_rows, without_extra_rows
 from replan.tables.files.sources import load
@@ -44,12 +45,19 @@ def _named(loaded: Tables, reading: Reading) -> Tables:
     if not options.cells.columns:
         tables["options"] = replace(options, cells=pl.DataFrame(schema={"item": pl.String}))
     elif reading.grid and "item" not in options and not reading.number_rows:
-        options.note(
-            f"The items of {options.source} are named by its first column. For another, pass --column item=NAME."
-        )
+        _note_first_column(options)
         first = {**reading.column, "options.item": options.cells.columns[0]}
         tables["options"] = loaded["options"].named(replace(reading.role("options"), column=first))
     return tables
+
+
+def _note_first_column(options: Table) -> None:
+    """A grid without ids would lose its first resource."""
+    ids = options.cells[:, 0]
+    numbers = ids.cast(pl.Float64, strict=False)
+    values = mostly_numbers(ids) and not is_label(ids.name) and not (numbers.diff().drop_nulls() == 1).all()
+    remark = f"The items of {options.source} are named by its first column."
+    options.notes.add(f"{remark} For others, pass --column item=NAME or --number-rows.", warn=values)
 
 
 def _as_data(tables: Tables, reading: Reading) -> Tables:

@@ -114,10 +114,10 @@ def _columns(problem: Problem) -> list[str]:
 
 def _role(problem: Problem) -> Role:
     """Where the options had a column of our name that was passed over for the user's, a plan's is passed over too."""
-    mapping, columns = Role("plan", problem.column).mapping, set(map(folded, problem.source.cells.columns))
+    mapping, columns = Role("plan", problem.reading.column).mapping, set(map(folded, problem.source.cells.columns))
     passed = {f"plan.{ours}": theirs for ours, theirs in mapping.items() if ours + UNUSED in columns}
     usable = {key: theirs for key, theirs in passed.items() if folded(theirs) not in COLUMNS["options"]}
-    return replace(problem.reading.role("plan", problem.items.names), column={**problem.column, **usable})
+    return replace(problem.reading.role("plan", problem.items.names), column={**problem.reading.column, **usable})
 
 
 def _resources(table: Table, names: list[str]) -> pl.Series:

@@ -39,7 +39,9 @@ class Reading:
     def checked(keywords: Mapping[str, Any]) -> "Reading":
         given = keywords.get
         column, minimise, choices = given("column"), given("minimise"), given("choices")
-        if column and not (isinstance(column, Mapping) and all(isinstance(name, str) for name in column.values())):
+        if column and not (
+            isinstance(column, Mapping) and all(isinstance(name, str) for name in (*column, *column.values()))
+        ):
             raise InputError("column must map our column names to yours")
         if not isinstance(minimise, str | None):
             raise InputError(f"minimise must be the name of a column, not {minimise!r}")

@@ -12,9 +12,11 @@ from replan.model.errors import InputError, together
 from replan.tables.cells.headers import COLUMNS, UNUSED, folded
 from replan.tables.cells.limits import check_shape
 from replan.tables.cells.notes import some_of
+from replan.tables.cells.numerals import marks_in
 from replan.tables.cells.sizes import mostly_numbers
 from replan.tables.cells.table import Table
 from replan.tables.files.extra_rows import TOTAL
+from replan.tables.problems.filling import filled
 from replan.tables.problems.profits import are_no_option, no_option, scored
 from replan.tables.problems.reading import Reading
 
@@ -35,12 +37,17 @@ def from_grid(options: Table, resources: Table | None, reading: Reading, empty: 
     if others := [name for name in free if name not in names]:
         options.note(f"These columns of {options.source} are not read as resources: {some_of(others, 10)}.")
 
+    marks = tuple(sorted(marks_in(options.cells))) or options.marks
+
     def values(column: str) -> pl.Series:
-        options.find(column)  # It may be there twice.
-        table = options if empty is None else options.adding(options.cells[column].fill_null(empty), exact=[empty])
-        cells = scored(table, column, reading)
+        if folded(column) in options.repeated:
+            raise InputError(f"{options.source}: there are two columns named {column}")
+        table = replace(
+            options, cells=options.cells[column].to_frame(), marks=marks, exact={column: options.exact.get(column, [])}
+        )
+        cells = scored(filled(table, {column: empty} if empty else {}), column, reading)
         cells = cells.set(are_no_option(cells, reading), None)
-        options.adding(cells, plain=True).numbers(column, 0.0)
+        table.adding(cells, plain=True).numbers(column, 0.0)
         return cells
 
     cells = pl.concat(together(*(partial(values, column) for column in names)))
@@ -97,7 +104,7 @@ def _listed(options: Table, free: list[str], resources: Table, reading: Reading)
             f"--grid: no column of {options.source} is named after a row of {resources.source}, which needs a row for "
             f"each resource and has {some_of(ids)}"
         )
-    if absent := [name for name in ids if name not in {*names.values()}]:
+    if absent := sorted({*ids} - {*names.values()}):
         options.warn(f"{options.source} has no column for these resources, so they stay empty: {some_of(absent)}.")
     return names
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
 from replan.model.problem import Problem
@@ -58,6 +59,7 @@ def unused_limits(problem: Problem, usage: Usage) -> Iterator[str]:
         for size in unused_amounts(options, usage["options"]):
             if not (matches := [name for name in idle if _subject(name) and _subject(name) == _subject(size)]):
                 continue
+            matches = _likeliest(matches, size)
             idle = [name for name in idle if name not in matches]
             mend = flag("column", f"resources.{size}", matches[0] if len(matches) == 1 else "NAME")
             yield f"The column {' or '.join(matches)} {opening}. If it is the capacity for {size}, pass {mend}."
@@ -75,6 +77,12 @@ def unused_limits(problem: Problem, usage: Usage) -> Iterator[str]:
         ignore = '--ignore "resources.*"' if several else flag("ignore", f"resources.{idle[0]}")
         start = f"The {subject} nothing" if several else f"The column {idle[0]} {opening}"
         yield f"{start}. {mend} If that is as meant, pass {ignore}."
+
+
+def _likeliest(matches: list[str], size: str) -> list[str]:
+    """Beside cores, a count of CPUs is one of sockets. Otherwise the same word beats a synonym."""
+    cores = [name for name in matches if "cores" in words_of(name)]
+    return cores or [name for name in matches if {*words_of(size)} <= {*words_of(name)}] or matches
 
 
 def _subject(header: str) -> list[str]:
@@ -99,13 +107,30 @@ def near_misses(problem: Problem, usage: Usage) -> Iterator[str]:
         if not (table := tables.get(role)) or not (spare := unused(table, usage[role])):
             continue
         for ours in names:
-            if ours in table or (ours == "profit" and (problem.reading.minimise or problem.coverage)):
+            priced = ours == "profit" and (problem.reading.minimise or problem.coverage)
+            if ours in table or priced or (role == "resources" and not problem.timing):
                 continue
             near = table.nearest(ours, 0.87, [name for name in spare if name not in COLUMNS["options"]])
-            if near and _could_be(ours, near, table.cells[near].head(SAMPLE).drop_nulls()):
+            if (
+                near
+                and not (ours == "duration" and _is_length(problem, table.cells[near]))
+                and _could_be(ours, near, table.cells[near].head(SAMPLE).drop_nulls())
+            ):
                 yield f"{table.source} has no column {ours}. If {near} is meant, pass {flag('column', ours, near)}."
     if problem.timing and problem.timing.clock.style != "date" and "start" in problem.source:
         yield from _unused_days(problem.source, usage["options"], problem.timing.clock.style)
+
+
+def _is_length(problem: Problem, cells: pl.Series) -> bool:
+    """Whether the column only says again how long each slot is, in some unit."""
+    if not problem.timing:
+        return False
+    given = [
+        minutes_in(cell or "") or number
+        for cell, number in zip(cells.head(SAMPLE), cells.cast(pl.Float64, strict=False))
+    ]
+    ratio = np.array(given, float) / problem.timing.duration[:SAMPLE]
+    return any(np.allclose(ratio * unit, 1, rtol=0.01) for unit in (1, 60, 3600, 86400))
 
 
 def _could_be(ours: str, header: str, cells: pl.Series) -> bool:

@@ -30,14 +30,14 @@ def _sizes(problem: Problem, sizing: Sizing) -> Iterator[str]:
     for name, shown, size, capacity in zip(
         capacity_columns(options, resources), sizing.names, sizing.size, sizing.capacity
     ):
-        size, capacity = size[size > 0], capacity[capacity > 0]
+        capacity = capacity[capacity > 0]
         if is_label(name) and resources.header(name) == name:
             yield (
                 f"The column {name} is in both {options.source} and {resources.source}, and so is read as a size and "
                 f"a capacity. If it is none, pass {flag('ignore', name)}."
             )
-        elif len(size) and len(capacity) and shown == name:
-            too_large = size.min() > capacity.max() or np.median(size[:10_000]) > 4 * capacity.max()
+        elif size.any() and len(capacity) and shown == name:
+            too_large = (len(size) > 2 and size.min() > capacity.max()) or np.median(size[:10_000]) > 4 * capacity.max()
             too_small = _BYTES.search(name) and 250 * size.max() < capacity.min() and size.sum() < capacity.min()
             if too_large or too_small:
                 mend = " ".join(flag("unit", f"{role}.{name}", "UNIT") for role in ("options", "resources"))
@@ -84,6 +84,8 @@ def nothing_to_earn(problem: Problem) -> Iterator[str]:
 def no_limit(problem: Problem) -> Iterator[str]:
     """A selection that nothing limits, though its tables suggest that something should."""
     reading, options, resource = problem.reading, problem.source, problem.options.resource
+    if problem.kind in ("cover", "tree") and problem.resource_source and (resource == ANY).all():
+        yield f"{problem.resource_source.source} limits nothing: the {problem.kind} kind has no use for resources."
     if problem.kind != "select" or not len(options):
         return
     limited = problem.budgets or len(problem.conflicts)
