@@ -12,6 +12,8 @@ from replan.tables.cells.table import Table
 from replan.tables.problems.usage import Usage, tables_of
 
 OURS = sorted({"date", *(name for names in COLUMNS.values() for name in names)})
+TAKE_UNITS = ("duration", "demand", "capacity")
+"""Beside sizes and their capacities."""
 
 
 class Idle(NamedTuple):
@@ -56,9 +58,6 @@ def idle(problem: Problem, usage: Usage) -> Iterator[Idle]:
             yield Idle(f"{flag('unit', key, unit)} has no effect: {name} is no size, capacity or duration")
 
 
-TAKE_UNITS = ("duration", "demand", "capacity")
-
-
 def _of_plans(problem: Problem) -> tuple[str, ...]:
     return ("item", "resource", *("start", "end", "date") * bool(problem.timing))
 
@@ -75,7 +74,7 @@ def _unless_used(problem: Problem, usage: Usage, made: dict[str, str], ours: str
     resources = problem.resource_source
     if any(column in usage[name] or (name == "resources" and not len(resources)) for name, column in made.items()):
         return
-    near = difflib.get_close_matches(folded(ours), OURS, 1, 0.75)
+    near = difflib.get_close_matches(folded(ours), OURS, 1, 0.8)
     numeric = "options" in made and mostly_numbers(problem.source.cells[made["options"]].head(1000))
     if not made:
         cause = "another flag takes its place"
