@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ GONE = -2
 """The resource of an option or plan row that names one the problem does not have."""
 FAR = 1024
 """An end that is this many times later than any start plus all durations stands for no end."""
+Objective = Literal["profit", "cost", "items"]
+"""What the profit stands for: itself, minus a cost, or the number of items placed."""
 
 
 @dataclass(frozen=True)
@@ -157,8 +159,8 @@ class Problem:
     budgets: tuple[Budget, ...]
     source: Any
     """The options table as it was read, from which further budgets take their columns."""
-    column: Mapping[str, str]
-    """The user's names for our columns. They apply to plans too."""
+    reading: Any
+    """The flags by which the tables were read. They apply to plans too."""
     conflicts: Ints
     """One row for each pair of items that exclude each other."""
     timing: Timing | None = None
@@ -171,6 +173,15 @@ class Problem:
     """How long a resource stays taken after an item's end."""
     notes: tuple[str, ...] = ()
     """Oddities of the input that are no errors."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that are signs of a problem other than the one that was meant."""
+    strict: bool = False
+    """A warning is an error."""
+    objective: Objective = "profit"
+    resource_source: Any = None
+    """The resources table as it was read, or None."""
+    other_sources: Mapping[str, Any] = field(default_factory=dict)
+    """The further tables by name, without their rows."""
 
     @property
     def family(self) -> str:

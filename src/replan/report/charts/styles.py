@@ -30,12 +30,12 @@ class Style(NamedTuple):
 
 
 BUSY = ("#f1f5fa", "#dfe8f4", "#c7d8ec", "#abc4e2", "#8fb0d7")
-CHURN = ("#f3f5f7", "#fff1cf", "#ffdf99", "#fbc560", "#f0a236")
+CHANGED = ("#f3f5f7", "#fff1cf", "#ffdf99", "#fbc560", "#f0a236")
 STYLES = {
     "closed": Style("closed", fill="#b4bcc6"),
     "track": Style(edge=RULE, fill="#ffffff", width=0.8),
     **{f"busy{k}": Style(f"{20 * k} to {20 * k + 20}% busy", "#ffffff", fill) for k, fill in enumerate(BUSY)},
-    **{f"churn{k}": Style("", "#ffffff", fill) for k, fill in enumerate(CHURN)},
+    **{f"changed{k}": Style("", "#ffffff", fill) for k, fill in enumerate(CHANGED)},
     "rule": Style(edge=RULE),
     "break": Style(edge="#97a1ad", dashes=(2, 3)),
     "out": Style("left out", "#aab2bd", "#ffffff", radius=2.5, hollow=True),
@@ -54,7 +54,7 @@ STYLES = {
     "link added": Style("added", "#00745a", width=4),
     "link dropped": Style("dropped", "#b5261e", width=1.4, dashes=(4, 3)),
     "node": Style(edge=MUTED, fill="#ffffff", hollow=True),
-    "bound": Style("bound: no plan earns more", MUTED, width=1.4, dashes=(5, 3)),
+    "bound": Style("bound: no plan does better", MUTED, width=1.4, dashes=(5, 3)),
     "curve": Style(edge="#24599c", width=2),
     "point": Style("a checked plan", "#24599c", radius=4),
     "knee": Style("knee", INK, "#ffc95c", width=1.4, marker="D", radius=8, hollow=True),

@@ -9,8 +9,9 @@ import polars as pl
 from replan.model.arrays import Bools, Floats, Ints
 from replan.tables.cells.date_order import NAMES
 from replan.tables.cells.dates import DAY, Moment, parse_moment, readings
+from replan.tables.cells.ids import number_ids
 from replan.tables.cells.numerals import numeral
-from replan.tables.cells.table import Table, number_ids
+from replan.tables.cells.table import Table
 
 BLANK, NUMBER, CLOCK, DATE = range(4)
 SERIAL_EPOCH = 25_569
@@ -21,7 +22,7 @@ _ISO = r"^[1-9]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(:[0-5]\d)?$"
 
 
 @dataclass(frozen=True)
-class Stamps:
+class TimeColumn:
     table: Table
     column: str
     sort: Ints
@@ -30,11 +31,11 @@ class Stamps:
     offset: Floats
 
     @staticmethod
-    def read(table: Table, column: str, order: str | None) -> "Stamps":
+    def read(table: Table, column: str, order: str | None) -> "TimeColumn":
         blank, (value, offset) = table.blank(column), np.full((2, len(table)), np.nan)
         sort = np.where(blank, BLANK, NUMBER)
         if blank.all():
-            return Stamps(table, column, sort, value, offset)
+            return TimeColumn(table, column, sort, value, offset)
         cells = table.cells[column]
         odd = cells.cast(pl.Float64, strict=False).is_null().to_numpy() & ~blank
         if odd.any():
@@ -46,20 +47,20 @@ class Stamps:
             _refuse(table, column, [text for text in unread if not any(numeral(text))], order)
         if (numbers := sort == NUMBER).any():
             value[numbers] = table.only(numbers).numbers(column)
-        return Stamps(table, column, sort, value, offset)
+        return TimeColumn(table, column, sort, value, offset)
 
-    def becoming(self, rows: Bools, sort: int, value: Floats) -> "Stamps":
+    def becoming(self, rows: Bools, sort: int, value: Floats) -> "TimeColumn":
         return replace(self, sort=np.where(rows, sort, self.sort), value=np.where(rows, value, self.value))
 
-    def serials_as_dates(self) -> "Stamps":
+    def serials_as_dates(self) -> "TimeColumn":
         serial = (self.sort == NUMBER) & (self.value >= SERIALS[0]) & (self.value < SERIALS[1])
         return self.becoming(serial, DATE, seconds_of(self.value) - SERIAL_EPOCH * DAY) if serial.any() else self
 
-    def fractions_as_clock_times(self) -> "Stamps":
+    def fractions_as_clock_times(self) -> "TimeColumn":
         fraction = (self.sort == NUMBER) & (self.value >= 0) & (self.value <= 1)
         return self.becoming(fraction, CLOCK, seconds_of(self.value))
 
-    def on(self, day: Floats) -> "Stamps":
+    def on(self, day: Floats) -> "TimeColumn":
         """With each clock time on its row's day, where that is not NaN."""
         return self.becoming((self.sort == CLOCK) & ~np.isnan(day), DATE, self.value + day)
 
@@ -71,6 +72,18 @@ class Stamps:
     @property
     def universal(self) -> Floats:
         return self.value - np.nan_to_num(self.offset)
+
+
+def mostly_dates(cells: pl.Series) -> bool:
+    """By a sample, and counting a spreadsheet's day numbers."""
+
+    def is_date(text: str, number: float | None) -> bool:
+        if number is not None:
+            return SERIALS[0] <= number < SERIALS[1]
+        return bool(readings(text) or ((moment := parse_moment(text, None)) and moment.dated))
+
+    sample = cells.drop_nulls().head(50)
+    return 2 * sum(map(is_date, sample, sample.cast(pl.Float64, strict=False))) > len(sample)
 
 
 def seconds_of(days: Floats) -> Floats:
