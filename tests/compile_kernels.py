@@ -1,6 +1,7 @@
 """Fill the cache of kernels on two cores. Left to the tests, every worker would compile every kind."""
 
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 
 from replan import kinds
@@ -9,9 +10,8 @@ from replan.engine.warmup import call_kernels
 
 def compile_kinds(names):
     for name in names:
-        call_kernels(kinds.load(name), linked=False)
-        if name in ("schedule", "bandwidth", "assign"):
-            call_kernels(kinds.load(name), linked=True)
+        for linked, ruled in product((False, name in ("schedule", "bandwidth", "assign")), (False, True)):
+            call_kernels(kinds.load(name), linked=linked, ruled=ruled)
 
 
 if __name__ == "__main__":

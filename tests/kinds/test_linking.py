@@ -10,7 +10,7 @@ from replan.bounds.volume import Prices
 from replan.engine.formulation import Formulation
 from replan.formulation.columns import Choice
 from replan.formulation.presolve import presolve
-from replan.kinds.schedule.bookings import book_all, write
+from replan.kinds.schedule.bookings import book, book_all
 from replan.runtime.time_budget import Threads, TimeBudget
 from tests.support.cases import busy_schedule
 from tests.support.ties import TIED
@@ -56,6 +56,6 @@ def test_the_diary_counts_the_pairs_that_clash(seed):
     bookings, clashes = links.bookings(*choice), np.zeros_like(every)
     book_all(bookings, every, choice.place, clashes, True)
     assert clashes.sum() == pairs(every) > 0
-    assert sum(write(bookings, k, choice.place[k], -1) for k in every[::2]) == pairs(every) - pairs(every[1::2])
+    assert sum(book(bookings, k, choice.place[k], -1) for k in every[::2]) == pairs(every) - pairs(every[1::2])
     kept = links.without_clashes(choice).column
     assert pairs(kept) == 0 and all(pairs([*kept, k]) for k in np.setdiff1d(every, kept))

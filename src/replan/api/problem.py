@@ -38,6 +38,7 @@ class Problem(model.Problem):
         conflicts: Any = None,
         elements: Any = None,
         covers: Any = None,
+        rules: Any = None,
         kind: str | None = None,
         spanning: bool = False,
         turnover: float | None = None,
@@ -74,6 +75,7 @@ def read(
     conflicts: Any = None,
     elements: Any = None,
     covers: Any = None,
+    rules: Any = None,
     budget: Mapping[str, float] | None = None,
     column: Mapping[str, str] | None = None,
     kind: str | None = None,
@@ -100,7 +102,7 @@ def read(
 ) -> Problem:
     """Read a folder or a workbook of tables, or one file of options.
 
-    `resources` to `covers` give that table from elsewhere, as a path or in memory. `budget`, or a `budgets` that maps
+    `resources` to `rules` give that table from elsewhere, as a path or in memory. `budget`, or a `budgets` that maps
     names to limits, adds to or overrides the budgets. `column` maps our column names to yours.
     `spanning` makes a tree span each component. `turnover` is the least gap between two items on a resource.
     `date_order` ("day-first", "month-first"), `decimal` ("point", "comma") and `encoding` settle what the files leave

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from replan.bounds.rule_prices import RulePrices
 from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, Relaxation, Relaxed, descend
 from replan.formulation.goal import Goal
@@ -90,20 +91,31 @@ class WithSides:
 
 
 def _parts(sides: Sequence[Side], prices: Floats) -> list[tuple[Side, Floats]]:
-    return list(zip(sides, np.split(prices, np.cumsum([len(side) for side in sides])[:-1])))
+    return list(zip(sides, np.split(prices, np.cumsum([len(side) for side in sides], dtype=int))))
 
 
 def side_costs_of(sides: Sequence[Side], prices: Floats) -> Floats:
     return np.sum([side.side_costs(part) for side, part in _parts(sides, prices)], axis=0)
 
 
+def with_rules(sides: Sequence[Side], goal: Goal, start: Prices | None) -> tuple[list[Side], Floats]:
+    """A kind's sides, followed by the goal's rules, and their prices at the start."""
+    rules = RulePrices.of(goal)
+    prices = np.concatenate([np.zeros(sum(map(len, sides))), *(side.first_prices() for side in rules)])
+    if start and start.sides is not None:  # Another goal may price fewer of the rules.
+        known = len(prices) if len(start.sides) == len(prices) else sum(map(len, sides))
+        prices[:known] = start.sides[:known]
+    return [*sides, *rules], prices
+
+
 def descend_with_sides(
     relaxation: TakesSides, sides: Sequence[Side], goal: Goal, start: Prices, time: TimeBudget, **aims: float
 ) -> Prices:
-    """`descend` from the start's prices, with those of the sides among them."""
+    """`descend` from the start's prices, with those of the sides and of the goal's rules among them."""
     aims = {"first_aim": min(max(2 * start.aim, 4 * aims["precision"]), 0.01), **aims}
+    sides, side_prices = with_rules(sides, goal, start)
     if not sides:
         return descend(relaxation, goal, start.own, start.row_prices, time, **aims)  # type: ignore[arg-type]
-    rows = np.append(start.own, np.zeros(sum(map(len, sides))) if start.sides is None else start.sides)
+    rows = np.append(start.own, side_prices)
     found = descend(WithSides(relaxation, sides), goal, rows, start.row_prices, time, **aims)  # type: ignore[arg-type]
     return replace(found, own=found.own[: len(start.own)], sides=found.own[len(start.own) :])

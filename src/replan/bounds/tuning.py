@@ -27,4 +27,20 @@ class LbfgsTuning(NamedTuple):
     backtrack: int = 4  # Divides a step that gains too little.
 
 
+class RulesTuning(NamedTuple):
+    """The prices of the rules' rows."""
+
+    most_links: int = 50_000  # With more pairs of a counter and an item, a counter's flag gets one row for them all.
+    smoothing: float = 0.005  # The width of a flag's kink, as a share of the penalty that hangs on it.
+    knapsack_items: float = 6  # A hard row that holds at most so many items of its mean weight is a knapsack,
+    knapsack_room: int = 2000  # if its limit is at most this,
+    knapsack_cells: int = 50_000_000  # and the limits times the members come to at most this in all.
+    member_stride: float = 0.5  # A factor on the steps of the members' own prices.
+    knapsack_work: Work = Work(1e-4, 4e-10)  # Such cells.
+    further_give: float = 0.1  # The share of that penalty over which a flag is taken to turn, for the size of steps.
+    stride: float = 0.5  # A factor on the steps of these prices.
+    work: Work = Work(1e-4, 2e-9, 2e-8)  # Entries, and rows.
+
+
 VOLUME, LBFGS = VolumeTuning(), LbfgsTuning()
+RULES = RulesTuning()

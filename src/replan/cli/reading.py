@@ -60,6 +60,7 @@ class Reading:
     conflicts: TableFile = None
     elements: TableFile = None
     covers: TableFile = None
+    rules: TableFile = None
     date_order: Annotated[
         str | None,
         Option(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.model.arrays import Floats
+from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
 
 Step = Callable[[TimeBudget], Finding]
@@ -31,14 +32,22 @@ class ExactSteps:
     gain: int | None
     prices: Prices | None
 
-    def whole(self, most: int) -> Step | None:
+    def whole(self, most: int, library: Library | None = None) -> Step | None:
         """The whole problem, less what reduced-cost fixing rules out, if that takes at most so many variables."""
         among, losses = None, self._losses()
         if losses is not None and self.prices and self.gain is not None:
             # The bound was rounded down, and it holds the worst error of the sums behind the losses.
             among = np.flatnonzero(losses <= (self.prices.bound + 1 - self.gain) * (1 + 1e-6))
         model = self.formulation.space.model(most, among)
-        return (lambda time: self._solve(model, solving.program_of(model, self.goal), time)) if model else None
+        if model is None:
+            return None
+
+        def step(time: TimeBudget) -> Finding:
+            program = solving.program_of(model, self.goal, self.best)
+            program.library = library or program.library
+            return self._solve(model, program, time)
+
+        return step
 
     def likely_part(self) -> Step | None:
         """The best plan's columns, and those that lose least against the bound."""
@@ -70,15 +79,15 @@ class ExactSteps:
     def required_alone(self) -> Step | None:
         """The required items, with all the room in each row that other items could make in it."""
         goal = self.goal
-        needed = goal.required[goal.item]
+        needed = goal.required[goal.item] | bool(goal.rules)  # Any item may help to keep a rule.
 
         def step(time: TimeBudget) -> Finding:
             model = self.formulation.space.model(int(SOLVERS.required_variables(time.left)), np.flatnonzero(needed))
             if model is None:
                 return Finding()
             limit = goal.limit + np.array([goal.most(np.where(needed, 0, -row)) for row in goal.weight], np.int64)
-            program = solving.program_of(model, goal, np.zeros_like(model.column), limit)
-            found = solving.solve(model, program, goal, None, lambda _: True, time)
+            any_plan = replace(goal, gain=0 * goal.gain, limit=limit, tight=limit, of_change=True, tie_row=-1)
+            found = solving.solve(model, solving.program_of(model, any_plan), any_plan, None, lambda _: True, time)
             return Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf)
 
         return step if needed.any() else None

@@ -6,11 +6,14 @@ import numpy as np
 
 from replan import kinds
 from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.goal import Goal
+from replan.formulation.placements import Placements
 from replan.formulation.presolve import Presolved
 from replan.formulation.terms import Terms
 from replan.kinds.space import Space
 from replan.model import checker
-from replan.model.matching import match_options
+from replan.model.arrays import best_of_each
+from replan.model.matching import allowing, match_options
 from replan.model.plan import Entries, Picks
 from replan.model.result import VerdictData
 from replan.model.scene import Scene
@@ -28,25 +31,54 @@ class Formulation:
     """None also if only its pinned items count."""
     _checked: list[tuple[Choice, Scene, VerdictData]] = field(default_factory=list)
 
+    _placements: list[tuple[Goal | None, Placements]] = field(default_factory=list)
+    """Without a goal's rows, and with the latest one's."""
+
     @staticmethod
     def of(presolved: Presolved, old_plan: Entries | None = None, *, pinned_only: bool = False) -> "Formulation":
         problem = presolved.problem
         old = OldPlaces.of(problem, old_plan, pinned_only=pinned_only)
         space = kinds.load(problem.family).build(problem, old)
-        return Formulation(presolved, space, Terms(problem, space.columns, old), old, None if pinned_only else old_plan)
+        return Formulation(
+            presolved,
+            space,
+            Terms(problem, space.columns, old, space.capacity_rows),
+            old,
+            None if pinned_only else old_plan,
+        )
 
     @property
     def exact(self) -> bool:
         """Whether nothing that the kind, the profit or the change counts was rounded."""
-        return self.terms.profit_unit.exact and self.terms.change_unit.exact and not self.space.rounded
+        return (
+            not (self.terms.profit_rounding or self.terms.change_rounding)
+            and not self.space.rounded
+            and not (self.terms.rules and self.terms.rules.rounded)
+        )
+
+    def placements(self, goal: Goal, most: int) -> Placements | None:
+        """For searches over the rules' rows. None if there are more than `most`, or the kind has no plain rows."""
+        known, space = self._placements, self.space
+        if not known and goal.rules and space.plain_rows and (real := space.placements(most)):
+            choice, item = Placements.ordered(real, goal)
+            if len(real.column) and np.bincount(item, minlength=goal.items).all():
+                rows = space.core(choice.only(choice.column >= 0)).rows
+                known.append((None, Placements.of(choice, item, rows, space.columns.stays, goal)))
+        if known and known[-1][0] is not goal:
+            known[1:] = [(goal, known[0][1].under(goal))]
+        return known[-1][1] if known else None
 
     def remains(self, plan: Entries | None = None) -> Choice:
         """As much of a plan, by default the old one, as can stay where it is."""
         old = plan or self.old_plan
         assert old is not None
-        option = match_options(self.presolved.problem, old, by_place=True)
-        allowed = np.flatnonzero(option >= 0)
-        return self.space.adopt(Picks(option[allowed], old.resource[allowed], old.start[allowed]))
+        (stated, problem, origin), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
+        row, option = np.flatnonzero(meant >= 0), meant[meant >= 0]
+        if problem.options.item is not stated.options.item:
+            row, option = allowing(problem, old)
+            best = best_of_each(row, origin[option] == meant[row])
+            row, option = row[best], option[best]
+        return self.space.adopt(Picks(option, old.resource[row], old.start[row]))
 
     def checked(self, choice: Choice) -> tuple[Scene, VerdictData]:
         """The choice as a plan, with the checker's verdict."""
@@ -62,5 +94,6 @@ class Formulation:
         return scene, verdict
 
     def passes(self, choice: Choice) -> bool:
-        """Whether the choice keeps the kind's rules. The checker is asked only if rounding leaves a doubt."""
-        return not self.space.in_doubt(choice) or bool(self.checked(choice)[1])
+        """Whether the choice keeps the rules. The checker is asked only if rounding leaves a doubt."""
+        in_doubt = self.space.in_doubt(choice) or (self.terms.rules and self.terms.rules.rounded)
+        return not in_doubt or bool(self.checked(choice)[1])

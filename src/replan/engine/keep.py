@@ -39,7 +39,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     time = run.time_budget(UPDATE.keep_effort * run.effort)
     first_ratio, least, prices = None, None, dict.fromkeys((budget.name for budget in run.problem.budgets), 0)
     # If every plan earns the same, as when draining machines, all that is left to find is the least change.
-    if not (flat := best.goal.worst == best.bound and terms.profit_unit.exact and searching):
+    if not (flat := best.goal.worst == best.bound and not terms.profit_rounding and searching):
         first_ratio, prices, time = _best_profit(run, old, best)  # type: ignore[assignment]
     if (flat or best.best is None) and not best.infeasible and searching:
         least = run.solver(formulation, terms.least_change(), remains)
@@ -92,7 +92,12 @@ def _best_profit(run: Run, old: Entries, best: Solver) -> tuple[float | None, di
     time, first = run.time_budget(UPDATE.keep_effort * run.effort), run.solver(blind, blind.terms.most_profit())
     ratio = maximise(run, first, time.part(UPDATE.best_profit if time.timed else 1 / UPDATE.keep_effort))
     best.offer(first.best and best.space.adopt(blind.space.picks(first.best)))
-    best.lower_bound_to(first.bound)
+    units = first.goal.unit.size / best.goal.unit.size
+    best.lower_bound_to(
+        -math.inf
+        if first.infeasible
+        else math.floor(first.bound * units) + best.formulation.terms.profit_rounding * (units != 1)
+    )
     best.limited_by_rounding = first.limited_by_rounding
     if run.settings.gap and not time.timed:
         # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.

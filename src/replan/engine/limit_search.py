@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from replan.bounds.volume import Prices
+from replan.engine.portfolio import new_solver
 from replan.engine.solver import Solver
 from replan.engine.tuning import LimitTuning
 from replan.formulation.columns import Choice
@@ -33,7 +34,7 @@ def estimate_limit(least: Solver, seed: int, time: TimeBudget) -> None:
     low, high = terms.all_dropped - least.bound, terms.change_of(least.best)
     limit, prices = low + 0.4 * (high - low), None
     for _ in range(6):
-        solver = Solver(least.formulation, terms.most_profit(allowance := math.ceil(limit)), seed)
+        solver = new_solver(least.formulation, terms.most_profit(allowance := math.ceil(limit)), seed)
         solver.start_from(prices)
         for _ in range(1 if prices else 2):
             solver.price(time.part(0.5, space.pricing * space.min_search), enough=solver.goal.worst - 1)
@@ -67,7 +68,7 @@ def search_limits(
         if time.left < 0.2 * shortest and (time.timed or least.best is not before):
             return
         allowance = min(max(math.floor(limit), terms.all_dropped - least.bound), terms.change_of(least.best) - 1)
-        solver = Solver(least.formulation, terms.most_profit(allowance), seed + step, starts=[last, remains])
+        solver = new_solver(least.formulation, terms.most_profit(allowance), seed + step, starts=[last, remains])
         solver.start_from(prices)
         share = max(time.left * length / sum(tuning.lengths[step:]), 0 if time.timed else 0.4 * shortest)
         part = TimeBudget(time.threads, share, time)

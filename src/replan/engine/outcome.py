@@ -52,7 +52,7 @@ def bound_claim(solver: Solver, units: int, value: float | None, gain: int | Non
     # A rounded gain proves nothing of the true value, so that is compared with the bound.
     lead = value - bound if goal.of_change else bound - value
     grace = min(1e-9 * abs(value), goal.unit.amount(2 * goal.resolution)) + 4 * math.ulp(value)
-    if units <= gain if goal.unit.exact else lead <= grace:
+    if lead <= grace if goal.rounded else units <= gain:
         return Claim("optimal", value)
     return Claim("feasible", plain(bound) if lead > 0 else value)
 
@@ -86,7 +86,9 @@ def conclude(run: Run, solver: Solver, **claims: Any) -> ResultData:
     claims |= {"kind": problem.kind, "seconds": run.seconds, "stopped": run.stopped(solver.closed), "notes": run.notes}
     if solver.best is None:
         budgets = {budget.name: {"used": None, "limit": plain(budget.limit)} for budget in problem.budgets}
-        return ResultData(plan=None, profit=None, budgets=budgets, **{**claims, "prices": dict.fromkeys(budgets)})
+        return ResultData(
+            plan=None, profit=None, penalty=None, budgets=budgets, **{**claims, "prices": dict.fromkeys(budgets)}
+        )
     scene, verdict = solver.formulation.checked(solver.best)
     for budget in problem.budgets:
         # The prices may be another plan's. One with room for any two options has no use for more.

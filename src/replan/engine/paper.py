@@ -62,7 +62,11 @@ class Paper:
     def ratio(self, goal: Goal) -> float | None:
         """The worst-case ratio for the goal, or None outside the paper's model."""
         applies = not goal.required.any() and np.all(self._run.problem.options.profit >= 0)
-        return (self._method(goal).ratio or None) if applies and not is_linked(self._run.problem) else None
+        return (
+            (self._method(goal).ratio or None)
+            if applies and not (is_linked(self._run.problem) or self._run.problem.rules)
+            else None
+        )
 
     def nominal_ratio(self, goal: Goal) -> float:
         """What the ratio would be if no weight were negative and no item required."""

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from time import perf_counter
 
 from replan.engine.formulation import Formulation
+from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
 from replan.engine.warmup import warm_up
@@ -48,7 +49,7 @@ class Run:
 
     def solver(self, formulation: Formulation, goal: Goal, *starts: Choice | None, shown: bool = True) -> Solver:
         """A solver for the goal. Progress reports follow the last one that is `shown`."""
-        solver = Solver(formulation, goal, self.settings.seed, self.settings.gap, starts)
+        solver = new_solver(formulation, goal, self.settings.seed, self.settings.gap, starts)
         self._shown = solver if shown else self._shown
         return solver
 
@@ -95,6 +96,8 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     """Start the clock once the kernels are ready. Until the end, Ctrl-C only asks the run to stop."""
     if settings.method == "auto" and len(problem.options.item) < 100_000:
         solver_process.prepare("HiGHS")
+        if problem.rules:
+            solver_process.prepare("CP-SAT")
     with traced("load kernels"):
         warm_up(problem, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
     run = Run(problem, settings)

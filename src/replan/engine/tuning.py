@@ -39,6 +39,35 @@ class RoundsTuning(NamedTuple):
     after_exact: float = 20  # The length left to search once rounding alone keeps a tiny problem from its proof.
 
 
+class PortfolioTuning(NamedTuple):
+    """The choice among searches for a problem with rules."""
+
+    most_placements: int = 400_000  # For the search over moves,
+    needed_placements: int = 3_000_000  # and if nothing else finds a plan.
+    first_round: float = 0.1
+    first_length: Work = Work(0.15, 5e-6)  # The first round's least length, in seconds. Columns.
+    longest_first: float = 6  # And its greatest, as a multiple of that.
+    growth: float = 2.5  # Each round is so many times as long as the last,
+    last: float = 3.5  # and with less than so many rounds' time left, one takes it all.
+    pricing: float = 0.55  # The share of the first round that the block search's thread spends on prices,
+    later_pricing: float = 0.25  # and of later ones.
+    decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
+    heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
+    proof: float = 0.15  # The share of an attempt at the whole problem,
+    likely_proof: float = 0.4  # and if the gap is within
+    likely_gap: float = 0.03  # this.
+    short_proof: float = 1.5  # Seconds. So short an attempt has that share in any case.
+    proof_rate: tuple[float, float] = (1500, 20_000)  # In either case it needs a second for so many variables,
+    most_proof_variables: int = 30_000  # up to so many.
+    exact: float = 0.3  # The share of a round for exact neighbourhoods, at first,
+    least_exact: float = 0.04  # at least,
+    most_exact: float = 0.85  # and at most.
+    least_exact_seconds: float = 0.2
+
+
+PORTFOLIO = PortfolioTuning()
+
+
 class UpdateTuning(NamedTuple):
     """The parts of an update. Efforts are multiples of that of `solve`."""
 

@@ -8,14 +8,18 @@ import numpy as np
 from numba.core import event
 
 from replan import kinds
-from replan.formulation.columns import Choice, OldPlaces
-from replan.formulation.presolve import is_linked
-from replan.formulation.terms import Terms
+from replan.bounds.knapsack_rows import KnapsackRows
+from replan.engine.formulation import Formulation
+from replan.formulation.columns import Choice
+from replan.formulation.presolve import Presolved, is_linked
+from replan.formulation.rows import Rows
 from replan.model.problem import Problem, Uses
+from replan.model.rules import Limits, Rule, Rules
 from replan.runtime.time_budget import Threads, TimeBudget
+from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 
-_ready: set[tuple[str, bool]] = set()
+_ready: set[tuple[str, bool, bool]] = set()
 _lock = threading.Lock()
 
 
@@ -34,18 +38,19 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
 
 def warm_up(problem: Problem, announce: Callable[[], None]) -> None:
     """Run each kernel that the problem needs. `announce` is called if any has to be compiled."""
-    name, linked = problem.family, is_linked(problem)
+    name, linked, ruled = variant = problem.family, is_linked(problem), bool(problem.rules)
     with _lock:
-        if (name, linked) not in _ready:
+        if variant not in _ready:
             with event.install_listener("numba:compile", _CompileListener(announce)):
-                call_kernels(kinds.load(name), linked=linked)
-            _ready.add((name, linked))
+                call_kernels(kinds.load(name), linked=linked, ruled=ruled)
+            _ready.add(variant)
 
 
-def call_kernels(kind: kinds.Kind, *, linked: bool) -> None:
+def call_kernels(kind: kinds.Kind, *, linked: bool, ruled: bool = False) -> None:
     problems = kind.warm_up_problems()
     for problem in problems if isinstance(problems, list) else [problems]:
-        _call_kernels(kind, _linked(problem) if linked else problem)
+        linked_problem = _linked(problem) if linked else problem
+        _call_kernels(_ruled(linked_problem) if ruled else linked_problem)
 
 
 def _linked(problem: Problem) -> Problem:
@@ -53,13 +58,24 @@ def _linked(problem: Problem) -> Problem:
     return replace(problem, conflicts=np.array([[1, 2]]), uses=uses)
 
 
-def _call_kernels(kind: kinds.Kind, problem: Problem) -> None:
-    old = OldPlaces.of(problem, None)
-    space = kind.build(problem, old)
-    goal, threads = Terms(problem, space.columns, old).most_profit(), Threads()
+def _ruled(problem: Problem) -> Problem:
+    limits = Limits(*np.array([[np.nan], [1], [np.nan], [1]]))
+    return replace(problem, rules=Rules((Rule("", (), (), keys=np.zeros(1, np.int64), limits=limits),)))
+
+
+def _call_kernels(problem: Problem) -> None:
+    formulation = Formulation.of(Presolved(problem, problem, np.arange(len(problem.options.item))))
+    space, goal, threads = formulation.space, formulation.terms.most_profit(), Threads()
+    if placements := formulation.placements(goal, 10**4):
+        MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(threads, 0)).run()
     prices = space.better_prices(
         goal, space.rough_prices(goal, TimeBudget(threads, 1e-4), 0), TimeBudget(threads, 1e-4), 0
     )
+    if goal.rules:
+        KnapsackRows(Rows.one(np.arange(2), np.array([2, 3]), 4), np.ones(1, bool), goal.item).evaluate(
+            np.ones(1), np.ones(2), np.ones(2), np.ones(1)
+        )
+    space.polish(SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), TimeBudget(threads, 1e-4)))
     list(
         space.search(
             SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), TimeBudget(threads, 2e-3))

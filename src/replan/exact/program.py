@@ -22,6 +22,7 @@ HIGHS_OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
 }
+CPSAT_OPTIONS = {"linearization_level": 2}
 
 
 class Solution(NamedTuple):
@@ -42,6 +43,8 @@ class Program:
     library: Library = "HiGHS"
     options: dict[str, Any] = field(default_factory=dict)
     hint: Ints | None = None
+    patience: float = 0.02
+    """Seconds to wait for a late answer. Giving up ends the solver's process, and the next takes a while to start."""
 
     @staticmethod
     def binary(gain: Ints, rows: Rows) -> "Program":
@@ -57,13 +60,23 @@ class Program:
 
     def _ask(self, request: dict[str, Any], time: TimeBudget) -> dict[str, Any] | None:
         def give_up() -> bool:
-            return time.threads.stopped or time.called_off or (time.timed and time.spent > 1.2 * time.length + 0.02)
+            return (
+                time.threads.stopped
+                or time.called_off
+                or (time.timed and time.spent > 1.2 * time.length + self.patience)
+            )
 
         return solver_process.ask(self.library, request, time.threads, give_up)
 
     def _by_cpsat(self, time: TimeBudget) -> Solution:
         rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable))
-        options = {"num_workers": 1, "catch_sigint_signal": False, "absolute_gap_limit": 0.0, **self.options}
+        options = {
+            "num_workers": 1,
+            "catch_sigint_signal": False,
+            "absolute_gap_limit": 0.0,
+            **CPSAT_OPTIONS,
+            **self.options,
+        }
         if time.timed:
             options["max_time_in_seconds"] = max(SOLVERS.own_share * time.left - 0.3 * setup, 0.001)
         else:

@@ -10,7 +10,8 @@ from replan.exact.program import Program
 from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.formulation.rows import Rows
+from replan.formulation.rows import Rows, Source
+from replan.formulation.rule_linear import Linearisation
 from replan.model.arrays import Ints
 from replan.runtime.time_budget import TimeBudget
 
@@ -18,13 +19,26 @@ Passes = Callable[[Choice], bool]
 """Whether a choice keeps the kind's rules in the input's own numbers."""
 
 
-def program_of(model: Model, goal: Goal, gain: Ints | None = None, limit: Ints | None = None) -> Program:
-    """The model with the goal's gain and rows, or with others in their place."""
-    item, every = goal.item[model.column], np.arange(len(model.column))
-    needed = Rows.of(item, every, -1, -goal.required.astype(np.int64))
-    budgets = Rows.dense(goal.weight[:, model.column], goal.limit if limit is None else limit)
-    rows = Rows.joined([model.rows, Rows.of(item, every, 1, 1), needed, budgets])
-    return Program.binary(goal.gain[model.column] if gain is None else gain, rows)
+def program_of(model: Model, goal: Goal, best: Choice | None = None) -> Program:
+    """The model with the goal's gain, rows and rules. `best` becomes a hint, if its columns tell the variables."""
+    column, own = model.column, model.rows
+    item, every = goal.item[column], np.arange(len(column))
+    each_once = [Rows.of(item, every, 1, 1), Rows.of(item, every, -1, -goal.required.astype(np.int64))]
+    program, amounts = Program.binary(goal.gain[column], Rows.joined([own, *each_once])), goal.amounts[column].T
+    if goal.rules:
+        hinted, rules = best.column if best else column[:0], goal.rules if goal.penalised.any() else goal.rules.hard()
+        linear = Linearisation(rules, column, column[:0], hinted).build(
+            own.only(own.source == Source.SIZE), excesses=True
+        )
+        amounts, hint = np.hstack([amounts, goal.penalised[:, None] * linear.penalty]), np.isin(column, hinted)
+        lower, upper = np.append(program.lower, linear.lower), np.append(program.upper, linear.upper)
+        program = Program(amounts[-1], lower, upper, program.rows + linear.rows, "CP-SAT")
+        program.hint = (
+            np.append(hint, linear.hint) if best and np.array_equal(np.sort(column[hint]), np.sort(hinted)) else None
+        )
+    row, variable = np.nonzero(amounts[:-1])
+    program.rows += Rows.of(row, variable, amounts[row, variable], goal.limit, binary=not goal.rules)
+    return program
 
 
 def pooled(pool: list[Choice], most: int) -> tuple[Choice, Ints] | None:
@@ -45,7 +59,7 @@ def solve(model: Model, program: Program, goal: Goal, beat: int | None, passes: 
     best, bound, doubted, rejected, count = None, math.inf, -math.inf, 0, len(model.column)
     while not time.over and rejected < SOLVERS.most_rejected:
         solution = program.solve(time, beat)
-        bound = min(bound, solution.bound if beat is None else max(solution.bound, beat))
+        bound = min(bound, max(solution.bound, -math.inf if beat is None else beat))
         if solution.values is None or (beat is not None and bound < beat + 1 + goal.tolerance(beat)):
             break
         gain, chosen = int(program.gain @ solution.values), np.flatnonzero(solution.values[:count])
@@ -56,8 +70,7 @@ def solve(model: Model, program: Program, goal: Goal, beat: int | None, passes: 
                     break
                 program.rows += outcome
                 continue
-            kept = passes(outcome)
-            if not kept or (program.gain.any() and goal.score(outcome) is None):
+            if not (kept := passes(outcome)) or goal.score(outcome) is None:
                 # Other starts for the same set might pass, so the bound can no longer fall below its gain.
                 doubted = max(doubted, -math.inf if kept or isinstance(model, LinearModel) else gain)
                 program.rows += Rows.one(np.arange(count), 2 * solution.values[:count] - 1, len(chosen) - 1)

@@ -18,4 +18,24 @@ class SolverTuning(NamedTuple):
     required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone, for each second.
 
 
+class NeighbourhoodsTuning(NamedTuple):
+    """Large neighbourhood search."""
+
+    libraries: tuple = ("CP-SAT", "HiGHS")
+    options: dict = {
+        "CP-SAT": {"symmetry_level": 0, "cp_model_probing_level": 0, "max_presolve_iterations": 1},
+        "HiGHS": {},
+    }
+    first_size: float = 40  # Items.
+    growth: float = 1.15  # Of the size, after a neighbourhood that was solved to the end,
+    shrinking: float = 0.75  # and after one that was not.
+    most_variables: int = 5000
+    shortest: float = 0.05  # Seconds for one neighbourhood,
+    longest: float = 0.4  # and the most.
+    patience: float = 2.0  # Seconds.
+    memory: float = 0.9  # What each attempt leaves of a way's record.
+    work: Work = Work(0.003, 1e-6, 1e-7, 2e-7)  # Items, nodes and entries.
+
+
+NEIGHBOURHOODS = NeighbourhoodsTuning()
 SOLVERS = SolverTuning()

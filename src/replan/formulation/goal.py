@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from replan.formulation.columns import Choice
+from replan.formulation.rule_rows import RuleRows
 from replan.model.arrays import Array, Bools, Floats, Ints, group_max
 from replan.model.units import Unit
 
@@ -31,12 +32,15 @@ class Goal:
     unit: Unit
     offset: int = 0
     """Added to the gain, this gives the figure that a gap refers to."""
+    rounded: bool = False
+    """A gain may be a little above the figure that it stands for."""
     resolution: int = 0
     """With rounded gains, the most by which a bound may pass a gain that counts as optimal."""
     of_change: bool = False
     """That figure is minus the change, and not the profit."""
     tie_row: int = -1
     """Among plans of equal gain, the one that weighs less in this row is better."""
+    rules: RuleRows | None = None
 
     @property
     def items(self) -> int:
@@ -52,11 +56,23 @@ class Goal:
         """For each row, the mean size of the weights that are not 0."""
         return np.array([np.abs(row[row != 0]).mean() if row.any() else 1.0 for row in self.weight])
 
+    @cached_property
+    def penalised(self) -> Ints:
+        """What a unit of the rules' penalty adds to each row and to the gain: it lowers the profit wherever that is."""
+        penalised = np.zeros(len(self.limit) + 1, np.int64)
+        penalised[self.tie_row if self.of_change else -1] = (self.tie_row >= 0) if self.of_change else -1
+        return penalised
+
+    def totals(self, columns: Ints) -> Ints:
+        """The weight in each row, the gain, and the number of hard rules' rows that are broken."""
+        broken, penalty = self.rules.judge(columns) if self.rules else (0, 0)
+        return np.append(self.amounts[columns].sum(axis=0) + penalty * self.penalised, broken)
+
     def score(self, choice: Choice) -> Score | None:
-        """The gain and what breaks ties; None if the choice passes a limit, repeats an item or lacks a required one."""
-        totals = self.amounts[choice.column].sum(axis=0)
+        """The gain and what breaks ties; None if the choice breaks a row, repeats an item or lacks a required one."""
+        totals, broken = np.split(self.totals(choice.column), [-1])
         copies = np.bincount(self.item[choice.column], minlength=self.items)
-        if np.any(totals[:-1] > self.limit) or np.any((copies > 1) | (copies < self.required)):
+        if broken.any() or np.any(totals[:-1] > self.limit) or np.any((copies > 1) | (copies < self.required)):
             return None
         if np.any(totals[:-1] > self.tight) and not self.holds(choice):
             return None
@@ -75,7 +91,7 @@ class Goal:
     @cached_property
     def worst(self) -> int:
         """No plan gains less, so a bound below this proves that there is none."""
-        return -self.most(-self.gain)
+        return -self.most(-self.gain) - (self.rules.most_penalty if self.rules and not self.of_change else 0)
 
     @cached_property
     def unplaceable(self) -> Ints:
@@ -97,6 +113,8 @@ class Goal:
         costs = earns - self.priced(row_prices)
         size = group_max(self.item, np.maximum(earns, costs * self.required[self.item]), self.items, 0)
         mean = (size[size > 0].mean() if size.any() else costs.max(initial=0)) or 1.0
+        if self.rules and not self.of_change and (self.rules.rate > 0).any():
+            mean = max(mean, 0.1 * float(np.median((self.rules.rate * self.rules.typical)[self.rules.rate > 0])))
         return np.asarray(np.sqrt(mean * np.maximum(size, 0.01 * mean)))
 
     def typical(self, amounts: Array) -> Floats:

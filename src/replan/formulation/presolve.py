@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.model.arrays import Ints
+from replan.model.expansion import expand
 from replan.model.hours import open_spans
 from replan.model.problem import GONE, Problem
 from replan.model.subsets import with_options
@@ -26,7 +27,17 @@ class Presolved(NamedTuple):
 
 
 def presolve(stated: Problem) -> Presolved:
-    return Presolved(stated, *_apply_links(stated))
+    problem, origin = _apply_links(
+        replace(stated, options=replace(stated.options, others=stated.options.others[:0, :0]))
+    )
+    if rules := problem.rules:
+        # Each option gets one resource and one day, as far as the rules can tell, and so is in fixed groups.
+        dated = {each.name for rule in rules.rules for each in rule.fields() if each.owner == "day"}
+        days, anywhere = 7 if dated == {"start.week"} else int(bool(dated)), (problem.options.resource < 0).any()
+        if days or anywhere:
+            option, resource, times = expand(problem, by_resource=rules.keyed_on("resource"), days=days)
+            problem, origin = with_options(problem, option, resource, **times), origin[option]
+    return Presolved(stated, problem, origin)
 
 
 def _apply_links(problem: Problem) -> tuple[Problem, Ints]:

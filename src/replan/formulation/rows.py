@@ -21,6 +21,7 @@ class Source(IntEnum):
     APART = 5
     CONFLICT = 6
     BUDGET = 7  # A budget.
+    RULE = 8  # A row of the compiled rules.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Rows:
         variable: Ints,
         weight: Ints | int,
         limit: Ints | int,
-        source: Source = Source.IMPLIED,
+        source: Ints | Source = Source.IMPLIED,
         subject: Ints | int = 0,
         *,
         binary: bool = True,
@@ -53,7 +54,7 @@ class Rows:
         entry = np.flatnonzero(kept[row] & (weight != 0))
         entry = entry[np.argsort(row[entry], kind="stable")]
         first = np.append(0, np.cumsum(np.bincount(row[entry], minlength=count)[kept]))
-        labels = (np.broadcast_to(each, count)[kept].astype(np.int64) for each in (limit, int(source), subject))
+        labels = (np.broadcast_to(each, count)[kept].astype(np.int64) for each in (limit, np.asarray(source), subject))
         return Rows(first, variable[entry].astype(np.int64), weight[entry].astype(np.int64), *labels)
 
     @staticmethod

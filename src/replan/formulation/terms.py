@@ -13,10 +13,14 @@ import numpy as np
 
 from replan.formulation.columns import Choice, Columns, OldPlaces
 from replan.formulation.goal import Goal
+from replan.formulation.rows import Rows
+from replan.formulation.rule_compiler import RuleCompiler
 from replan.model.arrays import Floats, Ints, group_max
+from replan.model.checks.rules import judge
+from replan.model.expansion import placings_of
 from replan.model.problem import Problem
-from replan.model.sums import excess, total
-from replan.model.units import Unit, whole_row, written
+from replan.model.sums import excess, net
+from replan.model.units import ROOM, Unit, whole_row, written
 
 TARGET_GRACE = 1e-12
 """With rounded profits, a plan may miss a target by this share of it."""
@@ -35,15 +39,27 @@ class Limit(NamedTuple):
 
 
 class Terms:
-    def __init__(self, problem: Problem, columns: Columns, old: OldPlaces) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        columns: Columns,
+        old: OldPlaces,
+        capacity_rows: Callable[[], Rows] = lambda: Rows.joined([]),
+    ) -> None:
         self._columns, self._items = columns, len(columns.required)
         real = columns.option >= 0
         options, option, nothing = problem.options, columns.option[real], np.zeros(len(columns.rewards), np.int64)
         item = options.item[option]
 
-        # An update's columns differ from a solve's, but they count profit in the same unit.
         every = np.append(options.profit, columns.rewards)
-        self.profit_unit, self._profit = Unit.of(every), np.append(options.profit[option], columns.rewards)
+        self._problem, self._profit, self.rules = problem, np.append(options.profit[option], columns.rewards), None
+        self.profit_unit, understated = Unit.of(every), 0
+        if problem.rules:
+            compiler = RuleCompiler(problem, columns)
+            every = np.append(every, np.unique(compiler.prices))
+            size, most_penalty = float(np.abs(every).sum()) or 1.0, float(compiler.prices @ compiler.reach)
+            self.profit_unit = Unit.of(every, ROOM * size / (size + most_penalty))
+            self.rules, understated = compiler.finish(self.profit_unit, capacity_rows)
         self.profit, self._profit_resolution = (
             self.profit_unit.count(self._profit),
             _resolution(self.profit_unit, every),
@@ -64,7 +80,7 @@ class Terms:
         self.all_dropped = int(dropping.sum())
         self.change = np.append(self.change_unit.count(self._cost) - dropping[item], nothing)
         self.most_change = self.all_dropped + int(group_max(columns.item, self.change, self._items, 0).sum())
-        self.profit_rounding = min(self.profit_unit.rounded, self._items)
+        self.profit_rounding = min(self.profit_unit.rounded, self._items) + understated
         self.change_rounding = min(self.change_unit.rounded, self._items)
         """The most by which a plan's units can be too high."""
 
@@ -79,14 +95,24 @@ class Terms:
         return [price * float(self.profit_unit.size / unit.size) for price, unit in zip(row_prices, self._budget_units)]
 
     def profit_of(self, choice: Choice) -> int:
-        return int(self.profit[choice.column].sum())
+        return int(self.profit[choice.column].sum()) - (self.rules.judge(choice.column)[1] if self.rules else 0)
 
     def change_of(self, choice: Choice) -> int:
         return self.all_dropped + int(self.change[choice.column].sum())
 
     def stated_profit(self, choice: Choice) -> float:
         """In the input's own numbers, free of the unit's rounding."""
-        return total(self._profit[choice.column].tolist())
+        problem, option, penalty = self._problem, self._columns.option[choice.column], Fraction()
+        if problem.rules:
+            option, timing = option[option >= 0], problem.timing
+            placings = placings_of(
+                problem,
+                option,
+                np.maximum(problem.options.resource[option], 0),
+                timing.start[option] if timing else None,
+            )
+            penalty = judge(problem.rules, placings).penalty
+        return net(self._profit[choice.column].tolist(), penalty)
 
     def stated_costs(self, choice: Choice) -> list[float]:
         """Those of each change, likewise."""
@@ -114,7 +140,7 @@ class Terms:
 
     def floor(self, best: Choice, keep: float = 1.0) -> Limit:
         """The limit that keeps this share of a plan's profit."""
-        if self.profit_unit.exact:
+        if not self.profit_rounding:
             return Limit.of(math.ceil(share_of(Fraction(self.profit_of(best)), keep)))
         target = share_of(written(self.stated_profit(best)), keep)
         target -= abs(target) * Fraction(TARGET_GRACE)
@@ -130,6 +156,8 @@ class Terms:
             return all(limit.holds(choice) for _, limit in rows)
 
         item, required, tie_row = self._columns.item, self._columns.required, len(self._rows) if last else -1
+        of_change = gain is not self.profit
+        rounded = bool(self.change_rounding if of_change else self.profit_rounding)
         return Goal(
             item,
             required,
@@ -140,9 +168,11 @@ class Terms:
             holds,
             unit,
             offset,
+            rounded,
             resolution,
-            gain is not self.profit,
+            of_change,
             tie_row,
+            self.rules,
         )
 
 

@@ -1,22 +1,53 @@
 """What the kinds share whose rules speak of items alone, so that a plan is a set and annealing is the search."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from replan.bounds.volume import Prices, Relaxation, descend
+from replan.bounds.side_rows import descend_with_sides
+from replan.bounds.volume import Prices, Relaxed
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.untimed import UntimedSpace
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Array, Floats, Ints
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
 from replan.search.annealing import Annealing
 from replan.search.task import SearchTask
 
 
+class ItemRelaxation:
+    """Each item has its best column at the prices, and the kind chooses among the items."""
+
+    floor: Floats
+
+    def __init__(self, goal: Goal) -> None:
+        self._goal = goal
+
+    def steps(self, sizes: Floats) -> Floats:
+        raise NotImplementedError
+
+    def choose(self, prices: Floats, value: Floats) -> tuple[Relaxed, Array]:
+        """The optimum, without its weight, if the items have these values; and the items that it takes."""
+        raise NotImplementedError
+
+    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
+        return self.columns(prices, row_prices)[0]
+
+    def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
+        relaxed, columns = self.columns(prices, row_prices, side_costs)
+        return relaxed, np.bincount(columns, minlength=len(side_costs)).astype(np.float64)
+
+    def columns(self, prices: Floats, row_prices: Floats, side_costs: Floats | None = None) -> tuple[Relaxed, Ints]:
+        column, value = best_columns(self._goal, row_prices, side_costs)
+        relaxed, taken = self.choose(prices, value)
+        weight = np.array([row[column[taken]].sum() for row in self._goal.weight], np.float64)
+        return relaxed._replace(weight=weight), column[taken]
+
+
 class ItemwiseSpace(UntimedSpace):
-    def relaxation(self, goal: Goal) -> Relaxation:
+    def relaxation(self, goal: Goal) -> ItemRelaxation:
         raise NotImplementedError
 
     def annealing(self, task: SearchTask) -> Annealing:
@@ -24,12 +55,14 @@ class ItemwiseSpace(UntimedSpace):
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         relaxation = self.relaxation(goal)
-        rows, row_prices = np.zeros(len(relaxation.floor)), np.zeros(len(goal.limit))
-        prices = descend(relaxation, goal, rows, row_prices, time, enough=enough, precision=2e-3)
-        return Prices(prices.bound, prices.own, prices.row_prices)
+        start = Prices(0, np.zeros(len(relaxation.floor)), np.zeros(len(goal.limit)))
+        prices = descend_with_sides(relaxation, [], goal, start, time, enough=enough, precision=2e-3)
+        return replace(prices, settled=False, aim=0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
-        return descend(self.relaxation(goal), goal, prices.own, prices.row_prices, time, enough=enough, precision=1e-7)
+        return descend_with_sides(
+            self.relaxation(goal), [], goal, prices, time, enough=enough, precision=1e-7, first_aim=0.01
+        )
 
     def polish(self, task: SearchTask) -> Choice:
         return next(self.annealing(task).run(polishing=True))
@@ -38,21 +71,17 @@ class ItemwiseSpace(UntimedSpace):
         return self.annealing(task).run()
 
 
-def best_columns(goal: Goal, row_prices: Floats) -> tuple[Ints, Floats]:
-    """For each item, its column of the highest value at these row prices (or -1), and that value."""
+def best_columns(goal: Goal, row_prices: Floats, side_costs: Floats | None = None) -> tuple[Ints, Floats]:
+    """For each item, its column of the highest value at these prices (or -1), and that value."""
     column, value = np.full(goal.items, -1), np.full(goal.items, -np.inf)
-    _best_columns(goal.amounts, goal.item, row_prices, column, value)
+    _best_columns(goal.amounts, goal.item, row_prices, np.zeros(0) if side_costs is None else side_costs, column, value)
     return column, value
 
 
-def weight_of(goal: Goal, columns: Ints) -> Floats:
-    return np.array([row[columns].sum() for row in goal.weight], np.float64)
-
-
 @kernel
-def _best_columns(amounts: Ints, item: Ints, row_prices: Floats, best: Ints, best_value: Floats) -> None:
+def _best_columns(amounts: Ints, item: Ints, row_prices: Floats, costs: Floats, best: Ints, best_value: Floats) -> None:
     for column in range(len(item)):
-        value = float(amounts[column, len(row_prices)])
+        value = amounts[column, len(row_prices)] - (costs[column] if len(costs) else 0.0)
         for row in range(len(row_prices)):
             value -= row_prices[row] * amounts[column, row]
         if value > best_value[item[column]]:

@@ -7,6 +7,7 @@ from replan.bounds.volume import Prices
 from replan.exact.model import Finding, Model
 from replan.formulation.columns import Choice, Columns
 from replan.formulation.goal import Goal
+from replan.formulation.rows import Rows
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, Ints
 from replan.model.plan import Picks
@@ -40,6 +41,10 @@ class Space(Protocol):
     suits_exact: bool = False
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
+    plain_rows: bool = True
+    """The rows of `core` say all of the kind's rules, and each variable stands for an option."""
+    own_search_takes_rules: bool = True
+
     rounded: bool = False
     """The kind's own numbers were rounded, so it allows a little more than its rules do."""
 
@@ -68,6 +73,14 @@ class Space(Protocol):
         """As many of the picks as can stand together."""
         choice = self.place(picks)
         return self.feasible_part(choice.only(choice.column >= 0))
+
+    def capacity_rows(self) -> Rows:
+        """Rows over the columns that say how much each resource holds, if that is cheap to say."""
+        return Rows.joined([])
+
+    def placements(self, most: int) -> Choice | None:
+        """Every placement, or a fine grid of starts; None if they are more than `most`."""
+        return None
 
     def in_doubt(self, choice: Choice) -> bool:
         """Whether the choice may keep the kind's rules only thanks to rounding, so that the checker must decide."""

@@ -67,6 +67,10 @@ class UntimedSpace(Space):
         there[there] = self.resource[stay[there]] == choice.place[there]
         return Choice(np.where(there, stay, choice.column), choice.place)
 
-    def model(self, most: int, among: Ints | None = None) -> Model | None:
+    def placements(self, most: int, among: Ints | None = None) -> Choice | None:
         among = np.arange(len(self.columns.item)) if among is None else among
-        return self.core(self.placed(among)) if len(among) <= most else None
+        return self.placed(among) if len(among) <= most else None
+
+    def model(self, most: int, among: Ints | None = None) -> Model | None:
+        placements = self.placements(most, among)
+        return None if placements is None else self.core(placements)

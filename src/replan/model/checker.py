@@ -4,20 +4,23 @@ with the search.
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from replan.model.arrays import Ints
 from replan.model.changes import Step, compare, describe
 from replan.model.checks.linking import double_uses, together
+from replan.model.checks.rules import judge
 from replan.model.checks.schedule import on, span, time_faults
 from replan.model.checks.untimed import clashes, overloads, tree_faults
 from replan.model.clock import plain
+from replan.model.expansion import placings_of
 from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 from replan.model.result import VerdictData
-from replan.model.sums import excess, total
+from replan.model.sums import excess, net, total
 
 
 def check(problem: Problem, plan: Entries, old: Entries | None = None, option: Ints | None = None) -> VerdictData:
@@ -47,15 +50,19 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
     if coverage := problem.coverage:
         earnings = coverage.profit[np.unique(coverage.element[np.isin(coverage.item, problem.options.item[chosen])])]
     profit = total(earnings.tolist())
+    verdict = VerdictData(kind=problem.kind, profit=profit, budgets=budgets, violations=violations)
+    if problem.rules:
+        placings = placings_of(problem, chosen, plan.resource[option >= 0], plan.start[option >= 0])
+        penalty, broken, by_name = judge(problem.rules, placings)
+        figures = {"profit": net(earnings.tolist(), penalty), "penalty": plain(float(penalty))}
+        verdict = replace(verdict, violations=violations + broken, rules=by_name, **figures)  # type: ignore[arg-type]
     if old is None:
-        return VerdictData(kind=problem.kind, profit=profit, budgets=budgets, violations=violations)
+        return verdict
     steps = compare(problem, old, plan, option)
     counts = Counter(step.action for step in steps)
-    return VerdictData(
-        kind=problem.kind,
-        profit=profit,
-        budgets=budgets,
-        violations=[*violations, *_unpinned(problem, old, steps)],
+    return replace(
+        verdict,
+        violations=[*verdict.violations, *_unpinned(problem, old, steps)],
         change=total(step.cost for step in steps),
         added=counts["added"],
         moved=counts["moved"],

@@ -11,6 +11,7 @@ import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.clock import Clock
+from replan.model.rules import Rules
 
 if TYPE_CHECKING:
     import polars as pl
@@ -169,6 +170,7 @@ class Problem:
     network: Network | None = None
     uses: Uses | None = None
     apart: Apart | None = None
+    rules: Rules | None = None
     turnover: float = 0.0
     """How long a resource stays taken after an item's end."""
     notes: tuple[str, ...] = ()

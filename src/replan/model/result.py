@@ -31,6 +31,10 @@ class _Figures(Presented):
     kind: str
     budgets: dict[str, dict[str, Any]]
     """Each budget's `used` and `limit`."""
+    penalty: float | None = 0
+    """What the soft rules cost. The profit is net of it."""
+    rules: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    """For each name, its `penalty`, and the `groups` that are off or at a limit."""
     change: float | None = None
     added: int | None = None
     moved: int | None = None
@@ -40,7 +44,7 @@ class _Figures(Presented):
 
     def _measured(self) -> dict[str, Any]:
         """What the checker has measured of a plan."""
-        return self._pick("profit", "budgets", "change", "added", "moved", "dropped", "changes")
+        return self._pick("profit", "penalty", "rules", "budgets", "change", "added", "moved", "dropped", "changes")
 
     def _pick(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys}
@@ -60,7 +64,7 @@ class VerdictData(_Figures):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         changes = ("change", "added", "moved", "dropped")
-        return self._pick("kind", "profit", "budgets", "violations", *changes, "notes", "warnings")
+        return self._pick("kind", "profit", "budgets", "violations", *changes, "penalty", "rules", "notes", "warnings")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +110,7 @@ class ResultData(_Figures):
             keys += ["change", "added", "moved", "dropped", "forced", "change_bound"]
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
-        figures = self._pick(*keys, "clash", "notes", "warnings")
+        figures = self._pick(*keys, "penalty", "rules", "clash", "notes", "warnings")
         return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
 
 

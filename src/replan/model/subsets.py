@@ -18,14 +18,16 @@ def with_options(problem: Problem, option: Ints, resource: Ints | None = None, *
     if timing:
         names = ("start", "end", "duration", "demand")
         timing = replace(timing, **{name: getattr(timing, name)[option] for name in names} | times)
+    rules = problem.rules
     if uses:
         owner, pair = ranges(uses.option.searchsorted(option), uses.option.searchsorted(option, "right"))
         uses = replace(uses, option=owner, thing=uses.thing[pair])
     return replace(
         problem,
-        options=Options(**columns, others=given.others[option, :]),
+        options=Options(**columns, others=given.others[option, :] if given.others.width else given.others),
         budgets=tuple(replace(budget, weight=budget.weight[option]) for budget in problem.budgets),
         timing=timing,
         sizing=sizing and replace(sizing, size=sizing.size[:, option]),
         uses=uses,
+        rules=rules and replace(rules, option=option if rules.option is None else rules.option[option]),
     )

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal, localcontext
+from fractions import Fraction
 
 import numpy as np
 
@@ -26,6 +27,10 @@ def is_short(numbers: Floats) -> Bools:
 def total(numbers: Iterable[float]) -> int | float:
     """The sum of the numbers as they were written, so that 0.1 and 0.2 make 0.3."""
     return plain(float(_exact_sum(numbers)))
+
+
+def net(numbers: Iterable[float], less: Fraction) -> int | float:
+    return plain(float(Fraction(_exact_sum(numbers)) - less))
 
 
 def excess(weights: list[float], limit: float) -> float:

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from replan.engine.formulation import Formulation
+from replan.engine.portfolio import new_solver
 from replan.engine.run import Run
-from replan.engine.solver import Solver
 from replan.formulation.columns import OldPlaces
 from replan.formulation.presolve import presolve
 from replan.model.arrays import Floats, Ints, group_max
@@ -133,6 +133,6 @@ def _impossible(
     time.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
     terms = formulation.terms
     goal = terms.most_profit(terms.allowance(max_change) if max_change is not None and limited else None)
-    solver = Solver(formulation, goal, run.settings.seed)
+    solver = new_solver(formulation, goal, run.settings.seed)
     solver.improve(time.part(most=10 * formulation.space.min_search))
     return solver.infeasible

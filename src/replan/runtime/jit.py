@@ -23,12 +23,14 @@ integer = cast(Callable[[Any], int], np.int64)
 """For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, inline: bool = False) -> Function:
     """Compile a function that allocates nothing and releases the GIL.
 
     Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on.
     """
-    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+    compiled = numba.njit(
+        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, forceinline=inline
+    )
     folder = _cache_folder(function.__module__)
     if folder and not numba.config.DISABLE_JIT:
         with _CONFIG_LOCK:
@@ -42,6 +44,11 @@ def kernel(function: Function) -> Function:
             finally:
                 numba.config.CACHE_DIR = theirs
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is built into its callers, for which passing on a tuple of many arrays would cost too much."""
+    return kernel(function, inline=True)
 
 
 @cache

@@ -39,6 +39,7 @@ class Threads:
     """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
+    _busy: bool = False
 
     @property
     def stopped(self) -> bool:
@@ -47,9 +48,9 @@ class Threads:
         return self.interrupted or (self.deadline is not None and perf_counter() >= self.deadline)
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
-        """The tasks' results, in order. This thread works too. Tasks must not call `run` with several tasks."""
+        """The tasks' results, in order. This thread works too. A task that calls this runs its own in turn."""
         workers = min(self.count, len(tasks))
-        if workers <= 1:
+        if workers <= 1 or self._busy:
             return [task() for task in tasks]
         self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "replan")
         results: dict[int, T] = {}
@@ -63,10 +64,12 @@ class Threads:
                     return
                 results[number] = task()
 
+        self._busy = True
         helpers = [self._pool.submit(work) for _ in range(workers - 1)]
         work()
         for helper in helpers:
             helper.result()
+        self._busy = False
         return [results[number] for number in range(len(tasks))]
 
     def close(self) -> None:

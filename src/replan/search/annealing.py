@@ -16,8 +16,18 @@ from replan.formulation.columns import Choice
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import kernel, random_state, uniform
 from replan.search.multipliers import LOWEST
+from replan.search.rule_state import (
+    RuleState,
+    broken_rows,
+    count_rules,
+    keep,
+    new_rule_state,
+    pending_cost,
+    reweigh,
+    undo,
+)
 from replan.search.task import SearchTask
-from replan.search.tuning import ANNEALING
+from replan.search.tuning import ANNEALING, RULE_WEIGHTS
 
 
 class AnnealingState(NamedTuple):
@@ -46,6 +56,8 @@ class AnnealingState(NamedTuple):
     steps: Ints
     """The work done so far, in nanoseconds on a typical core."""
     random: Array
+    rules: RuleState | None
+    """As after the move under consideration."""
 
 
 class Annealing(ABC):
@@ -58,7 +70,7 @@ class Annealing(ABC):
         self.task, self._scale = task, scale
         column = np.full(goal.items, -1)
         column[goal.item[chosen]] = chosen
-        totals = np.append(goal.amounts[chosen].sum(axis=0), (goal.required & (column < 0)).sum())
+        totals = np.append(goal.totals(chosen)[:-1], (goal.required & (column < 0)).sum())
         typical = goal.typical_weights
         self.state = AnnealingState(
             *(
@@ -73,6 +85,7 @@ class Annealing(ABC):
             *(totals, np.zeros_like(totals), column, column.copy(), np.zeros(goal.items + 1, np.int64)),
             *(np.array(goal.score(task.start) or (LOWEST, LOWEST)), goal.tie_row, ANNEALING.missing * scale),
             *(np.zeros(16, np.int64), random_state(task.rng)),
+            new_rule_state(goal, chosen, RULE_WEIGHTS.annealing_first * scale),
         )
 
     @abstractmethod
@@ -98,6 +111,10 @@ class Annealing(ABC):
             state.penalty_factor[:] = relative_penalty * temperature / state.typical**2
             state.steps[0] = 0
             self.anneal(temperature, proposals)
+            if state.rules:
+                undo(state.rules)
+                reweigh(state.rules, RULE_WEIGHTS.annealing_rise, RULE_WEIGHTS.annealing_decay)
+                state.steps[0] += 60 * proposals + len(state.rules.weight)
             time.spend(ANNEALING.call_work(state.steps[0]))
             left -= proposals
             if time.over:
@@ -115,6 +132,7 @@ class Annealing(ABC):
 
 @kernel
 def begin(state: AnnealingState) -> None:
+    undo(state.rules)
     for row in range(len(state.step)):
         state.step[row] = 0
 
@@ -125,12 +143,13 @@ def add_to_move(state: AnnealingState, column: int, sign: int) -> None:
     for row in range(state.amounts.shape[1]):
         state.step[row] += sign * state.amounts[column, row]
     state.step[-1] -= sign * state.required[state.item[column]]
+    count_rules(state.rules, column, sign, state.step)
 
 
 @kernel
 def merit(state: AnnealingState) -> float:
     """What the step would add to the augmented objective."""
-    value = state.step[-2] - state.missing_penalty * state.step[-1]
+    value = state.step[-2] - state.missing_penalty * state.step[-1] - pending_cost(state.rules)
     for row in range(len(state.limit)):
         now = state.row_price[row] + state.penalty_factor[row] * (state.totals[row] - state.limit[row])
         then = max(now + state.penalty_factor[row] * state.step[row], 0.0)
@@ -155,7 +174,8 @@ def assign(state: AnnealingState, item: int, column: int) -> None:
 @kernel
 def commit(state: AnnealingState) -> None:
     """Take the step, whose items have been assigned, and remember the state if it is the best plan so far."""
-    faults = 0
+    faults = broken_rows(state.rules)
+    keep(state.rules)
     for row in range(len(state.step)):
         state.totals[row] += state.step[row]
         faults += row < len(state.limit) and state.totals[row] > state.limit[row]

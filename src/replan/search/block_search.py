@@ -11,7 +11,9 @@ from functools import partial
 
 import numpy as np
 
+from replan.bounds.rule_prices import RulePrices
 from replan.formulation.columns import Choice
+from replan.model.arrays import Floats, Ints
 from replan.search.multipliers import (
     StepSizes,
     Usage,
@@ -21,9 +23,10 @@ from replan.search.multipliers import (
     new_usage,
     update_prices,
 )
+from replan.search.rule_state import PENALTY, copy_of, merge_rules, new_rule_state, replay
 from replan.search.step_sizes import StepSchedule
 from replan.search.task import SearchTask
-from replan.search.tuning import BLOCKS
+from replan.search.tuning import BLOCKS, RULE_WEIGHTS
 
 
 class BlockSearch(ABC):
@@ -46,6 +49,12 @@ class BlockSearch(ABC):
             np.clip(BLOCKS.noise / task.goal.items, BLOCKS.least_noise, BLOCKS.most_noise) * task.rng.uniform(0.7, 1.5)
         )
         self._local_usage: list[Usage] = []
+        self._rules = new_rule_state(
+            task.goal, task.start.column, RULE_WEIGHTS.block_first * float(self.multipliers.size.mean())
+        )
+        self._unseen: list[list[Ints]] = []
+        """For each thread's state of the rules, the journals of the others that it has yet to replay."""
+        self._rule_prices = [side.costs_at(task.prices) for side in RulePrices.of(task.goal)]
         self._schedule = StepSchedule(self.multipliers, noise_width)
 
     @abstractmethod
@@ -71,14 +80,14 @@ class BlockSearch(ABC):
         lasts, arranged = self._restart(self.task.start), time.spent
         while not time.over:
             before = time.spent
-            if found := self._advance(self._schedule.step_sizes(time.done, self._usage), times):
+            if found := self._advance(self._step_sizes(time.done), times):
                 yield (best := self.choice())
             # A new best plan cuts the sweeps short, so then their time says too little to make more of them.
             each = max((time.spent - before) / times, 1e-7)
             times = int(
                 np.clip(min(time.length / 100, BLOCKS.call_seconds, lasts / 2) / each, 1, (1 if found else 2) * times)
             )
-            if time.spent > arranged + max(lasts, 4 * each):
+            if time.spent > arranged + max(min(lasts, time.length / 8) if self._rules else lasts, 4 * each):
                 lasts, arranged = self._restart(self.choice()), time.spent
             if time.done > shown and self.parts == 1:
                 shown += BLOCKS.sampling
@@ -89,12 +98,31 @@ class BlockSearch(ABC):
         if best and not time.threads.stopped:
             yield self.polish(replace(self.task, start=best, prices=prices))
 
+    def rule_costs(self) -> Floats | None:
+        """What each column pays for the rules by their prices, at this stage."""
+        share = RULE_WEIGHTS.last_soft_share * self.time.done
+        return next(((1 - share) * soft + rest for soft, rest in self._rule_prices), None)
+
+    def _step_sizes(self, done: float) -> StepSizes:
+        step, goal = self._schedule.step_sizes(done, self._usage), self.task.goal
+        price = goal.penalised[:-1] @ self.multipliers.row_price - goal.penalised[-1]
+        decay = 1 - RULE_WEIGHTS.block_decay * step.fall / step.rise
+        return step._replace(
+            soft_price=float(price) * (1 if goal.of_change else RULE_WEIGHTS.last_soft_share * done), rule_decay=decay
+        )
+
     def _restart(self, choice: Choice) -> float:
         lasts = self.arrange(choice)
-        self._usage = new_usage(self.task.goal, self.choice().column)
+        self._usage = new_usage(self.task.goal, self.choice().column, self._rules)
         self._usage.totals[-1] += self.clashes
+        if self._rules:
+            # Arranging may drop a second copy.
+            now = new_rule_state(self.task.goal, self.choice().column, 1.0)
+            self._rules = now and now._replace(weight=self._rules.weight, least=self._rules.least)
+            self._usage, self._local_usage, self._unseen = self._usage._replace(rules=self._rules), [], []
+            self.time.spend(RULE_WEIGHTS.work(self._usage.copies.sum(), len(now.node) if now else 0))
         # This changes nothing, but has the kernel compiled in the warm-up, which is too small to be split.
-        nothing = Usage(self._usage.copies[:0], self._usage.item_cost[:0], self._usage.totals[:0])
+        nothing = Usage(self._usage.copies[:0], self._usage.item_cost[:0], self._usage.totals[:0], self._rules)
         merge_usage(self.multipliers, nothing, nothing, 0.0)
         return lasts
 
@@ -111,25 +139,34 @@ class BlockSearch(ABC):
         while len(self._local_usage) < self.concurrent:
             # The padding keeps two threads' totals off one cache line.
             totals = np.tile(usage.totals, 8)[: len(usage.totals)]
-            self._local_usage.append(Usage(usage.copies.copy(), usage.item_cost.copy(), totals))
+            self._local_usage.append(Usage(usage.copies.copy(), usage.item_cost.copy(), totals, copy_of(usage.rules)))
+            self._unseen.append([])
         update_prices(self.multipliers, usage, step)
 
-        def sweep_part(part: int, draft: Usage) -> float:
-            for own, shared in zip(draft, usage):
-                own[:] = shared
+        def sweep_part(part: int, draft: Usage, unseen: list[Ints]) -> float:
+            draft.copies[:], draft.item_cost[:], draft.totals[:] = usage.copies, usage.item_cost, usage.totals
+            while draft.rules and unseen:
+                replay(draft.rules, unseen.pop(0), 1)
             if self.halved:
                 draft.item_cost[(part // turns + side) % 2 :: 2] = 1e30
+            before = draft.rules.totals[PENALTY] if draft.rules else 0
             _, seconds = self.sweep(part, 0, draft, step)
+            if draft.rules:  # Penalties do not add up, so they are counted afresh in the merge.
+                draft.totals[:-1] -= draft.rules.penalised * (draft.rules.totals[PENALTY] - before)
             np.subtract(draft.copies, usage.copies, out=draft.copies)
             np.subtract(draft.totals, usage.totals, out=draft.totals)
             return seconds
 
         for turn in range(turns):
             side = int(self.task.rng.integers(2))
-            shares = list(zip(range(turn, self.parts, turns), self._local_usage))
+            shares = list(zip(range(turn, self.parts, turns), self._local_usage, self._unseen))
             seconds = self.time.threads.run([partial(sweep_part, *share) for share in shares])
-            for _, draft in shares:
+            for _, draft, own in shares:
                 merge_usage(self.multipliers, usage, draft, step.copy_penalty)
+                if usage.rules and draft.rules:
+                    journal = merge_rules(usage.rules, draft.rules, usage.totals)
+                    for unseen in self._unseen:
+                        unseen += [journal] * (unseen is not own)
             self.time.spend(BLOCKS.turn_work(sum(seconds), self.concurrent * len(usage.copies)))
         placed = usage.copies > 0
         missing = np.count_nonzero(self.task.goal.required > placed)

@@ -12,7 +12,8 @@ import numpy as np
 from replan.formulation.goal import Goal, Score
 from replan.model.arrays import Array, Floats, Ints
 from replan.runtime.jit import kernel, random_state, uniform
-from replan.search.tuning import WEIGHTS
+from replan.search.rule_state import RuleState, broken_rows, count_rules, keep, reweigh
+from replan.search.tuning import RULE_WEIGHTS, WEIGHTS
 
 LOWEST = -(2**62)
 
@@ -43,6 +44,7 @@ class Usage(NamedTuple):
     """What one more copy of each item costs."""
     totals: Ints
     """The weight in each row, the gain, and the number of faults: extra copies and missing required items."""
+    rules: RuleState | None
 
 
 class StepSizes(NamedTuple):
@@ -57,6 +59,9 @@ class StepSizes(NamedTuple):
     """Differences in value below this are not worth a block's while."""
     noise_width: float
     """The width of the noise on values, which breaks ties and cycles."""
+    soft_price: float = 0.0
+    """What a unit of the rules' penalty costs as it is. The rest of it is in the prices."""
+    rule_decay: float = 1.0
 
 
 def new_multipliers(
@@ -81,10 +86,10 @@ def new_multipliers(
     )
 
 
-def new_usage(goal: Goal, columns: Ints) -> Usage:
+def new_usage(goal: Goal, columns: Ints, rules: RuleState | None = None) -> Usage:
     copies = np.bincount(goal.item[columns], minlength=goal.items).astype(np.int32)
     faults = np.maximum(copies - 1, 0).sum() + (goal.required & (copies == 0)).sum()
-    return Usage(copies, np.zeros(goal.items), np.append(goal.amounts[columns].sum(axis=0), faults))
+    return Usage(copies, np.zeros(goal.items), np.append(goal.totals(columns)[:-1], faults), rules)
 
 
 @kernel
@@ -103,11 +108,14 @@ def count_column(prices: Multipliers, usage: Usage, item: int, column: int, sign
         usage.totals[-1] -= sign
     for row in range(prices.amounts.shape[1]):
         usage.totals[row] += sign * prices.amounts[column, row]
+    count_rules(usage.rules, column, sign, usage.totals)
 
 
 @kernel
 def update_prices(prices: Multipliers, usage: Usage, step: StepSizes) -> None:
     """Move every price a step towards clearing its row."""
+    reweigh(usage.rules, RULE_WEIGHTS.block_rise, step.rule_decay)
+    keep(usage.rules)
     for item in range(len(prices.price)):
         copies = usage.copies[item]
         if prices.floor[item] < 0:
@@ -139,7 +147,7 @@ def merge_usage(prices: Multipliers, usage: Usage, changes: Usage, copy_penalty:
 @kernel
 def is_new_best(prices: Multipliers, usage: Usage) -> bool:
     """Whether what is placed is a plan, and the best so far. If so, it becomes the one to beat."""
-    if usage.totals[-1] > 0:
+    if usage.totals[-1] > 0 or broken_rows(usage.rules):
         return False
     for row in range(len(prices.limit)):
         if usage.totals[row] > prices.limit[row]:

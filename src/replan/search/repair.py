@@ -11,6 +11,7 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
+from replan.search.rule_state import RuleState, broken_rows, count_rules, keep, new_rule_state, pending_cost, undo
 from replan.search.task import SearchTask
 from replan.search.tuning import REPAIR
 
@@ -26,6 +27,8 @@ class Totals(NamedTuple):
     severity: Floats
     """What passing each limit by 1 counts as."""
     tie_row: int
+    rules: RuleState | None
+    """As after the trial. Its broken rows count among the missing items."""
 
 
 class Repair:
@@ -36,12 +39,20 @@ class Repair:
         self._task, self._empty = task, not len(choice.column) and not task.time.threads.interrupted
         sizes = goal.sizes(task.prices.row_prices)
         missing = goal.required.sum() - goal.required[goal.item[choice.column]].sum()
-        totals = np.append(goal.amounts[choice.column].sum(axis=0), missing)
+        totals = goal.totals(choice.column)
+        totals[-1] += missing
         severity = 1 / np.maximum(np.abs(goal.weight).mean(axis=1), 1e-9)
-        self.tally = Totals(totals, totals.copy(), goal.amounts, goal.tight, goal.required, severity, goal.tie_row)
+        rules = new_rule_state(goal, choice.column, 2 * REPAIR.missing * float(sizes.max()))
+        self.tally = Totals(
+            totals, totals.copy(), goal.amounts, goal.tight, goal.required, severity, goal.tie_row, rules
+        )
         self._natural = severity * sizes.mean()
         self.missing_penalty = REPAIR.missing * float(sizes.max())
         """The value of placing a required item, far above that of any other."""
+
+    def soft_price(self, row_prices: Floats) -> float:
+        """What a unit of the rules' penalty costs at these prices."""
+        return float(self._task.goal.penalised @ np.append(row_prices, -1))
 
     def rounds(self) -> Iterator[tuple[Floats, float]]:
         """For each round, the row prices and the share of the columns to offer. Mending may outlast the time."""
@@ -73,7 +84,23 @@ def add_to_trial(tally: Totals, item: int, column: int, sign: int) -> None:
     """Add a column to the trial (sign 1), or take it out (sign -1)."""
     for row in range(tally.amounts.shape[1]):
         tally.trial[row] += sign * tally.amounts[column, row]
-    tally.trial[-1] -= sign * tally.required[item]
+    tally.trial[-1] -= sign * tally.required[item] + broken_rows(tally.rules)
+    count_rules(tally.rules, column, sign, tally.trial)
+    tally.trial[-1] += broken_rows(tally.rules)
+
+
+@kernel
+def open_trial(tally: Totals) -> None:
+    undo(tally.rules)
+    for row in range(len(tally.totals)):
+        tally.trial[row] = tally.totals[row]
+
+
+@kernel
+def accept_trial(tally: Totals) -> None:
+    keep(tally.rules)
+    for row in range(len(tally.totals)):
+        tally.totals[row] = tally.trial[row]
 
 
 @kernel
@@ -89,14 +116,16 @@ def improves(tally: Totals) -> bool:
     """Accept the trial if it misses fewer required items, else overruns less, else gains more, else wins the tie."""
     now, trial = tally.totals, tally.trial
     lead = float(now[-1] - trial[-1])
+    if lead == 0 and abs(pending_cost(tally.rules)) > 1e-6:
+        lead = -pending_cost(tally.rules)
     if lead == 0:
         lead = weighted_excess(tally, now) - weighted_excess(tally, trial)
     if lead == 0:
         lead = float(trial[-2] - now[-2])
     if lead == 0 and tally.tie_row >= 0:
         lead = float(now[tally.tie_row] - trial[tally.tie_row])
-    if lead <= 0:
-        return False
-    for row in range(len(now)):
-        now[row] = trial[row]
-    return True
+    if lead > 0:
+        accept_trial(tally)
+    else:
+        undo(tally.rules)
+    return lead > 0

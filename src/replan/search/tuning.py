@@ -61,4 +61,50 @@ class RepairTuning(NamedTuple):
     most_repairs: int = 30  # Rounds before it gives up on a plan.
 
 
+class RuleWeightsTuning(NamedTuple):
+    """The weights of the hard rules' rows. They begin as shares of an item's size, for a typical violation."""
+
+    breaking: float = 0.5  # What breaking a row counts as beyond its excess, in typical amounts.
+    block_first: float = 0.1  # In a block search,
+    block_rise: float = 1.1  # for each sweep that a row is broken,
+    block_decay: float = 0.01  # and for each that it is not, while prices may fall.
+    last_soft_share: float = 0.5  # How far soft rows count there as they are, and not by their prices, at the end.
+    annealing_first: float = 0.3  # In annealing,
+    annealing_rise: float = 1.2  # for each call that ends with a row broken,
+    annealing_decay: float = 0.98  # and for each that does not.
+    work: Work = Work(2e-4, 1e-7, 2e-8)  # Columns and nodes, to set up a state.
+
+
+class MovesTuning(NamedTuple):
+    """The search over placements. The tuples are for its five kinds of move."""
+
+    attempts: tuple[int, ...] = (16, 4, 2, 2, 0)  # The variables tried for the item that moves,
+    tries: tuple[int, ...] = (0, 0, 32, 64, 64)  # and for each that it evicts.
+    first_shares: tuple[float, ...] = (0.15, 0.3, 0.3, 0.2, 0.05)
+    adapting: float = 0.7  # The share of the time that follows the moves' success,
+    greed: float = 1.0  # to this power,
+    memory: float = 0.02  # of which each call is this share.
+    first_tries: int = 2000  # For an item that the start lacks.
+    descent: float = 0.03  # The share of the first descent,
+    descent_work: Work = Work(0.002, 1e-6)  # and the most that it takes. Variables.
+    hot: float = 0.3  # The first temperature, as a share of the median cost of a refused move.
+    cold: float = 0.08  # The last, as a share of the smallest difference in gain,
+    widest: float = 300  # but at least the first over this.
+    period: Work = Work(3000, 50, 4)  # The steps between changes of the weights. Items and rows.
+    rise: float = 1.06  # Of a broken row's weight, in each period.
+    decay: float = 0.994  # Of all weights, if no row is broken.
+    leak: float = 0.0005  # The fall of the others' if one is, at the start.
+    first_weight: float = 2
+    push: float = 0.005
+    patience: float = 0.1
+    least_weight: float = 2  # In temperatures.
+    T: tuple = ()
+    call_steps: int = 1_000_000
+    call_share: float = 0.01
+    work: Work = Work(1e-4, 6e-9)  # Steps.
+    setup_work: Work = Work(1e-3, 1e-7, 1e-7)  # Variables and nodes.
+
+
+MOVES = MovesTuning()
 BLOCKS, WEIGHTS, ANNEALING, REPAIR = BlocksTuning(), WeightsTuning(), AnnealingTuning(), RepairTuning()
+RULE_WEIGHTS = RuleWeightsTuning()

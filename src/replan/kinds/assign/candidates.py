@@ -7,6 +7,7 @@ from replan.kinds.assign.knapsack import Workspace, adjust_prices, fill, fits, r
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.clash_costs import ClashCosts, conflict_cost
+from replan.search.rule_state import RuleState, rule_cost
 
 
 class Candidates(NamedTuple):
@@ -19,11 +20,15 @@ class Candidates(NamedTuple):
     breadth: int
     nodes: int
     clash_costs: ClashCosts
+    side_costs: Floats
+    """For each column, unless it is empty."""
 
 
 @kernel
 def priced_gain(candidates: Candidates, column: int, row_prices: Floats) -> float:
-    value = float(candidates.amounts[column, len(row_prices)])
+    value = candidates.amounts[column, len(row_prices)] - (
+        candidates.side_costs[column] if len(candidates.side_costs) else 0.0
+    )
     for row in range(len(row_prices)):
         value -= row_prices[row] * candidates.amounts[column, row]
     return value
@@ -41,6 +46,8 @@ def propose(
     noise_width: float,
     min_gain: float,
     share: float,
+    rules: RuleState | None,
+    soft_price: float,
     work: Workspace,
 ) -> int:
     """Add a `share` of the offers to the `held` candidates, and choose. Returns the candidates' number."""
@@ -63,6 +70,9 @@ def propose(
             value = priced_gain(candidates, column, row_prices) - item_costs[bins.item[column]]
             if value <= 0 or work.present[bins.item[column]] == column + 1:
                 continue
+            if rules is not None:
+                value -= rule_cost(rules, column, False, soft_price)
+                work.steps[0] += 30
             if len(candidates.clash_costs.graph.entries):
                 value -= conflict_cost(candidates.clash_costs, bins.item[column])
                 work.steps[0] += 10 + len(candidates.clash_costs.graph.entries) // len(candidates.clash_costs.cost)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.bounds.lbfgs import minimise
-from replan.bounds.side_rows import Side, WithSides
+from replan.bounds.side_rows import Side, WithSides, with_rules
 from replan.bounds.volume import LEEWAY, Prices, Relaxed, prove, summed
 from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, natural_prices
@@ -116,12 +116,12 @@ class LinearRelaxation:
 
     def descend(self, start: Prices | None, stages: int, time: TimeBudget) -> CapacityPrices:
         """Go on from the start's prices through the first so many smoothing stages."""
-        goal, rooms, whole = self._goal, len(self.floor), WithSides(self, self._sides) if self._sides else self
+        goal, rooms, (every_side, side_prices) = self._goal, len(self.floor), with_rules(self._sides, self._goal, start)
+        whole = WithSides(self, every_side) if every_side else self
         own, stage, limit = len(whole.floor), 0, goal.limit + LEEWAY
-        prices = np.append(whole.floor, start.row_prices if start else np.zeros(len(goal.limit)))
+        prices = np.concatenate([self.floor, side_prices, start.row_prices if start else np.zeros(len(goal.limit))])
         if isinstance(start, CapacityPrices) and start.capacities is not None:
             prices[:rooms], stage = start.capacities, min(start.stage, stages - 1)
-            prices[rooms:own] = 0 if start.sides is None else start.sides
 
         def evaluate(smoothing: float, prices: Floats) -> tuple[float, Floats]:
             self.smoothing = smoothing

@@ -15,7 +15,8 @@ from replan.kinds.assign.worst_fit import place_required
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.clash_costs import new_clash_costs, set_present
-from replan.search.repair import Repair, Totals, add_to_trial, improves
+from replan.search.repair import Repair, Totals, add_to_trial, improves, open_trial
+from replan.search.rule_state import rule_cost
 from replan.search.task import SearchTask
 
 
@@ -55,6 +56,7 @@ def polish(bins: Bins, links: Links, candidates: Candidates, task: SearchTask) -
             row_prices,
             repair.missing_penalty,
             share,
+            repair.soft_price(row_prices),
             work,
         )
         task.time.spend(SEARCH.polish_work(goal.items, work.steps[0]))
@@ -121,6 +123,7 @@ def improve(
     row_prices: Floats,
     missing_penalty: float,
     share: float,
+    soft_price: float,
     work: Workspace,
 ) -> None:
     """Offer each bin a share of its columns, and take its best contents if that improves the plan."""
@@ -139,8 +142,7 @@ def improve(
     for number in range(count):
         bin, held = (number + turn) % count, integer(0)
         here = occupants[first[bin] : first[bin + 1]]
-        for row in range(len(tally.totals)):
-            tally.trial[row] = tally.totals[row]
+        open_trial(tally)
         for item in here:
             if positions.bin[item] == bin:
                 # A required occupant is worth a little more than a newcomer: trading one for one mends nothing.
@@ -149,6 +151,7 @@ def improve(
                     positions.column[item],
                     priced_gain(candidates, positions.column[item], row_prices) - positions.item_cost[item],
                 )
+                work.value[held] -= rule_cost(tally.rules, positions.column[item], True, soft_price)
                 held += work.value[held] > 0
         offered = propose(
             bins,
@@ -161,6 +164,8 @@ def improve(
             1e-9 * missing_penalty,
             1e-7 * missing_penalty,
             share,
+            tally.rules,
+            soft_price,
             work,
         )
         gone = positions.leaving[: displaced(bins, candidates.clash_costs.graph, positions, here, bin, offered, work)]

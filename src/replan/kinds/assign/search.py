@@ -18,6 +18,7 @@ from replan.runtime.jit import integer, kernel, uniform
 from replan.search.block_search import BlockSearch
 from replan.search.clash_costs import conflict_cost, count_present, decay_costs, raise_cost, set_present
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
+from replan.search.rule_state import rule_cost
 from replan.search.task import SearchTask
 
 
@@ -43,6 +44,8 @@ class Search(BlockSearch):
         room = np.minimum(2 * length + 4 * items // len(length) + 64, items)
         self._contents = Contents(np.append(0, np.cumsum(room)), length, np.zeros(room.sum(), np.int64))
         self._contents.column[self._slots()[1]] = choice.column[np.argsort(choice.place, kind="stable")]
+        if (rule_costs := self.rule_costs()) is not None:
+            self._candidates = self._candidates._replace(side_costs=rule_costs)
         self.clashes = set_present(self._candidates.clash_costs, self._bins.item[choice.column])
         self.time.spend(cost := SEARCH.arrange_work(items))
         return math.inf if np.all(room == items) else 100 * cost
@@ -72,7 +75,7 @@ class Search(BlockSearch):
         return found, 1e-9 * work.steps[0]
 
     def polish(self, task: SearchTask) -> Choice:
-        return polish(self._bins, self._links, self._candidates, task)
+        return polish(self._bins, self._links, self._candidates._replace(side_costs=np.zeros(0)), task)
 
 
 @kernel
@@ -92,12 +95,14 @@ def visit(
     linked = len(clash_costs.graph.entries) > 0
     for column in slots[:length]:
         item = bins.item[column]
+        ruled = rule_cost(usage.rules, column, True, step.soft_price)
         count_column(prices, usage, item, column, out)
         usage.item_cost[item] = copy_cost(prices, item, usage.copies[item], step.copy_penalty)
         work.column[held] = column
         work.value[held] = (
             priced_gain(candidates, column, prices.row_price)
             - usage.item_cost[item]
+            - ruled
             + step.noise_width * (uniform(work.random) - 0.5)
         )
         cost = conflict_cost(clash_costs, item) if linked else 0.0
@@ -118,6 +123,8 @@ def visit(
         step.noise_width,
         step.min_gain,
         1.0,
+        usage.rules,
+        step.soft_price,
         work,
     )
     for column in slots[: held * linked]:

@@ -124,7 +124,7 @@ class AssignSpace(UntimedSpace):
             precision=BOUND.precision,
             first_aim=BOUND.first_aim,
         )
-        if time.left > 0.03 and packed.bound > enough and not sides:
+        if time.left > 0.03 and packed.bound > enough and not (sides or goal.rules):
             thorough = relaxation.solve_thoroughly(packed.own, packed.row_prices, time)
             packed = replace(packed, bound=min(packed.bound, prove(goal, thorough, packed.own, packed.row_prices)))
         if packed.bound >= linear.bound:
@@ -152,6 +152,7 @@ class AssignSpace(UntimedSpace):
             SEARCH.breadth,
             SEARCH.nodes,
             clash_costs,
+            np.zeros(0),
         )
 
     def polish(self, task: SearchTask) -> Choice:
@@ -162,7 +163,7 @@ class AssignSpace(UntimedSpace):
             self.without_clashes, Search(self._tight, self._links, self._candidates(task), task, self._parts).run()
         )
 
-    def model(self, most: int, among: Ints | None = None) -> Model | None:
+    def placements(self, most: int, among: Ints | None = None) -> Choice | None:
         bins, among = self.bins, np.arange(len(self.resource)) if among is None else among
         named, free = among[self.resource[among] != ANY], among[self.resource[among] == ANY]
         if len(named) + len(free) * len(bins.capacity) > most:
@@ -170,14 +171,20 @@ class AssignSpace(UntimedSpace):
         column = np.append(named, np.repeat(free, len(bins.capacity)))
         place = np.append(self.resource[named], np.tile(np.arange(len(bins.capacity)), len(free)))
         possible = (bins.barred_bin[column] != place) & (bins.size[column] <= bins.capacity[place]).all(axis=1)
-        return self.core(Choice(column, place).only(possible))
+        return Choice(column, place).only(possible)
 
     def core(self, placements: Choice) -> Model:
-        (column, place), (capacity, size) = placements, self.bins[:2]
+        return LinearModel(placements.column, self._links.rows(placements) + self._sizes(*placements), placements.only)
+
+    def capacity_rows(self) -> Rows:
+        named = np.flatnonzero(self.resource != ANY)
+        return self._sizes(named, self.resource[named]).over(named)
+
+    def _sizes(self, column: Ints, place: Ints) -> Rows:
+        capacity, size = self.bins[:2]
         variable, dimension = np.nonzero(size[column])
         row, weight = place[variable] * size.shape[1] + dimension, size[column[variable], dimension]
-        rows = Rows.of(row, variable, weight, capacity.ravel(), Source.SIZE, np.arange(capacity.size))
-        return LinearModel(column, self._links.rows(placements) + rows, placements.only)
+        return Rows.of(row, variable, weight, capacity.ravel(), Source.SIZE, np.arange(capacity.size))
 
     def oracle(self, epsilon: float) -> Oracle:
         return LocalRatio(self.bins, self.resource, self._items, epsilon)

@@ -22,7 +22,12 @@ from replan.kinds.schedule.bookings import END as CLASH_END
 from replan.kinds.schedule.bookings import WHO, Bookings, book, find_clashes
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import integer, kernel, uniform
-from replan.search.repair import Totals, add_to_trial, improves, weighted_excess
+from replan.search.repair import Totals, accept_trial, add_to_trial, improves, open_trial, weighted_excess
+from replan.search.rule_state import pending_cost
+from replan.search.tuning import REPAIR
+
+FORBIDDEN = 2**40
+"""So many faults stand for a start at which a thing is closed."""
 
 
 class Workspace(NamedTuple):
@@ -112,8 +117,7 @@ def propose(
     missing_penalty: float,
 ) -> None:
     """Set the trial totals and the leaving items for giving the item this request, or none if that is -1."""
-    for row in range(len(tally.totals)):
-        tally.trial[row] = tally.totals[row]
+    open_trial(tally)
     near, bookings, graph, none = work.near, work.bookings, work.bookings.clash_costs.graph, integer(0)
     work.counts[0], count = 0, 0
     evict(requests, profile, tally, work, item)
@@ -124,7 +128,7 @@ def propose(
         for clash in range(find_clashes(bookings, request, start, start, none, none)):
             evict(requests, profile, tally, work, bookings.item[bookings.found[clash, WHO]])
             if bookings.found[clash, WHO] == request:
-                tally.trial[-1] += len(tally.required) + 1  # Worse than any plan.
+                tally.trial[-1] += FORBIDDEN
         count = overlapping(requests, profile, request, start, near)
     while count:
         work.counts[2] += count
@@ -207,9 +211,10 @@ def anneal(
         if profile.held[item] == request and (profile.start[item] == start or uniform(work.random) < 0.2):
             request = -1
         propose(requests, profile, tally, work, item, request, start, cooling.missing_penalty)
-        if trial[-1] > len(tally.required):
+        if trial[-1] > FORBIDDEN // 2:
             continue
         lead = float(trial[-2] - totals[-2]) - cooling.missing_penalty * (trial[-1] - totals[-1])
+        lead -= pending_cost(tally.rules) / (2 * REPAIR.missing)
         for row in range(len(work.row_prices)):
             penalty_factor = cooling.penalty_factor[row]
             then = max(work.row_prices[row] + penalty_factor * (totals[row] - tally.limit[row]), 0.0)
@@ -223,8 +228,7 @@ def anneal(
             lead > -12 * cooling.temperature and uniform(work.random) < np.exp(lead / cooling.temperature)
         ):
             commit(requests, profile, work, request, start)
-            for row in range(len(totals)):
-                totals[row] = trial[row]
+            accept_trial(tally)
             note_change(work, incumbent, item)
             for k in range(work.counts[0]):
                 note_change(work, incumbent, work.leaving[k])

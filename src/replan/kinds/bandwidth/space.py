@@ -54,6 +54,10 @@ class BandwidthSpace(TimedSpace):
         choice = super().place(picks)
         return Choice(np.where(self._finder(choice) >= 0, choice.column, -1), choice.place)
 
+    def placements(self, most: int) -> Choice | None:
+        every = super().placements(most)
+        return every and every.only(self._finder(every) >= 0)
+
     def feasible_part(self, choice: Choice) -> Choice:
         choice = self.without_clashes(choice)
         required = self.columns.required[self.columns.item[choice.column]]
@@ -82,7 +86,7 @@ class BandwidthSpace(TimedSpace):
 
     def _search(self, task: SearchTask) -> Search:
         time_costs, _ = cheapest(self._cells, time_prices_of(self._cells, task.prices.own))
-        if task.prices.sides is not None:
+        if task.prices.sides is not None and self._sides:
             time_costs += side_costs_of(self._sides, task.prices.sides)[self._requests.column]
         return Search(self._tight, self._finder, self._all_links, time_costs, task)
 

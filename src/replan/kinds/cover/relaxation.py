@@ -5,13 +5,13 @@ import numpy as np
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.cover.sets import Sets
-from replan.kinds.itemwise import best_columns, weight_of
+from replan.kinds.itemwise import ItemRelaxation
 from replan.kinds.tuning import COVER
-from replan.model.arrays import Bools, Floats
+from replan.model.arrays import Array, Bools, Floats
 from replan.runtime.jit import kernel
 
 
-class PricedElements:
+class PricedElements(ItemRelaxation):
     def __init__(self, sets: Sets, goal: Goal) -> None:
         self._sets, self._goal = sets, goal
         self.floor = np.zeros(len(sets.first_owner) - 1)
@@ -19,11 +19,10 @@ class PricedElements:
     def steps(self, sizes: Floats) -> Floats:
         return sizes[len(self._sets.first) - 1 :] / 4
 
-    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
-        column, value = best_columns(self._goal, row_prices)
-        excess, taken = np.zeros(len(prices)), np.zeros(len(column), bool)
+    def choose(self, prices: Floats, value: Floats) -> tuple[Relaxed, Array]:
+        excess, taken = np.zeros(len(prices)), np.zeros(len(value), bool)
         earned = take(self._sets, value, self._goal.required, prices, taken, excess)
-        return Relaxed(earned, excess, weight_of(self._goal, column[taken]), COVER.bound_work(len(self._sets.element)))
+        return Relaxed(earned, excess, np.zeros(0), COVER.bound_work(len(self._sets.element))), taken
 
 
 @kernel

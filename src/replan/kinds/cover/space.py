@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from replan.bounds.volume import Relaxation
 from replan.exact.model import LinearModel, Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
@@ -11,7 +10,7 @@ from replan.kinds.cover.oracle import Greedy
 from replan.kinds.cover.relaxation import PricedElements
 from replan.kinds.cover.search import Search
 from replan.kinds.cover.sets import sets_of, times_covered
-from replan.kinds.itemwise import ItemwiseSpace
+from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.tuning import COVER
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints, ranges
@@ -21,6 +20,7 @@ from replan.search.task import SearchTask
 
 
 class CoverSpace(ItemwiseSpace):
+    plain_rows = False
     proof_rate = COVER.proof_rate
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
@@ -47,7 +47,7 @@ class CoverSpace(ItemwiseSpace):
     def credit_stays(self, choice: Choice) -> Choice:
         return self.feasible_part(super().credit_stays(choice))
 
-    def relaxation(self, goal: Goal) -> Relaxation:
+    def relaxation(self, goal: Goal) -> ItemRelaxation:
         return PricedElements(self.sets, goal)
 
     def annealing(self, task: SearchTask) -> Annealing:

@@ -14,11 +14,11 @@ from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.sampling import BlockSampler, workspace_for
 from replan.kinds.schedule.sequence import Workspace
 from replan.kinds.schedule.subwindows import Linked, new_linked
-from replan.kinds.schedule.sweep import propose
+from replan.kinds.schedule.sweep import price_rules, propose
 from replan.kinds.schedule.tuning import SEARCH
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import integer, kernel, uniform
-from replan.search.repair import Repair, Totals, add_to_trial, improves
+from replan.search.repair import Repair, Totals, add_to_trial, improves, open_trial
 from replan.search.task import SearchTask
 
 
@@ -33,6 +33,7 @@ class Positions(NamedTuple):
     row_prices: Floats
     missing: Floats
     """For each item, the penalty for leaving it out."""
+    soft_price: float
 
 
 def polish(sampler: BlockSampler, links: Links | None, task: SearchTask) -> Choice:
@@ -52,7 +53,13 @@ def polish(sampler: BlockSampler, links: Links | None, task: SearchTask) -> Choi
             task.time.spend(sampler.cost(blocks))
         work.steps[0] = 0
         positions = Positions(
-            window, start, cost, leaving, row_prices, np.where(goal.required, repair.missing_penalty, 0.0)
+            window,
+            start,
+            cost,
+            leaving,
+            row_prices,
+            np.where(goal.required, repair.missing_penalty, 0.0),
+            repair.soft_price(row_prices),
         )
         improve(blocks, positions, repair.tally, 1e-7 * repair.missing_penalty, share, work, linked)
         task.time.spend(SEARCH.polish_work(work.steps[0]))
@@ -130,10 +137,10 @@ def improve(
                 work.value[window - first] = 0.0
         work.steps[0] += 4 * (last - first)
         held = blocks.held[first : first + kept]
+        price_rules(windows, block, held, tally.rules, positions.soft_price, work)
         count, _ = propose(windows, block, held, min_gain, work, linked)
         gone = positions.leaving[: displaced(blocks, positions, held, count, work, linked)]
-        for row in range(len(tally.totals)):
-            tally.trial[row] = tally.totals[row]
+        open_trial(tally)
         for item in gone:
             add_to_trial(tally, item, windows.column[positions.window[item]], go)
         for window in work.picked[:count]:

@@ -34,7 +34,9 @@ class Search(BlockSearch):
         self._sampler, self._links, self._splits, sides = sampler, links, splits, task.prices.sides
         self._clash_costs = new_clash_costs(links.graph, mutual=True) if links else None
         self._side_costs = (
-            SEARCH.side_share * side_costs_of(links.sides, sides) if links and sides is not None else None
+            SEARCH.side_share * side_costs_of(links.sides, sides)
+            if links and links.sides and sides is not None
+            else None
         )
 
     def arrange(self, choice: Choice) -> float:
@@ -50,6 +52,8 @@ class Search(BlockSearch):
         self.time.spend(cost := self._sampler.cost(self._blocks))
         if self._side_costs is not None:
             self._blocks.amounts[-1] -= self._side_costs[windows.column]
+        if (rule_costs := self.rule_costs()) is not None:
+            self._blocks.amounts[-1] -= rule_costs[windows.column]
         if self._links:
             bookings = self._links.bookings(windows.column, windows.release, self._clash_costs)
             self._linked, self.clashes = new_linked(self._blocks, bookings, self._workspaces[0], rng)

@@ -14,6 +14,7 @@ from replan.model.arrays import Ints
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.clash_costs import decay_costs, raise_cost
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
+from replan.search.rule_state import RuleState, rule_cost
 
 
 @kernel
@@ -42,6 +43,25 @@ def propose(
         worth += work.value[work.picked[k]]
         work.picked[k] += first
     return count, worth
+
+
+@kernel
+def price_rules(
+    windows: Windows, block: int, held: Ints, rules: RuleState | None, price: float, work: Workspace
+) -> None:
+    """Lower the values by what the rules cost now. Only windows that are worth something are looked at."""
+    if rules is not None:
+        first, value = windows.first[block], work.value
+        for k in range(len(held)):
+            work.worth[k] = value[held[k] - first] - rule_cost(rules, windows.column[held[k]], True, price)
+            value[held[k] - first] = -1.0
+        for window in range(first, windows.first[block + 1]):
+            if value[window - first] >= 0:
+                value[window - first] -= rule_cost(rules, windows.column[window], False, price)
+                work.steps[0] += 30
+        for k in range(len(held)):
+            value[held[k] - first] = work.worth[k]
+        work.steps[0] += 40 * len(held)
 
 
 @kernel
@@ -77,6 +97,7 @@ def visit(
     noise = work.noise[int(uniform(work.random) * (len(work.noise) - len(held))) :]
     for window in range(len(held)):
         value[window] += step.noise_width * noise[window]
+    price_rules(blocks.windows, block, held[: blocks.length[block]], usage.rules, step.soft_price, work)
     kept, lead, out = integer(0), 1e-6 * step.min_gain, integer(-1)
     for k in range(blocks.length[block]):
         item, worth = blocks.windows.item[held[k]], value[held[k] - first]

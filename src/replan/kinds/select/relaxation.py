@@ -5,13 +5,13 @@ import numpy as np
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
-from replan.kinds.itemwise import best_columns, weight_of
+from replan.kinds.itemwise import ItemRelaxation
 from replan.kinds.select.tuning import BOUND
-from replan.model.arrays import Bools, Floats
+from replan.model.arrays import Array, Bools, Floats
 from replan.runtime.jit import kernel
 
 
-class PricedCliques:
+class PricedCliques(ItemRelaxation):
     def __init__(self, cliques: Lists, memberships: Lists, goal: Goal) -> None:
         self._cliques, self._memberships, self._goal = cliques, memberships, goal
         self.floor = np.zeros(len(cliques.first) - 1)
@@ -19,12 +19,11 @@ class PricedCliques:
     def steps(self, sizes: Floats) -> Floats:
         return 1 / clique_costs(self._cliques, np.diff(self._memberships.first) / sizes)
 
-    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
-        column, value = best_columns(self._goal, row_prices)
-        excess, taken = np.full(len(prices), -1.0), np.zeros(len(column), bool)
+    def choose(self, prices: Floats, value: Floats) -> tuple[Relaxed, Array]:
+        excess, taken = np.full(len(prices), -1.0), np.zeros(len(value), bool)
         earned = take(self._memberships, value, self._goal.required, prices, taken, excess)
         seconds = BOUND.solve_work(len(self._cliques.entries), len(self._goal.item))
-        return Relaxed(earned + float(prices.sum()), excess, weight_of(self._goal, column[taken]), seconds)
+        return Relaxed(earned + float(prices.sum()), excess, np.zeros(0), seconds), taken
 
 
 def clique_costs(memberships: Lists, prices: Floats) -> Floats:

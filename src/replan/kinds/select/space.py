@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from replan.bounds.volume import Prices, Relaxation, descend, prove
+from replan.bounds.rule_prices import RulePrices
+from replan.bounds.volume import Prices, descend, prove
 from replan.exact.model import Finding, LinearModel, Model
 from replan.formulation.cliques import Cliques, cliques_of
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists, independent, inverted, neighbours, renumbered
 from replan.formulation.rows import Rows, Source
-from replan.kinds.itemwise import ItemwiseSpace
+from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.select.balancing import balance
 from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
@@ -28,6 +29,7 @@ from replan.search.task import SearchTask
 
 
 class SelectSpace(ItemwiseSpace):
+    own_search_takes_rules = False
     pricing = EFFORT.pricing
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
@@ -48,7 +50,7 @@ class SelectSpace(ItemwiseSpace):
         self.min_search = EFFORT.min_search(size)
         self.effort = usual_effort(EFFORT.whole_run(size, edges))
         # On sparse conflicts the cliques leave HiGHS little to branch on.
-        if 0 < edges < EFFORT.sparse * size and len(problem.budgets) <= 1:
+        if 0 < edges < EFFORT.sparse * size and len(problem.budgets) <= 1 and not problem.rules:
             self.suits_exact, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
@@ -65,7 +67,7 @@ class SelectSpace(ItemwiseSpace):
         order = np.lexsort((-self._profit[item], ~self.columns.required[item]))
         return choice.only(order[independent(self.graph, item[order])])
 
-    def relaxation(self, goal: Goal) -> Relaxation:
+    def relaxation(self, goal: Goal) -> ItemRelaxation:
         cliques, member_of = self._cliques()
         return PricedCliques(cliques.members, member_of, goal)
 
@@ -77,12 +79,14 @@ class SelectSpace(ItemwiseSpace):
         return goal.priced(prices.row_prices) - clique_costs(member_of, prices.own)[goal.item]
 
     def losses(self, goal: Goal, prices: Prices) -> Floats:
-        reduced_profit = self._reduced_profit(goal, prices)
+        reduced_profit = self._reduced_profit(goal, prices) - sum(
+            sum(side.costs_at(prices)) for side in RulePrices.of(goal)
+        )
         best = group_max(goal.item, reduced_profit, goal.items, -np.inf)
         return np.where(goal.required, best, np.maximum(best, 0))[goal.item] - reduced_profit
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
-        if not len(self.graph.entries):
+        if goal.rules or not len(self.graph.entries):
             return super().rough_prices(goal, time, enough)
         self._cliques(time.threads)  # Before the clock for balancing starts.
         return self._balanced(
@@ -92,6 +96,8 @@ class SelectSpace(ItemwiseSpace):
         )
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
+        if goal.rules:
+            return super().better_prices(goal, prices, time, enough)
         relaxation, aim = self.relaxation(goal), 0.01
         if len(self.graph.entries):
             start = descend(relaxation, goal, prices.own, prices.row_prices, time.part(0), enough=enough, precision=0)
@@ -109,7 +115,7 @@ class SelectSpace(ItemwiseSpace):
         return Prices(prove(goal, self.relaxation(goal).solve(rows, row_prices), rows, row_prices), rows, row_prices)
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
-        if len(self.graph.entries) or len(goal.limit) > 1:
+        if len(self.graph.entries) or len(goal.limit) > 1 or goal.rules:
             return Finding()
         columns, complete = solve_knapsack(goal, time)
         if columns is None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
-from replan.kinds.itemwise import best_columns, weight_of
+from replan.kinds.itemwise import ItemRelaxation
 from replan.kinds.tuning import TREE
 from replan.lagrange.oracle import Selection
-from replan.model.arrays import Bools, Floats, Ints
+from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import kernel
 
 
@@ -27,7 +27,7 @@ class Graph:
         return taken
 
 
-class PricedForest:
+class PricedForest(ItemRelaxation):
     """Only the goal's rows are priced. Required edges go first; should they hold a cycle, less is required."""
 
     def __init__(self, graph: Graph, goal: Goal) -> None:
@@ -37,16 +37,11 @@ class PricedForest:
     def steps(self, sizes: Floats) -> Floats:
         return self.floor
 
-    def forest(self, row_prices: Floats) -> tuple[Ints, float]:
-        column, value = best_columns(self._goal, row_prices)
-        items = np.flatnonzero((column >= 0) & (self._goal.required | (value > 0) | self._graph.spanning))
+    def choose(self, prices: Floats, value: Floats) -> tuple[Relaxed, Array]:
+        items = np.flatnonzero((value > -np.inf) & (self._goal.required | (value > 0) | self._graph.spanning))
         items = items[np.argsort(np.where(self._goal.required, -np.inf, -value)[items], kind="stable")]
         items = items[self._graph.acyclic(items)]
-        return column[items], float(value[items].sum())
-
-    def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
-        columns, value = self.forest(row_prices)
-        return Relaxed(value, self.floor, weight_of(self._goal, columns), TREE.bound_work(len(self._goal.item)))
+        return Relaxed(float(value[items].sum()), self.floor, self.floor, TREE.bound_work(len(self._goal.item))), items
 
 
 class Kruskal:

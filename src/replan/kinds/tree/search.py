@@ -43,7 +43,7 @@ class Search(Annealing):
 
     def __init__(self, graph: Graph, placed: Callable[[Ints], Choice], task: SearchTask) -> None:
         goal, row_prices = task.goal, task.prices.row_prices
-        value, relaxed = goal.priced(row_prices), placed(PricedForest(graph, goal).forest(row_prices)[0])
+        value, relaxed = goal.priced(row_prices), placed(PricedForest(graph, goal).columns(np.zeros(0), row_prices)[1])
         # The relaxed forest is optimal at its own weight, and so the place to start, unless the best plan is as good.
         lag = value[relaxed.column].sum() - value[task.start.column].sum()
         scale = float(value.std() or np.abs(value).mean() or 1.0)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.bounds.volume import Relaxation
 from replan.exact.model import Finding, Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
-from replan.kinds.itemwise import ItemwiseSpace
+from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.tree.kruskal import Graph, Kruskal, PricedForest
 from replan.kinds.tree.search import Search
 from replan.kinds.tuning import TREE
@@ -55,6 +54,7 @@ class ForestModel:
 
 
 class TreeSpace(ItemwiseSpace):
+    plain_rows = False
     proof_rate = TREE.proof_rate
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
@@ -75,7 +75,7 @@ class TreeSpace(ItemwiseSpace):
         order = np.argsort(~self.columns.required[item], kind="stable")
         return choice.only(order[self.graph.acyclic(item[order])])
 
-    def relaxation(self, goal: Goal) -> Relaxation:
+    def relaxation(self, goal: Goal) -> ItemRelaxation:
         return PricedForest(self.graph, goal)
 
     def annealing(self, task: SearchTask) -> Annealing:

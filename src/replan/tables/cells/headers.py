@@ -7,14 +7,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 PLACE = ("item", "resource", "start", "end")
-RULES = ("required", "pinned", "add_cost", "move_cost", "drop_cost", "uses", "demand", "apart")
+TERMS = ("required", "pinned", "add_cost", "move_cost", "drop_cost", "uses", "demand", "apart")
 COLUMNS = {
-    "options": (*PLACE, "duration", "profit", "a", "b", *RULES),
+    "options": (*PLACE, "duration", "profit", "a", "b", *TERMS),
     "resources": ("resource", "start", "end", "capacity", "count"),
     "conflicts": ("a", "b"),
     "budgets": ("budget", "limit"),
     "elements": ("element", "profit"),
     "covers": ("item", "element"),
+    "rules": ("rule", "where", "per", "sum", "distinct", "of", "min", "max", "balance", "then", "penalty"),
 }
 TOP = 50
 """The header is among this many rows."""
@@ -69,6 +70,8 @@ class Role:
         for key, theirs in self.column.items():
             table, ours = scope_of(key)
             ours = folded(ours) if folded(ours) in self.columns else ours
+            if table is None and self.name == "rules" and ours not in self.columns:
+                continue
             if table is None and (self.name, ours) != ("resources", "item"):  # Else ids would become a capacity.
                 shared[ours] = theirs
             elif table == self.name:

@@ -20,6 +20,7 @@ from replan.tables.problems.kinds import recognise, refuse_other_rules
 from replan.tables.problems.loading import load_tables
 from replan.tables.problems.profits import read_profits, without_infinities
 from replan.tables.problems.reading import Reading
+from replan.tables.problems.rules import holds_rules, read_rules
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.problems.ties import read_apart, read_uses
 from replan.tables.problems.timing import read_timing
@@ -37,6 +38,9 @@ def from_tables(
         raise InputError("a problem needs an options table")
     names = [str(name) for some in overrides if isinstance(some, Mapping) for name in some]
     tables = load_tables(given, reading, notes, names)
+    if "rules" in tables and tables["rules"].cells.width and not holds_rules(rules := tables["rules"]):
+        remark = f"{rules.source} is not read: a table of rules has a column rule, and one such as where, per or max."
+        notes.add(remark, warn=len({*tables.pop("rules").cells.columns} & {*COLUMNS["rules"]}) > 1)
     for table in tables.values():
         if not len(table):
             table.warn(f"{table.source} has no rows, and so counts for nothing.")
@@ -48,6 +52,7 @@ def from_tables(
         return limits
 
     problem, limits = together(lambda: _build(tables | {"options": options}, reading, unusable, old), read_budgets)
+    problem = replace(problem, rules=read_rules(problem, tables["rules"]) if "rules" in tables else None)
     problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))
     return reduce(with_limits, [limits, *overrides], with_plain_amounts(problem))
 
@@ -73,7 +78,7 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         resource = np.where(unusable, GONE, resource)
         if without := [names[k] for k in np.setdiff1d(item, item[~unusable])]:
             options.note(f"These items have no option: {some_of(without)}.")
-    dated = [table for table in (*tables.values(), old) if table is not None]
+    dated = [table for name, table in (*tables.items(), ("", old)) if table is not None and name != "rules"]
 
     def read_items() -> Items:
         _, required, pinned, drop_cost = together(
@@ -113,8 +118,9 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
             f"Options of {options.source} without a resource share one of their own, which has no name. "
             "To let them use the others, list those in --resources FILE, or pass --free resource."
         )
+    has_penalties = "rules" in tables and not tables["rules"].blank("penalty").all()
     objective: Objective = (
-        "cost" if reading.minimise else "profit" if "profit" in options or kind == "cover" else "items"
+        "cost" if reading.minimise else "profit" if "profit" in options or kind == "cover" or has_penalties else "items"
     )
     others = {name: table.only(np.zeros(len(table), bool)) for name, table in tables.items() if name not in MAIN}
     return Problem(

@@ -50,8 +50,11 @@ def refuse_other_rules(tables: dict[str, Table], kind: str, reading: Reading) ->
     if resources is None:
         return
     timed = ("start", "end", "duration", "capacity", *["date"] * (kind == "schedule"))
+    ruled = " ".join(
+        folded(cell) for row in (tables["rules"].cells.rows() if "rules" in tables else ()) for cell in row
+    )
     for name in shared_columns(options, resources):
-        if folded(name) in timed or (name in capacities and kind == "assign"):
+        if folded(name) in timed or f"resource.{folded(name)}" in ruled or (name in capacities and kind == "assign"):
             continue
         sizes = options.cells[options.find(name) or name]
         if mostly_numbers(resources.cells[name]) and (count_numbers(sizes) or not sizes.count()):

@@ -65,7 +65,11 @@ def _as_data(tables: Tables, reading: Reading) -> Tables:
     options = filling.numbered(options) if reading.number_rows else options
     items = options.cells["item"] if "item" in options else ()
     tables = {
-        name: options if name == "options" else without_extra_rows(table, reading.role(name, items))
+        name: options
+        if name == "options"
+        else table
+        if name == "rules"
+        else without_extra_rows(table, reading.role(name, items))
         for name, table in tables.items()
     }
     for name in ("options", "resources", "elements"):

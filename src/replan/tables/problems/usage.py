@@ -34,6 +34,19 @@ OF_OTHERS = {
     "budgets": {"budget": "the column to sum", "limit": "the most that it may sum to"},
     "conflicts": {"a": "an item", "b": "an item that it excludes"},
     "elements": {"element": "the element", "profit": "what covering it earns"},
+    "rules": {
+        "rule": "its name",
+        "where": "which options count",
+        "per": "the fields that make the groups",
+        "sum": "the field to sum",
+        "distinct": "the field whose values are counted",
+        "of": "what the measure is a percentage of",
+        "min": "the least measure",
+        "max": "the largest measure",
+        "balance": "how the groups are compared",
+        "then": "what a group must also hold",
+        "penalty": "the cost of each unit that a group is off by",
+    },
     "covers": {"item": "an item", "element": "an element that it covers"},
 }
 
@@ -81,4 +94,12 @@ def _uses(problem: Problem) -> list[tuple[str, str | None, str]]:
         if "start" in reading.free or options.blank("start").any() or date_column(options):
             uses.append(("options", options.find("date"), "the item's day"))
         uses.append(("resources", resources and date_column(resources), "the day of the hours"))
+    named = {
+        each.name: rule.name
+        for rule in reversed(problem.rules.rules if problem.rules else ())
+        for each in rule.fields()
+    }
+    for field, rule in named.items():
+        table, column = ("options", field) if field in options else ("resources", field.removeprefix("resource."))
+        uses.append((table, column, f"a field of the rule {rule}"))
     return uses

@@ -11,7 +11,7 @@ from replan.tables.cells.sizes import mostly_numbers
 from replan.tables.cells.table import Table
 from replan.tables.problems.usage import Usage, tables_of
 
-OURS = sorted({"date", *(name for names in COLUMNS.values() for name in names)})
+OURS = sorted({"date", *(name for table, names in COLUMNS.items() for name in names if table != "rules")})
 TAKE_UNITS = ("duration", "demand", "capacity")
 """Beside sizes and their capacities."""
 

@@ -77,13 +77,15 @@ def _seats(problem: Problem, timing: Timing) -> Iterator[str]:
 def nothing_to_earn(problem: Problem) -> Iterator[str]:
     profit, needed = problem.options.profit, problem.items.required.any() or problem.items.pinned.any()
     spanning = problem.network and problem.network.spanning
-    if not (needed or spanning or problem.coverage) and profit.max() <= 0 and profit.min() < 0:
+    if not (needed or spanning or problem.rules or problem.coverage) and profit.max() <= 0 and profit.min() < 0:
         yield "No option earns anything and no item is required, so the empty plan is best. Pass --fill required=true."
 
 
 def no_limit(problem: Problem) -> Iterator[str]:
     """A selection that nothing limits, though its tables suggest that something should."""
     reading, options, resource = problem.reading, problem.source, problem.options.resource
+    if problem.rules:
+        return
     if problem.kind in ("cover", "tree") and problem.resource_source and (resource == ANY).all():
         yield f"{problem.resource_source.source} limits nothing: the {problem.kind} kind has no use for resources."
     if problem.kind != "select" or not len(options):

@@ -1,0 +1,195 @@
+"""From rules to sparse rows. The problem is presolved, so that each option is in fixed groups."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.formulation.columns import Columns
+from replan.formulation.graph import Lists
+from replan.formulation.rows import Rows
+from replan.formulation.rule_rows import HARD, UNLIMITED, Entries, RuleRows
+from replan.model.arrays import Array, Bools, Floats, Ints, grouped
+from replan.model.expansion import placings_of
+from replan.model.problem import Problem
+from replan.model.rules import Condition, Field, Rule
+from replan.model.units import ROOM, Unit
+
+SOFT_ROOM = 2.0**44
+"""For the sums of a soft rule with long fractions. The rest of 64 bits is for its penalty."""
+
+
+class _Part(NamedTuple):
+    """The rows of one rule. Columns or counters add to them."""
+
+    lower: Ints
+    upper: Ints
+    price: Floats
+    """For each unit, in the input's profit; NaN if the row is hard."""
+    key: Ints
+    row: Ints
+    owner: Ints
+    """For each entry, a column or a counter."""
+    amount: Ints
+    rounding: int = 0
+    """The units by which its limits were loosened."""
+
+
+class RuleCompiler:
+    """The penalties decide the unit of profit together with the profits, so `finish` follows once that is known."""
+
+    def __init__(self, problem: Problem, columns: Columns) -> None:
+        assert problem.rules is not None
+        option, timing = columns.option[columns.option >= 0], problem.timing
+        resource = np.maximum(problem.options.resource[option], 0)
+        self._placings = placings_of(problem, option, resource, timing.start[option] if timing else None)
+        self._item, self._items, self._rules = columns.item, len(columns.required), problem.rules.rules
+        self._counted: list[tuple[Ints, Ints]] = []
+        """Pairs of a column and a counter."""
+        self._counters, self._counters_of = 0, cache(self._new_counters)
+        self._parts = [self._then(rule) if rule.then is not None else self._measured(rule) for rule in self._rules]
+        self.prices = np.nan_to_num(self._joined("price"))
+        self.reach = np.concatenate([np.zeros(0), *map(self._reach, self._rules, self._parts)])
+        """For each row, the most that it can be off by."""
+
+    def finish(self, unit: Unit, capacity_rows: Callable[[], Rows]) -> tuple[RuleRows, int]:
+        """The rows, and the most units by which they can understate a plan's penalty."""
+        parts, rows = self._parts, len(self.prices)
+        first = np.cumsum([0, *(len(part.lower) for part in parts)])
+        rate = np.where(np.isnan(self._joined("price")), HARD, -unit.count(-self.prices))
+        # A search gives up on a column at its first hard row that breaks, so those come first.
+        hard, soft = list[tuple[Ints, Ints, Ints]](), list[tuple[Ints, Ints, Ints]]()
+        counters = [(column, rows + counter, np.ones_like(column)) for column, counter in self._counted]
+        counted, balances = list[tuple[Ints, Ints, Ints]](), list[tuple[int, int, int, bool]]()
+        for rule, part, begin, end in zip(self._rules, parts, first, first[1:]):
+            entries = counted if rule.then is not None or rule.distinct else hard if rule.is_hard else soft
+            entries.append((part.owner, begin + part.row, part.amount))
+            balances += [(end - 1, begin, end - 1, rule.balance == "range")] * bool(len(part.key) and part.key[-1] < 0)
+        lengths, paid = np.diff(first), np.maximum(rate, 0).astype(np.float64)
+        rounding = np.repeat([part.rounding for part in parts], lengths)
+        compiled = RuleRows(
+            item=self._item,
+            of_column=_entries(hard + soft + counters, len(self._item)),
+            of_counter=_entries(counted, self._counters),
+            lower=self._joined("lower"),
+            upper=self._joined("upper"),
+            rate=rate,
+            balances=np.array(balances, np.int64).reshape(-1, 4),
+            rule=np.repeat(np.arange(len(parts)), lengths),
+            key=self._joined("key"),
+            most_penalty=int(paid @ self.reach * (1 + 1e-9)),
+            rounded=bool(rounding[rate == HARD].any()),
+            capacity_rows=capacity_rows,
+            labels=cache(self._labels),
+        )
+        return compiled, int(2 * paid @ rounding + (self.prices > 0) @ self.reach * (not unit.exact))
+
+    def _joined(self, name: str) -> Array:
+        return np.concatenate([np.zeros(0, np.int64), *(getattr(part, name) for part in self._parts)])
+
+    def _new_counters(self, conditions: tuple[Condition, ...], per: tuple[Field, ...]) -> tuple[Ints, int]:
+        """A counter for each group of these columns. Returns the groups' keys, and the number of the first counter."""
+        column, key = self._placings.grouped(self._placings.matching(conditions), per)
+        keys, counter = np.unique(key, return_inverse=True)
+        self._counted.append((column, self._counters + counter))
+        self._counters += len(keys)
+        return keys, self._counters - len(keys)
+
+    def _then(self, rule: Rule) -> _Part:
+        """Holding a match counts 1, and holding what it needs counts -1."""
+        (keys, first), (backing, other) = (self._counters_of(each or (), rule.per) for each in (rule.where, rule.then))
+        backed = np.flatnonzero(np.isin(keys, backing))
+        row, none = np.append(np.arange(len(keys)), backed), np.zeros(len(keys), np.int64)
+        counter = np.append(first + np.arange(len(keys)), other + np.searchsorted(backing, keys[backed]))
+        price, amount = (
+            rule.limits.penalty[np.searchsorted(rule.keys, keys)],
+            np.repeat([1, -1], [len(keys), len(backed)]),
+        )
+        return _Part(none - UNLIMITED, none, price, keys, row, counter, amount)
+
+    def _measured(self, rule: Rule) -> _Part:
+        placings, (least, most, whole, price) = self._placings, rule.limits
+        if rule.distinct:
+            pairs, first = self._counters_of(rule.where, (*rule.per, rule.distinct))
+            owner, key = first + np.arange(len(pairs)), pairs // max(len(rule.distinct.texts), 1)
+        else:
+            owner, key = placings.grouped(placings.matching(rule.where), rule.per)
+        weight = np.nan_to_num(placings.amounts(rule.sum, owner)) if rule.sum else np.ones(len(owner))
+        row, keys, scale = np.searchsorted(rule.keys, key), rule.keys, np.nan_to_num(whole / 100, nan=1.0)
+        # A hard limit on the peak is the same limit on every group.
+        balanced = rule.balance and len(keys) and not (rule.balance == "peak" and rule.is_hard and np.isnan(least[0]))
+        if balanced:
+            weight, keys, free = (
+                np.where(np.isnan(whole[row]), weight, 100 * weight / whole[row]),
+                np.append(keys, -1),
+                np.full(len(keys), np.nan),
+            )
+            least, most, price = np.append(free, least[0]), np.append(free, most[0]), np.append(free, price[0])
+        else:
+            least, most = (np.where(np.isnan(whole), limit, limit * whole / 100) for limit in (least, most))
+            price = price / scale
+        amount, lower, upper, unit, rounding = _in_units(
+            weight, least, most, self._items, bool(balanced) or not np.isnan(price).all()
+        )
+        part = _Part(lower, upper, price * float(unit), keys, row, owner, amount, rounding)
+        return part if balanced else _only(part, (self._reach(rule, part) > 0) & (price != 0))
+
+    def _reach(self, rule: Rule, part: _Part) -> Floats:
+        high, low = (np.bincount(part.row, side(part.amount, 0), len(part.key)) for side in (np.maximum, np.minimum))
+        if len(part.key) and part.key[-1] < 0:
+            high[-1], low[-1] = high.max() - low.min() * (rule.balance == "range"), low.min()
+        # Floats may understate a sum, which must not drop a row.
+        return np.maximum(
+            np.maximum(
+                high * (1 + 1e-15 * (high > 2**52)) - part.upper, part.lower - low * (1 + 1e-15 * (low < -(2**52)))
+            ),
+            0,
+        )
+
+    def _labels(self) -> list[Lists]:
+        fields = {
+            each: None for rule in self._rules for each in (*rule.per, rule.distinct) if each and len(each.texts) > 1
+        }
+        labels, resource = [], self._placings.resource
+        if resource.any() and not any(each.name == "resource" for each in fields):
+            labels.append(Lists(*grouped(resource, int(resource.max()) + 1)))
+        for each in fields:
+            column, value = self._placings.values(each, np.arange(len(self._placings)))
+            # Values in order of number, so that neighbouring days are neighbours here.
+            first, order = grouped(np.argsort(np.argsort(each.numbers, kind="stable"))[value], len(each.texts))
+            labels.append(Lists(first, column[order]))
+        return labels
+
+
+def _entries(parts: list[tuple[Ints, Ints, Ints]], owners: int) -> Entries:
+    owner, node, amount = (np.concatenate(each) for each in zip([np.zeros(0, np.int64)] * 3, *parts))
+    return Entries.of(owner, node, amount, owners)
+
+
+def _in_units(
+    weight: Floats, least: Floats, most: Floats, terms: int, on_grid: bool
+) -> tuple[Ints, Ints, Ints, Fraction, int]:
+    """Whole weights and loose limits, their unit, and the rounding. For a penalty, the limits must be `on_grid`."""
+    low, high = ~np.isnan(least), ~np.isnan(most)
+    lower, upper = np.full(len(least), -UNLIMITED), np.full(len(most), UNLIMITED)
+    if on_grid:
+        amounts = np.concatenate([weight, least[low], most[high]])
+        unit = Unit.of(amounts, ROOM if (amounts == np.trunc(amounts)).all() else SOFT_ROOM)
+        rounding = 2 * min(unit.rounded, terms + 1)
+        lower[low], upper[high] = unit.count(least[low]) - rounding, unit.count(most[high]) + rounding
+        return unit.count(weight), lower, upper, unit.size, rounding
+    unit, rounding = Unit.of(weight), 0
+    for sign, limits, given, which in ((1, upper, most, high), (-1, lower, least, low)):
+        values, index = np.unique(sign * given[which], return_inverse=True)
+        tight, loose = unit.limits(values, sign * weight, terms)
+        limits[which], rounding = sign * loose[index], max(rounding, int((loose - tight).max(initial=0)))
+    return unit.count(weight), lower, upper, unit.size, rounding
+
+
+def _only(part: _Part, kept: Bools) -> _Part:
+    entry = kept[part.row] & (part.amount != 0)
+    row = (np.cumsum(kept) - 1)[part.row[entry]]
+    limits = part.lower[kept], part.upper[kept], part.price[kept], part.key[kept]
+    return _Part(*limits, row, part.owner[entry], part.amount[entry], part.rounding)

@@ -1,0 +1,80 @@
+"""Every way to place the options, as finely as rules can tell them apart: by resource, and by the day of the start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from replan.model.arrays import Floats, Ints, ranges
+from replan.model.errors import InputError
+from replan.model.hours import open_spans
+from replan.model.problem import ANY, GONE, Problem
+from replan.model.rules import Placings
+
+DAY = 86_400
+MOST_PLACINGS = 10_000_000
+
+
+class Expansion(NamedTuple):
+    option: Ints
+    resource: Ints
+    times: dict[str, Floats]
+    """By day: the `start` and the `end` of a window whose starts are all on one day."""
+
+
+def day_of(problem: Problem, start: Floats) -> Ints:
+    """Counted from 1970, in the problem's time zone."""
+    assert problem.timing is not None
+    return ((start + (problem.timing.clock.offset or 0) + 2 * problem.timing.tolerance) // DAY).astype(np.int64)
+
+
+def placings_of(problem: Problem, option: Ints, resource: Ints, start: Floats | None) -> Placings:
+    rules = problem.rules
+    assert rules is not None
+    dated = problem.timing and problem.timing.clock.style == "date" and start is not None
+    day = (
+        day_of(problem, np.nan_to_num(start, neginf=0)) - rules.first_day if dated and start is not None else option * 0
+    )
+    return Placings(option if rules.option is None else rules.option[option], resource, day)
+
+
+def expand(problem: Problem, *, by_resource: bool, days: int = 0) -> Expansion:
+    """With `days` at 1 a window is cut at each midnight, and at 7 before each Monday."""
+    option = np.flatnonzero(problem.options.resource != GONE)
+    resource = problem.options.resource[option]
+    if by_resource:
+        last = np.where(resource == ANY, len(problem.resources), resource + 1)
+        _refuse_many(int((last - np.maximum(resource, 0)).sum()), "resources; name those that each option may use")
+        which, resource = ranges(np.maximum(resource, 0), last)
+        option = option[which]
+    return _by_day(problem, option, resource, days) if days else Expansion(option, resource, {})
+
+
+def _by_day(problem: Problem, option: Ints, resource: Ints, days: int) -> Expansion:
+    timing, spans = problem.timing, open_spans(problem, option, resource, MOST_PLACINGS)
+    assert timing is not None
+    _refuse_many(len(spans.which) if spans else MOST_PLACINGS + 1, "openings; narrow the windows")
+    assert spans is not None
+    if np.isinf(spans.end).any():
+        name = problem.items.names[problem.options.item[option[spans.which[np.argmax(spans.end)]]]]
+        raise InputError(f"{name} may start on any day at all; give it a window, or its resources opening hours")
+    duration = timing.duration[option[spans.which]]
+    # Day 4 from 1970 was a Monday.
+    first, last = ((day_of(problem, start) - 4) // days for start in (spans.start, spans.end - duration))
+    _refuse_many(int((last + 1 - first).sum()), "days; narrow the windows")
+    span, period = ranges(first, np.maximum(first, last) + 1)
+    begins = (period * days + 4.0) * DAY - (timing.clock.offset or 0)
+    # Whatever fits, also does with every start as early as it can be, and so on the grid of the given times.
+    times = np.concatenate([spans.start, duration, [problem.turnover]])
+    moment = 1.0 if (times == np.trunc(times)).all() else 8 * timing.tolerance
+    start = np.where(period > first[span], begins, spans.start[span])
+    end = np.where(period < last[span], begins + days * DAY - moment + duration[span], spans.end[span])
+    order = np.lexsort((period, spans.which[span]))
+    which, period = spans.which[span[order]], period[order]
+    heads = np.flatnonzero(np.append(True, (np.diff(which) != 0) | (np.diff(period) != 0))[: len(which)])
+    window = {"start": np.minimum.reduceat(start[order], heads), "end": np.maximum.reduceat(end[order], heads)}
+    return Expansion(option[which[heads]], resource[which[heads]], window)
+
+
+def _refuse_many(count: int, advice: str) -> None:
+    if count > MOST_PLACINGS:
+        raise InputError(f"it would tell apart more than {MOST_PLACINGS:,} pairs of options and {advice}")

@@ -1,0 +1,149 @@
+"""The rows of the `rules` table. A rule picks planned options, groups them, measures each group and limits that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from replan.model.arrays import Bools, Floats, Ints, distinct, ranges
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Values that belong to each option, each resource or each day. An owner may have several, or none."""
+
+    name: str
+    owner: Literal["option", "resource", "day"]
+    first: Ints
+    """Owner k has the values `value[first[k]:first[k + 1]]`."""
+    value: Ints
+    texts: list[str]
+    numbers: Floats
+    """For each value, or NaN."""
+
+    @cached_property
+    def single(self) -> bool:
+        """Whether each owner has exactly one value."""
+        return bool((np.diff(self.first) == 1).all())
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """For each owner, the number of its first value; NaN if it has none."""
+        return np.where(np.diff(self.first) > 0, np.append(self.numbers[self.value], np.nan)[self.first[:-1]], np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    field: Field
+    values: Ints
+    """It holds if the owner has one of these; if `negated`, if it has none of them."""
+    negated: bool = False
+
+
+class Limits(NamedTuple):
+    """For each group. NaN stands for no limit, and for a hard rule."""
+
+    least: Floats
+    most: Floats
+    whole: Floats
+    """The measure is in per cent of this, unless it is NaN."""
+    penalty: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    name: str
+    where: tuple[Condition, ...]
+    per: tuple[Field, ...]
+    sum: Field | None = None
+    distinct: Field | None = None
+    then: tuple[Condition, ...] | None = None
+    balance: Literal["peak", "range"] | None = None
+    keys: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The groups that some option could fall in, in order. A key has a digit for each field of `per`."""
+    limits: Limits = field(default_factory=lambda: Limits(*np.zeros((4, 0))))
+    limited_by: tuple[Field, ...] = ()
+    """The fields that the limits were taken from."""
+
+    def fields(self) -> Iterator[Field]:
+        yield from (condition.field for condition in (*self.where, *(self.then or ())))
+        yield from filter(None, (*self.per, self.sum, self.distinct, *self.limited_by))
+
+    def label(self, key: int) -> str:
+        """A group in words."""
+        parts = []
+        for each in reversed(self.per):
+            key, digit = divmod(key, len(each.texts))
+            parts.append(f"{each.name}={each.texts[digit]}")
+        return ", ".join(reversed(parts))
+
+    @property
+    def is_hard(self) -> bool:
+        return bool(np.isnan(self.limits.penalty).any())
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    rules: tuple[Rule, ...]
+    first_day: int = 0
+    """The day, counted from 1970, that is owner 0 of the fields of the start."""
+    option: Ints | None = None
+    """If the problem's options are no longer the table's: the one that each comes from."""
+
+    def keyed_on(self, owner: str) -> bool:
+        return any(each.owner == owner for rule in self.rules for each in rule.fields())
+
+
+class Placings:
+    """Options, each with its resource and its day, which rules can pick from and group."""
+
+    def __init__(self, option: Ints, resource: Ints, day: Ints) -> None:
+        self.resource = resource
+        self._owners = {"option": option, "resource": resource, "day": day}
+        self._by_value: dict[Field, tuple[Ints, Ints]] = {}
+
+    def __len__(self) -> int:
+        return len(self._owners["option"])
+
+    def values(self, of: Field, which: Ints) -> tuple[Ints, Ints]:
+        """Each pair of a position among `which` and one of that placing's values."""
+        owner = self._owners[of.owner][which]
+        position, entry = (np.arange(len(owner)), owner) if of.single else ranges(of.first[owner], of.first[owner + 1])
+        return position, of.value[entry]
+
+    def count(self, of: Field, which: Ints) -> Ints:
+        return np.diff(of.first)[self._owners[of.owner][which]]
+
+    def amounts(self, of: Field, which: Ints) -> Floats:
+        return of.amounts[self._owners[of.owner][which]]
+
+    def matching(self, conditions: tuple[Condition, ...]) -> Ints:
+        """Thousands of rules may each pick a few placings, so the first condition is looked up in an index."""
+        ordered = sorted(conditions, key=lambda condition: condition.negated)
+        which = self._having(ordered.pop(0)) if ordered and not ordered[0].negated else np.arange(len(self))
+        for condition in ordered:
+            position, value = self.values(condition.field, which)
+            holds: Bools = np.bincount(position[np.isin(value, condition.values)], minlength=len(which)) > 0
+            which = which[holds != condition.negated]
+        return which
+
+    def grouped(self, which: Ints, per: tuple[Field, ...]) -> tuple[Ints, Ints]:
+        """Each pair of one of these placings and the key of a group that it is in."""
+        key = np.zeros(len(which), np.int64)
+        for each in per:
+            position, value = self.values(each, which)
+            which, key = which[position], key[position] * len(each.texts) + value
+        return which, key
+
+    def _having(self, condition: Condition) -> Ints:
+        if condition.field not in self._by_value:
+            position, value = self.values(condition.field, np.arange(len(self)))
+            order = np.argsort(value, kind="stable")
+            self._by_value[condition.field] = value[order], position[order]
+        value, position = self._by_value[condition.field]
+        entry = ranges(np.searchsorted(value, condition.values), np.searchsorted(value, condition.values, "right"))[1]
+        return position[entry] if len(condition.values) == 1 else distinct(position[entry])

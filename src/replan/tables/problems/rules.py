@@ -1,0 +1,215 @@
+"""From the `rules` table to rules, each with its groups and their limits."""
+
+import difflib
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
+from typing import TypeVar
+
+import numpy as np
+
+from replan.model.arrays import Floats, Ints, distinct, group_max
+from replan.model.errors import InputError, together
+from replan.model.expansion import expand, placings_of
+from replan.model.problem import Problem
+from replan.model.rules import Field, Limits, Placings, Rule, Rules
+from replan.tables.cells.headers import COLUMNS, UNUSED, folded
+from replan.tables.cells.table import Table
+from replan.tables.problems.conditions import Conditions, number_in
+from replan.tables.problems.fields import Fields
+
+MOST_PAIRS = 30_000_000
+"""Of a placing and a group that it is in, over all rules."""
+MOST_RULES, MOST_WARNINGS = 200_000, 10
+LIMITS = ("min", "max", "of", "penalty")
+Cells = dict[str, str | None]
+Parsed = TypeVar("Parsed")
+
+
+def holds_rules(table: Table) -> bool:
+    return "rule" in table and any(name in table for name in COLUMNS["rules"][1:])
+
+
+def read_rules(problem: Problem, table: Table) -> Rules | None:
+    if len(table) > MOST_RULES:
+        raise InputError(f"{table.source}: there may be at most {MOST_RULES:,} rules; let one with per stand for many")
+    for column in table.cells.columns:
+        near = difflib.get_close_matches(
+            folded(column), [name for name in COLUMNS["rules"] if name not in table], 1, 0.6
+        )
+        if near and column not in COLUMNS["rules"] and not column.endswith(UNUSED) and not table.blank(column).all():
+            table.warn(f"The column {column} of {table.source} is not read. If it is {near[0]}, give it that name.")
+    reader = _Reader(problem, table)
+    rules = together(*(partial(reader.rule, row, cells) for row, cells in enumerate(table.cells.iter_rows(named=True))))
+    return Rules(tuple(rules), reader.fields.first_day) if rules else None
+
+
+class _Reader:
+    def __init__(self, problem: Problem, table: Table) -> None:
+        self.fields, self._table, self._row, self._pairs, self._warned = Fields(problem), table, 0, 0, 0
+        self._problem = replace(problem, rules=Rules((), self.fields.first_day))
+        self._conditions, self._placings = Conditions(problem, self.fields), cache(self._every_placing)
+
+    def rule(self, row: int, given: Cells) -> Rule:
+        self._row, cells = row, {name: given.get(name) for name in COLUMNS["rules"]}
+        self._refuse_contradictions(cells)
+        where, then = (
+            self._read(name, cells, partial(self._conditions.parse, warn=partial(self._warn, name)))
+            for name in ("where", "then")
+        )
+        per = self._read(
+            "per", cells, lambda text: [self.fields.need(part.strip()) for part in text.split("|") if part.strip()]
+        )
+        summed, counted = (self._read(name, cells, self.fields.need) for name in ("sum", "distinct"))
+        amounts = {
+            name: self._read(name, cells, partial(self._amount, summed if name in LIMITS[:3] else None))
+            for name in LIMITS
+        }
+        rule = Rule(
+            cells["rule"] or "",
+            where or (),
+            tuple(dict.fromkeys(per or ())),
+            summed,
+            counted,
+            then,
+            cells["balance"] and folded(cells["balance"]),  # type: ignore[arg-type]
+            limited_by=tuple(each for each in amounts.values() if isinstance(each, Field)),
+        )
+        with self._at("per" if rule.per else "rule"):
+            placings = self._placings(
+                *(any(each.owner == owner for each in rule.fields()) for owner in ("resource", "day"))
+            )
+            member, key = self._members(rule, placings)
+        keys = distinct(key)
+        if not len(keys):
+            self._warn(
+                "where" if rule.where else "rule", f"the rule {rule.name} matches no option, and so limits nothing"
+            )
+        if summed:
+            with self._at("sum"):
+                _refuse_non_numbers(summed, placings, member)
+            self._warn_of_unit(summed, amounts)
+        group = np.searchsorted(keys, key)
+        return replace(rule, keys=keys, limits=self._limits(replace(rule, keys=keys), amounts, placings, member, group))
+
+    @contextmanager
+    def _at(self, column: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._table.fail(self._row, column, str(error).replace("\n", "; "))
+
+    def _read(self, column: str, cells: Cells, parse: Callable[[str], Parsed]) -> Parsed | None:
+        with self._at(column):
+            return parse(text) if (text := cells[column]) else None
+
+    def _warn(self, column: str, doubt: str) -> None:
+        if (warned := self._warned + 1) <= MOST_WARNINGS:
+            self._table.warn(f"{self._table.where(self._row, column)}: {doubt}.")
+        self._warned = warned
+
+    def _refuse_contradictions(self, cells: Cells) -> None:
+        if not cells["rule"]:
+            self._table.fail(self._row, "rule", "the cell is empty; a rule needs a name")
+        if cells["sum"] and cells["distinct"]:
+            self._table.fail(self._row, "distinct", "a rule has one measure; give sum or distinct, not both")
+        for column in ("sum", "distinct", "of", "min", "max", "balance") if cells["then"] else ():
+            if cells[column]:
+                self._table.fail(
+                    self._row, column, "a rule with then has no measure or limit; give this a row of its own"
+                )
+        if folded(cells["balance"]) not in ("", "peak", "range"):
+            self._table.fail(self._row, "balance", f"{cells['balance']!r} is neither peak nor range")
+
+    def _amount(self, measured: Field | None, text: str) -> Field | float:
+        number = number_in(text.removesuffix("%").strip(), self._problem, measured)
+        if number is not None and text.endswith("%") and not self._table.labels("of")[self._row]:
+            raise InputError(f"{text!r} is a share, so the rule needs a column of that says of what")
+        if number is not None:
+            return number
+        if text[0].isdigit() and not self.fields.find(text):
+            raise InputError(f"{text!r} is neither a number nor a field")
+        return self.fields.need(text)
+
+    def _every_placing(self, by_resource: bool, by_day: bool) -> Placings:
+        option, resource, times = expand(self._problem, by_resource=by_resource, days=int(by_day))
+        return placings_of(self._problem, option, resource, times.get("start"))
+
+    def _members(self, rule: Rule, placings: Placings) -> tuple[Ints, Ints]:
+        """The pairs of a placing and a group, which are counted before they are made."""
+        if math.prod(len(each.texts) for each in (*rule.per, *filter(None, [rule.distinct]))) > 2**62:
+            raise InputError("these fields have too many combinations of values; name fewer")
+        picked = placings.matching(rule.where)
+        for which in (picked, *[placings.matching(rule.then or ())] * (rule.then is not None)):
+            several = [placings.count(each, which) for each in (*rule.per, rule.distinct) if each and not each.single]
+            self._pairs += (pairs := np.prod(several, axis=0, dtype=float).sum() if several else len(which))
+            if self._pairs > MOST_PAIRS:
+                self._pairs -= pairs
+                raise InputError(
+                    f"with this one, the rules would have over {MOST_PAIRS:,} pairs of an option and a group"
+                )
+        return placings.grouped(picked, rule.per)
+
+    def _limits(
+        self, rule: Rule, amounts: dict[str, Field | float | None], placings: Placings, member: Ints, group: Ints
+    ) -> Limits:
+        def for_each_group(column: str) -> Floats:
+            if not isinstance(given := amounts[column], Field):
+                return np.full(len(rule.keys), np.nan if given is None else given)
+            _refuse_non_numbers(given, placings, member)
+            values = np.nan_to_num(placings.amounts(given, member), nan=np.inf)
+            within = group * (not rule.balance or column == "of")
+            most = group_max(within, values, len(rule.keys), -np.inf)
+            if len(odd := np.flatnonzero(values != most[within])):
+                both = " and ".join(
+                    "empty" if math.isinf(each) else f"{each:g}" for each in (values[odd[0]], most[within[odd[0]]])
+                )
+                scope = (
+                    f"for {label}"
+                    if (label := rule.label(int(rule.keys[group[odd[0]]]))) and within.any()
+                    else "in this rule"
+                )
+                raise InputError(f"{given.name} needs one value {scope}, but is both {both}")
+            found = np.empty(len(rule.keys))
+            found[group] = np.where(np.isinf(values), np.nan, values)
+            return found
+
+        least, most, whole, penalty = (self._read(name, {name: name}, for_each_group) for name in LIMITS)
+        assert least is not None and most is not None and whole is not None and penalty is not None
+        for column, faulty, cause in (
+            ("min", least > most, "the min is above the max"),
+            ("of", whole < 0, "a share cannot be of a negative amount"),
+            ("penalty", penalty < 0, "a penalty cannot be negative"),
+        ):
+            if faulty.any():
+                label = rule.label(int(rule.keys[np.argmax(faulty)]))
+                self._table.fail(self._row, column, cause + f" for {label}" * bool(label and not faulty.all()))
+        neither = np.isnan(least) & np.isnan(most)
+        for column, doubtful, effect in (
+            ("max" if amounts["max"] else "min", neither, "has neither a min nor a max, so its max is 0"),
+            ("of", ~(whole > 0), "has nothing to take a share of, so its measure stays as it is"),
+            ("penalty", np.isnan(penalty), "has no penalty, so the rule is hard there"),
+        ):
+            if isinstance(amounts[column], Field) and doubtful.any():
+                self._warn(column, f"{rule.label(int(rule.keys[np.argmax(doubtful)])) or 'the group'} {effect}")
+        return Limits(least, np.where(neither, 0.0, most), np.where(whole > 0, whole, np.nan), penalty)
+
+    def _warn_of_unit(self, summed: Field, amounts: dict[str, Field | float | None]) -> None:
+        shown = [
+            name
+            for name in (self._problem.sizing.names if self._problem.sizing else ())
+            if name.startswith(f"{summed.name} in ")
+        ]
+        if shown and not isinstance(amounts["of"], Field):
+            self._table.note(f"The rules of {self._table.source} measure {shown[0]}.")
+
+
+def _refuse_non_numbers(field: Field, placings: Placings, member: Ints) -> None:
+    if not field.single and (placings.count(field, member) > 1).any():
+        raise InputError(f"{field.name} has several values for one {field.owner}, where one number is needed")
+    if np.isnan(field.numbers).any() and len(
+        odd := (value := placings.values(field, member)[1])[np.isnan(field.numbers[value])]
+    ):
+        raise InputError(f"{field.name} has the value {field.texts[odd[0]]!r}, which is not a number")
