@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 import replan
-from tests.support import cases, ties
+from tests.support import cases, rules, ties
 from tests.support.exhaustive import exact
 
-KINDS = cases.KINDS | ties.TIED
+KINDS = cases.KINDS | ties.TIED | rules.RULED
 SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "12"))
 every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS)])
 

@@ -130,7 +130,10 @@ class RuleSolver(Solver):
                 if by_moves > by_blocks + margin
                 else None
             )
-        log.debug("blocks %s, moves %s", by_blocks, [self.goal.score(c) for c in moved])
+        log.info("%-22s %s", "race", f"blocks {self._shown(by_blocks)}, moves {self._shown(by_moves)}")
+
+    def _shown(self, gain: float) -> str:
+        return "none" if gain == -math.inf else f"{self.amount(int(gain)):.12g}"
 
     def _price_again(self, time: TimeBudget) -> None:
         if self.prices is None:
@@ -153,13 +156,6 @@ class RuleSolver(Solver):
         if placements and self.best and not (self.goal.of_change and self.goal.penalised.any()):
             self._neighbourhoods = self._neighbourhoods or Neighbourhoods(placements, self.goal)
             self.offer(self._neighbourhoods.improve(self.best, self._rng(), time, self.bound))
-            log.debug(
-                "%s",
-                [
-                    (w.label, w.library[0], round(w.size), round(w.successes, 1), round(w.seconds, 1))
-                    for w in self._neighbourhoods.ways
-                ],
-            )
 
     @phase
     def attempt_proof(self, time: TimeBudget) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial, wraps
-from typing import Concatenate, ParamSpec
+from typing import Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -21,13 +21,16 @@ from replan.runtime.trace import traced
 from replan.search.task import SearchTask
 
 Arguments = ParamSpec("Arguments")
+AnySolver = TypeVar("AnySolver", bound="Solver")
 
 
-def phase(method: Callable[Concatenate["Solver", Arguments], None]) -> Callable[Concatenate["Solver", Arguments], None]:
+def phase(
+    method: Callable[Concatenate[AnySolver, Arguments], None],
+) -> Callable[Concatenate[AnySolver, Arguments], None]:
     """A method that gets a line in the trace."""
 
     @wraps(method)
-    def run(solver: "Solver", /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+    def run(solver: AnySolver, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
         with traced(method.__name__.replace("_", " "), solver.__str__):
             method(solver, *arguments, **keywords)
 

@@ -19,6 +19,11 @@ from replan.model.arrays import Bools, Ints, ranges
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
 
+OPTIONS: dict[Library, dict[str, int]] = {
+    "CP-SAT": {"symmetry_level": 0, "cp_model_probing_level": 0, "max_presolve_iterations": 1},
+    "HiGHS": {},
+}
+
 
 @dataclass
 class Way:
@@ -38,12 +43,8 @@ class Neighbourhoods:
         self._placements, self._goal, self._lock = placements, goal, threading.Lock()
         self._rows = rows = placements.rows.hard() if goal.of_change else placements.rows
         self._gain, self._labels = np.append(goal.gain, 0)[placements.choice.column], rows.labels()
-        falls = [entries.node[entries.amount < 0] for entries in (rows.of_column, rows.of_counter)]
-        self._packing = np.append(rows.rate == HARD, np.zeros(rows.nodes - len(rows.rate), bool))
-        self._packing[np.concatenate(falls)] = False
-        self.ways = [
-            Way(label, library) for label in range(-1, len(self._labels)) for library in NEIGHBOURHOODS.libraries
-        ]
+        self._packing = np.append(rows.rate == HARD, np.zeros(rows.nodes - len(rows.rate), bool)) & ~rows.falls
+        self.ways = [Way(label, library) for label in range(-1, len(self._labels)) for library in OPTIONS]
 
     def improve(self, best: Choice, rng: np.random.Generator, time: TimeBudget, bound: float) -> Choice:
         at = self._placements.variables_of(best, self._goal.item[best.column])
@@ -138,7 +139,7 @@ class Neighbourhoods:
         )
         program.hint = np.append(at[item[variable]] == variable, linear.hint)
         program.patience = NEIGHBOURHOODS.patience
-        program.options = {"random_seed": int(rng.integers(2**30)), **NEIGHBOURHOODS.options[library]}
+        program.options = {"random_seed": int(rng.integers(2**30)), **OPTIONS[library]}
         solution, after = program.solve(time, int(program.gain @ program.hint)), at.copy()
         if solution.values is not None:
             chosen = variable[solution.values[: len(variable)] > 0]

@@ -21,11 +21,6 @@ class SolverTuning(NamedTuple):
 class NeighbourhoodsTuning(NamedTuple):
     """Large neighbourhood search."""
 
-    libraries: tuple = ("CP-SAT", "HiGHS")
-    options: dict = {
-        "CP-SAT": {"symmetry_level": 0, "cp_model_probing_level": 0, "max_presolve_iterations": 1},
-        "HiGHS": {},
-    }
     first_size: float = 40  # Items.
     growth: float = 1.15  # Of the size, after a neighbourhood that was solved to the end,
     shrinking: float = 0.75  # and after one that was not.

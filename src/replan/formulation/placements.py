@@ -55,9 +55,9 @@ class Placements:
             np.hstack([goal.weight, np.zeros((len(goal.limit), 1), np.int64)])[:, self.choice.column],
             goal.tight.copy(),
         )
-        for row, each in enumerate(weight):
+        for number, each in enumerate(weight):
             least = -group_max(self.item, -each, goal.items, -UNLIMITED)
-            weight[row], limit[row] = each - least[self.item], limit[row] - least.sum()
+            weight[number], limit[number] = each - least[self.item], limit[number] - least.sum()
         row, variable = np.nonzero(weight)
         return replace(self, rows=_with_hard_rows(self.rows, variable, row, weight[row, variable], limit))
 

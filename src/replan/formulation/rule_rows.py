@@ -13,7 +13,7 @@ import numpy as np
 
 from replan.formulation.graph import Lists
 from replan.formulation.rows import Rows
-from replan.model.arrays import Floats, Ints, grouped, ranges
+from replan.model.arrays import Bools, Floats, Ints, grouped, ranges
 
 UNLIMITED = 2**62
 HARD = -1
@@ -91,6 +91,17 @@ class RuleRows:
         """The number of hard rows that these columns break, and their penalty."""
         off = self.off(self.values(columns))
         return int(np.count_nonzero(off[self.rate == HARD])), int((off * np.maximum(self.rate, 0)).sum())
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """For each node, the number of columns in it."""
+        return np.bincount(self.of_column.node, minlength=self.nodes)
+
+    @cached_property
+    def falls(self) -> Bools:
+        """For each node, whether anything lowers it."""
+        lowered = [entries.node[entries.amount < 0] for entries in (self.of_column, self.of_counter)]
+        return np.bincount(np.concatenate(lowered), minlength=self.nodes) > 0
 
     @cached_property
     def typical(self) -> Floats:

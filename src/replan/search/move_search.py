@@ -14,7 +14,7 @@ from replan.runtime.jit import random_state
 from replan.runtime.time_budget import TimeBudget
 from replan.search import moves
 from replan.search.moves import BEST, FEASIBLE, GAIN, NO_PLAN, SAMPLES, STEPS, Walk
-from replan.search.rule_state import BROKEN, LENGTH, LIST, PENALTY, add_to_row, state_of
+from replan.search.rule_state import BROKEN, LENGTH, LIST, PENALTY, VALUE, state_of
 from replan.search.tuning import MOVES
 
 
@@ -23,34 +23,25 @@ class MoveSearch:
         self, placements: Placements, goal: Goal, start: Choice, rng: np.random.Generator, time: TimeBudget
     ) -> None:
         rows, item, self._placements, self._time = placements.rows, placements.item, placements, time
-        at, gain = (
-            placements.variables_of(start, goal.item[start.column]),
-            np.append(goal.gain, 0)[placements.choice.column],
-        )
-        soft = (rows.rate * rows.typical)[rows.rate > 0] * (not goal.of_change)
+        at = placements.variables_of(start, goal.item[start.column])
+        gain, soft = np.append(goal.gain, 0)[placements.choice.column], (rows.rate > 0) & (not goal.of_change)
         spread = (group_max(item, gain, goal.items, NO_PLAN)[item] - gain).mean()
-        self._scale = float(spread + (soft.mean() if len(soft) else 0)) or 1.0
-        self._grain = float(np.gcd.reduce(np.append(gain, rows.rate[rows.rate > 0] * (not goal.of_change))))
+        self._scale = float(spread + (rows.rate * rows.typical)[soft].sum() / max(soft.sum(), 1)) or 1.0
+        self._grain = float(np.gcd.reduce(np.append(gain, rows.rate[soft])))
         self._state = state = state_of(rows, at[at >= 0], MOVES.first_weight * self._scale, goal.penalised)
         floor = len(rows.lower) - len(goal.limit) + goal.tie_row if goal.of_change and goal.tie_row >= 0 else -1
         if floor >= 0:
-            add_to_row(state.node, state.weight, state.totals, floor, state.totals[PENALTY])
+            before = state.node[floor, VALUE] > rows.upper[floor]
+            state.node[floor, VALUE] += state.totals[PENALTY]
+            state.totals[BROKEN] += int(state.node[floor, VALUE] > rows.upper[floor]) - int(before)
 
-        slots = group_max(item, np.diff(rows.of_column.first), goal.items, 0)
-        room = np.minimum(np.bincount(rows.of_column.node, minlength=rows.nodes), goal.items)
+        slots, room = group_max(item, np.diff(rows.of_column.first), goal.items, 0), rows.sizes
         state.node[:, LIST], state.node[:, LENGTH] = np.cumsum(room) - room, 0
         position = np.zeros((slots.sum(), 2), np.int32)
         position[:, 1] = np.repeat(np.arange(goal.items), slots)
         counts, sums = np.zeros(16, np.int64), np.zeros(16)
         counts[[GAIN, BEST]] = gain[at[at >= 0]].sum(), NO_PLAN
-        sums[moves.BONUS] = (
-            np.inf
-            if (rows.lower > 0).any()
-            or (rows.of_column.amount < 0).any()
-            or (rows.of_counter.amount < 0).any()
-            or len(rows.balances)
-            else 0
-        )
+        sums[moves.BONUS] = np.inf if (rows.lower > 0).any() or rows.falls.any() or len(rows.balances) else 0
         self._walk = Walk(
             first=placements.first,
             home=placements.home,
@@ -73,7 +64,8 @@ class MoveSearch:
             price=0.0 if goal.of_change else 1.0,
         )
         moves.settle(self._walk, state, rng.permutation(np.flatnonzero(at < 0)), MOVES.first_tries)
-        self._stale = 0
+        self._stale = 0.0
+        """The share of the time since a plan was last seen."""
         self._period = int(MOVES.period(goal.items, len(rows.lower)))
         self._flux, self._shares = np.zeros(len(MOVES.attempts)), np.array(MOVES.first_shares)
         self._time.spend(MOVES.setup_work(len(item), rows.nodes))
@@ -87,15 +79,10 @@ class MoveSearch:
             if descent.over:
                 break
         hot, cold = self._temperatures()
-        cooling, rounds = time.part(), 0
+        cooling = time.part()
         while not cooling.over and walk.counts[BEST] < bound:
             done = cooling.done
             self._round(cold * (hot / cold) ** (heat * (1 - done)), done, cooling)
-            if LOG and int(done * 10) >= rounds:
-                rounds += 1
-                print(
-                    f"  {done:.2f} T {cold * (hot / cold) ** (heat * (1 - done)):.4g} now {walk.counts[GAIN] - self._state.totals[PENALTY]} broken {self._state.totals[BROKEN]} best {walk.counts[BEST]} w {np.median(self._state.weight / self._state.least) * self._scale:.3g} shares {self._shares.round(2)} steps {walk.counts[STEPS] / time.spent / 1e6:.0f}M/s"
-                )
         moves.save(walk)
         return self._placements.chosen(walk.at if walk.counts[BEST] == NO_PLAN else walk.best)
 
@@ -106,47 +93,22 @@ class MoveSearch:
             if (uphill > 1e-6 * self._scale).sum() >= 10
             else np.array([self._scale])
         )
-        if LOG:
-            print(self._scale, self._walk.counts[SAMPLES], np.quantile(uphill, [0.01, 0.05, 0.25, 0.5, 0.75, 0.95]))
-        if MOVES.T:
-            return MOVES.T
         hot = MOVES.hot * float(np.median(uphill))
         return hot, max(MOVES.cold * min(self._grain, hot / MOVES.hot), hot / MOVES.widest)
 
     def _round(self, temperature: float, done: float, time: TimeBudget) -> None:
         walk, before = self._walk, int(self._walk.counts[STEPS])
         periods = max(int(min(MOVES.call_steps, MOVES.call_share * time.length / MOVES.work.first)) // self._period, 1)
-        self._stale = 0 if walk.counts[FEASIBLE] else self._stale + periods * self._period
-        walk.counts[FEASIBLE] = 0
-        waited = MOVES.work.first * self._stale / max(time.length, 1e-9)
-        leak = (
-            1 + MOVES.push * (waited > MOVES.patience * (1 - done)) * (1 + 10 * (done > 0.97)) - MOVES.leak * (1 - done)
-        )
-        flux = np.zeros(len(self._flux))
+        self._stale += MOVES.work.first * periods * self._period / max(time.length, 1e-9)
+        self._stale, walk.counts[FEASIBLE] = self._stale * (not walk.counts[FEASIBLE]), 0
+        push = (MOVES.last_push if done > MOVES.closing else MOVES.push) * (self._stale > MOVES.patience * (1 - done))
         least = MOVES.least_weight * temperature / self._scale / MOVES.first_weight
-        moves.run_periods(
-            walk,
-            self._state,
-            np.array(MOVES.attempts),
-            np.array(MOVES.tries),
-            self._shares,
-            flux,
-            temperature,
-            periods,
-            self._period,
-            MOVES.rise,
-            MOVES.decay,
-            leak,
-            least,
-        )
-        self._flux += MOVES.memory * (flux / np.maximum(self._shares, 1e-9) / temperature - self._flux)
+        weighing = moves.Weighing(MOVES.rise, MOVES.decay, 1 + push - MOVES.leak * (1 - done), least)
+        mix = moves.Mix(np.array(MOVES.attempts), np.array(MOVES.tries), self._shares * self._period, 0 * self._flux)
+        moves.run_periods(walk, self._state, mix, weighing, temperature, periods)
+        self._flux += MOVES.memory * (mix.flux / np.maximum(self._shares, 1e-9) / temperature - self._flux)
         if self._flux.any():
             first = np.array(MOVES.first_shares)
             liking = first * self._flux**MOVES.greed
             self._shares = (1 - MOVES.adapting) * first + MOVES.adapting * liking / liking.sum()
         time.spend(MOVES.work(int(walk.counts[STEPS]) - before))
-
-
-import os
-
-LOG = os.environ.get("LOG")

@@ -69,6 +69,26 @@ class Walk(NamedTuple):
     """What a unit of penalty costs."""
 
 
+class Mix(NamedTuple):
+    """For each kind of move."""
+
+    attempts: Ints
+    tries: Ints
+    steps: Floats
+    flux: Floats
+
+
+class Weighing(NamedTuple):
+    """The factors on the hard rows' weights in each period."""
+
+    broken: float
+    all_hold: float
+    others: float
+    """For those that hold while another does not."""
+    least: float
+    """No weight falls below this share of its first."""
+
+
 @inlined
 def below(walk: Walk, count: int) -> int:
     return integer(uniform(walk.random) * count)
@@ -338,26 +358,13 @@ def settle(walk: Walk, state: RuleState, order: Ints, tries: int) -> None:
 
 
 @kernel
-def run_periods(
-    walk: Walk,
-    state: RuleState,
-    attempts: Ints,
-    tries: Ints,
-    shares: Floats,
-    flux: Floats,
-    temperature: float,
-    periods: int,
-    steps: int,
-    rise: float,
-    decay: float,
-    leak: float,
-    least: float,
-) -> None:
-    """In each period, each kind of move has its share of the steps, and then the weights are changed."""
+def run_periods(walk: Walk, state: RuleState, mix: Mix, weighing: Weighing, temperature: float, periods: int) -> None:
+    """In each period, each kind of move has its steps, and then the weights are changed."""
     for _ in range(periods):
-        for kind in range(len(shares)):
+        for kind in range(len(mix.steps)):
             walk.sums[FLUX] = 0.0
-            make_moves(walk, state, kind, attempts[kind], tries[kind], temperature, integer(shares[kind] * steps))
-            flux[kind] += walk.sums[FLUX]
+            make_moves(walk, state, kind, mix.attempts[kind], mix.tries[kind], temperature, integer(mix.steps[kind]))
+            mix.flux[kind] += walk.sums[FLUX]
         walk.counts[FEASIBLE] |= state.totals[BROKEN] == 0
-        reweigh_rows(walk, state, rise, leak if state.totals[BROKEN] else decay, least)
+        decay = weighing.others if state.totals[BROKEN] else weighing.all_hold
+        reweigh_rows(walk, state, weighing.broken, decay, weighing.least)

@@ -65,9 +65,9 @@ class RuleWeightsTuning(NamedTuple):
     """The weights of the hard rules' rows. They begin as shares of an item's size, for a typical violation."""
 
     breaking: float = 0.5  # What breaking a row counts as beyond its excess, in typical amounts.
-    block_first: float = 0.1  # In a block search,
+    block_first: float = 0.3  # In a block search,
     block_rise: float = 1.1  # for each sweep that a row is broken,
-    block_decay: float = 0.01  # and for each that it is not, while prices may fall.
+    block_decay: float = 0.1  # and for each that it is not, while prices may fall.
     last_soft_share: float = 0.5  # How far soft rows count there as they are, and not by their prices, at the end.
     annealing_first: float = 0.3  # In annealing,
     annealing_rise: float = 1.2  # for each call that ends with a row broken,
@@ -94,13 +94,14 @@ class MovesTuning(NamedTuple):
     rise: float = 1.06  # Of a broken row's weight, in each period.
     decay: float = 0.994  # Of all weights, if no row is broken.
     leak: float = 0.0005  # The fall of the others' if one is, at the start.
-    first_weight: float = 2
-    push: float = 0.005
-    patience: float = 0.1
+    first_weight: float = 2  # Of a typical violation, in typical differences of gain.
+    push: float = 0.005  # The rise of all weights in each period, once no plan was seen
+    patience: float = 0.1  # for this share of the time that is left.
+    closing: float = 0.97  # After this share of the time,
+    last_push: float = 0.05  # they rise by this.
     least_weight: float = 2  # In temperatures.
-    T: tuple = ()
-    call_steps: int = 1_000_000
-    call_share: float = 0.01
+    call_steps: int = 1_000_000  # The longest call of the kernel,
+    call_share: float = 0.01  # and the same as a share of the time.
     work: Work = Work(1e-4, 6e-9)  # Steps.
     setup_work: Work = Work(1e-3, 1e-7, 1e-7)  # Variables and nodes.
 
