@@ -1,5 +1,6 @@
 """Without a plan, the result names what clashes."""
 
+from contextlib import contextmanager
 from copy import deepcopy
 
 import pytest
@@ -7,6 +8,19 @@ import pytest
 import replan
 from tests.engine.test_claims import KINDS, SEEDS
 from tests.support.cases import busy_schedule
+
+
+@contextmanager
+def rules_lifted(case, but):
+    """For a while, the case and its copies may break their rules for nothing."""
+    lifted = [rule for rule in case.more.get("rules", ()) if rule["rule"] not in but and "penalty" not in rule]
+    for rule in lifted:
+        rule["penalty"] = 0
+    try:
+        yield
+    finally:
+        for rule in lifted:
+            del rule["penalty"]
 
 
 def with_only(case, items, limits):
@@ -26,16 +40,17 @@ def test_the_clash_is_impossible_and_needs_every_member(kind, seed):
     for option in case.options:
         option["required"] = option["item"] != "i1"
 
-    def possible(items, limits):
-        changes = [change for _, change in with_only(case, items, limits).outcomes(updating=True)]
+    def possible(items, limits, rules):
+        with rules_lifted(case, but=rules):
+            changes = [change for _, change in with_only(case, items, limits).outcomes(updating=True)]
         return any("max_change" not in limits or change <= limit for change in changes)
 
     result = replan.update(case.problem(), case.old, max_change=limit, threads=1)
     assert (result.clash is not None) == (result.status == "infeasible") == (result.plan is None)
     if result.clash:
-        items, limits = ({*result.clash[key]} for key in ("items", "limits"))
-        assert not possible(items, limits)
-        assert all(possible(items - {member}, limits - {member}) for member in items | limits)
+        items, limits, rules = ({*result.clash.get(key, ())} for key in ("items", "limits", "rules"))
+        assert not possible(items, limits, rules)
+        assert all(possible(items - {one}, limits - {one}, rules - {one}) for one in items | limits | rules)
 
 
 @pytest.mark.parametrize("slack", [0, 5])

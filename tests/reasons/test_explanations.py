@@ -2,6 +2,8 @@
 
 import json
 from copy import deepcopy
+from datetime import datetime, timedelta
+from fractions import Fraction
 from random import Random
 
 import pytest
@@ -11,6 +13,7 @@ import replan
 from replan.cli.app import app
 from tests.engine.test_claims import KINDS, SEEDS, near
 from tests.support.cases import busy_schedule
+from tests.support.rules import MONDAY
 
 every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS // 2)])
 
@@ -22,6 +25,8 @@ def test_an_explanation_agrees_with_exhaustive_search(kind, seed):
     if plan is None:
         return
     case.old, before = list(plan), replan.check(problem, plan).profit
+    for row in case.old * (kind == "ruled dates"):
+        row["start"] = 5 + Fraction((datetime.fromisoformat(row["start"]) - MONDAY) // timedelta(seconds=1), 3600)
     for item in sorted({option["item"] for option in case.options} - {row["item"] for row in plan})[:2]:
         answer, forced, alone = replan.explain(problem, plan, item, threads=1), deepcopy(case), deepcopy(case)
         for option in forced.options:
@@ -29,6 +34,7 @@ def test_an_explanation_agrees_with_exhaustive_search(kind, seed):
         alone.options, alone.budgets = [option for option in forced.options if option["item"] == item], {}
         outcomes = forced.outcomes(updating=True)
         assert answer.possible == bool(outcomes) and item in str(answer)
+        alone.__class__ = type(case).__base__ if "rules" in case.more else type(case)
         assert (answer.reason == "nowhere") == (not alone.outcomes(updating=False))
         assert answer.reason not in ("planned", "passed over")  # The plan is optimal.
         if outcomes:
@@ -86,7 +92,8 @@ def test_the_command_and_its_refusals(tmp_path):
         replan.explain(tmp_path, [{"item": "long", "start": 0}, {"item": "short", "start": 1}], "short")
 
 
-@every_case
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if not kind.startswith("ruled")])
 def test_the_forced_changes_alone_mend_the_old_plan(kind, seed):
     case = KINDS[kind](seed + 60_000)
     case.options = list({option["item"]: option for option in case.options}.values())

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from replan.model.plan import PlanData
 from replan.model.result import Presented
 
-Reason = Literal["planned", "nowhere", "blocked", "budget", "outbid", "unprofitable", "passed over"]
+Reason = Literal["planned", "nowhere", "blocked", "budget", "rule", "outbid", "unprofitable", "passed over"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +19,8 @@ class ExplanationData(Presented):
     """The items that the reason rests on."""
     limits: list[str] = field(default_factory=list)
     """The budgets that it rests on."""
+    rules: list[dict[str, Any]] = field(default_factory=list)
+    """The `rule` and `group` that keep it out, with `penalty` None; and those whose penalty putting it in changes."""
     details: list[str] = field(default_factory=list)
     """What is in the way at the item's most promising places."""
     possible: bool | None = None

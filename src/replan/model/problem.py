@@ -171,6 +171,8 @@ class Problem:
     uses: Uses | None = None
     apart: Apart | None = None
     rules: Rules | None = None
+    no_options: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The rows of the options that say that they are none, as by an infinite cost. Their resource is `GONE`."""
     turnover: float = 0.0
     """How long a resource stays taken after an item's end."""
     notes: tuple[str, ...] = ()

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -68,6 +68,8 @@ class Rule:
     limits: Limits = field(default_factory=lambda: Limits(*np.zeros((4, 0))))
     limited_by: tuple[Field, ...] = ()
     """The fields that the limits were taken from."""
+    where_text: str = ""
+    then_text: str = ""
 
     def fields(self) -> Iterator[Field]:
         yield from (condition.field for condition in (*self.where, *(self.then or ())))
@@ -85,6 +87,16 @@ class Rule:
     def is_hard(self) -> bool:
         return bool(np.isnan(self.limits.penalty).any())
 
+    @property
+    def only_grows(self) -> bool:
+        """Whether one more placing never lowers the measure."""
+        return self.then is None and self.balance != "range" and not (self.sum and (self.sum.numbers < 0).any())
+
+    @property
+    def only_restricts(self) -> bool:
+        """Whether a plan that keeps the rule still does without any one of its items."""
+        return self.only_grows and not (self.limits.least > 0).any()
+
 
 @dataclass(frozen=True, eq=False)
 class Rules:
@@ -96,6 +108,20 @@ class Rules:
 
     def keyed_on(self, owner: str) -> bool:
         return any(each.owner == owner for rule in self.rules for each in rule.fields())
+
+    def hard_names(self) -> list[str]:
+        return list(dict.fromkeys(rule.name for rule in self.rules if rule.is_hard))
+
+    def hard(self, names: Container[str] | None = None) -> Rules | None:
+        """The hard rules, or those with these names. Where one is soft in some groups, it costs nothing there."""
+        kept = [rule for rule in self.rules if rule.is_hard and (names is None or rule.name in names)]
+        free = tuple(replace(rule, limits=rule.limits._replace(penalty=0 * rule.limits.penalty)) for rule in kept)
+        return replace(self, rules=free) if free else None
+
+    @property
+    def only_restrict(self) -> bool:
+        """Whether no further item can help a plan to keep the hard rules."""
+        return all(rule.only_restricts for rule in self.rules if rule.is_hard)
 
 
 class Placings:
@@ -138,6 +164,18 @@ class Placings:
             position, value = self.values(each, which)
             which, key = which[position], key[position] * len(each.texts) + value
         return which, key
+
+    def members(self, rule: Rule) -> tuple[Ints, Ints]:
+        """Each pair of a placing that the rule picks and the number of a group that it is in."""
+        member, key = self.grouped(self.matching(rule.where), rule.per)
+        group = np.searchsorted(rule.keys, key)
+        # A plan that breaks the opening hours can have a group that no option could fall in.
+        known = np.append(rule.keys, -1)[group] == key
+        return member[known], group[known]
+
+    def weights(self, rule: Rule, which: Ints) -> Floats:
+        """What each adds to the rule's sum or count."""
+        return np.nan_to_num(self.amounts(rule.sum, which)) if rule.sum else np.ones(len(which))
 
     def _having(self, condition: Condition) -> Ints:
         if condition.field not in self._by_value:

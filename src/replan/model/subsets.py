@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from replan.model.arrays import Ints, ranges
 from replan.model.problem import Options, Problem
 
@@ -29,5 +31,6 @@ def with_options(problem: Problem, option: Ints, resource: Ints | None = None, *
         timing=timing,
         sizing=sizing and replace(sizing, size=sizing.size[:, option]),
         uses=uses,
+        no_options=np.flatnonzero(np.isin(option, problem.no_options)),
         rules=rules and replace(rules, option=option if rules.option is None else rules.option[option]),
     )

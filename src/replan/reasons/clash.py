@@ -1,11 +1,12 @@
-"""Why there is no plan: a small set of required or pinned items and limits that cannot all hold.
+"""Why there is no plan: a small set of required or pinned items, limits and hard rules that cannot all hold.
 
 Whatever can be left out while the rest is still proven impossible is left out, in ever smaller chunks. So the set is
 a true clash whenever the search ends, and if it runs its course, every member is needed, as far as short runs can tell.
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from replan.model.arrays import Floats, Ints, group_max
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.subsets import with_options
+from replan.reasons.occupancy import without_profits
 from replan.reasons.places import why_nowhere
 from replan.reasons.wording import listed
 from replan.runtime.time_budget import TimeBudget
@@ -31,23 +33,28 @@ class Clash:
     items: Ints
     limits: list[str]
     """Budgets by name, and the two above."""
+    rules: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.items) + len(self.limits) + len(self.rules)
 
     def to_dict(self, problem: Problem) -> dict[str, list[str]]:
-        return {"items": [problem.items.names[item] for item in self.items], "limits": self.limits}
+        rules = {"rules": self.rules} if problem.rules else {}
+        return {"items": [problem.items.names[item] for item in self.items], "limits": self.limits, **rules}
 
     def members(self, problem: Problem, old: OldPlaces) -> list[str]:
         pinned = problem.items.pinned & old.planned
         items = [f"{problem.items.names[item]} ({'pinned' if pinned[item] else 'required'})" for item in self.items]
         names = {CHANGE: "the limit on change", SPANNING: "a tree that spans"}
-        return [names.get(limit, f"the budget {limit}") for limit in self.limits] + items
+        limits = [names.get(limit, f"the budget {limit}") for limit in self.limits]
+        return limits + [f"the rule {name}" for name in self.rules] + items
 
     def in_words(self, problem: Problem, old: OldPlaces) -> str:
         members = self.members(problem, old)
-        if len(members) > 1 or self.limits:
-            if not members[1:]:
-                return f"No plan meets {members[0]}."
-            return f"These cannot all hold: {listed(members, 12)}.{'' if self.limits else _hint(problem, self.items)}"
-        return _homeless(problem, old, int(self.items[0]))
+        if len(members) > 1:
+            hint = "" if self.limits or self.rules else _hint(problem, self.items)
+            return f"These cannot all hold: {listed(members, 12)}.{hint}"
+        return _homeless(problem, old, int(self.items[0])) if len(self.items) else f"No plan meets {members[0]}."
 
 
 def _hint(problem: Problem, items: Ints) -> str:
@@ -77,25 +84,37 @@ def find_clash(
     """For a problem that is proven to have no plan. `time` is the most that the search may take."""
     needed = np.flatnonzero(problem.items.required | (problem.items.pinned & OldPlaces.of(problem, old).planned))
     limits = [CHANGE] * (max_change is not None) + [budget.name for budget in problem.budgets]
-    clash = Clash(needed, limits + [SPANNING] * bool(problem.network and problem.network.spanning))
+    names = problem.rules.hard_names() if problem.rules else []
+    clash = Clash(needed, limits + [SPANNING] * bool(problem.network and problem.network.spanning), names)
 
-    def shrunk(clash: Clash, trial: Clash) -> Clash:
-        return trial if not time.over and _impossible(run, problem, old, trial, time.part(0.15), max_change) else clash
+    def impossible(trial: Clash) -> bool:
+        return not time.over and _impossible(run, problem, old, trial, time.part(0.15), max_change)
+
+    def with_rules(numbers: Ints) -> Clash:
+        return replace(clash, rules=[names[number] for number in numbers])
 
     for limit in clash.limits:
-        clash = shrunk(clash, replace(clash, limits=[other for other in clash.limits if other != limit]))
-    if clash.limits and len(needed):
-        clash = shrunk(clash, replace(clash, items=needed[:0]))
+        if impossible(trial := replace(clash, limits=[other for other in clash.limits if other != limit])):
+            clash = trial
+    if names and impossible(trial := replace(clash, rules=[])):
+        clash = trial
+    clash = with_rules(_fewest(np.arange(len(clash.rules)), lambda rest: impossible(with_rules(rest)), time))
+    if (clash.limits or clash.rules) and len(needed) and impossible(trial := replace(clash, items=needed[:0])):
+        clash = trial
     # The largest items are the last to be tried without, so that few of them are left.
-    clash = replace(clash, items=clash.items[np.argsort(_bulk(problem, clash.limits)[clash.items], kind="stable")])
-    size = len(clash.items)
+    items = clash.items[np.argsort(_bulk(problem, clash.limits)[clash.items], kind="stable")]
+    return replace(clash, items=np.sort(_fewest(items, lambda rest: impossible(replace(clash, items=rest)), time)))
+
+
+def _fewest(members: Ints, impossible: Callable[[Ints], bool], time: TimeBudget) -> Ints:
+    size = len(members)
     # If many chunks are needed, the clash is a plain overload, and no one would read its members.
-    while size > 1 and len(clash.items) <= max(READABLE, 5 * size) and not time.over:
-        size = math.ceil(min(size, len(clash.items)) / 2)
-        for chunk in np.split(clash.items, np.arange(size, len(clash.items), size)):
-            if not time.over:
-                clash = shrunk(clash, replace(clash, items=clash.items[~np.isin(clash.items, chunk)]))
-    return replace(clash, items=np.sort(clash.items))
+    while size > 1 and len(members) <= max(READABLE, 5 * size) and not time.over:
+        size = math.ceil(min(size, len(members)) / 2)
+        for chunk in np.split(members, np.arange(size, len(members), size)):
+            if not time.over and impossible(rest := members[~np.isin(members, chunk)]):
+                members = rest
+    return members
 
 
 def _bulk(problem: Problem, limits: list[str]) -> Floats:
@@ -117,16 +136,17 @@ def _impossible(
     kept = np.zeros(len(planned), bool)
     kept[clash.items] = True
     budgets = tuple(budget for budget in problem.budgets if budget.name in clash.limits)
-    # Other items matter only where they can help: by staying, by spanning, or by a negative weight.
-    useful = (kept | (planned & limited) | (SPANNING in clash.limits))[problem.options.item]
+    rules = problem.rules and problem.rules.hard(set(clash.rules))
+    # Other items matter only where they can help: by staying, by spanning, by a negative weight, or to meet a rule.
+    any_may_help = SPANNING in clash.limits or bool(rules and not rules.only_restrict)
+    useful = (kept | (planned & limited) | any_may_help)[problem.options.item]
     for budget in budgets:
         useful |= budget.weight < 0
     lifted = replace(
-        problem,
+        without_profits(problem),
         items=replace(problem.items, required=problem.items.required & kept, pinned=problem.items.pinned & kept),
-        options=replace(problem.options, profit=np.zeros(len(useful))),
         budgets=budgets,
-        coverage=problem.coverage and replace(problem.coverage, profit=np.zeros_like(problem.coverage.profit)),
+        rules=rules,
         network=problem.network and replace(problem.network, spanning=SPANNING in clash.limits),
     )
     formulation = Formulation.of(presolve(with_options(lifted, np.flatnonzero(useful))), old)

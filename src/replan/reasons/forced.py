@@ -3,6 +3,8 @@
 Every change that can be undone is. What remains is the old plan with the least mending: items that cannot stay, items
 that must come in, and those that had to make way for them. Where an item has several options for its old place, each
 row gives it the benefit of the lightest, so a change is never called forced that some choice of options would spare.
+
+Upper limits of rules are rows like any other. If what remains breaks another hard rule, `mending` takes over.
 """
 
 from typing import Any
@@ -13,15 +15,55 @@ from replan.formulation.rows import Source
 from replan.model.matching import allowing
 from replan.model.plan import Picks
 from replan.model.scene import Scene
+from replan.reasons.mending import least_mending
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.wording import phrase
 
+GONE_PLACE, REQUIRED = "its old place is no longer allowed", "it is required"
+NEEDED = "without this change the plan would break a limit"
 
-def with_causes(scene: Scene, changes: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The rows of the changes, each with `forced` and, if it is, its `cause`."""
+
+def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = False) -> list[dict[str, Any]]:
+    """The rows of the changes, each with `forced` and, if it is, its `cause`. If `hurried`, nothing is solved."""
     index = scene.problem.items.index
-    causes = _Undoing(scene, [index[row["item"]] for row in changes]).causes if changes else {}
+    changed = [index[row["item"]] for row in changes]
+    undoing = _Undoing(scene, changed)
+    causes = undoing.causes
+    if undoing.breaks_rules and not hurried:
+        mended = _causes_of_mending(scene, changed, undoing.picks)
+        causes = causes if mended is None else mended
     return [{**row, "forced": index[row["item"]] in causes, "cause": causes.get(index[row["item"]])} for row in changes]
+
+
+def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[int, str] | None:
+    """Those of the fewest changes that mend the old plan. The picks are the changed items' new ones, then the old."""
+    problem, old = scene.problem, scene.old
+    assert old is not None
+    state, was = Occupancy(problem, picks), set(old.item.tolist())
+    if (mended := least_mending(state, scene.plan, old, changed)) is None:
+        return None
+    state.add_all(np.array(mended, np.int64))
+    first_old, values, causes = np.count_nonzero(np.isin(scene.plan.item, changed)), state.rule_values(), {}
+    homes = {state.item[pick]: pick for pick in range(first_old, len(state.item)) if state.allowed[pick]}
+    for item in changed:
+        pick, home = state.placed.get(item), homes.get(item)
+        if item not in was if pick is None else pick >= first_old:
+            continue
+        obstacles = state.broken_rules(values, leaving=pick, joining=home)
+        if item in was and home is None:
+            causes[item] = GONE_PLACE
+        elif home is not None:
+            if pick is not None:
+                state.remove(item)
+            obstacles += state.obstacles(home)
+            causes[item] = f"at its old place it would {phrase(problem, obstacles[0])}" if obstacles else NEEDED
+            if pick is not None:
+                state.add(pick)
+        elif problem.items.required[item]:
+            causes[item] = REQUIRED
+        else:
+            causes[item] = f"{obstacles[0].group} needs it" if obstacles else NEEDED
+    return causes
 
 
 class _Undoing:
@@ -31,7 +73,8 @@ class _Undoing:
         self._problem, self._required, (row, option) = problem, problem.items.required, allowing(problem, old)
         new = np.flatnonzero(np.isin(plan.item, changed))
         picks = Picks(scene.option, plan.resource, plan.start).only(new)
-        self._state = state = Occupancy(problem, picks.followed_by(Picks(option, old.resource[row], old.start[row])))
+        self.picks = picks.followed_by(Picks(option, old.resource[row], old.start[row]))
+        self._state = state = Occupancy(problem, self.picks, upper_limits=True)
         self._new = dict(zip(state.item[: len(new)], range(len(new))))
         self._old = state.merge_alternatives(len(new))
         self._undone: dict[int, None] = {}
@@ -43,7 +86,7 @@ class _Undoing:
         state.count_on_relief([*self._new.values(), *(self._old[item] for item in changed if item in self._old)])
         for item in changed:
             if item not in was and self._required[item]:
-                self._force(item, "it is required")
+                self._force(item, REQUIRED)
         # Required items go back first, since one that cannot would displace others elsewhere.
         for item in sorted((item for item in changed if item in was), key=lambda item: not self._required[item]):
             if cause := self._put_back(item):
@@ -55,11 +98,12 @@ class _Undoing:
                 if item in self._new and item not in state.placed and not forest.closes_cycle(item):
                     forest.add(item)
                     self.causes.setdefault(item, "the tree needs it to span")
+        self.breaks_rules = bool(state.broken_rules(state.rule_values()))
 
     def _put_back(self, item: int) -> str | None:
         """Return the item to its old place, or say why that cannot be."""
         if item not in self._old:
-            return "its old place is no longer allowed"
+            return GONE_PLACE
         if obstacles := self._state.obstacles(self._old[item]):
             return f"at its old place it would {phrase(self._problem, obstacles[0])}"
         self._state.add(self._old[item])

@@ -1,6 +1,8 @@
 """Why an item is out of a plan, and what putting it in would take."""
 
+from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from replan.model.sums import total
 from replan.reasons.clash import find_clash
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.places import candidates, why_nowhere
+from replan.reasons.rule_usage import Group
 from replan.reasons.wording import listed, phrase
 from replan.runtime.time_budget import TimeBudget
 from replan.tables.problems.plans import entries_of, plan_of
@@ -33,6 +36,8 @@ SHOWN = 5
 """The places for which an explanation says what is in the way."""
 LARGE = 1000
 """Options."""
+NO_GAIN = {"profit": "earn nothing", "cost": "not lower the cost", "items": "place no more items"}
+GAIN = {"profit": "earn more", "cost": "cost less", "items": "place more items"}
 
 
 def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> ExplanationData:
@@ -48,7 +53,8 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
     state.add_all(np.arange(planned))
     if item in state.placed:
         return replace(answer, reason="planned", summary=f"{name} is in the plan{_where(state, state.placed[item])}.")
-    trials = [(pick, state.obstacles(pick)) for pick in range(planned, len(state.item)) if state.allowed[pick]]
+    values, places = state.rule_values(), [pick for pick in range(planned, len(state.item)) if state.allowed[pick]]
+    trials = [(pick, state.obstacles(pick) + state.broken_rules(values, joining=pick)) for pick in places]
     if not trials:
         summary = f"{name} fits nowhere: {listed(why_nowhere(problem, item))}."
         return replace(answer, reason="nowhere", summary=summary, possible=False)
@@ -101,11 +107,14 @@ def _from_places(answer: ExplanationData, state: Occupancy, trials: list[Trial])
     shown = list({(option[p], resource[p]): (p, found) for p, found in reversed(trials)}.values())
     shown.sort(key=lambda trial: (trial[0] != pick, hindrance(trial)))
     details = [
-        f"{_where(state, p).strip() or 'in the plan'} it would {' and '.join(phrase(problem, o) for o in found)}"
+        f"{_where(state, p).strip() or 'in the plan'} it would "
+        + " and ".join(phrase(problem, o) for o in found[:SHOWN])
         for p, found in shown[:SHOWN]
         if found
     ]
     blockers, limits = [other for obstacle in obstacles for other in obstacle.items], list[str]()
+    groups = list(dict.fromkeys(obstacle.group for obstacle in obstacles if obstacle.group))
+    budgets = [problem.budgets[obstacle.subject] for obstacle in obstacles if obstacle.source == Source.BUDGET]
     if free is None:
         reason, blockers = "blocked", sorted({other for trial in trials for other in stuck(*trial)})
         summary = (
@@ -113,8 +122,11 @@ def _from_places(answer: ExplanationData, state: Occupancy, trials: list[Trial])
         )
     elif blockers:
         summary = f"{name} is outbid: wherever it could go, other items are in its way."
-    elif obstacles:
-        budgets = [problem.budgets[obstacle.subject] for obstacle in obstacles]
+    elif groups:
+        reason, limits = "rule", [budget.name for budget in budgets]
+        broken = listed([str(group) for group in groups])
+        summary = f"A rule stops {name}. There is room{_where(state, pick)}, but it would break {broken}."
+    elif budgets:
         reason, limits = "budget", [budget.name for budget in budgets]
         short = [
             f"it needs {plain(b.weight[option[pick]]):,} of {b.name}, "
@@ -125,7 +137,25 @@ def _from_places(answer: ExplanationData, state: Occupancy, trials: list[Trial])
     else:
         reason, summary = "passed over", f"Nothing is in the way of {name}{_where(state, pick)}."
     blocking = [names[other] for other in dict.fromkeys(blockers)]
-    return replace(answer, reason=reason, summary=summary, blockers=blocking, limits=limits, details=details)
+    rules = [_entry(group) for group in groups]
+    return replace(
+        answer, reason=reason, summary=summary, blockers=blocking, limits=limits, rules=rules, details=details
+    )
+
+
+def _entry(group: Group, penalty: float | None = None) -> dict[str, Any]:
+    return {"rule": group.rule, "group": group.label, "penalty": penalty}
+
+
+def _penalty_changes(before: VerdictData, after: VerdictData) -> list[dict[str, Any]]:
+    """The groups whose penalty differs, from the largest rise down."""
+    amounts = defaultdict[Group, list[float]](list)
+    for sign, verdict in ((1, after), (-1, before)):
+        for name, standing in verdict.rules.items():
+            for row in standing["groups"]:
+                amounts[Group(name, row["group"])].append(sign * (row["penalty"] or 0))
+    changes = [_entry(group, change) for group, each in amounts.items() if (change := total(each))]
+    return sorted(changes, key=lambda entry: -entry["penalty"])
 
 
 def _forced_in(
@@ -148,7 +178,8 @@ def _forced_in(
         options=replace(problem.options, add_cost=ones, move_cost=ones),
     )
     spanning = bool(problem.network and problem.network.spanning)
-    useful = np.isin(problem.options.item, np.append(plan.item, item)) | spanning
+    any_may_help = spanning or bool(problem.rules and not problem.rules.only_restrict)
+    useful = np.isin(problem.options.item, np.append(plan.item, item)) | any_may_help
     for budget in problem.budgets:
         useful |= budget.weight < 0
     # In a large problem, first let only the items that are in the way take other options.
@@ -169,10 +200,11 @@ def _forced_in(
         clash = replace(clash, items=clash.items[clash.items != item])
         found, members = clash.to_dict(problem), listed(clash.members(problem, formulation.old), 12)
         summary = f"No plan can hold {name}" + f" together with {members}" * bool(members) + "."
-        reason: Reason = "blocked" if len(clash.items) else "budget"
-        return replace(
-            answer, reason=reason, summary=summary, blockers=found["items"], limits=found["limits"], possible=False
-        )
+        reason: Reason = "blocked" if len(clash.items) else "rule" if clash.rules else "budget"
+        named = [entry for entry in answer.rules if entry["rule"] in clash.rules]
+        named += [_entry(Group(rule, "")) for rule in clash.rules if all(entry["rule"] != rule for entry in named)]
+        answer = replace(answer, blockers=found["items"], limits=found["limits"], rules=named)
+        return replace(answer, reason=reason, summary=summary, possible=False)
     if least.best is None:
         return answer
     solver = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best)
@@ -181,10 +213,15 @@ def _forced_in(
     made, _ = formulation.checked(solver.best or least.best)
     after = checker.check(problem, made.plan, plan, np.flatnonzero(allowed)[made.option])
     gain = total([after.profit, -before.profit])
+    penalties = _penalty_changes(before, after)
+    answer = replace(answer, rules=answer.rules + penalties)
     if answer.reason == "passed over" and gain <= 0 and claim_of(run, solver).status == "optimal":
-        answer = replace(answer, reason="unprofitable", summary=f"{answer.summary} It would earn nothing.")
+        net = ", counting the penalties" * any(entry["penalty"] > 0 for entry in penalties)
+        summary = f"{answer.summary} It would {NO_GAIN[problem.objective]}{net}."
+        answer = replace(answer, reason="unprofitable", summary=summary)
     elif answer.reason == "outbid" and gain > 0:
-        summary = f"{name} was passed over: other items are in its way, but making room for it would earn more."
+        better = GAIN[problem.objective]
+        summary = f"{name} was passed over: other items are in its way, but making room for it would {better}."
         answer = replace(answer, reason="passed over", summary=summary)
     figures = {"profit": after.profit, "profit_change": gain, "change": after.change, "changes": after.changes}
     return replace(answer, possible=True, plan=plan_of(problem, made.plan), **figures)  # type: ignore[arg-type]

@@ -16,6 +16,7 @@ from replan.model.problem import Problem
 from replan.model.subsets import with_options
 from replan.model.units import whole_row
 from replan.reasons.forest import Forest
+from replan.reasons.rule_usage import Group, RuleUsage
 
 
 class Obstacle(NamedTuple):
@@ -24,16 +25,23 @@ class Obstacle(NamedTuple):
     subject: int
     items: list[int]
     """The placed items that take part. For a capacity, only some need leave. A budget names none."""
+    group: Group | None = None
+    """For a rule."""
 
 
 class Occupancy:
     """The kind's own rows and the budgets, over a list of picks. They are the loose ones, so an obstacle is real."""
 
-    def __init__(self, problem: Problem, picks: Picks) -> None:
+    def __init__(self, problem: Problem, picks: Picks, *, upper_limits: bool = False) -> None:
+        """With `upper_limits`, the hard rules' limits on plain sums are among the rows."""
         self.problem, self.picks, self.item = problem, picks, problem.options.item[picks.option].tolist()
         self.placed: dict[int, int] = {}
         """For each item that is in, its pick."""
         rows, self.allowed = _rows_over(problem, picks)
+        self.rules = None
+        if hard := problem.rules and problem.rules.hard():
+            self.rules = RuleUsage(with_fixed_places(replace(problem, rules=hard), picks), np.flatnonzero(self.allowed))
+            rows = rows + self.rules.upper_limits() if upper_limits else rows
         budgets = [whole_row(b.weight[picks.option], b.limit, len(problem.items.names)) for b in problem.budgets]
         weight = np.array([row.weight for row in budgets], np.int64).reshape(len(budgets), len(self.item))
         limit = np.array([row.loose[0] for row in budgets], np.int64)
@@ -96,7 +104,20 @@ class Occupancy:
         for row in rows[(weights > 0) & (weights > self.room[rows])].tolist():
             members = found.setdefault((self.rows.source.item(row), self.rows.subject.item(row)), {})
             members.update(dict.fromkeys(self._members(row)))
-        return [Obstacle(Source(source), subject, list(items)) for (source, subject), items in found.items()]
+        return [self._obstacle(source, subject, list(items)) for (source, subject), items in found.items()]
+
+    def broken_rules(self, values: Ints, *, leaving: int | None = None, joining: int | None = None) -> list[Obstacle]:
+        """The groups of hard rules that are off after such an exchange. `values` are those of `rule_values`."""
+        rows = self.rules.broken(values, leaving=leaving, joining=joining) if self.rules else []
+        return [self._obstacle(Source.RULE, row, []) for row in rows]
+
+    def rule_values(self) -> Ints:
+        """With the items that are in now."""
+        return self.rules.values(list(self.placed.values())) if self.rules else np.zeros(0, np.int64)
+
+    def _obstacle(self, source: int, subject: int, items: list[int]) -> Obstacle:
+        group = self.rules.group(subject) if self.rules and source == Source.RULE else None
+        return Obstacle(Source(source), subject, items, group)
 
     def _members(self, row: int) -> Iterator[int]:
         entries = slice(self.rows.first[row], self.rows.first[row + (self.rows.source[row] != Source.BUDGET)])
@@ -104,12 +125,25 @@ class Occupancy:
         return (self.item[pick] for pick in picks if self.placed.get(self.item[pick]) == pick)
 
 
-def _rows_over(problem: Problem, picks: Picks) -> tuple[Rows, list[bool]]:
-    """Each pick becomes an option that has one place, and nothing is required. Also says which are allowed alone."""
+def with_fixed_places(problem: Problem, picks: Picks) -> Problem:
+    """Each pick becomes an option that has one place."""
     times = {"start": picks.start, "end": picks.start + problem.timing.duration[picks.option]} if problem.timing else {}
+    return with_options(problem, picks.option, picks.resource, **times)
+
+
+def without_profits(problem: Problem) -> Problem:
+    return replace(
+        problem,
+        options=replace(problem.options, profit=np.zeros(len(problem.options.item))),
+        coverage=problem.coverage and replace(problem.coverage, profit=np.zeros_like(problem.coverage.profit)),
+    )
+
+
+def _rows_over(problem: Problem, picks: Picks) -> tuple[Rows, list[bool]]:
+    """The kind's rows, with nothing required. Also says which picks are allowed alone."""
     none = np.zeros(len(problem.items.names), bool)
-    free = replace(problem, items=replace(problem.items, required=none, pinned=none), budgets=())
-    _, fixed, origin = presolve(with_options(free, picks.option, picks.resource, **times))
+    free = replace(problem, items=replace(problem.items, required=none, pinned=none), budgets=(), rules=None)
+    _, fixed, origin = presolve(with_fixed_places(free, picks))
     space = kinds.load(problem.family).build(fixed, OldPlaces.of(fixed, None))
     choice = space.place(Picks(np.arange(len(origin)), picks.resource[origin], picks.start[origin]))
     kept = best_of_each(origin, choice.column >= 0)

@@ -4,22 +4,26 @@ import numpy as np
 
 from replan.model.arrays import Floats, Ints, ranges
 from replan.model.checks.schedule import on
+from replan.model.expansion import DAY, day_of
 from replan.model.hours import open_spans
 from replan.model.plan import Picks
 from replan.model.problem import ANY, GONE, Problem
 
 
 def candidates(problem: Problem, item: int, plan: Picks) -> Picks:
-    """The places worth trying: a start is as early as its window, an opening or the end of a planned item allows."""
+    """The places worth trying: a start is as early as its window, an opening, a planned item or a new day allows."""
     option = np.flatnonzero((problem.options.item == item) & (problem.options.resource != GONE))
     named = problem.options.resource[option]
     which, resource = ranges(np.maximum(named, 0), np.where(named == ANY, len(problem.resources), named + 1))
     option, timing = option[which], problem.timing
     if not timing or not (spans := open_spans(problem, option, resource)):
         return Picks(option, resource, np.zeros(len(option)))
-    found = []
+    found, by_day = [], problem.rules and problem.rules.keyed_on("day")
     for k, first, closes in zip(*spans):
         ends, last = _ends_met(problem, plan, option[k], resource[k]), closes - timing.duration[option[k]]
+        if by_day and np.isfinite([first, last]).all():
+            since, until = day_of(problem, np.array([first, last]))
+            ends = np.append(ends, np.arange(since + 1, until + 1) * DAY - (timing.clock.offset or 0))
         starts = np.unique(np.append(first, ends[(ends > first) & (ends <= last + timing.tolerance)]))
         found += [(k, start) for start in starts[starts > -np.inf].tolist() or [0.0]]
     which = np.array([k for k, _ in found], np.int64)
@@ -44,9 +48,9 @@ def why_nowhere(problem: Problem, item: int) -> list[str]:
         return ["it conflicts with itself"]
     if problem.network and problem.network.ends[item, 0] == problem.network.ends[item, 1]:
         return ["it joins a node to itself"]
-    return list(
-        dict.fromkeys(_why_unusable(problem, int(option)) for option in np.flatnonzero(problem.options.item == item))
-    )
+    options = np.flatnonzero(problem.options.item == item)
+    options = options[~np.isin(options, problem.no_options)]
+    return list(dict.fromkeys(_why_unusable(problem, int(option)) for option in options)) or ["it has no option"]
 
 
 def _why_unusable(problem: Problem, option: int) -> str:

@@ -20,13 +20,15 @@ def with_reasons(run: Run, found: Found, old: Entries | None = None, max_change:
         # Without a bound on change there is no plan at all, so the limit on change plays no part.
         places, limit = OldPlaces.of(run.problem, old), None if found.change_bound is None else max_change
         clash = find_clash(run, run.problem, old, run.time_budget(2 * run.effort), limit)
-        said = len(clash.items) == 0 and clash.limits == [CHANGE]  # By the note on the change that is needed.
+        said = clash.limits == [CHANGE] and len(clash) == 1  # By the note on the change that is needed.
         notes = found.notes if said else [*found.notes, clash.in_words(run.problem, places)]
         return replace(found, clash=clash.to_dict(run.problem), notes=notes, seconds=run.seconds)
     if isinstance(found, FrontierData):
-        return replace(found, points=[_with_forced(point) for point in found.points])
-    return _with_forced(found)
+        return replace(found, points=[_with_forced(run, point) for point in found.points])
+    return _with_forced(run, found)
 
 
-def _with_forced(found: Planned) -> Planned:
-    return replace(found, changes=with_causes(found._scene, found.changes)) if found._scene and found.changes else found
+def _with_forced(run: Run, found: Planned) -> Planned:
+    if not (found._scene and found.changes):
+        return found
+    return replace(found, changes=with_causes(found._scene, found.changes, hurried=run.threads.interrupted))

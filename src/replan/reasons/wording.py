@@ -15,8 +15,10 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 def phrase(problem: Problem, obstacle: Obstacle) -> str:
     """What an item would do if it were placed in spite of the obstacle."""
-    others, (source, subject, _) = listed([problem.items.names[item] for item in obstacle.items]), obstacle
+    others, (source, subject, _, group) = listed([problem.items.names[item] for item in obstacle.items]), obstacle
     beside = f" beside {others}" * (len(obstacle.items) <= 3)
+    if group:
+        return f"break {group}"
     if source == Source.SIZE and problem.sizing:
         resource, size = divmod(subject, len(problem.sizing.names))
         return f"exceed the {problem.sizing.names[size]} of {problem.resources[resource]}{beside}"

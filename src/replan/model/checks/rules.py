@@ -51,11 +51,7 @@ def _exact(number: float) -> Fraction:
 
 
 def _standings(rule: Rule, plan: Placings) -> Iterator[Standing]:
-    member, key = plan.grouped(plan.matching(rule.where), rule.per)
-    group, count, (least, most, whole, _) = np.searchsorted(rule.keys, key), len(rule.keys), rule.limits
-    # A plan that breaks the opening hours can have a group that no option could fall in.
-    known = np.append(rule.keys, -1)[group] == key
-    member, group = member[known], group[known]
+    (member, group), count, (least, most, whole, _) = plan.members(rule), len(rule.keys), rule.limits
     if rule.then is not None:
         backed = np.isin(rule.keys[group], plan.grouped(plan.matching(rule.then), rule.per)[1])
         yield from (Standing(each, Fraction(1), Fraction(1)) for each in distinct(group[~backed]).tolist())
@@ -63,7 +59,7 @@ def _standings(rule: Rule, plan: Placings) -> Iterator[Standing]:
     if rule.distinct:
         position, value = plan.values(rule.distinct, member)
         group = np.unique(np.column_stack([group[position], value]), axis=0)[:, 0]
-    weight = np.nan_to_num(plan.amounts(rule.sum, member)) if rule.sum else np.ones(len(group))
+    weight = np.ones(len(group)) if rule.distinct else plan.weights(rule, member)
     scale, (first, order) = np.nan_to_num(100 / whole, nan=1.0), grouped(group, count)
     rough = np.bincount(group, weight, count) * scale
     noise = 1e-9 * np.bincount(group, np.abs(weight), count) * scale
@@ -108,7 +104,7 @@ def _outside(measure: Fraction, least: float, most: float) -> Fraction:
 def _in_words(rule: Rule, row: dict[str, Any]) -> str:
     start = f"the rule {rule.name} is broken" + f" for {row['group']}" * bool(row["group"])
     if rule.then is not None:
-        return f"{start}: nothing there meets its then, so it is off by 1"
+        return f"{start}: nothing there has {rule.then_text}, so it is off by 1"
     over = row["max"] is not None and row["measure"] > row["max"]
     limit = f"over its max of {row['max']:,}" if over else f"under its min of {row['min']:,}"
     return (

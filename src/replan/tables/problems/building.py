@@ -132,6 +132,7 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         other_sources=others,
         reading=reading,
         objective=objective,
+        no_options=np.flatnonzero(unusable),
         **dict(zip(parts, read)),
     )
 

@@ -76,6 +76,8 @@ class _Reader:
             then,
             cells["balance"] and folded(cells["balance"]),  # type: ignore[arg-type]
             limited_by=tuple(each for each in amounts.values() if isinstance(each, Field)),
+            where_text=cells["where"] or "",
+            then_text=cells["then"] or "",
         )
         with self._at("per" if rule.per else "rule"):
             placings = self._placings(
