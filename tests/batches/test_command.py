@@ -9,7 +9,9 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from typer.testing import CliRunner
 
+from replan.cli.app import app
 from tests.support.batches import COMMAND, busy, run, write
 from tests.support.cluster import wait_until
 
@@ -53,3 +55,11 @@ def test_the_shell_completes_commands_and_flags():
         ).split()
 
     assert complete("replan ba") == ["batch"] and complete("replan batch --cl") == ["--cluster"]
+
+
+def test_a_cost_is_called_a_cost(tmp_path):
+    (tmp_path / "week.csv").write_text("item,price\na,2\nb,5\n")
+    words = ["batch", str(tmp_path / "week.csv"), "--minimise", "price", "--budget", "count=2"]
+    header, _, row, *_ = CliRunner().invoke(app, [*words, "--out", str(tmp_path / "plans")]).stdout.splitlines()
+    assert (header.split()[2], row.split()[2]) == ("cost", "7")
+    assert pl.read_csv(tmp_path / "plans" / "summary.csv").select("profit", "cost").row(0) == (-7, 7)

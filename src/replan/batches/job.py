@@ -45,7 +45,7 @@ class Job:
             result = replan.solve(self.problem, **keywords)
         else:
             result = replan.update(self.problem, self.old, **keywords)
-        return Answer(result.to_dict(), result.plan)
+        return Answer(result.to_dict() | {"objective": self.problem.objective}, result.plan)
 
     def fingerprint(self) -> str:
         """It changes with anything that could change the answer, and not with where the tables came from."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from replan.report.summary import counted
+from replan.report.wording import counted
 
 Row = dict[str, Any]
 _FIGURES = ("status", "profit", "bound", "gap")
@@ -21,6 +21,7 @@ class Batch:
     problems: list[Row]
     """In the order given: `name`, `source`, `plan` (its file), `skipped`, `error`, and the keys of its result.
 
+    With those comes `objective`, as `describe` gives it.
     A problem without a result has the `status` "refused" (bad input), "failed" (any other error) or "unfinished".
     """
     summary: Path
@@ -47,6 +48,10 @@ class Batch:
         rows = self.problems
         keys = ("name", *_FIGURES, *(_CHANGES if any("change" in row for row in rows) else ()))
         columns = {key: [row.get(key) for row in rows] for key in keys}
+        if any(row.get("objective") == "cost" for row in rows):
+            columns["cost"] = [_cost(row) for row in rows]
+        if any(row.get("rules") for row in rows):
+            columns["penalty"] = [row.get("penalty") for row in rows]
         for name in dict.fromkeys(name for row in rows for name in row.get("budgets", ())):
             columns[f"{name} used"] = [row.get("budgets", {}).get(name, {}).get("used") for row in rows]
         columns |= {key: [row.get(key) for row in rows] for key in ("seconds", "source", "plan", "error")}
@@ -64,6 +69,10 @@ class Batch:
         skipped = sum(row["skipped"] for row in self.problems)
         earlier = f" ({skipped:,} from an earlier run)" if skipped else ""
         return f"{counted(len(self.problems), 'problem')}: {counts}{earlier}. The summary is in {self.summary}."
+
+
+def _cost(row: Row) -> float | None:
+    return 0 - row["profit"] if row.get("objective") == "cost" and row.get("profit") is not None else None
 
 
 def _storable(cell: Any) -> Any:

@@ -9,8 +9,8 @@ from rich import progress as bars
 from rich.console import Console
 
 from replan.batches.result import Batch, Row
-from replan.report.summary import figure
 from replan.report.terminal import say, show_table
+from replan.report.wording import figure
 
 MOST_ROWS = 40
 
@@ -29,7 +29,8 @@ def counter(total: int, *, quiet: bool) -> Iterator[Callable[[Row], None] | None
 
 def show(batch: Batch) -> None:
     console, rows = Console(), batch.problems
-    keys = ["profit", "gap", *["change"] * any("change" in row for row in rows), "seconds"]
+    values = dict.fromkeys("cost" if row["objective"] == "cost" else "profit" for row in rows if "objective" in row)
+    keys = [*(values or ["profit"]), "gap", *["change"] * any("change" in row for row in rows), "seconds"]
     cells = ([row["name"], row["status"], *(_cell(row, key) for key in keys)] for row in rows)
     show_table(console, ["problem", "status", *keys], cells, len(rows), MOST_ROWS, batch.summary.name)
     show_errors(batch)
@@ -45,6 +46,9 @@ def show_errors(batch: Batch) -> None:
 
 
 def _cell(row: Row, key: str) -> str:
+    if key in ("profit", "cost") and row.get("profit") is not None:
+        is_cost = row.get("objective") == "cost"
+        return figure(0 - row["profit"] if is_cost else row["profit"]) * (is_cost == (key == "cost"))
     if (value := row.get(key)) is None:
         return ""
     if key == "seconds":

@@ -137,13 +137,12 @@ class Display:
         from replan.steps import counts
 
         if self.json:
-            print(
-                json.dumps((figures or outcome.to_dict()) | ({} if steps is None else counts(steps)), allow_nan=False)
-            )
+            of_steps = {} if steps is None else {**counts(steps), "rules_at_end": outcome.rules_at_end}
+            print(json.dumps((figures or outcome.to_dict()) | of_steps, allow_nan=False))
         if self.json and not self.quiet:
             return
         from replan.report import terminal
-        from replan.report.steps import steps_line
+        from replan.report.steps import at_end_lines, steps_line
         from replan.report.text import other_notes, warning_lines
 
         if self.quiet:
@@ -153,4 +152,4 @@ class Display:
         else:
             terminal.show(outcome, saved=saved)
             if steps is not None:
-                print(steps_line(steps))
+                print(steps_line(steps), *at_end_lines(outcome.rules_at_end), sep="\n")

@@ -58,8 +58,9 @@ def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "t
     from rich.console import Console
 
     from replan.report.progress import reporter
-    from replan.report.summary import figure, headline
+    from replan.report.summary import headline
     from replan.report.terminal import say, show_changes, show_table
+    from replan.report.wording import figure
 
     chosen, console = sample(name), Console()
     before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))  # type: ignore[arg-type]

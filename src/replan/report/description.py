@@ -10,11 +10,13 @@ import numpy as np
 from replan.model.arrays import Floats
 from replan.model.description import DescriptionData
 from replan.model.problem import ANY, GONE, Problem, Timing
-from replan.report.summary import counted, figure
+from replan.report.rules import rule_in_words
+from replan.report.wording import counted, figure
 from replan.tables.cells.headers import UNUSED, folded
 from replan.tables.problems.usage import columns_in_use, tables_of
 
 AIMS = {"profit": "the most profit", "cost": "the least cost", "items": "the most items placed"}
+MOST_RULES = 100
 
 
 def description_of(problem: Problem) -> DescriptionData:
@@ -33,7 +35,10 @@ def description_lines(found: DescriptionData) -> list[str]:
     places = f" on {counted(found.resources, 'resource')}" * bool(found.resources)
     sizes = f"{counted(found.items, 'item')} with {counted(found.options, 'option')}{places}"
     lines = [f"{found.kind}: {sizes}, for {AIMS[found.objective]}", "Limits"]
-    lines += [f"  {limit}" for limit in found.limits or ["none"]]
+    of_rules = [limit for limit in found.limits if limit.startswith("the rule ")]
+    hidden = {*of_rules[MOST_RULES:]} - {*of_rules[:MOST_RULES]}
+    lines += [f"  {limit}" for limit in found.limits or ["none"] if limit not in hidden]
+    lines += [f"  and {counted(len(of_rules) - MOST_RULES, 'more rule')}, which --json lists"] * bool(hidden)
     for (table, file), group in groupby(found.columns, itemgetter("table", "file")):
         rows = [(_label(row), row["use"] or "not used") for row in group]
         width = min(40, max(len(label) for label, _ in rows))
@@ -70,6 +75,7 @@ def _limits(problem: Problem) -> Iterator[str]:
     for budget in problem.budgets:
         subject = "the number of items is" if budget.name.lower() == "count" else f"{budget.name} sums to"
         yield f"over the whole plan, {subject} at most {figure(budget.limit)}"
+    yield from map(rule_in_words, problem.rules.rules if problem.rules else ())
     if problem.network:
         yield "the edges form no cycle" + ", and span each component" * problem.network.spanning
     counts_of = {

@@ -10,8 +10,10 @@ from typing import Any
 from replan.model.frontier import FrontierData
 from replan.model.plan import PlanData
 from replan.report.charts.labels import short
-from replan.report.steps import steps_line
-from replan.report.summary import counted, figure, frontier_rows
+from replan.report.rules import Standings, ranked
+from replan.report.steps import at_end_lines, steps_line
+from replan.report.summary import frontier_rows
+from replan.report.wording import counted, figure
 from replan.steps import COLUMNS
 
 MOST_COLUMNS = 8
@@ -58,8 +60,26 @@ def plan_listing(plan: PlanData) -> Listing:
     )
 
 
-def steps_listing(steps: list[dict[str, Any]]) -> Listing:
+def rules_listings(rules: Standings, penalty: float, whole: str) -> Iterator[Listing]:
+    """A row for each rule, and one for each group that is off or at a limit."""
+    notable = dict(ranked(rules))
+    off = {name: sum(bool(row["off"]) for row in rules[name]["groups"]) for name in notable | dict(rules)}
+    rows = (_cells([name, rules[name]["penalty"], n, len(rules[name]["groups"]) - n]) for name, n in off.items())
+    caption = f"The soft rules cost {figure(penalty)} in all." * bool(penalty)
+    figures = ("penalty", "groups off", "groups at a limit")
+    yield Listing(counted(len(rules), "rule"), caption, ["rule", *figures], rows, len(rules), whole, figures)
+    groups = [(name, row) for name in notable for row in rules[name]["groups"]]
+    groups.sort(key=lambda pair: (-(pair[1]["penalty"] or 0), -pair[1]["off"]))
+    keys = ("measure", "min", "max", "off", "penalty")
+    cells = (_cells([name, row["group"], *(row[key] for key in keys)]) for name, row in groups)
+    if groups:
+        title = f"{counted(len(groups), 'group')} off or at a limit"
+        yield Listing(title, "", ["rule", "group", *keys], cells, len(groups), whole, keys)
+
+
+def steps_listing(steps: list[dict[str, Any]], at_end: list[str]) -> Listing:
     caption = "The steps of a wave can run together. Start a wave only when the one before it has ended."
+    caption = " ".join([caption, *(short(line, 2000) for line in at_end_lines(at_end))])
     rows = (_cells(step.values()) for step in steps)
     return Listing(steps_line(steps), caption, list(COLUMNS), rows, len(steps), "--steps FILE")
 

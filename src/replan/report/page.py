@@ -19,7 +19,8 @@ from replan.report.charts.styles import STYLES, legend
 from replan.report.listings import Listing
 from replan.report.text import other_notes
 from replan.report.view import View
-from replan.steps import steps_of
+from replan.report.wording import counted, figure
+from replan.steps import held_only_at_end, steps_of
 
 CHART_BYTES, TABLE_BYTES = 2_700_000, 750_000
 """Further charts, and further rows of each table, are added until they take this much."""
@@ -63,9 +64,16 @@ def _render(name: str, view: View, key: str, chart_bytes: int, table_bytes: int)
             {"name": short(name), "price": summary.price_remark(view.outcome, prices.get(name)), **row}
             for name, row in budgets.items()
         ],
-        tables=[_filled(listing, table_bytes) for listing in _listings(view)],
+        tables=[_filled(listing, table_bytes // 10) for listing in _rule_listings(view)]
+        + [_filled(listing, table_bytes) for listing in _listings(view)],
         facts=_facts(view),
     )
+
+
+def _rule_listings(view: View) -> Iterator[Listing]:
+    if (chosen := view.chosen) and chosen.rules:
+        whole = "--json" if chosen is view.outcome else "frontier.knee.rules"
+        yield from listings.rules_listings(chosen.rules, chosen.penalty or 0, whole)
 
 
 def _listings(view: View) -> Iterator[Listing]:
@@ -78,7 +86,7 @@ def _listings(view: View) -> Iterator[Listing]:
     elif chosen.plan:
         yield listings.plan_listing(chosen.plan)
     if len(chosen.changes or ()) <= MOST_STEPS and (steps := steps_of(scene)):
-        yield listings.steps_listing(steps)
+        yield listings.steps_listing(steps, held_only_at_end(scene.problem))
 
 
 def _drawn(charts: Iterator[Chart], key: str, room: int) -> tuple[list[Drawn], list[Drawn]]:
@@ -107,10 +115,11 @@ def _facts(view: View) -> list[tuple[str, str]]:
     """What the rest of the page does not say already."""
     outcome = view.outcome
     if isinstance(outcome, ResultData):
-        return [(label, text) for label, text in summary.facts(outcome) if label not in ("Planned", "Budget", "Change")]
+        said = ("Planned", "Budget", "Change", "Penalties", "Rule", "Rules")
+        return [(label, text) for label, text in summary.facts(outcome) if label not in said]
     facts = [("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
     if outcome.change_bound:
-        facts.insert(0, ("Least change", f"no plan changes less than {summary.figure(outcome.change_bound)}"))
+        facts.insert(0, ("Least change", f"no plan changes less than {figure(outcome.change_bound)}"))
     return facts
 
 
@@ -120,6 +129,6 @@ def _templates() -> Environment:
     templates = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.filters.update(figure=summary.figure, counted=summary.counted)
+    templates.filters.update(figure=figure, counted=counted)
     templates.globals.update(legend=legend, styles=STYLES, svg=svg, version=replan.__version__)
     return templates

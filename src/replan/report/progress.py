@@ -6,8 +6,7 @@ from contextlib import contextmanager
 
 from replan.model.problem import Objective
 from replan.model.result import Progress, relative_gap
-from replan.report.summary import figure
-from replan.report.wording import WORDINGS, Wording
+from replan.report.wording import WORDINGS, Wording, figure
 
 COMPILING = "Compiling the solver for this machine. This happens once for each kind of problem, and takes about 20 s."
 

@@ -2,8 +2,16 @@
 
 from typing import Any
 
-from replan.report.summary import counted
+from replan.report.wording import counted, visible
 from replan.steps import counts
+
+MOST_NAMES = 12
+
+
+def at_end_lines(names: list[str]) -> list[str]:
+    more = f", and {len(names) - MOST_NAMES:,} more" * (len(names) > MOST_NAMES)
+    shown = visible(", ".join(names[:MOST_NAMES]))
+    return [f"These rules are held in full only at the end: {shown}{more}."] * bool(names)
 
 
 def steps_line(steps: list[dict[str, Any]]) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData
 from replan.model.result import Presented, ResultData, VerdictData
-from replan.report.wording import WORDINGS
+from replan.report.rules import penalty_lines, rule_facts
+from replan.report.wording import WORDINGS, counted, figure
 
 STOPPED = {
     "gap": "",
@@ -14,14 +15,6 @@ STOPPED = {
     "time": ", the time limit",
     "interrupt": ", then interrupted",
 }
-
-
-def figure(number: float) -> str:
-    return f"{number:,.0f}" if float(number).is_integer() else f"{number:,.12g}"
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{figure(count)} {noun}{'s' * (count != 1)}"
 
 
 def amount(outcome: Presented, profit: float) -> str:
@@ -137,7 +130,8 @@ def _budget_facts(
 
 
 def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | None]) -> list[tuple[str, str]]:
-    rows = _budget_facts(outcome, prices)
+    rows = rule_facts(outcome.rules, outcome.penalty, WORDINGS[outcome._objective].noun)
+    rows += _budget_facts(outcome, prices)
     if outcome.change is not None and (outcome.changes or isinstance(outcome, VerdictData)):
         counts = f"{outcome.added:,} added, {outcome.moved:,} moved, {outcome.dropped:,} dropped"
         if isinstance(outcome, ResultData):
@@ -226,7 +220,7 @@ def explanation_lines(answer: ExplanationData) -> list[str]:
         )
     elif answer.possible is None and answer.reason != "planned":
         lines.append("No way to put it in was found, and none is ruled out. A longer time limit may settle it.")
-    return lines + _aligned(_budget_facts(answer, answer.prices))
+    return lines + penalty_lines(answer.rules) + _aligned(_budget_facts(answer, answer.prices))
 
 
 def _aligned(rows: list[tuple[str, str]]) -> list[str]:

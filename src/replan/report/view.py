@@ -13,8 +13,7 @@ from replan.report import summary
 from replan.report.charts import plan_charts
 from replan.report.charts.curve import curve_chart
 from replan.report.charts.parts import Chart
-from replan.report.summary import counted, figure
-from replan.report.wording import WORDINGS
+from replan.report.wording import WORDINGS, counted, figure
 
 
 class Tile(NamedTuple):
@@ -71,6 +70,8 @@ class View:
         if self.outcome._objective == "items":
             more = f"; {bound}" * (chosen.profit < len(scene.problem.items.names))
             return [Tile("Placed", figure(chosen.profit), f"of {items}{more}"), *tiles[1:]]
+        if chosen.penalty:
+            tiles.insert(1, Tile("Penalties", figure(chosen.penalty), f"counted in the {words.noun}"))
         return [*tiles, Tile("Planned", figure(len(scene.plan.names)), f"of {items}")]
 
     def curve(self) -> Chart | None:

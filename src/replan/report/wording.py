@@ -8,6 +8,14 @@ from replan.model.problem import Objective
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if float(number).is_integer() else f"{number:,.12g}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{figure(count)} {noun}{'s' * (count != 1)}"
+
+
 def visible(text: str) -> str:
     """Characters that would act in place of showing are spelt out."""
     return _UNSEEN.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

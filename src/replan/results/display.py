@@ -29,6 +29,14 @@ class Shown:
         scene = self._view().scene
         return None if scene is None else steps_of(scene)
 
+    @property
+    def rules_at_end(self) -> list[str] | None:
+        """The hard rules that the `steps` hold in full only at the end. It is None where `steps` is."""
+        from replan.steps import has_steps, held_only_at_end
+
+        scene = self._view().scene
+        return held_only_at_end(scene.problem) if scene and has_steps(scene) else None
+
     def plot(self, *, frontier: Frontier | None = None) -> Figure:
         """The page's main charts as a matplotlib figure. With `frontier`, also that curve with this plan on it."""
         from replan.report.figure import figure_of

@@ -50,7 +50,7 @@ def _attempt(migration: Migration, number: int) -> list[Step]:
     last = sorted(np.flatnonzero(pending & ~makes_room).tolist(), key=lambda item: source[item] == NOWHERE)
     for item in [*reversed(graph.deferred), *stopped, *last]:
         state.place(item)
-    return _without_needless_parking(state.steps, set(stopped))
+    return without_needless_parking(state.steps, set(stopped))
 
 
 def _resolve(graph: WaitGraph, breaker: DeadlockBreaker) -> None:
@@ -108,7 +108,7 @@ def _place_deferred(graph: WaitGraph) -> bool:
     return len(state.steps) > mark
 
 
-def _without_needless_parking(steps: list[Step], stopped: set[int]) -> list[Step]:
+def without_needless_parking(steps: list[Step], stopped: set[int]) -> list[Step]:
     """An item that was parked and then stopped after all may as well stop where it was."""
     kept, down = [], set()
     for step in steps:

@@ -5,17 +5,16 @@ from decimal import Decimal
 import numpy as np
 import polars as pl
 
-from replan.model.arrays import Array, Floats, ranges
+from replan.model.arrays import Array, Floats, Ints, ranges
 from replan.model.problem import ANY
 from replan.model.scene import Scene
 
 
-def old_sizes(scene: Scene) -> Floats:
-    """One row for each row of the old plan, one column for each dimension. Items no longer listed have 0.
+def old_options(scene: Scene) -> tuple[Ints, Ints]:
+    """Pairs of a row of the old plan and an option that it may stand for.
 
     Of an item's options, those count that allow its old place, and of these, those with the sizes that the old plan
-    gives; a test that none passes is skipped. An item that stays with one of them has its size. Any other is taken
-    to be as large as the largest of them.
+    gives; a test that none passes is skipped. An item that stays with one of them has just that.
     """
     problem, old, sizing = scene.problem, scene.old, scene.problem.sizing
     assert old is not None and sizing is not None
@@ -36,12 +35,19 @@ def old_sizes(scene: Scene) -> Floats:
     np.maximum.at(best, row, score)
     row, option = row[score == best[row]], option[score == best[row]]
 
-    sizes = np.zeros((len(old.item), len(sizing.names)))
-    np.maximum.at(sizes, row, sizing.size.T[option])
     home = np.full(len(problem.options.item), ANY)
     home[scene.option] = scene.plan.resource
     stays = home[option] == old.resource[row]
-    sizes[row[stays]] = sizing.size.T[option[stays]]
+    kept = stays | ~np.isin(row, row[stays])
+    return row[kept], option[kept]
+
+
+def old_sizes(scene: Scene) -> Floats:
+    """For each row of the old plan and each dimension, the largest of its options. Items no longer listed have 0."""
+    old, sizing, (row, option) = scene.old, scene.problem.sizing, old_options(scene)
+    assert old is not None and sizing is not None
+    sizes = np.zeros((len(old.item), len(sizing.names)))
+    np.maximum.at(sizes, row, sizing.size.T[option])
     return sizes
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from replan.model.arrays import Array
 from replan.steps.migration import NOWHERE, Migration, Step
+from replan.steps.rule_limits import Amount, Group, Load, RuleLimits
 
-Amounts = list[int]
+Amounts = list[Amount]
 
 
 class Profile:
-    """The free room over the waves, on one host or for one label on one host."""
+    """The free room over the waves, on one host, for one label on one host, or in one group of a rule."""
 
     def __init__(self, free: Amounts) -> None:
         self._at_end = free
@@ -55,7 +56,8 @@ def _fits(size: Amounts, free: Amounts) -> bool:
 
 
 class Profiles:
-    def __init__(self, migration: Migration) -> None:
+    def __init__(self, migration: Migration, room: Load) -> None:
+        self._room, self._groups = room, dict[Group, Profile]()
         self.migration, self._labels_at_start = migration, migration.labels_at_start()
         self._hosts = [Profile(free) for free in migration.free.tolist()]
         self._labels: dict[tuple[int, int], Profile] = {}
@@ -65,6 +67,9 @@ class Profiles:
 
     def freed_by(self, step: Step) -> list[tuple[Profile, Amounts]]:
         return self._at(step, step.source, step.freed - step.taken * (step.source == step.target))
+
+    def of_rules(self, load: Load) -> list[tuple[Profile, Amounts]]:
+        return [(self._groups.setdefault(group, Profile([self._room[group]])), [size]) for group, size in load.items()]
 
     def _at(self, step: Step, host: int, change: Array) -> list[tuple[Profile, Amounts]]:
         if not self.migration.has_capacity(host):
@@ -76,31 +81,33 @@ class Profiles:
         return [(self._hosts[host], size), (label, [1])]
 
 
-def waves_of(migration: Migration, order: list[Step]) -> list[int]:
+def waves_of(migration: Migration, limits: RuleLimits, order: list[Step]) -> list[int]:
     """The wave of each step, from 1. An item takes its new room as its wave begins, and frees the old as it ends."""
-    profiles, waves, latest = Profiles(migration), [], dict[int, int]()
-    for step in order:
+    profiles, waves, latest = Profiles(migration, limits.room), [], dict[int, int]()
+    exchanges = limits.exchanges(order)
+    for step, (more, less) in zip(order, exchanges):
         waits = step.target != NOWHERE and (migration.waits_for_drops[step.item] or migration.unknown_load[step.target])
         wave = max(latest.get(step.item, 0), int(waits)) + 1  # Drops are in wave 1.
-        taken = profiles.taken_by(step)
+        taken = profiles.taken_by(step) + profiles.of_rules(more)
         for profile, size in taken:
             wave = profile.first_fit(size, wave)
         for profile, size in taken:
             profile.take(wave, size)
-        for profile, size in profiles.freed_by(step):
+        for profile, size in profiles.freed_by(step) + profiles.of_rules(less):
             profile.gain(wave + 1, size)
         latest[step.item] = wave
         waves.append(wave)
     for k, step in enumerate(order):
         if step.action == "stop":
-            waves[k] = _delay(profiles.freed_by(step), waves[k], latest[step.item])
+            freed = profiles.freed_by(step) + profiles.of_rules(exchanges[k][1])
+            waves[k] = _delay(freed, waves[k], latest[step.item])
     rank = {wave: number for number, wave in enumerate(sorted(set(waves)), 1)}
     return [rank[wave] for wave in waves]
 
 
 def _delay(freed: list[tuple[Profile, Amounts]], wave: int, restart: int) -> int:
     """Let a stopped item run until the wave before its room is needed."""
-    needed = min(profile.first_needed(size, wave, restart) for profile, size in freed)
+    needed = min((profile.first_needed(size, wave, restart) for profile, size in freed), default=restart)
     for profile, size in freed:
         profile.gain(wave + 1, [-amount for amount in size])
         profile.gain(needed, size)

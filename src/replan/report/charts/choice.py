@@ -10,8 +10,7 @@ from replan.report.charts.labels import fitted, short, width_of
 from replan.report.charts.parts import WIDTH, Chart, Dot, Note, Panel, box
 from replan.report.charts.scales import number_ticks, padded, percent_ticks
 from replan.report.charts.sides import Sides
-from replan.report.summary import counted, figure
-from replan.report.wording import WORDINGS
+from replan.report.wording import WORDINGS, counted, figure
 
 MOST_DOTS, MOST_NAMED = 250, 30
 """Dots of each style, and items that are named in the chart."""

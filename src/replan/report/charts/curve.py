@@ -5,8 +5,7 @@ from typing import Any
 from replan.model.frontier import FrontierData
 from replan.report.charts.parts import WIDTH, Chart, Dot, Line, Note, Panel
 from replan.report.charts.scales import number_ticks, padded
-from replan.report.summary import figure
-from replan.report.wording import WORDINGS
+from replan.report.wording import WORDINGS, figure
 
 
 def curve_chart(frontier: FrontierData[Any], marked: tuple[float, float] | None) -> Chart:

@@ -11,7 +11,7 @@ from replan.report.charts.labels import short
 from replan.report.charts.parts import Area, Line, Panel, box
 from replan.report.charts.sides import STATUSES, Side, Sides
 from replan.report.charts.timeline import Timeline, span_of
-from replan.report.summary import figure
+from replan.report.wording import figure
 
 INSET = 0.12
 """The share of a lane's height that stays clear on each side."""

@@ -10,7 +10,7 @@ from replan.report.charts.labels import BOLDER, fitted, margin_for, short
 from replan.report.charts.parts import WIDTH, Chart, Line, Note, Panel, box
 from replan.report.charts.scales import number_ticks, percent_ticks
 from replan.report.charts.sides import STATUSES, Sides
-from replan.report.summary import figure
+from replan.report.wording import figure
 from replan.steps.sizes import old_sizes
 
 MOST_ROWS, MOST_ACROSS = 20, 4

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from matplotlib.ticker import MaxNLocator
 
 from replan.report.charts.parts import Ticks
-from replan.report.summary import figure
+from replan.report.wording import figure
 
 
 def padded(values: Iterable[float], share: float = 0.06) -> tuple[float, float]:

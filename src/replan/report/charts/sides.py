@@ -13,7 +13,7 @@ from replan.model.plan import Entries
 from replan.model.scene import Scene
 from replan.report.charts.labels import short
 from replan.report.charts.styles import STYLES
-from replan.report.summary import counted
+from replan.report.wording import counted
 
 STATUSES = ("planned", "kept", "unlisted", "moved", "added", "dropped")
 """The styles of rows, in the order in which they are stacked and drawn."""

@@ -12,7 +12,7 @@ from replan.model.clock import EPOCH, Clock
 from replan.report.charts.labels import width_of
 from replan.report.charts.parts import Ticks
 from replan.report.charts.scales import round_numbers
-from replan.report.summary import figure
+from replan.report.wording import figure
 
 HOUR, DAY = 3600, 86400
 CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, *(HOUR * k for k in (1, 2, 3, 6, 12)), DAY, 2 * DAY, 7 * DAY]
