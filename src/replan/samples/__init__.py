@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from replan.model.errors import InputError
 
-NAMES = ("theatres", "machines", "videos", "sites", "clinics", "cables")
+NAMES = ("theatres", "machines", "videos", "sites", "clinics", "cables", "surgeons", "services", "shifts", "conference")
 Tables = dict[str, list[dict[str, Any]]]
 
 
