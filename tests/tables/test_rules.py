@@ -66,6 +66,15 @@ def test_a_rule_that_matches_nothing_warns_with_the_nearest_value(tmp_path):
         replan.read(tmp_path, strict=True)
 
 
+@pytest.mark.parametrize(
+    ("rows", "decimal", "penalty"),
+    [("a;1.200\nb;2,5", None, 1202.5), ("a;1,200\nb;2.5", None, 1202.5), ("a;1,234", "comma", 1.234)],
+)
+def test_a_limit_follows_the_decimal_mark_of_its_table(tmp_path, rows, decimal, penalty):
+    problem = replan.read(folder_with(tmp_path, f"rule;penalty\n{rows}\n"), decimal=decimal)
+    assert replan.check(problem, [{"item": "x", "resource": "a"}]).penalty == penalty
+
+
 def test_a_misspelt_column_warns(tmp_path):
     assert "If it is penalty, give it that name" in replan.read(second_row(tmp_path, penality="3")).warnings[0]
 
@@ -95,6 +104,14 @@ def test_options_that_may_go_on_too_many_resources_are_refused():
 def test_a_table_of_other_rules_is_ignored_with_a_note(tmp_path):
     problem = replan.read(folder_with(tmp_path, "rule,text\n1,No food in the server room\n"))
     assert problem.rules is None and not problem.warnings and "rules.csv is not read" in problem.notes[0]
+
+
+def test_two_of_a_label_on_a_host_need_the_label_set_free():
+    options, hosts = {"item": [*"wxyz"], "ram": [1] * 4, "apart": ["web"] * 4}, {"resource": ["a"], "ram": [9]}
+    tables = {"resources": hosts, "rules": [{"rule": "two", "per": "apart|resource", "max": 2}]}
+    assert "pass --column NAME=apart" in replan.Problem.from_tables(options, **tables).warnings[0]
+    result = replan.solve(replan.Problem.from_tables(options, **tables, ignore="apart", strict=True))
+    assert result.profit == 2 and result.rules["two"]["groups"][0]["group"] == "apart=web, resource=a"
 
 
 def invoke(*words):

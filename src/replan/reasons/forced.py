@@ -17,10 +17,12 @@ from replan.model.plan import Picks
 from replan.model.scene import Scene
 from replan.reasons.mending import least_mending
 from replan.reasons.occupancy import Obstacle, Occupancy
-from replan.reasons.wording import phrase
+from replan.reasons.rule_usage import Group
+from replan.reasons.wording import listed, phrase
 
 GONE_PLACE, REQUIRED = "its old place is no longer allowed", "it is required"
 NEEDED = "without this change the plan would break a limit"
+MOST_NAMED = 3
 
 
 def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = False) -> list[dict[str, Any]]:
@@ -56,13 +58,15 @@ def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[i
             if pick is not None:
                 state.remove(item)
             obstacles += state.obstacles(home)
-            causes[item] = f"at its old place it would {phrase(problem, obstacles[0])}" if obstacles else NEEDED
+            would = listed([phrase(problem, obstacle) for obstacle in obstacles], MOST_NAMED)
+            causes[item] = f"at its old place it would {would}" if obstacles else NEEDED
             if pick is not None:
                 state.add(pick)
         elif problem.items.required[item]:
             causes[item] = REQUIRED
         else:
-            causes[item] = f"{obstacles[0].group} needs it" if obstacles else NEEDED
+            groups = listed([str(obstacle.group) for obstacle in obstacles], MOST_NAMED)
+            causes[item] = f"{groups} need{'s' * (len(obstacles) == 1)} it" if obstacles else NEEDED
     return causes
 
 
@@ -116,18 +120,20 @@ class _Undoing:
         for item in waiting:
             if not self._required[item]:
                 continue
-            while (other := self._yielding(self._state.obstacles(self._new[item]))) is not None:
+            while yielding := self._yielding(self._state.obstacles(self._new[item])):
+                other, group = yielding
                 self._state.remove(other)
                 del self._undone[other]
                 self.causes[other] = f"it makes way for {self._problem.items.names[item]}, which is required"
+                self.causes[other] += f", under {group}" * bool(group)
                 waiting.append(other)
             self._state.add(self._new[item])
 
-    def _yielding(self, obstacles: list[Obstacle]) -> int | None:
+    def _yielding(self, obstacles: list[Obstacle]) -> tuple[int, Group | None] | None:
         for obstacle in obstacles:
             for other in reversed(self._undone) if obstacle.source == Source.BUDGET else obstacle.items:
                 if other in self._undone:
-                    return other
+                    return other, obstacle.group
         return None
 
     def _try_again(self, item: int) -> None:

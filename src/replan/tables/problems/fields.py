@@ -65,7 +65,10 @@ class Fields:
         if timing and "duration" in (column, folded(name)):
             return _of_numbers("duration", "option", timing.duration / timing.clock.duration_unit)
         if column:
-            return self._of_column(column, "option", options, column, np.arange(len(options)))
+            bare = column.removesuffix(UNUSED)
+            return self._of_column(
+                column if bare in options else bare, "option", options, column, np.arange(len(options))
+            )
         if folded(name) in OF_START and self.dated:
             return self._of_start(folded(name))
         if folded(prefix) == "resource" and resources and (column := resources.lookup(rest)):

@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import TypeVar
@@ -41,6 +41,8 @@ def read_rules(problem: Problem, table: Table) -> Rules | None:
         )
         if near and column not in COLUMNS["rules"] and not column.endswith(UNUSED) and not table.blank(column).all():
             table.warn(f"The column {column} of {table.source} is not read. If it is {near[0]}, give it that name.")
+    for column in LIMITS:
+        table = table.adding(table.plain(column)) if column in table else table
     reader = _Reader(problem, table)
     rules = together(*(partial(reader.rule, row, cells) for row, cells in enumerate(table.cells.iter_rows(named=True))))
     return Rules(tuple(rules), reader.fields.first_day) if rules else None
@@ -94,7 +96,11 @@ class _Reader:
                 _refuse_non_numbers(summed, placings, member)
             self._warn_of_unit(summed, amounts)
         group = np.searchsorted(keys, key)
-        return replace(rule, keys=keys, limits=self._limits(replace(rule, keys=keys), amounts, placings, member, group))
+        limits = self._limits(replace(rule, keys=keys), amounts, placings, member, group)
+        by_label = self._problem.apart and {each.name for each in rule.per} == {"apart", "resource"}
+        if by_label and not summed and (limits.most > 1).any():
+            self._warn("per", "apart itself allows one item on a resource; pass --column NAME=apart, and use NAME here")
+        return replace(rule, keys=keys, limits=limits)
 
     @contextmanager
     def _at(self, column: str) -> Iterator[None]:
@@ -126,6 +132,9 @@ class _Reader:
             self._table.fail(self._row, "balance", f"{cells['balance']!r} is neither peak nor range")
 
     def _amount(self, measured: Field | None, text: str) -> Field | float:
+        with suppress(ValueError):  # The table has respelt its numbers.
+            if abs(float(text)) <= 1e15:
+                return float(text)
         number = number_in(text.removesuffix("%").strip(), self._problem, measured)
         if number is not None and text.endswith("%") and not self._table.labels("of")[self._row]:
             raise InputError(f"{text!r} is a share, so the rule needs a column of that says of what")

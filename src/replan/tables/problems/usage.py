@@ -100,6 +100,7 @@ def _uses(problem: Problem) -> list[tuple[str, str | None, str]]:
         for each in rule.fields()
     }
     for field, rule in named.items():
-        table, column = ("options", field) if field in options else ("resources", field.removeprefix("resource."))
+        own = field if field in options else options.lookup(field)
+        table, column = ("options", own) if own else ("resources", field.removeprefix("resource."))
         uses.append((table, column, f"a field of the rule {rule}"))
     return uses
