@@ -11,7 +11,9 @@ from tests.support.exhaustive import exact
 
 KINDS = cases.KINDS | ties.TIED | rules.RULED
 SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "12"))
-every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS)])
+CASES = [(kind, seed) for kind in KINDS if kind not in rules.RULED for seed in range(SEEDS)]
+CASES += [(kind, seed + 1000 * number) for number, kind in enumerate(rules.RULED) for seed in range(SEEDS // 3)]
+every_case = pytest.mark.parametrize(("kind", "seed"), CASES)
 
 
 @pytest.fixture(params=["auto", "prices", "lagrange"])

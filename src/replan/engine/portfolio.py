@@ -53,8 +53,8 @@ class RuleSolver(Solver):
         )
         if len(self.goal.item) <= OPENING.tiny and not (self._opened or self.closed or time.over):
             self.solve_tiny(time.part(OPENING.tiny_share))
-        if not (self._opened or time.over or (self.closed and self.prices)):
-            self.price(time.part(0)) if self.closed else self.search(time.part(most=self._round_length))
+        if not (self._opened or self.closed or time.over):
+            self.search(time.part(most=self._round_length))
             self._opened = True
 
     @phase

@@ -66,6 +66,8 @@ class Solver:
             self.bound = goal.worst - 1
         for start in self._starts:
             self.offer(start)
+        if not len(goal.item):
+            self.lower_bound_to(-math.inf if self.gain is None else self.gain)
 
     @property
     def gain(self) -> int | None:

@@ -70,8 +70,8 @@ class MoveSearch:
         self._flux, self._shares = np.zeros(len(MOVES.attempts)), np.array(MOVES.first_shares)
         self._time.spend(MOVES.setup_work(len(item), rows.nodes))
 
-    def run(self, heat: float = 1.0, bound: float = np.inf) -> Choice:
-        """Its best plan, or else its last state. `heat` is how far up the range of temperatures it begins."""
+    def run(self, heat: float = 1.0, bound: float = np.inf) -> Choice | None:
+        """Its best plan. `heat` is how far up the range of temperatures it begins."""
         walk, time = self._walk, self._time
         descent = time.part(MOVES.descent, MOVES.descent_work(len(walk.item)))
         while True:
@@ -84,7 +84,7 @@ class MoveSearch:
             done = cooling.done
             self._round(cold * (hot / cold) ** (heat * (1 - done)), done, cooling)
         moves.save(walk)
-        return self._placements.chosen(walk.at if walk.counts[BEST] == NO_PLAN else walk.best)
+        return None if walk.counts[BEST] == NO_PLAN else self._placements.chosen(walk.best)
 
     def _temperatures(self) -> tuple[float, float]:
         uphill = self._walk.uphill[: self._walk.counts[SAMPLES]]
