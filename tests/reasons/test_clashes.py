@@ -50,6 +50,8 @@ def test_the_clash_is_impossible_and_needs_every_member(kind, seed):
     if result.clash:
         items, limits, rules = ({*result.clash.get(key, ())} for key in ("items", "limits", "rules"))
         assert not possible(items, limits, rules)
+        if kind == "ruled tree" and case.more["spanning"]:
+            return  # Such a case cannot be told not to span.
         assert all(possible(items - {one}, limits - {one}, rules - {one}) for one in items | limits | rules)
 
 

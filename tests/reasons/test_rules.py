@@ -71,6 +71,14 @@ def test_a_swap_that_cannot_be_undone_by_halves_is_not_forced():
     assert causes(problem, plan(x="a", y="b")) == {"x": None, "y": None, "z": "the rule one for resource=c needs it"}
 
 
+@pytest.mark.parametrize("items", ["xyz", "yxz"])
+def test_a_chain_of_moves_is_not_forced_where_its_last_move_alone_will_do(items):
+    liked = {"x": "c", "y": "a", "z": "b"}
+    options = [{"item": i, "resource": r, "profit": int(liked[i] == r), "required": True} for i in items for r in "abc"]
+    found = causes(hosted(options, {"rule": "one", "per": "resource", "max": 1}), plan(x="b", y="b", z="c"))
+    assert [item for item, cause in found.items() if cause] == ["y"] and len(found) == 3
+
+
 def test_an_item_follows_what_it_depends_on():
     options = [{"item": "app", "required": True}, {"item": "db", "resource": "c", "required": True}]
     problem = hosted(options, {"rule": "near", "where": "item=app", "per": "resource.zone", "then": "item=db"})

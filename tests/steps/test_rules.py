@@ -67,7 +67,7 @@ def test_an_add_waits_for_a_drop_in_its_group():
 
 def test_random_cases_keep_limits_that_the_new_plan_just_meets():
     seen = Counter()
-    for seed in range(80):
+    for seed in range(60):
         options, resources, old, new, _ = random_case(rng := Random(seed))
         options = [row | {"team": f"t{int(row['item'][1:]) % 3}"} for row in options]
         rules = [

@@ -4,7 +4,8 @@ Every change that can be undone is. What remains is the old plan with the least 
 that must come in, and those that had to make way for them. Where an item has several options for its old place, each
 row gives it the benefit of the lightest, so a change is never called forced that some choice of options would spare.
 
-Upper limits of rules are rows like any other. If what remains breaks another hard rule, `mending` takes over.
+Upper limits of rules are rows like any other. If what remains breaks another hard rule, or items had to make way
+under rules, `mending` takes over.
 """
 
 from typing import Any
@@ -31,7 +32,7 @@ def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = 
     changed = [index[row["item"]] for row in changes]
     undoing = _Undoing(scene, changed)
     causes = undoing.causes
-    if undoing.breaks_rules and not hurried:
+    if undoing.in_doubt and not hurried:
         mended = _causes_of_mending(scene, changed, undoing.picks)
         causes = causes if mended is None else mended
     return [{**row, "forced": index[row["item"]] in causes, "cause": causes.get(index[row["item"]])} for row in changes]
@@ -82,6 +83,7 @@ class _Undoing:
         self._new = dict(zip(state.item[: len(new)], range(len(new))))
         self._old = state.merge_alternatives(len(new))
         self._undone: dict[int, None] = {}
+        self._displaced = False
         self.causes: dict[int, str] = {}
 
         was = set(old.item.tolist())
@@ -102,7 +104,8 @@ class _Undoing:
                 if item in self._new and item not in state.placed and not forest.closes_cycle(item):
                     forest.add(item)
                     self.causes.setdefault(item, "the tree needs it to span")
-        self.breaks_rules = bool(state.broken_rules(state.rule_values()))
+        self.in_doubt = bool(state.rules and (self._displaced or state.broken_rules(state.rule_values())))
+        """Under hard rules, whether the changes found may be too many, or too few."""
 
     def _put_back(self, item: int) -> str | None:
         """Return the item to its old place, or say why that cannot be."""
@@ -121,7 +124,7 @@ class _Undoing:
             if not self._required[item]:
                 continue
             while yielding := self._yielding(self._state.obstacles(self._new[item])):
-                other, group = yielding
+                (other, group), self._displaced = yielding, True
                 self._state.remove(other)
                 del self._undone[other]
                 self.causes[other] = f"it makes way for {self._problem.items.names[item]}, which is required"

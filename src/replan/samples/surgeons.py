@@ -7,7 +7,7 @@ from replan.samples import Sample, Tables, theatres
 
 RULES: list[dict[str, Any]] = [
     {"rule": "surgeon's day", "per": "surgeon|start.day", "sum": "duration", "max": 360},
-    {"rule": "overtime", "per": "resource|start.day", "sum": "duration", "max": 480, "penalty": 6},
+    {"rule": "overtime", "per": "resource|start.day", "sum": "duration", "max": 510, "penalty": 3},
     {"rule": "each specialty", "per": "specialty", "min": 15},
 ]
 

@@ -1,14 +1,14 @@
 """The hard rules that can hold on the way, as further capacities: a max on a count or on a sum that only grows."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from replan.model.arrays import Ints, grouped, ranges
-from replan.model.expansion import placings_of
+from replan.model.arrays import Bools, Floats, Ints, grouped, ranges
 from replan.model.problem import ANY, Problem
-from replan.model.rules import Rule
+from replan.model.rules import Placings, Rule
 from replan.model.scene import Scene
 from replan.model.sums import total
 from replan.model.units import written
@@ -42,7 +42,7 @@ class RuleLimits:
     def __init__(self, scene: Scene, migration: Migration, items: list[int]) -> None:
         problem, old, plan = scene.problem, scene.old, scene.plan
         assert old is not None
-        self._problem, self._migration, self._parked = problem, migration, dict[int, dict[int, Load]]()
+        self._migration, self._parked = migration, dict[tuple[int, int], Load]()
         self._rules = [rule for rule in (problem.rules.rules if problem.rules else ()) if _has_upper_limit(rule)]
         row, option = old_options(scene)
         moving, arriving = np.isin(old.item[row], items), np.isin(plan.item, items)
@@ -55,23 +55,30 @@ class RuleLimits:
                 for group, amount in load.items():
                     self.room[group] += sign * amount
 
-    def parked(self, item: int) -> dict[int, Load]:
-        """For each host that an option of the item allows."""
-        if item not in self._parked:
-            migration, (first, listed) = self._migration, self._migration.options_of
-            options = listed[first[item] : first[item + 1]]
-            named = migration.option_host[options]
-            end = np.where(named == ANY, len(migration.free), np.maximum(named + 1, 0))
-            which, host = ranges(np.maximum(named, 0), end)
-            self._parked[item] = self._loads(host, options[which], host)
-        return self._parked[item]
+    def parked(self, item: int, host: int) -> Load:
+        if (item, host) not in self._parked:
+            option, hosts = self._places(item)
+            self._parked[item, host] = self._loads(hosts[hosts == host], option[hosts == host], hosts[hosts == host])[
+                host
+            ]
+        return self._parked[item, host]
+
+    def barred(self, item: int, fits: Callable[[Group, Amount], bool]) -> Bools:
+        """For each host, whether the item would there add to some group what does not fit."""
+        (option, host), barred = self._places(item), np.zeros(len(self._migration.free), bool)
+        for number, member, group, weight in self._entries(option, host):
+            for amount in np.unique(weight).tolist():
+                exact, which = _exact(amount), weight == amount
+                full = [each for each in np.unique(group[which]).tolist() if not fits((number, each), exact)]
+                barred[host[member[which & np.isin(group, full)]]] = True
+        return barred
 
     def exchanges(self, order: list[Step]) -> list[tuple[Load, Load]]:
         """For each step, the room that it takes and the room that it frees."""
         held, found = self.old.copy(), []
         for step in order:
             before, after = held[step.item], {} if step.target == NOWHERE else self.new[step.item]
-            held[step.item] = after = self.parked(step.item)[step.target] if step.action == "park" else after
+            held[step.item] = after = self.parked(step.item, step.target) if step.action == "park" else after
             found.append((surplus(after, before), surplus(before, after)))
         return found
 
@@ -83,27 +90,36 @@ class RuleLimits:
             shift(room, taken, freed)
         return True
 
-    def _loads(self, owner: Ints, option: Ints, host: Ints) -> defaultdict[int, Load]:
-        """An owner with several placings has the largest weight of any. A host that is gone has no fields."""
-        loads = defaultdict[int, Load](dict)
-        if not self._rules:
-            return loads
-        placings = placings_of(self._problem, option, np.maximum(host, 0), None)
+    def _places(self, item: int) -> tuple[Ints, Ints]:
+        """Each pair of an option of the item and a host that it allows."""
+        migration, (first, listed) = self._migration, self._migration.options_of
+        options = listed[first[item] : first[item + 1]]
+        named = migration.option_host[options]
+        end = np.where(named == ANY, len(migration.free), np.maximum(named + 1, 0))
+        which, host = ranges(np.maximum(named, 0), end)
+        return options[which], host
+
+    def _entries(self, option: Ints, host: Ints) -> Iterator[tuple[int, Ints, Ints, Floats]]:
+        """Each rule's number, and its placings with their groups and weights. A host that is gone has no fields."""
+        placings = Placings(option, np.maximum(host, 0), 0 * option)
         for number, rule in enumerate(self._rules):
             member, group = placings.members(rule)
             counts = np.isnan(rule.limits.penalty[group]) & ~np.isnan(rule.limits.most[group])
             counts &= (host[member] >= 0) | all(each.owner != "resource" for each in rule.fields())
-            entries = owner[member], group, placings.weights(rule, member)
-            for who, each, weight in zip(*(column[counts].tolist() for column in entries)):
-                loads[who][number, each] = max(loads[who].get((number, each), 0), _exact(weight))
+            yield number, member[counts], group[counts], placings.weights(rule, member[counts])
+
+    def _loads(self, owner: Ints, option: Ints, host: Ints) -> defaultdict[int, Load]:
+        """An owner with several placings has the largest weight of any."""
+        loads = defaultdict[int, Load](dict)
+        for number, member, group, weight in self._entries(option, host):
+            for who, each, amount in zip(owner[member].tolist(), group.tolist(), weight.tolist()):
+                loads[who][number, each] = max(loads[who].get((number, each), 0), _exact(amount))
         return loads
 
     def _room_at_end(self, scene: Scene) -> Load:
         """The checker lets endless fractions pass a limit by a hair, and the plan must be within reach."""
         room: Load = {}
-        if not self._rules:
-            return room
-        placings = placings_of(scene.problem, scene.option, scene.plan.resource, None)
+        placings = Placings(scene.option, scene.plan.resource, 0 * scene.option)
         for number, rule in enumerate(self._rules):
             member, group = placings.members(rule)
             weight, (first, order) = placings.weights(rule, member), grouped(group, len(rule.keys))

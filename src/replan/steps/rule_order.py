@@ -11,7 +11,7 @@ import numpy as np
 from replan.model.arrays import Array
 from replan.steps.migration import NOWHERE, Migration, Step
 from replan.steps.order import without_needless_parking
-from replan.steps.rule_limits import Group, Load, RuleLimits, shift, surplus
+from replan.steps.rule_limits import Amount, Group, Load, RuleLimits, shift, surplus
 from replan.steps.state import State
 
 HOST = -1
@@ -117,10 +117,15 @@ class _Scheduler:
         """Where it frees some of what is wanted of it. No item is parked twice."""
         if item in self._parked or self._migration.pinned[item]:
             return False
-        for host, option in zip(*(each.tolist() for each in self._state.parking_hosts(item))):
-            load = self._limits.parked(item)[host]
-            if (wanted[0] == HOST or wanted in surplus(self._held[item], load)) and not self._lacking(item, load):
-                self._parked.add(item)
-                self._step(item, "park", load, host, self._migration.option_size[option])
-                return True
-        return False
+        held, (hosts, options) = self._held[item], self._state.parking_hosts(item)
+
+        def fits(group: Group, amount: Amount) -> bool:
+            more = amount - held.get(group, 0)
+            return more < 0 if group == wanted else more <= max(self._room[group], 0)
+
+        if not len(hosts) or not len(found := np.flatnonzero(~self._limits.barred(item, fits)[hosts])):
+            return False
+        host, size = int(hosts[found[0]]), self._migration.option_size[options[found[0]]]
+        self._parked.add(item)
+        self._step(item, "park", self._limits.parked(item, host), host, size)
+        return True
