@@ -138,7 +138,10 @@ def with_rules(case, seed, by=()):
     # Only a rule that looks at the start asks where an option fits.
     named = [placed({**option, "resource": each}) for option in case.options for each in case.resources_of(option)]
     fitting = [placed(way) for option in case.options for way, _ in inner.placings(option, None)]
-    possible = [groups(fitting if "start." in str(rule) else named, rule.get("where", ""), rule.get("per", "")) for rule in rules]
+    possible = [
+        groups(fitting if "start." in str(rule) else named, rule.get("where", ""), rule.get("per", ""))
+        for rule in rules
+    ]
 
     def profit(chosen):
         earned = inner.profit(chosen)

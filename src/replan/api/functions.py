@@ -62,6 +62,7 @@ def update(
     *,
     keep: float | str | None = None,
     max_change: float | None = None,
+    change_price: float | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
     time_limit: float | None = None,
@@ -76,11 +77,16 @@ def update(
     """Re-plan from `old`, which is a plan, a path or a table.
 
     Finds the least change that keeps the share `keep` (99% by default) of the best profit found. With `max_change`
-    instead, finds the most profit within that change. The other arguments are those of `solve`.
+    instead, finds the most profit within that change. With `change_price`, finds the most profit less that price
+    for each unit of change, within `max_change` if that is given too. The other arguments are those of `solve`.
     """
     settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
     if keep is not None and max_change is not None:
         raise InputError("give either keep or max_change, not both")
+    if keep is not None and change_price is not None:
+        raise InputError("give either keep or change_price, not both")
+    price = None if change_price is None else amount("change_price", change_price)
+    keeping = max_change is None and price is None
     keep = None if keep is None else share("keep", keep)
     max_change = None if max_change is None else amount("max_change", max_change)
     problem = _problem(problem, old, budget, turnover)
@@ -92,7 +98,7 @@ def update(
     from replan.reasons.results import with_reasons
 
     with running(problem, settings) as run:
-        found = update_keeping(run, entries, keep) if max_change is None else update_within(run, entries, max_change)
+        found = update_keeping(run, entries, keep) if keeping else update_within(run, entries, max_change, price)
         found = with_reasons(run, found, entries, max_change)
     fewer = settled_for_fewer(problem, found) if keep is None else ()
     return _presented(Result, problem, found, [*tied_to_places(problem, found, entries), *fewer])

@@ -1,6 +1,7 @@
 """A problem as the solver sees it against one old plan, and the way back to the input's own numbers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -56,6 +57,11 @@ class Formulation:
             and not (self.terms.rules and self.terms.rules.rounded)
         )
 
+    def at_price(self, change_price: float) -> "Formulation":
+        """The same plans, with profits net of a price on change."""
+        terms = Terms(self.presolved.problem, self.space.columns, self.old, self.space.capacity_rows, change_price)
+        return replace(self, terms=terms, _checked=[], _placements=[])
+
     def placements(self, goal: Goal, most: int) -> Placements | None:
         """For searches over the rules' rows. None if there are more than `most`, or the kind has no plain rows."""
         known, space = self._placements, self.space
@@ -70,8 +76,14 @@ class Formulation:
 
     def remains(self, plan: Entries | None = None) -> Choice:
         """As much of a plan, by default the old one, as can stay where it is."""
-        old = plan or self.old_plan
-        assert old is not None
+        return self._remains_of(plan) if plan else self._old_remains
+
+    @cached_property
+    def _old_remains(self) -> Choice:
+        assert self.old_plan is not None
+        return self._remains_of(self.old_plan)
+
+    def _remains_of(self, old: Entries) -> Choice:
         (stated, problem, origin), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
         row, option = np.flatnonzero(meant >= 0), meant[meant >= 0]
         if problem.options.item is not stated.options.item:

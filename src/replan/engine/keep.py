@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
-from replan.engine.limit_search import estimate_limit, search_limits, swapped
-from replan.engine.outcome import UNSETTLED, budget_prices, change_bound_of, claim_of, conclude, value_of
+from replan.engine.light import is_light, part, repair, suffices
+from replan.engine.limit_search import bisect_limits, estimate_limit, search_limits, swapped
+from replan.engine.outcome import UNSETTLED, budget_prices, change_bound_of, change_value, claim_of, conclude, value_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
-from replan.engine.tuning import HURRIED, HURRIED_LENGTH, PATIENT, UPDATE
+from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
+from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.terms import share_of
 from replan.lagrange.replanning import least_change
@@ -30,6 +33,7 @@ class _Search:
     keep: float
     proven: bool = False
     """The plan changes no more than any optimal plan, by the paper's argument."""
+    change_value: float | None = None
 
 
 def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
@@ -39,7 +43,14 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     time = run.time_budget(UPDATE.keep_effort * run.effort)
     first_ratio, least, prices = None, None, dict.fromkeys((budget.name for budget in run.problem.budgets), 0)
     # If every plan earns the same, as when draining machines, all that is left to find is the least change.
-    if not (flat := best.goal.worst == best.bound and not terms.profit_rounding and searching):
+    flat, share = (
+        best.goal.worst == best.bound and not terms.profit_rounding and searching,
+        DEFAULT_KEEP if keep is None else keep,
+    )
+    mending = run.solver(formulation, terms.least_change(), remains, shown=False)
+    if not flat and is_light(run, formulation) and (mended := _mend(run, old, best, mending, share, time)):
+        return mended
+    if not flat:
         first_ratio, prices, time = _best_profit(run, old, best)  # type: ignore[assignment]
     if (flat or best.best is None) and not best.infeasible and searching:
         least = run.solver(formulation, terms.least_change(), remains)
@@ -53,16 +64,28 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
             run.note(UNSETTLED)
         return conclude(run, best, status=status, bound=bound, guarantee=None, _aim="keep")
 
-    paper, share = Paper(run, formulation, time), DEFAULT_KEEP if keep is None else keep
+    paper = Paper(run, formulation, time)
     second_ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
     if flat and least:
         search, first_ratio = _Search(least, share), paper.ratio(best.goal)
     else:
         search = (
-            _by_search(run, best, remains, share, time)
+            _by_search(run, best, mending, share, time)
             if searching
             else _by_paper(run, best, remains, keep, paper, time)
         )
+    return _outcome(run, best, search, first_ratio and second_ratio and first_ratio * second_ratio, prices, keep, time)
+
+
+def _outcome(
+    run: Run,
+    best: Solver,
+    search: _Search,
+    ratio: float | None,
+    prices: dict[str, Any],
+    keep: float | None,
+    time: TimeBudget,
+) -> ResultData:
     run.confirm(solver := search.solver)
     best.offer(solver.best)
     status, change_bound = claim_of(run, solver)
@@ -70,16 +93,58 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     assert bound is not None and best_profit is not None
 
     pair = _reapproximation(run, best, search, bound, time)
-    ratio = first_ratio and second_ratio and first_ratio * second_ratio
     established = bool(ratio and pair and pair[0] <= 1 and (pair[1] >= ratio or (search.proven and keep is None)))
     if ratio and pair and established:
         pair = pair[0], max(pair[1], ratio)
     elif ratio and search.keep >= ratio:
         run.note(f"The run has not established a (1, {ratio:.3f})-reapproximation; keep less to get one.")
     target = plain(float(share_of(written(best_profit), search.keep)))
-    claims = {"best_profit": best_profit, "target": target, "change_bound": change_bound, "reapproximation": pair}
+    claims = {
+        "best_profit": best_profit,
+        "target": target,
+        "change_bound": change_bound,
+        "reapproximation": pair,
+        "change_value": search.change_value,
+    }
     guarantee = ratio if established else None
     return conclude(run, solver, status=status, bound=bound, guarantee=guarantee, prices=prices, _aim="keep", **claims)
+
+
+def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time: TimeBudget) -> ResultData | None:
+    """The update by a repair alone, if that keeps enough of the profit."""
+    formulation, terms = best.formulation, best.formulation.terms
+
+    repair(least, part(run, time, LIGHT.repair))
+    if least.best is None:
+        return None
+    richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
+    if terms.change_of(least.best):
+        enriching = part(run, time, LIGHT.enriching)
+        richer.price(enriching.part(0.5))
+        richer.polish(enriching)
+    blind = run.formulation(old, pinned_only=True)
+    first = run.solver(blind, blind.terms.most_profit())
+    if richer.best is None or not suffices(run, first, terms.stated_profit(richer.best), keep, time):
+        return None
+    _take_over(best, first)
+    best.offer(richer.best)
+    solver = _aim_at(run, best, keep, richer.best)
+    solver.lower_bound_to(least.bound)
+    if time.timed and not least.closed:
+        least.improve(time.part(UPDATE.least_change))
+        solver.take(Finding(least.best, least.bound))
+    paper = Paper(run, formulation, time)
+    ratios = paper.ratio(best.goal), paper.ratio(terms.most_profit(terms.all_dropped + 1))
+    search = _Search(solver, keep, change_value=change_value(richer))
+    return _outcome(
+        run,
+        best,
+        search,
+        ratios[0] and ratios[1] and ratios[0] * ratios[1],
+        budget_prices(run, first),
+        keep,
+        time.part(0),
+    )
 
 
 def _best_profit(run: Run, old: Entries, best: Solver) -> tuple[float | None, dict[str, float | None], TimeBudget]:
@@ -91,7 +156,17 @@ def _best_profit(run: Run, old: Entries, best: Solver) -> tuple[float | None, di
     blind = run.formulation(old, pinned_only=True)
     time, first = run.time_budget(UPDATE.keep_effort * run.effort), run.solver(blind, blind.terms.most_profit())
     ratio = maximise(run, first, time.part(UPDATE.best_profit if time.timed else 1 / UPDATE.keep_effort))
-    best.offer(first.best and best.space.adopt(blind.space.picks(first.best)))
+    _take_over(best, first)
+    if run.settings.gap and not time.timed:
+        # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
+        shortest = min(UPDATE.gap_length * blind.space.min_search, run.effort)
+        time = time.part(most=max(UPDATE.gap_effort * time.spent, 3.0, shortest))
+    return ratio, budget_prices(run, first), time
+
+
+def _take_over(best: Solver, first: Solver) -> None:
+    """The plan and the bound of a solver that is blind to the old plan. It may count profit in another unit."""
+    best.offer(first.best and best.space.adopt(first.space.picks(first.best)))
     units = first.goal.unit.size / best.goal.unit.size
     best.lower_bound_to(
         -math.inf
@@ -99,11 +174,6 @@ def _best_profit(run: Run, old: Entries, best: Solver) -> tuple[float | None, di
         else math.floor(first.bound * units) + best.formulation.terms.profit_rounding * (units != 1)
     )
     best.limited_by_rounding = first.limited_by_rounding
-    if run.settings.gap and not time.timed:
-        # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
-        shortest = min(UPDATE.gap_length * blind.space.min_search, run.effort)
-        time = time.part(most=max(UPDATE.gap_effort * time.spent, 3.0, shortest))
-    return ratio, budget_prices(run, first), time
 
 
 def _aim_at(run: Run, best: Solver, keep: float, remains: Choice) -> Solver:
@@ -112,9 +182,12 @@ def _aim_at(run: Run, best: Solver, keep: float, remains: Choice) -> Solver:
     return run.solver(best.formulation, terms.least_change(terms.floor(best.best, keep)), remains, best.best)
 
 
-def _by_search(run: Run, best: Solver, remains: Choice, keep: float, time: TimeBudget) -> _Search:
+def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeBudget) -> _Search:
+    """`mending` holds what is known of the least change at any profit."""
+    remains = best.formulation.remains()
     terms, shortest, seed = best.formulation.terms, best.space.min_search, run.settings.seed
     least, searching = _aim_at(run, best, keep, remains), time.part(UPDATE.least_change)
+    least.take(Finding(mending.best, mending.bound))
     assert best.gain is not None
     if searching.left < HURRIED_LENGTH * shortest:
         estimate_limit(least, seed, searching.part(UPDATE.opening))
@@ -122,6 +195,13 @@ def _by_search(run: Run, best: Solver, remains: Choice, keep: float, time: TimeB
     else:
         least.open(searching.part(UPDATE.opening))
         search_limits(least, remains, best.bound - best.gain, PATIENT, seed, searching.part(UPDATE.limits))
+    bisect_limits(
+        least,
+        remains,
+        seed,
+        searching if time.timed else TimeBudget(run.threads, UPDATE.bisecting * run.effort * (not run.settings.gap)),
+        run.effort,
+    )
     if searching.left > shortest or not least.prices:
         least.improve(searching)
     assert least.best is not None
@@ -131,6 +211,7 @@ def _by_search(run: Run, best: Solver, remains: Choice, keep: float, time: TimeB
         richer.prices = swapped(least)
         richer.improve(time.part(UPDATE.enriching))
         least.offer(richer.best)
+        return _Search(least, keep, change_value=change_value(richer))
     return _Search(least, keep)
 
 

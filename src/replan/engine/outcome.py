@@ -80,6 +80,19 @@ def budget_prices(run: Run, solver: Solver) -> dict[str, float | None]:
     return {budget.name: plain(float(f"{price:.3g}")) for budget, price in zip(budgets, earned)}
 
 
+def change_value(solver: Solver) -> float | None:
+    """About what one more unit of change would earn, from the prices of a solver under a limit on change."""
+    terms, prices = solver.formulation.terms, solver.prices
+    if prices is None or solver.best is None or prices.bound > solver.bound + 0.01 * abs(solver.bound):
+        return None
+    earned = (
+        min(prices.row_prices[-1], np.ptp(np.append(solver.goal.gain, 0)))
+        * terms.profit_unit.size
+        / terms.change_unit.size
+    )
+    return plain(float(f"{float(earned):.3g}"))
+
+
 def conclude(run: Run, solver: Solver, **claims: Any) -> ResultData:
     """Stop the clock, and give the solver's plan, which has been confirmed, with the checker's figures."""
     problem = run.problem

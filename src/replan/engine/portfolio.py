@@ -53,6 +53,8 @@ class RuleSolver(Solver):
         )
         if len(self.goal.item) <= OPENING.tiny and not (self._opened or self.closed or time.over):
             self.solve_tiny(time.part(OPENING.tiny_share))
+        if self.goal.tie_row < 0 and not (self._opened or self.closed or time.over):
+            self.evict(time.part(2 * OPENING.evicting))
         if not (self._opened or self.closed or time.over):
             self.search(time.part(most=self._round_length))
             self._opened = True
@@ -64,7 +66,12 @@ class RuleSolver(Solver):
             self._exact_share if self._rounds and self._exact_share * time.left >= PORTFOLIO.least_exact_seconds else 0
         )
         before, searching = self.gain, time.part(1 - exact)
-        if self._leader == "blocks":
+        too_short = (
+            self.space.splits
+            and time.length < 0.9 * PORTFOLIO.first_length(len(self.goal.item))
+            and self._leader is None
+        )
+        if self._leader == "blocks" or (too_short and self.prices):
             self._price_again(searching.part(PORTFOLIO.later_pricing))
             self._search_blocks(searching)
         else:
@@ -112,6 +119,11 @@ class RuleSolver(Solver):
         if blocks and len(self.goal.item) > most:
             self._leader = "blocks" if self._rounds else None
             results = [first(time)]
+        elif blocks and self.space.splits:  # Its prices and its search each take all threads.
+            results = [
+                first(time.part(PORTFOLIO.split_share)),
+                *time.split([partial(moves, each) for each in range(len(rngs))]),
+            ]
         else:
             results = time.split([first, *(partial(moves, number) for number in range(1, len(rngs)))])
         moved = [choice for choice in results if choice]

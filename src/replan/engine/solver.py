@@ -9,6 +9,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from replan.bounds.volume import Prices
+from replan.engine.evictions import Evictions
 from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
 from replan.engine.tuning import OPENING, ROUNDS, UPDATE
@@ -168,6 +169,7 @@ class Solver:
             lambda: self.solve_tiny(time.part(OPENING.tiny_share)),
             lambda: self.limited_by_rounding or self.price(time.part(OPENING.pricing, pricing)),
             lambda: given > 1 and self.polish(time.part(OPENING.polish / 2), self._starts[0]),
+            lambda: self.goal.tie_row < 0 and self.evict(time.part(OPENING.evicting)),
             lambda: time.left > ROUNDS.growth * self._length and self.search(time.part(OPENING.search, self._length)),
         ]
         for step in phases:
@@ -209,6 +211,12 @@ class Solver:
         if self.prices:
             task = self._task(time, self._rng())
             self.offer(self.space.polish(replace(task, start=start or task.start)))
+
+    @phase
+    def evict(self, time: TimeBudget) -> None:
+        """Bound a goal of change, and often reach the bound, if few items have lost their places."""
+        if self.goal.of_change and self.formulation.old_plan is not None:
+            self.take(Evictions(self.formulation, self.goal, self.formulation.remains()).solve(self.gain, time))
 
     @phase
     def solve_tiny(self, time: TimeBudget) -> None:
@@ -272,6 +280,6 @@ class Solver:
             if score is not None and (incumbent is None or score > incumbent):
                 best, incumbent = [choice], score
                 self.best_seen = max(score[0], score[0] if self.best_seen is None else self.best_seen)
-                if score[0] >= self.bound:
+                if score[0] >= min(self.bound, math.inf if self.settle_for is None else self.settle_for):
                     break
         return pool + best

@@ -16,6 +16,7 @@ class OpeningTuning(NamedTuple):
     tiny_share: float = 0.6  # with this share.
     pricing: float = 0.25
     search: float = 0.1
+    evicting: float = 0.4
     hurried_search: tuple[float, float] = (0.1, 0.2)  # With a gap to reach: seconds, plus this length.
 
 
@@ -51,6 +52,7 @@ class PortfolioTuning(NamedTuple):
     last: float = 3.5  # and with less than so many rounds' time left, one takes it all.
     pricing: float = 0.55  # The share of the first round that the block search's thread spends on prices,
     later_pricing: float = 0.25  # and of later ones.
+    split_share: float = 0.65  # Of a round, for prices and blocks, where those take all threads.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
     heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
     proof: float = 0.15  # The share of an attempt at the whole problem,
@@ -65,7 +67,39 @@ class PortfolioTuning(NamedTuple):
     least_exact_seconds: float = 0.2
 
 
-PORTFOLIO = PortfolioTuning()
+class EvictionsTuning(NamedTuple):
+    """The exact step around a few displaced items."""
+
+    most_items: int = 120
+    most_placements: int = 300_000
+    most_candidates: int = 12_000  # With more placements, there is no bound,
+    likeliest: int = 10  # and each item keeps so many.
+    named: int = 40  # The items that do most for a budget.
+    share: float = 0.7  # Of the time left, for each solve.
+    patience: float = 0.5  # Seconds.
+    work: Work = Work(0.002, 5e-7, 2e-7)  # Placements and entries.
+
+
+class LightTuning(NamedTuple):
+    """An update after a small disturbance. Efforts are shares of that of `solve`."""
+
+    least_options: int = 5000  # A smaller problem is solved whole.
+    displaced: float = 0.01  # The greatest share of the old plan's items that may have lost their places,
+    few: int = 20  # unless they are so few,
+    change: float = 0.01  # and of the most change that a limit may allow.
+    repair: float = 0.16  # The effort for the least change,
+    pricing: float = 0.05  # and for a step towards a bound on the best profit.
+    pricings: int = 6  # There are at most so many steps,
+    hope: float = 4  # as long as so many more like the last would settle it.
+    search: float = 0.12  # The effort for a short search, if they do not.
+    reach: float = 0.03  # A repair that is further below its share of that bound gets the whole search.
+    trust: float = 0.5  # How much of the short search's gap a whole one is taken to close at most.
+    enriching: float = 0.05  # The effort for more profit at the same change,
+    within: float = 0.18  # and for the search under a limit or a price.
+    gap: float = 0.02  # If that leaves a greater gap, it goes on as usual.
+
+
+EVICTIONS, LIGHT, PORTFOLIO = EvictionsTuning(), LightTuning(), PortfolioTuning()
 
 
 class UpdateTuning(NamedTuple):
@@ -79,6 +113,9 @@ class UpdateTuning(NamedTuple):
     least_change: float = 0.9
     opening: float = 0.5  # Of that, the share of prices and a first plan,
     limits: float = 0.85  # and of the search over limits.
+    loose: float = 0.8  # While so much of the change is above its bound,
+    bisecting: float = 3  # up to this further effort goes to lower limits,
+    attempt: float = 0.7  # and this to each.
     enriching: float = 0.4  # The share for more profit at the same change.
     within_effort: float = 1.5
     binding: float = 0.95  # With a limit on change, the share before change is lowered at the same profit,

@@ -1,34 +1,56 @@
-"""Re-planning within a limit on change: the most profit, and among equals the least change."""
+"""Re-planning within a limit on change or at a price: the most profit, and among equals the least change."""
 
 import math
 
-from replan.engine.outcome import UNSETTLED, budget_prices, change_bound_of, claim_of, conclude, value_of
+from replan.engine.formulation import Formulation
+from replan.engine.light import is_light, part, repair
+from replan.engine.outcome import (
+    UNSETTLED,
+    bound_claim,
+    budget_prices,
+    change_bound_of,
+    change_value,
+    claim_of,
+    conclude,
+    value_of,
+)
 from replan.engine.run import Run
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
-from replan.engine.tuning import UPDATE
+from replan.engine.tuning import LIGHT, UPDATE
 from replan.formulation.columns import Choice
+from replan.formulation.terms import Limit
 from replan.model.clock import plain
 from replan.model.plan import Entries
-from replan.model.result import ResultData
+from replan.model.result import ResultData, relative_gap
 from replan.runtime.time_budget import TimeBudget
 
 
-def update_within(run: Run, old: Entries, max_change: float) -> ResultData:
-    formulation = run.formulation(old)
+def update_within(run: Run, old: Entries, max_change: float | None, price: float | None = None) -> ResultData:
+    run.claims_ratio = price is None
+    unpriced = run.formulation(old)
+    formulation = unpriced.at_price(price) if price else unpriced
     terms, time, remains = formulation.terms, run.time_budget(UPDATE.within_effort * run.effort), formulation.remains()
-    allowance = terms.allowance(max_change)
+    allowance = Limit.of(terms.most_change) if max_change is None else terms.allowance(max_change)
     least = run.solver(formulation, terms.least_change(), remains)
     solver = run.solver(formulation, terms.most_profit(allowance), remains, least.best)
+    light = is_light(run, formulation) and bool(price or allowance.loose <= LIGHT.change * terms.most_change)
+    if run.settings.method == "auto" and (solver.best is None or not least.closed):
+        # Any plan within the limit will do for a start. The least change is worth proving only if that is quick.
+        repair(least, part(run, time, LIGHT.repair if solver.best is None else LIGHT.enriching))
+        solver.offer(least.best)
     if solver.best is None and run.settings.method == "auto":
-        # Any plan within the limit will do for a start.
         least.settle_for = terms.all_dropped - allowance.loose
         least.improve(time.part(0.5))
         least.settle_for = None
         solver.offer(least.best)
     if least.infeasible or terms.all_dropped - least.bound > allowance.loose:
         solver.lower_bound_to(-math.inf)
-    guarantee = most_within(run, solver, remains, time)
+    time, guarantee = time.part(1 - 2 * LIGHT.pricing) if price and time.timed else time, None
+    if brief := light and not time.timed:
+        guarantee = maximise(run, solver, part(run, time, LIGHT.within))
+    if not brief or _gap(solver) > LIGHT.gap:
+        guarantee = most_within(run, solver, remains, time)
     if solver.infeasible:
         least.improve(time.part(UPDATE.any_plan))
         least.lower_bound_to(terms.all_dropped - allowance.tight - 1)
@@ -37,7 +59,28 @@ def update_within(run: Run, old: Entries, max_change: float) -> ResultData:
         _note_change_needed(run, least, solver, max_change)
     status, bound = claim_of(run, solver)
     claims = {"guarantee": guarantee, "change_bound": change_bound_of(least), "prices": budget_prices(run, solver)}
-    return conclude(run, solver, status=status, bound=bound, _aim="max_change", **claims)
+    if price is None:
+        return conclude(
+            run, solver, status=status, bound=bound, change_value=change_value(solver), _aim="max_change", **claims
+        )
+    # The paper's ratios are for profits of 0 or more, which a net need not be.
+    claims |= {"net": value_of(solver), "net_bound": bound, "guarantee": None}
+    bound = bound if bound is None or not price else _profit_bound(run, unpriced, solver, max_change)
+    return conclude(run, solver, status=status, bound=bound, _aim="change_price", **claims)
+
+
+def _gap(solver: Solver) -> float:
+    return math.inf if solver.gain is None else relative_gap(solver.amount(solver.gain), solver.amount(solver.bound))
+
+
+def _profit_bound(run: Run, formulation: Formulation, priced: Solver, max_change: float | None) -> float | None:
+    """A rough one: the run is after the net."""
+    terms = formulation.terms
+    goal = terms.most_profit(None if max_change is None else terms.allowance(max_change))
+    solver = run.solver(formulation, goal, priced.best, shown=False)
+    for _ in range(2):
+        solver.price(TimeBudget(run.threads, LIGHT.pricing * run.effort))
+    return bound_claim(solver, solver.bound, value_of(solver)).bound
 
 
 def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> float | None:
@@ -62,11 +105,11 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
     return guarantee
 
 
-def _note_change_needed(run: Run, least: Solver, solver: Solver, max_change: float) -> None:
+def _note_change_needed(run: Run, least: Solver, solver: Solver, max_change: float | None) -> None:
     needed, found = change_bound_of(least), value_of(least)
     if found is None and not solver.infeasible:
         run.note(UNSETTLED)
-    elif needed is not None:
+    elif needed is not None and max_change is not None:
         facts = f"at least {needed:,} is needed" + ("" if found is None else f", and {found:,} is enough")
         facts = f"the least change needed is {found:,}" if needed == found else facts
         opening = "No plan keeps" if solver.infeasible else "No plan was found that keeps"

@@ -56,7 +56,7 @@ class Program:
             return Solution(None, -math.inf, True)
         if not len(self.gain):
             return Solution(self.gain, 0, True)
-        return self._by_highs(time, beat) if self.library == "HiGHS" else self._by_cpsat(time)
+        return self._by_highs(time, beat) if self.library == "HiGHS" else self._by_cpsat(time, beat)
 
     def _ask(self, request: dict[str, Any], time: TimeBudget) -> dict[str, Any] | None:
         def give_up() -> bool:
@@ -68,7 +68,7 @@ class Program:
 
         return solver_process.ask(self.library, request, time.threads, give_up)
 
-    def _by_cpsat(self, time: TimeBudget) -> Solution:
+    def _by_cpsat(self, time: TimeBudget, beat: int | None) -> Solution:
         rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable))
         options = {
             "num_workers": 1,
@@ -88,6 +88,8 @@ class Program:
         if answer is None:
             return Solution()
         time.spend(setup + SOLVERS.cpsat_second * answer["work"])
+        if answer["status"] == "MODEL_INVALID":  # Some sum might pass 63 bits.
+            return self._by_highs(time, beat)
         if answer["status"] == "INFEASIBLE":
             return Solution(None, -math.inf, True)
         if answer["values"] is None:

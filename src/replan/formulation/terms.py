@@ -19,7 +19,7 @@ from replan.model.arrays import Floats, Ints, group_max
 from replan.model.checks.rules import judge
 from replan.model.expansion import placings_of
 from replan.model.problem import Problem
-from replan.model.sums import excess, net
+from replan.model.sums import excess, net, total
 from replan.model.units import ROOM, Unit, whole_row, written
 
 TARGET_GRACE = 1e-12
@@ -45,13 +45,20 @@ class Terms:
         columns: Columns,
         old: OldPlaces,
         capacity_rows: Callable[[], Rows] = lambda: Rows.joined([]),
+        change_price: float = 0.0,
     ) -> None:
+        """With a price on change, every profit here is net of it."""
         self._columns, self._items = columns, len(columns.required)
         real = columns.option >= 0
         options, option, nothing = problem.options, columns.option[real], np.zeros(len(columns.rewards), np.int64)
         item = options.item[option]
 
-        every = np.append(options.profit, columns.rewards)
+        self._item, self._drop = item, problem.items.drop_cost * old.planned
+        moving = options.move_cost[option] * ~columns.stays[real]
+        self._cost = np.where(old.planned[item], moving, options.add_cost[option])
+        self._costs = np.append(self._cost, self._drop)
+        self._price, charges = change_price, _charged(self._costs, change_price) if change_price else np.zeros(0)
+        every = np.concatenate([options.profit, columns.rewards, charges, charges[len(item) :][item[: len(charges)]]])
         self._problem, self._profit, self.rules = problem, np.append(options.profit[option], columns.rewards), None
         self.profit_unit, understated = Unit.of(every), 0
         if problem.rules:
@@ -65,16 +72,22 @@ class Terms:
             _resolution(self.profit_unit, every),
         )
 
+        self.profit_offset = 0
+        """What the plan that drops everything is charged, negated."""
+        if change_price:
+            (own, dropped), count = np.split(charges, [len(item)]), self.profit_unit.count
+            self.profit[: len(item)] += count(-own) + count(dropped)[item]
+            self.profit_offset, understated = (
+                int(count(-dropped).sum()),
+                understated + 3 * self._items * (not self.profit_unit.exact),
+            )
+
         self._rows, self._budget_units = list[tuple[Ints, Limit]](), list[Unit]()
         for budget in problem.budgets:
             self._add_budget(np.append(budget.weight[option], nothing), budget.limit)
         self._rows += [(-real.astype(np.int64), Limit.of(-columns.fewest))] * (columns.fewest > 0)
 
         # Change is what dropping everything costs, plus a weight for each column that earns its drop cost back.
-        self._item, self._drop = item, problem.items.drop_cost * old.planned
-        moving = options.move_cost[option] * ~columns.stays[real]
-        self._cost = np.where(old.planned[item], moving, options.add_cost[option])
-        self._costs = np.append(self._cost, self._drop)
         self.change_unit = Unit.of(self._costs)
         dropping = self.change_unit.count(self._drop)
         self.all_dropped = int(dropping.sum())
@@ -112,7 +125,8 @@ class Terms:
                 timing.start[option] if timing else None,
             )
             penalty = judge(problem.rules, placings).penalty
-        return net(self._profit[choice.column].tolist(), penalty)
+        charge = written(self._price) * written(total(self.stated_costs(choice))) if self._price else 0
+        return net(self._profit[choice.column].tolist(), penalty + charge)
 
     def stated_costs(self, choice: Choice) -> list[float]:
         """Those of each change, likewise."""
@@ -125,7 +139,7 @@ class Terms:
         if max_change is not None:
             loose, tight, holds = Limit.of(max_change)
             row = self.change, Limit(loose - self.all_dropped, tight - self.all_dropped, holds)
-        return self._goal(self.profit, self.profit_unit, 0, self._profit_resolution, row)
+        return self._goal(self.profit, self.profit_unit, self.profit_offset, self._profit_resolution, row)
 
     def least_change(self, min_profit: Limit | None = None) -> Goal:
         """Among equals, the most profit, if that has a floor."""
@@ -144,7 +158,7 @@ class Terms:
             return Limit.of(math.ceil(share_of(Fraction(self.profit_of(best)), keep)))
         target = share_of(written(self.stated_profit(best)), keep)
         target -= abs(target) * Fraction(TARGET_GRACE)
-        least = self.profit_unit.within(target)
+        least = self.profit_unit.within(target) - self.profit_offset
         return Limit(least, least + self.profit_rounding + 1, lambda choice: self.stated_profit(choice) >= target)
 
     def _goal(self, gain: Ints, unit: Unit, offset: int, resolution: int, last: tuple[Ints, Limit] | None) -> Goal:
@@ -179,6 +193,16 @@ class Terms:
 def share_of(best: Fraction, keep: float) -> Fraction:
     """The profit that keeps this share of the best, which may be negative."""
     return best - (1 - written(keep)) * abs(best)
+
+
+def _charged(costs: Floats, price: float) -> Floats:
+    """The products as they would be written, so that 3 times 0.1 is still a short decimal."""
+    values, index = np.unique(costs, return_inverse=True)
+    return (
+        np.array([float(written(price) * written(value)) for value in values.tolist()])[index]
+        if len(values) < 10_000
+        else price * costs
+    )
 
 
 def _resolution(unit: Unit, amounts: Floats) -> int:

@@ -78,9 +78,13 @@ class Space(Protocol):
         """Rows over the columns that say how much each resource holds, if that is cheap to say."""
         return Rows.joined([])
 
-    def placements(self, most: int) -> Choice | None:
-        """Every placement, or a fine grid of starts; None if they are more than `most`."""
+    def placements(self, most: int, among: Ints | None = None) -> Choice | None:
+        """Every placement (of these columns), or a fine grid of starts; None if they are more than `most`."""
         return None
+
+    def lists_every_placement(self, most: int, among: Ints) -> bool:
+        """Whether `placements` leaves out none."""
+        return True
 
     def in_doubt(self, choice: Choice) -> bool:
         """Whether the choice may keep the kind's rules only thanks to rounding, so that the checker must decide."""

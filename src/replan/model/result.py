@@ -91,12 +91,18 @@ class ResultData(_Figures):
     change_bound: float | None = None
     """No plan that reaches `target` (with `max_change`: no plan at all) changes less."""
     reapproximation: tuple[float, float] | None = None
-    _aim: Literal["solve", "keep", "max_change"] = field(default="solve", repr=False)
+    net: float | None = None
+    """With `change_price`: the profit less the price of the change. `gap` and `status` then refer to this."""
+    net_bound: float | None = None
+    change_value: float | None = None
+    """About what one more unit of change would earn, if the run has learnt that. It is an estimate, and no claim."""
+    _aim: Literal["solve", "keep", "max_change", "change_price"] = field(default="solve", repr=False)
     _scene: Scene | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
-        return None if self.profit is None or self.bound is None else relative_gap(self.profit, self.bound)
+        value, bound = (self.net, self.net_bound) if self._aim == "change_price" else (self.profit, self.bound)
+        return None if value is None or bound is None else relative_gap(value, bound)
 
     @property
     def forced(self) -> int | None:
@@ -107,7 +113,9 @@ class ResultData(_Figures):
         """What `--json` prints."""
         keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "prices", "seconds", "stopped"]
         if self._aim != "solve":
-            keys += ["change", "added", "moved", "dropped", "forced", "change_bound"]
+            keys += ["change", "added", "moved", "dropped", "forced", "change_bound", "change_value"]
+        if self._aim == "change_price":
+            keys += ["net", "net_bound"]
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
         figures = self._pick(*keys, "penalty", "rules", "clash", "notes", "warnings")

@@ -54,8 +54,8 @@ class BandwidthSpace(TimedSpace):
         choice = super().place(picks)
         return Choice(np.where(self._finder(choice) >= 0, choice.column, -1), choice.place)
 
-    def placements(self, most: int) -> Choice | None:
-        every = super().placements(most)
+    def placements(self, most: int, among: Ints | None = None) -> Choice | None:
+        every = super().placements(most, among)
         return every and every.only(self._finder(every) >= 0)
 
     def feasible_part(self, choice: Choice) -> Choice:

@@ -9,7 +9,7 @@ from replan.formulation.presolve import is_linked
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.linked_exact import LinkedModel, Spans
 from replan.kinds.schedule.linking import Links
-from replan.kinds.schedule.windows import all_windows
+from replan.kinds.schedule.windows import Windows, all_windows
 from replan.kinds.space import Space
 from replan.model.arrays import Floats, Ints, ranges
 from replan.model.plan import Picks
@@ -36,17 +36,28 @@ class TimedSpace(Space):
     def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         return self._links.without_clashes(choice, value) if self._links else choice
 
-    def placements(self, most: int) -> Choice | None:
-        windows = all_windows(self._line, most) if self._has_model and len(self._line.item) else None
+    def placements(self, most: int, among: Ints | None = None) -> Choice | None:
+        among = np.arange(len(self._line.item)) if among is None else among
+        if (grid := self._grid(most, among)) is None:
+            return None
+        windows, step = grid
+        window, number = ranges(np.zeros_like(windows.release), (windows.latest - windows.release) // step + 1)
+        return Choice(among[windows.column[window]], windows.release[window] + step * number)
+
+    def lists_every_placement(self, most: int, among: Ints) -> bool:
+        return (grid := self._grid(most, among)) is not None and grid[1] == 1
+
+    def _grid(self, most: int, among: Ints) -> tuple[Windows, int] | None:
+        """The columns' windows, and the finest step between starts that keeps their placements few enough."""
+        windows = all_windows(self._line.only(among), most) if self._has_model and len(among) else None
         if windows is None:
             return None
         step, slack = 1, windows.latest - windows.release
         # A placement is in a row for each start that it covers.
-        while (count := slack // step + 1) @ np.where(slack > 0, 1 + windows.duration / step / 4, 1) > most:
+        while (slack // step + 1) @ np.where(slack > 0, 1 + windows.duration / step / 4, 1) > most:
             if (step := step + max(step // 4, 1)) > np.median(windows.duration):
                 return None
-        window, number = ranges(np.zeros_like(count), count)
-        return Choice(windows.column[window], windows.release[window] + step * number)
+        return windows, step
 
     def place(self, picks: Picks) -> Choice:
         line, tick = self._line, self._layout.ticks.at(picks.start)

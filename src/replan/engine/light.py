@@ -1,0 +1,69 @@
+"""An update in proportion to its disturbance: mend the old plan first, and search the whole problem only if need be.
+
+A repair that keeps its share of a bound keeps it of any best profit. Every test here is against figures that are blind
+to the old plan, so an update of an update passes the same test, and changes nothing.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from replan.engine.formulation import Formulation
+from replan.engine.run import Run
+from replan.engine.solver import Solver
+from replan.engine.tuning import LIGHT, OPENING
+from replan.runtime.time_budget import TimeBudget
+
+
+def is_light(run: Run, formulation: Formulation) -> bool:
+    """Whether the problem is large, and few of its items have lost their places."""
+    if run.settings.method != "auto" or len(run.problem.options.item) < LIGHT.least_options:
+        return False
+    columns, planned, remains = formulation.space.columns, formulation.old.planned.sum(), formulation.remains().column
+    displaced = planned - columns.stays[remains].sum() + np.delete(columns.required, columns.item[remains]).sum()
+    return bool(displaced <= max(LIGHT.displaced * planned, LIGHT.few))
+
+
+def part(run: Run, time: TimeBudget, effort: float) -> TimeBudget:
+    """So much of the effort of `solve`, or of a time limit."""
+    return time.part(effort) if time.timed else time.part(most=effort * run.effort)
+
+
+def repair(least: Solver, time: TimeBudget) -> None:
+    """The quick ways to the least change, cheapest first."""
+    if least.goal.rules:
+        return least.open(time)
+    phases: list[Callable[[], object]] = [
+        lambda: least.best or least.repair_start(time),
+        lambda: least.price(time.part(OPENING.rough_pricing)),
+        lambda: least.polish(time.part(OPENING.polish)),
+        lambda: least.price(time.part(OPENING.evicting)),
+        lambda: least.evict(time.part(OPENING.evicting)),
+        lambda: least.search(time),
+    ]
+    for step in phases:
+        if not (least.closed or time.threads.stopped):
+            step()
+
+
+def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudget) -> bool:
+    """Whether this profit keeps its share of the best, as far as a short run of the blind solver can tell."""
+
+    def reaches(best: float, slack: float = 0.0) -> bool:
+        return profit >= best - (1 - keep + slack) * abs(best)
+
+    for _ in range(LIGHT.pricings):
+        before = blind.amount(blind.bound)
+        blind.price(part(run, time, LIGHT.pricing))
+        bound = blind.amount(blind.bound)
+        if reaches(bound):
+            return True
+        if not reaches(bound - LIGHT.hope * (before - bound)):
+            break
+    if not reaches(blind.amount(blind.bound), LIGHT.reach):
+        return False
+    blind.search(part(run, time, LIGHT.search))
+    found = -math.inf if blind.gain is None else blind.amount(blind.gain)
+    bound = blind.amount(blind.bound)
+    return reaches(bound if blind.gain is None else found + LIGHT.trust * (bound - found))
