@@ -20,8 +20,9 @@ from replan.report.description import description_of
 from replan.results.outcomes import Description, Explanation, Frontier, Public, Result, Verdict, published
 from replan.runtime.interpreter import refuse_after_fork
 from replan.tables.problems.budgets import with_limits
+from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.plans import read_plan
-from replan.tables.problems.ties import with_turnover
+from replan.tables.problems.replanning import with_leeway, with_now
 from replan.tables.warnings.review import reviewed_with_budgets, warned
 
 
@@ -63,6 +64,9 @@ def update(
     keep: float | str | None = None,
     max_change: float | None = None,
     change_price: float | None = None,
+    now: Any = None,
+    leeway: float | None = None,
+    shift_cost: float | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
     time_limit: float | None = None,
@@ -78,7 +82,11 @@ def update(
 
     Finds the least change that keeps the share `keep` (99% by default) of the best profit found. With `max_change`
     instead, finds the most profit within that change. With `change_price`, finds the most profit less that price
-    for each unit of change, within `max_change` if that is given too. The other arguments are those of `solve`.
+    for each unit of change, within `max_change` if that is given too.
+
+    In a schedule, what `old` starts before `now` stays, and nothing else starts before then. An item that keeps its
+    resource and starts within `leeway` of its old start costs `shift_cost` (0.25) times its move cost.
+    The other arguments are those of `solve`.
     """
     settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
     if keep is not None and max_change is not None:
@@ -91,7 +99,7 @@ def update(
     max_change = None if max_change is None else amount("max_change", max_change)
     problem = _problem(problem, old, budget, turnover)
     settings.check_kind(problem.kind)
-    problem, entries = _with_old(problem, old)
+    problem, entries = _with_old(with_leeway(problem, leeway, shift_cost), old, now)
     from replan.engine.keep import update_keeping
     from replan.engine.run import running
     from replan.engine.update import update_within
@@ -110,6 +118,9 @@ def frontier(
     *,
     points: int = 12,
     executor: Executor | None = None,
+    now: Any = None,
+    leeway: float | None = None,
+    shift_cost: float | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
     time_limit: float | None = None,
@@ -123,11 +134,11 @@ def frontier(
 ) -> Frontier:
     """Profit against change from `old`: up to `points` plans, from the least change to the most profit.
 
-    An `executor` takes the points between the ends. The other arguments are those of `solve`, for the whole run.
+    An `executor` takes the points between the ends. The other arguments are those of `update`, for the whole run.
     """
     settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
     points = min(whole("points", points, 2), 1000)
-    problem, entries = _with_old(_problem(problem, old, budget, turnover), old)
+    problem, entries = _with_old(with_leeway(_problem(problem, old, budget, turnover), leeway, shift_cost), old, now)
     settings.check_kind(problem.kind)
     from replan.engine import frontier as engine
     from replan.engine.run import running
@@ -143,6 +154,7 @@ def explain(
     plan: Any,
     item: str,
     *,
+    now: Any = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
     time_limit: float | None = None,
@@ -156,7 +168,7 @@ def explain(
     if item not in problem.items.index:
         near = difflib.get_close_matches(item, problem.items.names[:20_000], 1)
         raise InputError(f"the problem has no item {item!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
-    entries = read_plan(problem, plan, "the plan")
+    problem, entries = with_now(problem, read_plan(problem, plan, "the plan"), now)
     verdict = checker.check(problem, entries)
     if faults := [fault for fault in verdict.violations if fault != checker.missing(item)]:
         raise InputError(f"only a plan that keeps the rules can be explained, and {faults[0]}; update it first")
@@ -173,13 +185,22 @@ def check(
     plan: Any,
     old: Any = None,
     *,
+    now: Any = None,
+    leeway: float | None = None,
+    shift_cost: float | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
 ) -> Verdict:
     """List every rule that a plan breaks, with its profit, and its change from `old` if that is given."""
     problem = _problem(problem, plan if old is None else old, budget, turnover)
-    problem, before = (problem, None) if old is None else _with_old(problem, old)
-    entries = read_plan(problem, plan, "the plan")
+    if old is None:
+        (problem, entries), before = (
+            with_now(with_leeway(problem, leeway, shift_cost), read_plan(problem, plan, "the plan"), now),
+            None,
+        )
+    else:
+        problem, before = _with_old(with_leeway(problem, leeway, shift_cost), old, now)
+        entries = read_plan(problem, plan, "the plan")
     return _presented(
         Verdict, warned(problem, entries.warnings, entries.notes), checker.check(problem, entries, before)
     )
@@ -211,9 +232,9 @@ def _problem(
     return reviewed_with_budgets(with_turnover(with_limits(problem, budget), turnover))
 
 
-def _with_old(problem: Problem, old: Any) -> tuple[Problem, Entries]:
+def _with_old(problem: Problem, old: Any, now: Any = None) -> tuple[Problem, Entries]:
     entries = read_plan(problem, old, "the old plan", old=True)
-    return warned(problem, entries.warnings, entries.notes), entries
+    return with_now(warned(problem, entries.warnings, entries.notes), entries, now)
 
 
 def _presented(public: type[Public], problem: Problem, data: Any, warnings: Iterable[str] = ()) -> Public:

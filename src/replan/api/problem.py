@@ -17,9 +17,9 @@ from replan.tables.cells.notes import Notes
 from replan.tables.files.benchmark_formats import read_format
 from replan.tables.files.sources import find_tables
 from replan.tables.problems.building import from_tables, maps_limits
+from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.plans import load_plan
 from replan.tables.problems.reading import Reading
-from replan.tables.problems.ties import with_turnover
 from replan.tables.warnings.review import reviewed
 
 PathLike = str | os.PathLike[str]

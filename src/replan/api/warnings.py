@@ -37,6 +37,8 @@ def tied_to_places(problem: Problem, found: ResultData | FrontierData[Any], old:
     """Items are left out, the options only say where each item is now, and there seems to be room elsewhere."""
     if len(problem.options.item) != len(problem.items.names) or problem.kind not in ("assign", "schedule"):
         return
+    if problem.now is not None:
+        return
     if problem.rules or (problem.options.resource == GONE).all():  # A rule may be the cause, or reading has said so.
         return
     named = (problem.options.resource != ANY) & (problem.resources != [""])

@@ -17,7 +17,7 @@ from replan.batches.workers import Local, Remote
 from replan.engine.settings import Settings, amount, share
 from replan.model.errors import InputError
 from replan.tables.problems.budgets import with_limits
-from replan.tables.problems.ties import with_turnover
+from replan.tables.problems.linking import with_turnover
 
 
 def batch(

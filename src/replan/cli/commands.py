@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Context, Exit, Option
 
 import replan
-from replan.cli.flags import Effort, Old, Tuning
+from replan.cli.flags import Effort, Now, Old, Times, Tuning
 from replan.cli.frontier import frontier
 from replan.cli.output import Display, PlanFiles, UpdateFiles
 from replan.cli.reading import ProblemPath, Reading
@@ -28,13 +28,17 @@ def update(
         Option(metavar="SHARE", help="Change the least that keeps this share of the best profit.  [default: 99%]"),
     ] = None,
     max_change: Annotated[float | None, Option(metavar="B", help="Earn the most within this much change.")] = None,
+    change_price: Annotated[
+        float | None, Option(metavar="P", help="Make a change only if it earns more than this.")
+    ] = None,
+    times: Times,
     files: UpdateFiles,
     reading: Reading,
     tuning: Tuning,
     display: Display,
 ) -> None:
     """Re-plan with the least change."""
-    aim = {"old": old, "keep": keep, "max_change": max_change}
+    aim = {"old": old, "keep": keep, "max_change": max_change, "change_price": change_price, **times.keywords()}
     raise Exit(display.run(files, replan.update, reading.read(problem, old), **aim, **tuning.keywords()))
 
 
@@ -43,11 +47,12 @@ def check(
     problem: ProblemPath,
     plan: Annotated[Path, Argument(metavar="PLAN", help="The plan to check.")],
     old: Annotated[Path | None, Option("--from", metavar="OLD", help="Also measure the change from this plan.")] = None,
+    times: Times,
     reading: Reading,
     display: Display,
 ) -> None:
     """List every rule that a plan breaks."""
-    verdict = replan.check(reading.read(problem, old or plan), plan, old)
+    verdict = replan.check(reading.read(problem, old or plan), plan, old, **times.keywords())
     display.show(verdict)
     raise Exit(0 if verdict else 1)
 
@@ -58,6 +63,7 @@ def explain(
     plan: Annotated[Path, Argument(metavar="PLAN", help="A plan that keeps the rules.")],
     item: Annotated[str, Argument(metavar="ITEM", help="The item to ask about.")],
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan with the item forced in here.")] = None,
+    now: Now = None,
     reading: Reading,
     effort: Effort,
     display: Display,
@@ -70,7 +76,7 @@ def explain(
         check_target(out)
     loaded = reading.read(problem, plan)
     with reporter(loaded.objective, quiet=display.quiet) as progress:
-        answer = replan.explain(loaded, plan, item, progress=progress, **effort.keywords())
+        answer = replan.explain(loaded, plan, item, now=now, progress=progress, **effort.keywords())
     if out and answer.plan is not None:
         answer.plan.write(out)
     display.show(answer)

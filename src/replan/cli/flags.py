@@ -28,6 +28,21 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 Old = Annotated[Path, Option("--from", metavar="OLD", help="The plan to start from.")]
+Now = Annotated[str | None, Option(metavar="TIME", help="What has started by then stays; nothing else starts earlier.")]
+
+
+@dataclass(frozen=True)
+class Times:
+    now: Now = None
+    leeway: Annotated[
+        float | None, Option(metavar="GAP", help="A start this near the old one, on the same resource, is a shift.")
+    ] = None
+    shift_cost: Annotated[
+        float | None, Option(metavar="S", help="A shift costs this share of a move.  [default: 0.25]")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 @dataclass(frozen=True)

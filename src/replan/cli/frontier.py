@@ -1,6 +1,8 @@
 """The `frontier` command."""
 
+import contextlib
 import signal
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -9,23 +11,18 @@ from typer import Exit, Option
 import replan
 from replan.cli import INTERRUPTED
 from replan.cli.cluster import Cluster
-from replan.cli.flags import Old, Tuning
+from replan.cli.flags import Old, Times, Tuning
 from replan.cli.output import Display, Report
 from replan.cli.reading import ProblemPath, Reading
 from replan.results.display import PAGE_ENDINGS
 
 
-def _listed_plans(folder: Path) -> str:
-    try:
-        return (folder / "frontier.csv").read_text(errors="replace")
-    except OSError:
-        return ""
-
-
-def _remove_later_plans(folder: Path, count: int, listed: str) -> None:
-    """The further plans of an earlier, longer curve would pass for this one's."""
-    while (name := f"plan-{(count := count + 1):02}.csv") in listed:
-        (folder / name).unlink(missing_ok=True)
+def _later_plans(folder: Path, count: int) -> Iterator[Path]:
+    """The further plans of an earlier, longer curve, which would pass for this one's."""
+    with contextlib.suppress(OSError):
+        listed = (folder / "frontier.csv").read_text(errors="replace")
+        while (name := f"plan-{(count := count + 1):02}.csv") in listed:
+            yield folder / name
 
 
 def frontier(
@@ -35,6 +32,7 @@ def frontier(
     points: Annotated[int, Option(metavar="N", min=2, help="The most plans on the curve.")] = 12,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="Write the plans and frontier.csv here.")] = None,
     report: Report = None,
+    times: Times,
     cluster: Cluster,
     reading: Reading,
     tuning: Tuning,
@@ -51,25 +49,25 @@ def frontier(
     if report:
         check_target(report, PAGE_ENDINGS)
     with cluster.executor() as executor, reporter(loaded.objective, quiet=display.quiet) as progress:
-        curve = replan.frontier(loaded, old, points=points, executor=executor, progress=progress, **tuning.keywords())
+        curve = replan.frontier(
+            loaded, old, points=points, executor=executor, progress=progress, **times.keywords(), **tuning.keywords()
+        )
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The plans are about to be saved.
     plans = {out / f"plan-{k:02}.csv": point.plan.to_polars() for k, point in enumerate(curve.points, 1) if out}
     figures = curve.to_dict([str(path) for path in plans])
-    listed = _listed_plans(out) if out else ""
-    files = {path: encode(path, table) for path, table in plans.items()}
+    files: dict[Path, bytes | None] = {path: encode(path, table) for path, table in plans.items()}
     if out and plans:
         import polars as pl
 
         rows = [{**point, "budgets": None, "plan": path.name} for point, path in zip(figures["points"], plans)]
         table = pl.DataFrame(rows, infer_schema_length=None).drop("budgets")
         files[out / "frontier.csv"] = encode(out / "frontier.csv", table)
+        files |= dict.fromkeys(_later_plans(out, len(plans)))
     if report:
         from replan.report.page import page
         from replan.report.view import View
 
         files[report] = page(View.of(curve))
     write_files(files)
-    if out and plans:
-        _remove_later_plans(out, len(plans), listed)
     display.show(curve, figures, failed=not curve.points)
     raise Exit(INTERRUPTED if curve.stopped == "interrupt" else 0 if curve.points else 1)

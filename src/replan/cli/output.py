@@ -12,6 +12,7 @@ from typer import Option
 from replan.cli import INTERRUPTED
 from replan.model.errors import InputError
 from replan.results.display import PAGE_ENDINGS
+from replan.runtime.trace import show_trace
 
 if TYPE_CHECKING:
     from replan.api.problem import Problem
@@ -81,7 +82,9 @@ class UpdateFiles(PlanFiles):
         from replan.api.functions import frontier
 
         problem = replace(problem, strict=False)  # The result has passed already.
-        shared = {name: arguments[name] for name in ("old", "seed", "threads", "progress")}
+        shared = {
+            name: arguments[name] for name in ("old", "now", "leeway", "shift_cost", "seed", "threads", "progress")
+        }
         return frontier(problem, points=CURVE_POINTS, time_limit=max(result.seconds, LEAST_CURVE_SECONDS), **shared)
 
     def steps_of(self, result: "Result") -> list[dict[str, Any]] | None:
@@ -106,6 +109,11 @@ class UpdateFiles(PlanFiles):
 class Display:
     json: Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")] = False
     quiet: Annotated[bool, Option("--quiet", help="Print no summary and no progress.")] = False
+    verbose: Annotated[bool, Option("--verbose", help="Trace each phase of the run on standard error.")] = False
+
+    def __post_init__(self) -> None:
+        if self.verbose:
+            show_trace()
 
     def run(self, files: PlanFiles, command: Callable[..., "Result"], problem: "Problem", **arguments: Any) -> int:
         """Run the command, deliver its result and return the exit status."""

@@ -14,12 +14,12 @@ from replan.api.settings_file import Flags
 from replan.cli.reading import Reading
 from replan.model.errors import InputError
 
-RIVALS = [{"keep", "max-change"}]
+RIVALS = [{"keep", "max-change"}, {"keep", "change-price"}]
 """Flags that exclude each other, so that one on the command line sets aside the others in the file."""
 GIVEN_ONCE = ("minimise", "choices", *TABLES)
 """Of other flags, the last counts."""
 WRITTEN = ("out", "report", "changes", "steps", "save")
-NEVER_SAVED = ("settings", "save", "json", "quiet")
+NEVER_SAVED = ("settings", "save", "json", "quiet", "verbose")
 
 
 class WithSettings(TyperCommand):

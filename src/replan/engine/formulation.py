@@ -9,7 +9,7 @@ from replan import kinds
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.placements import Placements
-from replan.formulation.presolve import Presolved
+from replan.formulation.presolve import Presolved, with_shifts
 from replan.formulation.terms import Terms
 from replan.kinds.space import Space
 from replan.model import checker
@@ -37,8 +37,9 @@ class Formulation:
 
     @staticmethod
     def of(presolved: Presolved, old_plan: Entries | None = None, *, pinned_only: bool = False) -> "Formulation":
+        old = OldPlaces.of(presolved.problem, old_plan, pinned_only=pinned_only)
+        presolved = presolved if pinned_only else with_shifts(presolved, old)
         problem = presolved.problem
-        old = OldPlaces.of(problem, old_plan, pinned_only=pinned_only)
         space = kinds.load(problem.family).build(problem, old)
         return Formulation(
             presolved,
@@ -84,13 +85,22 @@ class Formulation:
         return self._remains_of(self.old_plan)
 
     def _remains_of(self, old: Entries) -> Choice:
-        (stated, problem, origin), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
+        (stated, problem, origin, _), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
         row, option = np.flatnonzero(meant >= 0), meant[meant >= 0]
         if problem.options.item is not stated.options.item:
             row, option = allowing(problem, old)
             best = best_of_each(row, origin[option] == meant[row])
             row, option = row[best], option[best]
         return self.space.adopt(Picks(option, old.resource[row], old.start[row]))
+
+    def credited(self, choice: Choice) -> Choice:
+        """The same plan, with each item that happens to stay or to shift on the column that says so."""
+        space, shift_of = self.space, self.presolved.shift_of
+        if shift_of is not None:
+            shift = shift_of[space.columns.option[choice.column]]
+            column = np.where(shift >= 0, space.columns.free_of[shift], -1)
+            choice = Choice(np.where(space.allows(Choice(column, choice.place)), column, choice.column), choice.place)
+        return space.credit_stays(choice)
 
     def checked(self, choice: Choice) -> tuple[Scene, VerdictData]:
         """The choice as a plan, with the checker's verdict."""

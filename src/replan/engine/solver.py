@@ -106,7 +106,7 @@ class Solver:
         """Keep the choice if it is the best plan so far. Gains within `slack` of each other count as equal."""
         if choice is None:
             return
-        choice = self.space.credit_stays(choice) if len(choice.column) else choice
+        choice = self.formulation.credited(choice) if len(choice.column) else choice
         score, known = self.goal.score(choice), self.score
         better = score and (not known or score > known or (score[0] + slack >= known[0] and score[1] > known[1]))
         if score and better and self.formulation.passes(choice):

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from replan.formulation.columns import OldPlaces
 from replan.model.arrays import Ints
+from replan.model.changes import shift_costs
 from replan.model.expansion import expand
 from replan.model.hours import open_spans
-from replan.model.problem import GONE, Problem
+from replan.model.problem import ANY, GONE, Problem
 from replan.model.subsets import with_options
 
 MOST_SPANS = 500_000
@@ -24,6 +26,8 @@ class Presolved(NamedTuple):
     problem: Problem
     origin: Ints
     """For each of its options, the stated one that it comes from."""
+    shift_of: Ints | None = None
+    """For each of its options, the one for a shift within the leeway, or -1."""
 
 
 def presolve(stated: Problem) -> Presolved:
@@ -38,6 +42,31 @@ def presolve(stated: Problem) -> Presolved:
             option, resource, times = expand(problem, by_resource=rules.keyed_on("resource"), days=days)
             problem, origin = with_options(problem, option, resource, **times), origin[option]
     return Presolved(stated, problem, origin)
+
+
+def with_shifts(presolved: Presolved, old: OldPlaces) -> Presolved:
+    """An option that allows starts within the leeway of its item's old place gets a cheaper copy for just those."""
+    problem, timing, options = presolved.problem, presolved.problem.timing, presolved.problem.options
+    if not (timing and problem.leeway):
+        return presolved
+    was_on, was_at, every = old.resource[options.item], old.start[options.item], np.arange(len(options.item))
+    start, end = (
+        np.maximum(timing.start, was_at - problem.leeway),
+        np.minimum(timing.end, was_at + problem.leeway + timing.duration),
+    )
+    near = np.flatnonzero(
+        (was_on >= 0)
+        & ((options.resource == ANY) | (options.resource == was_on))
+        & (end - start >= timing.duration - timing.tolerance)
+    )
+    times = {"start": np.append(timing.start, start[near]), "end": np.append(timing.end, end[near])}
+    option, shift_of = np.append(every, near), np.full(len(every) + len(near), -1)
+    problem, shift_of[near] = (
+        with_options(problem, option, np.append(options.resource, was_on[near]), **times),
+        len(every) + np.arange(len(near)),
+    )
+    problem.options.move_cost[len(every) :] = shift_costs(problem, options.move_cost[near])
+    return Presolved(presolved.stated, problem, presolved.origin[option], shift_of)
 
 
 def _apply_links(problem: Problem) -> tuple[Problem, Ints]:

@@ -100,9 +100,11 @@ class RuleCompiler:
     def _then(self, rule: Rule) -> _Part:
         """Holding a match counts 1, and holding what it needs counts -1."""
         (keys, first), (backing, other) = (self._counters_of(each or (), rule.per) for each in (rule.where, rule.then))
+        known = np.flatnonzero(np.isin(keys, rule.keys))
+        keys = keys[known]
         backed = np.flatnonzero(np.isin(keys, backing))
         row, none = np.append(np.arange(len(keys)), backed), np.zeros(len(keys), np.int64)
-        counter = np.append(first + np.arange(len(keys)), other + np.searchsorted(backing, keys[backed]))
+        counter = np.append(first + known, other + np.searchsorted(backing, keys[backed]))
         price, amount = (
             rule.limits.penalty[np.searchsorted(rule.keys, keys)],
             np.repeat([1, -1], [len(keys), len(backed)]),
@@ -116,6 +118,9 @@ class RuleCompiler:
             owner, key = first + np.arange(len(pairs)), pairs // max(len(rule.distinct.texts), 1)
         else:
             owner, key = placings.grouped(placings.matching(rule.where), rule.per)
+        # What has already started can be in a group that no option of today's could fall in.
+        known = np.append(rule.keys, -1)[np.searchsorted(rule.keys, key)] == key
+        owner, key = owner[known], key[known]
         weight = np.nan_to_num(placings.amounts(rule.sum, owner)) if rule.sum else np.ones(len(owner))
         row, keys, scale = np.searchsorted(rule.keys, key), rule.keys, np.nan_to_num(whole / 100, nan=1.0)
         # A hard limit on the peak is the same limit on every group.

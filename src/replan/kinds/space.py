@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from typing import Protocol
 
+import numpy as np
+
 from replan.bounds.volume import Prices
 from replan.exact.model import Finding, Model
 from replan.formulation.columns import Choice, Columns
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints
 from replan.model.plan import Picks
 from replan.runtime.time_budget import TimeBudget
 from replan.search.task import SearchTask
@@ -85,6 +87,10 @@ class Space(Protocol):
     def lists_every_placement(self, most: int, among: Ints) -> bool:
         """Whether `placements` leaves out none."""
         return True
+
+    def allows(self, choice: Choice) -> Bools:
+        """For each placement, whether its column (or -1) may be at that place. Only shifts in time ask."""
+        return np.zeros(len(choice.column), bool)
 
     def in_doubt(self, choice: Choice) -> bool:
         """Whether the choice may keep the kind's rules only thanks to rounding, so that the checker must decide."""

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from replan.model.arrays import Ints
+import numpy as np
+
+from replan.model.arrays import Floats, Ints
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem
@@ -17,6 +19,13 @@ class Step:
     cost: float
     before: int | None
     after: int | None
+    shifted: bool = False
+
+
+def shift_costs(problem: Problem, move_cost: Floats) -> Floats:
+    """Without the last-digit noise of a product."""
+    cost = move_cost * problem.shift_cost
+    return np.where(np.abs(np.round(cost, 9) - cost) <= 2 * np.spacing(cost), np.round(cost, 9), cost)
 
 
 def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[Step]:
@@ -31,7 +40,9 @@ def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[
         if before is None:
             added.append(Step("added", problem.options.add_cost[chosen], None, row))
         elif old.resource[before] != new.resource[row] or abs(old.start[before] - new.start[row]) > slack:
-            moved.append(Step("moved", problem.options.move_cost[chosen], before, row))
+            near = abs(old.start[before] - new.start[row]) <= problem.leeway + slack
+            shifted, cost = bool(near and old.resource[before] == new.resource[row]), problem.options.move_cost[chosen]
+            moved.append(Step("moved", float(shift_costs(problem, cost)) if shifted else cost, before, row, shifted))
     dropped = [Step("dropped", problem.items.drop_cost[item], row, None) for item, row in left.items()]
     return dropped + moved + added
 

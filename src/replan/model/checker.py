@@ -66,6 +66,7 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
         change=total(step.cost for step in steps),
         added=counts["added"],
         moved=counts["moved"],
+        shifted=sum(step.shifted for step in steps),
         dropped=counts["dropped"],
         changes=describe(problem, old, plan, steps),
     )
@@ -77,6 +78,8 @@ def _row_faults(problem: Problem, plan: Entries, option: Ints) -> Iterator[str]:
         name, resource = plan.names[row], plan.resource_names[row]
         if plan.item[row] < 0:
             yield f"{name} is not among the options"
+        elif problem.timing and problem.now is not None and plan.start[row] < problem.now:
+            yield f"{name} starts before now, {problem.timing.clock.spell(problem.now)}, and not as in the old plan"
         elif plan.resource[row] == GONE:
             yield f"{name} is on {resource}, which is not a resource" if resource else f"{name} has no resource"
         else:
@@ -96,4 +99,5 @@ def missing(name: str) -> str:
 def _unpinned(problem: Problem, old: Entries, steps: list[Step]) -> Iterator[str]:
     for step in steps:
         if step.before is not None and problem.items.pinned[old.item[step.before]]:
-            yield f"{old.names[step.before]} is pinned but was {step.action}"
+            started = problem.now is not None and old.start[step.before] < problem.now
+            yield f"{old.names[step.before]} {'has started' if started else 'is pinned'} but was {step.action}"

@@ -25,6 +25,7 @@ class PointData:
     moved: int
     dropped: int
     budgets: dict[str, dict[str, Any]]
+    shifted: int = 0
     penalty: float = 0
     rules: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     changes: list[dict[str, Any]] = field(repr=False)
@@ -61,7 +62,19 @@ class FrontierData(Presented, Generic[Points]):
 
     def to_dict(self, files: Sequence[str] = ()) -> dict[str, Any]:
         """What `--json` prints. `files` are where the points' plans were written."""
-        keys = ("change", "profit", "bound", "gap", "knee", "added", "moved", "dropped", "budgets", "penalty")
+        keys = (
+            "change",
+            "profit",
+            "bound",
+            "gap",
+            "knee",
+            "added",
+            "moved",
+            "dropped",
+            "budgets",
+            "penalty",
+            "shifted",
+        )
         points = [
             {**{key: getattr(point, key) for key in keys}, "plan": file}
             for point, file in zip_longest(self.points, files)

@@ -175,6 +175,11 @@ class Problem:
     """The rows of the options that say that they are none, as by an infinite cost. Their resource is `GONE`."""
     turnover: float = 0.0
     """How long a resource stays taken after an item's end."""
+    now: float | None = None
+    """The options are cut to the time from then on, and what had started is pinned."""
+    leeway: float = 0.0
+    shift_cost: float = 1.0
+    """The share of its move cost that an item pays if it keeps its resource and starts within the leeway."""
     notes: tuple[str, ...] = ()
     """Oddities of the input that are no errors."""
     warnings: tuple[str, ...] = ()

@@ -38,13 +38,17 @@ class _Figures(Presented):
     change: float | None = None
     added: int | None = None
     moved: int | None = None
+    shifted: int | None = None
+    """Those among the moved that keep their resource, and start within the leeway."""
     dropped: int | None = None
     changes: list[dict[str, Any]] | None = field(default=None, repr=False)
     """One row for each item added, moved or dropped."""
 
     def _measured(self) -> dict[str, Any]:
         """What the checker has measured of a plan."""
-        return self._pick("profit", "penalty", "rules", "budgets", "change", "added", "moved", "dropped", "changes")
+        return self._pick(
+            "profit", "penalty", "rules", "budgets", "change", "added", "moved", "shifted", "dropped", "changes"
+        )
 
     def _pick(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys}
@@ -63,7 +67,7 @@ class VerdictData(_Figures):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        changes = ("change", "added", "moved", "dropped")
+        changes = ("change", "added", "moved", "shifted", "dropped")
         return self._pick("kind", "profit", "budgets", "violations", *changes, "penalty", "rules", "notes", "warnings")
 
 
@@ -113,7 +117,7 @@ class ResultData(_Figures):
         """What `--json` prints."""
         keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "prices", "seconds", "stopped"]
         if self._aim != "solve":
-            keys += ["change", "added", "moved", "dropped", "forced", "change_bound", "change_value"]
+            keys += ["change", "added", "moved", "shifted", "dropped", "forced", "change_bound", "change_value"]
         if self._aim == "change_price":
             keys += ["net", "net_bound"]
         if self._aim == "keep":

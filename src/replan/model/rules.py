@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -122,6 +122,27 @@ class Rules:
     def only_restrict(self) -> bool:
         """Whether no further item can help a plan to keep the hard rules."""
         return all(rule.only_restricts for rule in self.rules if rule.is_hard)
+
+
+def with_fields(rules: Rules, change: Callable[[Field], Field]) -> Rules:
+    """The same rules over changed fields."""
+    changed = cache(change)
+
+    def conditions(given: tuple[Condition, ...]) -> tuple[Condition, ...]:
+        return tuple(replace(each, field=changed(each.field)) for each in given)
+
+    def rewritten(rule: Rule) -> Rule:
+        return replace(
+            rule,
+            where=conditions(rule.where),
+            then=rule.then and conditions(rule.then),
+            per=tuple(map(changed, rule.per)),
+            sum=rule.sum and changed(rule.sum),
+            distinct=rule.distinct and changed(rule.distinct),
+            limited_by=tuple(map(changed, rule.limited_by)),
+        )
+
+    return replace(rules, rules=tuple(map(rewritten, rules.rules)))
 
 
 class Placings:

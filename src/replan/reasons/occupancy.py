@@ -143,7 +143,7 @@ def _rows_over(problem: Problem, picks: Picks) -> tuple[Rows, list[bool]]:
     """The kind's rows, with nothing required. Also says which picks are allowed alone."""
     none = np.zeros(len(problem.items.names), bool)
     free = replace(problem, items=replace(problem.items, required=none, pinned=none), budgets=(), rules=None)
-    _, fixed, origin = presolve(with_fixed_places(free, picks))
+    _, fixed, origin, _ = presolve(with_fixed_places(free, picks))
     space = kinds.load(problem.family).build(fixed, OldPlaces.of(fixed, None))
     choice = space.place(Picks(np.arange(len(origin)), picks.resource[origin], picks.start[origin]))
     kept = best_of_each(origin, choice.column >= 0)

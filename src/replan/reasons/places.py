@@ -50,7 +50,9 @@ def why_nowhere(problem: Problem, item: int) -> list[str]:
         return ["it joins a node to itself"]
     options = np.flatnonzero(problem.options.item == item)
     options = options[~np.isin(options, problem.no_options)]
-    return list(dict.fromkeys(_why_unusable(problem, int(option)) for option in options)) or ["it has no option"]
+    return list(dict.fromkeys(_why_unusable(problem, int(option)) for option in options)) or [
+        "it has no option" + " from now on" * (problem.now is not None)
+    ]
 
 
 def _why_unusable(problem: Problem, option: int) -> str:

@@ -57,6 +57,10 @@ def headline(result: ResultData) -> str:
     items = len(result.changes or ())
     plain_count = result.change == items
     changes = counted(items, "change") + ("" if plain_count else f" costing {figure(result.change)}")
+    if result.net is not None and result.net_bound is not None:
+        words, lead = WORDINGS[result._objective], round(result.net_bound - result.net, 9)
+        proof = f"no plan does better by more than {figure(lead)}" if lead else "no plan does better"
+        return f"{words.noun.capitalize()} {figure(words.shown(result.profit))} with {changes}; at this price {proof}"
     if result.target is None:
         return f"{text} within the limit on change, with {changes}"
     if not items:
@@ -76,8 +80,12 @@ def facts(result: ResultData) -> list[tuple[str, str]]:
         gap = math.ceil(1e4 * (result.gap or 0)) / 100
         if result._objective != "items":
             proof = f"no plan {beats(result, result.bound)} (gap {gap:g}%)"
+            proof = proof if result.net is None else f"no plan {beats(result, result.bound)}"
             rows.append(("Planned", counted(len(result.plan), "item")))
             rows.append((words.noun.capitalize(), f"{amount(result, result.profit)}; {proof}"))
+        if result.net is not None and result.net_bound is not None:
+            proof = f"no plan's is {words.more} than {figure(words.shown(result.net_bound))} (gap {gap:g}%)"
+            rows.append(("Net", f"{figure(words.shown(result.net))} with the price of the changes; {proof}"))
         if result.target is not None and result.best_profit not in (None, result.profit):
             target = math.ceil(result.target) if result._objective == "items" else result.target
             best = (
@@ -133,10 +141,15 @@ def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | N
     rows = rule_facts(outcome.rules, outcome.penalty, WORDINGS[outcome._objective].noun)
     rows += _budget_facts(outcome, prices)
     if outcome.change is not None and (outcome.changes or isinstance(outcome, VerdictData)):
-        counts = f"{outcome.added:,} added, {outcome.moved:,} moved, {outcome.dropped:,} dropped"
+        shifted = f" ({outcome.shifted:,} only shifted)" * bool(outcome.shifted)
+        counts = f"{outcome.added:,} added, {outcome.moved:,} moved{shifted}, {outcome.dropped:,} dropped"
         if isinstance(outcome, ResultData):
             counts += f"; {outcome.forced:,} of them forced"
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
+    if isinstance(outcome, ResultData) and outcome.change_value is not None:
+        rows.append(
+            ("Further", "each unit of change" + price_remark(outcome, outcome.change_value).removeprefix("; one more"))
+        )
     return rows
 
 

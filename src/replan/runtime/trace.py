@@ -9,6 +9,12 @@ log = logging.getLogger("replan")
 log.addHandler(logging.NullHandler())
 
 
+def show_trace() -> None:
+    """On standard error."""
+    log.handlers[:] = [logging.StreamHandler()]
+    log.setLevel(logging.INFO)
+
+
 @contextmanager
 def traced(phase: str, state: Callable[[], str] = str) -> Iterator[None]:
     began = perf_counter()

@@ -11,7 +11,7 @@ from replan.kinds.schedule.linked_exact import LinkedModel, Spans
 from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.windows import Windows, all_windows
 from replan.kinds.space import Space
-from replan.model.arrays import Floats, Ints, ranges
+from replan.model.arrays import Bools, Floats, Ints, ranges
 from replan.model.plan import Picks
 from replan.model.problem import Problem
 
@@ -68,6 +68,15 @@ class TimedSpace(Space):
             allowed = (line.release[column] <= tick) & (tick <= line.latest[column])
             column[~allowed | (place + line.duration[column] > closes)] = -1
         return Choice(column, place)
+
+    def allows(self, choice: Choice) -> Bools:
+        line, column, (resource, tick) = self._line, choice.column, np.divmod(choice.place, self._line.stride)
+        return (
+            (column >= 0)
+            & (line.resource[column] == resource)
+            & (line.release[column] <= tick)
+            & (tick <= line.latest[column])
+        )
 
     def _staying(self, option: Ints, choice: Choice) -> Choice:
         line, stay = self._line, self.columns.stay_of[option]

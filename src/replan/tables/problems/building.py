@@ -17,12 +17,12 @@ from replan.tables.cells.notes import Notes, some_of
 from replan.tables.cells.table import Table
 from replan.tables.problems.budgets import check_weights, limits_in, with_limits, with_plain_amounts
 from replan.tables.problems.kinds import recognise, refuse_other_rules
+from replan.tables.problems.linking import read_apart, read_uses
 from replan.tables.problems.loading import load_tables
 from replan.tables.problems.profits import read_profits, without_infinities
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.rules import holds_rules, read_rules
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
-from replan.tables.problems.ties import read_apart, read_uses
 from replan.tables.problems.timing import read_timing
 
 MAIN = ("options", "resources")

@@ -1,0 +1,34 @@
+"""A large, good plan with a few broken rows."""
+
+import pytest
+
+import replan
+from replan.engine import keep
+from tests.support.cases import busy_schedule
+
+
+@pytest.fixture(scope="module")
+def disturbed():
+    options = busy_schedule(1, 1500, rooms=12, days=12)
+    plan = replan.solve(replan.Problem.from_tables(options), gap=0.002).plan
+    urgent = sorted({row["item"] for row in options} - {row["item"] for row in plan})[0]
+    options = [
+        {**row, "required": row["item"] == urgent} for row in options if row["resource"] != "r0" or row["start"] > 300
+    ]
+    return replan.Problem.from_tables(options), plan
+
+
+def test_a_repair_that_keeps_its_share_of_the_bound_needs_no_whole_search(disturbed, monkeypatch):
+    monkeypatch.setattr(keep, "_best_profit", lambda *_: pytest.fail("the whole problem was solved"))
+    result = replan.update(*disturbed, keep=0.98)
+    assert result.status == "optimal" and 1 < result.change == result.change_bound < 10
+    assert result.profit >= 0.98 * result.bound
+    assert replan.update(*disturbed, keep=0.98, threads=1).plan == result.plan
+    assert replan.update(disturbed[0], result.plan, keep=0.98).change == 0
+
+
+def test_a_lower_price_buys_more_change(disturbed):
+    dear, cheap = (replan.update(*disturbed, change_price=price) for price in (5000, 20))
+    assert dear.change == dear.change_bound < cheap.change and dear.profit < cheap.profit <= dear.bound
+    assert cheap.gap < 0.005
+    assert replan.update(*disturbed, change_price=20, threads=1).plan == cheap.plan
