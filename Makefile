@@ -14,6 +14,7 @@ lint: .venv/developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 benchmark: .venv/benchmarking
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. They load on first use, so that
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from replan.model.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from replan import lagrange
     from replan.api.functions import check, describe, explain, frontier, solve, update
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     from replan.results.outcomes import Description, Explanation, Frontier, Result, Verdict
     from replan.results.plan import Plan
 
-__version__ = "0.1.0"
 __all__ = [
     "Batch",
     "Description",

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-import replan
 from replan.model.result import ResultData
+from replan.model.version import __version__
 from replan.report import listings, summary, svg
 from replan.report.charts.labels import short
 from replan.report.charts.parts import Chart
@@ -130,5 +130,5 @@ def _templates() -> Environment:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     templates.filters.update(figure=figure, counted=counted)
-    templates.globals.update(legend=legend, styles=STYLES, svg=svg, version=replan.__version__)
+    templates.globals.update(legend=legend, styles=STYLES, svg=svg, version=__version__)
     return templates

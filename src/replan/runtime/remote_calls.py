@@ -14,8 +14,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from replan import __version__
 from replan.model.errors import InputError
+from replan.model.version import __version__
 from replan.runtime.interpreter import python_command
 
 SAME_REPLAN = "install the same replan on every machine"
