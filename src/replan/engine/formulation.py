@@ -1,6 +1,7 @@
 """A problem as the solver sees it against one old plan, and the way back to the input's own numbers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from replan import kinds
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.placements import Placements
-from replan.formulation.presolve import Presolved
+from replan.formulation.presolve import Presolved, with_shifts
 from replan.formulation.terms import Terms
 from replan.kinds.space import Space
 from replan.model import checker
@@ -36,8 +37,9 @@ class Formulation:
 
     @staticmethod
     def of(presolved: Presolved, old_plan: Entries | None = None, *, pinned_only: bool = False) -> "Formulation":
+        old = OldPlaces.of(presolved.problem, old_plan, pinned_only=pinned_only)
+        presolved = presolved if pinned_only else with_shifts(presolved, old)
         problem = presolved.problem
-        old = OldPlaces.of(problem, old_plan, pinned_only=pinned_only)
         space = kinds.load(problem.family).build(problem, old)
         return Formulation(
             presolved,
@@ -56,6 +58,11 @@ class Formulation:
             and not (self.terms.rules and self.terms.rules.rounded)
         )
 
+    def at_price(self, change_price: float) -> "Formulation":
+        """The same plans, with profits net of a price on change."""
+        terms = Terms(self.presolved.problem, self.space.columns, self.old, self.space.capacity_rows, change_price)
+        return replace(self, terms=terms, _checked=[], _placements=[])
+
     def placements(self, goal: Goal, most: int) -> Placements | None:
         """For searches over the rules' rows. None if there are more than `most`, or the kind has no plain rows."""
         known, space = self._placements, self.space
@@ -70,15 +77,30 @@ class Formulation:
 
     def remains(self, plan: Entries | None = None) -> Choice:
         """As much of a plan, by default the old one, as can stay where it is."""
-        old = plan or self.old_plan
-        assert old is not None
-        (stated, problem, origin), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
+        return self._remains_of(plan) if plan else self._old_remains
+
+    @cached_property
+    def _old_remains(self) -> Choice:
+        assert self.old_plan is not None
+        return self._remains_of(self.old_plan)
+
+    def _remains_of(self, old: Entries) -> Choice:
+        (stated, problem, origin, _), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
         row, option = np.flatnonzero(meant >= 0), meant[meant >= 0]
         if problem.options.item is not stated.options.item:
             row, option = allowing(problem, old)
             best = best_of_each(row, origin[option] == meant[row])
             row, option = row[best], option[best]
         return self.space.adopt(Picks(option, old.resource[row], old.start[row]))
+
+    def credited(self, choice: Choice) -> Choice:
+        """The same plan, with each item that happens to stay or to shift on the column that says so."""
+        space, shift_of = self.space, self.presolved.shift_of
+        if shift_of is not None:
+            shift = shift_of[space.columns.option[choice.column]]
+            column = np.where(shift >= 0, space.columns.free_of[shift], -1)
+            choice = Choice(np.where(space.allows(Choice(column, choice.place)), column, choice.column), choice.place)
+        return space.credit_stays(choice)
 
     def checked(self, choice: Choice) -> tuple[Scene, VerdictData]:
         """The choice as a plan, with the checker's verdict."""

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from typing import Protocol
 
+import numpy as np
+
 from replan.bounds.volume import Prices
 from replan.exact.model import Finding, Model
 from replan.formulation.columns import Choice, Columns
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints
 from replan.model.plan import Picks
 from replan.runtime.time_budget import TimeBudget
 from replan.search.task import SearchTask
@@ -78,9 +80,17 @@ class Space(Protocol):
         """Rows over the columns that say how much each resource holds, if that is cheap to say."""
         return Rows.joined([])
 
-    def placements(self, most: int) -> Choice | None:
-        """Every placement, or a fine grid of starts; None if they are more than `most`."""
+    def placements(self, most: int, among: Ints | None = None) -> Choice | None:
+        """Every placement (of these columns), or a fine grid of starts; None if they are more than `most`."""
         return None
+
+    def lists_every_placement(self, most: int, among: Ints) -> bool:
+        """Whether `placements` leaves out none."""
+        return True
+
+    def allows(self, choice: Choice) -> Bools:
+        """For each placement, whether its column (or -1) may be at that place. Only shifts in time ask."""
+        return np.zeros(len(choice.column), bool)
 
     def in_doubt(self, choice: Choice) -> bool:
         """Whether the choice may keep the kind's rules only thanks to rounding, so that the checker must decide."""

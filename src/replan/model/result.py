@@ -38,13 +38,17 @@ class _Figures(Presented):
     change: float | None = None
     added: int | None = None
     moved: int | None = None
+    shifted: int | None = None
+    """Those among the moved that keep their resource, and start within the leeway."""
     dropped: int | None = None
     changes: list[dict[str, Any]] | None = field(default=None, repr=False)
     """One row for each item added, moved or dropped."""
 
     def _measured(self) -> dict[str, Any]:
         """What the checker has measured of a plan."""
-        return self._pick("profit", "penalty", "rules", "budgets", "change", "added", "moved", "dropped", "changes")
+        return self._pick(
+            "profit", "penalty", "rules", "budgets", "change", "added", "moved", "shifted", "dropped", "changes"
+        )
 
     def _pick(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys}
@@ -63,7 +67,7 @@ class VerdictData(_Figures):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        changes = ("change", "added", "moved", "dropped")
+        changes = ("change", "added", "moved", "shifted", "dropped")
         return self._pick("kind", "profit", "budgets", "violations", *changes, "penalty", "rules", "notes", "warnings")
 
 
@@ -91,12 +95,18 @@ class ResultData(_Figures):
     change_bound: float | None = None
     """No plan that reaches `target` (with `max_change`: no plan at all) changes less."""
     reapproximation: tuple[float, float] | None = None
-    _aim: Literal["solve", "keep", "max_change"] = field(default="solve", repr=False)
+    net: float | None = None
+    """With `change_price`: the profit less the price of the change. `gap` and `status` then refer to this."""
+    net_bound: float | None = None
+    change_value: float | None = None
+    """About what one more unit of change would earn, if the run has learnt that. It is an estimate, and no claim."""
+    _aim: Literal["solve", "keep", "max_change", "change_price"] = field(default="solve", repr=False)
     _scene: Scene | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
-        return None if self.profit is None or self.bound is None else relative_gap(self.profit, self.bound)
+        value, bound = (self.net, self.net_bound) if self._aim == "change_price" else (self.profit, self.bound)
+        return None if value is None or bound is None else relative_gap(value, bound)
 
     @property
     def forced(self) -> int | None:
@@ -107,7 +117,9 @@ class ResultData(_Figures):
         """What `--json` prints."""
         keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "prices", "seconds", "stopped"]
         if self._aim != "solve":
-            keys += ["change", "added", "moved", "dropped", "forced", "change_bound"]
+            keys += ["change", "added", "moved", "shifted", "dropped", "forced", "change_bound", "change_value"]
+        if self._aim == "change_price":
+            keys += ["net", "net_bound"]
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
         figures = self._pick(*keys, "penalty", "rules", "clash", "notes", "warnings")
