@@ -32,6 +32,7 @@ def least_mending(state: Occupancy, plan: Entries, old: Entries, changed: list[i
         items=replace(problem.items, pinned=problem.items.pinned | stays, drop_cost=np.ones(len(stays))),
         options=replace(problem.options, resource=resource, add_cost=ones, move_cost=ones),
         rules=problem.rules and problem.rules.hard(),
+        leeway=0.0,
     )
     formulation, threads = Formulation.of(presolve(problem), old), Threads(1, None)
     starts = formulation.remains(), formulation.remains(plan)
