@@ -5,13 +5,14 @@ needs no place. That is a relaxation, so it bounds the change. Evicted items the
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from replan.engine.formulation import Formulation
 from replan.engine.tuning import EVICTIONS
 from replan.exact.model import Finding
-from replan.exact.program import Program
+from replan.exact.program import Program, Solution
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
@@ -37,31 +38,31 @@ class Evictions:
 
     def solve(self, beat: int | None, time: TimeBudget) -> Finding:
         """Look for a plan that gains more than `beat`."""
-        goal, free, best, bound = self._goal, self._displaced.copy(), None, math.inf
-        while self._space.plain_rows and free.sum() <= EVICTIONS.most_items and not time.over:
-            candidates = self._space.placements(EVICTIONS.most_placements, np.flatnonzero(free[goal.item]))
-            if candidates is None:
+        space, goal, free, best, bound = self._space, self._goal, self._displaced.copy(), None, math.inf
+        while space.plain_rows and free.sum() <= EVICTIONS.most_items and not time.over:
+            candidates = space.placements(EVICTIONS.most_entries, among := np.flatnonzero(free[goal.item]))
+            if candidates is None or (count := len(candidates.column)) > EVICTIONS.most_candidates:
                 break
             stays = self._remains.only(~free[goal.item[self._remains.column]])
-            program, offset, kept, named, every = self._program(free, candidates, stays, time)
-            solution = program.solve(time.part(EVICTIONS.share), None if beat is None else beat - offset)
-            if every and self._space.lists_every_placement(EVICTIONS.most_placements, np.flatnonzero(free[goal.item])):
+            rows = self._rows(free, candidates, stays)
+            time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
+            if count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any():
+                break
+            program, named = self._program(free, candidates, stays, rows)
+            offset = int(np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum())
+            solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(EVICTIONS.share))
+            if space.lists_every_placement(EVICTIONS.most_entries, among):
                 bound = min(bound, max(solution.bound + offset, -math.inf if beat is None else beat))
             if solution.values is None or (beat is not None and int(program.gain @ solution.values) + offset <= beat):
                 break
-            taken, evicted = (
-                np.flatnonzero(each) for each in np.split(solution.values, [len(kept), len(kept) + len(named)])[:2]
-            )
-            left, placed = (
-                stays.only(np.delete(np.arange(len(stays.column)), named[evicted])),
-                candidates.only(kept[taken]),
-            )
-            choice = Choice(np.append(left.column, placed.column), np.append(left.place, placed.place))
+            evicted = named[solution.values[count:-1] > 0]
+            left = stays.only(np.delete(np.arange(len(stays.column)), evicted))
+            choice = Choice(*map(np.append, left, candidates.only(solution.values[:count] > 0)))
             if (score := goal.score(choice)) and (beat is None or score[0] > beat):
                 best, beat = choice, score[0]
             if not len(evicted) or (beat is not None and bound < beat + 1):
                 break
-            free[goal.item[stays.column[named[evicted]]]] = True
+            free[goal.item[stays.column[evicted]]] = True
         return Finding(best, bound)
 
     def _rows(self, free: Bools, candidates: Choice, stays: Choice) -> Rows:
@@ -99,56 +100,39 @@ class Evictions:
         weight = np.where(held, -rows.weight * np.append(np.ones(count, bool), evictable)[rows.variable], rows.weight)
         return Rows.of(rows.row, rows.variable, weight, limit, rows.source, rows.subject)
 
-    def _program(
-        self, free: Bools, candidates: Choice, stays: Choice, time: TimeBudget
-    ) -> tuple[Program, int, Ints, Ints, bool]:
-        """With the gain that it leaves out, the candidates and stays that it has, and whether it is a relaxation."""
-        goal, count, rows = self._goal, len(candidates.column), self._rows(free, candidates, stays)
-        time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
-        item, cost = (
-            goal.item[candidates.column],
-            np.maximum(goal.gain[stays.column] - self._best[goal.item[stays.column]], 0),
-        )
-        cost[cost > UNLIMITED // 2] = 0
-        kept = self._likeliest(rows, item)
-        wanted = np.append(np.isin(np.arange(count), kept), np.ones(len(cost), bool))[rows.variable]
-        rows = Rows.of(
-            rows.row[wanted], rows.variable[wanted], rows.weight[wanted], rows.limit, rows.source, rows.subject
-        )
-        # A budget can be relieved by any item. Those that do least for it share one variable, which counts them.
+    def _program(self, free: Bools, candidates: Choice, stays: Choice, rows: Rows) -> tuple[Program, Ints]:
+        """Its variables are the candidates, the evictions of the stays that it returns, and a count of any others."""
+        goal, count, item = self._goal, len(candidates.column), self._goal.item[candidates.column]
+        cost = np.maximum(goal.gain[stays.column] - self._best[goal.item[stays.column]], 0)
+        # A budget can be relieved by any item. Those that do least for it share the last variable.
         evicting, budget = rows.variable >= count, (rows.source == Source.BUDGET)[rows.row]
-        named = [rows.variable[evicting & ~budget] - count]
+        found = [rows.variable[evicting & ~budget] - count]
         for row in np.unique(rows.row[budget]):
             entry = np.flatnonzero(evicting & (rows.row == row))
             stay = rows.variable[entry] - count
-            named.append(stay[np.argsort(rows.weight[entry] / (cost[stay] + 1e-9), kind="stable")[: EVICTIONS.named]])
-        stay = np.unique(np.concatenate(named))
-        number = np.full(count + len(cost), -1)
-        number[np.append(kept, count + stay)] = np.arange(variables := len(kept) + len(stay))
-        known = number[rows.variable] >= 0
+            found.append(stay[np.argsort(rows.weight[entry] / (cost[stay] + 1e-9), kind="stable")[: EVICTIONS.named]])
+        named, number = np.unique(np.concatenate(found)), np.append(np.arange(count), np.full(len(cost), -1))
+        number[count + named] = count + np.arange(len(named))
+        known, every = number[rows.variable] >= 0, np.arange(len(rows))
         rest = cost[np.unique(rows.variable[~known]) - count]
-        relief, every = -group_max(rows.row[~known], -rows.weight[~known], len(rows), 0), np.arange(len(rows))
-        entries = (
-            np.append(rows.row[known], every),
-            np.append(number[rows.variable[known]], 0 * every + variables),
-            np.append(rows.weight[known], relief),
-        )
-        once = [
-            Rows.of(item[kept], number[kept], 1, 1),
-            Rows.of(item[kept], number[kept], -1, -(goal.required & free).astype(np.int64)),
-        ]
-        gain = np.concatenate([goal.gain[candidates.column[kept]], -cost[stay], [-rest.min() if len(rest) else 0]])
-        program = Program.binary(gain, Rows.joined([Rows.of(*entries, rows.limit, binary=False), *once]))
+        relief = -group_max(rows.row[~known], -rows.weight[~known], len(rows), 0)
+        variable = np.append(number[rows.variable[known]], np.full(len(rows), count + len(named)))
+        row, weight = np.append(rows.row[known], every), np.append(rows.weight[known], relief)
+        needed = (goal.required & free).astype(np.int64)
+        once = Rows.of(item, number[:count], 1, 1) + Rows.of(item, number[:count], -1, -needed)
+        gain = np.concatenate([goal.gain[candidates.column], -cost[named], [-rest.min() if len(rest) else 0]])
+        program = Program.binary(gain, Rows.of(row, variable, weight, rows.limit, binary=False) + once)
         program.upper[-1], program.patience = len(rest), EVICTIONS.patience
-        offset = np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum()
-        return program, int(offset), kept, stay, len(kept) == count
+        return program, named
 
-    def _likeliest(self, rows: Rows, item: Ints) -> Ints:
-        """All candidates, or if they are too many, those of each item that overload the rows least."""
-        if len(item) <= EVICTIONS.most_candidates:
-            return np.arange(len(item))
-        own = rows.variable < len(item)
-        over = np.maximum(rows.weight[own] - rows.limit[rows.row[own]], 0) / np.maximum(rows.weight[own], 1)
-        noise = np.random.default_rng(0).random(len(item)) * 1e-3
-        order = np.lexsort((np.bincount(rows.variable[own], over, len(item)) + noise, item))
-        return np.sort(order[np.arange(len(item)) - np.searchsorted(item[order], item[order]) < EVICTIONS.likeliest])
+
+def _solved(program: Program, named: int, beat: int | None, time: TimeBudget) -> Solution:
+    """Among equals, with the fewest evictions, since a solution without any is a plan."""
+    named *= bool(named * float(np.abs(program.gain).max()) < 2**20)
+    gain = (named + 1) * program.gain
+    gain[-1 - named : -1] -= 1
+    if not named:
+        return program.solve(time, beat)
+    tie_break = replace(program, gain=gain, options={"presolve": "off"})
+    solution = tie_break.solve(time, None if beat is None else (named + 1) * beat)
+    return solution._replace(bound=float(np.floor((solution.bound + named) / (named + 1))))

@@ -35,7 +35,7 @@ class RuleSolver(Solver):
     def improve(self, time: TimeBudget) -> None:
         self.open(time)
         time = time.part(most=ROUNDS.after_exact * self.space.min_search) if self.limited_by_rounding else time
-        while not (self.closed or time.over) and self.prices:
+        while not (self.closed or time.over):
             if (self._rounds == 1 or (self._rounds == 2 and self._nearly_proven)) and not self.limited_by_rounding:
                 self.attempt_proof(time)
             self._round_length *= PORTFOLIO.growth
@@ -53,7 +53,7 @@ class RuleSolver(Solver):
         )
         if len(self.goal.item) <= OPENING.tiny and not (self._opened or self.closed or time.over):
             self.solve_tiny(time.part(OPENING.tiny_share))
-        if self.goal.tie_row < 0 and not (self._opened or self.closed or time.over):
+        if self.goal.of_change and self.goal.tie_row < 0 and not (self._opened or self.closed or time.over):
             self.evict(time.part(2 * OPENING.evicting))
         if not (self._opened or self.closed or time.over):
             self.search(time.part(most=self._round_length))
@@ -108,6 +108,8 @@ class RuleSolver(Solver):
             return MoveSearch(placements, self.goal, start, rngs[number], time).run(heat, bound)
 
         def first(time: TimeBudget) -> Choice | None:
+            if self.goal.tie_row < 0 and self.goal.of_change and self._rounds == 1:
+                self.evict(time.part(2 * OPENING.evicting))
             self._price_again(time.part(PORTFOLIO.later_pricing if self._rounds else PORTFOLIO.pricing))
             if not blocks:
                 return None if self.closed else moves(0, time)

@@ -169,7 +169,7 @@ class Solver:
             lambda: self.solve_tiny(time.part(OPENING.tiny_share)),
             lambda: self.limited_by_rounding or self.price(time.part(OPENING.pricing, pricing)),
             lambda: given > 1 and self.polish(time.part(OPENING.polish / 2), self._starts[0]),
-            lambda: self.goal.tie_row < 0 and self.evict(time.part(OPENING.evicting)),
+            lambda: self.goal.of_change and self.goal.tie_row < 0 and self.evict(time.part(OPENING.evicting)),
             lambda: time.left > ROUNDS.growth * self._length and self.search(time.part(OPENING.search, self._length)),
         ]
         for step in phases:

@@ -71,9 +71,9 @@ class EvictionsTuning(NamedTuple):
     """The exact step around a few displaced items."""
 
     most_items: int = 120
-    most_placements: int = 300_000
-    most_candidates: int = 12_000  # With more placements, there is no bound,
-    likeliest: int = 10  # and each item keeps so many.
+    most_entries: int = 300_000  # With more, starts are on a grid, and there is no bound.
+    most_candidates: int = 12_000  # Placements of the displaced items,
+    most_packed: int = 600  # and where they go into bins.
     named: int = 40  # The items that do most for a budget.
     share: float = 0.7  # Of the time left, for each solve.
     patience: float = 0.5  # Seconds.
@@ -117,6 +117,7 @@ class UpdateTuning(NamedTuple):
     bisecting: float = 3  # up to this further effort goes to lower limits,
     attempt: float = 0.7  # and this to each.
     enriching: float = 0.4  # The share for more profit at the same change.
+    repair: float = 0.3  # The share for the least change, if what remains of the old plan is no plan.
     within_effort: float = 1.5
     binding: float = 0.95  # With a limit on change, the share before change is lowered at the same profit,
     slack: float = 0.65  # and if that limit does not bind.

@@ -37,9 +37,12 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
     light = is_light(run, formulation) and bool(price or allowance.loose <= LIGHT.change * terms.most_change)
     if run.settings.method == "auto" and (solver.best is None or not least.closed):
         # Any plan within the limit will do for a start. The least change is worth proving only if that is quick.
-        repair(least, part(run, time, LIGHT.repair if solver.best is None else LIGHT.enriching))
+        repair(
+            least,
+            part(run, time, (LIGHT.repair if light else UPDATE.repair) if solver.best is None else LIGHT.enriching),
+        )
         solver.offer(least.best)
-    if solver.best is None and run.settings.method == "auto":
+    if solver.best is None and run.settings.method == "auto" and not least.closed:
         least.settle_for = terms.all_dropped - allowance.loose
         least.improve(time.part(0.5))
         least.settle_for = None
@@ -91,7 +94,7 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
     # If more change would earn more, little can be saved at equal profit.
     terms, prices = solver.formulation.terms, solver.prices
     binding = prices and prices.row_prices[-1] * (terms.all_dropped + solver.goal.limit[-1]) > 1e-3 * abs(solver.bound)
-    guarantee = maximise(run, solver, time.part(UPDATE.binding if binding else UPDATE.slack))
+    guarantee = maximise(run, solver, time.part(UPDATE.binding if binding or terms.rules else UPDATE.slack))
     while solver.best is not None:
         tidying = run.solver(
             solver.formulation, terms.least_change(terms.floor(solver.best)), remains, solver.best, shown=False
