@@ -12,7 +12,7 @@ import numpy as np
 from replan.bounds.volume import Prices
 from replan.engine.portfolio import new_solver
 from replan.engine.solver import Solver
-from replan.engine.tuning import UPDATE, LimitTuning
+from replan.engine.tuning import OPENING, UPDATE, LimitTuning
 from replan.formulation.columns import Choice
 from replan.runtime.time_budget import TimeBudget
 
@@ -94,16 +94,18 @@ def search_limits(
 
 def bisect_limits(least: Solver, remains: Choice, seed: int, time: TimeBudget, effort: float) -> None:
     """Near the best profit, change has next to no price, and so prices do not tell the limit. Halving does."""
-    terms, failed = least.formulation.terms, 0
+    terms, failed, nearest = least.formulation.terms, 0, remains
     while least.best and least.goal.tie_row >= 0 and time.left > least.space.min_search:
         low, change = max(terms.all_dropped - least.bound, failed + 1), terms.change_of(least.best)
         if (highest := math.floor(UPDATE.loose * change)) < low:
             return
         allowance = min(max(math.isqrt(low * change), low), highest)
-        solver = new_solver(least.formulation, terms.most_profit(allowance), seed, starts=[remains])
+        solver = new_solver(least.formulation, terms.most_profit(allowance), seed, starts=[nearest, remains])
         solver.settle_for = -int(least.goal.tight[-1])
         solver.improve(time.part(0.5 if time.timed else 1.0, UPDATE.attempt * effort))
         least.offer(solver.best)
         if solver.bound < -int(least.goal.limit[-1]):
             least.lower_bound_to(terms.all_dropped - allowance - 1)
-        failed = allowance if terms.change_of(least.best) > allowance else failed
+        if terms.change_of(least.best) > allowance:
+            failed, nearest = allowance, solver.best or nearest
+            least.polish(time.part(OPENING.polish), nearest)
