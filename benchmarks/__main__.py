@@ -7,10 +7,10 @@ from collections import Counter
 
 from benchmarks import judge, tables
 from benchmarks.arguments import parse
+from benchmarks.folders import ProblemFolders, generated
 from benchmarks.measure import ROOT, Fault
 from benchmarks.results import Results, this_sitting
 from benchmarks.runners import Answer, read_problem
-from benchmarks.shelf import Shelf, generated
 from benchmarks.trials import Trial, chosen
 
 START_UP = 1.5
@@ -25,18 +25,18 @@ def estimate(trials: Trials) -> Counter[str]:
     return seconds
 
 
-def prepare(trials: Trials, shelf: Shelf) -> None:
+def prepare(trials: Trials, folders: ProblemFolders) -> None:
     """A small problem of each family stands in for the large ones in compiling."""
-    folders = set()
+    samples = set()
     for _, seed, trial in trials:
-        folder = shelf.folder(trial.problem, seed)
+        folder = folders.folder(trial.problem, seed)
         if trial.solver == "replan":
-            folders.add(shelf.folder(f"{trial.problem.split()[0]} 100", 1) if generated(trial.problem) else folder)
-    subprocess.run([sys.executable, "-m", "benchmarks.kernels", *sorted(folders)], cwd=ROOT, check=True)
+            samples.add(folders.folder(f"{trial.problem.split()[0]} 100", 1) if generated(trial.problem) else folder)
+    subprocess.run([sys.executable, "-m", "benchmarks.kernels", *sorted(samples)], cwd=ROOT, check=True)
 
 
-def attempt(trial: Trial, seed: int | None, shelf: Shelf) -> Answer:
-    folder = shelf.folder(trial.problem, seed)
+def attempt(trial: Trial, seed: int | None, folders: ProblemFolders) -> Answer:
+    folder = folders.folder(trial.problem, seed)
     try:
         if seed is None and (reason := read_problem(folder).beyond_reach()):
             return {"declined": reason}
@@ -60,11 +60,11 @@ def render(results: Results) -> int:
     return 1 if judge.faults(results) else 0
 
 
-def run(args: Namespace, words: list[str], trials: Trials, shelf: Shelf, results: Results) -> None:
+def run(args: Namespace, words: list[str], trials: Trials, folders: ProblemFolders, results: Results) -> None:
     sitting = this_sitting(words, {args.problems: "FOLDER", args.out: "OUT", args.cache: "CACHE"})
     for number, (section, seed, trial) in enumerate(trials, 1):
         names = {"section": section, "row": trial.row, "seed": seed, "run": trial.run, "solver": trial.solver}
-        answer = attempt(trial, seed, shelf)
+        answer = attempt(trial, seed, folders)
         results.add({**answer, **trial.facts, **names}, sitting)
         outcome = answer.get("fault") or tables.describe(answer)
         print(f"[{number}/{len(trials)}] {trial.row}, {trial.run}: {outcome}", file=sys.stderr)
@@ -72,10 +72,10 @@ def run(args: Namespace, words: list[str], trials: Trials, shelf: Shelf, results
 
 def main(words: list[str]) -> int:
     args = parse(words)
-    shelf, results = Shelf(args.cache, args.problems), Results(args.out / "results.json", fresh=args.fresh)
+    folders, results = ProblemFolders(args.cache, args.problems), Results(args.out / "results.json", fresh=args.fresh)
     if args.render:
         return render(results) if results.records else sys.exit(f"{args.out} holds no results")
-    trials = list(chosen(args, shelf)) or sys.exit("No row matches these flags; --list shows the rows.")
+    trials = list(chosen(args, folders)) or sys.exit("No row matches these flags; --list shows the rows.")
     seconds = estimate(trials)
     if args.list:
         print(*(f"{time:6.0f} s  {row}" for row, time in seconds.items()), sep="\n")
@@ -87,10 +87,10 @@ def main(words: list[str]) -> int:
     except OSError as error:
         sys.exit(f"{args.out}: the folder cannot be made ({error.strerror})")
     try:
-        prepare(trials, shelf)
+        prepare(trials, folders)
         if args.prepare:
             return 0
-        run(args, words, trials, shelf, results)
+        run(args, words, trials, folders, results)
     except KeyboardInterrupt:
         if results.records:
             render(results)

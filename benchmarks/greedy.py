@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from benchmarks.diary import Diary
+from benchmarks.busy_times import BusyTimes
 from benchmarks.model import Choice, Model, window
 from benchmarks.problem import held, number
 
@@ -48,7 +48,7 @@ def _orders(model: Model) -> Iterator[tuple[list[int], list[int]]]:
 def _fill(model: Model, first: list[int], rest: list[int], groups: list, weights: list) -> Choice | None:
     """The limit on change starts out broken, since every old item counts as dropped. The first columns ignore it."""
     choice: Choice = {}
-    taken, diary, left = set(), Diary(), [limit.limit for limit in model.limits]
+    taken, busy, left = set(), BusyTimes(), [limit.limit for limit in model.limits]
     change = next((row for row, limit in enumerate(model.limits) if limit.role == "change"), None)
     for order, ignored in ((first, change), (rest, None)):
         for j in order:
@@ -58,7 +58,7 @@ def _fill(model: Model, first: list[int], rest: list[int], groups: list, weights
                 continue
             start, column = None, model.columns[j]
             if model.windows:
-                start = diary.book_earliest(held(column, column["resource"]), *window(column))
+                start = busy.book_earliest(held(column, column["resource"]), *window(column))
                 if start is None:
                     continue
             choice[j] = start

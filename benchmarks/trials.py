@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import suite
+from benchmarks.folders import ProblemFolders, generated
 from benchmarks.runners import Answer, run_frontier, run_peer, run_phases, run_replan
-from benchmarks.shelf import Shelf, generated
 from benchmarks.suite import LONG, Entry, Size
 
 USUAL = 5
@@ -30,9 +30,9 @@ class Trial:
     solver: str = "replan"
 
 
-def race(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
-    listed = {entry.name for entry in suite.SUITE} | suite.UPDATES.keys() | shelf.published().keys()
-    outside = [Entry(name, LONG, None) for name in shelf.outside_names() if name not in listed]
+def race(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
+    listed = {entry.name for entry in suite.SUITE} | suite.UPDATES.keys() | folders.published().keys()
+    outside = [Entry(name, LONG, None) for name in folders.outside_names() if name not in listed]
     for entry in (suite.QUICK_SUITE if args.quick else suite.SUITE) + outside:
         trial, target = partial(Trial, entry.label, problem=entry.name), {"aim": asdict(entry)}
         flags, update = ([], False) if entry.max_change is None else (["--max-change", entry.max_change], True)
@@ -49,25 +49,25 @@ def race(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
                 yield trial(f"{peer}, {start}", call=call, seconds=args.peer_seconds, facts=facts, solver=peer)
 
 
-def updates(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
-    outside = [name for name in shelf.outside_names() if (shelf.outside / name / "old.csv").exists()]
+def updates(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
+    outside = [name for name in folders.outside_names() if (folders.outside / name / "old.csv").exists()]
     for name, flags in ({name: ["--time-limit", str(LONG)] for name in outside} | suite.UPDATES).items():
         seconds = LONG if "--time-limit" in flags else USUAL
         yield Trial(name, "update", name, _with(run_replan, *flags, update=True), seconds, {"flags": " ".join(flags)})
 
 
-def frontier(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
+def frontier(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
     for name in suite.FRONTIERS:
         yield Trial(name, "frontier", name, _with(run_frontier, suite.POINTS), 3 * USUAL)
         yield Trial(name, "update", name, _with(run_replan, update=True), USUAL)
 
 
-def published(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
-    for name, best in shelf.published().items():
+def published(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
+    for name, best in folders.published().items():
         yield Trial(name, "solve", name, _with(run_replan, "--time-limit", LONG), LONG, {"published": best})
 
 
-def scale(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
+def scale(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
     """Without a time limit the work is fixed, so times compare: no run stretches its search to fill a limit."""
     for size in suite.QUICK_SCALE if args.quick else suite.SCALE:
         family, items = size.name.split()
@@ -86,13 +86,13 @@ def scale(args: Namespace, shelf: Shelf) -> Iterator[Trial]:
 SECTIONS = {"race": race, "updates": updates, "frontier": frontier, "published": published, "scale": scale}
 
 
-def chosen(args: Namespace, shelf: Shelf) -> Iterator[tuple[str, int | None, Trial]]:
+def chosen(args: Namespace, folders: ProblemFolders) -> Iterator[tuple[str, int | None, Trial]]:
     """Each trial that the flags ask for, with its section and the generator's seed."""
-    present = shelf.outside_names()
+    present = folders.outside_names()
     for section in args.sections:
         trials = [
             trial
-            for trial in SECTIONS[section](args, shelf)
+            for trial in SECTIONS[section](args, folders)
             if (generated(trial.problem) or trial.problem in present)
             and (trial.solver != "replan" or "replan" in args.solvers)
             and (not args.only or _mentions(trial.row, args.only))

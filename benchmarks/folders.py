@@ -18,7 +18,7 @@ def generated(name: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ProblemFolders:
     cache: Path
     outside: Path | None
 

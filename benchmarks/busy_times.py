@@ -4,7 +4,7 @@ from bisect import bisect, insort
 from collections import defaultdict
 
 
-class Diary:
+class BusyTimes:
     def __init__(self) -> None:
         self._busy: dict[str, list[tuple[int, int]]] = defaultdict(list)
 
