@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from benchmarks.busy_times import BusyTimes
-from benchmarks.model import Choice, Model, window
 from benchmarks.problem import held, number
+from benchmarks.program import Choice, Model, window
 
 MIXES = (0, 0.2, 0.4, 0.6, 0.8, 1)
 """How much a column's use of the budgets counts, against its use of time, capacity or neighbours."""
@@ -14,7 +15,13 @@ NEWCOMERS = (0, 0.2, 0.3, 0.4)
 
 
 def greedy(model: Model) -> Choice | None:
-    """None if no pass meets every rule."""
+    """None if no pass meets every rule. The passes see only the limits that are on columns alone."""
+    direct = [limit for limit in model.limits if max(limit.members, default=0) < len(model.columns)]
+    plans = {frozenset(plan.items()): plan for plan in _passes(replace(model, limits=direct)) if plan is not None}
+    return max(filter(model.keeps_rules, plans.values()), key=model.profit, default=None)
+
+
+def _passes(model: Model) -> Iterator[Choice | None]:
     groups, weights = [[] for _ in model.columns], [[] for _ in model.columns]
     for group, members in enumerate(model.at_most_one):
         for j in members:
@@ -22,8 +29,7 @@ def greedy(model: Model) -> Choice | None:
     for row, limit in enumerate(model.limits):
         for j, weight in zip(limit.members, limit.weights):
             weights[j].append((row, weight))
-    plans = (_fill(model, first, rest, groups, weights) for first, rest in _orders(model))
-    return max((plan for plan in plans if plan is not None), key=model.profit, default=None)
+    return (_fill(model, first, rest, groups, weights) for first, rest in _orders(model))
 
 
 def _orders(model: Model) -> Iterator[tuple[list[int], list[int]]]:

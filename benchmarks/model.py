@@ -1,62 +1,13 @@
-"""A problem as a binary program, modelled as an experienced user of a general solver would."""
+"""A problem as an integer program, modelled as an experienced user of a general solver would."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from benchmarks.problem import Problem, Row, held, number, place
+from benchmarks.program import Declined, Limit, Model
+from benchmarks.rule_rows import add_rules
 from benchmarks.verify import allows
-
-Choice = dict[int, int | None]
-"""The chosen columns, each with its start if it is a window."""
-
-
-class Declined(Exception):
-    """There is no model of this problem for this solver."""
-
-
-class Limit(NamedTuple):
-    role: str
-    """capacity, budget, change or required."""
-    members: list[int]
-    weights: list[float]
-    limit: float
-
-
-@dataclass
-class Model:
-    """Maximise profit over binary columns, each one option on one resource."""
-
-    columns: list[Row]
-    kept: list[bool]
-    """Whether the column leaves its item where the old plan has it."""
-    profits: list[float]
-    max_change: float | None
-    at_most_one: list[list[int]] = field(default_factory=list)
-    limits: list[Limit] = field(default_factory=list)
-
-    @property
-    def windows(self) -> bool:
-        """If so, columns also have a start to choose, and no row keeps them from overlapping."""
-        return "duration" in self.columns[0]
-
-    def profit(self, choice: Choice) -> float:
-        return sum(self.profits[j] for j in choice)
-
-    def rows(self, choice: Choice) -> list[Row]:
-        return [
-            self.columns[j]
-            | ({} if start is None else {"start": str(start), "end": str(start + window(self.columns[j])[2])})
-            for j, start in choice.items()
-        ]
-
-
-def window(column: Row) -> tuple[int, int, int]:
-    """The earliest start, the latest end and the length."""
-    start, end = int(column["start"]), int(column["end"])
-    return start, end, int(column["duration"] or end - start)
 
 
 def interval_cliques(columns: list[Row], members: list[int]):
@@ -89,10 +40,7 @@ def edge_cliques(edges: list[tuple[int, int]]):
 
 def columns_of(problem: Problem, before: dict[str, Row]) -> tuple[list[Row], list[bool]]:
     """Each option on each of its resources. A window that allows its item's old place gets a column for staying."""
-    columns = [o | {"resource": r} for o in problem.options for r in problem.resources_of(o)]
-    if problem.resources:
-        known = {r["resource"] for r in problem.resources}
-        columns = [c for c in columns if c["resource"] in known]
+    columns = problem.placed_options()
     kept = [c["item"] in before and not c.get("duration") and place(c) == place(before[c["item"]]) for c in columns]
     for column in [c for c in columns if c.get("duration") and c["item"] in before]:
         old = before[column["item"]]
@@ -104,7 +52,8 @@ def columns_of(problem: Problem, before: dict[str, Row]) -> tuple[list[Row], lis
     return columns, kept
 
 
-def build(problem: Problem, old: list[Row], max_change: float | None) -> Model:
+def build(problem: Problem, old: list[Row], max_change: float | None, min_profit: float | None = None) -> Model:
+    """With `min_profit`, the model seeks the least change that earns as much."""
     if problem.covers or any(r.get("start") for r in problem.resources):
         raise Declined("covers and opening hours are not modelled")
     if "duration" in problem.options[0] and not all(
@@ -141,7 +90,9 @@ def build(problem: Problem, old: list[Row], max_change: float | None) -> Model:
         model.limits.append(
             Limit("budget", everything, [1 if name == "count" else number(c, name) for c in columns], limit)
         )
-    if max_change is not None:
+    if problem.rules:
+        add_rules(model, problem)
+    if max_change is not None or min_profit is not None:
         drop = {o["item"]: number(o, "drop_cost", 1) for o in problem.options if o["item"] in before}
         weights = [
             (0 if stays else number(c, "move_cost", 1)) - drop[c["item"]]
@@ -149,5 +100,9 @@ def build(problem: Problem, old: list[Row], max_change: float | None) -> Model:
             else number(c, "add_cost", 1)
             for c, stays in zip(columns, kept)
         ]
-        model.limits.append(Limit("change", everything, weights, max_change - sum(drop.values())))
+        if max_change is not None:
+            model.limits.append(Limit("change", everything, weights, max_change - sum(drop.values())))
+        if min_profit is not None:
+            model.limits.append(Limit("profit", list(range(model.size)), [-p for p in model.all_profits], -min_profit))
+            model.change = weights, sum(drop.values())
     return model
