@@ -7,21 +7,28 @@ from collections import Counter
 
 from benchmarks import judge, tables
 from benchmarks.arguments import parse
+from benchmarks.disturbance_trials import solved_path
 from benchmarks.folders import ProblemFolders, generated
 from benchmarks.measure import ROOT, Fault
-from benchmarks.results import Results, this_sitting
-from benchmarks.runners import Answer, read_problem
-from benchmarks.trials import Trial, chosen
+from benchmarks.results import Record, Results, this_sitting
+from benchmarks.runners import Answer, Skipped, read_problem
+from benchmarks.trial import Trial
+from benchmarks.trials import chosen
 
 START_UP = 1.5
 """A guess at the seconds that a process adds to its solving, for the estimate alone."""
 Trials = list[tuple[str, int | None, Trial]]
 
 
-def estimate(trials: Trials) -> Counter[str]:
+def estimate(trials: Trials, folders: ProblemFolders) -> Counter[str]:
     seconds: Counter[str] = Counter()
-    for section, _, trial in trials:
-        seconds[f"{section}: {trial.row}"] += trial.seconds + START_UP
+    counted = set()
+    for section, seed, trial in trials:
+        row = f"{section}: {trial.row}"
+        seconds[row] += trial.seconds + START_UP
+        if trial.first_solve and (path := solved_path(folders.path(trial.problem, seed))) not in counted:
+            counted.add(path)
+            seconds[row] += 0 if path.exists() else trial.first_solve + START_UP
     return seconds
 
 
@@ -35,12 +42,17 @@ def prepare(trials: Trials, folders: ProblemFolders) -> None:
     subprocess.run([sys.executable, "-m", "benchmarks.kernels", *sorted(samples)], cwd=ROOT, check=True)
 
 
-def attempt(trial: Trial, seed: int | None, folders: ProblemFolders) -> Answer:
+def attempt(trial: Trial, seed: int | None, folders: ProblemFolders, earlier: Record | None) -> Answer:
+    """`earlier` is the record of the run that this one follows."""
+    if trial.follows and "status" not in (earlier or {}):
+        return {"declined": f"it needs the run {trial.follows}"}
     folder = folders.folder(trial.problem, seed)
     try:
         if seed is None and (reason := read_problem(folder).beyond_reach()):
             return {"declined": reason}
-        return trial.call(folder)
+        return trial.call(folder, earlier) if trial.follows else trial.call(folder)
+    except Skipped as reason:
+        return {"declined": str(reason)}
     except Fault as fault:
         return {"fault": str(fault)}
     except (KeyError, TypeError, ValueError) as error:
@@ -64,7 +76,7 @@ def run(args: Namespace, words: list[str], trials: Trials, folders: ProblemFolde
     sitting = this_sitting(words, {args.problems: "FOLDER", args.out: "OUT", args.cache: "CACHE"})
     for number, (section, seed, trial) in enumerate(trials, 1):
         names = {"section": section, "row": trial.row, "seed": seed, "run": trial.run, "solver": trial.solver}
-        answer = attempt(trial, seed, folders)
+        answer = attempt(trial, seed, folders, results.find(names | {"run": trial.follows}))
         results.add({**answer, **trial.facts, **names}, sitting)
         outcome = answer.get("fault") or tables.describe(answer)
         print(f"[{number}/{len(trials)}] {trial.row}, {trial.run}: {outcome}", file=sys.stderr)
@@ -76,7 +88,7 @@ def main(words: list[str]) -> int:
     if args.render:
         return render(results) if results.records else sys.exit(f"{args.out} holds no results")
     trials = list(chosen(args, folders)) or sys.exit("No row matches these flags; --list shows the rows.")
-    seconds = estimate(trials)
+    seconds = estimate(trials, folders)
     if args.list:
         print(*(f"{time:6.0f} s  {row}" for row, time in seconds.items()), sep="\n")
     print(f"{len(trials)} runs, of roughly {seconds.total() / 60:.0f} minutes in all.", file=sys.stderr)

@@ -32,7 +32,12 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=about)
     add = parser.add_argument
     add("--quick", action="store_true", help="a few rows and short limits: about two minutes")
-    add("--problems", type=Path, metavar="FOLDER", help="a folder of outside problem folders")
+    add(
+        "--problems",
+        type=Path,
+        metavar="FOLDER",
+        help="a folder of outside problem folders, and of public files in raw/",
+    )
     add("--sections", nargs="+", choices=SECTIONS, metavar="NAME", help=f"any of {', '.join(SECTIONS)}")
     add("--only", nargs="+", default=[], metavar="TEXT", help="rows whose label holds any of these as whole words")
     add("--skip", nargs="+", default=[], metavar="TEXT", help="not these rows")
@@ -47,19 +52,34 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
     add("--starts", nargs="+", choices=["cold", "warm"], default=["cold", "warm"], help="of the peers (both)")
     add("--peer-seconds", type=seconds, metavar="S", help="each peer's time limit (60)")
-    add("--limits", nargs="+", type=seconds, metavar="S", help="replan's time limits, beside the row's own (0.6 2 10)")
+    add(
+        "--limits",
+        nargs="+",
+        type=seconds,
+        metavar="S",
+        help="replan's time limits, beside the row's own (0.6 2 10); in rules, instead of them",
+    )
     add("--out", type=Path, metavar="FOLDER", help="results there are merged with the new (benchmarks/results/full)")
     add("--fresh", action="store_true", help="drop the earlier results")
-    add("--cache", type=Path, default=RESULTS / "problems", metavar="FOLDER", help="where generated problems are kept")
+    add(
+        "--cache",
+        type=Path,
+        default=RESULTS / "problems",
+        metavar="FOLDER",
+        help="where generated and converted problems and the plans to disturb are kept",
+    )
     instead = parser.add_mutually_exclusive_group().add_argument
     instead("--list", action="store_true", help="only list the rows, and estimate the time")
     instead("--prepare", action="store_true", help="only generate the problems and compile the kernels")
     instead("--render", action="store_true", help="only write the tables and the plot again")
-    parser.set_defaults(**(QUICK if parser.parse_args(words).quick else FULL))
+    given = parser.parse_args(words)
+    parser.set_defaults(**(QUICK if given.quick else FULL), given_limits=given.limits)
     args = parser.parse_args(words)
-    if args.problems and not any(args.problems.glob("*/options.csv")):
-        parser.error(f"{args.problems} holds no folder with an options.csv")
-    needs_cpsat = "race" in args.sections and any(name.startswith(("cpsat", "strongest")) for name in args.solvers)
+    if args.problems and not (any(args.problems.glob("*/options.csv")) or (args.problems / "raw").is_dir()):
+        parser.error(f"{args.problems} holds no folder with an options.csv, and none named raw")
+    needs_cpsat = {"race", "rules", "disturbances"} & {*args.sections} and any(
+        name.startswith(("cpsat", "strongest")) for name in args.solvers
+    )
     if needs_cpsat and not (args.list or args.prepare or args.render or find_spec("ortools")):
         parser.error('CP-SAT is not installed; run: pip install ".[peers]"')
     args.problems, args.out, args.cache = (path and path.resolve() for path in (args.problems, args.out, args.cache))

@@ -5,6 +5,7 @@ from benchmarks.runners import exceeds
 from benchmarks.suite import LONG, TENFOLD_RATIO, THREADS_RATIO, UPDATE_RATIO
 
 Runs = dict[str, Record]
+Rows = dict[str, Runs]
 
 
 def planned(runs: Runs, *, ours: bool) -> list[Record]:
@@ -67,6 +68,11 @@ def race_targets(runs: Runs) -> dict[str, bool]:
     return met
 
 
+def update_targets(run: Record) -> dict[str, bool]:
+    most = run.get("change_ratio")
+    return {f"{most:g} times the bound": run["change"] <= most * (run["change_bound"] or 0)} if most else {}
+
+
 def ratio(runs: Runs, slower: str, faster: str) -> float | None:
     above, below = (runs.get(name, {}).get("seconds") for name in (slower, faster))
     return above / below if above is not None and below else None
@@ -110,11 +116,23 @@ def scale_targets(runs: Runs) -> dict[str, bool]:
 def faults(results: Results) -> list[str]:
     """Runs that failed, and bounds of replan's that another verified plan or a published value disproves."""
     found = [f"{run['row']}, {run['run']}: {run['fault']}" for run in results.records if "fault" in run]
-    for label, runs in (*results.rows("race").items(), *results.rows("published").items()):
+    ruled = {
+        label: {name: run for name, run in runs.items() if "limit" in run}
+        for label, runs in results.rows("rules").items()
+    }
+    for label, runs in (*results.rows("race").items(), *results.rows("published").items(), *ruled.items()):
         known = [run[key] for run in runs.values() for key in ("profit", "published") if run.get(key) is not None]
         for run in runs.values():
             if run["solver"] == "replan" and "status" in run and known:
                 bound = run["bound"]
                 if run["status"] == "infeasible" or (bound is not None and exceeds(max(known), bound)):
                     found.append(f"{label}, {run['run']}: a profit of {max(known):,} disproves the bound of {bound}")
+    for label, runs in results.rows("disturbances").items():
+        bound = runs.get("update", {}).get("change_bound") or 0
+        for run in runs.values():
+            reaches = run["solver"] != "replan" or (
+                "goal" in run and run["profit"] is not None and run["profit"] >= run["goal"]
+            )
+            if reaches and run.get("change") is not None and exceeds(bound, run["change"]):
+                found.append(f"{label}, {run['run']}: a change of {run['change']:,} disproves the bound of {bound}")
     return found

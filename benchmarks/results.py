@@ -42,6 +42,9 @@ class Results:
         draft.write_text(json.dumps({"sittings": self.sittings, "records": self.records}) + "\n", encoding="utf-8")
         draft.replace(self.path)
 
+    def find(self, names: Record) -> Record | None:
+        return next((record for record in self.records if _key(record) == _key(names)), None)
+
     def rows(self, section: str) -> dict[str, dict[str, Record]]:
         """The section's records, by the row's label and then by run."""
         records = [record for record in self.records if record["section"] == section]

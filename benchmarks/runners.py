@@ -1,6 +1,7 @@
 """Running replan and the peers, each in a process of its own, and verifying what they write."""
 
 import math
+import shutil
 import tempfile
 from functools import lru_cache
 from itertools import pairwise
@@ -15,9 +16,13 @@ Answer = dict[str, Any]
 read_problem = lru_cache(maxsize=1)(Problem.read)
 
 
-def run_replan(folder: Path, *flags: object, update: bool = False) -> Answer:
-    """The command's JSON, after the independent verifier has agreed with it."""
-    return _run(["replan", "update" if update else "solve", folder, "--json", *flags], folder, update)
+class Skipped(Exception):
+    """An earlier run left nothing for this one to do."""
+
+
+def run_replan(folder: Path, *flags: object, update: bool = False, save: Path | None = None) -> Answer:
+    """The command's JSON, after the independent verifier has agreed with it. `save` is a file for the plan."""
+    return _run(["replan", "update" if update else "solve", folder, "--json", *flags], folder, update, save)
 
 
 def run_phases(folder: Path, *flags: object, update: bool = False) -> Answer:
@@ -69,11 +74,19 @@ def exceeds(one: float, other: float) -> bool:
     return one > other + 1e-5 + 1e-12 * abs(other)
 
 
-def _run(words: list[object], folder: Path, update: bool, **patience: float) -> Answer:
+def _run(words: list[object], folder: Path, update: bool, save: Path | None = None, **patience: float) -> Answer:
     with tempfile.TemporaryDirectory() as scratch:
         plan = Path(scratch) / "plan.csv"
         answer = measure(*words, *["--from", folder / "old.csv"] * update, "--out", plan, **patience)
         if answer.get("profit") is not None:
-            limit = words[words.index("--max-change") + 1] if "--max-change" in words else math.inf
-            check(folder, plan, answer, update=update, max_change=float(limit))
+            given = dict(pairwise(words))
+            check(folder, plan, answer, update=update, max_change=float(given.get("--max-change", math.inf)))
+            if exceeds(given.get("--min-profit", -math.inf), answer["profit"]):
+                raise Fault(f"the profit is below {given['--min-profit']}")
+            if "--change-price" in given:
+                net = answer["profit"] - given["--change-price"] * answer["change"]
+                if exceeds(net, answer["net"]) or exceeds(answer["net"], net):
+                    raise Fault(f"the net is {net}, not {answer['net']}")
+            if save:
+                shutil.copy(plan, save)
     return answer

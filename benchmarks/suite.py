@@ -75,8 +75,20 @@ UPDATES = {
     "drain-b_4": ["--keep", "100%"],
     "drain-a1_2": ["--keep", "100%", "--time-limit", "10"],
     "alibaba-pods": ["--time-limit", "10"],
+    "vms 100000": [],
 }
 """Each with its flags."""
+CHANGE_RATIOS = {"alibaba-pods": 1.3, "vms 100000": 1.3}
+"""These updates should change at most so many times their bound, on every seed."""
+
+_DISTURBED = "slots", "windows", "gap", "vms", "graph", "wards"
+DISTURBED = [f"{family} {items}" for items in (10_000, 100_000) for family in _DISTURBED]
+KEPT = [f"{family} 1000" for family in _DISTURBED]
+DAILY = ["slots 1000", "slots 10000"]
+DAYS, FEW_CHANGES, CHANGE_PRICE = 30, 40, 100
+SMALL_TIME_RATIO, SMALL_CHANGE_RATIO = 1 / 3, 1.1
+"""After a small disturbance, an update may take this share of a solve's time. The default may change so many times
+its bound, plus 1."""
 
 FRONTIERS = ["slots 1000"]
 

@@ -19,6 +19,7 @@ from benchmarks.results import Results
 from benchmarks.runners import check, checked_frontier, run_peer, run_replan
 from benchmarks.verify import verify
 
+WITHOUT_RULES = [family for family in FAMILIES if family not in ("wards", "zones")]
 CASES = [
     ["a", "r1", 0, 4, 5, "ann"],
     ["b", "r2", 3, 6, 4, "ann|bob"],
@@ -35,7 +36,7 @@ def clinic(tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", WITHOUT_RULES)
 def test_generated_problems_pass_the_verifier(family, tmp_path):
     FAMILIES[family](Random(4), 30, tmp_path)
     answer = run_replan(tmp_path, "--max-change", 10, "--gap", "3%", update=True)
@@ -50,7 +51,7 @@ def test_the_verifier_knows_what_items_use(clinic):
     assert clashing == ["ab", "bc", "bd"]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", WITHOUT_RULES)
 @pytest.mark.parametrize("max_change", [None, 40])
 def test_the_warm_start_is_a_plan_that_improves_on_the_old_one(family, max_change, tmp_path):
     FAMILIES[family](Random(4), 100, tmp_path)
