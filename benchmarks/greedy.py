@@ -15,10 +15,12 @@ NEWCOMERS = (0, 0.2, 0.3, 0.4)
 
 
 def greedy(model: Model) -> Choice | None:
-    """None if no pass meets every rule. The passes see only the limits that are on columns alone."""
+    """None if neither a pass nor the old plan meets every rule. The passes do not see limits that have extras."""
     direct = [limit for limit in model.limits if max(limit.members, default=0) < len(model.columns)]
     plans = {frozenset(plan.items()): plan for plan in _passes(replace(model, limits=direct)) if plan is not None}
-    return max(filter(model.keeps_rules, plans.values()), key=model.profit, default=None)
+    old = {j: None for j, kept in enumerate(model.kept) if kept}
+    candidates = [*plans.values(), *[old] * bool(old and not model.windows)]
+    return max(filter(model.allows, candidates), key=model.profit, default=None)
 
 
 def _passes(model: Model) -> Iterator[Choice | None]:

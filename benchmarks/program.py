@@ -68,9 +68,14 @@ class Model:
                 values[members[-1]] = max(values[members[-1]], round(floor))
         return values
 
-    def keeps_rules(self, choice: Choice) -> bool:
-        values, rules = self.values(choice), (limit for limit in self.limits if limit.role == "rule")
-        return all(sum(values[j] * w for j, w in zip(rule.members, rule.weights)) <= rule.limit for rule in rules)
+    def allows(self, choice: Choice) -> bool:
+        """Overlaps of windows aside."""
+        values = self.values(choice)
+        return all(sum(values[j] for j in members) <= 1 for members in self.at_most_one) and all(
+            sum(values[j] * weight for j, weight in zip(members, weights)) <= limit
+            for role, members, weights, limit in self.limits
+            if role != "extra"
+        )
 
     @property
     def windows(self) -> bool:

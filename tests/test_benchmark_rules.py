@@ -84,7 +84,7 @@ def test_the_model_and_the_verifier_agree_on_every_plan(rule, tmp_path):
     model, bitten = build(problem, [], None), False
     for choice in every_choice(model):
         verdict = verify(problem, model.rows(choice))
-        assert (model.profit(choice), model.keeps_rules(choice)) == (verdict["profit"], not verdict["violations"])
+        assert (model.profit(choice), model.allows(choice)) == (verdict["profit"], not verdict["violations"])
         assert all(model.span(j)[0] <= value <= model.span(j)[1] for j, value in enumerate(model.values(choice)))
         bitten |= bool(verdict["penalty"] or verdict["violations"])
     assert bitten
