@@ -25,11 +25,11 @@ def test_disturbances_add_up_from_day_to_day(tmp_path):
 
 def test_every_part_starts_from_one_solve(tmp_path, monkeypatch):
     for name in ("DISTURBED", "KEPT", "DAILY"):
-        monkeypatch.setattr(suite, name, ["slots 20"])
+        monkeypatch.setattr(suite, name, ["graph 60"])
     monkeypatch.setattr(suite, "DAYS", 1)
     monkeypatch.setattr("benchmarks.__main__.prepare", lambda *_: None)
     words = ["--sections", "disturbances", "--out", str(tmp_path), "--cache", str(tmp_path), "--solvers", "replan"]
-    assert main([*words, "highs:1", "--only", "20, default", "100%, light", "days"]) == 0
+    assert main([*words, "highs:1", "--only", "60, default", "100%, light", "days"]) == 0
     rows = Results(tmp_path / "results.json").rows("disturbances")
     small, kept, days = rows.values()
     assert small["update"]["change"] == small["highs:1"]["change"] == small["highs:1"]["change_bound"] >= 3
