@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
-from benchmarks.diary import Diary
-from benchmarks.model import Choice, Model, window
+from benchmarks.busy_times import BusyTimes
 from benchmarks.problem import held, number
+from benchmarks.program import Choice, Model, window
 
 MIXES = (0, 0.2, 0.4, 0.6, 0.8, 1)
 """How much a column's use of the budgets counts, against its use of time, capacity or neighbours."""
@@ -14,7 +15,15 @@ NEWCOMERS = (0, 0.2, 0.3, 0.4)
 
 
 def greedy(model: Model) -> Choice | None:
-    """None if no pass meets every rule."""
+    """None if neither a pass nor the old plan meets every rule. The passes do not see limits that have extras."""
+    direct = [limit for limit in model.limits if max(limit.members, default=0) < len(model.columns)]
+    plans = {frozenset(plan.items()): plan for plan in _passes(replace(model, limits=direct)) if plan is not None}
+    old = {j: None for j, kept in enumerate(model.kept) if kept}
+    candidates = [*plans.values(), *[old] * bool(old and not model.windows)]
+    return max(filter(model.allows, candidates), key=model.profit, default=None)
+
+
+def _passes(model: Model) -> Iterator[Choice | None]:
     groups, weights = [[] for _ in model.columns], [[] for _ in model.columns]
     for group, members in enumerate(model.at_most_one):
         for j in members:
@@ -22,8 +31,7 @@ def greedy(model: Model) -> Choice | None:
     for row, limit in enumerate(model.limits):
         for j, weight in zip(limit.members, limit.weights):
             weights[j].append((row, weight))
-    plans = (_fill(model, first, rest, groups, weights) for first, rest in _orders(model))
-    return max((plan for plan in plans if plan is not None), key=model.profit, default=None)
+    return (_fill(model, first, rest, groups, weights) for first, rest in _orders(model))
 
 
 def _orders(model: Model) -> Iterator[tuple[list[int], list[int]]]:
@@ -48,7 +56,7 @@ def _orders(model: Model) -> Iterator[tuple[list[int], list[int]]]:
 def _fill(model: Model, first: list[int], rest: list[int], groups: list, weights: list) -> Choice | None:
     """The limit on change starts out broken, since every old item counts as dropped. The first columns ignore it."""
     choice: Choice = {}
-    taken, diary, left = set(), Diary(), [limit.limit for limit in model.limits]
+    taken, busy, left = set(), BusyTimes(), [limit.limit for limit in model.limits]
     change = next((row for row, limit in enumerate(model.limits) if limit.role == "change"), None)
     for order, ignored in ((first, change), (rest, None)):
         for j in order:
@@ -58,7 +66,7 @@ def _fill(model: Model, first: list[int], rest: list[int], groups: list, weights
                 continue
             start, column = None, model.columns[j]
             if model.windows:
-                start = diary.book_earliest(held(column, column["resource"]), *window(column))
+                start = busy.book_earliest(held(column, column["resource"]), *window(column))
                 if start is None:
                     continue
             choice[j] = start
