@@ -24,7 +24,20 @@ PROBE = """
       const a = text.getBoundingClientRect(), b = text.ownerSVGElement.getBoundingClientRect();
       return a.left >= b.left - 1 && a.right <= b.right + 1 && a.top >= b.top - 1 && a.bottom <= b.bottom + 1;
     };
+    const shown = () => all('.point').filter(part => part.offsetHeight).map(part => [
+      part.querySelector('h2').textContent, part.querySelectorAll('td .added').length]);
+    const first = shown(), pick = target => {
+      target.scrollIntoView({block: 'center', inline: 'center', behavior: 'instant'});
+      const box = target.getBoundingClientRect();
+      page.elementFromPoint(box.left + box.width / 2, box.top + box.height / 2).click();
+      return shown();
+    };
+    const byRow = all('.picker td:nth-child(3)').map(pick);
+    const dots = all('.plot:has(.spot) :is([data-style=point], [data-style=knee]) path');
+    const byDot = dots.sort((a, b) => a.getBBox().x - b.getBBox().x).map(pick);
+    const focused = all('input[type=radio]').map(radio => (radio.focus(), page.activeElement === radio && radio.name));
     return {
+      first, byRow, byDot, focused,
       cells: all('td').map(cell => cell.textContent.trim()),
       active: all('script, img, iframe').length + frame.contentWindow.performance.getEntriesByType('resource').length,
       scrolls: page.documentElement.scrollWidth > page.documentElement.clientWidth,
@@ -37,7 +50,7 @@ PROBE = """
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
-def test_pages_fetch_nothing_and_fit_wide_and_narrow_screens(tmp_path):
+def test_pages_fetch_nothing_fit_any_screen_and_show_the_point_picked(tmp_path):
     names = [*ODD_NAMES, "手術室 غرفة", "W" * 300]
     outcomes = [named_update(kind, names[::-1]) for kind in ("schedule", "assign", "select", "cover", "tree")]
     outcomes.append(frontier_of(selections([0, 2, 8]), knee=1))
@@ -64,3 +77,8 @@ def test_pages_fetch_nothing_and_fit_wide_and_narrow_screens(tmp_path):
     for page in pages:
         assert (page["active"], page["scrolls"], page["clipped"]) == (0, False, []) and page["added"]
     assert all(ODD_NAMES[0] in page["cells"] for page in pages[:5])
+    titles = {0: "a change of 0", 2: "the knee, a change of 2", 8: "a change of 8"}
+    plans = [[[f"The plan at {title}", added]] for added, title in titles.items()]
+    for page in pages[5::6]:
+        assert page["first"] == plans[1] and page["byRow"] == page["byDot"] == plans
+        assert page["focused"] == ["replan-point"] * 3  # One group, which the arrow keys step through.

@@ -36,11 +36,35 @@ def test_forced_changes_and_prices_are_shown(tmp_path):
     assert "would earn" not in page_of(replace(result, prices={"cost": None}), tmp_path).text
 
 
-def test_a_frontier_shows_its_points_and_the_plan_at_the_knee(tmp_path):
+def test_a_frontier_shows_its_points_and_the_plan_of_each(tmp_path):
     page = page_of(frontier_of(selections([0, 2, 8]), knee=1), tmp_path)
     assert "a change of 2 wins 75% of the profit" in page.text
     assert page.tips["knee"] == ["change 2, profit 384, bound 385"] and len(page.tips["point"]) == 2
-    assert len(page.tips["added"]) == 2 and "510" in page.texts
+    assert len(page.tips["added"]) == 2 + 8 and "510" in page.texts
+    assert ["checked" in attributes for tag, attributes in page.tags if tag == "input"] == [False, True, False]
+
+
+def test_a_notebook_shows_only_the_plan_at_the_knee():
+    page = Page(frontier_of(selections([0, 2, 8]), knee=1)._repr_html_())
+    assert len(page.tips["added"]) == 2 and "input" not in dict(page.tags)
+
+
+def test_the_points_of_a_frontier_share_a_bounded_room(monkeypatch):
+    result = large_update("schedule", 300, 5)
+    alone = len(pages.page(result._view()))
+    monkeypatch.setattr(pages, "POINTS_BYTES", 100_000)
+    html = pages.page(frontier_of([replace(result, change=k, profit=k) for k in range(1, 11)], knee=0)._view())
+    assert len(html) < alone + 150_000 and b"frontier.points[9].changes</code> has them all" in html
+    assert b"no room here for this plan's charts" in html
+
+
+def test_now_is_marked_if_the_chart_reaches_it():
+    rows = [{"item": k, "start": k, "duration": 1} for k in range(4)]
+    scene = result_of(replan.Problem.from_tables(rows), rows, rows)._scene
+    for now, marks in ((2.5, [2.5, 2.5]), (-1, []), (9, [])):
+        [chart] = plan_charts(replace(scene, problem=replace(scene.problem, now=now)))
+        assert [line.x[0] for panel in chart.panels for line in panel.lines if line.style == "now"] == marks
+        assert f"Now is {now}" in chart.caption
 
 
 def test_a_plan_is_marked_on_a_frontier(tmp_path):

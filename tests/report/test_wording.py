@@ -1,5 +1,7 @@
 """The summary and the page speak of what the user asked for, and leave out what says nothing."""
 
+from dataclasses import replace
+
 import pytest
 
 import replan
@@ -48,3 +50,25 @@ def test_a_curve_of_one_point_is_left_out(tmp_path):
     curve = frontier_of([result], knee=0)
     assert "What more change buys" not in page_of(result, tmp_path, frontier=curve).text
     assert "per change" not in str(curve)
+
+
+def test_a_price_on_change_is_put_in_the_words_of_the_objective(costs, tmp_path):
+    profits = replan.Problem.from_tables({"item": [*"ab"], "profit": [9, 1]})
+    items = replan.Problem.from_tables({"item": [*"abc"]}, budgets={"count": 2})
+    cases = [
+        (profits, [], 2, "A profit of 9, with 1 change", "7, the profit less 2 for change; no plan nets more than 7"),
+        (costs, OLD, 1, "A cost of 6, with 2 changes", "8, the cost plus 2 for change; no plan nets less than 8"),
+        (items, {"item": ["a"]}, 2, "1 of 3 items placed, with no changes", "1, the items less 0 for change"),
+    ]
+    for problem, old, price, headline, net in cases:
+        result = replan.update(problem, old, change_price=price)
+        assert str(result).startswith(f"{headline}; no plan does better on these terms\n") and net in str(result)
+        assert net.partition(", ")[2] in page_of(result, tmp_path).text
+
+
+def test_an_open_gap_and_an_estimate_are_no_proofs(tmp_path):
+    [result] = selections([2])
+    result = replace(result, net=380, net_bound=383, change_value=1.5, _aim="change_price")
+    for text in (str(result), page_of(result, tmp_path).text):
+        assert "A profit of 384, with 2 changes; within 3 of the best on these terms" in text
+        assert "one more unit of change would earn about 1.5" in text

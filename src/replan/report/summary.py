@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from replan.model.explanation import ExplanationData
-from replan.model.frontier import FrontierData
+from replan.model.frontier import FrontierData, PointData
 from replan.model.result import Presented, ResultData, VerdictData
 from replan.report.rules import penalty_lines, rule_facts
 from replan.report.wording import WORDINGS, counted, figure
@@ -48,6 +48,36 @@ def _achieved(result: ResultData, profit: float, bound: float) -> str:
     return f"Within {figure(round(bound - profit, 9))} of the {best}"
 
 
+def _priced(result: ResultData, profit: float, changes: str, lead: float) -> str:
+    """The terms are the price and any limit on change. `lead` is the most by which another plan could net more."""
+    words = WORDINGS[result._objective]
+    text = f"A {words.noun} of {amount(result, profit)}"
+    if result._objective == "items":
+        text = _achieved(result, profit, math.inf)
+    proof = f"within {figure(round(lead, 9) or lead)} of the best" if lead > 0 else "no plan does better"
+    return f"{text}, with {changes}; {proof} on these terms"
+
+
+def net_parts(result: ResultData) -> tuple[str, str, str] | None:
+    """The net, what it is made of, and its bound."""
+    if result.net is None or result.net_bound is None or result.profit is None:
+        return None
+    words, paid = WORDINGS[result._objective], figure(round(result.profit - result.net, 9) + 0)
+    made = f"the {words.noun} {'less' if words.sign > 0 else 'plus'} {paid} for change"
+    proof = f"no plan nets {words.more} than {figure(words.shown(result.net_bound))}"
+    return figure(words.shown(result.net)), made, proof
+
+
+def change_counts(outcome: ResultData | VerdictData | PointData) -> str:
+    shifted = f" ({outcome.shifted:,} only shifted)" if outcome.shifted else ""
+    return f"{outcome.added:,} added, {outcome.moved:,} moved{shifted}, {outcome.dropped:,} dropped"
+
+
+def further_change(result: ResultData) -> str:
+    """The estimate of what more change would buy, if there is one."""
+    return "" if result.change_value is None else f"one more unit of change {_would_gain(result, result.change_value)}"
+
+
 def headline(result: ResultData) -> str:
     if result.profit is None or result.bound is None:
         return "No plan is possible" if result.status == "infeasible" else "No plan found"
@@ -58,9 +88,7 @@ def headline(result: ResultData) -> str:
     plain_count = result.change == items
     changes = counted(items, "change") + ("" if plain_count else f" costing {figure(result.change)}")
     if result.net is not None and result.net_bound is not None:
-        words, lead = WORDINGS[result._objective], round(result.net_bound - result.net, 9)
-        proof = f"no plan does better by more than {figure(lead)}" if lead else "no plan does better"
-        return f"{words.noun.capitalize()} {figure(words.shown(result.profit))} with {changes}; at this price {proof}"
+        return _priced(result, result.profit, changes if items else "no changes", result.net_bound - result.net)
     if result.target is None:
         return f"{text} within the limit on change, with {changes}"
     if not items:
@@ -83,9 +111,8 @@ def facts(result: ResultData) -> list[tuple[str, str]]:
             proof = proof if result.net is None else f"no plan {beats(result, result.bound)}"
             rows.append(("Planned", counted(len(result.plan), "item")))
             rows.append((words.noun.capitalize(), f"{amount(result, result.profit)}; {proof}"))
-        if result.net is not None and result.net_bound is not None:
-            proof = f"no plan's is {words.more} than {figure(words.shown(result.net_bound))} (gap {gap:g}%)"
-            rows.append(("Net", f"{figure(words.shown(result.net))} with the price of the changes; {proof}"))
+        if net := net_parts(result):
+            rows.append(("Net", f"{net[0]}, {net[1]}; {net[2]} (gap {gap:g}%)"))
         if result.target is not None and result.best_profit not in (None, result.profit):
             target = math.ceil(result.target) if result._objective == "items" else result.target
             best = (
@@ -122,10 +149,14 @@ def verdict_facts(verdict: VerdictData) -> list[tuple[str, str]]:
 
 def price_remark(outcome: Presented, price: float | None) -> str:
     """What follows a budget's figures."""
-    if price is None:
-        return ""
-    gain = f"about {amount(outcome, WORDINGS[outcome._objective].shown(price))}" if price else "next to nothing"
-    return f"; one more would {WORDINGS[outcome._objective].would_gain} {gain}"
+    return "" if price is None else f"; one more {_would_gain(outcome, price)}"
+
+
+def _would_gain(outcome: Presented, price: float) -> str:
+    words = WORDINGS[outcome._objective]
+    return f"would {words.would_gain} " + (
+        f"about {amount(outcome, words.shown(price))}" if price else "next to nothing"
+    )
 
 
 def _budget_facts(
@@ -141,15 +172,12 @@ def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | N
     rows = rule_facts(outcome.rules, outcome.penalty, WORDINGS[outcome._objective].noun)
     rows += _budget_facts(outcome, prices)
     if outcome.change is not None and (outcome.changes or isinstance(outcome, VerdictData)):
-        shifted = f" ({outcome.shifted:,} only shifted)" * bool(outcome.shifted)
-        counts = f"{outcome.added:,} added, {outcome.moved:,} moved{shifted}, {outcome.dropped:,} dropped"
+        counts = change_counts(outcome)
         if isinstance(outcome, ResultData):
             counts += f"; {outcome.forced:,} of them forced"
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
-    if isinstance(outcome, ResultData) and outcome.change_value is not None:
-        rows.append(
-            ("Further", "each unit of change" + price_remark(outcome, outcome.change_value).removeprefix("; one more"))
-        )
+    if isinstance(outcome, ResultData) and (further := further_change(outcome)):
+        rows.append(("Estimate", further))
     return rows
 
 

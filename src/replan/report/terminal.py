@@ -67,7 +67,8 @@ def _is_good(outcome: ResultData | VerdictData | FrontierData[Any] | Explanation
 def show_changes(console: Console, changes: list[dict[str, Any]], most: int) -> None:
     def place(change: dict[str, Any], side: str) -> str:
         resource, start = change.get(f"{side}_resource"), change.get(f"{side}_start")
-        when = None if start is None else re.sub(r"(\d\d:\d\d):00(?!\.)", r"\1", str(start)).replace("T", " ")
+        when = None if start is None else re.sub(r"(\d\d:\d\d):00(?!\.)", r"\1", str(start))
+        when = when and re.sub(r"(?<=\d)T", " ", when)
         return " ".join(part for part in (resource, when) if part)
 
     rows = (

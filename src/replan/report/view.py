@@ -51,9 +51,14 @@ class View:
         return summary.frontier_headline(self.outcome)
 
     @property
+    def point_title(self) -> str:
+        """Of a plan that is one of a curve's several."""
+        if not (isinstance(self.chosen, PointData) and self.frontier and len(self.frontier.points) > 1):
+            return ""
+        return f"The plan at {'the knee, ' * self.chosen.knee}a change of {figure(self.chosen.change)}"
+
+    @property
     def plan_title(self) -> str:
-        if isinstance(self.chosen, PointData) and self.frontier and len(self.frontier.points) > 1:
-            return "The plan at the knee, before and after"
         return "Before and after" if self.scene and self.scene.old else "The plan"
 
     def tiles(self) -> list[Tile]:
@@ -65,8 +70,11 @@ class View:
         words, items = WORDINGS[self.outcome._objective], counted(len(scene.problem.items.names), "item")
         tiles = [Tile(words.noun.capitalize(), figure(words.shown(chosen.profit)), bound)]
         if chosen.change is not None:
-            counts = f"{chosen.added:,} added, {chosen.moved:,} moved, {chosen.dropped:,} dropped"
+            further = summary.further_change(chosen) if isinstance(chosen, ResultData) else ""
+            counts = "; ".join(filter(None, [summary.change_counts(chosen), further]))
             tiles.append(Tile("Change", figure(chosen.change), counts))
+        if isinstance(chosen, ResultData) and (net := summary.net_parts(chosen)):
+            tiles.append(Tile("Net", net[0], f"{net[1]}; {net[2]}"))
         if self.outcome._objective == "items":
             more = f"; {bound}" * (chosen.profit < len(scene.problem.items.names))
             return [Tile("Placed", figure(chosen.profit), f"of {items}{more}"), *tiles[1:]]

@@ -12,7 +12,7 @@ from replan.report.charts.lanes import Lanes, Spans
 from replan.report.charts.overview import cell_of, overview
 from replan.report.charts.parts import WIDTH, Chart, Panel
 from replan.report.charts.sides import Sides
-from replan.report.charts.timeline import Timeline, span_of
+from replan.report.charts.timeline import Timeline, moment_of, span_of
 
 FEW_LANES, MOST_LANES = 12, 40
 """With few lanes, before is above after; with more it is beside it."""
@@ -73,6 +73,8 @@ class Gantt:
         skips = any(line.style == "break" for line in panels[0].lines)
         remarks = ["Dotted lines stand for idle time that is left out."] * skips
         remarks += ["Heights are demands."] * self.timing.shared
+        if (now := self.sides.scene.problem.now) is not None:
+            remarks.append(f"Now is {moment_of(self.timing.clock, now)}; what started earlier stays.")
         return Chart(f"{'Time ' * (self.timing.clock.style == 'number')}{title}: {tally}", " ".join(remarks), panels)
 
     def part(self, edges: Floats, window: int, block: int) -> Chart:

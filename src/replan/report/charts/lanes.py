@@ -10,7 +10,7 @@ from replan.model.problem import Timing
 from replan.report.charts.labels import short
 from replan.report.charts.parts import Area, Line, Panel, box
 from replan.report.charts.sides import STATUSES, Side, Sides
-from replan.report.charts.timeline import Timeline, span_of
+from replan.report.charts.timeline import Timeline, moment_of, span_of
 from replan.report.wording import figure
 
 INSET = 0.12
@@ -65,6 +65,14 @@ class Lanes:
         panel.lines += [Line("rule", panel.x_range, (y, y)) for y in range(len(lanes) + 1)]
         breaks = [x for x in self.timeline.edges.tolist() if panel.x_range[0] < x < panel.x_range[1]]
         panel.lines += [Line("break", (x, x), panel.y_range) for x in breaks]
+        self.mark_now(panel)
+
+    def mark_now(self, panel: Panel) -> None:
+        now, line = self.sides.scene.problem.now, self.timeline
+        if now is not None and line.start[0] <= now <= line.end[-1]:
+            [x] = line.position(np.array([now])).tolist()
+            if panel.x_range[0] <= x <= panel.x_range[1]:
+                panel.lines.append(Line("now", (x, x), panel.y_range, f"now: {moment_of(line.clock, now)}"))
 
     def _hours(self, lane: int, top: int, window: tuple[float, float]) -> Iterator[Area]:
         """The stretches in which the resource is closed today."""

@@ -42,6 +42,7 @@ def overview(sides: Sides, drawings: list[Lanes]) -> Chart:
         panel.areas.append(
             box(f"{family}{int(shade)}", float(edges[column]), float(edges[column + 1]), k, k + 1, label)
         )
+    drawings[-1].mark_now(panel)
     return Chart("Overview", caption, [panel])
 
 

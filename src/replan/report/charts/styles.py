@@ -47,6 +47,7 @@ STYLES = {
     "added": Style("added", "#00745a", "#bdebd9", "/", "#74cdac", "+", 1.3, (), "P", 5.5),
     "dropped": Style("dropped", "#b5261e", "#fde0dd", "x", "#f3aca5", "\N{MULTIPLICATION SIGN}", 1.3, (4, 2), "X", 5.5),
     "capacity": Style("capacity", INK),
+    "now": Style("now", "#7a2fb5", width=2),
     "before": Style("before", "#a86500", width=1.6, dashes=(5, 3)),
     "after": Style("after", "#24599c", width=2),
     "load": Style(edge="#24599c", width=2),

@@ -33,6 +33,10 @@ def time_of(clock: Clock, time: float) -> str:
     return text.removesuffix(":00")
 
 
+def moment_of(clock: Clock, time: float) -> str:
+    return f"{day_of(clock, time)} {time_of(clock, time)}".lstrip()
+
+
 def span_of(clock: Clock, start: float, end: float, *, year: bool = False) -> str:
     first, last = (day_of(clock, time, year=year) for time in (start, end))
     words = first, time_of(clock, start), "to", last * (last != first), time_of(clock, end)
