@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -36,6 +37,8 @@ def test_json_is_all_that_is_printed(run, tmp_path):
         "gap": 0,
         "budgets": budgets,
         "stopped": "gap",
+        "penalty": 0,
+        "rules": {},
         "clash": None,
         "notes": [],
         "warnings": [],
@@ -98,6 +101,10 @@ def test_the_demo_compares_with_solving_from_scratch(run):
     done = run("demo")
     replanned, scratch = next(line.split()[1:] for line in done.stdout.splitlines() if line.startswith("change "))
     assert done.returncode == 0 and 3 * int(replanned) < int(scratch)
+    lines = done.stdout.splitlines()
+    assert max(map(len, lines)) <= 80 and "--change-price 200 --now 2027-03-03T10:00" in done.stdout
+    times = re.findall(r"Theatre \d (\w+) (\d\d:\d\d)", done.stdout)
+    assert times and all(day in ("Thu", "Fri") or (day == "Wed" and hour >= "10:00") for day, hour in times)
 
 
 def test_help_loads_nothing_heavy():

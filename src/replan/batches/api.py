@@ -28,6 +28,10 @@ def batch(
     executor: Executor | None = None,
     keep: float | str | None = None,
     max_change: float | None = None,
+    change_price: float | None = None,
+    now: Any = None,
+    leeway: float | None = None,
+    shift_cost: float | None = None,
     reading: Mapping[str, Any] | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
@@ -51,7 +55,7 @@ def batch(
     """
     checked = Settings.checked(time_limit, gap, seed, threads, method, epsilon, None, oracle)
     settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
-    settings |= _aim(old, keep, max_change)
+    settings |= _aim(old, keep, max_change, change_price, now=now, leeway=leeway, shift_cost=shift_cost)
     reading = reading or {}
     if unknown := set(reading) - set(list(inspect.signature(read).parameters)[1:]):
         raise InputError(f"reading takes the keywords of replan.read, and {min(unknown)!r} is none of them")
@@ -74,11 +78,14 @@ def batch(
     return Dispatch(sources, folder, workers, progress).run(job)
 
 
-def _aim(old: Any, keep: Any, max_change: Any) -> dict[str, float]:
-    if keep is not None and max_change is not None:
-        raise InputError("give either keep or max_change, not both")
-    aim = {} if keep is None else {"keep": share("keep", keep)}
-    aim |= {} if max_change is None else {"max_change": amount("max_change", max_change)}
+def _aim(old: Any, keep: Any, max_change: Any, change_price: Any, **times: Any) -> dict[str, Any]:
+    """Only what is given, so that a fingerprint does not depend on the keywords that exist."""
+    rivals = {"max_change": max_change, "change_price": change_price}
+    aim: dict[str, Any] = {name: amount(name, value) for name, value in rivals.items() if value is not None}
+    if keep is not None and aim:
+        raise InputError(f"give either keep or {next(iter(aim))}, not both")
+    aim |= {} if keep is None else {"keep": share("keep", keep)}
+    aim |= {name: value for name, value in times.items() if value is not None}
     if aim and old is None:
         raise InputError(f"{next(iter(aim))} needs an old plan to start from")
     return aim

@@ -50,6 +50,8 @@ class Batch:
         columns = {key: [row.get(key) for row in rows] for key in keys}
         if any(row.get("objective") == "cost" for row in rows):
             columns["cost"] = [_cost(row) for row in rows]
+        if any("net" in row for row in rows):
+            columns |= {key: [row.get(key) for row in rows] for key in ("net", "net_bound")}
         if any(row.get("rules") for row in rows):
             columns["penalty"] = [row.get("penalty") for row in rows]
         for name in dict.fromkeys(name for row in rows for name in row.get("budgets", ())):

@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 import replan
 from replan.cli import BAD_INPUT, FAULT, INTERRUPTED, NO_PLAN, OUT_OF_MEMORY
 from replan.cli.cluster import Cluster
-from replan.cli.flags import Tuning
+from replan.cli.flags import Times, Tuning
 from replan.cli.output import Display
 from replan.cli.reading import Reading
 
@@ -23,6 +23,8 @@ def batch(
     old: Annotated[Path | None, Option("--from", metavar="OLD", help="Update each problem from this plan.")] = None,
     keep: Annotated[str | None, Option(metavar="SHARE", help="With --from: as for update.  [default: 99%]")] = None,
     max_change: Annotated[float | None, Option(metavar="B", help="With --from: as for update.")] = None,
+    change_price: Annotated[float | None, Option(metavar="P", help="With --from: as for update.")] = None,
+    times: Times,
     cluster: Cluster,
     reading: Reading,
     tuning: Tuning,
@@ -33,7 +35,8 @@ def batch(
     from replan.report.terminal import complain
     from replan.report.text import warning_lines
 
-    keywords = {"out": out, "keep": keep, "max_change": max_change, "reading": reading.keywords(), **tuning.keywords()}
+    aim = {"keep": keep, "max_change": max_change, "change_price": change_price, **times.keywords()}
+    keywords = {"out": out, **aim, "reading": reading.keywords(), **tuning.keywords()}
     with cluster.executor() as executor, terminal.counter(len(problems), quiet=display.quiet) as progress:
         outcome = replan.batch(problems, old, executor=executor, progress=progress, **keywords)
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # All that is left is to say so.

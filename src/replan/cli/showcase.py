@@ -3,6 +3,7 @@
 import os
 import shlex
 from collections.abc import Callable, Collection
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ from typer import Argument, Exit
 import replan
 from replan.cli import INTERRUPTED
 from replan.model.errors import InputError
-from replan.samples import NAMES, sample
+from replan.samples import NAMES, Sample, sample
 from replan.tables.files.folders import make_folder
 
 SAMPLE_HELP = f"One of: {', '.join(NAMES)}."
@@ -43,7 +44,11 @@ def example(
         write_tables(files)
     first, second, planned = (shlex.quote(str(path)) for path in (folder, later, plan))
     print(f"{chosen.story}\n  replan solve {first} --out {planned}")
-    print(f"{chosen.disturbance}\n  replan update {second} --from {planned} --keep {chosen.keep}")
+    print(f"{chosen.disturbance}\n  replan update {second} --from {planned} {_flags(chosen)}")
+
+
+def _flags(chosen: Sample) -> str:
+    return " ".join(f"--{name.replace('_', '-')} {value}" for name, value in chosen.aim.items())
 
 
 def _make_room(paths: Collection[Path]) -> None:
@@ -53,37 +58,57 @@ def _make_room(paths: Collection[Path]) -> None:
         make_folder(path.parent)
 
 
-def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "theatres") -> None:
+def _by_weekday(changes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Within one week, a day's name is shorter than its date."""
+    starts = ("old_start", "new_start")
+    return [
+        row | {key: f"{datetime.fromisoformat(row[key]):%a %H:%M}" for key in starts if row[key]} for row in changes
+    ]
+
+
+def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "wednesday") -> None:
     """Plan, disturb and re-plan a sample."""
     from rich.console import Console
 
     from replan.report.progress import reporter
     from replan.report.summary import headline
-    from replan.report.terminal import say, show_changes, show_table
+    from replan.report.terminal import literal, show_changes, show_table
     from replan.report.wording import figure
 
     chosen, console = sample(name), Console()
     before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))  # type: ignore[arg-type]
 
+    def say(line: str, style: str = "") -> None:
+        console.print(literal(line, style), width=min(console.width, 80))
+
     def run(command: Callable[..., replan.Result], *arguments: Any, **settings: Any) -> replan.Result:
         with reporter(quiet=False) as progress:
-            result = command(*arguments, progress=progress, **settings)
+            result = command(*arguments, progress=progress, time_limit=chosen.demo_seconds, **settings)
         if result.stopped == "interrupt":
             raise Exit(INTERRUPTED)
         return result
 
-    say(console, chosen.story, "bold")
+    say(chosen.story, "bold")
     first = run(replan.solve, before)
     assert first.plan is not None
     planned = f": {len(first.plan):,} items planned" * (before.objective != "items")
-    say(console, f"{headline(first)}{planned} in {first.seconds:.1f} s.")
+    say(f"{headline(first)}{planned} in {first.seconds:.1f} s.")
     console.print()
-    say(console, chosen.disturbance, "bold")
-    second, scratch = run(replan.update, after, first.plan, keep=chosen.keep), run(replan.solve, after)
-    show_changes(console, second.changes or [], 25)
-    say(console, headline(second), "bold green")
+    say(chosen.disturbance, "bold")
+    past = [row for row in first.plan if chosen.now and row["start"] < f"{chosen.now}:00"]
+    if past:
+        say(f"The {len(past)} items that have started stay as they were.")
+    if chosen.change_price is not None:
+        say(f"Any change that is not forced must earn more than {figure(chosen.change_price)}.")
+    say(f"  replan update ... {_flags(chosen)}", "dim")
     console.print()
-    verdicts = [replan.check(after, result.plan, first.plan) for result in (second, scratch)]
+    second = run(replan.update, after, first.plan, **chosen.aim)
+    # From scratch, a run knows the past and nothing else of the old plan.
+    scratch = run(replan.update, after, past, now=chosen.now, change_price=0) if past else run(replan.solve, after)
+    show_changes(console, _by_weekday(second.changes or []) if past else second.changes or [], 25)
+    say(headline(second), "bold green")
+    console.print()
+    verdicts = [replan.check(after, result.plan, first.plan, now=chosen.now) for result in (second, scratch)]
     labels = {"profit": after.objective} | {key: key for key in ("added", "moved", "dropped", "change")}
     rows = [[label, *(figure(getattr(verdict, key)) for verdict in verdicts)] for key, label in labels.items()]
     show_table(console, ["", "re-planned", "from scratch"], rows, len(rows), len(rows))

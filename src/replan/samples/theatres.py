@@ -16,11 +16,11 @@ SPECIALTIES = {
 }
 
 
-def _at(day: int, hour: int) -> str:
+def at(day: int, hour: int) -> str:
     return (MONDAY + timedelta(days=day, hours=hour)).isoformat(timespec="minutes")
 
 
-def _case(rng: Random, name: str, days: list[int], *, urgent: bool) -> list[dict[str, Any]]:
+def case(rng: Random, name: str, days: list[int], *, urgent: bool) -> list[dict[str, Any]]:
     """A case may go in its specialty's rooms, on the days or half days that its surgeon operates."""
     specialty = rng.choice(list(SPECIALTIES))
     rooms, lengths = SPECIALTIES[specialty]
@@ -32,7 +32,7 @@ def _case(rng: Random, name: str, days: list[int], *, urgent: bool) -> list[dict
     }
     hours = {day: rng.choice([(8, 17), (8, 13), (12, 17)]) for day in days}
     return [
-        {"item": name, "resource": room, "start": _at(day, first), "end": _at(day, last), **amounts}
+        {"item": name, "resource": room, "start": at(day, first), "end": at(day, last), **amounts}
         | {"specialty": specialty, "required": "true" if urgent else "false"}
         for day, (first, last) in hours.items()
         for room in rooms
@@ -42,11 +42,11 @@ def _case(rng: Random, name: str, days: list[int], *, urgent: bool) -> list[dict
 def make() -> Sample:
     rng = Random(7)
     cases = [
-        row for n in range(1, 171) for row in _case(rng, f"case-{n:03}", sorted(rng.sample(range(5), 2)), urgent=False)
+        row for n in range(1, 171) for row in case(rng, f"case-{n:03}", sorted(rng.sample(range(5), 2)), urgent=False)
     ]
-    urgent = [row for n in range(1, 5) for row in _case(rng, f"urgent-{n}", [rng.randrange(3)], urgent=True)]
-    hours = [{"resource": room, "start": _at(day, 8), "end": _at(day, 17)} for room in ROOMS for day in range(5)]
-    reduced = [row for row in hours if (row["resource"], row["start"]) != (ROOMS[2], _at(2, 8))]
+    urgent = [row for n in range(1, 5) for row in case(rng, f"urgent-{n}", [rng.randrange(3)], urgent=True)]
+    hours = [{"resource": room, "start": at(day, 8), "end": at(day, 17)} for room in ROOMS for day in range(5)]
+    reduced = [row for row in hours if (row["resource"], row["start"]) != (ROOMS[2], at(2, 8))]
     budgets = [{"budget": "cost", "limit": 75_000}]
     return Sample(
         story="A synthetic week: 170 cases ask for five operating theatres, under a budget for supplies.",
