@@ -20,5 +20,5 @@ def make() -> Sample:
         after=week | {"options": week["options"] + urgent, "resources": hours},
         change_price=200,
         now=now,
-        demo_seconds=0.6,
+        demo_seconds=0.5,
     )
