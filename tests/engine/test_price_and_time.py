@@ -200,3 +200,9 @@ def test_bad_settings(settings, message):
 def test_times_are_for_schedules(name):
     with pytest.raises(replan.InputError, match=f"{name} is for schedules"):
         replan.update(replan.Problem.from_tables([{"item": "a"}]), [{"item": "a"}], **{name: 1})
+
+
+def test_started_items_that_clash_leave_no_plan():
+    problem = replan.Problem.from_tables([{"item": item, "duration": 5} for item in "ab"])
+    result = replan.update(problem, [{"item": "a", "start": 0}, {"item": "b", "start": 2}], now=10)
+    assert result.status == "infeasible" and "These cannot all hold: a (started) and b (started)." in result.notes

@@ -40,18 +40,19 @@ class Evictions:
         """Look for a plan that gains more than `beat`."""
         space, goal, free, best, bound = self._space, self._goal, self._displaced.copy(), None, math.inf
         while space.plain_rows and free.sum() <= EVICTIONS.most_items and not time.over:
-            candidates = space.placements(EVICTIONS.most_entries, among := np.flatnonzero(free[goal.item]))
+            candidates = space.placements(EVICTIONS.grid_entries, among := np.flatnonzero(free[goal.item]))
             if candidates is None or (count := len(candidates.column)) > EVICTIONS.most_candidates:
                 break
             stays = self._remains.only(~free[goal.item[self._remains.column]])
             rows = self._rows(free, candidates, stays)
             time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
-            if count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any():
+            packing = count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any()
+            if packing or len(rows.variable) > EVICTIONS.most_entries or time.over:
                 break
             program, named = self._program(free, candidates, stays, rows)
             offset = int(np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum())
             solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(EVICTIONS.share))
-            if space.lists_every_placement(EVICTIONS.most_entries, among):
+            if space.lists_every_placement(EVICTIONS.grid_entries, among):
                 bound = min(bound, max(solution.bound + offset, -math.inf if beat is None else beat))
             if solution.values is None or (beat is not None and int(program.gain @ solution.values) + offset <= beat):
                 break
@@ -130,9 +131,7 @@ def _solved(program: Program, named: int, beat: int | None, time: TimeBudget) ->
     """Among equals, with the fewest evictions, since a solution without any is a plan."""
     named *= bool(named * float(np.abs(program.gain).max()) < 2**20)
     gain = (named + 1) * program.gain
-    gain[-1 - named : -1] -= 1
-    if not named:
-        return program.solve(time, beat)
+    gain[len(gain) - 1 - named : -1] -= 1
     tie_break = replace(program, gain=gain, options={"presolve": "off"})
     solution = tie_break.solve(time, None if beat is None else (named + 1) * beat)
     return solution._replace(bound=float(np.floor((solution.bound + named) / (named + 1))))

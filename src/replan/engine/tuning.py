@@ -71,7 +71,8 @@ class EvictionsTuning(NamedTuple):
     """The exact step around a few displaced items."""
 
     most_items: int = 120
-    most_entries: int = 300_000  # With more, starts are on a grid, and there is no bound.
+    grid_entries: int = 300_000  # With more, starts are on a grid, and there is no bound.
+    most_entries: int = 200_000  # Of the rows.
     most_candidates: int = 12_000  # Placements of the displaced items,
     most_packed: int = 600  # and where they go into bins.
     named: int = 40  # The items that do most for a budget.

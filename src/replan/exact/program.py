@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,12 +60,12 @@ class Program:
         return self._by_highs(time, beat) if self.library == "HiGHS" else self._by_cpsat(time, beat)
 
     def _ask(self, request: dict[str, Any], time: TimeBudget) -> dict[str, Any] | None:
+        stuck = perf_counter() + SOLVERS.stuck(time.length)
+
         def give_up() -> bool:
-            return (
-                time.threads.stopped
-                or time.called_off
-                or (time.timed and time.spent > 1.2 * time.length + self.patience)
-            )
+            # A solver can also spin without counting any work. That is the one way for the clock to end a fixed effort.
+            late = time.spent > 1.2 * time.length + self.patience if time.timed else perf_counter() > stuck
+            return time.threads.stopped or time.called_off or late
 
         return solver_process.ask(self.library, request, time.threads, give_up)
 

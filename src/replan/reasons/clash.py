@@ -43,8 +43,11 @@ class Clash:
         return {"items": [problem.items.names[item] for item in self.items], "limits": self.limits, **rules}
 
     def members(self, problem: Problem, old: OldPlaces) -> list[str]:
+        def held(item: int) -> str:
+            return "started" if problem.now is not None and old.start[item] < problem.now else "pinned"
+
         pinned = problem.items.pinned & old.planned
-        items = [f"{problem.items.names[item]} ({'pinned' if pinned[item] else 'required'})" for item in self.items]
+        items = [f"{problem.items.names[item]} ({held(item) if pinned[item] else 'required'})" for item in self.items]
         names = {CHANGE: "the limit on change", SPANNING: "a tree that spans"}
         limits = [names.get(limit, f"the budget {limit}") for limit in self.limits]
         return limits + [f"the rule {name}" for name in self.rules] + items
