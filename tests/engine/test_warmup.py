@@ -22,6 +22,6 @@ for name in sorted(NAMES, key=lambda name: name != "machines"):
 """
 
 
-def test_a_fresh_process_meets_no_new_kernel_after_its_rehearsal():
+def test_a_fresh_process_meets_no_new_kernel_after_its_warm_up():
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -68,7 +68,7 @@ class RuleCompiler:
             entries.append((part.owner, begin + part.row, part.amount))
             balances += [(end - 1, begin, end - 1, rule.balance == "range")] * bool(len(part.key) and part.key[-1] < 0)
         lengths, paid = np.diff(first), np.maximum(rate, 0).astype(np.float64)
-        rounding = np.repeat([part.rounding for part in parts], lengths)
+        rounding = np.repeat(np.array([part.rounding for part in parts], np.int64), lengths)
         compiled = RuleRows(
             item=self._item,
             of_column=_entries(hard + soft + counters, len(self._item)),

@@ -139,7 +139,8 @@ def _impossible(
     kept = np.zeros(len(planned), bool)
     kept[clash.items] = True
     budgets = tuple(budget for budget in problem.budgets if budget.name in clash.limits)
-    rules = problem.rules and problem.rules.hard(set(clash.rules))
+    # Even with all of them lifted, it stays a problem with rules: the kernels for one without may not be compiled.
+    rules = problem.rules and (problem.rules.hard(set(clash.rules)) or replace(problem.rules, rules=()))
     # Other items matter only where they can help: by staying, by spanning, by a negative weight, or to meet a rule.
     any_may_help = SPANNING in clash.limits or bool(rules and not rules.only_restrict)
     useful = (kept | (planned & limited) | any_may_help)[problem.options.item]
