@@ -3,14 +3,19 @@
 from fractions import Fraction
 from random import Random
 
-import pytest
-
 import replan
-from tests.engine.test_claims import KINDS, SEEDS, settings, way  # noqa: F401
+from tests.engine.test_claims import KINDS, SEEDS, seeded_cases, settings, way  # noqa: F401
 from tests.support.awkward import awkward
 from tests.support.exhaustive import floats
+from tests.support.rules import RULED, with_rules
 
-every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS // 2)])
+AWKWARD = [kind for kind in KINDS if kind.removeprefix("ruled ") in KINDS]
+every_case = seeded_cases(SEEDS // 2, AWKWARD)
+
+
+def awkward_case(kind, number, seed, *, paper=False):
+    case, factor = awkward(KINDS[kind.removeprefix("ruled ")](number, paper=paper), seed)
+    return with_rules(case, number) if kind in RULED else case, factor
 
 
 def at_most(a, b):
@@ -34,7 +39,7 @@ def assert_profit_claims(case, result, profits, old=None):
 
 @every_case
 def test_solve(kind, seed, way):  # noqa: F811
-    case, _ = awkward(KINDS[kind](seed + 70_000, paper=seed % 4 == 0), seed)
+    case, _ = awkward_case(kind, seed + 70_000, seed, paper=seed % 4 == 0)
     result = replan.solve(case.problem(), **settings(way))
     assert_profit_claims(case, result, [profit for profit, _ in case.outcomes(updating=False)])
     assert result.status != "optimal" or result.profit == result.bound
@@ -43,7 +48,7 @@ def test_solve(kind, seed, way):  # noqa: F811
 
 @every_case
 def test_update_within_a_limit(kind, seed, way):  # noqa: F811
-    case, factor = awkward(KINDS[kind](seed + 80_000, paper=seed % 4 == 0), seed)
+    case, factor = awkward_case(kind, seed + 80_000, seed, paper=seed % 4 == 0)
     limit, outcomes, old = (
         Random(seed).choice([0, 1, 2, 3, 50]) * factor,
         case.outcomes(updating=True),
@@ -58,7 +63,7 @@ def test_update_within_a_limit(kind, seed, way):  # noqa: F811
 
 @every_case
 def test_update_keeping_a_share(kind, seed, way):  # noqa: F811
-    case, _ = awkward(KINDS[kind](seed + 90_000, paper=seed % 4 == 0), seed)
+    case, _ = awkward_case(kind, seed + 90_000, seed, paper=seed % 4 == 0)
     outcomes, old = case.outcomes(updating=True), floats(case.old)
     result = replan.update(case.problem(), old, keep=Random(seed).choice([None, 1, 1, 0.5]), **settings(way))
     assert_profit_claims(case, result, [profit for profit, _ in outcomes], old)
@@ -74,10 +79,9 @@ def test_update_keeping_a_share(kind, seed, way):  # noqa: F811
             assert at_most(result.reapproximation[1] * best, result.profit)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 6))
-@pytest.mark.parametrize("kind", KINDS)
+@seeded_cases(SEEDS // 6, AWKWARD)
 def test_frontier(kind, seed, way):  # noqa: F811
-    case, _ = awkward(KINDS[kind](seed + 100_000, paper=seed % 4 == 0), seed)
+    case, _ = awkward_case(kind, seed + 100_000, seed, paper=seed % 4 == 0)
     outcomes = case.outcomes(updating=True)
     curve = replan.frontier(case.problem(), floats(case.old), points=5, **settings(way))
     assert not (outcomes and curve.status == "infeasible")

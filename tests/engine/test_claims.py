@@ -11,9 +11,16 @@ from tests.support.exhaustive import exact
 
 KINDS = cases.KINDS | ties.TIED | rules.RULED
 SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "12"))
-CASES = [(kind, seed) for kind in KINDS if kind not in rules.RULED for seed in range(SEEDS)]
-CASES += [(kind, seed + 1000 * number) for number, kind in enumerate(rules.RULED) for seed in range(SEEDS // 3)]
-every_case = pytest.mark.parametrize(("kind", "seed"), CASES)
+
+
+def seeded_cases(seeds, kinds=KINDS):
+    """Every kind with rules draws others, so a third of the seeds for each still draws many."""
+    plain = [(kind, seed) for kind in kinds if kind not in rules.RULED for seed in range(seeds)]
+    ruled = [(kind, 1000 * k + seed) for k, kind in enumerate(rules.RULED) for seed in range(-(-seeds // 3))]
+    return pytest.mark.parametrize(("kind", "seed"), plain + [case for case in ruled if case[0] in kinds])
+
+
+every_case = seeded_cases(SEEDS)
 
 
 @pytest.fixture(params=["auto", "prices", "lagrange"])

@@ -9,12 +9,11 @@ from typer.testing import CliRunner
 
 import replan
 from replan.cli.app import app
-from tests.engine.test_claims import KINDS, SEEDS, near, settings, way  # noqa: F401
+from tests.engine.test_claims import KINDS, SEEDS, near, seeded_cases, settings, way  # noqa: F401
 from tests.support.cases import busy_schedule
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 4))
-@pytest.mark.parametrize("kind", KINDS)
+@seeded_cases(SEEDS // 4)
 def test_every_point_is_a_plan_under_a_true_bound(kind, seed, way):  # noqa: F811
     case = KINDS[kind](seed + 30_000, paper=seed % 3 == 0)
     outcomes, problem = case.outcomes(updating=True), case.problem()

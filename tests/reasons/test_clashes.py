@@ -6,7 +6,7 @@ from copy import deepcopy
 import pytest
 
 import replan
-from tests.engine.test_claims import KINDS, SEEDS
+from tests.engine.test_claims import KINDS, SEEDS, seeded_cases
 from tests.support.cases import busy_schedule
 
 
@@ -33,8 +33,7 @@ def with_only(case, items, limits):
     return lifted
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 2))
-@pytest.mark.parametrize("kind", KINDS)
+@seeded_cases(SEEDS // 2)
 def test_the_clash_is_impossible_and_needs_every_member(kind, seed):
     case, limit = KINDS[kind](seed + 40_000), [None, None, 1][seed % 3]
     for option in case.options:

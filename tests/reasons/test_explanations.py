@@ -11,11 +11,11 @@ from typer.testing import CliRunner
 
 import replan
 from replan.cli.app import app
-from tests.engine.test_claims import KINDS, SEEDS, near
+from tests.engine.test_claims import KINDS, SEEDS, near, seeded_cases
 from tests.support.cases import busy_schedule
 from tests.support.rules import MONDAY
 
-every_case = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(SEEDS // 2)])
+every_case = seeded_cases(SEEDS // 2)
 
 
 @every_case

@@ -195,13 +195,8 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     else:
         least.open(searching.part(UPDATE.opening))
         search_limits(least, remains, best.bound - best.gain, PATIENT, seed, searching.part(UPDATE.limits))
-    bisect_limits(
-        least,
-        remains,
-        seed,
-        searching if time.timed else TimeBudget(run.threads, UPDATE.bisecting * run.effort * (not run.settings.gap)),
-        run.effort,
-    )
+    further = TimeBudget(run.threads, UPDATE.bisecting * time.length * (not run.settings.gap))
+    bisect_limits(least, remains, seed, searching if time.timed else further)
     if searching.left > shortest or not least.prices:
         least.improve(searching)
     assert least.best is not None

@@ -92,7 +92,7 @@ def search_limits(
             limit = max(limit, tuning.last * allowance)
 
 
-def bisect_limits(least: Solver, remains: Choice, seed: int, time: TimeBudget, effort: float) -> None:
+def bisect_limits(least: Solver, remains: Choice, seed: int, time: TimeBudget) -> None:
     """Near the best profit, change has next to no price, and so prices do not tell the limit. Halving does."""
     terms, failed, nearest = least.formulation.terms, 0, remains
     while least.best and least.goal.tie_row >= 0 and time.left > least.space.min_search:
@@ -102,7 +102,7 @@ def bisect_limits(least: Solver, remains: Choice, seed: int, time: TimeBudget, e
         allowance = min(max(math.isqrt(low * change), low), highest)
         solver = new_solver(least.formulation, terms.most_profit(allowance), seed, starts=[nearest, remains])
         solver.settle_for = -int(least.goal.tight[-1])
-        solver.improve(time.part(0.5 if time.timed else 1.0, UPDATE.attempt * effort))
+        solver.improve(time.part(0.5) if time.timed else time.part(most=UPDATE.attempt * time.length))
         least.offer(solver.best)
         if solver.bound < -int(least.goal.limit[-1]):
             least.lower_bound_to(terms.all_dropped - allowance - 1)

@@ -115,8 +115,8 @@ class UpdateTuning(NamedTuple):
     opening: float = 0.5  # Of that, the share of prices and a first plan,
     limits: float = 0.85  # and of the search over limits.
     loose: float = 0.8  # While so much of the change is above its bound,
-    bisecting: float = 3  # up to this further effort goes to lower limits,
-    attempt: float = 0.7  # and this to each.
+    bisecting: float = 1.5  # up to so many times the update's effort goes to lower limits,
+    attempt: float = 0.23  # and this share of that to each.
     enriching: float = 0.4  # The share for more profit at the same change.
     repair: float = 0.3  # The share for the least change, if what remains of the old plan is no plan.
     within_effort: float = 1.5
