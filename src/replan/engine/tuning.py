@@ -95,8 +95,9 @@ class LightTuning(NamedTuple):
     search: float = 0.12  # The effort for a short search, if they do not.
     reach: float = 0.03  # A repair that is further below its share of that bound gets the whole search.
     trust: float = 0.5  # How much of the short search's gap a whole one is taken to close at most.
+    rough_bound: float = 0.025  # For each of two steps towards the bound on profit beside a price on change.
     enriching: float = 0.05  # The effort for more profit at the same change,
-    within: float = 0.18  # and for the search under a limit or a price.
+    within: float = 0.12  # and for the search under a limit or a price.
     gap: float = 0.02  # If that leaves a greater gap, it goes on as usual.
 
 

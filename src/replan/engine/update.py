@@ -49,7 +49,7 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
         solver.offer(least.best)
     if least.infeasible or terms.all_dropped - least.bound > allowance.loose:
         solver.lower_bound_to(-math.inf)
-    time, guarantee = time.part(1 - 2 * LIGHT.pricing) if price and time.timed else time, None
+    time, guarantee = time.part(1 - 2 * LIGHT.rough_bound) if price and time.timed else time, None
     if brief := light and not time.timed:
         guarantee = maximise(run, solver, part(run, time, LIGHT.within))
     if not brief or _gap(solver) > LIGHT.gap:
@@ -82,7 +82,7 @@ def _profit_bound(run: Run, formulation: Formulation, priced: Solver, max_change
     goal = terms.most_profit(None if max_change is None else terms.allowance(max_change))
     solver = run.solver(formulation, goal, priced.best, shown=False)
     for _ in range(2):
-        solver.price(TimeBudget(run.threads, LIGHT.pricing * run.effort))
+        solver.price(TimeBudget(run.threads, LIGHT.rough_bound * run.effort))
     return bound_claim(solver, solver.bound, value_of(solver)).bound
 
 
