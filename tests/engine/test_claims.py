@@ -63,7 +63,9 @@ def test_solve(kind, seed, way):
     result = replan.solve(case.problem(), **settings(way))
     assert_profit_claims(case, result, profits, way)
     if way == "auto" and profits:
-        assert result.status == "optimal"
+        # Long fractions beside a huge profit can leave the last digits unproven, and the result must say so.
+        huge = any(option.get("profit", 0) > 10**9 for option in case.options)
+        assert result.status == "optimal" or (huge and "precision" in result.notes[-1])
     if result.status == "optimal":
         assert result.profit >= max(profits) - near(max(profits)) and result.gap == 0
     if seed % 3 == 0 and case.has_guarantee:

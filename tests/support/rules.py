@@ -108,7 +108,9 @@ def draw_rule(rng, number, by, fields):
     least, most = sorted(scale * rng.choice([0, 1, 1, 2, 2, 3, 2.5]) for _ in range(2))
     if "level" in per and "balance" not in rule and rng.random() < 0.3:
         return rule | {rng.choice(["min", "max"]): "level"}
-    return rule | rng.choice([{"max": most}, {"max": most}, {"min": least}, {"min": least, "max": most}, {}])
+    return rule | rng.choice(
+        [{"max": most}, {"max": most}, {"min": least}, {"min": least, "max": most}, {} if len(rule) > 1 else {"max": 0}]
+    )
 
 
 def with_rules(case, seed, by=()):
