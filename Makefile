@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/replan demo
 
 test: .venv/developing
-	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/replan compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/developing

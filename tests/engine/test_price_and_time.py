@@ -55,7 +55,7 @@ def test_evictions_never_overstate_the_least_change(kind, seed):
     floor = sorted(outcomes)[len(outcomes) // 2][0] if outcomes and seed % 2 and not terms.profit_rounding else None
     goal = terms.least_change(None if floor is None else Limit.of(terms.profit_unit.within(floor)))
     changes = [change for profit, change in outcomes if floor is None or profit >= floor]
-    choice, bound = Evictions(formulation, goal, formulation.remains()).solve(None, TimeBudget(Threads(), 5))
+    choice, bound, _ = Evictions(formulation, goal, formulation.remains()).solve(None, TimeBudget(Threads(), 5))
     if changes:
         assert (terms.all_dropped - bound - terms.change_rounding) * terms.change_unit.size <= min(changes) + 1e-6
     if choice and formulation.passes(choice):

@@ -8,6 +8,7 @@ from typer import Exit, Option, Typer
 import replan
 from replan.cli import commands, showcase
 from replan.cli.batch import batch
+from replan.cli.compile import compile
 from replan.cli.flags import with_groups
 from replan.cli.settings import WithSettings
 
@@ -32,3 +33,4 @@ def root(
 _COMMANDS: tuple[Callable[..., None], ...] = (*commands.ALL, batch, showcase.example, showcase.demo)
 for command in _COMMANDS:
     app.command(cls=WithSettings)(with_groups(command))
+app.command()(compile)

@@ -15,7 +15,7 @@ from replan.exact.program import Program
 from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.model.arrays import Floats
+from replan.model.arrays import Bools, Floats
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
 
@@ -43,7 +43,7 @@ class ExactSteps:
             return None
 
         def step(time: TimeBudget) -> Finding:
-            program = solving.program_of(model, self.goal, self.best)
+            program = solving.program_of(model, self.goal, self._hint(model))
             program.library = library or program.library
             return self._solve(model, program, time)
 
@@ -91,6 +91,13 @@ class ExactSteps:
             return Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf)
 
         return step if needed.any() else None
+
+    def _hint(self, model: Model) -> Bools | None:
+        """The best plan's variables, if its columns tell them."""
+        if self.best is None:
+            return None
+        hint = np.isin(model.column, self.best.column)
+        return hint if np.array_equal(np.sort(model.column[hint]), np.sort(self.best.column)) else None
 
     def _losses(self) -> Floats | None:
         return self.formulation.space.losses(self.goal, self.prices) if self.prices else None

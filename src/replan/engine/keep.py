@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from replan.engine.light import is_light, part, repair, suffices
+from replan.engine.light import is_light, part, suffices
 from replan.engine.limit_search import bisect_limits, estimate_limit, search_limits, swapped
-from replan.engine.outcome import UNSETTLED, budget_prices, change_bound_of, change_value, claim_of, conclude, value_of
+from replan.engine.marginals import budget_prices, change_value
+from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run
 from replan.engine.solve import maximise
@@ -114,7 +115,7 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
     """The update by a repair alone, if that keeps enough of the profit."""
     formulation, terms = best.formulation, best.formulation.terms
 
-    repair(least, part(run, time, LIGHT.repair))
+    least.repair(part(run, time, LIGHT.repair))
     if least.best is None:
         return None
     richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
@@ -214,7 +215,7 @@ def _by_paper(run: Run, best: Solver, remains: Choice, keep: float | None, paper
     terms = best.formulation.terms
     ratio = paper.ratio(limited := terms.most_profit(terms.all_dropped + 1))
     # An exact oracle that breaks ties by change re-plans exactly.
-    exact = run.problem.kind == "tree" and not run.problem.budgets
+    exact = paper.exact and not run.problem.budgets
     if keep is None:
         keep = 1.0 if exact else paper.nominal_ratio(limited)
     least = _aim_at(run, best, keep, remains)

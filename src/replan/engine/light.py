@@ -4,15 +4,12 @@ A repair that keeps its share of a bound keeps it of any best profit. Every test
 to the old plan, so an update of an update passes the same test, and changes nothing.
 """
 
-import math
-from collections.abc import Callable
-
 import numpy as np
 
 from replan.engine.formulation import Formulation
 from replan.engine.run import Run
 from replan.engine.solver import Solver
-from replan.engine.tuning import LIGHT, OPENING
+from replan.engine.tuning import LIGHT
 from replan.runtime.time_budget import TimeBudget
 
 
@@ -28,23 +25,6 @@ def is_light(run: Run, formulation: Formulation) -> bool:
 def part(run: Run, time: TimeBudget, effort: float) -> TimeBudget:
     """So much of the effort of `solve`, or of a time limit."""
     return time.part(effort) if time.timed else time.part(most=effort * run.effort)
-
-
-def repair(least: Solver, time: TimeBudget) -> None:
-    """The quick ways to the least change, cheapest first."""
-    if least.goal.rules:
-        return least.open(time)
-    phases: list[Callable[[], object]] = [
-        lambda: least.best or least.repair_start(time),
-        lambda: least.price(time.part(OPENING.rough_pricing)),
-        lambda: least.polish(time.part(OPENING.polish)),
-        lambda: least.price(time.part(OPENING.evicting)),
-        lambda: least.evict(time.part(OPENING.evicting)),
-        lambda: least.search(time),
-    ]
-    for step in phases:
-        if not (least.closed or time.threads.stopped):
-            step()
 
 
 def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudget) -> bool:
@@ -64,6 +44,6 @@ def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudg
     if not reaches(blind.amount(blind.bound), LIGHT.reach):
         return False
     blind.search(part(run, time, LIGHT.search))
-    found = -math.inf if blind.gain is None else blind.amount(blind.gain)
     bound = blind.amount(blind.bound)
-    return reaches(bound if blind.gain is None else found + LIGHT.trust * (bound - found))
+    found = bound if blind.gain is None else blind.amount(blind.gain)
+    return reaches(found + LIGHT.trust * (bound - found))

@@ -1,17 +1,13 @@
 """From a solver's state to the claims of a result, in the input's own numbers."""
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from replan.engine.run import Run
 from replan.engine.solver import Solver
 from replan.model.clock import plain
 from replan.model.result import ResultData, Status
 from replan.model.sums import total
-from replan.runtime.time_budget import Threads, TimeBudget
 from replan.tables.problems.plans import plan_of
 
 UNSETTLED = "No plan was found, and none is ruled out. A longer time limit may settle it."
@@ -60,37 +56,6 @@ def bound_claim(solver: Solver, units: int, value: float | None, gain: int | Non
 def change_bound_of(solver: Solver) -> float | None:
     """The change that a solver for the least change has proven necessary."""
     return None if solver.infeasible else bound_claim(solver, solver.bound, value_of(solver)).bound
-
-
-def budget_prices(run: Run, solver: Solver) -> dict[str, float | None]:
-    """About what one more unit of each budget would earn, from the prices of a solver for the most profit."""
-    budgets, prices, space, goal = run.problem.budgets, solver.prices, solver.space, solver.goal
-    if not budgets or solver.infeasible:
-        return dict.fromkeys(budget.name for budget in budgets)
-    small = len(goal.gain) <= 300
-    if len(goal.gain) and (small or (solver.closed and not (prices and prices.settled) and len(goal.gain) <= 100_000)):
-        # Where few items fit, or the plan was proven before its prices were known, price the next unit afresh.
-        looser = replace(goal, limit=goal.limit + (np.arange(len(goal.limit)) < len(budgets)) * small)
-        time = TimeBudget(Threads(), 0.004 if small or run.threads.stopped else 0.03)
-        prices = space.rough_prices(looser, time.part(0.5), goal.worst - 1) if small or not prices else prices
-        prices = space.better_prices(looser, prices, time, goal.worst - 1)
-    if prices is None:
-        return dict.fromkeys((budget.name for budget in budgets), None if len(goal.gain) else 0)
-    earned = solver.formulation.terms.budget_earnings(np.minimum(prices.row_prices, np.ptp(np.append(goal.gain, 0))))
-    return {budget.name: plain(float(f"{price:.3g}")) for budget, price in zip(budgets, earned)}
-
-
-def change_value(solver: Solver) -> float | None:
-    """About what one more unit of change would earn, from the prices of a solver under a limit on change."""
-    terms, prices = solver.formulation.terms, solver.prices
-    if prices is None or solver.best is None or prices.bound > solver.bound + 0.01 * abs(solver.bound):
-        return None
-    earned = (
-        min(prices.row_prices[-1], np.ptp(np.append(solver.goal.gain, 0)))
-        * terms.profit_unit.size
-        / terms.change_unit.size
-    )
-    return plain(float(f"{float(earned):.3g}"))
 
 
 def conclude(run: Run, solver: Solver, **claims: Any) -> ResultData:

@@ -15,7 +15,7 @@ from replan.formulation.presolve import is_linked
 from replan.lagrange.budgeted import Budget, Method
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
-from replan.oracles.registry import choose
+from replan.oracles.registry import choose, exact_flow
 from replan.oracles.status import OracleStatus
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
@@ -58,6 +58,11 @@ class Paper:
         r = self._oracle.ratio
         falls = r < 1 and (len(problem.conflicts) > 0 or problem.kind == "cover")
         self._epsilon = min(epsilon, r / max(len(problem.items.names), shares**2)) if falls else epsilon
+
+    @property
+    def exact(self) -> bool:
+        """Whether the oracle is Kruskal's algorithm or a flow."""
+        return self._run.problem.kind == "tree" or (not self._run.settings.oracle and bool(exact_flow(self._space)))
 
     def ratio(self, goal: Goal) -> float | None:
         """The worst-case ratio for the goal, or None outside the paper's model."""

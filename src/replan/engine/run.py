@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from time import perf_counter
 
+from replan import kinds
 from replan.engine.formulation import Formulation
 from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
-from replan.engine.warmup import warm_up
+from replan.engine.tuning import MARGINALS, OPENING
+from replan.engine.warmup import is_warm, warm_up
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.presolve import presolve
@@ -17,23 +18,37 @@ from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
 from replan.runtime import solver_process
 from replan.runtime.interrupts import interruptible
+from replan.runtime.jit import interpreting
+from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.runtime.trace import log, traced
 
 
 class Run:
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.began = self._reported = perf_counter()
+        self.threads = threads = Threads(settings.threads, on_poll=self._report, load_kernels=self.load_kernels)
+        self.began = self._reported = threads.now()
+        threads.deadline = None if settings.time_limit is None else self.began + settings.time_limit
         self.problem, self.settings, self._notes = problem, settings, list(problem.notes)
+        self._warm, self._loading = is_warm(problem), False
         self.presolved = presolve(problem)
-        deadline = None if settings.time_limit is None else self.began + settings.time_limit
-        self.threads = Threads(settings.threads, deadline, on_poll=self._report)
         self.effort = 0.0
         """That of the last formulation."""
         self.claims_ratio = True
         """Whether the result has a `guarantee`, so that a missing one deserves a note."""
         self._time: TimeBudget | None = None
         self._shown: Solver | None = None
+
+    def load_kernels(self) -> None:
+        if self.interpreting and not self.threads.interrupted:
+            self._loading, progress = True, self.settings.progress
+            with traced("load kernels"), self.threads.off_the_clock():
+                warm_up(self.problem, lambda: progress(Progress(stage="compiling")) if progress else None)
+
+    @property
+    def interpreting(self) -> bool:
+        """Kernels are plain Python until they are loaded, and also if Ctrl-C cuts that short."""
+        return not self._warm and (not self._loading or (self.threads.interrupted and not is_warm(self.problem)))
 
     def formulation(self, old: Entries | None = None, *, pinned_only: bool = False) -> Formulation:
         with traced("formulate", self.problem.__repr__):
@@ -44,7 +59,7 @@ class Run:
     def time_budget(self, effort: float) -> TimeBudget:
         """All that is left of the time limit, or else this many nominal seconds."""
         deadline = self.threads.deadline
-        self._time = TimeBudget(self.threads, effort if deadline is None else deadline - perf_counter())
+        self._time = TimeBudget(self.threads, effort if deadline is None else deadline - self.threads.now())
         return self._time
 
     def solver(self, formulation: Formulation, goal: Goal, *starts: Choice | None, shown: bool = True) -> Solver:
@@ -74,7 +89,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return round(perf_counter() - self.began, 4)
+        return round(self.threads.now() - self.began, 4)
 
     def stopped(self, closed: bool) -> Stopped:
         if self.threads.interrupted:
@@ -82,7 +97,7 @@ class Run:
         return "gap" if closed else "effort" if self.threads.deadline is None else "time"
 
     def _report(self) -> None:
-        solver, time, now = self._shown, self._time, perf_counter()
+        solver, time, now = self._shown, self._time, self.threads.now()
         if not (self.settings.progress and solver and time) or now < self._reported + 0.1:
             return
         self._reported, value = now, None if solver.best_seen is None else solver.amount(solver.best_seen)
@@ -93,16 +108,25 @@ class Run:
 
 @contextmanager
 def running(problem: Problem, settings: Settings) -> Iterator[Run]:
-    """Start the clock once the kernels are ready. Until the end, Ctrl-C only asks the run to stop."""
-    if settings.method == "auto" and len(problem.options.item) < 100_000:
-        solver_process.prepare("HiGHS")
-        if problem.rules:
-            solver_process.prepare("CP-SAT")
-    with traced("load kernels"):
-        warm_up(problem, lambda: settings.progress(Progress(stage="compiling")) if settings.progress else None)
+    """Loading kernels and solvers does not count as time. Until the end, Ctrl-C only asks the run to stop."""
+    searching, size = settings.method == "auto", len(problem.options.item) + len(problem.conflicts) // 10
+    small = searching and size <= OPENING.small
+    needed: dict[Library, bool] = {
+        "CP-SAT": searching and size < OPENING.solvers,
+        "HiGHS": searching and size < OPENING.solvers and size > MARGINALS.tiny,
+    }
+    for library in filter(needed.get, needed):
+        solver_process.prepare(library)
     run = Run(problem, settings)
     try:
-        with interruptible(lambda: setattr(run.threads, "interrupted", True)):
-            yield run
+        with interpreting(lambda: run.interpreting):
+            with run.threads.off_the_clock():
+                kinds.load(problem.family)
+                if small:
+                    solver_process.wait_for("CP-SAT")
+            if not small:
+                run.load_kernels()
+            with interruptible(lambda: setattr(run.threads, "interrupted", True)):
+                yield run
     finally:
         run.threads.close()

@@ -1,9 +1,11 @@
 """The most profitable plan."""
 
-from replan.engine.outcome import UNSETTLED, budget_prices, claim_of, conclude
+from replan.engine.marginals import budget_prices
+from replan.engine.outcome import UNSETTLED, claim_of, conclude
 from replan.engine.paper import Paper
 from replan.engine.run import Run
 from replan.engine.solver import Solver
+from replan.engine.tuning import OPENING
 from replan.model.result import ResultData
 from replan.runtime.time_budget import TimeBudget
 
@@ -21,8 +23,16 @@ def solve(run: Run) -> ResultData:
 def maximise(run: Run, solver: Solver, time: TimeBudget) -> float | None:
     """Raise the solver's profit by the method that was asked for. Returns the worst-case ratio established."""
     if run.settings.method == "auto":
+        reach_gap(run, solver, time)
         solver.improve(time)
         run.confirm(solver)
         return Paper(run, solver.formulation, time).establish(solver)
     solver.bound_alone(time)
     return None if solver.infeasible else Paper(run, solver.formulation, time).contribute(solver)
+
+
+def reach_gap(run: Run, solver: Solver, time: TimeBudget) -> None:
+    """Shares of a long time limit would pass the gap by far. So first do just what the gap alone would."""
+    if run.settings.gap and time.timed and time.left > OPENING.long_limit * run.effort and not solver.opened:
+        with run.threads.fixed_work(run.effort) as fixed:
+            solver.improve(fixed)

@@ -1,7 +1,7 @@
 """Pursuing one goal: the best plan and the lowest bound known, and the phases that improve them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Concatenate, ParamSpec, TypeVar
@@ -9,6 +9,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from replan.bounds.volume import Prices
+from replan.engine.dual_search import DualSearch
 from replan.engine.evictions import Evictions
 from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
@@ -23,6 +24,7 @@ from replan.search.task import SearchTask
 
 Arguments = ParamSpec("Arguments")
 AnySolver = TypeVar("AnySolver", bound="Solver")
+Phases = Iterator[Callable[[], None]]
 
 
 def phase(
@@ -60,7 +62,10 @@ class Solver:
             [*(start for start in starts if start is not None), Choice.empty()],
             list[Choice](),
         )
-        self._opened, self.limited_by_rounding, self._length = False, False, self.space.min_search
+        self.opened, self.limited_by_rounding, self._length = False, False, self.space.min_search
+        self.small, self._tried_whole = len(goal.item) <= OPENING.small, False
+        self._any_profit = goal.of_change and goal.tie_row < 0
+        """The goal is the least change, whatever the profit."""
         if gap:
             self._length = min(self._length, OPENING.hurried_search[0] + OPENING.hurried_search[1] * self._length)
         if len(goal.unplaceable) or any(-goal.most(-row) > limit for row, limit in zip(goal.weight, goal.limit)):
@@ -140,42 +145,69 @@ class Solver:
     def improve(self, time: TimeBudget) -> None:
         """The opening, and then rounds that grow, so that an early stop finds a good plan."""
         self.open(time)
-        shortest, proving_round = self.space.min_search, 1 if self.space.suits_exact else 2
-        time, rounds = time.part(most=ROUNDS.after_exact * shortest) if self.limited_by_rounding else time, 0
+        self.rounds(time.part(most=ROUNDS.after_exact * self.space.min_search) if self.limited_by_rounding else time)
+
+    def open(self, time: TimeBudget) -> None:
+        """A first plan and good prices, or the optimum of a small problem."""
+        for step in () if self.opened else self._opening(time):
+            if not (self.closed or time.over):
+                step()
+        self.opened = self.opened or not (self.closed or time.over)
+
+    def _opening(self, time: TimeBudget) -> Phases:
+        shortest, given = self.space.min_search, len(self._starts) - 1
+        if self.small:
+            yield lambda: self.solve_directly(time.part(most=OPENING.direct_first))
+            yield lambda: self.solve_small(time)
+        yield time.threads.load_kernels
+        yield lambda: self.solve_directly(time.part(OPENING.direct))
+        if given and not (self.best or self.prices):
+            yield lambda: self.repair_start(time)
+        if not self.prices:
+            yield lambda: self.price(time.part(OPENING.rough_pricing))
+        yield lambda: self.polish(time.part(OPENING.polish, OPENING.polish_length * shortest))
+        if not self.limited_by_rounding:
+            yield lambda: self.price(
+                time.part(OPENING.pricing, self.space.pricing * shortest if self._gap else math.inf)
+            )
+        if given > 1:
+            yield lambda: self.polish(time.part(OPENING.polish / 2), self._starts[0])
+        if self._any_profit:
+            yield lambda: self.evict(time.part(OPENING.evicting))
+        if time.left > ROUNDS.growth * self._length:
+            yield lambda: self.search(time.part(OPENING.search, self._length))
+
+    def repair(self, time: TimeBudget) -> None:
+        """The quick ways to the least change. Each does a little even if the time is over."""
+        for step in self._repairing(time):
+            if not (self.closed or time.threads.stopped):
+                step()
+
+    def _repairing(self, time: TimeBudget) -> Phases:
+        if self.small:
+            yield lambda: self.solve_small(time)
+        if not self.best:
+            yield lambda: self.repair_start(time)
+        yield lambda: self.price(time.part(OPENING.rough_pricing))
+        yield lambda: self.polish(time.part(OPENING.polish))
+        yield lambda: self.price(time.part(OPENING.evicting))
+        yield lambda: self.evict(time.part(OPENING.evicting))
+        yield lambda: self.search(time)
+
+    def rounds(self, time: TimeBudget) -> None:
+        shortest, likely, rounds = self.space.min_search, self.space.suits_exact and not self.small, 0
+        growth, last_round = (ROUNDS.growth_to_gap, ROUNDS.last_to_gap) if self._gap else (ROUNDS.growth, ROUNDS.last)
         while not (self.closed or time.over) and self.prices:
             if not self.prices.settled:
                 self.price(time.part(ROUNDS.pricing))
-            growth, last_round = (
-                (ROUNDS.growth_to_gap, ROUNDS.last_to_gap) if self._gap else (ROUNDS.growth, ROUNDS.last)
-            )
             self._length = min(self._length * growth, ROUNDS.longest * shortest)
-            if (rounds := rounds + 1) == proving_round:
-                self.attempt_proof(time.part(ROUNDS.likely_proof if self.space.suits_exact else ROUNDS.proof))
+            if (rounds := rounds + 1) == (1 if likely else 2):
+                self.attempt_proof(time)
             elif not self.closed:
                 last = time.left < last_round * self._length
                 self.search(time.part(most=math.inf if last else self._length))
                 if last and time.left < shortest:
                     break
-
-    def open(self, time: TimeBudget) -> None:
-        """A first plan and good prices, or the optimum of a tiny problem."""
-        shortest, given = self.space.min_search, len(self._starts) - 1
-        pricing = self.space.pricing * shortest if self._gap else math.inf
-        phases: list[Callable[[], object]] = [
-            lambda: self.solve_directly(time.part(OPENING.direct)),
-            lambda: given and not (self.best or self.prices) and self.repair_start(time),
-            lambda: self.prices or self.price(time.part(OPENING.rough_pricing)),
-            lambda: self.polish(time.part(OPENING.polish, OPENING.polish_length * shortest)),
-            lambda: self.solve_tiny(time.part(OPENING.tiny_share)),
-            lambda: self.limited_by_rounding or self.price(time.part(OPENING.pricing, pricing)),
-            lambda: given > 1 and self.polish(time.part(OPENING.polish / 2), self._starts[0]),
-            lambda: self.goal.of_change and self.goal.tie_row < 0 and self.evict(time.part(OPENING.evicting)),
-            lambda: time.left > ROUNDS.growth * self._length and self.search(time.part(OPENING.search, self._length)),
-        ]
-        for step in phases:
-            if not (self._opened or self.closed or time.over):
-                step()
-        self._opened = self._opened or not (self.closed or time.over)
 
     def bound_alone(self, time: TimeBudget) -> None:
         """Lower the bound, and leave the plan to another method."""
@@ -184,11 +216,15 @@ class Solver:
 
     @phase
     def solve_directly(self, time: TimeBudget) -> None:
-        self.take(self.space.solve_directly(self.goal, time))
+        if not self.goal.rules and (subproblem := self.space.subproblem):
+            self.take(DualSearch(self.formulation, subproblem, self.goal).run(time))
+        else:
+            self.take(self.space.solve_directly(self.goal, time))
 
     @phase
     def repair_start(self, time: TimeBudget) -> None:
         """A start that is nearly a plan often needs no prices to become one."""
+        time.threads.load_kernels()
         self.prices = self.space.rough_prices(self.goal, time.part(0), self.goal.worst - 1)
         self.offer(self.space.polish(self._task(time.part(0), self._rng())))
         self.prices = None
@@ -200,6 +236,7 @@ class Solver:
             enough = self.goal.worst - 1 if self.gain is None else self.gain + self.goal.tolerance(self.gain)
         if self.bound <= enough or time.threads.stopped:
             return
+        time.threads.load_kernels()
         if self.prices is None:
             self.prices = self._own_prices = self.space.rough_prices(self.goal, time, enough)
         else:
@@ -219,10 +256,12 @@ class Solver:
             self.take(Evictions(self.formulation, self.goal, self.formulation.remains()).solve(self.gain, time))
 
     @phase
-    def solve_tiny(self, time: TimeBudget) -> None:
-        if step := self._exact().whole(OPENING.tiny):
-            self.take(step(time))
-            self.limited_by_rounding = not (time.over or time.threads.failures or self.formulation.exact)
+    def solve_small(self, time: TimeBudget) -> None:
+        """CP-SAT on the whole problem, once. It needs no kernels."""
+        step = None if self._tried_whole else self._exact().whole(OPENING.small, "CP-SAT")
+        if step:
+            self.take(finding := step(time.part(OPENING.small_share, OPENING.small_seconds)))
+            self._tried_whole, self.limited_by_rounding = True, finding.finished and not self.formulation.exact
 
     @phase
     def search(self, time: TimeBudget) -> None:
@@ -231,13 +270,10 @@ class Solver:
             return
         space = self.space
         small = not space.splits and len((self.best or self._starts[0]).column) <= ROUNDS.largest_recombined
-        chains = 1 if space.splits else time.threads.count if time.timed else 2
         share = ROUNDS.likely_searching if space.suits_exact else ROUNDS.searching
         searching = time.part(share if small and time.length >= ROUNDS.least_recombined else 1.0)
-        pools = searching.split([partial(self._chain, self._rng()) for _ in range(chains)])
-        for choice in (choice for pool in pools for choice in pool[-3:]):
-            self.offer(choice)
-        if self.closed or time.left < 0.02:
+        pools = self._chains(searching)
+        if self.closed or time.left < ROUNDS.least_exact:
             return
         exact = self._exact()
         latest_first = [pool[-age] for age in range(1, ROUNDS.pool) for pool in pools if age <= len(pool)]
@@ -246,15 +282,24 @@ class Solver:
 
     @phase
     def attempt_proof(self, time: TimeBudget) -> None:
-        """Solve the whole problem if that may finish in the time, and a likely part of it or a search beside."""
-        exact, rng = self._exact(), self._rng()
-        whole = exact.whole(min(int(self.space.proof_rate * time.left), ROUNDS.most_proof_variables))
+        """Solve the whole problem if that may finish in the time, and where it suits HiGHS a likely part beside it."""
+        suits = self.space.suits_exact
+        time = time.part(ROUNDS.likely_proof if suits else ROUNDS.small_proof if self.small else ROUNDS.proof)
+        most = min(int(self.space.proof_rate * time.left), ROUNDS.most_proof_variables)
+        if self.small or not suits:
+            self._race_solvers(max(most, OPENING.small), time)
+        else:
+            self._run([self._exact().whole(most), self._exact().likely_part()], time)
 
-        def search(time: TimeBudget) -> Finding:
-            return Finding([None, *self._chain(rng, time.part(0.5))][-1])
+    def _race_solvers(self, most: int, time: TimeBudget) -> None:
+        """CP-SAT and HiGHS side by side. Each is far the faster on some problems."""
 
-        likely = exact.likely_part() if self.space.suits_exact else None
-        self._run([whole, likely or (search if whole and not self.space.splits else None)], time)
+        def proves(finding: Finding) -> bool:
+            score = self.goal.score(finding.choice) if finding.choice else self.score
+            return finding.bound < (score[0] + 1 if score else self.goal.worst)
+
+        if steps := [step for library in ("CP-SAT", "HiGHS") if (step := self._exact().whole(most, library))]:
+            self.take(*time.split(steps, proves))
 
     def _run(self, steps: list[Step | None], time: TimeBudget) -> None:
         if present := [step for step in steps if step]:
@@ -269,6 +314,14 @@ class Solver:
 
     def _rng(self) -> np.random.Generator:
         return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    def _chains(self, time: TimeBudget) -> list[list[Choice]]:
+        """Searches side by side, whose best plans are offered."""
+        chains = 1 if self.space.splits else time.threads.count if time.timed else 2
+        pools = time.split([partial(self._chain, self._rng()) for _ in range(chains)])
+        for choice in (choice for pool in pools for choice in pool[-ROUNDS.offered :]):
+            self.offer(choice)
+        return pools
 
     def _chain(self, rng: np.random.Generator, time: TimeBudget) -> list[Choice]:
         """The last choices of one search, and its best."""

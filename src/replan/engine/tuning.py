@@ -12,11 +12,15 @@ class OpeningTuning(NamedTuple):
     rough_pricing: float = 0.06
     polish: float = 0.04
     polish_length: float = 0.1
-    tiny: int = 120  # A model with so few variables goes to the exact solver before any search,
-    tiny_share: float = 0.6  # with this share.
+    small: int = 1000  # A problem with so few columns goes to CP-SAT before any search,
+    small_share: float = 0.5  # with this share,
+    small_seconds: float = 0.7  # but at most so long.
+    solvers: int = 100_000  # Below so many options, the solvers' processes start with the run.
+    direct_first: float = 0.002  # Seconds. Even before that, for the kind's own exact algorithm.
     pricing: float = 0.25
     search: float = 0.1
     evicting: float = 0.4
+    long_limit: float = 1.2  # With a gap to reach, a time limit of so many efforts is long.
     hurried_search: tuple[float, float] = (0.1, 0.2)  # With a gap to reach: seconds, plus this length.
 
 
@@ -30,12 +34,15 @@ class RoundsTuning(NamedTuple):
     last: float = 2.5  # With less than so many searches' time left, one takes it all.
     last_to_gap: float = 1.5
     proof: float = 0.3  # The share of an attempt at the whole problem,
+    small_proof: float = 0.6  # if it is small,
     likely_proof: float = 0.95  # and where the linear program is nearly whole.
     most_proof_variables: int = 20_000
     searching: float = 0.85  # A round's share before its plans are recombined,
     likely_searching: float = 0.5  # and where the linear program is nearly whole.
     least_recombined: float = 0.15  # Seconds. Shorter rounds only search.
     largest_recombined: int = 3000  # Items in a plan. With more, a limit's last units no longer matter.
+    least_exact: float = 0.02  # Seconds. With less left, no exact solver is asked.
+    offered: int = 3  # The last states of a search that are checked as plans.
     pool: int = 30  # The last states of a search that are recombined.
     after_exact: float = 20  # The length left to search once rounding alone keeps a tiny problem from its proof.
 
@@ -65,6 +72,12 @@ class PortfolioTuning(NamedTuple):
     least_exact: float = 0.04  # at least,
     most_exact: float = 0.85  # and at most.
     least_exact_seconds: float = 0.2
+    exact_fails: float = 0.1  # If they gain at most this share of what the searches did,
+    exact_fall: float = 0.3  # their share falls by this factor.
+    exact_succeeds: float = 0.3  # From this share on,
+    exact_rise: float = 2.5  # it rises by this one.
+    short_round: float = 0.9  # Below this share of the first round's least length, a large problem holds no race.
+    evicting: float = 0.8
 
 
 class EvictionsTuning(NamedTuple):
@@ -102,6 +115,19 @@ class LightTuning(NamedTuple):
 
 
 EVICTIONS, LIGHT, PORTFOLIO = EvictionsTuning(), LightTuning(), PortfolioTuning()
+
+
+class MarginalsTuning(NamedTuple):
+    """Prices that are found only to be reported."""
+
+    tiny: int = 40  # With more columns, a linear program is quicker than kernels that are not loaded.
+    brief: float = 0.004  # Seconds for a small problem,
+    seconds: float = 0.03  # and for one that was proven before its prices had settled,
+    most_columns: int = 100_000  # up to this size.
+    explained: float = 0.01  # How far the prices' own bound may be above the best one.
+
+
+MARGINALS = MarginalsTuning()
 
 
 class UpdateTuning(NamedTuple):

@@ -3,19 +3,18 @@
 import math
 
 from replan.engine.formulation import Formulation
-from replan.engine.light import is_light, part, repair
+from replan.engine.light import is_light, part
+from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import (
     UNSETTLED,
     bound_claim,
-    budget_prices,
     change_bound_of,
-    change_value,
     claim_of,
     conclude,
     value_of,
 )
 from replan.engine.run import Run
-from replan.engine.solve import maximise
+from replan.engine.solve import maximise, reach_gap
 from replan.engine.solver import Solver
 from replan.engine.tuning import LIGHT, UPDATE
 from replan.formulation.columns import Choice
@@ -37,10 +36,8 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
     light = is_light(run, formulation) and bool(price or allowance.loose <= LIGHT.change * terms.most_change)
     if run.settings.method == "auto" and (solver.best is None or not least.closed):
         # Any plan within the limit will do for a start. The least change is worth proving only if that is quick.
-        repair(
-            least,
-            part(run, time, (LIGHT.repair if light else UPDATE.repair) if solver.best is None else LIGHT.enriching),
-        )
+        effort = LIGHT.enriching if solver.best else LIGHT.repair if light else UPDATE.repair
+        least.repair(part(run, time, UPDATE.repair if least.small else effort))
         solver.offer(least.best)
     if solver.best is None and run.settings.method == "auto" and not least.closed:
         least.settle_for = terms.all_dropped - allowance.loose
@@ -90,6 +87,7 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
     """Raise the profit under a limit on change, then lower the change at that profit. Returns the guarantee."""
     if run.settings.method != "auto":
         return maximise(run, solver, time)
+    reach_gap(run, solver, time)
     solver.open(time)
     # If more change would earn more, little can be saved at equal profit.
     terms, prices = solver.formulation.terms, solver.prices

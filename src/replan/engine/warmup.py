@@ -3,9 +3,9 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numba.core import event
 
 from replan import kinds
 from replan.bounds.knapsack_rows import KnapsackRows
@@ -15,39 +15,46 @@ from replan.formulation.presolve import Presolved, is_linked
 from replan.formulation.rows import Rows
 from replan.model.problem import Problem, Uses
 from replan.model.rules import Limits, Rule, Rules
+from replan.runtime.jit import is_interpreting, on_compiling
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 
-_ready: set[tuple[str, bool, bool]] = set()
+
+class Variant(NamedTuple):
+    """Problems that need the same kernels."""
+
+    family: str
+    linked: bool
+    ruled: bool
+
+
+_ready: set[Variant] = set()
 _lock = threading.Lock()
 
 
-class _CompileListener(event.Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._announce: Callable[[], None] | None = announce
+def _variant(problem: Problem) -> Variant:
+    return Variant(problem.family, is_linked(problem), bool(problem.rules))
 
-    def on_start(self, _: object) -> None:
-        if announce := self._announce:
-            self._announce = None
-            announce()
 
-    def on_end(self, _: object) -> None:
-        pass
+def is_warm(problem: Problem) -> bool:
+    return _variant(problem) in _ready
 
 
 def warm_up(problem: Problem, announce: Callable[[], None]) -> None:
     """Run each kernel that the problem needs. `announce` is called if any has to be compiled."""
-    name, linked, ruled = variant = problem.family, is_linked(problem), bool(problem.rules)
+    variant = _variant(problem)
     with _lock:
         if variant not in _ready:
-            with event.install_listener("numba:compile", _CompileListener(announce)):
-                call_kernels(kinds.load(name), linked=linked, ruled=ruled)
-            _ready.add(variant)
+            with on_compiling(announce):
+                call_kernels(variant)
+            if not is_interpreting():
+                _ready.add(variant)
 
 
-def call_kernels(kind: kinds.Kind, *, linked: bool, ruled: bool = False) -> None:
-    problems = kind.warm_up_problems()
+def call_kernels(variant: Variant) -> None:
+    family, linked, ruled = variant
+    problems = kinds.load(family).warm_up_problems()
     for problem in problems if isinstance(problems, list) else [problems]:
         linked_problem = _linked(problem) if linked else problem
         _call_kernels(_ruled(linked_problem) if ruled else linked_problem)

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import dataclass
 from functools import partial
+from typing import get_args
 
 import numpy as np
 
@@ -18,11 +19,6 @@ from replan.formulation.rule_rows import HARD
 from replan.model.arrays import Bools, Ints, ranges
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
-
-OPTIONS: dict[Library, dict[str, int]] = {
-    "CP-SAT": {"symmetry_level": 0, "cp_model_probing_level": 0, "max_presolve_iterations": 1},
-    "HiGHS": {},
-}
 
 
 @dataclass
@@ -44,7 +40,7 @@ class Neighbourhoods:
         self._rows = rows = placements.rows.hard() if goal.of_change else placements.rows
         self._gain, self._labels = np.append(goal.gain, 0)[placements.choice.column], rows.labels()
         self._packing = np.append(rows.rate == HARD, np.zeros(rows.nodes - len(rows.rate), bool)) & ~rows.falls
-        self.ways = [Way(label, library) for label in range(-1, len(self._labels)) for library in OPTIONS]
+        self.ways = [Way(label, library) for label in range(-1, len(self._labels)) for library in get_args(Library)]
 
     def improve(self, best: Choice, rng: np.random.Generator, time: TimeBudget, bound: float) -> Choice:
         at = self._placements.variables_of(best, self._goal.item[best.column])
@@ -139,7 +135,7 @@ class Neighbourhoods:
         )
         program.hint = np.append(at[item[variable]] == variable, linear.hint)
         program.patience = NEIGHBOURHOODS.patience
-        program.options = {"random_seed": int(rng.integers(2**30)), **OPTIONS[library]}
+        program.options = {"random_seed": int(rng.integers(2**30))}
         solution, after = program.solve(time, int(program.gain @ program.hint)), at.copy()
         if solution.values is not None:
             chosen = variable[solution.values[: len(variable)] > 0]

@@ -1,15 +1,16 @@
 """An integer program with whole coefficients, put to a solver in a form that its tolerances cannot falsify."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from replan.exact.model import Intervals
 from replan.exact.tuning import SOLVERS
 from replan.formulation.rows import Rows
-from replan.model.arrays import Ints
+from replan.model.arrays import Floats, Ints
 from replan.runtime import solver_process
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
@@ -23,7 +24,12 @@ HIGHS_OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
 }
-CPSAT_OPTIONS = {"linearization_level": 2}
+CPSAT_OPTIONS = {
+    "linearization_level": 2,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "max_presolve_iterations": 1,
+}
 
 
 class Solution(NamedTuple):
@@ -44,6 +50,8 @@ class Program:
     library: Library = "HiGHS"
     options: dict[str, Any] = field(default_factory=dict)
     hint: Ints | None = None
+    intervals: Intervals | None = None
+    """They only help CP-SAT. A solution need not keep them."""
     patience: float = 0.02
     """Seconds to wait for a late answer. Giving up ends the solver's process, and the next takes a while to start."""
 
@@ -78,17 +86,20 @@ class Program:
             **CPSAT_OPTIONS,
             **self.options,
         }
+        second = SOLVERS.interval_second if self.intervals else 1.0
         if time.timed:
             options["max_time_in_seconds"] = max(SOLVERS.own_share * time.left - 0.3 * setup, 0.001)
         else:
-            options["max_deterministic_time"] = max(time.left - setup, 0.001) / SOLVERS.cpsat_second
+            options["max_deterministic_time"] = max(time.left - setup, 0.001) / second
         unlike = np.bincount(rows.row, (rows.weight != 1) | (self.upper[rows.variable] > 1), len(rows))
         request = {key: getattr(rows, key) for key in ("first", "variable", "weight", "limit")}
         request |= {key: getattr(self, key) for key in ("gain", "lower", "upper", "hint")}
-        answer = self._ask(request | {"packing": (unlike == 0) & (rows.limit == 1), "options": options}, time)
+        request |= {"task": "cpsat", "packing": (unlike == 0) & (rows.limit == 1), "options": options}
+        cutoff = beat if self.hint is None else None  # It would rule out the hint.
+        answer = self._ask(request | {"intervals": self.intervals and tuple(self.intervals), "beat": cutoff}, time)
         if answer is None:
             return Solution()
-        time.spend(setup + SOLVERS.cpsat_second * answer["work"])
+        time.spend(setup + second * answer["work"])
         if answer["status"] == "MODEL_INVALID":  # Some sum might pass 63 bits.
             return self._by_highs(time, beat)
         if answer["status"] == "INFEASIBLE":
@@ -110,18 +121,9 @@ class Program:
         if time.timed:
             options["time_limit"] = SOLVERS.own_share * time.left
         each = SOLVERS.highs_poll(min(variables, SOLVERS.heuristics), len(rows.variable))
-        setup, none = SOLVERS.highs_setup(len(rows.variable)), np.zeros(len(carries))
-        request = {
-            "cost": np.append(-self.gain / scale, none),
-            "lower": np.append(self.lower, none),
-            "upper": np.append(self.upper, carries).astype(np.float64),
-            "start": rows.first[:-1].astype(np.int32),
-            "index": rows.variable.astype(np.int32),
-            "value": rows.weight.astype(np.float64),
-            "limit": rows.limit.astype(np.float64),
-            "options": options,
-            "polls": math.inf if time.timed else (time.left - setup) / each,
-        }
+        setup = SOLVERS.highs_setup(len(rows.variable))
+        request = self._for_highs(rows, carries, scale) | {"whole": True, "options": options}
+        request["polls"] = math.inf if time.timed else (time.left - setup) / each
         if (answer := self._ask(request, time)) is None:
             return Solution()
         time.spend(setup + each * answer["polls"])
@@ -133,6 +135,28 @@ class Program:
         bound = -answer["bound"] * scale
         bound = bound + margin + 1e-9 * abs(bound) if math.isfinite(bound) else math.inf
         return Solution(values, bound, answer["status"] == "kOptimal")
+
+    def relaxed(self, time: TimeBudget) -> tuple[float, Floats] | None:
+        """The optimum of the linear program and the prices of its rows. They are estimates, and prove nothing."""
+        scale = float(np.abs(self.gain).max(initial=1))
+        request = self._for_highs(self.rows, [], scale) | {"whole": False, "options": {}, "polls": math.inf}
+        answer = replace(self, library="HiGHS")._ask(request, time)
+        if answer is None or answer["status"] != "kOptimal":
+            return None
+        return float(self.gain @ answer["values"]), np.maximum(-answer["duals"] * scale, 0)
+
+    def _for_highs(self, rows: Rows, carries: list[int], scale: float) -> dict[str, Any]:
+        none = np.zeros(len(carries))
+        return {
+            "task": "highs",
+            "cost": np.append(-self.gain / scale, none),
+            "lower": np.append(self.lower, none),
+            "upper": np.append(self.upper, carries).astype(np.float64),
+            "start": rows.first[:-1].astype(np.int32),
+            "index": rows.variable.astype(np.int32),
+            "value": rows.weight.astype(np.float64),
+            "limit": rows.limit.astype(np.float64),
+        }
 
     def _in_digits(self) -> tuple[Rows, list[int]]:
         """The rows, those with large coefficients digit by digit, and the most that each carry between digits is."""

@@ -6,38 +6,38 @@ from collections.abc import Callable
 import numpy as np
 
 from replan.exact.model import Finding, LinearModel, Model
-from replan.exact.program import Program
+from replan.exact.program import Program, Solution
 from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
 from replan.formulation.rule_linear import Linearisation
-from replan.model.arrays import Ints
+from replan.model.arrays import Bools, Ints
 from replan.runtime.time_budget import TimeBudget
 
 Passes = Callable[[Choice], bool]
 """Whether a choice keeps the kind's rules in the input's own numbers."""
 
 
-def program_of(model: Model, goal: Goal, best: Choice | None = None) -> Program:
-    """The model with the goal's gain, rows and rules. `best` becomes a hint, if its columns tell the variables."""
+def program_of(model: Model, goal: Goal, best: Bools | None = None) -> Program:
+    """The model with the goal's gain, rules and rows. Those rows come last. `best` marks a plan, as a hint."""
     column, own = model.column, model.rows
     item, every = goal.item[column], np.arange(len(column))
     each_once = [Rows.of(item, every, 1, 1), Rows.of(item, every, -1, -goal.required.astype(np.int64))]
     program, amounts = Program.binary(goal.gain[column], Rows.joined([own, *each_once])), goal.amounts[column].T
+    hint = np.zeros(len(column), bool) if best is None else best
     if goal.rules:
-        hinted, rules = best.column if best else column[:0], goal.rules if goal.penalised.any() else goal.rules.hard()
+        hinted, rules = column[hint], goal.rules if goal.penalised.any() else goal.rules.hard()
         linear = Linearisation(rules, column, column[:0], hinted).build(
             own.only(own.source == Source.SIZE), excesses=True
         )
-        amounts, hint = np.hstack([amounts, goal.penalised[:, None] * linear.penalty]), np.isin(column, hinted)
+        amounts = np.hstack([amounts, goal.penalised[:, None] * linear.penalty])
         lower, upper = np.append(program.lower, linear.lower), np.append(program.upper, linear.upper)
         program = Program(amounts[-1], lower, upper, program.rows + linear.rows, "CP-SAT")
-        program.hint = (
-            np.append(hint, linear.hint) if best and np.array_equal(np.sort(column[hint]), np.sort(hinted)) else None
-        )
+        hint = np.append(hint, linear.hint)
+    program.hint, program.intervals = None if best is None else hint.astype(np.int64), model.intervals
     row, variable = np.nonzero(amounts[:-1])
-    program.rows += Rows.of(row, variable, amounts[row, variable], goal.limit, binary=not goal.rules)
+    program.rows += Rows.of(row, variable, amounts[row, variable], goal.limit, binary=False)
     return program
 
 
@@ -57,6 +57,7 @@ def pooled(pool: list[Choice], most: int) -> tuple[Choice, Ints] | None:
 def solve(model: Model, program: Program, goal: Goal, beat: int | None, passes: Passes, time: TimeBudget) -> Finding:
     """A plan that gains more than `beat`, or a proof that none does. What the kind objects to is cut off."""
     best, bound, doubted, rejected, count = None, math.inf, -math.inf, 0, len(model.column)
+    solution = Solution()
     while not time.over and rejected < SOLVERS.most_rejected:
         solution = program.solve(time, beat)
         bound = min(bound, max(solution.bound, -math.inf if beat is None else beat))
@@ -82,4 +83,4 @@ def solve(model: Model, program: Program, goal: Goal, beat: int | None, passes: 
         # The gains are too large for HiGHS to tell the last units apart, so ask for more in an exact row.
         beat += goal.tolerance(beat)
         program.rows += Rows.one(np.arange(len(program.gain)), -program.gain, -beat - 1, binary=False)
-    return Finding(best, max(bound, doubted))
+    return Finding(best, max(bound, doubted), solution.finished and not time.over)

@@ -13,7 +13,7 @@ class SolverTuning(NamedTuple):
     highs_setup: Work = Work(0.003, 2e-5)  # Entries.
     highs_poll: Work = Work(4e-4, 1e-5, 1e-7)  # Open variables up to the number above, and entries.
     cpsat_setup: Work = Work(0.005, 2e-6)  # Entries.
-    cpsat_second: float = 1.0  # The nominal seconds of one of CP-SAT's deterministic ones.
+    interval_second: float = 2.5  # The nominal seconds of one of CP-SAT's deterministic ones, with intervals.
     stuck: Work = Work(10, 20)  # The real seconds after which a solver is taken to be stuck. Nominal ones.
     most_rejected: int = 20  # Solutions that fail only by rounding, before a proof is given up.
     required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone, for each second.
@@ -33,5 +33,21 @@ class NeighbourhoodsTuning(NamedTuple):
     work: Work = Work(0.003, 1e-6, 1e-7, 2e-7)  # Items, nodes and entries.
 
 
+class FlowsTuning(NamedTuple):
+    """Network flows, and the prices of a goal's row on them."""
+
+    most_placements: int = 4_200_000
+    sample: int = 2000  # The columns that are looked at first, to see quickly that a problem is no flow.
+    least_cells: int = 20_000  # A matrix of so many items times units of capacity goes to SciPy,
+    most_cells: int = 4_200_000  # up to so many,
+    sparsest: int = 10  # unless it has more than so many for each placement.
+    work: Work = Work(1e-3, 6e-7, 4e-6)  # Arcs and nodes.
+    dense_work: Work = Work(1e-3, 8e-8)  # Cells.
+    margin: float = 8  # Each attempt at a proof frees what loses so many times as much as in the last,
+    attempts: int = 3  # up to so many times.
+    most_variables: int = 30_000  # Of what is left then.
+
+
+FLOWS = FlowsTuning()
 NEIGHBOURHOODS = NeighbourhoodsTuning()
 SOLVERS = SolverTuning()

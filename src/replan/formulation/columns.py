@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Array, Bools, Floats, Ints
+from replan.model.arrays import Array, Bools, Floats, Ints, stable_order
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 
@@ -96,7 +96,7 @@ class Columns:
         option = np.concatenate([free, staying])
         stays = np.arange(len(option)) >= len(free)
         if rank is not None:
-            order = np.argsort(rank[option + stays * len(item)], kind="stable")
+            order = stable_order(rank[option + stays * len(item)])
             option, stays = option[order], stays[order]
         free_of, stay_of = np.full((2, len(item)), -1)
         free_of[option[~stays]], stay_of[option[stays]] = np.flatnonzero(~stays), np.flatnonzero(stays)

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from replan.bounds.volume import Prices
-from replan.exact.model import Finding, Model
+from replan.exact.model import Finding, Model, Subproblem
 from replan.formulation.columns import Choice, Columns
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
@@ -49,6 +49,11 @@ class Space(Protocol):
 
     rounded: bool = False
     """The kind's own numbers were rounded, so it allows a little more than its rules do."""
+
+    @property
+    def subproblem(self) -> Subproblem | None:
+        """If the problem is a flow, but for its budgets and rules."""
+        return None
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""

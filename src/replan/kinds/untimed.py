@@ -36,7 +36,9 @@ class UntimedSpace(Space):
         can_stay = (was_on >= 0) & ((resource == ANY) | (resource == was_on)) & usable & fits_old
         can_differ, rank = (resource != GONE) & usable & ~(can_stay & (resource != ANY)), None
         if self.by_resource:
-            shuffled = len(problem.resources) + np.random.default_rng(0).permutation(len(resource))
+            shuffled = (
+                len(problem.resources) + np.random.default_rng(0).permutation(len(resource)) if ANY in resource else 0
+            )
             rank = np.append(np.where(resource == ANY, shuffled, resource), was_on)
         elif number is not None:
             rank = np.tile(number[options.item], 2)

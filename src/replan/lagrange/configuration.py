@@ -105,7 +105,7 @@ class ConfigurationLP:
         index, scale = np.concatenate(rows).astype(np.int32), worth.max() / 1000
         start = np.cumsum([0, *map(len, rows[:-1])]).astype(np.int32)
         request = {"things": self._items + self._bins, "cost": -worth / scale, "start": start, "index": index}
-        answer = solver_process.ask("HiGHS", request, self._time.threads, lambda: self._time.over)
+        answer = solver_process.ask("HiGHS", request | {"task": "packing"}, self._time.threads, lambda: self._time.over)
         if answer is None or answer["status"] != "kOptimal":
             return None
         self._time.spend(2e-3 + (1e-5 + 5e-9 * len(index)) * answer["steps"])

@@ -30,9 +30,15 @@ def best_of_each(group: Ints, *scores: Array) -> Ints:
     return order[np.diff(group[order], prepend=-1) != 0]
 
 
+def stable_order(keys: Ints) -> Ints:
+    """`np.argsort`, which is several times faster on keys of 16 bits."""
+    short = len(keys) > 1000 and keys.min() >= 0 and keys.max() < 2**16
+    return np.argsort(keys.astype(np.uint16) if short else keys, kind="stable")
+
+
 def grouped(group: Ints, groups: int) -> tuple[Ints, Ints]:
     """Where each group begins (and the last ends) in the indices sorted by group, and those indices."""
-    return np.append(0, np.cumsum(np.bincount(group, minlength=groups))), np.argsort(group, kind="stable")
+    return np.append(0, np.cumsum(np.bincount(group, minlength=groups))), stable_order(group)
 
 
 def group_max(group: Ints, values: Array, groups: int, empty: float) -> Array:

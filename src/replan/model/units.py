@@ -38,14 +38,18 @@ class Unit:
             scaled = np.modf(off)[0] * float(parts)
             off = off[np.abs(scaled - np.rint(scaled)) > NOISE * float(parts) * np.abs(off)]
         if not len(off) and parts <= min(finest, ROOM):
-            return Unit(Fraction(int(np.gcd.reduce(Unit(Fraction(1, parts)).count(amounts), initial=0)) or 1, parts))
+            return Unit(Fraction(_divisor(Unit(Fraction(1, parts)).count(amounts)) or 1, parts))
         places = math.floor(math.log10(min(finest, 1e290)))
         divides = is_short(amounts) if places >= DECIMALS else np.modf(amounts / 10.0 ** max(-places, 0))[0] == 0
         return Unit(Fraction(10) ** -places, max(int((~divides).sum()), 1))
 
     def count(self, amounts: Floats) -> Ints:
         """The amounts in units. Whole parts and short decimals are converted without a float's loss of digits."""
-        parts, step, (fraction, whole) = self.size.denominator, self.size.numerator, np.modf(amounts)
+        parts, step = self.size.denominator, self.size.numerator
+        if self.exact and parts == 1:
+            units = np.rint(amounts).astype(np.int64)
+            return units // step if step > 1 else units
+        fraction, whole = np.modf(amounts)
         if self.exact:
             return (whole.astype(np.int64) * parts + np.rint(fraction * parts).astype(np.int64)) // step
         if step > 1:
@@ -65,7 +69,8 @@ class Unit:
 
     def limits(self, limits: Floats, amounts: Floats, terms: int) -> tuple[Ints, Ints]:
         """Limits for sums of so many amounts: the checker accepts all within the first, and none past the second."""
-        long, negative = np.abs(amounts[~is_short(amounts)]).sum(), -amounts[amounts < 0].sum()
+        broken = amounts[amounts != np.trunc(amounts)]
+        long, negative = np.abs(broken[~is_short(broken)]).sum(), -amounts[amounts < 0].sum()
         size, short = np.abs(limits), is_short(limits)
         least = np.minimum(0.9 * LIMIT_GRACE * size, np.where(short, 0.5 / 10**DECIMALS, np.inf))
         most = 1.1 * LIMIT_GRACE * size + 2 * WEIGHT_GRACE * np.minimum(long, size + 2 * negative)
@@ -101,6 +106,11 @@ def whole_row(weights: Floats, limits: Floats | float, terms: int) -> WholeRow:
 
 def written(number: float) -> Fraction:
     return Fraction(repr(float(number)))
+
+
+def _divisor(units: Ints) -> int:
+    """The greatest common one. The first few mostly show that it is 1."""
+    return 1 if np.gcd.reduce(units[:1000], initial=0) == 1 else int(np.gcd.reduce(units, initial=0))
 
 
 def _denominator(amount: float) -> int:

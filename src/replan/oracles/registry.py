@@ -1,11 +1,15 @@
 """Which oracle a run gets."""
 
+import numpy as np
+
+from replan.exact.model import Subproblem
 from replan.formulation.columns import Choice
 from replan.formulation.presolve import is_linked
 from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
 from replan.model.arrays import Floats
 from replan.model.problem import Problem
+from replan.oracles.flow import Flow
 from replan.oracles.proven import Backed, Proven
 from replan.oracles.status import OracleStatus
 
@@ -19,6 +23,12 @@ def choose(
     """The named oracle, which the settings have checked against the kind, or else the default for the method."""
     oracle = _named(name, method, problem, space, epsilon, status)
     return WithoutClashes(oracle, space) if is_linked(problem) else oracle
+
+
+def exact_flow(space: Space) -> Subproblem | None:
+    """The space's flow, if that takes any profits, and in numbers that are fine enough."""
+    flow = space.subproblem
+    return flow if flow and flow.any_values and flow.most_value >= 2**14 * len(space.columns.required) ** 2 else None
 
 
 class WithoutClashes:
@@ -38,6 +48,10 @@ def _named(
     name: str | None, method: str, problem: Problem, space: Space, epsilon: float, status: OracleStatus
 ) -> Oracle:
     own = space.oracle(epsilon)
+    if name is None and (flow := exact_flow(space)):
+        profit = problem.options.profit
+        whole = np.all(profit == np.rint(profit)) and np.abs(profit).max() <= flow.most_value
+        return Flow(flow, space.columns, 1.0 if whole else 1 - epsilon, own, status)
     if name == "highs":
         return Proven(space, own, epsilon, status)
     if name == "halldorsson":

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from replan.engine.formulation import Formulation
-from replan.engine.outcome import budget_prices, claim_of
+from replan.engine.marginals import budget_prices
+from replan.engine.outcome import claim_of
 from replan.engine.run import Run
 from replan.formulation.presolve import presolve
 from replan.formulation.rows import Source
@@ -45,7 +46,7 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
     problem, plan = scene.problem, Picks(scene.option, scene.plan.resource, scene.plan.start)
     formulation = run.formulation(scene.plan, pinned_only=True)
     time, pricing = run.time_budget(run.effort), run.solver(formulation, formulation.terms.most_profit(), shown=False)
-    if problem.budgets:
+    if problem.budgets and not pricing.small:
         pricing.bound_alone(time)
     name, planned = problem.items.names[item], len(plan.option)
     answer = ExplanationData(item=name, budgets=verdict.budgets, prices=budget_prices(run, pricing))

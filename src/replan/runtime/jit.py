@@ -7,43 +7,81 @@ import pickle
 import re
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from replan.model.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_CONFIG_LOCK = threading.Lock()
+_LOCK = threading.Lock()
 integer = cast(Callable[[Any], int], np.int64)
 """For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
 
 
-def kernel(function: Function, *, inline: bool = False) -> Function:
-    """Compile a function that allocates nothing and releases the GIL.
+_interpreting: ContextVar[Callable[[], bool]] = ContextVar("interpreting", default=lambda: False)
 
-    Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on.
-    """
+
+@contextlib.contextmanager
+def interpreting(still: Callable[[], bool]) -> Iterator[None]:
+    """Run kernels as plain Python for as long as `still` says so. Then they need neither Numba nor its cache."""
+    token = _interpreting.set(still)
+    try:
+        yield
+    finally:
+        _interpreting.reset(token)
+
+
+def is_interpreting() -> bool:
+    return _interpreting.get()()
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        self._function, self._inline, self._dispatcher = function, inline, None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._function if is_interpreting() else self._dispatcher or self._compiled())(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What Numba takes this for, inside another kernel."""
+        return self._compiled()._numba_type_
+
+    def _compiled(self) -> Any:
+        with _LOCK:
+            self._dispatcher = self._dispatcher or _dispatcher_of(self._function, self._inline)
+        return self._dispatcher
+
+
+def _dispatcher_of(function: Callable[..., Any], inline: bool) -> Any:
+    """Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on."""
+    import numba
+
     compiled = numba.njit(
         function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, forceinline=inline
     )
     folder = _cache_folder(function.__module__)
     if folder and not numba.config.DISABLE_JIT:
-        with _CONFIG_LOCK:
-            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                compiled._cache = _cache_class()(function)
-            except (ImportError, AttributeError, TypeError):
-                compiled.enable_caching()  # Numba's private parts have changed.
-            except (OSError, RuntimeError):
-                pass  # Nowhere to write: compile in every process.
-            finally:
-                numba.config.CACHE_DIR = theirs
-    return cast(Function, compiled)
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _cache_class()(function)
+        except (ImportError, AttributeError, TypeError):
+            compiled.enable_caching()  # Numba's private parts have changed.
+        except (OSError, RuntimeError):
+            pass  # Nowhere to write: compile in every process.
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return compiled
+
+
+def kernel(function: Function, *, inline: bool = False) -> Function:
+    """A function that allocates nothing and releases the GIL. It is compiled at its first call."""
+    return cast(Function, _Kernel(function, inline))
 
 
 def inlined(function: Function) -> Function:
@@ -51,11 +89,38 @@ def inlined(function: Function) -> Function:
     return kernel(function, inline=True)
 
 
+def on_compiling(announce: Callable[[], None]) -> contextlib.AbstractContextManager[Any]:
+    """Within it, `announce` is called once if a kernel is not in the cache."""
+    from numba.core import event
+
+    once = cache(announce)
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            once()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Listener())
+
+
 @cache
 def _cache_class() -> Any:
-    from numba.core.caching import FunctionCache
+    from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+
+    class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+        def ensure_cache_path(self) -> None:
+            """A cache that was filled for an image is of use even if it cannot be written."""
+            with contextlib.suppress(OSError):
+                super().ensure_cache_path()
+
+    class Files(CompileResultCacheImpl):  # type: ignore[misc]
+        _locator_classes = (Locator,)
 
     class Cache(FunctionCache):  # type: ignore[misc]
+        _impl_class = Files
+
         def __init__(self, function: Callable[..., Any]) -> None:
             super().__init__(function)
             self._cache_file: Any = _Labelled(self._cache_file)
@@ -104,14 +169,14 @@ def _cache_folder(module: str) -> Path | None:
     """A folder named after every source that the module's kernels can call: Numba misses edits to other files."""
     digest = hashlib.sha256(b"".join(sorted(_kernel_sources(module))))
     try:
-        folder = _cache_root() / digest.hexdigest()[:16]
+        folder = cache_root() / digest.hexdigest()[:16]
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, RuntimeError):
         return None
-    return folder if os.access(folder, os.W_OK) else None
+    return folder
 
 
-def _cache_root() -> Path:
+def cache_root() -> Path:
     if chosen := os.environ.get("REPLAN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen)
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")

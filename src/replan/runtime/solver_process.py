@@ -13,12 +13,15 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
+from time import perf_counter
 from typing import Any, Literal
 
 from replan.runtime.interpreter import python_command
 from replan.runtime.time_budget import Threads
 
 Library = Literal["HiGHS", "CP-SAT"]
+START_UP = 10
+"""The most seconds that a run waits for a worker before it begins."""
 
 
 class Worker:
@@ -34,6 +37,7 @@ class Worker:
         )
         self._requests: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        self.greeted = False
         threading.Thread(target=self._relay, daemon=True, name="replan-solver").start()
 
     def _relay(self) -> None:
@@ -47,6 +51,7 @@ class Worker:
 
     def ask(self, request: dict[str, Any], give_up: Callable[[], bool]) -> dict[str, Any] | None:
         self._requests.put(request)
+        self.greeted = True
         while not give_up():
             with contextlib.suppress(queue.Empty):
                 return self._answers.get(timeout=0.01)
@@ -69,6 +74,13 @@ def prepare(library: Library) -> None:
     if not _idle[library]:
         with contextlib.suppress(OSError):
             _idle[library].append(Worker(library))
+
+
+def wait_for(library: Library) -> None:
+    """Until a worker has started up, or failed to."""
+    if not any(worker.greeted for worker in _idle[library][-1:]):
+        late = perf_counter() + START_UP
+        ask(library, {"task": "greet"}, Threads(), lambda: perf_counter() > late)
 
 
 def ask(

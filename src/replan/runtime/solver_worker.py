@@ -10,7 +10,11 @@ import pickle
 import queue
 import sys
 import threading
+from collections import defaultdict
 from typing import Any
+
+MODULES = {"HiGHS": "highspy", "CP-SAT": "ortools.sat.python.cp_model_helper"}
+"""CP-SAT's usual module imports pandas, which takes longer than most small problems."""
 
 
 def solve_highs(request: dict[str, Any]) -> dict[str, Any]:
@@ -24,7 +28,7 @@ def solve_highs(request: dict[str, Any]) -> dict[str, Any]:
     everything = np.arange(count, dtype=np.int32)
     highs.addVars(count, request["lower"], request["upper"])
     highs.changeColsCost(count, everything, request["cost"])
-    highs.changeColsIntegrality(count, everything, np.ones(count, np.uint8))
+    highs.changeColsIntegrality(count, everything, np.full(count, request["whole"], np.uint8))
     limits, entries = request["limit"], request["index"]
     lower = np.full(len(limits), -np.inf)
     highs.addRows(len(limits), lower, limits, len(entries), request["start"], entries, request["value"])
@@ -40,7 +44,8 @@ def solve_highs(request: dict[str, Any]) -> dict[str, Any]:
     highs.run()
     info = highs.getInfo()
     values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
-    return {"status": highs.getModelStatus().name, "values": values, "bound": info.mip_dual_bound, "polls": polls}
+    answer = {"status": highs.getModelStatus().name, "values": values, "bound": info.mip_dual_bound, "polls": polls}
+    return answer if request["whole"] else answer | {"duals": np.array(highs.getSolution().row_dual)}
 
 
 def solve_packing(request: dict[str, Any]) -> dict[str, Any]:
@@ -64,45 +69,94 @@ def solve_packing(request: dict[str, Any]) -> dict[str, Any]:
 def solve_cpsat(request: dict[str, Any]) -> dict[str, Any]:
     """Maximise, in whole numbers. `work` is CP-SAT's deterministic time."""
     import numpy as np
-    from ortools.sat.python import cp_model
 
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    proto, first = model.proto, request["first"].tolist()
+    sat = importlib.import_module(MODULES["CP-SAT"])
+    model, first = sat.CpModelProto(), request["first"].tolist()
     for domain in zip(request["lower"].tolist(), request["upper"].tolist()):
-        proto.variables.add().domain.extend(domain)
+        model.variables.add().domain.extend(domain)
     variable, weight = request["variable"].tolist(), request["weight"].tolist()
-    for begin, end, limit, packing in zip(
-        first[:-1], first[1:], *(request[key].tolist() for key in ("limit", "packing"))
-    ):
+    for begin, end, limit, packing in zip(first, first[1:], request["limit"].tolist(), request["packing"].tolist()):
         if packing:
-            proto.constraints.add().at_most_one.literals.extend(variable[begin:end])
+            model.constraints.add().at_most_one.literals.extend(variable[begin:end])
         else:
-            linear = proto.constraints.add().linear
+            linear = model.constraints.add().linear
             linear.vars.extend(variable[begin:end])
             linear.coeffs.extend(weight[begin:end])
-            linear.domain.extend((cp_model.INT_MIN, limit))
-    gainful = np.flatnonzero(request["gain"])
-    if len(gainful):
-        proto.objective.vars.extend(gainful.tolist())
-        proto.objective.coeffs.extend((-request["gain"][gainful]).tolist())
+            linear.domain.extend((-(2**63), limit))
+    if request["intervals"]:
+        _add_intervals(model, *(column.tolist() for column in request["intervals"]))
+    if len(gainful := np.flatnonzero(request["gain"])):
+        model.objective.vars.extend(gainful.tolist())
+        model.objective.coeffs.extend((-request["gain"][gainful]).tolist())
+        if request["beat"] is not None:
+            model.objective.domain.extend((-(2**63), -int(request["beat"]) - 1))
     if request["hint"] is not None:
-        proto.solution_hint.vars.extend(range(len(request["hint"])))
-        proto.solution_hint.values.extend(request["hint"].tolist())
+        model.solution_hint.vars.extend(range(len(request["hint"])))
+        model.solution_hint.values.extend(request["hint"].tolist())
+    solver, parameters = sat.SolveWrapper(), sat.SatParameters()
     for name, value in request["options"].items():
-        getattr(solver.parameters, name).extend(value) if isinstance(value, list) else setattr(
-            solver.parameters, name, value
-        )
-    status, response = solver.solve(model).name, solver.response_proto
-    values = np.array(response.solution) if status in ("OPTIMAL", "FEASIBLE") else None
+        setattr(parameters, name, value)
+    solver.set_parameters(parameters)
+    response = solver.solve(model)
+    status = response.status.name
+    values = np.array(response.solution)[: len(request["gain"])] if status in ("OPTIMAL", "FEASIBLE") else None
     bound = -response.inner_objective_lower_bound if values is not None else None
     return {"status": status, "values": values, "bound": bound, "work": response.deterministic_time}
+
+
+def _add_intervals(model: Any, release: list[int], latest: list[int], *holds: list[int]) -> None:
+    """A start for each of the first variables, and an optional interval for each machine that it holds."""
+    starts, machines = len(model.variables), defaultdict(list)
+    for domain in zip(release, latest):
+        model.variables.add().domain.extend(domain)
+    for variable, machine, length, demand, capacity in zip(*holds):
+        machines[machine, capacity].append((len(model.constraints), demand))
+        constraint = model.constraints.add()
+        constraint.enforcement_literal.append(variable)
+        constraint.interval.size.offset = length
+        for edge, offset in ((constraint.interval.start, 0), (constraint.interval.end, length)):
+            edge.vars.append(starts + variable)
+            edge.coeffs.append(1)
+            edge.offset = offset
+    for (_, capacity), held in machines.items():
+        intervals, demands = zip(*held)
+        if 2 * min(demands) > capacity:
+            model.constraints.add().no_overlap.intervals.extend(intervals)
+            continue
+        cumulative = model.constraints.add().cumulative
+        cumulative.capacity.offset = capacity
+        cumulative.intervals.extend(intervals)
+        for demand in demands:
+            cumulative.demands.add().offset = demand
+
+
+def solve_flow(request: dict[str, Any]) -> dict[str, Any]:
+    """A flow of least cost that meets the supplies."""
+    import numpy as np
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    network = SimpleMinCostFlow()
+    arcs = network.add_arcs_with_capacity_and_unit_cost(*(request[key] for key in ("tail", "head", "capacity", "cost")))
+    network.set_nodes_supplies(np.arange(len(request["supply"]), dtype=np.int32), request["supply"])
+    status = network.solve().name
+    return {"status": status, "flow": network.flows(arcs) if status == "OPTIMAL" else None}
+
+
+TASKS: dict[str, Any] = {
+    "highs": solve_highs,
+    "packing": solve_packing,
+    "cpsat": solve_cpsat,
+    "flow": solve_flow,
+    "greet": dict,
+}
 
 
 def serve(library: str) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a solver prints must stay out of the answers.
     with contextlib.suppress(Exception):  # Loaded now, while the parent is busy. A failure shows at the first request.
-        importlib.import_module("highspy" if library == "HiGHS" else "ortools.sat.python.cp_model")
+        importlib.import_module("numpy")
+        importlib.import_module(MODULES[library])
 
     requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
 
@@ -117,9 +171,8 @@ def serve(library: str) -> None:
     try:
         while True:
             request = requests.get()
-            solve = solve_cpsat if library == "CP-SAT" else solve_packing if "things" in request else solve_highs
             try:
-                answer = solve(request)
+                answer = TASKS[request["task"]](request)
             except Exception as error:
                 answer = {"error": f"{type(error).__name__}: {error}"}
             pickle.dump(answer, answers)

@@ -2,9 +2,12 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from time import perf_counter
 from typing import NamedTuple, TypeVar
@@ -35,17 +38,46 @@ class Threads:
     interrupted: bool = False
     on_poll: Callable[[], None] = lambda: None
     """Called often, on the thread that began the run."""
+    load_kernels: Callable[[], None] = lambda: None
+    """Call this before a search or a descent. Until then, a small problem's kernels may be plain Python."""
     failures: dict[str, str] = field(default_factory=dict)
     """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
     _busy: bool = False
+    _paused: float = 0.0
+    _fixed: bool = False
+
+    @property
+    def timed(self) -> bool:
+        return self.deadline is not None and not self._fixed
+
+    def now(self) -> float:
+        """The run's clock, which the deadline refers to."""
+        return perf_counter() - self._paused
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        began = perf_counter()
+        try:
+            yield
+        finally:
+            self._paused += perf_counter() - began
+
+    @contextmanager
+    def fixed_work(self, seconds: float) -> Iterator["TimeBudget"]:
+        """So many nominal seconds, as if there were no deadline. That still ends them."""
+        self._fixed = True
+        try:
+            yield TimeBudget(self, seconds)
+        finally:
+            self._fixed = False
 
     @property
     def stopped(self) -> bool:
         if threading.get_ident() == self._owner:
             self.on_poll()
-        return self.interrupted or (self.deadline is not None and perf_counter() >= self.deadline)
+        return self.interrupted or (self.deadline is not None and self.now() >= self.deadline)
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """The tasks' results, in order. This thread works too. A task that calls this runs its own in turn."""
@@ -65,7 +97,7 @@ class Threads:
                 results[number] = task()
 
         self._busy = True
-        helpers = [self._pool.submit(work) for _ in range(workers - 1)]
+        helpers = [self._pool.submit(copy_context().run, work) for _ in range(workers - 1)]
         work()
         for helper in helpers:
             helper.result()
@@ -87,16 +119,12 @@ class TimeBudget:
 
     def __init__(self, threads: Threads, length: float, parent: "TimeBudget | None" = None) -> None:
         self.threads, self.length, self._parent = threads, max(length, 0.0), parent
-        self._began, self._work = perf_counter(), 0.0
+        self._began, self._work, self.timed = threads.now(), 0.0, threads.timed
         self._within, self._called_off = parent, False
 
     @property
-    def timed(self) -> bool:
-        return self.threads.deadline is not None
-
-    @property
     def spent(self) -> float:
-        return perf_counter() - self._began if self.timed else self._work
+        return self.threads.now() - self._began if self.timed else self._work
 
     @property
     def left(self) -> float:
@@ -115,10 +143,6 @@ class TimeBudget:
     def called_off(self) -> bool:
         return self._called_off or (self._within is not None and self._within.called_off)
 
-    def call_off(self) -> None:
-        """End this and its parts early. Nominal seconds run on, since results may not depend on the threads' timing."""
-        self._called_off = self.timed
-
     def spend(self, seconds: float) -> None:
         self._work += seconds
         if self._parent:
@@ -128,20 +152,27 @@ class TimeBudget:
         """A share of what is left, but at most so many seconds. What it spends counts here too."""
         return TimeBudget(self.threads, min(share * self.left, most), self)
 
-    def split(self, tasks: Sequence[Callable[["TimeBudget"], T]]) -> list[T]:
-        """Run the tasks side by side within what is left. Nominal seconds assume two cores."""
+    def split(
+        self, tasks: Sequence[Callable[["TimeBudget"], T]], decisive: Callable[[T], bool] = lambda _: False
+    ) -> list[T]:
+        """Run the tasks side by side within what is left. Nominal seconds assume two cores.
+
+        A decisive result calls off the other tasks. Without a clock only the first task's can, and it then stands
+        alone, since results may not depend on the threads' timing.
+        """
         workers = self.threads.count if self.timed else 2
-        length = self.left / -(-len(tasks) // workers)
+        length, together = self.left / -(-len(tasks) // workers), self.part()
 
-        def start(task: Callable[[TimeBudget], T]) -> Callable[[], tuple[T, float]]:
-            def run() -> tuple[T, float]:
-                time = TimeBudget(self.threads, length)
-                time._within = self
-                return task(time), time.spent
+        def run(number: int) -> tuple[T, float]:
+            time = TimeBudget(self.threads, length)
+            time._within = together
+            result = tasks[number](time)
+            if (self.timed or number == 0) and decisive(result):
+                together._called_off = True
+            return result, time.spent
 
-            return run
-
-        results, spent = zip(*self.threads.run([start(task) for task in tasks]))
+        outcomes = self.threads.run([partial(run, number) for number in range(len(tasks))])
+        results, spent = zip(*(outcomes[:1] if together._called_off and not self.timed else outcomes))
         self.spend(max(*spent, sum(spent) / 2))
         return list(results)
 

@@ -28,7 +28,7 @@ class Links:
             firsts = np.full(len(problem.apart.names) + 1, items)
             np.minimum.at(firsts, label, self.label)
             self.label = np.where(label >= 0, firsts[label], self.label)
-        self._any = bool(problem.apart or len(self.graph.entries))
+        self.exist = bool(problem.apart or len(self.graph.entries))
 
     @cached_property
     def labelled(self) -> Lists:
@@ -48,7 +48,7 @@ class Links:
     @cached_property
     def sides(self) -> list[Side]:
         """The rows that a bound can price: the groups, and each label on each bin that its columns name."""
-        if not self._any:
+        if not self.exist:
             return []
         item = self._columns.item
         named = np.flatnonzero((self._resource != ANY) & (np.diff(self.labelled.first)[self.label[item]] > 1))
@@ -61,7 +61,7 @@ class Links:
 
     def without_clashes(self, choice: Choice, value: Floats | None = None) -> Choice:
         """Without the placements that clash with one of more value. Required items come first."""
-        if not self._any:
+        if not self.exist:
             return choice
         item = self._columns.item[choice.column]
         required, value = self._columns.required[item], self._profit[item] if value is None else value
@@ -71,7 +71,7 @@ class Links:
         return choice.only(np.sort(order[np.isin(item[order], winners)]))
 
     def rows(self, placements: Choice) -> Rows:
-        if not self._any:
+        if not self.exist:
             return Rows.joined([])
         key = self.label[self._columns.item[placements.column]] * self._bins + placements.place
         apart = Rows.of(np.unique(key, return_inverse=True)[1], np.arange(len(key)), 1, 1, Source.APART)

@@ -8,7 +8,9 @@ import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides
 from replan.bounds.volume import Prices, prove
-from replan.exact.model import LinearModel, Model
+from replan.exact.flows import Matching
+from replan.exact.model import LinearModel, Model, Subproblem
+from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
@@ -92,6 +94,23 @@ class AssignSpace(UntimedSpace):
                 if np.any((load[bin] > bins.capacity[bin]) & (bins.size[choice.column[occupant]] > 0)):
                     keep[occupant], load[bin] = False, load[bin] - bins.size[choice.column[occupant]]
         return choice.only(keep)
+
+    @cached_property
+    def subproblem(self) -> Subproblem | None:
+        """A matching, if all that may go in a bin have one size there."""
+        if self.rounded or self._links.exist:
+            return None
+        bins = self.bins
+        for among in (np.arange(min(len(bins.item), FLOWS.sample)), None):
+            if (placements := self.placements(FLOWS.most_placements, among)) is None or not len(placements.column):
+                return None
+            size, each = bins.size[placements.column], np.zeros_like(bins.capacity)
+            each[placements.place] = size
+            if np.any(each[placements.place] != size):
+                return None
+        assert placements is not None
+        room = np.where(each > 0, bins.capacity // np.maximum(each, 1), self._items).min(axis=1)
+        return Matching(placements, bins.item, placements.place, np.maximum(room, 0))
 
     @cached_property
     def _ways(self) -> Ways:

@@ -6,6 +6,7 @@ starts, and forbids a set that has none.
 
 import numpy as np
 
+from replan.exact.model import Intervals
 from replan.formulation.columns import Choice
 from replan.formulation.rows import Rows, Source
 from replan.kinds.bandwidth.requests import Requests
@@ -26,6 +27,9 @@ class LoadModel:
         peaks = Rows.in_time(*span, requests.demand, requests.capacity, Source.DEMAND, stride)
         groups = self._loose_groups(np.arange(len(self.column))) if np.any(requests.latest > requests.release) else []
         self.rows = Rows.joined([peaks, *(self._areas(group).over(group) for group in groups)])
+        self.intervals = Intervals.on_line(
+            requests.release, requests.latest, stride, requests.duration, requests.demand, requests.capacity
+        )
 
     def realise(self, chosen: Ints) -> Choice | Rows:
         start, cuts, complete = self._requests.release.copy(), [], True

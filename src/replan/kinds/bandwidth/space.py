@@ -50,6 +50,13 @@ class BandwidthSpace(TimedSpace):
             requests.release, requests.latest, requests.duration, share, self._line.stride * self._line.resources
         )
 
+    def _unit_capacity(self) -> Ints | None:
+        requests, capacity = self._requests, np.zeros(self._line.resources, np.int64)
+        if not len(requests.demand) or requests.demand.min() <= 0 or np.ptp(requests.demand):
+            return None
+        capacity[requests.release // self._line.stride] = requests.capacity // requests.demand
+        return capacity
+
     def place(self, picks: Picks) -> Choice:
         choice = super().place(picks)
         return Choice(np.where(self._finder(choice) >= 0, choice.column, -1), choice.place)

@@ -7,6 +7,7 @@ order, and forbids a set that has none. So the model's size and numerics do not 
 
 import numpy as np
 
+from replan.exact.model import Intervals
 from replan.formulation.columns import Choice
 from replan.formulation.rows import Rows, Source
 from replan.kinds.schedule.timeline import merged
@@ -29,7 +30,8 @@ class WindowModel:
             for group in self._groups(np.arange(len(column))):
                 if np.any(latest[group] > release[group]) and len(group) <= 1500:
                     rows += [self._clashes(group).over(group), self._workloads(group).over(group)]
-        self.rows = Rows.joined(rows)
+        self.rows, one = Rows.joined(rows), np.ones_like(column)
+        self.intervals = Intervals.on_line(release, latest, stride, duration, one, one)
 
     def realise(self, chosen: Ints) -> Choice | Rows:
         start, cuts, complete = self._release.copy(), [], True

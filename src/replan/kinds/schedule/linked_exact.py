@@ -52,6 +52,8 @@ class LinkedModel:
         implied = WindowModel(whole, release[whole], latest[whole], holds.length[whole], stride).rows
         implied = implied.only(implied.source == Source.IMPLIED).over(holder[whole])
         self.rows = Rows.joined([model.rows, peaks.over(holder), implied, links.cliques.rows(model.column)])
+        things = holder, -1 - holds.thing, holds.length, weight, capacity[holds.thing]
+        self.intervals = model.intervals and model.intervals.holding(*things)
         self._steps = 0
 
     def realise(self, chosen: Ints) -> Choice | Rows:

@@ -1,9 +1,13 @@
 """What the spaces with times share: a place is a tick on the timeline, and so names both a resource and a start."""
 
+from functools import cached_property
+
 import numpy as np
 
 from replan.bounds.side_rows import Side
-from replan.exact.model import Model
+from replan.exact.flows import flow_of_slots
+from replan.exact.model import Model, Subproblem
+from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice
 from replan.formulation.presolve import is_linked
 from replan.kinds.schedule.layout import Layout
@@ -26,6 +30,22 @@ class TimedSpace(Space):
     @property
     def _sides(self) -> list[Side]:
         return self._links.sides if self._links else []
+
+    @cached_property
+    def subproblem(self) -> Subproblem | None:
+        line, capacity = self._line, self._unit_capacity()
+        if capacity is None or self.rounded or self._links or np.any(line.latest > line.release):
+            return None
+        flow = None
+        for among in (np.flatnonzero(line.item < FLOWS.sample // 10), None):
+            placements = self.placements(FLOWS.most_placements, among)
+            if not (flow := placements and flow_of_slots(placements, line.item, line.duration, line.stride, capacity)):
+                break
+        return flow
+
+    def _unit_capacity(self) -> Ints | None:
+        """How many items each resource holds at a time, if that does not depend on which."""
+        return np.ones(self._line.resources, np.int64)
 
     def picks(self, choice: Choice) -> Picks:
         return self._layout.picks(choice)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from replan.exact.model import Finding, Model
+from replan.exact.model import Finding, Intervals, Model
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
@@ -29,6 +29,7 @@ class ForestModel:
     rows: Rows
     ends: Ints
     placed: Callable[[Ints], Choice]
+    intervals: Intervals | None = None
 
     def realise(self, chosen: Ints) -> Choice | Rows:
         around: dict[int, set[int]] = {}

@@ -1,0 +1,133 @@
+"""A goal on a kind whose subproblem is solved exactly: the Lagrangian dual of one row, by dichotomic search.
+
+Two optima of the subproblem lie on either side of the row's limit. The price at which they are worth the same finds a
+better one, or is the best. What cannot leave that optimum without a loss is then fixed, and CP-SAT solves the rest.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from replan.engine.formulation import Formulation
+from replan.exact import solving
+from replan.exact.model import Finding, Subproblem
+from replan.exact.tuning import FLOWS
+from replan.formulation.columns import Choice
+from replan.formulation.goal import Goal
+from replan.model.arrays import Ints
+from replan.runtime.time_budget import TimeBudget
+
+
+class DualSearch:
+    def __init__(self, formulation: Formulation, subproblem: Subproblem, goal: Goal) -> None:
+        self._formulation, self._subproblem, self._goal = formulation, subproblem, goal
+        self._best: Choice | None = None
+        self._gain: int | None = None
+        self._bound = math.inf
+
+    def run(self, time: TimeBudget) -> Finding:
+        goal = self._goal
+        unit = _coarse_unit(goal.gain, self._subproblem.most_value)
+        richest = self._optimise(goal.gain if unit == 1 else -(-goal.gain // unit), time)
+        self._bound = unit * richest.bound
+        if richest.choice is not None:
+            excess = (goal.weight[:, richest.choice.column].sum(axis=1) - goal.limit) / (np.abs(goal.limit) + 1)
+            if excess.max(initial=0) > 0:
+                self._price_row(int(excess.argmax()), richest.choice, time)
+        return Finding(self._best, self._bound)
+
+    def _optimise(self, value: Ints, time: TimeBudget) -> Finding:
+        finding = self._subproblem.optimise(value, self._goal.required, time)
+        self._offer(finding.choice)
+        return finding
+
+    def _offer(self, choice: Choice | None) -> None:
+        score = choice and self._goal.score(choice)
+        if score and (self._gain is None or score[0] > self._gain):
+            self._best, self._gain = choice, score[0]
+
+    @property
+    def _closed(self) -> bool:
+        return self._gain is not None and self._bound <= self._gain + self._goal.tolerance(self._gain)
+
+    def _price_row(self, row: int, over: Choice, time: TimeBudget) -> None:
+        """Gains are rounded up and weights down until their multiples fit, so the bound stays valid."""
+        goal, most = self._goal, self._subproblem.most_value // 4
+        gain_unit, weight_unit = (_coarse_unit(each, int(most**0.6)) for each in (goal.gain, goal.weight[row]))
+        gain, weight, limit = (
+            -(-goal.gain // gain_unit),
+            goal.weight[row] // weight_unit,
+            int(goal.limit[row]) // weight_unit,
+        )
+        within = None if time.over else self._optimise(-weight, time).choice
+        if within is None or weight[over.column].sum() <= limit:
+            return
+        if weight[within.column].sum() > limit:
+            self._bound = -math.inf
+            return
+        largest = [most // int(np.abs(each).max(initial=1)) for each in (gain, weight)]
+        while not (time.over or self._closed):
+            more = [int(each[over.column].sum() - each[within.column].sum()) for each in (gain, weight)]
+            price, scale = _fraction(max(more[0], 0), more[1], largest[1], largest[0])
+            found, worth, _ = self._optimise(value := scale * gain - price * weight, time)
+            if found is None:
+                return
+            relaxed = int(worth) + price * limit
+            self._bound = min(self._bound, relaxed // scale * gain_unit)
+            if worth <= max(value[over.column].sum(), value[within.column].sum()):
+                if gain_unit == 1:
+                    self._solve_around(found, value, relaxed, scale, time)
+                return
+            over, within = (found, within) if weight[found.column].sum() > limit else (over, found)
+
+    def _solve_around(self, optimum: Choice, value: Ints, relaxed: int, scale: int, time: TimeBudget) -> None:
+        """A plan's gain is at most `relaxed`, less what it loses in value against the optimum, over `scale`."""
+        goal, fixed, loss = self._goal, optimum, scale
+        for attempt in range(FLOWS.attempts):
+            if self._gain is not None:
+                needed = relaxed - scale * (self._gain + 1) + 1
+                loss = min(needed, int(scale * FLOWS.margin**attempt) + relaxed % scale)
+            if self._closed or loss > self._subproblem.most_value // 2:
+                return
+            if (persistent := self._persistent(fixed, value, loss, time)) is None:
+                return
+            fixed = persistent
+            among = np.union1d(fixed.column, self._subproblem.beside(fixed))
+            model = self._formulation.space.model(FLOWS.most_variables, among)
+            if model is None:
+                return
+            required = goal.required.copy()
+            required[goal.item[fixed.column]] = True
+            program = solving.program_of(model, replace(goal, required=required))
+            program.library = "CP-SAT"
+            found = solving.solve(model, program, goal, self._gain, self._formulation.passes, time)
+            self._offer(found.choice)
+            self._bound = min(self._bound, max(found.bound, (relaxed - loss) // scale))
+
+    def _persistent(self, fixed: Choice, value: Ints, loss: int, time: TimeBudget) -> Choice | None:
+        """Those of an optimum's columns that every choice holds which loses less than `loss`.
+
+        If an optimum still holds them all when each is worth so much less, any choice that lacks one loses that much.
+        """
+        while not time.over:
+            lowered = value.copy()
+            lowered[fixed.column] -= loss
+            if (found := self._optimise(lowered, time).choice) is None:
+                break
+            if (kept := np.isin(fixed.column, found.column)).all():
+                return fixed
+            fixed = fixed.only(kept)
+        return None
+
+
+def _coarse_unit(amounts: Ints, most: int) -> int:
+    return int(np.abs(amounts).max(initial=0)) // (most + 1) + 1
+
+
+def _fraction(above: int, below: int, most_above: int, most_below: int) -> tuple[int, int]:
+    """The nearest one with terms that are no larger."""
+    exact = Fraction(above, below)
+    near = min(exact, Fraction(most_above)).limit_denominator(max(min(most_below, int(most_above / (exact + 1))), 1))
+    return near.numerator, near.denominator
