@@ -11,9 +11,9 @@ from fractions import Fraction
 import numpy as np
 
 from replan.engine.formulation import Formulation
+from replan.engine.tuning import DUAL
 from replan.exact import solving
 from replan.exact.model import Finding, Subproblem
-from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.model.arrays import Ints
@@ -27,15 +27,19 @@ class DualSearch:
         self._gain: int | None = None
         self._bound = math.inf
 
-    def run(self, time: TimeBudget) -> Finding:
+    def run(self, time: TimeBudget, guess: float = 0.0) -> Finding:
+        """`guess` is a price near the best, for a goal with one row."""
         goal = self._goal
+        if guess:
+            self._price_row(0, guess, None, time)
+            return Finding(self._best, self._bound)
         unit = _coarse_unit(goal.gain, self._subproblem.most_value)
         richest = self._optimise(goal.gain if unit == 1 else -(-goal.gain // unit), time)
         self._bound = unit * richest.bound
         if richest.choice is not None:
             excess = (goal.weight[:, richest.choice.column].sum(axis=1) - goal.limit) / (np.abs(goal.limit) + 1)
             if excess.max(initial=0) > 0:
-                self._price_row(int(excess.argmax()), richest.choice, time)
+                self._price_row(int(excess.argmax()), 0.0, richest.choice, time)
         return Finding(self._best, self._bound)
 
     def _optimise(self, value: Ints, time: TimeBudget) -> Finding:
@@ -52,50 +56,55 @@ class DualSearch:
     def _closed(self) -> bool:
         return self._gain is not None and self._bound <= self._gain + self._goal.tolerance(self._gain)
 
-    def _price_row(self, row: int, over: Choice, time: TimeBudget) -> None:
+    def _price_row(self, row: int, guess: float, over: Choice | None, time: TimeBudget) -> None:
         """Gains are rounded up and weights down until their multiples fit, so the bound stays valid."""
         goal, most = self._goal, self._subproblem.most_value // 4
         gain_unit, weight_unit = (_coarse_unit(each, int(most**0.6)) for each in (goal.gain, goal.weight[row]))
-        gain, weight, limit = (
-            -(-goal.gain // gain_unit),
-            goal.weight[row] // weight_unit,
+        gain, weight = -(-goal.gain // gain_unit), goal.weight[row] // weight_unit
+        limit, largest = (
             int(goal.limit[row]) // weight_unit,
+            [most // int(np.abs(a).max(initial=1)) for a in (weight, gain)],
         )
-        within = None if time.over else self._optimise(-weight, time).choice
-        if within is None or weight[over.column].sum() <= limit:
-            return
-        if weight[within.column].sum() > limit:
-            self._bound = -math.inf
-            return
-        largest = [most // int(np.abs(each).max(initial=1)) for each in (gain, weight)]
-        while not (time.over or self._closed):
-            more = [int(each[over.column].sum() - each[within.column].sum()) for each in (gain, weight)]
-            price, scale = _fraction(max(more[0], 0), more[1], largest[1], largest[0])
+        within, rate, stride = None, Fraction(guess) * weight_unit / gain_unit, DUAL.first_stride
+        if over is not None:
+            within = None if time.over else self._optimise(-weight, time).choice
+            if within is None or weight[over.column].sum() <= limit:
+                return
+            if weight[within.column].sum() > limit:
+                self._bound = -math.inf
+        while not (time.over or self._closed or self._bound == -math.inf):
+            if over and within:
+                more, heavier = (int(each[over.column].sum() - each[within.column].sum()) for each in (gain, weight))
+                rate = Fraction(max(more, 0), heavier)
+            price, scale = _nearest(rate, *largest)
             found, worth, _ = self._optimise(value := scale * gain - price * weight, time)
             if found is None:
                 return
             relaxed = int(worth) + price * limit
             self._bound = min(self._bound, relaxed // scale * gain_unit)
-            if worth <= max(value[over.column].sum(), value[within.column].sum()):
+            if over and within and worth <= max(value[over.column].sum(), value[within.column].sum()):
                 if gain_unit == 1:
                     self._solve_around(found, value, relaxed, scale, time)
                 return
             over, within = (found, within) if weight[found.column].sum() > limit else (over, found)
+            if not (over and within) and stride > DUAL.last_stride:
+                return
+            rate, stride = rate * Fraction(1 + stride) ** (1 if over else -1), stride * DUAL.stride_growth
 
     def _solve_around(self, optimum: Choice, value: Ints, relaxed: int, scale: int, time: TimeBudget) -> None:
         """A plan's gain is at most `relaxed`, less what it loses in value against the optimum, over `scale`."""
         goal, fixed, loss = self._goal, optimum, scale
-        for attempt in range(FLOWS.attempts):
+        for attempt in range(DUAL.attempts):
             if self._gain is not None:
                 needed = relaxed - scale * (self._gain + 1) + 1
-                loss = min(needed, int(scale * FLOWS.margin**attempt) + relaxed % scale)
+                loss = min(needed, int(scale * DUAL.margin**attempt) + relaxed % scale)
             if self._closed or loss > self._subproblem.most_value // 2:
                 return
             if (persistent := self._persistent(fixed, value, loss, time)) is None:
                 return
             fixed = persistent
             among = np.union1d(fixed.column, self._subproblem.beside(fixed))
-            model = self._formulation.space.model(FLOWS.most_variables, among)
+            model = self._formulation.space.model(DUAL.most_variables, among)
             if model is None:
                 return
             required = goal.required.copy()
@@ -126,8 +135,7 @@ def _coarse_unit(amounts: Ints, most: int) -> int:
     return int(np.abs(amounts).max(initial=0)) // (most + 1) + 1
 
 
-def _fraction(above: int, below: int, most_above: int, most_below: int) -> tuple[int, int]:
-    """The nearest one with terms that are no larger."""
-    exact = Fraction(above, below)
-    near = min(exact, Fraction(most_above)).limit_denominator(max(min(most_below, int(most_above / (exact + 1))), 1))
+def _nearest(rate: Fraction, most_above: int, most_below: int) -> tuple[int, int]:
+    """The numerator and the denominator of the nearest fraction whose terms are no larger than these."""
+    near = min(rate, Fraction(most_above)).limit_denominator(max(min(most_below, int(most_above / (rate + 1))), 1))
     return near.numerator, near.denominator

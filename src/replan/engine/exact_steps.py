@@ -76,7 +76,7 @@ class ExactSteps:
 
         return step
 
-    def required_alone(self) -> Step | None:
+    def required_alone(self, library: Library | None = None) -> Step | None:
         """The required items, with all the room in each row that other items could make in it."""
         goal = self.goal
         needed = goal.required[goal.item] | bool(goal.rules)  # Any item may help to keep a rule.
@@ -87,7 +87,9 @@ class ExactSteps:
                 return Finding()
             limit = goal.limit + np.array([goal.most(np.where(needed, 0, -row)) for row in goal.weight], np.int64)
             any_plan = replace(goal, gain=0 * goal.gain, limit=limit, tight=limit, of_change=True, tie_row=-1)
-            found = solving.solve(model, solving.program_of(model, any_plan), any_plan, None, lambda _: True, time)
+            program = solving.program_of(model, any_plan)
+            program.library = library or program.library
+            found = solving.solve(model, program, any_plan, None, lambda _: True, time)
             return Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf)
 
         return step if needed.any() else None

@@ -64,9 +64,9 @@ class Formulation:
         return replace(self, terms=terms, _checked=[], _placements=[])
 
     def placements(self, goal: Goal, most: int) -> Placements | None:
-        """For searches over the rules' rows. None if there are more than `most`, or the kind has no plain rows."""
+        """For searches over sparse rows. None if there are more than `most`, or the kind has no plain rows."""
         known, space = self._placements, self.space
-        if not known and goal.rules and space.plain_rows and (real := space.placements(most)):
+        if not known and space.plain_rows and (real := space.placements(most)):
             choice, item = Placements.ordered(real, goal)
             if len(real.column) and np.bincount(item, minlength=goal.items).all():
                 rows = space.core(choice.only(choice.column >= 0)).rows

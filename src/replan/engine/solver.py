@@ -14,12 +14,14 @@ from replan.engine.evictions import Evictions
 from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
 from replan.engine.tuning import OPENING, ROUNDS, UPDATE
+from replan.engine.warmup import load_moves
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal, Score
 from replan.model.result import relative_gap
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
+from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 
 Arguments = ParamSpec("Arguments")
@@ -166,6 +168,7 @@ class Solver:
         if not self.prices:
             yield lambda: self.price(time.part(OPENING.rough_pricing))
         yield lambda: self.polish(time.part(OPENING.polish, OPENING.polish_length * shortest))
+        yield lambda: self.search_dual(time.part(OPENING.dual))
         if not self.limited_by_rounding:
             yield lambda: self.price(
                 time.part(OPENING.pricing, self.space.pricing * shortest if self._gap else math.inf)
@@ -176,6 +179,8 @@ class Solver:
             yield lambda: self.evict(time.part(OPENING.evicting))
         if time.left > ROUNDS.growth * self._length:
             yield lambda: self.search(time.part(OPENING.search, self._length))
+        if not self.best:
+            yield lambda: self.find_plan(time.part(OPENING.any_plan))
 
     def repair(self, time: TimeBudget) -> None:
         """The quick ways to the least change. Each does a little even if the time is over."""
@@ -216,10 +221,20 @@ class Solver:
 
     @phase
     def solve_directly(self, time: TimeBudget) -> None:
-        if not self.goal.rules and (subproblem := self.space.subproblem):
+        if not self.goal.rules and (subproblem := self.space.subproblem) and subproblem.polynomial:
             self.take(DualSearch(self.formulation, subproblem, self.goal).run(time))
         else:
             self.take(self.space.solve_directly(self.goal, time))
+
+    def search_dual(self, time: TimeBudget) -> None:
+        """From the prices on, with a subproblem that is not always solved."""
+        subproblem = None if self.goal.rules else self.space.subproblem
+        hopeful = subproblem and not subproblem.polynomial and time.left >= OPENING.dual_solves * subproblem.seconds
+        if subproblem and hopeful and len(self.goal.limit) <= 1 and self._gap < OPENING.dual_gap:
+            self.price(time.part(OPENING.pricing, OPENING.dual_pricing * self.space.min_search))
+            if self.prices and not self.closed:
+                with traced("search dual", self.__str__):
+                    self.take(DualSearch(self.formulation, subproblem, self.goal).run(time, *self.prices.row_prices))
 
     @phase
     def repair_start(self, time: TimeBudget) -> None:
@@ -281,14 +296,31 @@ class Solver:
         self._run([*steps, None if self.best else exact.required_alone()], time)
 
     @phase
+    def find_plan(self, time: TimeBudget) -> None:
+        """Where nearly all must fit, prices are slow to agree. Ask the search over moves and CP-SAT for any plan."""
+        placements = self.formulation.placements(self.goal, int(OPENING.any_placements(time.left)))
+        steps = [self._exact().required_alone("CP-SAT")]
+
+        def moves(goal: Goal, enough: int, rng: np.random.Generator, time: TimeBudget) -> Finding:
+            assert placements is not None
+            return Finding(MoveSearch(placements, goal, self.best or self._starts[0], rng, time).run(bound=enough))
+
+        if placements:
+            load_moves(time.threads)
+            steps.insert(0, partial(moves, replace(self.goal, gain=0 * self.goal.gain), 0, self._rng()))
+        self._run(steps, time, lambda found: bool(found.choice) or found.bound == -math.inf)
+        if placements and self.best and not self.closed:
+            self._run([partial(moves, self.goal, self.bound, self._rng()) for _ in range(2)], time.part(0.5))
+
+    @phase
     def attempt_proof(self, time: TimeBudget) -> None:
         """Solve the whole problem if that may finish in the time, and where it suits HiGHS a likely part beside it."""
         suits = self.space.suits_exact
         time = time.part(ROUNDS.likely_proof if suits else ROUNDS.small_proof if self.small else ROUNDS.proof)
         most = min(int(self.space.proof_rate * time.left), ROUNDS.most_proof_variables)
         if self.small or not suits:
-            self._race_solvers(max(most, OPENING.small), time)
-        else:
+            self._race_solvers(max(most, OPENING.small * self.small), time)
+        elif len(self.goal.item) <= ROUNDS.most_proof_variables:
             self._run([self._exact().whole(most), self._exact().likely_part()], time)
 
     def _race_solvers(self, most: int, time: TimeBudget) -> None:
@@ -298,12 +330,13 @@ class Solver:
             score = self.goal.score(finding.choice) if finding.choice else self.score
             return finding.bound < (score[0] + 1 if score else self.goal.worst)
 
-        if steps := [step for library in ("CP-SAT", "HiGHS") if (step := self._exact().whole(most, library))]:
-            self.take(*time.split(steps, proves))
+        self._run([self._exact().whole(most, "CP-SAT"), self._exact().whole(most, "HiGHS")], time, proves)
 
-    def _run(self, steps: list[Step | None], time: TimeBudget) -> None:
+    def _run(
+        self, steps: list[Step | None], time: TimeBudget, decisive: Callable[[Finding], bool] = lambda _: False
+    ) -> None:
         if present := [step for step in steps if step]:
-            self.take(*time.split(present))
+            self.take(*time.split(present, decisive))
 
     def _exact(self) -> ExactSteps:
         return ExactSteps(self.formulation, self.goal, self.best, self.gain, self._own_prices)

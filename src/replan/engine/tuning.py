@@ -17,9 +17,15 @@ class OpeningTuning(NamedTuple):
     small_seconds: float = 0.7  # but at most so long.
     solvers: int = 100_000  # Below so many options, the solvers' processes start with the run.
     direct_first: float = 0.002  # Seconds. Even before that, for the kind's own exact algorithm.
+    dual: float = 0.7  # The share of exact prices, where reductions may solve a graph,
+    dual_solves: int = 8  # if that is time for so many solves,
+    dual_gap: float = 1e-3  # and no gap as wide as this will do.
+    dual_pricing: float = 2  # The length of the pricing that gives its first guess.
     pricing: float = 0.25
     search: float = 0.1
     evicting: float = 0.4
+    any_plan: float = 0.5  # The share for any plan at all, if the first search found none.
+    any_placements: Work = Work(5000, 150_000)  # The most for its search over moves. Seconds.
     long_limit: float = 1.2  # With a gap to reach, a time limit of so many efforts is long.
     hurried_search: tuple[float, float] = (0.1, 0.2)  # With a gap to reach: seconds, plus this length.
 
@@ -115,6 +121,20 @@ class LightTuning(NamedTuple):
 
 
 EVICTIONS, LIGHT, PORTFOLIO = EvictionsTuning(), LightTuning(), PortfolioTuning()
+
+
+class DualTuning(NamedTuple):
+    """The search for a row's price with an exact subproblem."""
+
+    first_stride: float = 0.01  # From a guess, the price moves by this share,
+    stride_growth: float = 3  # then by so many times the last,
+    last_stride: float = 2  # up to this.
+    margin: float = 8  # Each attempt at a proof frees what loses so many times as much as in the last,
+    attempts: int = 3  # up to so many times.
+    most_variables: int = 30_000  # Of what is left then.
+
+
+DUAL = DualTuning()
 
 
 class MarginalsTuning(NamedTuple):

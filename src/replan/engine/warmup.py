@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from replan.runtime.jit import is_interpreting, on_compiling
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
+from replan.tables.problems.building import small_problem
 
 
 class Variant(NamedTuple):
@@ -52,6 +54,20 @@ def warm_up(problem: Problem, announce: Callable[[], None]) -> None:
                 _ready.add(variant)
 
 
+def load_moves(threads: Threads) -> None:
+    """The kernels of the search over moves, which few problems without rules need."""
+    with threads.off_the_clock(), _lock:
+        _call_moves()
+
+
+@cache
+def _call_moves() -> None:
+    problem = _ruled(small_problem({"item": ["a", "b"], "profit": [1, 2]}))
+    formulation = Formulation.of(Presolved(problem, problem, np.arange(2)))
+    if placements := formulation.placements(goal := formulation.terms.most_profit(), 10):
+        MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0)).run()
+
+
 def call_kernels(variant: Variant) -> None:
     family, linked, ruled = variant
     problems = kinds.load(family).warm_up_problems()
@@ -73,7 +89,7 @@ def _ruled(problem: Problem) -> Problem:
 def _call_kernels(problem: Problem) -> None:
     formulation = Formulation.of(Presolved(problem, problem, np.arange(len(problem.options.item))))
     space, goal, threads = formulation.space, formulation.terms.most_profit(), Threads()
-    if placements := formulation.placements(goal, 10**4):
+    if goal.rules and (placements := formulation.placements(goal, 10**4)):
         MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(threads, 0)).run()
     prices = space.better_prices(
         goal, space.rough_prices(goal, TimeBudget(threads, 1e-4), 0), TimeBudget(threads, 1e-4), 0

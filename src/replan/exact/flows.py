@@ -42,7 +42,7 @@ def _most_cost(nodes: int) -> int:
 class Matching:
     """Each placement takes one unit of a slot's capacity."""
 
-    any_values = True
+    any_values, polynomial, seconds = True, True, 0.0
 
     def __init__(self, placements: Choice, item: Ints, slot: Ints, capacity: Ints) -> None:
         """`item` holds each column's, and `slot` each placement's."""
@@ -113,6 +113,8 @@ class Matching:
 
 class EqualResources:
     """Each item has one span, on any resource of one pool. A pool flows along time, and each span is an arc."""
+
+    polynomial, seconds = True, 0.0
 
     def __init__(self, placements: Choice, item: Ints, length: Ints, stride: int, pool: Ints, capacity: Ints) -> None:
         """`item` and `length` hold each column's. `pool` and `capacity` hold each resource's."""

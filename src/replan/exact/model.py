@@ -74,10 +74,14 @@ class Finding(NamedTuple):
 
 
 class Subproblem(Protocol):
-    """A kind's problem without any goal's rows, where a polynomial algorithm solves that exactly."""
+    """A kind's problem without any goal's rows, with an algorithm that solves it exactly."""
 
     most_value: int
     """No column's value may be larger in size."""
+    polynomial: bool
+    """Otherwise it often fails, and is tried only near good prices."""
+    seconds: float
+    """What a solve usually takes."""
     any_values: bool
     """Otherwise it fails unless all columns of an item have one value."""
 

@@ -34,7 +34,7 @@ class NeighbourhoodsTuning(NamedTuple):
 
 
 class FlowsTuning(NamedTuple):
-    """Network flows, and the prices of a goal's row on them."""
+    """Network flows."""
 
     most_placements: int = 4_200_000
     sample: int = 2000  # The columns that are looked at first, to see quickly that a problem is no flow.
@@ -43,9 +43,6 @@ class FlowsTuning(NamedTuple):
     sparsest: int = 10  # unless it has more than so many for each placement.
     work: Work = Work(1e-3, 6e-7, 4e-6)  # Arcs and nodes.
     dense_work: Work = Work(1e-3, 8e-8)  # Cells.
-    margin: float = 8  # Each attempt at a proof frees what loses so many times as much as in the last,
-    attempts: int = 3  # up to so many times.
-    most_variables: int = 30_000  # Of what is left then.
 
 
 FLOWS = FlowsTuning()

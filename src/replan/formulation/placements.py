@@ -39,10 +39,10 @@ class Placements:
     @staticmethod
     def of(choice: Choice, item: Ints, kind_rows: Rows, stays: Bools, goal: Goal) -> "Placements":
         """`kind_rows` are over the variables that have a column."""
-        assert goal.rules is not None
+        rules = goal.rules or _no_rules(goal.item)
         real, first = np.flatnonzero(choice.column >= 0), np.searchsorted(item, np.arange(goal.items + 1))
-        position, node, amount = goal.rules.of_column.taken(choice.column[real])
-        rows = replace(goal.rules, item=item, of_column=Entries.of(real[position], node, amount, len(item)))
+        position, node, amount = rules.of_column.taken(choice.column[real])
+        rows = replace(rules, item=item, of_column=Entries.of(real[position], node, amount, len(item)))
         rows = _with_hard_rows(rows, real[kind_rows.variable], kind_rows.row, kind_rows.weight, kind_rows.limit)
         liking = np.where(np.append(stays, False)[choice.column], np.inf, np.append(goal.gain, 0)[choice.column])
         return Placements(choice, item, first, best_of_each(item, liking), rows)
@@ -75,6 +75,14 @@ class Placements:
 
     def chosen(self, variables: Ints) -> Choice:
         return self.choice.only(variables[self.choice.column[variables] >= 0])
+
+
+def _no_rules(item: Ints) -> RuleRows:
+    none = item[:0]
+    entries = Entries.of(none, none, none, len(item)), Entries.of(none, none, none, 0)
+    return RuleRows(
+        item, *entries, none, none, none, none.reshape(0, 4), none, none, 0, False, lambda: Rows.joined([]), list
+    )
 
 
 def _with_hard_rows(rules: RuleRows, variable: Ints, row: Ints, weight: Ints, limit: Ints) -> RuleRows:

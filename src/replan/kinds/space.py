@@ -52,7 +52,7 @@ class Space(Protocol):
 
     @property
     def subproblem(self) -> Subproblem | None:
-        """If the problem is a flow, but for its budgets and rules."""
+        """If the problem is a flow or a sparse graph, but for its budgets and rules."""
         return None
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:

@@ -1,4 +1,4 @@
-"""Halldórsson's partitioning approach to independent sets.
+"""The oracle `halldorsson`: clique removal, with the same paper's partitioning, whose ratio is better on most graphs.
 
 The items are split into parts that can each be solved exactly. One of k parts holds 1/k of an optimum or more. Here
 each connected piece of a part has at most log2(n) items, which makes k at most n / log2(n), rounded up, and at most
@@ -14,12 +14,16 @@ from replan.formulation.graph import independent
 from replan.kinds.select.space import SelectSpace
 from replan.kinds.space import Space
 from replan.lagrange.oracle import Oracle, Selection
-from replan.model.arrays import Floats, best_of_each, group_max
+from replan.model.arrays import Floats, Ints, best_of_each, group_max
+from replan.oracles.clique_removal import by_classes, ratio_of_classes
 from replan.oracles.status import OracleStatus
+
+FEW_ITEMS = 500
+"""Clique removal takes quadratic time. With more items than this, it runs only where the ratio needs it."""
 
 
 class Partition:
-    """It answers with greedy's set if that is better, as it often is, and so has the better of the two ratios."""
+    """It answers with the best of their two sets and greedy's, and so has the best of the three ratios."""
 
     enumerable = True
 
@@ -33,7 +37,9 @@ class Partition:
         self._piece = np.array([piece for piece, _ in sets], np.int64)
         self._set = np.repeat(np.arange(len(sets)), [len(members) for _, members in sets])
         self._member = np.array([item for _, members in sets for item in members], np.int64)
-        self._greedy, self.ratio = greedy, max(1 / (int(self._part.max(initial=0)) + 1), greedy.ratio)
+        parted, removing = max(1 / (int(self._part.max(initial=0)) + 1), greedy.ratio), ratio_of_classes(len(around))
+        self._greedy, self.ratio = greedy, max(parted, removing)
+        self._removes = removing > parted or len(around) <= FEW_ITEMS
 
     def __call__(self, profits: Floats, given: tuple[int, ...] = ()) -> Selection | None:
         if (greedy := self._greedy(profits, given)) is None:
@@ -45,15 +51,21 @@ class Partition:
         value = np.bincount(self._set, worth[self._member], len(self._piece))
         best = best_of_each(self._piece, value)
         part = np.argmax(np.bincount(self._part, value[best], 1))
-        favoured = np.zeros(len(worth), bool)
-        favoured[self._member[np.isin(self._set, best[self._part == part])]] = True
+        sets = [self._member[np.isin(self._set, best[self._part == part])]]
         self._status.time.spend(5e-8 * len(self._member))
-        # The best part's items go first, and then whatever else still fits.
-        worthy = np.flatnonzero((profits > 0) & (worth[item] > 0))
-        order = np.append(np.array(given, np.int64), worthy[np.lexsort((-profits[worthy], ~favoured[item[worthy]]))])
-        taken = independent(graph, item[order])
-        ours = Selection(*self._space.placed(order[taken]))
-        return max(ours, greedy, key=lambda answer: profits[answer.elements].sum())
+        if self._removes:
+            items, steps = by_classes(graph, worth)
+            sets.append(items)
+            self._status.time.spend(2e-6 * steps)
+
+        def completed(favoured: Ints) -> Selection:
+            """These items go first, and then whatever else still fits."""
+            worthy = np.flatnonzero((profits > 0) & (worth[item] > 0))
+            worthy = worthy[np.lexsort((-profits[worthy], ~np.isin(item[worthy], favoured)))]
+            order = np.append(np.array(given, np.int64), worthy)
+            return Selection(*self._space.placed(order[independent(graph, item[order])]))
+
+        return max(*map(completed, sets), greedy, key=lambda answer: profits[answer.elements].sum())
 
 
 def split(around: list[list[int]], most: int) -> list[tuple[int, list[int]]]:

@@ -28,7 +28,11 @@ def choose(
 def exact_flow(space: Space) -> Subproblem | None:
     """The space's flow, if that takes any profits, and in numbers that are fine enough."""
     flow = space.subproblem
-    return flow if flow and flow.any_values and flow.most_value >= 2**14 * len(space.columns.required) ** 2 else None
+    return (
+        flow
+        if flow and flow.polynomial and flow.any_values and flow.most_value >= 2**14 * len(space.columns.required) ** 2
+        else None
+    )
 
 
 class WithoutClashes:

@@ -1,12 +1,14 @@
 """The select kind as the engine sees it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
 from replan.bounds.volume import Prices, descend, prove
-from replan.exact.model import Finding, LinearModel, Model
+from replan.exact.model import Finding, LinearModel, Model, Subproblem
 from replan.formulation.cliques import Cliques, cliques_of
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
@@ -16,9 +18,11 @@ from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.select.balancing import balance
 from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
+from replan.kinds.select.reheating import cycle
 from replan.kinds.select.relaxation import PricedCliques, clique_costs
-from replan.kinds.select.search import Search
-from replan.kinds.select.tuning import BOUND, EFFORT
+from replan.kinds.select.search import Search, better_start
+from replan.kinds.select.subproblem import ReducedGraph
+from replan.kinds.select.tuning import BOUND, CYCLING, EFFORT
 from replan.kinds.space import usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, ranges
@@ -49,8 +53,11 @@ class SelectSpace(ItemwiseSpace):
         size, edges = len(self.columns.item), len(self.graph.entries)
         self.min_search = EFFORT.min_search(size)
         self.effort = usual_effort(EFFORT.whole_run(size, edges))
+        self._sparse = 0 < edges < EFFORT.sparse * size and not problem.rules
+        self._cycles = self._sparse and items >= CYCLING.least_items
+        self.splits = self._sparse and items >= CYCLING.split_items
         # On sparse conflicts the cliques leave HiGHS little to branch on.
-        if 0 < edges < EFFORT.sparse * size and len(problem.budgets) <= 1 and not problem.rules:
+        if self._sparse and len(problem.budgets) <= 1:
             self.suits_exact, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
@@ -72,7 +79,39 @@ class SelectSpace(ItemwiseSpace):
         return PricedCliques(cliques.members, member_of, goal)
 
     def annealing(self, task: SearchTask) -> Annealing:
-        return Search(self.graph, self._reduced_profit(task.goal, task.prices), self.placed, task)
+        reduced_profit = self._reduced_profit(task.goal, task.prices)
+        return Search(
+            self.graph, reduced_profit, self.placed, better_start(self.graph, reduced_profit, self.placed, task)
+        )
+
+    def polish(self, task: SearchTask) -> Choice:
+        return _trimmed(task.goal, task.prices, super().polish(task))
+
+    def search(self, task: SearchTask) -> Iterator[Choice]:
+        return self._cycled(task) if self._cycles else super().search(task)
+
+    def _cycled(self, task: SearchTask) -> Iterator[Choice]:
+        goal, time, reduced_profit = task.goal, task.time, self._reduced_profit(task.goal, task.prices)
+        task = better_start(self.graph, reduced_profit, self.placed, task)
+        margin = CYCLING.margin * np.maximum(goal.priced(task.prices.row_prices), 0).mean()
+        hopeful = np.append(np.flatnonzero((reduced_profit > -margin) | goal.required[goal.item]), task.start.column)
+        copies = (time.threads.count if time.timed else 2) if self.splits else 1
+        cycling = replace(task, time=time.part(CYCLING.share if len(goal.limit) else 1.0))
+        yield (found := _trimmed(goal, task.prices, self.placed(cycle(self.graph, hopeful, cycling, copies))))
+        if len(goal.limit):
+            yield from Search(self.graph, reduced_profit, self.placed, replace(task, start=found)).run(polishing=True)
+
+    @cached_property
+    def subproblem(self) -> Subproblem | None:
+        every = np.arange(len(self.columns.item))
+        return ReducedGraph(self.graph, self.placed(every), self.columns.item) if self._sparse else None
+
+    def call_kernels(self, goal: Goal, prices: Prices, time: TimeBudget) -> None:
+        if self.subproblem and not goal.rules:
+            self.subproblem.optimise(goal.gain, goal.required, time)
+            cycle(
+                self.graph, goal.item, SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), time), 1
+            )
 
     def _reduced_profit(self, goal: Goal, prices: Prices) -> Floats:
         member_of = self._cliques()[1]
@@ -132,3 +171,15 @@ class SelectSpace(ItemwiseSpace):
 
     def oracle(self, epsilon: float) -> Oracle:
         return Greedy(self.graph, self.columns.item, np.maximum(self.resource, 0))
+
+
+def _trimmed(goal: Goal, prices: Prices, choice: Choice) -> Choice:
+    """For each row that is over, without the optional columns that are worth least for their weight in it."""
+    for weight, limit in zip(goal.weight, goal.tight):
+        if (excess := weight[choice.column].sum() - limit) > 0:
+            heavy = np.flatnonzero((weight[choice.column] > 0) & ~goal.required[goal.item[choice.column]])
+            column = choice.column[heavy]
+            order = np.argsort(goal.priced(prices.row_prices)[column] / weight[column], kind="stable")
+            leaving = heavy[order[: np.searchsorted(np.cumsum(weight[column[order]]), excess) + 1]]
+            choice = choice.only(np.delete(np.arange(len(choice.column)), leaving))
+    return choice

@@ -22,10 +22,12 @@ class SearchTuning(NamedTuple):
 
     margin: float = 0.2  # Columns that lose less than this share of an item's value are tried,
     loss_margin: int = 10  # or less than so many losses.
+    lead: float = 6  # Typical values, by which a greedy start must beat the best plan.
     hot: int = 5  # The first temperature with conflicts, in losses.
     least_hot: float = 0.015  # Its least share of an item's value.
-    most_hot: float = 0.15  # Its largest.
-    cooling: int = 6  # The temperature falls by at least this factor.
+    most_hot: float = 0.4  # Its largest, as a share of an item's size before prices.
+    draws: int = 8192  # Random numbers that are drawn ahead.
+    cooling: tuple[int, int] = (6, 16)  # The temperature falls by a factor between these.
 
 
 class BoundTuning(NamedTuple):
@@ -45,4 +47,34 @@ class BoundTuning(NamedTuple):
     merge_work: Work = Work(2e-5, 1e-8)  # States merged.
 
 
+class CyclingTuning(NamedTuple):
+    """Thermal cycling. Temperatures are shares of a typical item's value."""
+
+    least_items: int = 2000  # Of a sparse graph that gets it,
+    split_items: int = 20_000  # and of one whose copies are heated side by side.
+    share: float = 0.9  # Of a search, before annealing makes the rows hold.
+    margin: float = 0.5  # Columns that lose less than this share of an item's value take part.
+    temperatures: tuple[float, ...] = (0.45, 0.35, 0.25, 0, 0, 0)  # Of one cycle's sweeps,
+    heats: tuple[float, float] = (-0.8, 0.4)  # times 2 to a power between these.
+    required: float = 1000  # The value of a required item.
+    price_step: float = 0.5  # The share of a row's excess that one step of its price aims to remove.
+    work: Work = Work(3e-5, 1.5e-9)  # Steps.
+    turn_work: Work = Work(1e-4, 2e-8)  # Weights in the goal's rows.
+
+
+class ReductionsTuning(NamedTuple):
+    """The exact solution of a graph by reductions."""
+
+    growth: int = 3  # The most vertices and edges that they may make, as a multiple of the graph's.
+    remainder: Work = Work(3500, 0.05)  # If more vertices remain, the graph is not allowed to grow.
+    slack: int = 12  # The most vertices that one step may add then.
+    most_left: int = 1500  # For CP-SAT.
+    most_steps: Work = Work(1e7, 300)  # Entries of the graph.
+    call_steps: int = 2_000_000
+    usual_work: Work = Work(1e-3, 2e-7)  # Entries of the graph.
+    setup_work: Work = Work(5e-4, 5e-8, 2e-9)  # Vertices and entries.
+    work: Work = Work(1e-5, 3.5e-9)  # Steps.
+
+
+CYCLING, REDUCTIONS = CyclingTuning(), ReductionsTuning()
 EFFORT, SEARCH, BOUND = EffortTuning(), SearchTuning(), BoundTuning()
