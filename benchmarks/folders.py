@@ -37,7 +37,7 @@ def digest(*files: Path | str) -> str:
 
 @dataclass(frozen=True)
 class ProblemFolders:
-    """A converted problem is named after its file in raw/. A comma may add a closure, or `least load N`."""
+    """A converted problem is named after its file in raw/. A comma may add a closure, `no rules` or `least load N`."""
 
     cache: Path
     outside: Path | None
@@ -83,6 +83,8 @@ class ProblemFolders:
             text, *more = (file.read_text(encoding="utf-8-sig") for file in files)
             more += [variant.removeprefix("least load ")] * variant.startswith("least load ")
             convert.FORMATS[name.partition("-")[0]](text, folder, *more)
+            if variant == "no rules":
+                (folder / "rules.csv").unlink()
             if variant in CLOSURES:
                 disturb.close_busiest(folder, CLOSURES[variant])
         except (ValueError, LookupError, StopIteration, RuntimeError, SyntaxError, AttributeError, TypeError) as error:

@@ -120,7 +120,13 @@ def faults(results: Results) -> list[str]:
         label: {name: run for name, run in runs.items() if "limit" in run}
         for label, runs in results.rows("rules").items()
     }
-    for label, runs in (*results.rows("race").items(), *results.rows("published").items(), *ruled.items()):
+    plain = {label: runs for label, runs in results.rows("textbook").items() if "a tenth" not in runs}
+    for label, runs in (
+        *results.rows("race").items(),
+        *results.rows("published").items(),
+        *plain.items(),
+        *ruled.items(),
+    ):
         known = [run[key] for run in runs.values() for key in ("profit", "published") if run.get(key) is not None]
         for run in runs.values():
             if run["solver"] == "replan" and "status" in run and known:

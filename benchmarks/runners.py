@@ -1,12 +1,15 @@
 """Running replan and the peers, each in a process of its own, and verifying what they write."""
 
 import math
+import os
 import shutil
 import tempfile
 from functools import lru_cache
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from benchmarks.measure import Fault, measure
 from benchmarks.problem import Problem, read_table
@@ -34,6 +37,17 @@ def run_peer(peer: str, folder: Path, *flags: object, seconds: float, update: bo
     solver, workers = peer.split(":")
     words = ["benchmarks.peer", solver, folder, "--workers", workers, "--time-limit", seconds, *flags]
     return _run(words, folder, update, patience=3 * seconds + 300)
+
+
+def run_specialist(folder: Path, name: str, seconds: float = 0) -> Answer:
+    if name == "chils" and not find_spec("chszlablib"):
+        raise Skipped("chszlablib is not installed")
+    return _run(["benchmarks.specialists", name, folder, seconds], folder, update=False)
+
+
+def run_uncached(folder: Path) -> Answer:
+    with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, REPLAN_CACHE_DIR=empty):
+        return run_replan(folder)
 
 
 def run_frontier(folder: Path, points: int) -> Answer:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import cells, disturbance_tables, judge, rule_tables
+from benchmarks import cells, disturbance_tables, judge, rule_tables, textbook
 from benchmarks.judge import Rows, Runs
 from benchmarks.results import Record, Results
 
@@ -151,6 +151,7 @@ _PARTS: list[tuple[str, str, Callable[[Rows], str]]] = [
     ("scale", "Scale", _scale),
     ("rules", "Problems with rules", rule_tables.write),
     ("disturbances", "Small disturbances", disturbance_tables.write),
+    ("textbook", "Small and textbook problems", textbook.write),
     ("race", "Every run beside the general solvers", _every_run),
     ("rules", "Every run with rules", _every_run),
 ]

@@ -13,6 +13,7 @@ from benchmarks.folders import ProblemFolders, generated
 from benchmarks.rule_trials import rules
 from benchmarks.runners import Answer, run_frontier, run_phases, run_replan
 from benchmarks.suite import LONG, Entry, Size
+from benchmarks.textbook import textbook
 from benchmarks.trial import USUAL, Trial, calling, contest
 
 
@@ -76,6 +77,7 @@ SECTIONS = {
     "scale": scale,
     "rules": rules,
     "disturbances": disturbances,
+    "textbook": textbook,
 }
 
 

@@ -30,6 +30,8 @@ class Formulation:
     old: OldPlaces
     old_plan: Entries | None
     """None also if only its pinned items count."""
+    too_hard: list[Goal] = field(default_factory=list)
+    """The goals that CP-SAT did not settle at once."""
     _checked: list[tuple[Choice, Scene, VerdictData]] = field(default_factory=list)
 
     _placements: list[tuple[Goal | None, Placements]] = field(default_factory=list)

@@ -65,7 +65,7 @@ class Solver:
             list[Choice](),
         )
         self.opened, self.limited_by_rounding, self._length = False, False, self.space.min_search
-        self.small, self._tried_whole = len(goal.item) <= OPENING.small, False
+        self.small = len(goal.item) <= OPENING.small
         self._any_profit = goal.of_change and goal.tie_row < 0
         """The goal is the least change, whatever the profit."""
         if gap:
@@ -272,11 +272,14 @@ class Solver:
 
     @phase
     def solve_small(self, time: TimeBudget) -> None:
-        """CP-SAT on the whole problem, once. It needs no kernels."""
-        step = None if self._tried_whole else self._exact().whole(OPENING.small, "CP-SAT")
-        if step:
-            self.take(finding := step(time.part(OPENING.small_share, OPENING.small_seconds)))
-            self._tried_whole, self.limited_by_rounding = True, finding.finished and not self.formulation.exact
+        """CP-SAT on the whole problem. It needs no kernels. Once it has failed on a goal, the others do without."""
+        time, failed = time.part(OPENING.small_share, OPENING.small_seconds), self.formulation.too_hard
+        columns = len(self.goal.item)
+        hopeful = columns <= OPENING.tiny or (not failed and time.left >= OPENING.small_work(columns))
+        if hopeful and self.goal not in failed and (step := self._exact().whole(OPENING.small, "CP-SAT")):
+            self.take(finding := step(time))
+            self.limited_by_rounding = finding.finished and not self.formulation.exact
+            failed += [] if self.closed else [self.goal]
 
     @phase
     def search(self, time: TimeBudget) -> None:

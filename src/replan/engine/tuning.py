@@ -16,6 +16,8 @@ class OpeningTuning(NamedTuple):
     small_share: float = 0.5  # with this share,
     small_seconds: float = 0.7  # but at most so long.
     solvers: int = 100_000  # Below so many options, the solvers' processes start with the run.
+    small_work: Work = Work(0, 2e-4)  # It needs so long to stand a chance (columns),
+    tiny: int = 120  # unless they are so few.
     direct_first: float = 0.002  # Seconds. Even before that, for the kind's own exact algorithm.
     dual: float = 0.7  # The share of exact prices, where reductions may solve a graph,
     dual_solves: int = 8  # if that is time for so many solves,
