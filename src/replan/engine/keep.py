@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from replan.engine.light import is_light, part, suffices
+from replan.engine.light import bound_shows, is_light, leaves_room, part, search_suggests
 from replan.engine.limit_search import bisect_limits, estimate_limit, search_limits, swapped
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
@@ -13,6 +13,7 @@ from replan.engine.run import Run
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
 from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
+from replan.engine.update import search_within
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.terms import share_of
@@ -123,11 +124,14 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
         enriching = part(run, time, LIGHT.enriching)
         richer.price(enriching.part(0.5))
         richer.polish(enriching)
-    blind = run.formulation(old, pinned_only=True)
-    first = run.solver(blind, blind.terms.most_profit())
-    if richer.best is None or not suffices(run, first, terms.stated_profit(richer.best), keep, time):
+    if richer.best is None:
         return None
-    _take_over(best, first)
+    first, profit = best, terms.stated_profit(richer.best)
+    if not (leaves_room(richer, profit, keep) and bound_shows(run, best, profit, keep, time)):
+        blind = run.formulation(old, pinned_only=True)
+        if not search_suggests(run, first := run.solver(blind, blind.terms.most_profit()), profit, keep, time):
+            return None
+        _take_over(best, first)
     best.offer(richer.best)
     solver = _aim_at(run, best, keep, richer.best)
     solver.lower_bound_to(least.bound)
@@ -196,10 +200,12 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     else:
         least.open(searching.part(UPDATE.opening))
         search_limits(least, remains, best.bound - best.gain, PATIENT, seed, searching.part(UPDATE.limits))
-    further = TimeBudget(run.threads, UPDATE.bisecting * time.length * (not run.settings.gap))
-    bisect_limits(least, remains, seed, searching if time.timed else further)
+    if time.timed:
+        bisect_limits(least, remains, seed, searching)
     if searching.left > shortest or not least.prices:
         least.improve(searching)
+    while not (time.timed or run.settings.gap) and _less_will_do(run, least):
+        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * run.effort))
     assert least.best is not None
     if (change := terms.change_of(least.best)) and time.left > shortest:
         # Take whatever more profit the same change allows.
@@ -209,6 +215,21 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
         least.offer(richer.best)
         return _Search(least, keep, change_value=change_value(richer))
     return _Search(least, keep)
+
+
+def _less_will_do(run: Run, least: Solver) -> bool:
+    """Whether `--max-change` with a fifth less reaches the floor of profit. It is that very search."""
+    terms, old = least.formulation.terms, least.formulation.old_plan
+    assert least.best is not None and old is not None
+    change, limit = terms.change_of(least.best), UPDATE.loose * (value_of(least) or 0)
+    if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
+        return False
+    claimed, run.claims_ratio = run.claims_ratio, False
+    solver, run.claims_ratio = search_within(run, old, limit, enough=-int(least.goal.tight[-1])).solver, claimed
+    least.offer(solver.best)
+    if solver.bound < -int(least.goal.limit[-1]):
+        least.lower_bound_to(terms.all_dropped - terms.allowance(limit).tight - 1)
+    return terms.change_of(least.best) < change
 
 
 def _by_paper(run: Run, best: Solver, remains: Choice, keep: float | None, paper: Paper, time: TimeBudget) -> _Search:

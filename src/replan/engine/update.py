@@ -1,6 +1,7 @@
 """Re-planning within a limit on change or at a price: the most profit, and among equals the least change."""
 
 import math
+from typing import NamedTuple
 
 from replan.engine.formulation import Formulation
 from replan.engine.light import is_light, part
@@ -25,14 +26,25 @@ from replan.model.result import ResultData, relative_gap
 from replan.runtime.time_budget import TimeBudget
 
 
-def update_within(run: Run, old: Entries, max_change: float | None, price: float | None = None) -> ResultData:
-    run.claims_ratio = price is None
+class Searched(NamedTuple):
+    unpriced: Formulation
+    least: Solver
+    """For the least change at any profit."""
+    solver: Solver
+    guarantee: float | None
+
+
+def search_within(
+    run: Run, old: Entries, max_change: float | None, price: float | None = None, *, enough: int | None = None
+) -> Searched:
+    """With `enough`, it ends once that profit is reached or ruled out."""
     unpriced = run.formulation(old)
     formulation = unpriced.at_price(price) if price else unpriced
     terms, time, remains = formulation.terms, run.time_budget(UPDATE.within_effort * run.effort), formulation.remains()
     allowance = Limit.of(terms.most_change) if max_change is None else terms.allowance(max_change)
     least = run.solver(formulation, terms.least_change(), remains)
     solver = run.solver(formulation, terms.most_profit(allowance), remains, least.best)
+    solver.settle_for = enough
     light = is_light(run, formulation) and bool(price or allowance.loose <= LIGHT.change * terms.most_change)
     if run.settings.method == "auto" and (solver.best is None or not least.closed):
         # Any plan within the limit will do for a start. The least change is worth proving only if that is quick.
@@ -41,7 +53,7 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
         solver.offer(least.best)
     if solver.best is None and run.settings.method == "auto" and not least.closed:
         least.settle_for = terms.all_dropped - allowance.loose
-        least.improve(time.part(0.5))
+        least.improve(time.part(UPDATE.first_plan))
         least.settle_for = None
         solver.offer(least.best)
     if least.infeasible or terms.all_dropped - least.bound > allowance.loose:
@@ -51,9 +63,15 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
         guarantee = maximise(run, solver, part(run, time, LIGHT.within))
     if not brief or _gap(solver) > LIGHT.gap:
         guarantee = most_within(run, solver, remains, time)
-    if solver.infeasible:
+    if solver.infeasible and enough is None:
         least.improve(time.part(UPDATE.any_plan))
         least.lower_bound_to(terms.all_dropped - allowance.tight - 1)
+    return Searched(unpriced, least, solver, guarantee)
+
+
+def update_within(run: Run, old: Entries, max_change: float | None, price: float | None = None) -> ResultData:
+    run.claims_ratio = price is None
+    unpriced, least, solver, guarantee = search_within(run, old, max_change, price)
     if solver.best is None:
         run.confirm(least)
         _note_change_needed(run, least, solver, max_change)
@@ -78,7 +96,10 @@ def _profit_bound(run: Run, formulation: Formulation, priced: Solver, max_change
     terms = formulation.terms
     goal = terms.most_profit(None if max_change is None else terms.allowance(max_change))
     solver = run.solver(formulation, goal, priced.best, shown=False)
-    for _ in range(2):
+    if solver.small:
+        solver.solve_small(TimeBudget(run.threads, run.effort))
+    solver.start_from(priced.prices)
+    for _ in range(1 if priced.prices else 2):
         solver.price(TimeBudget(run.threads, LIGHT.rough_bound * run.effort))
     return bound_claim(solver, solver.bound, value_of(solver)).bound
 
@@ -91,9 +112,11 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
     solver.open(time)
     # If more change would earn more, little can be saved at equal profit.
     terms, prices = solver.formulation.terms, solver.prices
-    binding = prices and prices.row_prices[-1] * (terms.all_dropped + solver.goal.limit[-1]) > 1e-3 * abs(solver.bound)
+    binding = prices and prices.row_prices[-1] * (terms.all_dropped + solver.goal.limit[-1]) > UPDATE.worth * abs(
+        solver.bound
+    )
     guarantee = maximise(run, solver, time.part(UPDATE.binding if binding or terms.rules else UPDATE.slack))
-    while solver.best is not None:
+    while solver.best is not None and (solver.gain or 0) >= (solver.settle_for or -math.inf):
         tidying = run.solver(
             solver.formulation, terms.least_change(terms.floor(solver.best)), remains, solver.best, shown=False
         )
@@ -101,7 +124,7 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
         solver.offer(tidying.best, slack=terms.profit_rounding + solver.goal.tolerance(solver.gain or 0))
         if not time.timed or solver.closed or time.left < 2 * solver.space.min_search:
             break
-        solver.improve(time.part(0.9))  # Time that the change did not need goes back to the profit.
+        solver.improve(time.part(UPDATE.least_change))  # Time that the change did not need goes back to the profit.
     run.confirm(solver)
     return guarantee
 

@@ -13,7 +13,7 @@ from replan.formulation.terms import Terms
 from replan.kinds.schedule.blocks import choice_on
 from replan.kinds.schedule.exact import find_starts
 from replan.kinds.schedule.layout import lay_out
-from replan.kinds.schedule.linear_relaxation import LinearRelaxation
+from replan.kinds.schedule.linear_relaxation import Grid, LinearRelaxation
 from replan.kinds.schedule.oracle import LocalRatio
 from replan.kinds.schedule.sampling import BlockSampler, workspace_for
 from replan.kinds.schedule.sequence import best_slots, best_windows, mark_all_repeats, new_workspace, shortlist
@@ -107,7 +107,7 @@ def laid_out(problem):
 def test_the_fluid_gives_each_item_its_best_column(seed):
     layout, terms = laid_out(replan.Problem.from_tables(busy_schedule(seed, 15, slack=400), budgets={"cost": 900}))
     goal, line, rng = terms.most_profit(), layout.line, np.random.default_rng(seed)
-    linear = LinearRelaxation(line, goal, Threads())
+    linear = LinearRelaxation(Grid(line, goal.items), goal, Threads())
     prices, row_prices = rng.uniform(0, 8, len(linear.floor)), rng.uniform(0, 1, 1)
     time_cost = [prices[first:last].min() for first, last in linear.demands.cells]
     value = goal.priced(row_prices) - line.duration * time_cost
@@ -125,7 +125,7 @@ def test_both_relaxations_bound_the_optimum_at_any_prices(seed):
         assert best == 0
         return
     for relaxation in (
-        LinearRelaxation(layout.line, goal, Threads()),
+        LinearRelaxation(Grid(layout.line, goal.items), goal, Threads()),
         SequenceRelaxation(lay_lanes(layout.line), goal, Threads()),
     ):
         sizes = goal.sizes(np.zeros(len(goal.limit)))

@@ -98,10 +98,10 @@ class AssignSpace(UntimedSpace):
     @cached_property
     def subproblem(self) -> Subproblem | None:
         """A matching, if all that may go in a bin have one size there."""
-        if self.rounded or self._links.exist:
-            return None
         bins = self.bins
-        for among in (np.arange(min(len(bins.item), FLOWS.sample)), None):
+        if self.rounded or self._links.exist or np.any(bins.size[bins.free] != bins.size[bins.free[:1]]):
+            return None
+        for among in (bins.own[: FLOWS.sample] if len(bins.own) else None, None):
             if (placements := self.placements(FLOWS.most_placements, among)) is None or not len(placements.column):
                 return None
             size, each = bins.size[placements.column], np.zeros_like(bins.capacity)

@@ -26,7 +26,9 @@ class Blocks(NamedTuple):
 
 
 def empty_blocks(windows: Windows, goal: Goal) -> Blocks:
-    amounts = np.ascontiguousarray(goal.amounts[windows.column].T, np.float64)
+    amounts = np.empty((len(goal.limit) + 1, len(windows.column)))
+    for row, amount in zip(amounts, (*goal.weight, goal.gain)):
+        row[:] = amount[windows.column]
     count = np.zeros(len(windows.flexible), np.int64)
     return Blocks(windows, amounts, count, np.zeros_like(windows.column), np.zeros_like(windows.column))
 

@@ -29,8 +29,10 @@ class Demands(NamedTuple):
     required: Bools
 
 
-class LinearRelaxation:
-    def __init__(self, line: Timeline, goal: Goal, threads: Threads) -> None:
+class Grid:
+    """The cells and what each column touches of them, which serve every goal."""
+
+    def __init__(self, line: Timeline, items: int) -> None:
         deadline, lanes = line.latest + line.duration, line.lanes
         width = int(max((deadline - line.release).mean() / 4, 4 * line.duration.mean(), 1))
         width = max(width, int((lanes.end - lanes.start).sum()) // len(deadline))
@@ -46,14 +48,17 @@ class LinearRelaxation:
             folded = Stretches(np.sort(lanes.start % line.stride), np.sort(lanes.end % line.stride))
             self.capacity = np.append(self.capacity, _open_time(pooled, folded, line.stride))
             cells[:, 2:] = len(own) + _touched(pooled, line.release, deadline)
-        first, self._column = grouped(line.item, goal.items)
-        amounts, duration = (
-            goal.amounts[self._column].astype(np.float64),
-            line.duration[self._column].astype(np.float64),
-        )
-        self.demands = Demands(first, duration, amounts, cells[self._column], goal.required)
-        self._gain, self._threads, self._shares = goal.gain, threads, even_shares(first, BOUND.linear_share)
-        self._pooled = slice(len(own), None) if len(line.free) else slice(0)
+        self.first, self.column = grouped(line.item, items)
+        self.duration, self.cells = line.duration[self.column].astype(np.float64), cells[self.column]
+        self.pooled = slice(len(own), None) if len(line.free) else slice(0)
+
+
+class LinearRelaxation:
+    def __init__(self, grid: Grid, goal: Goal, threads: Threads) -> None:
+        self.capacity, self._column, self._pooled = grid.capacity, grid.column, grid.pooled
+        amounts = np.take(goal.amounts, grid.column, axis=0).astype(np.float64)
+        self.demands = Demands(grid.first, grid.duration, amounts, grid.cells, goal.required)
+        self._gain, self._threads, self._shares = goal.gain, threads, even_shares(grid.first, BOUND.linear_share)
         self.floor = np.zeros(len(self.capacity) + 1)
         """The last price is added to that of every pooled cell. One at a time, they could not rise."""
         self.reduced_profit = np.zeros(goal.items)

@@ -13,7 +13,7 @@ from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.exact import WindowModel
 from replan.kinds.schedule.layout import lay_out
-from replan.kinds.schedule.linear_relaxation import LinearRelaxation
+from replan.kinds.schedule.linear_relaxation import Grid, LinearRelaxation
 from replan.kinds.schedule.oracle import LocalRatio
 from replan.kinds.schedule.polish import polish
 from replan.kinds.schedule.sampling import BlockSampler
@@ -48,6 +48,10 @@ class ScheduleSpace(TimedSpace):
     def _lanes(self) -> Lanes | None:
         return lay_lanes(self._line)
 
+    @cached_property
+    def _cells(self) -> Grid:
+        return Grid(self._line, len(self.columns.required))
+
     def _prepare(self, time: TimeBudget) -> None:
         """On a large problem, lay out the blocks and the lanes side by side."""
         if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_sampler", "_lanes"}:
@@ -81,7 +85,7 @@ class ScheduleSpace(TimedSpace):
         return descend_with_sides(relaxation, self._sides, goal, prices, time, enough=enough, precision=BOUND.precision)
 
     def _linear_prices(self, goal: Goal, start: Prices, time: TimeBudget, enough: int, precision: float) -> Prices:
-        linear = LinearRelaxation(self._line, goal, time.threads)
+        linear = LinearRelaxation(self._cells, goal, time.threads)
         start = replace(start, own=np.zeros(len(linear.floor)), aim=0.01)
         prices = descend_with_sides(linear, self._sides, goal, start, time, enough=enough, precision=precision)
         linear.solve(prices.own, prices.row_prices)
