@@ -56,6 +56,12 @@ def assert_profit_claims(case, result, profits, way, old=None):
         assert result.profit >= result.guarantee * best - near(best)
 
 
+def assert_proven(case, result):
+    """Long fractions beside a huge profit can leave the last digits unproven, and the result must say so."""
+    huge = any(option.get("profit", 0) > 10**9 for option in case.options)
+    assert result.status == "optimal" or (huge and "precision" in result.notes[-1])
+
+
 @every_case
 def test_solve(kind, seed, way):
     case = KINDS[kind](seed, paper=seed % 3 == 0)
@@ -63,9 +69,7 @@ def test_solve(kind, seed, way):
     result = replan.solve(case.problem(), **settings(way))
     assert_profit_claims(case, result, profits, way)
     if way == "auto" and profits:
-        # Long fractions beside a huge profit can leave the last digits unproven, and the result must say so.
-        huge = any(option.get("profit", 0) > 10**9 for option in case.options)
-        assert result.status == "optimal" or (huge and "precision" in result.notes[-1])
+        assert_proven(case, result)
     if result.status == "optimal":
         assert result.profit >= max(profits) - near(max(profits)) and result.gap == 0
     if seed % 3 == 0 and case.has_guarantee:
@@ -91,7 +95,7 @@ def test_update_within_a_limit(kind, seed, way):
     if result.status == "optimal":
         assert result.profit >= best - near(best)
     if way == "auto":
-        assert result.status == "optimal"
+        assert_proven(case, result)
         assert result.change <= min(change for profit, change in allowed if profit == best)
 
 

@@ -50,7 +50,7 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
     formulation, effort = run.formulation(old), UPDATE.frontier_ends + UPDATE.frontier_point * points
     terms, remains, time = formulation.terms, formulation.remains(), run.time_budget(effort * run.effort)
     ends, least = time.part(UPDATE.frontier_ends / effort), run.solver(formulation, terms.least_change(), remains)
-    least.improve(ends.part(0.35))
+    least.improve(ends.part(UPDATE.frontier_least))
     run.confirm(least)
     best = run.solver(formulation, terms.most_profit(terms.most_change), remains, least.best)
     best.lower_bound_to(-math.inf if least.infeasible else math.inf)
@@ -75,7 +75,7 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
     # What is left goes to the least change, and to the points, as far as they are not proven.
     if not (least.closed or time.over):
         least.offer(_corners(best, probes)[0].choice)
-        least.improve(time.part(0.5, math.inf if time.timed else run.effort))
+        least.improve(time.part(UPDATE.first_plan, math.inf if time.timed else run.effort))
         run.confirm(least)
         probes.append(Probe(least.best))
     corners = thinned(_corners(best, probes), points)

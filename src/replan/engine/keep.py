@@ -122,7 +122,7 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
     richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
     if terms.change_of(least.best):
         enriching = part(run, time, LIGHT.enriching)
-        richer.price(enriching.part(0.5))
+        richer.price(enriching.part(UPDATE.opening))
         richer.polish(enriching)
     if richer.best is None:
         return None
@@ -165,7 +165,7 @@ def _best_profit(run: Run, old: Entries, best: Solver) -> tuple[float | None, di
     if run.settings.gap and not time.timed:
         # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
         shortest = min(UPDATE.gap_length * blind.space.min_search, run.effort)
-        time = time.part(most=max(UPDATE.gap_effort * time.spent, 3.0, shortest))
+        time = time.part(most=max(UPDATE.gap_effort * time.spent, UPDATE.gap_seconds, shortest))
     return ratio, budget_prices(run, first), time
 
 
@@ -274,7 +274,7 @@ def _reapproximation(
         at_best.start_from(least.prices if least.goal.tie_row >= 0 else None)
         at_best.lower_bound_to(least.bound)
         for _ in range(2):
-            at_best.price(time.part(0.7), enough=least.gain)
+            at_best.price(time.part(UPDATE.ratio_pricing), enough=least.gain)
         needed = change_bound_of(at_best) or 0
         r1 = 1.0 if change <= needed * (1 + 1e-12) else math.ceil(1e4 * change / needed) / 1e4 if needed else math.inf
     r2 = 1.0 if profit >= bound else math.floor(1e6 * profit / bound) / 1e6 if profit >= 0 else None

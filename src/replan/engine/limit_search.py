@@ -12,7 +12,7 @@ import numpy as np
 from replan.bounds.volume import Prices
 from replan.engine.portfolio import new_solver
 from replan.engine.solver import Solver
-from replan.engine.tuning import OPENING, UPDATE, LimitTuning
+from replan.engine.tuning import LIMITS, OPENING, UPDATE, LimitTuning
 from replan.formulation.columns import Choice
 from replan.runtime.time_budget import TimeBudget
 
@@ -20,7 +20,10 @@ from replan.runtime.time_budget import TimeBudget
 def swapped(solver: Solver) -> Prices | None:
     """A solver's prices for the goal in which its gain and its last row trade places; None if that row is free."""
     prices, goal = solver.prices, solver.goal
-    if prices is None or not prices.row_prices[-1] * np.abs(goal.weight[-1]).max() > 1e-4 * np.abs(goal.gain).max():
+    if (
+        prices is None
+        or not prices.row_prices[-1] * np.abs(goal.weight[-1]).max() > LIMITS.least_price * np.abs(goal.gain).max()
+    ):
         return None
     rate = float(prices.row_prices[-1])
     return prices.restated(1 / rate, np.append(prices.row_prices[:-1], 1) / rate)
@@ -32,21 +35,21 @@ def estimate_limit(least: Solver, seed: int, time: TimeBudget) -> None:
     if least.best is None or least.closed:
         return
     low, high = terms.all_dropped - least.bound, terms.change_of(least.best)
-    limit, prices = low + 0.4 * (high - low), None
-    for _ in range(6):
+    limit, prices = low + LIMITS.first_guess * (high - low), None
+    for _ in range(LIMITS.guesses):
         solver = new_solver(least.formulation, terms.most_profit(allowance := math.ceil(limit)), seed)
         solver.start_from(prices)
         for _ in range(1 if prices else 2):
-            solver.price(time.part(0.5, space.pricing * space.min_search), enough=solver.goal.worst - 1)
+            solver.price(time.part(LIMITS.guessing, space.pricing * space.min_search), enough=solver.goal.worst - 1)
         prices, found = solver.prices, swapped(solver)
         least.prices = found or least.prices
         if solver.bound < floor:
             low = allowance + 1
             least.lower_bound_to(terms.all_dropped - low)
         aim = allowance + (floor - solver.bound) / prices.row_prices[-1] if prices and found else -math.inf
-        limit = min(max(aim, low + 0.25 * (allowance - low), low), high)
+        limit = min(max(aim, low + LIMITS.retreat * (allowance - low), low), high)
         prices = None if solver.infeasible else prices
-        if time.over or abs(limit - allowance) < max(0.04 * allowance, 1):
+        if time.over or abs(limit - allowance) < max(LIMITS.settled * allowance, 1):
             break
     if least.prices:
         least.price(time.part(0))
@@ -65,29 +68,35 @@ def search_limits(
         # A fixed amount of work is passed before the update is left with all the change of the best plan.
         if least.best is None or least.closed or time.threads.stopped:
             return
-        if time.left < 0.2 * shortest and (time.timed or least.best is not before):
+        if time.left < LIMITS.shortest / 2 * shortest and (time.timed or least.best is not before):
             return
         allowance = min(max(math.floor(limit), terms.all_dropped - least.bound), terms.change_of(least.best) - 1)
         solver = new_solver(least.formulation, terms.most_profit(allowance), seed + step, starts=[last, remains])
         solver.start_from(prices)
-        share = max(time.left * length / sum(tuning.lengths[step:]), 0 if time.timed else 0.4 * shortest)
+        share = max(time.left * length / sum(tuning.lengths[step:]), 0 if time.timed else LIMITS.shortest * shortest)
         part = TimeBudget(time.threads, share, time)
-        solver.price(part.part(0.25), enough=floor - 1)
+        solver.price(part.part(OPENING.pricing), enough=floor - 1)
         if solver.bound < floor:
             least.lower_bound_to(terms.all_dropped - allowance - 1)
         else:
-            if step == 0 and terms.profit_of(remains) > floor - 0.1 * abs(floor):
-                solver.polish(part.part(0.2))  # A light disturbance may need no search.
+            if step == 0 and terms.profit_of(remains) > floor - LIMITS.light * abs(floor):
+                solver.polish(part.part(LIMITS.polish))  # A light disturbance may need no search.
             if solver.gain is None or solver.gain < floor:
-                solver.search(part.part(0.95))
+                solver.search(part.part(LIMITS.search))
         missing = floor - (solver.bound if solver.gain is None or solver.bound < floor else solver.gain)
         prices, last = solver.prices or prices, solver.best or last
-        slope = max(float(prices.row_prices[-1]), 0.3 * slope)
+        slope = max(float(prices.row_prices[-1]), LIMITS.slope_fall * slope)
         least.offer(solver.best)
-        if solver.best and (missing <= 0 or (shortest < 2 and missing < 0.15 * slope * allowance)):
+        if solver.best and (missing <= 0 or (shortest < LIMITS.large and missing < LIMITS.near * slope * allowance)):
             least.polish(part, solver.best)  # A large plan that misses by much would take too long to repair.
         up = min(tuning.margin * allowance + tuning.up * missing / slope, 2.0 * allowance + 1)
-        limit = up if missing > 0 else allowance + tuning.down * missing / slope if solver.best else 1.5 * allowance
+        limit = (
+            up
+            if missing > 0
+            else allowance + tuning.down * missing / slope
+            if solver.best
+            else LIMITS.without_plan * allowance
+        )
         if step == len(tuning.lengths) - 2 and least.best is before:
             limit = max(limit, tuning.last * allowance)
 
@@ -102,7 +111,7 @@ def bisect_limits(least: Solver, remains: Choice, seed: int, time: TimeBudget) -
         allowance = min(max(math.isqrt(low * change), low), highest)
         solver = new_solver(least.formulation, terms.most_profit(allowance), seed, starts=[nearest, remains])
         solver.settle_for = -int(least.goal.tight[-1])
-        solver.improve(time.part(0.5) if time.timed else time.part(most=UPDATE.attempt * time.length))
+        solver.improve(time.part(LIMITS.guessing) if time.timed else time.part(most=UPDATE.attempt * time.length))
         least.offer(solver.best)
         if solver.bound < -int(least.goal.limit[-1]):
             least.lower_bound_to(terms.all_dropped - allowance - 1)

@@ -34,6 +34,10 @@ class RuleSolver(Solver):
     def _shortest(self) -> float:
         return PORTFOLIO.first_length(len(self.goal.item))
 
+    def _overrun(self, time: TimeBudget) -> float:
+        """What a round on a large problem takes after its clock has run out."""
+        return PORTFOLIO.overrun * self._shortest if time.timed and self.space.splits else 0.0
+
     def _opening(self, time: TimeBudget) -> Phases:
         first = min(max(PORTFOLIO.first_round * time.left, self._shortest), PORTFOLIO.longest_first * self._shortest)
         self._round_length = max(self._round_length, first)
@@ -42,13 +46,20 @@ class RuleSolver(Solver):
         yield time.threads.load_kernels
         if self._any_profit:
             yield lambda: self.evict(time.part(PORTFOLIO.evicting))
-        yield lambda: self.search(time.part(most=self._round_length))
+            yield lambda: self._move_first(time.part(most=PORTFOLIO.growth * self._round_length))
+        alone = self.space.splits and time.left < PORTFOLIO.last * self._round_length
+        yield lambda: self.search(time.part(most=math.inf if alone else self._round_length))
+
+    def _move_first(self, time: TimeBudget) -> None:
+        """Where evictions found no plan, the rules are too tight for prices to be of use."""
+        if not self.best and (placements := self.formulation.placements(self.goal, PORTFOLIO.most_placements)):
+            self.search_moves(placements, time)
 
     def repair(self, time: TimeBudget) -> None:
         self.open(time)
 
     def rounds(self, time: TimeBudget) -> None:
-        while not (self.closed or time.over):
+        while not (self.closed or time.over or (self.best and time.left < self._overrun(time))):
             if (self._rounds == 1 or (self._rounds == 2 and self._nearly_proven)) and not self.limited_by_rounding:
                 self.attempt_proof(time)
             self._round_length = max(self._round_length, self._shortest) * PORTFOLIO.growth
@@ -62,6 +73,7 @@ class RuleSolver(Solver):
     def search(self, time: TimeBudget) -> None:
         """One round: the searches, and then exact neighbourhoods, whose share follows their success."""
         time.threads.load_kernels()
+        time = time.part(most=max(time.left - self._overrun(time), time.left / 2))
         exact = self._exact_share * bool(
             self._rounds and self._exact_share * time.left >= PORTFOLIO.least_exact_seconds
         )
@@ -103,8 +115,7 @@ class RuleSolver(Solver):
                 placements = self.formulation.placements(self.goal, most)
             if placements is None or time.over:
                 return None
-            heat = PORTFOLIO.heats[(number + 1) % len(PORTFOLIO.heats)] if self._rounds else 1.0
-            return MoveSearch(placements, self.goal, start, rngs[number], time).run(heat, bound)
+            return MoveSearch(placements, self.goal, start, rngs[number], time).run(bound)
 
         def first(time: TimeBudget) -> Choice | None:
             if self._any_profit and self._rounds == 1:

@@ -18,6 +18,7 @@ from replan.engine.warmup import load_moves
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal, Score
+from replan.formulation.placements import Placements
 from replan.model.result import relative_gap
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
@@ -303,17 +304,24 @@ class Solver:
         """Where nearly all must fit, prices are slow to agree. Ask the search over moves and CP-SAT for any plan."""
         placements = self.formulation.placements(self.goal, int(OPENING.any_placements(time.left)))
         steps = [self._exact().required_alone("CP-SAT")]
-
-        def moves(goal: Goal, enough: int, rng: np.random.Generator, time: TimeBudget) -> Finding:
-            assert placements is not None
-            return Finding(MoveSearch(placements, goal, self.best or self._starts[0], rng, time).run(bound=enough))
-
         if placements:
             load_moves(time.threads)
-            steps.insert(0, partial(moves, replace(self.goal, gain=0 * self.goal.gain), 0, self._rng()))
+            steps.insert(0, self._moves(placements, replace(self.goal, gain=0 * self.goal.gain), 0))
         self._run(steps, time, lambda found: bool(found.choice) or found.bound == -math.inf)
         if placements and self.best and not self.closed:
-            self._run([partial(moves, self.goal, self.bound, self._rng()) for _ in range(2)], time.part(0.5))
+            self.search_moves(placements, time.part(OPENING.any_plan))
+
+    @phase
+    def search_moves(self, placements: Placements, time: TimeBudget) -> None:
+        def at_bound(found: Finding) -> bool:
+            return bool(found.choice and (score := self.goal.score(found.choice)) and score[0] >= self.bound)
+
+        chains = time.threads.count if time.timed else 2
+        self._run([self._moves(placements, self.goal, self.bound) for _ in range(chains)], time, at_bound)
+
+    def _moves(self, placements: Placements, goal: Goal, enough: int) -> Step:
+        start, rng = self.best or self._starts[0], self._rng()
+        return lambda time: Finding(MoveSearch(placements, goal, start, rng, time).run(enough))
 
     @phase
     def attempt_proof(self, time: TimeBudget) -> None:

@@ -69,7 +69,6 @@ class PortfolioTuning(NamedTuple):
     later_pricing: float = 0.25  # and of later ones.
     split_share: float = 0.65  # Of a round, for prices and blocks, where those take all threads.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
-    heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
     proof: float = 0.15  # The share of an attempt at the whole problem,
     likely_proof: float = 0.4  # and if the gap is within
     likely_gap: float = 0.03  # this.
@@ -84,8 +83,9 @@ class PortfolioTuning(NamedTuple):
     exact_fall: float = 0.3  # their share falls by this factor.
     exact_succeeds: float = 0.3  # From this share on,
     exact_rise: float = 2.5  # it rises by this one.
+    overrun: float = 0.25  # Of that least length, the part that cannot be cut short.
     short_round: float = 0.9  # Below this share of the first round's least length, a large problem holds no race.
-    evicting: float = 0.8
+    evicting: float = 0.45
 
 
 class EvictionsTuning(NamedTuple):
@@ -159,7 +159,9 @@ class UpdateTuning(NamedTuple):
     keep_effort: float = 2
     best_profit: float = 0.4  # The share of the search for the best profit, under a time limit.
     gap_effort: float = 1.3  # With a gap, what follows takes so many times as long as that search,
-    gap_length: float = 2.5  # or this length.
+    gap_length: float = 2.5  # or this length,
+    gap_seconds: float = 3  # or so many seconds.
+    ratio_pricing: float = 0.7  # The share for each of two steps towards the bound behind `reapproximation`.
     any_plan: float = 0.6  # The share of the search for the least change, if the first found no plan.
     least_change: float = 0.9
     opening: float = 0.5  # Of that, the share of prices and a first plan,
@@ -169,6 +171,7 @@ class UpdateTuning(NamedTuple):
     attempt: float = 0.3  # and this share of that to each.
     enriching: float = 0.4  # The share for more profit at the same change.
     repair: float = 0.3  # The share for the least change, if what remains of the old plan is no plan.
+    ruled_repair: float = 0.9  # With rules under a time limit, since no other search has a plan to start from.
     within_effort: float = 1.5
     first_plan: float = 0.5  # The share for the least change, if that found no plan within the limit.
     worth: float = 1e-3  # A limit binds if all its change is worth this share of the profit, at its price.
@@ -176,14 +179,37 @@ class UpdateTuning(NamedTuple):
     slack: float = 0.65  # and if that limit does not bind.
     frontier_ends: float = 1.2  # The effort for both ends of a frontier,
     frontier_point: float = 0.35  # and for each point.
+    frontier_least: float = 0.35  # The least change's share of the ends.
     paper_effort: float = 20
     paper_column: float = 0.03  # But at most so many nominal seconds for each column.
     oracle_work: Work = Work(1e-4, 5e-8, 3e-4)  # Columns, and given elements.
     paper_pricing: tuple[float, ...] = (0.05, 0.2)  # The shares for a bound beside the paper's method.
 
 
-class LimitTuning(NamedTuple):
+class LimitsTuning(NamedTuple):
     """The search over limits on change."""
+
+    least_price: float = 1e-4  # Below this share of the gains, a row counts as free.
+    first_guess: float = 0.4  # How far the first limit that is only priced lies from the bound to the best plan.
+    guesses: int = 6  # There are at most so many,
+    guessing: float = 0.5  # each with this share,
+    retreat: float = 0.25  # and no nearer to the bound than this share of the last.
+    settled: float = 0.04  # They end with a step of this share.
+    shortest: float = 0.4  # The least length of one limit's search.
+    light: float = 0.1  # If what remains is within this share of the floor, it is polished first,
+    polish: float = 0.2  # with this share.
+    search: float = 0.95
+    slope_fall: float = 0.3  # The price of change keeps at least this share of itself from one limit to the next.
+    near: float = 0.15  # A plan that misses by this share of its change's worth is polished up to the floor,
+    large: float = 2  # unless a shortest search takes so many seconds.
+    without_plan: float = 1.5  # A factor on a limit under which no plan was found.
+
+
+LIMITS = LimitsTuning()
+
+
+class LimitTuning(NamedTuple):
+    """How patient that search is."""
 
     lengths: tuple[int, ...]  # Of its searches, relative to each other.
     first: float  # The first limit, as a multiple of the bound on change,

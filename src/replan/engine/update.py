@@ -49,6 +49,7 @@ def search_within(
     if run.settings.method == "auto" and (solver.best is None or not least.closed):
         # Any plan within the limit will do for a start. The least change is worth proving only if that is quick.
         effort = LIGHT.enriching if solver.best else LIGHT.repair if light else UPDATE.repair
+        effort = UPDATE.ruled_repair if terms.rules and time.timed and not solver.best else effort
         least.repair(part(run, time, UPDATE.repair if least.small else effort))
         solver.offer(least.best)
     if solver.best is None and run.settings.method == "auto" and not least.closed:

@@ -104,6 +104,14 @@ class Rows:
         entry, labels = ranges(begin, end)[1], (each[which] for each in (self.limit, self.source, self.subject))
         return Rows(np.append(0, np.cumsum(end - begin)), self.variable[entry], self.weight[entry], *labels)
 
+    def merged(self) -> "Rows":
+        """With each variable at most once in a row, as solvers demand."""
+        count = int(self.variable.max(initial=0)) + 1
+        pairs, pair = np.unique(self.row * count + self.variable, return_inverse=True)
+        weight = np.zeros(len(pairs), np.int64)
+        np.add.at(weight, pair, self.weight)
+        return Rows.of(*np.divmod(pairs, count), weight, self.limit, self.source, self.subject, binary=False)
+
     def over(self, variables: Ints) -> "Rows":
         """With variable k replaced by `variables[k]`."""
         return replace(self, variable=variables[self.variable])

@@ -59,7 +59,8 @@ class Linearisation:
             )
             found = Rows.of(*entries, sign * (limit - self._base[:rows]), subject=np.arange(rows), binary=False)
             self._rows.append(found.only(binds & ~constant & (rules.rate != 0)))
-        return LinearRules(Rows.joined(self._rows), *np.hstack(self._further))
+        joined = Rows.joined(self._rows)
+        return LinearRules(joined.merged() if excesses else joined, *np.hstack(self._further))
 
     def _new(self, lower: Ints | int, upper: Ints, penalty: Ints | int, hint: Ints | int) -> Ints:
         self._further.append(np.array(np.broadcast_arrays(lower, upper, penalty, hint), np.int64))

@@ -44,10 +44,7 @@ class BlockSearch(ABC):
     def __init__(self, task: SearchTask) -> None:
         self.task, self.time = task, task.time.part(BLOCKS.sweeping)
         self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
-        # A small problem needs more noise to leave its first few plans behind.
-        noise_width = float(
-            np.clip(BLOCKS.noise / task.goal.items, BLOCKS.least_noise, BLOCKS.most_noise) * task.rng.uniform(0.7, 1.5)
-        )
+        noise_width = (BLOCKS.rule_noise if task.goal.rules else BLOCKS.noise) * task.rng.uniform(0.7, 1.5)
         self._local_usage: list[Usage] = []
         self._rules = new_rule_state(
             task.goal, task.start.column, RULE_WEIGHTS.block_first * float(self.multipliers.size.mean())

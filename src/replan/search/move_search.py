@@ -70,8 +70,8 @@ class MoveSearch:
         self._flux, self._shares = np.zeros(len(MOVES.attempts)), np.array(MOVES.first_shares)
         self._time.spend(MOVES.setup_work(len(item), rows.nodes))
 
-    def run(self, heat: float = 1.0, bound: float = np.inf) -> Choice | None:
-        """Its best plan. `heat` is how far up the range of temperatures it begins."""
+    def run(self, bound: float = np.inf) -> Choice | None:
+        """Its best plan. It ends early with one that gains `bound`."""
         walk, time = self._walk, self._time
         descent = time.part(MOVES.descent, MOVES.descent_work(len(walk.item)))
         while True:
@@ -82,7 +82,7 @@ class MoveSearch:
         cooling = time.part()
         while not cooling.over and walk.counts[BEST] < bound:
             done = cooling.done
-            self._round(cold * (hot / cold) ** (heat * (1 - done)), done, cooling)
+            self._round(cold * (hot / cold) ** (1 - done), done, cooling)
         moves.save(walk)
         return None if walk.counts[BEST] == NO_PLAN else self._placements.chosen(walk.best)
 
@@ -109,6 +109,6 @@ class MoveSearch:
         self._flux += MOVES.memory * (mix.flux / np.maximum(self._shares, 1e-9) / temperature - self._flux)
         if self._flux.any():
             first = np.array(MOVES.first_shares)
-            liking = first * self._flux**MOVES.greed
+            liking = first * self._flux
             self._shares = (1 - MOVES.adapting) * first + MOVES.adapting * liking / liking.sum()
         time.spend(MOVES.work(int(walk.counts[STEPS]) - before))

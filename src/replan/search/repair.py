@@ -59,7 +59,7 @@ class Repair:
         task, totals = self._task, self.tally.totals
         row_prices, boost, stalls, repairs = task.prices.row_prices.copy(), REPAIR.first_rise, 0, 0
         begun = False
-        while stalls < (REPAIR.stalls if len(row_prices) else REPAIR.stalls_without_rows):
+        while stalls < REPAIR.stalls:
             over, before = totals[:-2] > self.tally.limit, totals.copy()
             sound, hopeless = not (over.any() or totals[-1]), repairs > 0 and task.time.threads.stopped and boost > 50
             if task.time.over and ((sound and (begun or not self._empty)) or hopeless):

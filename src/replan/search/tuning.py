@@ -18,9 +18,8 @@ class BlocksTuning(NamedTuple):
     row_step: float = 0.3  # The share of a row's excess that one step of its price aims to remove.
     min_gain: float = 0.003  # Smaller gains are not worth a block's while.
     sweeping: float = 0.93  # The share of the time before the polish.
-    noise: int = 4  # Over the number of items, within the next two.
-    least_noise: float = 0.006  # For large problems.
-    most_noise: float = 0.04  # For small ones.
+    noise: float = 0.008  # On values,
+    rule_noise: float = 0.035  # and where rules make plans harder to leave.
     call_seconds: float = 0.004  # The longest call of a kernel.
     sampling: float = 0.04  # In the second half, a state is handed over after each such share.
     call_work: Work = Work(6e-5, 1)  # A call, and the kernel's own seconds.
@@ -57,7 +56,6 @@ class RepairTuning(NamedTuple):
     missing: float = 100.0  # What a missing required item costs, in sizes of the largest item.
     first_rise: float = 0.004  # Of the price of a row that is over its limit. It doubles each round.
     stalls: int = 12  # Rounds without a gain that end it.
-    stalls_without_rows: int = 3  # The same if no price can vary.
     most_repairs: int = 30  # Rounds before it gives up on a plan.
 
 
@@ -82,7 +80,6 @@ class MovesTuning(NamedTuple):
     tries: tuple[int, ...] = (0, 0, 32, 64, 64)  # and for each that it evicts.
     first_shares: tuple[float, ...] = (0.15, 0.3, 0.3, 0.2, 0.05)
     adapting: float = 0.7  # The share of the time that follows the moves' success,
-    greed: float = 1.0  # to this power,
     memory: float = 0.02  # of which each call is this share.
     first_tries: int = 2000  # For an item that the start lacks.
     descent: float = 0.03  # The share of the first descent,

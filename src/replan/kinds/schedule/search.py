@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from replan.bounds.side_rows import side_costs_of
 from replan.formulation.columns import Choice
 from replan.kinds.schedule.blocks import choice_on, shares
 from replan.kinds.schedule.linking import Links
@@ -31,13 +30,8 @@ def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) ->
 class Search(BlockSearch):
     def __init__(self, sampler: BlockSampler, links: Links | None, task: SearchTask, splits: bool) -> None:
         super().__init__(task)
-        self._sampler, self._links, self._splits, sides = sampler, links, splits, task.prices.sides
+        self._sampler, self._links, self._splits = sampler, links, splits
         self._clash_costs = new_clash_costs(links.graph, mutual=True) if links else None
-        self._side_costs = (
-            SEARCH.side_share * side_costs_of(links.sides, sides)
-            if links and links.sides and sides is not None
-            else None
-        )
 
     def arrange(self, choice: Choice) -> float:
         goal, rng = self.task.goal, self.task.rng
@@ -50,15 +44,12 @@ class Search(BlockSearch):
         self._workspaces = [workspace_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
         self.time.spend(cost := self._sampler.cost(self._blocks))
-        if self._side_costs is not None:
-            self._blocks.amounts[-1] -= self._side_costs[windows.column]
         if (rule_costs := self.rule_costs()) is not None:
             self._blocks.amounts[-1] -= rule_costs[windows.column]
         if self._links:
             bookings = self._links.bookings(windows.column, windows.release, self._clash_costs)
             self._linked, self.clashes = new_linked(self._blocks, bookings, self._workspaces[0], rng)
             self.time.spend(SEARCH.booking_work(len(windows.column)))
-            cost *= SEARCH.linked_lasting
         return SEARCH.lasting * cost if self._sampler.varies else math.inf
 
     def choice(self) -> Choice:
