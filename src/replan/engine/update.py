@@ -46,16 +46,13 @@ def search_within(
     solver = run.solver(formulation, terms.most_profit(allowance), remains, least.best)
     solver.settle_for = enough
     light = is_light(run, formulation) and bool(price or allowance.loose <= LIGHT.change * terms.most_change)
-    if run.settings.method == "auto" and (solver.best is None or not least.closed):
-        # Any plan within the limit will do for a start. The least change is worth proving only if that is quick.
-        effort = LIGHT.enriching if solver.best else LIGHT.repair if light else UPDATE.repair
-        effort = UPDATE.ruled_repair if terms.rules and time.timed and not solver.best else effort
-        least.repair(part(run, time, UPDATE.repair if least.small else effort))
-        solver.offer(least.best)
-    if solver.best is None and run.settings.method == "auto" and not least.closed:
-        least.settle_for = terms.all_dropped - allowance.loose
-        least.improve(time.part(UPDATE.first_plan))
-        least.settle_for = None
+    if run.settings.method == "auto":
+        if solver.best is None:
+            effort = UPDATE.ruled_repair if terms.rules and time.timed else LIGHT.repair if light else UPDATE.repair
+            _start_within(least, solver, terms.all_dropped - allowance.loose, part(run, time, effort), time)
+        # The least change is worth proving only if that is quick.
+        if not (light and least.prices):
+            least.repair(part(run, time, UPDATE.repair if least.small else LIGHT.enriching))
         solver.offer(least.best)
     if least.infeasible or terms.all_dropped - least.bound > allowance.loose:
         solver.lower_bound_to(-math.inf)
@@ -86,6 +83,18 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
     claims |= {"net": value_of(solver), "net_bound": bound, "guarantee": None}
     bound = bound if bound is None or not price else _profit_bound(run, unpriced, solver, max_change)
     return conclude(run, solver, status=status, bound=bound, _aim="change_price", **claims)
+
+
+def _start_within(least: Solver, solver: Solver, enough: int, quick: TimeBudget, time: TimeBudget) -> None:
+    """Any plan within the limit on change will do for a start."""
+    least.settle_for = enough
+    least.repair(quick)
+    solver.offer(least.best)
+    if solver.best is None:
+        least.settle_for = enough
+        least.improve(time.part(UPDATE.first_plan))
+        solver.offer(least.best)
+    least.settle_for = None
 
 
 def _gap(solver: Solver) -> float:

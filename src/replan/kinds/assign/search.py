@@ -32,7 +32,8 @@ class Contents(NamedTuple):
 
 class Search(BlockSearch):
     def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
-        super().__init__(task)
+        fills_gaps = len(bins.free) > 0 and (task.goal.of_change or task.goal.tie_row >= 0)
+        super().__init__(task, SEARCH.firmness if fills_gaps else 1.0)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = 2 * len(bins.free) > task.goal.items
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))

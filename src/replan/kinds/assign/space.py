@@ -64,7 +64,7 @@ class AssignSpace(UntimedSpace):
         self._tight = self.bins._replace(capacity=tight)
         self.rounded, self._sizing = bool((tight < capacity).any()), problem.sizing
 
-        work = len(named) + len(capacity) * (EFFORT.bin + 2 * min(len(free), SEARCH.sample)) + EFFORT.item * self._items
+        work = len(named) + len(capacity) * (EFFORT.bin + min(2 * len(free), EFFORT.offers)) + EFFORT.item * self._items
         conflicts = len(self._links.graph.entries)
         work += conflicts
         self.splits = work > EFFORT.split and len(capacity) >= 8 and not conflicts

@@ -8,7 +8,8 @@ from replan.runtime.time_budget import Work
 class EffortTuning(NamedTuple):
     """How large an assignment is, counted in columns, and how long it gets."""
 
-    bin: int = 100  # A bin counts as so many, beside its sample.
+    bin: int = 100  # A bin counts as so many,
+    offers: int = 200  # and up to so many more with columns for any bin.
     item: int = 5  # An item counts as so many.
     split: int = 80_000  # Above this, threads share one search.
     share: int = 300_000  # Two more shares for each so many.
@@ -20,7 +21,8 @@ class EffortTuning(NamedTuple):
 class SearchTuning(NamedTuple):
     """The block search and the polish."""
 
-    sample: int = 100  # The columns for any bin that one visit looks at.
+    sample: int = 30  # The columns for any bin that one visit looks at.
+    firmness: float = 4  # A factor on the first copy penalty, where those must fit the gaps of an old plan.
     breadth: int = 24  # The candidates that may come, and that may go.
     nodes: int = 200  # Of one knapsack.
     arrange_work: Work = Work(2e-4, 1e-7)  # Items.
