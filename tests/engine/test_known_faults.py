@@ -123,3 +123,13 @@ def test_a_tiny_frontier_in_thirds_takes_few_probes(monkeypatch):
     options = [{"item": n, "start": n, "end": n + 2, "profit": n + 1, "add_cost": np.e + n / 3} for n in range(4)]
     curve = replan.frontier(replan.Problem.from_tables(options), [], method="lagrange")
     assert curve.points[-1].profit >= 4 and len(calls) < 25
+
+
+def test_a_rule_that_demands_what_it_selects_does_not_keep_a_problem_from_its_proof():
+    options = [{"item": n, "profit": n, "team": n % 2} for n in range(1, 5)]
+    rules = [
+        {"rule": "same", "where": "team=1", "then": "team=1"},
+        {"rule": "even", "per": "team", "balance": "peak", "min": 3, "penalty": 1.5},
+    ]
+    result = replan.solve(replan.Problem.from_tables(options, rules=rules, budgets={"count": 3}))
+    assert (result.status, result.profit) == ("optimal", 7.5)

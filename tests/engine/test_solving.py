@@ -100,7 +100,7 @@ def test_runs_in_several_threads_do_not_disturb_each_other(brief_runs):
 
 
 def test_nothing_compiles_once_the_clock_runs(brief_runs):
-    replan.solve(slots((1, 1)))
+    replan.solve(slots((1, 1)), method="lagrange")
     with event.install_recorder("numba:compile") as recorder:
         for items, slack in ((60, 0), (2500, 90)):
             problem = replan.Problem.from_tables(busy_schedule(7, items, slack=slack), budgets={"cost": 9000})
@@ -120,3 +120,25 @@ def test_rows_with_huge_coefficients_are_exact(seed):
     assert (solution.values is None) == (not allowed)
     if allowed:
         assert weights @ solution.values <= limit and gain @ solution.values == max(allowed) == int(solution.bound)
+
+
+def test_a_long_time_limit_adds_no_work_before_the_gap():
+    problem = replan.Problem.from_tables(busy_schedule(7, 2500), budgets={"cost": 200_000})
+    alone, limited = replan.solve(problem, gap="2%"), replan.solve(problem, gap="2%", time_limit=3600)
+    assert limited.stopped == "gap" and (limited.plan, limited.bound) == (alone.plan, alone.bound)
+
+
+def test_a_full_timetable_gets_a_plan(brief_runs):
+    """Every room is taken in every period, and each lecture shares a class with others."""
+    rng, rooms, periods = Random(2), 6, 12
+    classes = [[f"c{k}" for k in rng.sample(range(2 * rooms), 2 * rooms)] for _ in range(periods)]
+    options = [
+        {"item": f"{own}.{k}", "resource": room, "start": period, "end": period + 1, "required": True}
+        | {"uses": "|".join(classes[own][2 * k : 2 * k + 2])}
+        for own in range(periods)
+        for k in range(rooms)
+        for room in range(rooms)
+        for period in range(periods)
+        if period == own or rng.random() < 0.3
+    ]
+    assert replan.solve(replan.Problem.from_tables(options)).status == "optimal"

@@ -20,7 +20,8 @@ def budget_prices(run: Run, solver: Solver) -> dict[str, float | None]:
     if not budgets or solver.infeasible:
         return dict.fromkeys(budget.name for budget in budgets)
     row_prices = prices.row_prices if prices else None
-    if solver.small and len(goal.gain):  # Few items fit, so the next unit may be priced unlike the last.
+    # Where few items fit, the next unit may be priced unlike the last.
+    if 0 < len(goal.gain) <= (MARGINALS.few if prices else OPENING.small):
         looser = replace(goal, limit=goal.limit + (np.arange(len(goal.limit)) < len(budgets)))
         row_prices = _afresh(solver, looser)[1]
     elif solver.closed and not (prices and prices.settled) and 0 < len(goal.gain) <= MARGINALS.most_columns:

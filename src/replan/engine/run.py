@@ -106,10 +106,16 @@ class Run:
         self.settings.progress(Progress(stage="change" if stage else "profit", done=done, value=value, bound=bound))
 
 
+def _size(problem: Problem) -> int:
+    """In options, with what else takes kernels to lay out."""
+    covers = len(problem.coverage.item) if problem.coverage else 0
+    return len(problem.options.item) + len(problem.conflicts) // 2 + covers // 10
+
+
 @contextmanager
 def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     """Loading kernels and solvers does not count as time. Until the end, Ctrl-C only asks the run to stop."""
-    searching, size = settings.method == "auto", len(problem.options.item) + len(problem.conflicts) // 10
+    searching, size = settings.method == "auto", _size(problem)
     small = searching and size <= OPENING.small
     needed: dict[Library, bool] = {
         "CP-SAT": searching and size < OPENING.solvers,

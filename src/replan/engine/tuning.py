@@ -144,6 +144,7 @@ class MarginalsTuning(NamedTuple):
     """Prices that are found only to be reported."""
 
     tiny: int = 40  # With more columns, a linear program is quicker than kernels that are not loaded.
+    few: int = 300  # With more, the run's own prices serve.
     brief: float = 0.004  # Seconds for a small problem,
     seconds: float = 0.03  # and for one that was proven before its prices had settled,
     most_columns: int = 100_000  # up to this size.
