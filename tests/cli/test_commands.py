@@ -26,7 +26,7 @@ def run(tmp_path):
 def test_json_is_all_that_is_printed(run, tmp_path):
     done = run("solve", "tiny.csv", "--json", "--out", "plan.csv", "--budget", "cost=4")
     answer = json.loads(done.stdout)
-    assert done.returncode == 0 and answer.pop("seconds") >= 0 and 0.32 < answer.pop("guarantee") < 0.34
+    assert done.returncode == 0 and answer.pop("seconds") >= 0 and 0.49 < answer.pop("guarantee") < 0.5
     assert answer.pop("prices")["cost"] >= 0
     budgets = {"cost": {"used": 4, "limit": 4}}
     assert answer == {

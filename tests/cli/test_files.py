@@ -19,7 +19,8 @@ KERNEL = """
 import sys
 import numpy as np
 from replan.runtime.jit import uniform
-print(uniform(np.ones(2 * int(sys.argv[1]), np.uint64)[:: int(sys.argv[1])]), sum(uniform.stats.cache_hits.values()))
+value = uniform(np.ones(2 * int(sys.argv[1]), np.uint64)[:: int(sys.argv[1])])
+print(value, sum(uniform._dispatcher.stats.cache_hits.values()))
 """
 
 
@@ -73,7 +74,7 @@ def test_a_read_only_install_with_nowhere_to_cache(tmp_path):
     blocked = str(tmp_path / "blocked" / "cache")
     script = """
 import replan
-print(replan.__file__, replan.solve(replan.Problem.from_tables({"item": [1], "a": [1], "b": [2]})).profit)
+print(replan.__file__, replan.solve(replan.Problem.from_tables({"item": [1], "a": [1], "b": [2]}), method="lagrange").profit)
 """
     process = start(
         script, PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1", REPLAN_CACHE_DIR=blocked, HOME=blocked

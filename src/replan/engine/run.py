@@ -39,11 +39,12 @@ class Run:
         self._time: TimeBudget | None = None
         self._shown: Solver | None = None
 
-    def load_kernels(self) -> None:
-        if self.interpreting and not self.threads.interrupted:
+    def load_kernels(self, moves: bool = False) -> None:
+        """`moves` asks for the search over moves too, which few problems without rules need."""
+        if (moves or self.interpreting) and not self.threads.interrupted:
             self._loading, progress = True, self.settings.progress
             with traced("load kernels"), self.threads.off_the_clock():
-                warm_up(self.problem, lambda: progress(Progress(stage="compiling")) if progress else None)
+                warm_up(self.problem, lambda: progress(Progress(stage="compiling")) if progress else None, moves=moves)
 
     @property
     def interpreting(self) -> bool:

@@ -14,7 +14,6 @@ from replan.engine.evictions import Evictions
 from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
 from replan.engine.tuning import OPENING, ROUNDS, UPDATE
-from replan.engine.warmup import load_moves
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal, Score
@@ -66,7 +65,7 @@ class Solver:
             list[Choice](),
         )
         self.opened, self.limited_by_rounding, self._length = False, False, self.space.min_search
-        self.small = len(goal.item) <= OPENING.small
+        self.small, self._sought_plan = len(goal.item) <= OPENING.small, False
         self._any_profit = goal.of_change and goal.tie_row < 0
         """The goal is the least change, whatever the profit."""
         if gap:
@@ -180,8 +179,8 @@ class Solver:
             yield lambda: self.evict(time.part(OPENING.evicting))
         if time.left > ROUNDS.growth * self._length:
             yield lambda: self.search(time.part(OPENING.search, self._length))
-        if not self.best:
-            yield lambda: self.find_plan(time.part(OPENING.any_plan))
+            if not self.best:
+                yield lambda: self.find_plan(time.part(OPENING.any_plan))
 
     def repair(self, time: TimeBudget) -> None:
         """The quick ways to the least change. Each does a little even if the time is over."""
@@ -212,6 +211,8 @@ class Solver:
             elif not self.closed:
                 last = time.left < last_round * self._length
                 self.search(time.part(most=math.inf if last else self._length))
+                if not (self.best or self.closed or self._sought_plan or time.over):
+                    self.find_plan(time.part(OPENING.any_plan))
                 if last and time.left < shortest:
                     break
 
@@ -303,9 +304,9 @@ class Solver:
     def find_plan(self, time: TimeBudget) -> None:
         """Where nearly all must fit, prices are slow to agree. Ask the search over moves and CP-SAT for any plan."""
         placements = self.formulation.placements(self.goal, int(OPENING.any_placements(time.left)))
-        steps = [self._exact().required_alone("CP-SAT")]
+        steps, self._sought_plan = [self._exact().required_alone("CP-SAT")], True
         if placements:
-            load_moves(time.threads)
+            time.threads.load_kernels(moves=True)
             steps.insert(0, self._moves(placements, replace(self.goal, gain=0 * self.goal.gain), 0))
         self._run(steps, time, lambda found: bool(found.choice) or found.bound == -math.inf)
         if placements and self.best and not self.closed:

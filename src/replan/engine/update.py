@@ -104,7 +104,7 @@ def _gap(solver: Solver) -> float:
 def _profit_bound(run: Run, formulation: Formulation, priced: Solver, max_change: float | None) -> float | None:
     """A rough one: the run is after the net."""
     terms = formulation.terms
-    goal = terms.most_profit(None if max_change is None else terms.allowance(max_change))
+    goal = terms.most_profit(terms.most_change if max_change is None else terms.allowance(max_change))
     solver = run.solver(formulation, goal, priced.best, shown=False)
     if solver.small:
         solver.solve_small(TimeBudget(run.threads, run.effort))

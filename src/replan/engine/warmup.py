@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,24 +42,18 @@ def is_warm(problem: Problem) -> bool:
     return _variant(problem) in _ready
 
 
-def warm_up(problem: Problem, announce: Callable[[], None]) -> None:
+def warm_up(problem: Problem, announce: Callable[[], None], *, moves: bool = False) -> None:
     """Run each kernel that the problem needs. `announce` is called if any has to be compiled."""
     variant = _variant(problem)
-    with _lock:
+    with _lock, on_compiling(announce):
         if variant not in _ready:
-            with on_compiling(announce):
-                call_kernels(variant)
-            if not is_interpreting():
-                _ready.add(variant)
+            call_kernels(variant)
+        if moves:
+            _call_moves()
+        if not is_interpreting():
+            _ready.add(variant)
 
 
-def load_moves(threads: Threads) -> None:
-    """The kernels of the search over moves, which few problems without rules need."""
-    with threads.off_the_clock(), _lock:
-        _call_moves()
-
-
-@cache
 def _call_moves() -> None:
     problem = _ruled(small_problem({"item": ["a", "b"], "profit": [1, 2]}))
     formulation = Formulation.of(Presolved(problem, problem, np.arange(2)))
@@ -71,6 +64,8 @@ def _call_moves() -> None:
 def call_kernels(variant: Variant) -> None:
     family, linked, ruled = variant
     problems = kinds.load(family).warm_up_problems()
+    if ruled:
+        _call_moves()
     for problem in problems if isinstance(problems, list) else [problems]:
         linked_problem = _linked(problem) if linked else problem
         _call_kernels(_ruled(linked_problem) if ruled else linked_problem)
@@ -89,8 +84,6 @@ def _ruled(problem: Problem) -> Problem:
 def _call_kernels(problem: Problem) -> None:
     formulation = Formulation.of(Presolved(problem, problem, np.arange(len(problem.options.item))))
     space, goal, threads = formulation.space, formulation.terms.most_profit(), Threads()
-    if goal.rules and (placements := formulation.placements(goal, 10**4)):
-        MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(threads, 0)).run()
     prices = space.better_prices(
         goal, space.rough_prices(goal, TimeBudget(threads, 1e-4), 0), TimeBudget(threads, 1e-4), 0
     )

@@ -50,6 +50,7 @@ class Search(BlockSearch):
             bookings = self._links.bookings(windows.column, windows.release, self._clash_costs)
             self._linked, self.clashes = new_linked(self._blocks, bookings, self._workspaces[0], rng)
             self.time.spend(SEARCH.booking_work(len(windows.column)))
+            cost *= SEARCH.linked_lasting
         return SEARCH.lasting * cost if self._sampler.varies else math.inf
 
     def choice(self) -> Choice:

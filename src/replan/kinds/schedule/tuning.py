@@ -30,6 +30,7 @@ class SearchTuning(NamedTuple):
     sample_work: Work = Work(7e-4, 2.5e-7)  # Windows.
     reuse_work: Work = Work(7e-4, 2e-8)  # Windows, if all samples are alike.
     booking_work: Work = Work(3e-4, 1e-7)  # Windows, with linking rules.
+    linked_lasting: int = 3  # A factor on the next, with linking rules.
     lasting: int = 2  # A sample is swept for so many times what it cost.
     shortlist: int = 40  # The windows that a flexible block considers on one visit.
     polish_work: Work = Work(1e-4, 1.5e-9)  # Steps.
