@@ -74,7 +74,8 @@ def test_a_read_only_install_with_nowhere_to_cache(tmp_path):
     blocked = str(tmp_path / "blocked" / "cache")
     script = """
 import replan
-print(replan.__file__, replan.solve(replan.Problem.from_tables({"item": [1], "a": [1], "b": [2]}), method="lagrange").profit)
+problem = replan.Problem.from_tables({"item": [1], "a": [1], "b": [2]})
+print(replan.__file__, replan.solve(problem, method="lagrange").profit)
 """
     process = start(
         script, PYTHONPATH=str(tmp_path), PYTHONDONTWRITEBYTECODE="1", REPLAN_CACHE_DIR=blocked, HOME=blocked

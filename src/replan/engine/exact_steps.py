@@ -11,7 +11,7 @@ from replan.engine.formulation import Formulation
 from replan.engine.tuning import ROUNDS
 from replan.exact import solving
 from replan.exact.model import Finding, Model
-from replan.exact.program import Program
+from replan.exact.program import THOROUGH, Program
 from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
@@ -32,7 +32,7 @@ class ExactSteps:
     gain: int | None
     prices: Prices | None
 
-    def whole(self, most: int, library: Library | None = None) -> Step | None:
+    def whole(self, most: int, library: Library | None = None, *, thorough: bool = False) -> Step | None:
         """The whole problem, less what reduced-cost fixing rules out, if that takes at most so many variables."""
         among, losses = None, self._losses()
         if losses is not None and self.prices and self.gain is not None:
@@ -45,6 +45,7 @@ class ExactSteps:
         def step(time: TimeBudget) -> Finding:
             program = solving.program_of(model, self.goal, self._hint(model))
             program.library = library or program.library
+            program.options = THOROUGH if thorough else {}
             return self._solve(model, program, time)
 
         return step

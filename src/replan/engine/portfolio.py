@@ -92,6 +92,8 @@ class RuleSolver(Solver):
             self._adapt_exact_share(math.inf if before is None else searched - before, self.gain - searched)
 
     def _adapt_exact_share(self, by_search: float, by_exact: int) -> None:
+        if self._leader == "blocks":  # A longer search from the prices gains what a short one does not show.
+            by_search = max(by_search, PORTFOLIO.longer_search * (self.bound - (self.gain or 0)))
         if by_exact <= PORTFOLIO.exact_fails * by_search:
             self._exact_share = max(self._exact_share * PORTFOLIO.exact_fall, PORTFOLIO.least_exact)
         elif by_exact >= PORTFOLIO.exact_succeeds * by_search:
@@ -141,7 +143,7 @@ class RuleSolver(Solver):
         self._compare(found[-ROUNDS.offered :], [choice for choice in results if choice], blocks)
 
     def _compare(self, of_blocks: list[Choice], of_moves: list[Choice], contested: bool) -> None:
-        """Offer both searches' plans. One that is far ahead leads from then on, but not on a first round's word."""
+        """Offer both searches' plans. One that is far ahead leads from then on. A first round must show more."""
         by_blocks, by_moves = (
             max((score[0] for score in map(self.goal.score, each) if score), default=-math.inf)
             for each in (of_blocks, of_moves)
@@ -152,7 +154,7 @@ class RuleSolver(Solver):
         if not contested or self.gain is None:
             return
         margin, self._leader = PORTFOLIO.decisive * (self.bound - self.gain), None
-        if by_blocks > by_moves + margin and (self._rounds or not of_moves):
+        if by_blocks > by_moves + (margin if self._rounds else self.bound - self.gain):
             self._leader = "blocks"
         elif by_moves > by_blocks + margin and (self._rounds or by_blocks == -math.inf):
             self._leader = "moves"

@@ -342,7 +342,9 @@ class Solver:
             score = self.goal.score(finding.choice) if finding.choice else self.score
             return finding.bound < (score[0] + 1 if score else self.goal.worst)
 
-        self._run([self._exact().whole(most, "CP-SAT"), self._exact().whole(most, "HiGHS")], time, proves)
+        self._run(
+            [self._exact().whole(most, "CP-SAT", thorough=True), self._exact().whole(most, "HiGHS")], time, proves
+        )
 
     def _run(
         self, steps: list[Step | None], time: TimeBudget, decisive: Callable[[Finding], bool] = lambda _: False

@@ -80,6 +80,7 @@ class PortfolioTuning(NamedTuple):
     most_exact: float = 0.85  # and at most.
     least_exact_seconds: float = 0.2
     exact_fails: float = 0.1  # If they gain at most this share of what the searches did,
+    longer_search: float = 0.25  # (a block search is credited with at least this share of the gap),
     exact_fall: float = 0.3  # their share falls by this factor.
     exact_succeeds: float = 0.3  # From this share on,
     exact_rise: float = 2.5  # it rises by this one.

@@ -30,6 +30,8 @@ CPSAT_OPTIONS = {
     "cp_model_probing_level": 0,
     "max_presolve_iterations": 1,
 }
+THOROUGH = {"symmetry_level": 2, "cp_model_probing_level": 2, "max_presolve_iterations": 3}
+"""CP-SAT's usual presolve, which pays only in a long attempt."""
 
 
 class Solution(NamedTuple):
