@@ -41,7 +41,7 @@ def value_of(solver: Solver) -> float | None:
 def bound_claim(solver: Solver, units: int, value: float | None, gain: int | None = None) -> Claim:
     """A bound in units as a claim about a plan of this value and gain, by default the solver's best."""
     goal, gain = solver.goal, solver.gain if gain is None else gain
-    rounding = solver.formulation.terms.change_rounding * goal.of_change
+    rounding = solver.formulation.terms.change_rounding if goal.of_change else 0
     bound = max(solver.amount(units + rounding), 0.0 if goal.of_change else -math.inf)
     if value is None or gain is None:
         return Claim("unknown", plain(bound))

@@ -41,7 +41,10 @@ class FlowsTuning(NamedTuple):
     least_cells: int = 20_000  # A matrix of so many items times units of capacity goes to SciPy,
     most_cells: int = 4_200_000  # up to so many,
     sparsest: int = 10  # unless it has more than so many for each placement.
-    work: Work = Work(1e-3, 6e-7, 4e-6)  # Arcs and nodes.
+    work: Work = Work(1e-3, 1e-6, 1e-5)  # Arcs and nodes.
+    path_work: Work = Work(3e-4, 1.5e-7)  # Arcs, for one path along time.
+    overdraft: float = 2  # Without a clock, a flow may take so many times its share,
+    grace: float = 0.1  # and in any case so many seconds more.
     dense_work: Work = Work(1e-3, 8e-8)  # Cells.
 
 

@@ -7,6 +7,7 @@ a change in units is too high as well, so its bound is lowered by the rounding.
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,17 +50,20 @@ class Terms:
     ) -> None:
         """With a price on change, every profit here is net of it."""
         self._columns, self._items = columns, len(columns.required)
-        real = columns.option >= 0
+        real = slice(len(columns.option) - len(columns.rewards))
         options, option, nothing = problem.options, columns.option[real], np.zeros(len(columns.rewards), np.int64)
         item = options.item[option]
 
-        self._item, self._drop = item, problem.items.drop_cost * old.planned
-        moving = options.move_cost[option] * ~columns.stays[real]
-        self._cost = np.where(old.planned[item], moving, options.add_cost[option])
-        self._costs = np.append(self._cost, self._drop)
+        self._problem, self._option, self._item, self._drop = (
+            problem,
+            option,
+            item,
+            problem.items.drop_cost * old.planned,
+        )
+        self._planned = old.planned
         self._price, charges = change_price, _charged(self._costs, change_price) if change_price else np.zeros(0)
         every = np.concatenate([options.profit, columns.rewards, charges, charges[len(item) :][item[: len(charges)]]])
-        self._problem, self._profit, self.rules = problem, np.append(options.profit[option], columns.rewards), None
+        self._profit, self.rules = np.append(options.profit[option], columns.rewards), None
         self.profit_unit, understated = Unit.of(every), 0
         if problem.rules:
             compiler = RuleCompiler(problem, columns)
@@ -85,17 +89,44 @@ class Terms:
         self._rows, self._budget_units = list[tuple[Ints, Limit]](), list[Unit]()
         for budget in problem.budgets:
             self._add_budget(np.append(budget.weight[option], nothing), budget.limit)
-        self._rows += [(-real.astype(np.int64), Limit.of(-columns.fewest))] * (columns.fewest > 0)
-
-        # Change is what dropping everything costs, plus a weight for each column that earns its drop cost back.
-        self.change_unit = Unit.of(self._costs)
-        dropping = self.change_unit.count(self._drop)
-        self.all_dropped = int(dropping.sum())
-        self.change = np.append(self.change_unit.count(self._cost) - dropping[item], nothing)
-        self.most_change = self.all_dropped + int(group_max(columns.item, self.change, self._items, 0).sum())
+        if columns.fewest:
+            self._rows.append((-(columns.option >= 0).astype(np.int64), Limit.of(-columns.fewest)))
         self.profit_rounding = min(self.profit_unit.rounded, self._items) + understated
-        self.change_rounding = min(self.change_unit.rounded, self._items)
         """The most by which a plan's units can be too high."""
+
+    @cached_property
+    def _cost(self) -> Floats:
+        options, option = self._problem.options, self._option
+        moving = options.move_cost[option] * ~self._columns.stays[: len(option)]
+        return np.where(self._planned[self._item], moving, options.add_cost[option])
+
+    @cached_property
+    def _costs(self) -> Floats:
+        return np.append(self._cost, self._drop)
+
+    @cached_property
+    def change_unit(self) -> Unit:
+        return Unit.of(self._costs)
+
+    @cached_property
+    def all_dropped(self) -> int:
+        """Change is what dropping everything costs, plus a weight for each column that earns its drop cost back."""
+        return int(self.change_unit.count(self._drop).sum())
+
+    @cached_property
+    def change(self) -> Ints:
+        count = self.change_unit.count
+        return np.append(
+            count(self._cost) - count(self._drop)[self._item], np.zeros(len(self._columns.rewards), np.int64)
+        )
+
+    @cached_property
+    def most_change(self) -> int:
+        return self.all_dropped + int(group_max(self._columns.item, self.change, self._items, 0).sum())
+
+    @property
+    def change_rounding(self) -> int:
+        return min(self.change_unit.rounded, self._items)
 
     def _add_budget(self, weights: Floats, limit: float) -> None:
         row = whole_row(weights, limit, self._items)

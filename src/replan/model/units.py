@@ -47,7 +47,7 @@ class Unit:
         """The amounts in units. Whole parts and short decimals are converted without a float's loss of digits."""
         parts, step = self.size.denominator, self.size.numerator
         if self.exact and parts == 1:
-            units = np.rint(amounts).astype(np.int64)
+            units = np.rint(amounts, out=np.empty(np.shape(amounts), np.int64), casting="unsafe")
             return units // step if step > 1 else units
         fraction, whole = np.modf(amounts)
         if self.exact:

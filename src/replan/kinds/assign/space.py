@@ -53,7 +53,7 @@ class AssignSpace(UntimedSpace):
 
         usable = fits_in(options.resource)
         usable[options.resource == ANY] = fits_somewhere(size[options.resource == ANY], capacity)
-        super().__init__(problem, old, usable, fits_in(old.resource[options.item]))
+        super().__init__(problem, old, usable, bool(old.planned.any()) and fits_in(old.resource[options.item]))
         option, named = self.columns.option, np.flatnonzero(self.resource != ANY)
         first, order = grouped(self.resource[named], len(capacity))
         free = np.flatnonzero(self.resource == ANY)
@@ -187,6 +187,8 @@ class AssignSpace(UntimedSpace):
         named, free = among[self.resource[among] != ANY], among[self.resource[among] == ANY]
         if len(named) + len(free) * len(bins.capacity) > most:
             return None
+        if not len(free):
+            return Choice(named, self.resource[named])
         column = np.append(named, np.repeat(free, len(bins.capacity)))
         place = np.append(self.resource[named], np.tile(np.arange(len(bins.capacity)), len(free)))
         possible = (bins.barred_bin[column] != place) & (bins.size[column] <= bins.capacity[place]).all(axis=1)

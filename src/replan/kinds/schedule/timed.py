@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from replan.bounds.side_rows import Side
-from replan.exact.flows import flow_of_slots
 from replan.exact.model import Model, Subproblem
+from replan.exact.slot_flows import flow_of_slots
 from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice
 from replan.formulation.presolve import is_linked
