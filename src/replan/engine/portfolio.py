@@ -20,6 +20,7 @@ from replan.exact.neighbourhoods import Neighbourhoods
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.model.result import relative_gap
+from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import log
 from replan.search.move_search import MoveSearch
@@ -43,7 +44,7 @@ class RuleSolver(Solver):
         self._round_length = max(self._round_length, first)
         if self.small:
             yield lambda: self.solve_small(time)
-        yield time.threads.load_kernels
+        yield load_kernels
         if self._any_profit:
             yield lambda: self.evict(time.part(PORTFOLIO.evicting))
             yield lambda: self._move_first(time.part(most=PORTFOLIO.growth * self._round_length))
@@ -72,7 +73,7 @@ class RuleSolver(Solver):
     @phase
     def search(self, time: TimeBudget) -> None:
         """One round: the searches, and then exact neighbourhoods, whose share follows their success."""
-        time.threads.load_kernels()
+        load_kernels()
         time = time.part(most=max(time.left - self._overrun(time), time.left / 2))
         exact = self._exact_share * bool(
             self._rounds and self._exact_share * time.left >= PORTFOLIO.least_exact_seconds

@@ -18,7 +18,7 @@ from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
 from replan.runtime import solver_process
 from replan.runtime.interrupts import interruptible
-from replan.runtime.jit import interpreting
+from replan.runtime.jit import loading_by
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.runtime.trace import log, traced
@@ -26,7 +26,7 @@ from replan.runtime.trace import log, traced
 
 class Run:
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.threads = threads = Threads(settings.threads, on_poll=self._report, load_kernels=self.load_kernels)
+        self.threads = threads = Threads(settings.threads, on_poll=self._report)
         self.began = self._reported = threads.now()
         threads.deadline = None if settings.time_limit is None else self.began + settings.time_limit
         self.problem, self.settings, self._notes = problem, settings, list(problem.notes)
@@ -40,7 +40,6 @@ class Run:
         self._shown: Solver | None = None
 
     def load_kernels(self, moves: bool = False) -> None:
-        """`moves` asks for the search over moves too, which few problems without rules need."""
         if (moves or self.interpreting) and not self.threads.interrupted:
             self._loading, progress = True, self.settings.progress
             with traced("load kernels"), self.threads.off_the_clock():
@@ -126,7 +125,7 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
         solver_process.prepare(library)
     run = Run(problem, settings)
     try:
-        with interpreting(lambda: run.interpreting):
+        with loading_by(run):
             with run.threads.off_the_clock():
                 kinds.load(problem.family)
                 if small:

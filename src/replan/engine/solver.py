@@ -1,4 +1,4 @@
-"""Pursuing one goal: the best plan and the lowest bound known, and the phases that improve them."""
+"""Pursuing one goal: the phases that improve its best plan and its bound, and their order."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -13,12 +13,13 @@ from replan.engine.dual_search import DualSearch
 from replan.engine.evictions import Evictions
 from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
+from replan.engine.incumbent import Incumbent
 from replan.engine.tuning import OPENING, ROUNDS, UPDATE
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
-from replan.formulation.goal import Goal, Score
+from replan.formulation.goal import Goal
 from replan.formulation.placements import Placements
-from replan.model.result import relative_gap
+from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
 from replan.search.move_search import MoveSearch
@@ -42,107 +43,28 @@ def phase(
     return run
 
 
-class Solver:
+class Solver(Incumbent):
     """Each call of `improve` goes on from where the last one ended."""
 
     def __init__(
         self, formulation: Formulation, goal: Goal, seed: int, gap: float = 0.0, starts: Iterable[Choice | None] = ()
     ) -> None:
-        self.formulation, self.space, self.goal, self._gap = formulation, formulation.space, goal, gap
+        self._starts = [*(start for start in starts if start is not None), Choice.empty()]
+        super().__init__(formulation, goal, gap, self._starts)
         self._seeds = np.random.SeedSequence(seed)
-        self.best: Choice | None = None
-        self.score: Score | None = None
-        self.bound = goal.most(goal.gain)
         self.prices: Prices | None = None
         self._own_prices: Prices | None = None
         """The last prices whose bound is for this goal."""
-        self.best_seen: int | None = None
-        """The best gain that any thread has seen. It is for display: nothing may depend on it."""
-        self.settle_for: int | None = None
-        """If set, all that matters is whether a plan gains this much."""
-        self._starts, self._earlier = (
-            [*(start for start in starts if start is not None), Choice.empty()],
-            list[Choice](),
-        )
-        self.opened, self.limited_by_rounding, self._length = False, False, self.space.min_search
-        self.small, self._sought_plan = len(goal.item) <= OPENING.small, False
-        self._any_profit = goal.of_change and goal.tie_row < 0
-        """The goal is the least change, whatever the profit."""
+        self.small, self._any_profit = len(goal.item) <= OPENING.small, goal.of_change and goal.tie_row < 0
+        """The second says that the goal is the least change, whatever the profit."""
+        self.opened = self.limited_by_rounding = self._sought_plan = False
+        self._length = self.space.min_search
         if gap:
             self._length = min(self._length, OPENING.hurried_search[0] + OPENING.hurried_search[1] * self._length)
-        if len(goal.unplaceable) or any(-goal.most(-row) > limit for row, limit in zip(goal.weight, goal.limit)):
-            self.bound = goal.worst - 1
-        for start in self._starts:
-            self.offer(start)
-        if not len(goal.item):
-            self.lower_bound_to(-math.inf if self.gain is None else self.gain)
-
-    @property
-    def gain(self) -> int | None:
-        return self.score[0] if self.score else None
-
-    @property
-    def infeasible(self) -> bool:
-        return self.score is None and self.bound < self.goal.worst
-
-    @property
-    def optimal(self) -> bool:
-        return self.score is not None and self.bound <= self.score[0] + self.goal.tolerance(self.score[0])
-
-    @property
-    def closed(self) -> bool:
-        """There is nothing left to do: the goal is out of reach, or the gap is as small as was asked."""
-        gain, offset = self.gain, self.goal.offset
-        if self.settle_for is not None and (
-            self.bound < self.settle_for or (gain is not None and gain >= self.settle_for)
-        ):
-            return True
-        if gain is None:
-            return self.infeasible
-        return self.optimal or relative_gap(gain + offset, self.bound + offset) <= self._gap
-
-    def amount(self, gain: int) -> float:
-        """The profit or the change that a gain stands for."""
-        return self.goal.unit.amount((gain + self.goal.offset) * (-1 if self.goal.of_change else 1))
-
-    def __str__(self) -> str:
-        best = "none" if self.gain is None else f"{self.amount(self.gain):.12g}"
-        return f"{'change' if self.goal.of_change else 'profit'} {best}, bound {self.amount(self.bound):.12g}"
-
-    def offer(self, choice: Choice | None, slack: int = 0) -> None:
-        """Keep the choice if it is the best plan so far. Gains within `slack` of each other count as equal."""
-        if choice is None:
-            return
-        choice = self.formulation.credited(choice) if len(choice.column) else choice
-        score, known = self.goal.score(choice), self.score
-        better = score and (not known or score > known or (score[0] + slack >= known[0] and score[1] > known[1]))
-        if score and better and self.formulation.passes(choice):
-            self._earlier += [self.best] if self.best else []
-            self.best, self.score, self.best_seen = choice, score, score[0]
-
-    def take(self, *findings: Finding) -> None:
-        for finding in findings:
-            self.offer(finding.choice)
-            self.lower_bound_to(finding.bound)
-
-    def lower_bound_to(self, bound: float) -> None:
-        if bound < self.bound:
-            self.bound = math.floor(max(bound, self.goal.worst - 1))
 
     def start_from(self, prices: Prices | None) -> None:
         """Take the prices of a goal with the same rows and other limits."""
         self.prices = prices and prices.restated(1.0, prices.row_prices)
-
-    def fall_back(self) -> list[str]:
-        """If the best plan fails the checker, go back to the best that passes. Returns what the first one broke."""
-        if self.best is None or not (violations := self.formulation.checked(self.best)[1].violations):
-            return []
-        failed, earlier, self.best, self.score = self.best, self._earlier[::-1], None, None
-        for choice in (self.space.feasible_part(failed), *earlier):
-            score = self.goal.score(choice)
-            if score and (not self.score or score > self.score) and self.formulation.checked(choice)[1]:
-                self.best, self.score = choice, score
-        return violations
 
     def improve(self, time: TimeBudget) -> None:
         """The opening, and then rounds that grow, so that an early stop finds a good plan."""
@@ -161,7 +83,7 @@ class Solver:
         if self.small:
             yield lambda: self.solve_directly(time.part(most=OPENING.direct_first))
             yield lambda: self.solve_small(time)
-        yield time.threads.load_kernels
+        yield load_kernels
         yield lambda: self.solve_directly(time.part(OPENING.direct))
         if given and not (self.best or self.prices):
             yield lambda: self.repair_start(time)
@@ -241,7 +163,7 @@ class Solver:
     @phase
     def repair_start(self, time: TimeBudget) -> None:
         """A start that is nearly a plan often needs no prices to become one."""
-        time.threads.load_kernels()
+        load_kernels()
         self.prices = self.space.rough_prices(self.goal, time.part(0), self.goal.worst - 1)
         self.offer(self.space.polish(self._task(time.part(0), self._rng())))
         self.prices = None
@@ -253,7 +175,7 @@ class Solver:
             enough = self.goal.worst - 1 if self.gain is None else self.gain + self.goal.tolerance(self.gain)
         if self.bound <= enough or time.threads.stopped:
             return
-        time.threads.load_kernels()
+        load_kernels()
         if self.prices is None:
             self.prices = self._own_prices = self.space.rough_prices(self.goal, time, enough)
         else:
@@ -306,7 +228,7 @@ class Solver:
         placements = self.formulation.placements(self.goal, int(OPENING.any_placements(time.left)))
         steps, self._sought_plan = [self._exact().required_alone("CP-SAT")], True
         if placements:
-            time.threads.load_kernels(moves=True)
+            load_kernels(moves=True)
             steps.insert(0, self._moves(placements, replace(self.goal, gain=0 * self.goal.gain), 0))
         self._run(steps, time, lambda found: bool(found.choice) or found.bound == -math.inf)
         if placements and self.best and not self.closed:

@@ -87,7 +87,7 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
 
 def _start_within(least: Solver, solver: Solver, enough: int, quick: TimeBudget, time: TimeBudget) -> None:
     """Any plan within the limit on change will do for a start."""
-    least.settle_for = enough
+    least.settle_for = None if least.goal.rules else enough  # Under rules, an opening is too dear to repeat.
     least.repair(quick)
     solver.offer(least.best)
     if solver.best is None:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -23,21 +23,35 @@ integer = cast(Callable[[Any], int], np.int64)
 """For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
 
 
-_interpreting: ContextVar[Callable[[], bool]] = ContextVar("interpreting", default=lambda: False)
+class Loader(Protocol):
+    """A run that loads its kernels only when it needs their speed. Until then they are plain Python, without Numba."""
+
+    @property
+    def interpreting(self) -> bool: ...
+
+    def load_kernels(self, moves: bool = False) -> None: ...
+
+
+_loader: ContextVar[Loader | None] = ContextVar("loader", default=None)
 
 
 @contextlib.contextmanager
-def interpreting(still: Callable[[], bool]) -> Iterator[None]:
-    """Run kernels as plain Python for as long as `still` says so. Then they need neither Numba nor its cache."""
-    token = _interpreting.set(still)
+def loading_by(loader: Loader) -> Iterator[None]:
+    token = _loader.set(loader)
     try:
         yield
     finally:
-        _interpreting.reset(token)
+        _loader.reset(token)
 
 
 def is_interpreting() -> bool:
-    return _interpreting.get()()
+    return (loader := _loader.get()) is not None and loader.interpreting
+
+
+def load_kernels(moves: bool = False) -> None:
+    """Call this before a search or a descent. `moves` asks for the search over moves too."""
+    if loader := _loader.get():
+        loader.load_kernels(moves)
 
 
 class _Kernel:

@@ -38,8 +38,6 @@ class Threads:
     interrupted: bool = False
     on_poll: Callable[[], None] = lambda: None
     """Called often, on the thread that began the run."""
-    load_kernels: Callable[..., None] = lambda moves=False: None
-    """Call this before a search or a descent. Until then, a small problem's kernels may be plain Python."""
     failures: dict[str, str] = field(default_factory=dict)
     """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)

@@ -2,6 +2,7 @@
 
 from itertools import combinations
 from random import Random
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 import replan
 from replan.formulation.graph import independent, neighbours
 from replan.kinds.select import space, subproblem
-from replan.runtime.jit import interpreting
+from replan.runtime.jit import loading_by
 from replan.runtime.time_budget import Threads, TimeBudget
 from tests.engine.test_claims import SEEDS
 
@@ -27,7 +28,7 @@ def test_reductions_keep_the_optimum(seed, monkeypatch):
     complement.remove_edges_from(edges)
     nx.set_node_attributes(complement, dict(enumerate(weight.tolist())), "weight")
     graph = neighbours(np.array(edges).reshape(-1, 2), n)
-    with interpreting(lambda: seed % 10 == 1):
+    with loading_by(SimpleNamespace(interpreting=seed % 10 == 1)):
         taken = np.flatnonzero(subproblem.heaviest_set(graph, weight, TimeBudget(Threads(), 5)))
     assert independent(graph, taken).all() and weight[taken].sum() == nx.max_weight_clique(complement)[1]
 

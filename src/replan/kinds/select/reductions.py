@@ -16,7 +16,7 @@ from replan.formulation.graph import Lists
 from replan.model.arrays import Array, Bools, Ints
 from replan.runtime.jit import inlined, integer, kernel
 
-VERTICES, ENTRIES, TRAIL, LIVE, HEAD, WAITING, CLOCK, CURSOR, SLACK, STEPS, STUCK = range(11)
+VERTICES, ENTRIES, TRAIL, LIVE, WAITING, CLOCK, CURSOR, SLACK, STEPS, STUCK = range(10)
 MOST_DEGREE, MOST_SETS = 62, 256
 """Of a vertex that gives way. Sets of its neighbours are bits of a whole number."""
 
@@ -30,6 +30,7 @@ class Reduction(NamedTuple):
     weight: Ints
     """0 for a vertex that has gone."""
     queue: Ints
+    """A stack of the vertices to look at again."""
     queued: Bools
     mark: Ints
     trail: Array
