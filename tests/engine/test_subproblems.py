@@ -52,7 +52,7 @@ def test_the_dual_search_never_understates_the_best(kind, seed, monkeypatch):
         limit = rng.choice([1, 2, 3]) if updating else math.inf
         goal = terms.most_profit(terms.allowance(limit) if updating else None)
         gains = [profit for profit, change in outcomes if change <= limit]
-    guess = rng.choice([0, 0.3, 4]) if len(goal.limit) == 1 else 0
+    guess = np.array([rng.choice([0, 0, 0.3, 4]) for _ in goal.limit])
     choice, bound, _ = DualSearch(formulation, subproblem, goal).run(TimeBudget(Threads(), 5), guess)
     if gains and bound < math.inf:
         assert (int(bound) + goal.offset) * goal.unit.size >= max(gains) - claims.near(max(gains))

@@ -16,7 +16,7 @@ from replan.exact import solving
 from replan.exact.model import Finding, Subproblem
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
-from replan.model.arrays import Ints
+from replan.model.arrays import Floats, Ints
 from replan.runtime.time_budget import TimeBudget
 
 
@@ -27,11 +27,11 @@ class DualSearch:
         self._gain: int | None = None
         self._bound = math.inf
 
-    def run(self, time: TimeBudget, guess: float = 0.0) -> Finding:
-        """`guess` is a price near the best, for a goal with one row."""
+    def run(self, time: TimeBudget, guesses: Floats | None = None) -> Finding:
+        """`guesses` are row prices near the best. All rows but one are left out of the bound."""
         goal = self._goal
-        if guess:
-            self._price_row(0, guess, None, time)
+        if guesses is not None and guesses.any():
+            self._price_row(int(guesses.argmax()), float(guesses.max()), None, time)
             return Finding(self._best, self._bound)
         unit = _coarse_unit(goal.gain, self._subproblem.most_value)
         richest = self._optimise(goal.gain if unit == 1 else -(-goal.gain // unit), time)

@@ -59,10 +59,12 @@ def search_within(
     time, guarantee = time.part(1 - 2 * LIGHT.rough_bound) if price and time.timed else time, None
     if brief := light and not time.timed:
         guarantee = maximise(run, solver, part(run, time, LIGHT.within))
+        if _gap(solver) > LIGHT.gap:
+            solver.price(part(run, time, LIGHT.pricing))
     if not brief or _gap(solver) > LIGHT.gap:
         guarantee = most_within(run, solver, remains, time)
     if solver.infeasible and enough is None:
-        least.improve(time.part(UPDATE.any_plan))
+        least.improve(part(run, time, LIGHT.repair) if light and least.best else time.part(UPDATE.any_plan))
         least.lower_bound_to(terms.all_dropped - allowance.tight - 1)
     return Searched(unpriced, least, solver, guarantee)
 
