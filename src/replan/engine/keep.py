@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from replan.engine.light import bound_shows, is_light, leaves_room, part, search_suggests
+from replan.engine.light import is_light, part, suffices
 from replan.engine.limit_search import bisect_limits, estimate_limit, search_limits, swapped
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
@@ -126,12 +126,11 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
         richer.polish(enriching)
     if richer.best is None:
         return None
-    first, profit = best, terms.stated_profit(richer.best)
-    if not (leaves_room(richer, profit, keep) and bound_shows(run, best, profit, keep, time)):
-        blind = run.formulation(old, pinned_only=True)
-        if not search_suggests(run, first := run.solver(blind, blind.terms.most_profit()), profit, keep, time):
-            return None
-        _take_over(best, first)
+    blind = run.formulation(old, pinned_only=True)
+    first = run.solver(blind, blind.terms.most_profit())
+    if not suffices(run, first, terms.stated_profit(richer.best), keep, time):
+        return None
+    _take_over(best, first)
     best.offer(richer.best)
     solver = _aim_at(run, best, keep, richer.best)
     solver.lower_bound_to(least.bound)
@@ -202,6 +201,8 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
         search_limits(least, remains, best.bound - best.gain, PATIENT, seed, searching.part(UPDATE.limits))
     if time.timed:
         bisect_limits(least, remains, seed, searching)
+    elif not run.settings.gap and (value_of(least) or 0) > UPDATE.very_loose * (change_bound_of(least) or 0):
+        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * run.effort))
     if searching.left > shortest or not least.prices:
         least.improve(searching)
     while not (time.timed or run.settings.gap) and _less_will_do(run, least):

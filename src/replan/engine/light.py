@@ -1,7 +1,7 @@
 """An update in proportion to its disturbance: mend the old plan first, and search the whole problem only if need be.
 
-A repair that keeps its share of a bound keeps it of any best profit. The weaker test against a short search is blind to
-the old plan, so an update of an update passes it too. Either way, that changes nothing.
+A repair that keeps its share of a bound keeps it of any best profit. Every test here is against figures that are blind
+to the old plan, so an update of an update passes the same test, and changes nothing.
 """
 
 import numpy as np
@@ -27,35 +27,23 @@ def part(run: Run, time: TimeBudget, effort: float) -> TimeBudget:
     return time.part(effort) if time.timed else time.part(most=effort * run.effort)
 
 
-def _reaches(profit: float, best: float, keep: float) -> bool:
-    return profit >= best - (1 - keep) * abs(best)
-
-
-def bound_shows(run: Run, solver: Solver, profit: float, keep: float, time: TimeBudget) -> bool:
-    """Whether this profit keeps its share of the solver's bound, which is lowered while there is hope of that."""
-    for _ in range(LIGHT.pricings):
-        before = solver.amount(solver.bound)
-        solver.price(part(run, time, LIGHT.pricing))
-        bound = solver.amount(solver.bound)
-        if _reaches(profit, bound, keep):
-            return True
-        if not _reaches(profit, bound - LIGHT.hope * (before - bound), keep):
-            break
-    return False
-
-
-def search_suggests(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudget) -> bool:
+def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudget) -> bool:
     """Whether this profit keeps its share of the best, as far as a short run of the blind solver can tell."""
-    if bound_shows(run, blind, profit, keep, time):
-        return True
-    if not _reaches(profit, blind.amount(blind.bound), keep - LIGHT.reach):
+
+    def reaches(best: float, slack: float = 0.0) -> bool:
+        return profit >= best - (1 - keep + slack) * abs(best)
+
+    for _ in range(LIGHT.pricings):
+        before = blind.amount(blind.bound)
+        blind.price(part(run, time, LIGHT.pricing))
+        bound = blind.amount(blind.bound)
+        if reaches(bound):
+            return True
+        if not reaches(bound - LIGHT.hope * (before - bound)):
+            break
+    if not reaches(blind.amount(blind.bound), LIGHT.reach):
         return False
     blind.search(part(run, time, LIGHT.search))
     bound = blind.amount(blind.bound)
     found = bound if blind.gain is None else blind.amount(blind.gain)
-    return _reaches(profit, found + LIGHT.trust * (bound - found), keep)
-
-
-def leaves_room(limited: Solver, profit: float, keep: float) -> bool:
-    """Whether the bound under the repair's own change is so close that one under any change is likely to do."""
-    return _reaches(profit, limited.amount(limited.bound), 1 - LIGHT.room * (1 - keep))
+    return reaches(found + LIGHT.trust * (bound - found))

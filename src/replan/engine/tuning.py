@@ -114,7 +114,6 @@ class LightTuning(NamedTuple):
     pricing: float = 0.05  # and for a step towards a bound on the best profit.
     pricings: int = 6  # There are at most so many steps,
     hope: float = 4  # as long as so many more like the last would settle it.
-    room: float = 0.6  # They are not blind if the repair's own gap takes at most this share of what may be lost.
     search: float = 0.12  # The effort for a short search, if they do not.
     reach: float = 0.03  # A repair that is further below its share of that bound gets the whole search.
     trust: float = 0.5  # How much of the short search's gap a whole one is taken to close at most.
@@ -169,8 +168,9 @@ class UpdateTuning(NamedTuple):
     opening: float = 0.5  # Of that, the share of prices and a first plan,
     limits: float = 0.85  # and of the search over limits.
     loose: float = 0.8  # While so much of the change is above its bound,
-    bisecting: float = 2  # and that limit is enough, this effort goes to lower ones,
-    attempt: float = 0.3  # and this share of that to each.
+    bisecting: float = 3  # and that limit is enough, this effort goes to lower ones,
+    attempt: float = 0.23  # and this share of that to each.
+    very_loose: float = 2  # At so many times its bound, they come first.
     enriching: float = 0.4  # The share for more profit at the same change.
     repair: float = 0.3  # The share for the least change, if what remains of the old plan is no plan.
     ruled_repair: float = 0.9  # With rules under a time limit, since no other search has a plan to start from.

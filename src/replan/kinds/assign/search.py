@@ -32,7 +32,9 @@ class Contents(NamedTuple):
 
 class Search(BlockSearch):
     def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
-        fills_gaps = len(bins.free) > 0 and (task.goal.of_change or task.goal.tie_row >= 0)
+        goal, row_prices = task.goal, task.prices.row_prices
+        charge = (row_prices * goal.typical_weights)[goal.tie_row] if goal.tie_row >= 0 else 0
+        fills_gaps = len(bins.free) > 0 and (goal.of_change or charge > SEARCH.dear * goal.sizes(row_prices).mean())
         super().__init__(task, SEARCH.firmness if fills_gaps else 1.0)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = 2 * len(bins.free) > task.goal.items
