@@ -32,10 +32,9 @@ class Contents(NamedTuple):
 
 class Search(BlockSearch):
     def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
-        goal, row_prices = task.goal, task.prices.row_prices
-        charge = (row_prices * goal.typical_weights)[goal.tie_row] if goal.tie_row >= 0 else 0
-        fills_gaps = len(bins.free) > 0 and (goal.of_change or charge > SEARCH.dear * goal.sizes(row_prices).mean())
-        super().__init__(task, SEARCH.firmness if fills_gaps else 1.0)
+        goal, row = task.goal, task.goal.tie_row
+        mostly_stays = goal.of_change or (row >= 0 and 2 * goal.limit[row] < -goal.most(-goal.weight[row]))
+        super().__init__(task, SEARCH.firmness if mostly_stays and len(bins.free) else 1.0)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = 2 * len(bins.free) > task.goal.items
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))

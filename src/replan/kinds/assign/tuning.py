@@ -22,8 +22,7 @@ class SearchTuning(NamedTuple):
     """The block search and the polish."""
 
     sample: int = 30  # The columns for any bin that one visit looks at.
-    firmness: float = 4  # A factor on the first copy penalty, where those must fit the gaps of an old plan:
-    dear: float = 0.01  # a change then costs more than this share of an item's size.
+    firmness: float = 4  # A factor on the first copy penalty, where those must fit the gaps of an old plan.
     breadth: int = 24  # The candidates that may come, and that may go.
     nodes: int = 200  # Of one knapsack.
     arrange_work: Work = Work(2e-4, 1e-7)  # Items.
