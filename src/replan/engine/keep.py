@@ -202,11 +202,11 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     if time.timed:
         bisect_limits(least, remains, seed, searching)
     elif not run.settings.gap and (value_of(least) or 0) > UPDATE.very_loose * (change_bound_of(least) or 0):
-        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * run.effort))
+        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * time.length))
     if searching.left > shortest or not least.prices:
         least.improve(searching)
     while not (time.timed or run.settings.gap) and _less_will_do(run, least):
-        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * run.effort))
+        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * time.length))
     assert least.best is not None
     if (change := terms.change_of(least.best)) and time.left > shortest:
         # Take whatever more profit the same change allows.

@@ -168,7 +168,7 @@ class UpdateTuning(NamedTuple):
     opening: float = 0.5  # Of that, the share of prices and a first plan,
     limits: float = 0.85  # and of the search over limits.
     loose: float = 0.8  # While so much of the change is above its bound,
-    bisecting: float = 3  # and that limit is enough, this effort goes to lower ones,
+    bisecting: float = 1.5  # and that limit is enough, so many times the update's effort go to lower ones,
     attempt: float = 0.23  # and this share of that to each.
     very_loose: float = 2  # At so many times its bound, they come first.
     enriching: float = 0.4  # The share for more profit at the same change.

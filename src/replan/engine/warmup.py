@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,7 @@ def warm_up(problem: Problem, announce: Callable[[], None], *, moves: bool = Fal
             _ready.add(variant)
 
 
+@cache
 def _call_moves() -> None:
     problem = _ruled(small_problem({"item": ["a", "b"], "profit": [1, 2]}))
     formulation = Formulation.of(Presolved(problem, problem, np.arange(2)))
