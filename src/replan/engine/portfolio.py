@@ -118,7 +118,8 @@ class RuleSolver(Solver):
                 placements = self.formulation.placements(self.goal, most)
             if placements is None or time.over:
                 return None
-            return MoveSearch(placements, self.goal, start, rngs[number], time).run(bound)
+            heat = PORTFOLIO.heats[(number + 1) % len(PORTFOLIO.heats)] if self._rounds else 1.0
+            return MoveSearch(placements, self.goal, start, rngs[number], time).run(bound, heat)
 
         def first(time: TimeBudget) -> Choice | None:
             if self._any_profit and self._rounds == 1:

@@ -69,6 +69,7 @@ class PortfolioTuning(NamedTuple):
     later_pricing: float = 0.25  # and of later ones.
     split_share: float = 0.65  # Of a round, for prices and blocks, where those take all threads.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
+    heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
     proof: float = 0.15  # The share of an attempt at the whole problem,
     likely_proof: float = 0.4  # and if the gap is within
     likely_gap: float = 0.03  # this.

@@ -70,8 +70,8 @@ class MoveSearch:
         self._flux, self._shares = np.zeros(len(MOVES.attempts)), np.array(MOVES.first_shares)
         self._time.spend(MOVES.setup_work(len(item), rows.nodes))
 
-    def run(self, bound: float = np.inf) -> Choice | None:
-        """Its best plan. It ends early with one that gains `bound`."""
+    def run(self, bound: float = np.inf, heat: float = 1.0) -> Choice | None:
+        """Its best plan, or the first that gains `bound`. `heat` is how far up the range of temperatures it begins."""
         walk, time = self._walk, self._time
         descent = time.part(MOVES.descent, MOVES.descent_work(len(walk.item)))
         while True:
@@ -82,7 +82,7 @@ class MoveSearch:
         cooling = time.part()
         while not cooling.over and walk.counts[BEST] < bound:
             done = cooling.done
-            self._round(cold * (hot / cold) ** (1 - done), done, cooling)
+            self._round(cold * (hot / cold) ** (heat * (1 - done)), done, cooling)
         moves.save(walk)
         return None if walk.counts[BEST] == NO_PLAN else self._placements.chosen(walk.best)
 
