@@ -154,9 +154,9 @@ class Solver(Incumbent):
         """From the prices on, with a subproblem that is not always solved."""
         subproblem = None if self.goal.rules else self.space.subproblem
         hopeful = subproblem and not subproblem.polynomial and time.left >= OPENING.dual_solves * subproblem.seconds
-        if subproblem and hopeful and self._gap < OPENING.dual_gap:
+        if subproblem and hopeful and self._gap < OPENING.dual_gap and self.goal.limiting_rows <= 1:
             self.price(time.part(OPENING.pricing, OPENING.dual_pricing * self.space.min_search))
-            if self.prices and np.count_nonzero(self.prices.row_prices) <= 1 and not self.closed:
+            if self.prices and not self.closed:
                 with traced("search dual", self.__str__):
                     self.take(DualSearch(self.formulation, subproblem, self.goal).run(time, self.prices.row_prices))
 

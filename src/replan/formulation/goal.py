@@ -89,6 +89,11 @@ class Goal:
         return int(np.where(self.required & (best > lowest), best, np.maximum(best, 0)).sum())
 
     @cached_property
+    def limiting_rows(self) -> int:
+        """How many of the rows some choice could break."""
+        return sum(self.most(weight) > limit for weight, limit in zip(self.weight, self.limit.tolist()))
+
+    @cached_property
     def worst(self) -> int:
         """No plan gains less, so a bound below this proves that there is none."""
         return -self.most(-self.gain) - (self.rules.most_penalty if self.rules and not self.of_change else 0)
