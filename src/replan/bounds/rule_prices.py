@@ -26,9 +26,9 @@ class RulePrices:
             rules.capacity_rows(), excesses=False, most_links=RULES.most_links
         )
         rate = np.where(rows.subject >= 0, np.append(rules.rate, HARD)[rows.subject], HARD)
-        self._rows = rows = rows.only((rate == HARD) | (not of_change))
+        self.rows = rows = rows.only((rate == HARD) | (not of_change))
         rate = rate[(rate == HARD) | (not of_change)]
-        self._cap, self._gain = np.where(rate == HARD, np.inf, rate), -penalty.astype(np.float64) * (not of_change)
+        self.cap, self._gain = np.where(rate == HARD, np.inf, rate), -penalty.astype(np.float64) * (not of_change)
         self._variable, self._weight = rows.variable.astype(np.uint32), rows.weight.astype(np.float64)
         further = rows.variable >= self._columns
         self._further = Rows.of(
@@ -53,7 +53,7 @@ class RulePrices:
         return [goal.rules.derived[name]]
 
     def __len__(self) -> int:
-        return len(self._rows) + len(self._knapsacks)
+        return len(self.rows) + len(self._knapsacks)
 
     def tighten(self) -> bool:
         """From now on, solve the rows of a few items as knapsacks. That pays once the plain prices have settled."""
@@ -68,7 +68,7 @@ class RulePrices:
             & self.through_counters
             & (np.bincount(rows.row, rows.weight < 0, len(rows)) == 0)
             & (rows.limit <= 0),
-            self._cap,
+            self.cap,
             0,
         )
         charge, forcing = (
@@ -80,7 +80,7 @@ class RulePrices:
         return np.append(prices, np.zeros(len(self._knapsacks)))
 
     def steps(self, sizes: Floats) -> Floats:
-        rows, mean = self._rows, float(sizes.mean())
+        rows, mean = self.rows, float(sizes.mean())
         # A column is chosen about as often as one of its item's options.
         give = np.append(
             1 / (sizes * np.bincount(self._item, minlength=len(sizes)).clip(1))[self._item], 0 * self._stake
@@ -95,14 +95,14 @@ class RulePrices:
 
     def side_costs(self, prices: Floats) -> Floats:
         costs = np.zeros(self._columns + len(self._lower))
-        _spread(self._rows.first, self._variable, self._weight, np.minimum(prices[: len(self._cap)], self._cap), costs)
+        _spread(self.rows.first, self._variable, self._weight, np.minimum(prices[: len(self.cap)], self.cap), costs)
         if self._packs:
-            return costs[: self._columns] + self._knapsacks.side_costs(prices[len(self._cap) :], self._columns)
+            return costs[: self._columns] + self._knapsacks.side_costs(prices[len(self.cap) :], self._columns)
         return costs[: self._columns]
 
     def evaluate(self, prices: Floats, taken: Floats) -> Relaxed:
-        prices, members = np.split(prices, [len(self._cap)])
-        rows, further, capped = self._rows, self._further, np.minimum(prices, self._cap)
+        prices, members = np.split(prices, [len(self.cap)])
+        rows, further, capped = self.rows, self._further, np.minimum(prices, self.cap)
         net = self._gain - np.bincount(further.variable, capped[further.row] * further.weight, len(self._gain))
         width, room = RULES.smoothing * self._stake + 1e-9, self._upper - self._lower
         value = (net * self._lower + room * width * np.logaddexp(0, net / width)).sum()
@@ -115,7 +115,7 @@ class RulePrices:
             excess,
         )
         excess -= rows.limit
-        excess[(prices >= self._cap) & (excess > 0)] = 0
+        excess[(prices >= self.cap) & (excess > 0)] = 0
         error = (
             (len(rows) + self._columns + 16)
             * 2.0**-52

@@ -1,7 +1,7 @@
 """The rounds for a problem with rules. No one search suits all of those, so they race, and time follows success.
 
-Loose rules suit the kind's block search, in which they are prices. Tight ones suit the search over moves. What is left
-after either may yield to exact neighbourhoods, and a small problem to an exact solver.
+Loose rules suit the kind's block search, in which they are prices, or belief propagation. Tight ones suit the search
+over moves. What is left after any may yield to exact neighbourhoods, and a small problem to an exact solver.
 """
 
 import math
@@ -23,12 +23,16 @@ from replan.model.result import relative_gap
 from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import log
+from replan.search.belief_search import belief_search, seconds_needed
+from replan.search.beliefs import Slots
 from replan.search.move_search import MoveSearch
+from replan.search.task import SearchTask
 
 
 class RuleSolver(Solver):
-    _leader: Literal["blocks", "moves"] | None = None
+    _leader: Literal["blocks", "moves", "beliefs"] | None = None
     _rounds, _round_length, _exact_share = 0, 0.0, PORTFOLIO.exact
+    _propagated, _descents = False, 0
     _neighbourhoods: Neighbourhoods | None = None
 
     @property
@@ -61,7 +65,8 @@ class RuleSolver(Solver):
 
     def rounds(self, time: TimeBudget) -> None:
         while not (self.closed or time.over or (self.best and time.left < self._overrun(time))):
-            if (self._rounds == 1 or (self._rounds == 2 and self._nearly_proven)) and not self.limited_by_rounding:
+            again = self._rounds == 2 and self._nearly_proven and self._leader != "beliefs"
+            if (self._rounds == 1 or again) and not self.limited_by_rounding:
                 self.attempt_proof(time)
             self._round_length = max(self._round_length, self._shortest) * PORTFOLIO.growth
             last = time.left < PORTFOLIO.last * self._round_length
@@ -79,21 +84,54 @@ class RuleSolver(Solver):
             self._rounds and self._exact_share * time.left >= PORTFOLIO.least_exact_seconds
         )
         before, searching = self.gain, time.part(1 - exact)
-        too_short = self.space.splits and time.length < PORTFOLIO.short_round * self._shortest and self._leader is None
-        if self._leader == "blocks" or (too_short and self.prices):
-            self._price_again(searching.part(PORTFOLIO.later_pricing))
-            if not self.closed:
-                self._chains(searching)
-        else:
-            self._race(searching)
+        self._try_beliefs(searching)
+        if self._leader != "beliefs" and not (self._rounds and (self.closed or searching.over)):
+            self._search_in_turn(searching, too_short=time.length < PORTFOLIO.short_round * self._shortest)
         self._rounds, searched = self._rounds + 1, self.gain
         if exact and not self.closed:
             self.solve_neighbourhoods(time) if self.best else self._run([self._exact().required_alone()], time)
         if exact and searched is not None and self.gain is not None:
             self._adapt_exact_share(math.inf if before is None else searched - before, self.gain - searched)
 
+    def _search_in_turn(self, time: TimeBudget, *, too_short: bool) -> None:
+        if self._leader == "blocks" or (too_short and self.space.splits and self._leader is None and self.prices):
+            self._price_again(time.part(PORTFOLIO.later_pricing))
+            if not self.closed:
+                self._chains(time)
+        else:
+            self._race(time)
+
+    def _try_beliefs(self, time: TimeBudget) -> None:
+        """They get one trial, after the first round and once there is time for it, and lead if they find better."""
+        on_trial = self._rounds and not self._propagated and self._leader != "moves"
+        if not (on_trial or self._leader == "beliefs") or len(self.goal.item) > PORTFOLIO.most_placements:
+            return
+        if (slots := self.space.slots) is None or time.left < (needed := seconds_needed(self.goal)):
+            self._leader = None if self._leader == "beliefs" else self._leader
+            return
+        self._price_again(time.part(PORTFOLIO.later_pricing))
+        if on_trial:
+            before, self._propagated = self.gain, True
+            self.propagate_beliefs(slots, time.part(most=max(needed, PORTFOLIO.belief_trial * time.left)))
+            self._leader = self._leader if self.gain == before else "beliefs"
+        if self._leader == "beliefs" and not time.over:
+            self.propagate_beliefs(slots, time)
+
+    @phase
+    def propagate_beliefs(self, slots: Slots, time: TimeBudget) -> None:
+        def polish(task: SearchTask) -> Choice:
+            return self.space.polish(replace(task, start=self.space.feasible_part(task.start)))
+
+        if self.prices and not self.closed:
+            search = partial(belief_search, slots, polish)
+            for pool in time.split([partial(self._chain, self._rng(), search=search) for _ in range(time.workers)]):
+                self.offer(pool[-1] if pool else None)
+
     def _adapt_exact_share(self, by_search: float, by_exact: int) -> None:
-        if self._leader == "blocks":  # A longer search from the prices gains what a short one does not show.
+        if self._leader in (
+            "blocks",
+            "beliefs",
+        ):  # A longer search from the prices gains what a short one does not show.
             by_search = max(by_search, PORTFOLIO.longer_search * (self.bound - (self.gain or 0)))
         if by_exact <= PORTFOLIO.exact_fails * by_search:
             self._exact_share = max(self._exact_share * PORTFOLIO.exact_fall, PORTFOLIO.least_exact)
@@ -108,7 +146,7 @@ class RuleSolver(Solver):
     def _race(self, time: TimeBudget) -> None:
         """The first thread sees to the prices, and runs the block search unless that has lost."""
         start, bound, found = self.best or self._starts[0], self.bound, list[Choice]()
-        rngs = [self._rng() for _ in range(max(time.threads.count, 2) if time.timed else 2)]
+        rngs = [self._rng() for _ in range(max(time.workers, 2))]
         blocks = self._leader is None and self.space.own_search_takes_rules
         most = PORTFOLIO.most_placements if blocks and (self.best or not self._rounds) else PORTFOLIO.needed_placements
         built = Lock()
@@ -170,7 +208,9 @@ class RuleSolver(Solver):
         if self.prices and not self.prices.settled:
             self.price(time)
         if self.prices and self.prices.settled and any(side.tighten() for side in RulePrices.of(self.goal)):
-            self.prices = replace(self.prices, settled=False, aim=VOLUME.warm_aim)
+            self._descents = PORTFOLIO.descents
+        while self._descents and self.prices and self.prices.settled and not time.over:
+            self.prices, self._descents = replace(self.prices, settled=False, aim=VOLUME.warm_aim), self._descents - 1
             self.price(time)
 
     @phase

@@ -28,6 +28,7 @@ from replan.search.task import SearchTask
 Arguments = ParamSpec("Arguments")
 AnySolver = TypeVar("AnySolver", bound="Solver")
 Phases = Iterator[Callable[[], None]]
+Search = Callable[[SearchTask], Iterator[Choice]]
 
 
 def phase(
@@ -239,8 +240,7 @@ class Solver(Incumbent):
         def at_bound(found: Finding) -> bool:
             return bool(found.choice and (score := self.goal.score(found.choice)) and score[0] >= self.bound)
 
-        chains = time.threads.count if time.timed else 2
-        self._run([self._moves(placements, self.goal, self.bound) for _ in range(chains)], time, at_bound)
+        self._run([self._moves(placements, self.goal, self.bound) for _ in range(time.workers)], time, at_bound)
 
     def _moves(self, placements: Placements, goal: Goal, enough: int) -> Step:
         start, rng = self.best or self._starts[0], self._rng()
@@ -286,17 +286,17 @@ class Solver(Incumbent):
 
     def _chains(self, time: TimeBudget) -> list[list[Choice]]:
         """Searches side by side, whose best plans are offered."""
-        chains = 1 if self.space.splits else time.threads.count if time.timed else 2
+        chains = 1 if self.space.splits else time.workers
         pools = time.split([partial(self._chain, self._rng()) for _ in range(chains)])
         for choice in (choice for pool in pools for choice in pool[-ROUNDS.offered :]):
             self.offer(choice)
         return pools
 
-    def _chain(self, rng: np.random.Generator, time: TimeBudget) -> list[Choice]:
-        """The last choices of one search, and its best."""
+    def _chain(self, rng: np.random.Generator, time: TimeBudget, search: Search | None = None) -> list[Choice]:
+        """The last choices of one search, by default the kind's own, and its best."""
         task, pool = self._task(time, rng), list[Choice]()
         best, incumbent = [], task.incumbent
-        for choice in self.space.search(task):
+        for choice in (search or self.space.search)(task):
             pool = [*pool[-(2 if self.space.splits else ROUNDS.pool) :], choice]
             score = self.goal.score(choice)
             if score is not None and (incumbent is None or score > incumbent):

@@ -68,6 +68,8 @@ class PortfolioTuning(NamedTuple):
     pricing: float = 0.55  # The share of the first round that the block search's thread spends on prices,
     later_pricing: float = 0.25  # and of later ones.
     split_share: float = 0.65  # Of a round, for prices and blocks, where those take all threads.
+    descents: int = 2  # Once rows count as knapsacks. A descent that was cut short and resumed settles too soon.
+    belief_trial: float = 0.5  # The share of a round for the trial of belief propagation.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
     heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
     proof: float = 0.15  # The share of an attempt at the whole problem,

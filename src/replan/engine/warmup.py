@@ -18,6 +18,8 @@ from replan.model.problem import Problem, Uses
 from replan.model.rules import Limits, Rule, Rules
 from replan.runtime.jit import is_interpreting, on_compiling
 from replan.runtime.time_budget import Threads, TimeBudget
+from replan.search.belief_search import belief_search
+from replan.search.beliefs import Slots
 from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 from replan.tables.problems.building import small_problem
@@ -93,12 +95,14 @@ def _call_kernels(problem: Problem) -> None:
         KnapsackRows(Rows.one(np.arange(2), np.array([2, 3]), 4), np.ones(1, bool), goal.item).evaluate(
             np.ones(1), np.ones(2), np.ones(2), np.ones(1)
         )
-    space.polish(SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), TimeBudget(threads, 1e-4)))
-    list(
-        space.search(
-            SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), TimeBudget(threads, 2e-3))
-        )
-    )
+
+    def task(seconds: float) -> SearchTask:
+        return SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), TimeBudget(threads, seconds))
+
+    if goal.rules and problem.timing:
+        list(belief_search(Slots(goal.item, goal.item + 1), lambda _: Choice.empty(), task(2e-3)))
+    space.polish(task(1e-4))
+    list(space.search(task(2e-3)))
     space.call_kernels(goal, prices, TimeBudget(threads, 1e-4))
     space.solve_directly(goal, TimeBudget(threads, 1e-2))
     space.oracle(0.1)(goal.gain.astype(np.float64))

@@ -66,9 +66,9 @@ class Rows:
         return Rows.one(variables, 1, len(variables) - 1)
 
     @staticmethod
-    def dense(weight: Ints, limit: Ints, source: Source = Source.IMPLIED) -> "Rows":
+    def dense(weight: Ints, limit: Ints, source: Source = Source.IMPLIED, *, binary: bool = True) -> "Rows":
         row, variable = np.nonzero(weight)
-        return Rows.of(row, variable, weight[row, variable], limit, source, np.arange(len(limit)))
+        return Rows.of(row, variable, weight[row, variable], limit, source, np.arange(len(limit)), binary=binary)
 
     @staticmethod
     def in_time(start: Ints, end: Ints, weight: Ints | int, limit: Ints | int, source: Source, stride: int) -> "Rows":

@@ -14,6 +14,7 @@ from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.plan import Picks
 from replan.runtime.time_budget import TimeBudget
+from replan.search.beliefs import Slots
 from replan.search.task import SearchTask
 
 
@@ -53,6 +54,11 @@ class Space(Protocol):
     @property
     def subproblem(self) -> Subproblem | None:
         """If the problem is a flow or a sparse graph, but for its budgets and rules."""
+        return None
+
+    @property
+    def slots(self) -> Slots | None:
+        """If each column is one span of time, and the kind's only rule is that spans do not overlap."""
         return None
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:

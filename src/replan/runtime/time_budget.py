@@ -138,6 +138,11 @@ class TimeBudget:
         return self.left <= 0
 
     @property
+    def workers(self) -> int:
+        """How many tasks count as running at once. Nominal seconds assume two cores."""
+        return self.threads.count if self.timed else 2
+
+    @property
     def called_off(self) -> bool:
         return self._called_off or (self._within is not None and self._within.called_off)
 
@@ -153,13 +158,12 @@ class TimeBudget:
     def split(
         self, tasks: Sequence[Callable[["TimeBudget"], T]], decisive: Callable[[T], bool] = lambda _: False
     ) -> list[T]:
-        """Run the tasks side by side within what is left. Nominal seconds assume two cores.
+        """Run the tasks side by side within what is left.
 
         A decisive result calls off the other tasks. Without a clock only the first task's can, and it then stands
         alone, since results may not depend on the threads' timing.
         """
-        workers = self.threads.count if self.timed else 2
-        length, together = self.left / -(-len(tasks) // workers), self.part()
+        length, together = self.left / -(-len(tasks) // self.workers), self.part()
 
         def run(number: int) -> tuple[T, float]:
             time = TimeBudget(self.threads, length)

@@ -103,6 +103,29 @@ class MovesTuning(NamedTuple):
     setup_work: Work = Work(1e-3, 1e-7, 1e-7)  # Variables and nodes.
 
 
-MOVES = MovesTuning()
+class BeliefsTuning(NamedTuple):
+    """Belief propagation. Temperatures are shares of an item's size, and pushes are in their units."""
+
+    opening: int = 80  # The first sweeps, over all columns,
+    opening_heat: float = 0.048  # at this temperature,
+    unlikely: float = 1e-3  # leave out those with a lower belief.
+    heats: tuple[float, float] = (0.027, 0.039)  # Each attempt draws one between these.
+    sweeps: int = 600  # The most in an attempt,
+    least_sweeps: int = 150  # and the least that are worth beginning.
+    worthwhile: int = 300  # The search needs the time of so many sweeps over all columns.
+    push: float = 2.5  # It grows to this as the square of the time,
+    last_push: tuple[float, float] = (10, 16)  # and by this much more as this power.
+    noise: float = 0.1  # The first push is random,
+    pull: float = 0.3  # and in every other attempt it favours the best plan by this.
+    row_step: float = 0.5  # The share of a row's excess that one step of its price aims to remove,
+    rule_step: float = 0.2  # and the same for a rule.
+    fade: float = 0.8  # Steps fall by this share over an attempt.
+    most_count: int = 40  # A rule that counts to more is only priced.
+    polish: float = 0.07  # The share of each attempt's time for its polish.
+    work: Work = Work(2e-5, 4e-8, 1e-9)  # A sweep: columns and entries of rules, and cells of knapsacks.
+    setup_work: Work = Work(1e-3, 3e-7)  # The same columns and entries.
+
+
+MOVES, BELIEFS = MovesTuning(), BeliefsTuning()
 BLOCKS, WEIGHTS, ANNEALING, REPAIR = BlocksTuning(), WeightsTuning(), AnnealingTuning(), RepairTuning()
 RULE_WEIGHTS = RuleWeightsTuning()

@@ -27,6 +27,7 @@ from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.problem import Problem
 from replan.runtime.time_budget import TimeBudget
+from replan.search.beliefs import Slots
 from replan.search.task import SearchTask
 
 
@@ -51,6 +52,14 @@ class ScheduleSpace(TimedSpace):
     @cached_property
     def _cells(self) -> Grid:
         return Grid(self._line, len(self.columns.required))
+
+    @cached_property
+    def slots(self) -> Slots | None:
+        line = self._line
+        if self._links or np.any(line.latest > line.release) or np.any(line.resource < 0):
+            return None
+        start = line.resource * line.stride + line.release
+        return Slots(start, start + line.duration)
 
     def _prepare(self, time: TimeBudget) -> None:
         """On a large problem, lay out the blocks and the lanes side by side."""

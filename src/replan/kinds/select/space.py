@@ -95,7 +95,7 @@ class SelectSpace(ItemwiseSpace):
         task = better_start(self.graph, reduced_profit, self.placed, task)
         margin = CYCLING.margin * np.maximum(goal.priced(task.prices.row_prices), 0).mean()
         hopeful = np.append(np.flatnonzero((reduced_profit > -margin) | goal.required[goal.item]), task.start.column)
-        copies = (time.threads.count if time.timed else 2) if self.splits else 1
+        copies = time.workers if self.splits else 1
         cycling = replace(task, time=time.part(CYCLING.share if len(goal.limit) else 1.0))
         yield (found := _trimmed(goal, task.prices, self.placed(cycle(self.graph, hopeful, cycling, copies))))
         if len(goal.limit):
