@@ -193,12 +193,14 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     least, searching = _aim_at(run, best, keep, remains), time.part(UPDATE.least_change)
     least.take(Finding(mending.best, mending.bound))
     assert best.gain is not None
-    if searching.left < HURRIED_LENGTH * shortest:
-        estimate_limit(least, seed, searching.part(UPDATE.opening))
-        search_limits(least, remains, best.bound - best.gain, HURRIED, seed, searching)
-    else:
-        least.open(searching.part(UPDATE.opening))
-        search_limits(least, remains, best.bound - best.gain, PATIENT, seed, searching.part(UPDATE.limits))
+    hurried, opening = (
+        searching.left < HURRIED_LENGTH * shortest,
+        UPDATE.opening / (1 + best.space.can_tighten(least.goal)),
+    )
+    estimate_limit(least, seed, searching.part(opening)) if hurried else least.open(searching.part(opening))
+    least.tighten(searching.part(UPDATE.tightening))
+    tuning, limits = (HURRIED, searching) if hurried else (PATIENT, searching.part(UPDATE.limits))
+    search_limits(least, remains, best.bound - best.gain, tuning, seed, limits)
     if time.timed:
         bisect_limits(least, remains, seed, searching)
     elif not run.settings.gap and (value_of(least) or 0) > UPDATE.very_loose * (change_bound_of(least) or 0):

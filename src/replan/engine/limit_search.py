@@ -19,7 +19,7 @@ from replan.runtime.time_budget import TimeBudget
 
 def swapped(solver: Solver) -> Prices | None:
     """A solver's prices for the goal in which its gain and its last row trade places; None if that row is free."""
-    prices, goal = solver.prices, solver.goal
+    prices, goal = solver.tighter_prices or solver.prices, solver.goal
     if (
         prices is None
         or not prices.row_prices[-1] * np.abs(goal.weight[-1]).max() > LIMITS.least_price * np.abs(goal.gain).max()
@@ -85,7 +85,7 @@ def search_limits(
                 solver.search(part.part(LIMITS.search))
         missing = floor - (solver.bound if solver.gain is None or solver.bound < floor else solver.gain)
         prices, last = solver.prices or prices, solver.best or last
-        slope = max(float(prices.row_prices[-1]), LIMITS.slope_fall * slope)
+        slope = max(float(prices.row_prices[-1]), (1 if least.tighter_prices else LIMITS.slope_fall) * slope)
         least.offer(solver.best)
         if solver.best and (missing <= 0 or (shortest < LIMITS.large and missing < LIMITS.near * slope * allowance)):
             least.polish(part, solver.best)  # A large plan that misses by much would take too long to repair.

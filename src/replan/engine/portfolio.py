@@ -107,7 +107,7 @@ class RuleSolver(Solver):
         if not (on_trial or self._leader == "beliefs") or len(self.goal.item) > PORTFOLIO.most_placements:
             return
         if (slots := self.space.slots) is None or time.left < (needed := seconds_needed(self.goal)):
-            self._leader = None if self._leader == "beliefs" else self._leader
+            self._leader = "blocks" if self._leader == "beliefs" else self._leader
             return
         self._price_again(time.part(PORTFOLIO.later_pricing))
         if on_trial:
@@ -128,10 +128,8 @@ class RuleSolver(Solver):
                 self.offer(pool[-1] if pool else None)
 
     def _adapt_exact_share(self, by_search: float, by_exact: int) -> None:
-        if self._leader in (
-            "blocks",
-            "beliefs",
-        ):  # A longer search from the prices gains what a short one does not show.
+        # A longer search from the prices gains what a short one does not show.
+        if self._leader in ("blocks", "beliefs"):
             by_search = max(by_search, PORTFOLIO.longer_search * (self.bound - (self.gain or 0)))
         if by_exact <= PORTFOLIO.exact_fails * by_search:
             self._exact_share = max(self._exact_share * PORTFOLIO.exact_fall, PORTFOLIO.least_exact)

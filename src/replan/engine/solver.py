@@ -54,14 +54,20 @@ class Solver(Incumbent):
         super().__init__(formulation, goal, gap, self._starts)
         self._seeds = np.random.SeedSequence(seed)
         self.prices: Prices | None = None
+        self.tighter_prices: Prices | None = None
         self._own_prices: Prices | None = None
         """The last prices whose bound is for this goal."""
         self.small, self._any_profit = len(goal.item) <= OPENING.small, goal.of_change and goal.tie_row < 0
         """The second says that the goal is the least change, whatever the profit."""
-        self.opened = self.limited_by_rounding = self._sought_plan = False
+        self.opened = self.limited_by_rounding = self._sought_plan = self._tried_tighter = False
         self._length = self.space.min_search
         if gap:
             self._length = min(self._length, OPENING.hurried_search[0] + OPENING.hurried_search[1] * self._length)
+
+    @property
+    def _enough(self) -> int:
+        """A bound this low needs no lowering."""
+        return self.goal.worst - 1 if self.gain is None else self.gain + self.goal.tolerance(self.gain)
 
     def start_from(self, prices: Prices | None) -> None:
         """Take the prices of a goal with the same rows and other limits."""
@@ -100,6 +106,7 @@ class Solver(Incumbent):
             yield lambda: self.polish(time.part(OPENING.polish / 2), self._starts[0])
         if self._any_profit:
             yield lambda: self.evict(time.part(OPENING.evicting))
+            yield lambda: self.tighten(time.part(OPENING.evicting))
         if time.left > ROUNDS.growth * self._length:
             yield lambda: self.search(time.part(OPENING.search, self._length))
             if not self.best:
@@ -120,6 +127,7 @@ class Solver(Incumbent):
         yield lambda: self.polish(time.part(OPENING.polish))
         yield lambda: self.price(time.part(OPENING.evicting))
         yield lambda: self.evict(time.part(OPENING.evicting))
+        yield lambda: self.tighten(time.part(OPENING.tightening))
         yield lambda: self.search(time)
 
     def rounds(self, time: TimeBudget) -> None:
@@ -172,8 +180,7 @@ class Solver(Incumbent):
     @phase
     def price(self, time: TimeBudget, enough: int | None = None) -> None:
         """Lower the bound by prices alone, but no further than `enough`."""
-        if enough is None:
-            enough = self.goal.worst - 1 if self.gain is None else self.gain + self.goal.tolerance(self.gain)
+        enough = self._enough if enough is None else enough
         if self.bound <= enough or time.threads.stopped:
             return
         load_kernels()
@@ -182,6 +189,15 @@ class Solver(Incumbent):
         else:
             self.prices = self._own_prices = self.space.better_prices(self.goal, self.prices, time, enough)
         self.lower_bound_to(self.prices.bound)
+
+    @phase
+    def tighten(self, time: TimeBudget) -> None:
+        """Once, lower the bound of an update by the kind's dearer relaxation."""
+        if self.prices and not (self._tried_tighter or self.closed or time.over) and self.space.can_tighten(self.goal):
+            self._tried_tighter, bound = True, self.bound
+            if tighter := self.space.tighter_prices(self.goal, self.prices, time, self._enough):
+                self.lower_bound_to(tighter.bound)
+                self.tighter_prices = tighter if self.bound < bound else None
 
     @phase
     def polish(self, time: TimeBudget, start: Choice | None = None) -> None:

@@ -26,6 +26,7 @@ class OpeningTuning(NamedTuple):
     pricing: float = 0.25
     search: float = 0.1
     evicting: float = 0.4
+    tightening: float = 0.65  # Of a repair, the share of a kind's dearer bound.
     any_plan: float = 0.5  # The share for any plan at all, if the first search found none.
     any_placements: Work = Work(5000, 150_000)  # The most for its search over moves. Seconds.
     long_limit: float = 1.2  # With a gap to reach, a time limit of so many efforts is long.
@@ -113,7 +114,7 @@ class LightTuning(NamedTuple):
     displaced: float = 0.01  # The greatest share of the old plan's items that may have lost their places,
     few: int = 20  # unless they are so few,
     change: float = 0.01  # and of the most change that a limit may allow.
-    repair: float = 0.16  # The effort for the least change,
+    repair: float = 0.22  # The effort for the least change,
     pricing: float = 0.05  # and for a step towards a bound on the best profit.
     pricings: int = 6  # There are at most so many steps,
     hope: float = 4  # as long as so many more like the last would settle it.
@@ -169,6 +170,7 @@ class UpdateTuning(NamedTuple):
     any_plan: float = 0.6  # The share of the search for the least change, if the first found no plan.
     least_change: float = 0.9
     opening: float = 0.5  # Of that, the share of prices and a first plan,
+    tightening: float = 0.3  # of a kind's dearer bound,
     limits: float = 0.85  # and of the search over limits.
     loose: float = 0.8  # While so much of the change is above its bound,
     bisecting: float = 1.5  # and that limit is enough, so many times the update's effort go to lower ones,
@@ -179,6 +181,7 @@ class UpdateTuning(NamedTuple):
     ruled_repair: float = 0.9  # With rules under a time limit, since no other search has a plan to start from.
     within_effort: float = 1.5
     first_plan: float = 0.5  # The share for the least change, if that found no plan within the limit.
+    loose_gap: float = 0.01  # Above this, a search under a limit gets the kind's dearer bound too.
     worth: float = 1e-3  # A limit binds if all its change is worth this share of the profit, at its price.
     binding: float = 0.95  # With a limit on change, the share before change is lowered at the same profit,
     slack: float = 0.65  # and if that limit does not bind.

@@ -122,6 +122,8 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
         return maximise(run, solver, time)
     reach_gap(run, solver, time)
     solver.open(time)
+    if _gap(solver) > UPDATE.loose_gap:
+        solver.tighten(time.part(UPDATE.tightening))
     # If more change would earn more, little can be saved at equal profit.
     terms, prices = solver.formulation.terms, solver.prices
     binding = prices and prices.row_prices[-1] * (terms.all_dropped + solver.goal.limit[-1]) > UPDATE.worth * abs(

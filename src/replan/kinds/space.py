@@ -118,6 +118,14 @@ class Space(Protocol):
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         """A bound for this goal, from prices that may have been found for another with as many rows."""
 
+    def can_tighten(self, goal: Goal) -> bool:
+        """Whether the kind has a dearer relaxation that pays for this goal."""
+        return False
+
+    def tighter_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices | None:
+        """Its bound and row prices. The other prices stay, and prove nothing with those."""
+        return None
+
     def polish(self, task: SearchTask) -> Choice:
         """The start, mended and improved by simple steps."""
 

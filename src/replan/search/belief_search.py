@@ -16,6 +16,7 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
 from replan.model.arrays import Bools, Floats
+from replan.runtime.time_budget import TimeBudget
 from replan.search.beliefs import LEAST_FIELD, Knapsacks, Odds, Slots, Stretches, WideRows, sweep
 from replan.search.task import SearchTask
 from replan.search.tuning import BELIEFS
@@ -31,19 +32,19 @@ def seconds_needed(goal: Goal) -> float:
 def belief_search(slots: Slots, polish: Callable[[SearchTask], Choice], task: SearchTask) -> Iterator[Choice]:
     goal, time, rng = task.goal, task.time, task.rng
     size = float(goal.sizes(task.prices.row_prices).mean())
-    whole = _Factors(slots, task, np.ones(len(goal.item), bool), task.prices.row_prices)
+    whole = Factors(slots, task, np.ones(len(goal.item), bool), task.prices.row_prices)
     for _ in range(BELIEFS.opening):
         if time.over:
             return
-        whole.sweep(BELIEFS.opening_heat * size, 0.0, 1.0)
-    likely, prices, best, score = whole.believed(BELIEFS.unlikely), whole.prices, task.start, task.incumbent
+        whole.sweep(BELIEFS.opening_heat * size, 0.0, 1.0, time)
+    likely, prices, best, score = whole.beliefs() > BELIEFS.unlikely, whole.prices, task.start, task.incumbent
     del whole
     for attempt in count():
         likely[best.column] = True
-        factors = _Factors(slots, task, likely, prices)
+        factors = Factors(slots, task, likely, prices)
         factors.favour(best, BELIEFS.pull * (attempt % 2))
         heat = rng.uniform(*BELIEFS.heats) * size
-        each = factors.sweep(heat, 0.0, 1.0)
+        each = factors.sweep(heat, 0.0, 1.0, time)
         if attempt and time.left < BELIEFS.least_sweeps * each:
             return
         whole_attempt = time.part(1 / max(round(time.left / (BELIEFS.sweeps * each)), 1))
@@ -51,26 +52,28 @@ def belief_search(slots: Slots, polish: Callable[[SearchTask], Choice], task: Se
         while not sweeping.over:
             done = sweeping.done
             push = BELIEFS.push * done**2 + BELIEFS.last_push[0] * done ** BELIEFS.last_push[1]
-            factors.sweep(heat, push - pushed, 1 - BELIEFS.fade * done)
+            factors.sweep(heat, push - pushed, 1 - BELIEFS.fade * done, sweeping)
             pushed = push
-        chosen = np.flatnonzero(factors.believed(0.5))
+        chosen = np.flatnonzero(factors.beliefs() > 0.5)
         choice = polish(replace(task, start=Choice(chosen, slots.start[chosen]), time=whole_attempt))
         if (found := goal.score(choice)) and (score is None or found > score):
             best, score = choice, found
         yield choice
 
 
-class _Factors:
+class Factors:
     """The factor graph of some columns."""
 
-    def __init__(self, slots: Slots, task: SearchTask, among: Bools, prices: Floats) -> None:
+    def __init__(
+        self, slots: Slots, task: SearchTask, among: Bools, prices: Floats, noise: float = BELIEFS.noise
+    ) -> None:
         """`prices` are the goal's, and may go on with the rules' rows."""
         goal, (rules,), self._task = task.goal, RulePrices.of(task.goal), task
         order = np.flatnonzero(among)
         self._order = order = order[np.lexsort((slots.start[order], slots.end[order]))]
         item = np.append(goal.item[order], np.arange(goal.items))
         gain = np.append(goal.gain[order], np.zeros(goal.items)).astype(np.float64)
-        bias = BELIEFS.noise * task.rng.standard_normal(len(item))
+        bias = noise * task.rng.standard_normal(len(item))
         bias[len(order) :] += LEAST_FIELD * goal.required
         own, odds, belief = np.ones((3, len(item)))
         self._odds = Odds(item, gain, bias, own, odds, belief, np.ones(goal.items))
@@ -100,18 +103,18 @@ class _Factors:
         out[self._task.goal.item[choice.column]] = False
         self._odds.bias[np.append(np.isin(self._order, choice.column), out)] += pull
 
-    def sweep(self, heat: float, push: float, stride: float) -> float:
+    def sweep(self, heat: float, push: float, stride: float, time: TimeBudget) -> float:
         """Returns its nominal seconds."""
         cells = sweep(self._odds, self._stretches, self._knapsacks, self._rows, heat, push, stride)
         self.prices[self._wide] = self._rows.price
-        self._task.time.spend(seconds := BELIEFS.work(self._size, cells))
+        time.spend(seconds := BELIEFS.work(self._size, cells))
         return seconds
 
-    def believed(self, least: float) -> Bools:
-        """For each of the goal's columns, whether its belief is above that."""
-        believed = np.zeros(len(self._task.goal.item), bool)
-        believed[self._order] = self._odds.belief[: len(self._order)] > least
-        return believed
+    def beliefs(self) -> Floats:
+        """For each of the goal's columns."""
+        beliefs = np.zeros(len(self._task.goal.item))
+        beliefs[self._order] = self._odds.belief[: len(self._order)]
+        return beliefs
 
 
 def _stretches_of(slots: Slots) -> Stretches:

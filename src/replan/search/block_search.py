@@ -41,8 +41,7 @@ class BlockSearch(ABC):
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
-    def __init__(self, task: SearchTask, firmness: float = 1.0) -> None:
-        """`firmness` is a factor on the first copy penalty."""
+    def __init__(self, task: SearchTask) -> None:
         self.task, self.time = task, task.time.part(BLOCKS.sweeping)
         self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
         noise_width = (BLOCKS.rule_noise if task.goal.rules else BLOCKS.noise) * task.rng.uniform(0.7, 1.5)
@@ -53,7 +52,7 @@ class BlockSearch(ABC):
         self._unseen: list[list[Ints]] = []
         """For each thread's state of the rules, the journals of the others that it has yet to replay."""
         self._rule_prices = [side.costs_at(task.prices) for side in RulePrices.of(task.goal)]
-        self._schedule = StepSchedule(self.multipliers, noise_width, firmness)
+        self._schedule = StepSchedule(self.multipliers, noise_width)
 
     @abstractmethod
     def arrange(self, choice: Choice) -> float:

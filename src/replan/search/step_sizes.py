@@ -11,9 +11,9 @@ from replan.search.tuning import BLOCKS
 class StepSchedule:
     """Raises the copy penalty so that faults die out evenly over the search, whatever the scale of the problem."""
 
-    def __init__(self, multipliers: Multipliers, noise_width: float, firmness: float) -> None:
+    def __init__(self, multipliers: Multipliers, noise_width: float) -> None:
         self._size, self._noise_width = float(multipliers.size.mean()), noise_width
-        self._done, self._penalty_factor, self._faults, self._early_faults = 0.0, firmness, 0.0, 0.0
+        self._done, self._penalty_factor, self._faults, self._early_faults = 0.0, 1.0, 0.0, 0.0
 
     def step_sizes(self, done: float, usage: Usage) -> StepSizes:
         """The step sizes when this share of the search is done."""

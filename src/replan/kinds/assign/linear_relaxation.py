@@ -57,7 +57,7 @@ def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
     if len(bins.free):
         # A pool lets an item draw one capacity from one bin and another from the next. That costs nothing among
         # bins that are alike in every way, so those with columns of their own stand alone if there is time for it.
-        most = max(BOUND.ways // len(bins.free), 1)
+        most = max(BOUND.ways // len(bins.free), BOUND.least_pools)
         alone = np.arange(1, count + 1) * (np.diff(bins.first) > 0) * (count <= most)
         shapes, shape = np.unique(np.column_stack([bins.capacity, alone]), axis=0, return_inverse=True)
         pools = min(len(shapes), most)

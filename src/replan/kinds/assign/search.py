@@ -32,9 +32,7 @@ class Contents(NamedTuple):
 
 class Search(BlockSearch):
     def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
-        goal, row = task.goal, task.goal.tie_row
-        mostly_stays = goal.of_change or (row >= 0 and 2 * goal.limit[row] < -goal.most(-goal.weight[row]))
-        super().__init__(task, SEARCH.firmness if mostly_stays and len(bins.free) else 1.0)
+        super().__init__(task)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = 2 * len(bins.free) > task.goal.items
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))

@@ -16,6 +16,7 @@ from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
 from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_prices, whole_sizes
 from replan.kinds.assign.candidates import Candidates
+from replan.kinds.assign.exchanges import call_exchange_kernels
 from replan.kinds.assign.knapsack_relaxation import KnapsackRelaxation
 from replan.kinds.assign.linear_relaxation import (
     CapacityPrices,
@@ -28,7 +29,7 @@ from replan.kinds.assign.linking import Links
 from replan.kinds.assign.oracle import LocalRatio
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.search import Search
-from replan.kinds.assign.tuning import BOUND, EFFORT, SEARCH
+from replan.kinds.assign.tuning import BOUND, CLASSES, EFFORT, SEARCH
 from replan.kinds.space import usual_effort
 from replan.kinds.untimed import UntimedSpace
 from replan.lagrange.oracle import Oracle
@@ -150,10 +151,28 @@ class AssignSpace(UntimedSpace):
             return linear
         return replace(linear, **vars(packed))
 
+    def can_tighten(self, goal: Goal) -> bool:
+        """Where many items move, rounding their sizes to classes loses more than whole places win."""
+        bins, row = self.bins, goal.tie_row
+        if not (len(bins.own) and len(bins.free)) or self._items > BOUND.most_items * len(bins.capacity):
+            return False
+        if np.bincount(bins.item[bins.own]).max() > 1 or min(bins.size.min(), bins.capacity.min()) < 0:
+            return False
+        if row < 0 or (not goal.of_change and goal.limit[row] < (CLASSES.few - 1) * goal.most(-goal.weight[row])):
+            return goal.of_change or row >= 0
+        return len(np.unique(bins.size[bins.free[: 10 * CLASSES.most]], axis=0)) <= CLASSES.most
+
+    def tighter_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices | None:
+        from replan.kinds.assign.configurations import configuration_prices  # SciPy is slow to import.
+
+        found = configuration_prices(self.bins, goal, self._capacity_prices(prices), prices.row_prices, enough, time)
+        return found and replace(prices, bound=found.bound, row_prices=found.row_prices)
+
     def call_kernels(self, goal: Goal, prices: Prices, time: TimeBudget) -> None:
         relaxation = KnapsackRelaxation(self.bins, goal, self._capacity_prices(prices), time.threads)
         descend_with_sides(relaxation, [], goal, prices, time, enough=0, precision=1.0)
         relaxation.solve_thoroughly(prices.own, prices.row_prices, time)
+        call_exchange_kernels()
 
     def _capacity_prices(self, prices: Prices) -> Floats:
         if isinstance(prices, CapacityPrices) and prices.capacities is not None:

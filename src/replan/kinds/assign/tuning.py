@@ -22,7 +22,6 @@ class SearchTuning(NamedTuple):
     """The block search and the polish."""
 
     sample: int = 30  # The columns for any bin that one visit looks at.
-    firmness: float = 4  # A factor on the first copy penalty, where those must fit the gaps of an old plan.
     breadth: int = 24  # The candidates that may come, and that may go.
     nodes: int = 200  # Of one knapsack.
     arrange_work: Work = Work(2e-4, 1e-7)  # Items.
@@ -35,6 +34,7 @@ class BoundTuning(NamedTuple):
     """The relaxations."""
 
     ways: int = 250_000  # The most pairs of a column for any bin and a pool.
+    least_pools: int = 8  # But there may always be so many pools.
     smoothing: tuple[float, ...] = (0.03, 0.006, 0.0012, 0.0002)  # Stage by stage, as shares of an item's size.
     share: int = 40_000  # A thread's share, in such pairs.
     stage_precision: float = 2e-3  # As a share of what smoothing can add.
@@ -50,4 +50,40 @@ class BoundTuning(NamedTuple):
     case_work: Work = Work(1e-4, 1e-9)  # Steps.
 
 
-EFFORT, SEARCH, BOUND = EffortTuning(), SearchTuning(), BoundTuning()
+class ClassesTuning(NamedTuple):
+    """The configuration bound. Gains are in shares of an item's size."""
+
+    most: int = 250  # Size classes.
+    first_step: float = 0.05  # With more sizes, their logarithms are rounded to this,
+    step_growth: float = 1.15  # or to so many times as much, and so on.
+    few: float = 0.1  # Rounded sizes serve under a limit of this share of dropping everything.
+    cells: int = 200_000  # Of the table of rooms.
+    slopes: int = 32  # For the linear bound,
+    tilt: float = 5  # whose logarithms differ by up to this between dimensions.
+    tie: float = 1e-9  # Gains that differ by less count as equal.
+    nodes: int = 600  # For one bin's exchange,
+    node_growth: float = 1.15  # so many times more in each round,
+    last_nodes: int = 50_000  # and for the proof.
+    call_nodes: int = 6_000_000  # The longest call of the kernel.
+    depth: int = 48  # The most items that come in one exchange.
+    searching: float = 0.8  # The share of the time before the proof.
+    new: int = 200  # The exchanges learnt in a round, beyond one for each choice of an item without a place.
+    stride: float = 0.12  # About how far a price moves in a round, as a share of its scale,
+    least_scale: float = 0.01  # which is at least this.
+    ease: float = 0.5  # A factor on the penalty for moving, after a round that kept half its promise,
+    stiffen: float = 1.25  # and after one that lost.
+    smoothing: float = 0.01  # Of the choice among known exchanges, at first,
+    cooling: float = 0.75  # by this factor in each round,
+    least_smoothing: float = 1e-3  # and at least.
+    precision: float = 1  # Of each round's prices, as a multiple of the smoothing.
+    settled: float = 0.005  # It ends when a round promises less than this share of the bound,
+    closed: float = 0.03  # and this share of the gap,
+    fine: float = 0.004  # at less than this smoothing,
+    margin: float = 0.1  # or once it is so many units below what is enough.
+    setup_work: Work = Work(2e-3, 1e-6)  # Columns.
+    round_work: Work = Work(5e-3, 1.5e-7, 1e-9)  # Columns, and cells of the table.
+    exchange_work: Work = Work(1e-4, 2e-8)  # Nodes.
+    bundle_work: Work = Work(3e-4, 3e-8)  # Known choices.
+
+
+EFFORT, SEARCH, BOUND, CLASSES = EffortTuning(), SearchTuning(), BoundTuning(), ClassesTuning()
