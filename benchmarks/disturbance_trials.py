@@ -23,7 +23,7 @@ def disturbances(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
         for label, flags in UPDATES.items():
             row = partial(Trial, f"{name}, {label}", problem=name, facts={"part": "small"}, first_solve=solving)
             yield row("update", call=partial(_small, flags), seconds=solving / 2)
-            for peer in peers(args, "cpsat:8") if label == "default" else ():
+            for peer in peers(args, "cpsat:2") if label == "default" else ():
                 call = partial(_least_by_peer, peer, args.peer_seconds)
                 yield row(peer, call=call, seconds=args.peer_seconds, solver=peer, follows="update")
     for name in suite.KEPT:

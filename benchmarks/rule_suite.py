@@ -30,7 +30,8 @@ class RuleEntry:
     """The profit of the first plan. If given, a loss is a share of this, and not of the published value."""
     max_change: int | None = None
     megabytes: float | None = None
-    peer: str = "cpsat:8"
+    peer: str = "cpsat:2"
+    """The strongest on this row."""
 
     @property
     def label(self) -> str:
@@ -48,22 +49,38 @@ _ROSTER = {2: -828, 4: -1716, 6: -1950, 8: -1300}
 _SPOT5 = {5: 115, 28: 56_053, 412: 16_102, 507: 15_137}
 _REVIEWERS = {0: 201.88, 2: 150.04}
 
+
+def _peer(name: str) -> str:
+    return "highs:2" if name in ("roadef-a1_2", "roster-4") else "cpsat:2"
+
+
 RULES = [
     *(
-        RuleEntry(f"roadef-{name}", 60, "family", published=best, first=first, max_change=ANY_CHANGE)
+        RuleEntry(
+            f"roadef-{name}",
+            60,
+            "family",
+            published=best,
+            first=first,
+            max_change=ANY_CHANGE,
+            peer=_peer(f"roadef-{name}"),
+        )
         for name, (best, first) in _ROADEF.items()
     ),
     *(RuleEntry(f"itc-{name}", 60, "plan", published=best) for name, best in _ITC.items()),
-    *(RuleEntry(f"roster-{name}", 60, "family", published=best) for name, best in _ROSTER.items()),
+    *(
+        RuleEntry(f"roster-{name}", 60, "family", published=best, peer=_peer(f"roster-{name}"))
+        for name, best in _ROSTER.items()
+    ),
     *(RuleEntry(f"spot5-{name}", 5, "optimum", published=best) for name, best in _SPOT5.items()),
     *(
         RuleEntry(f"reviewers-midl, least load {least}", 5, "optimum", published=best, rounding=0.005, peer="highs:2")
         for least, best in _REVIEWERS.items()
     ),
-    RuleEntry("wards 1000", 2, "peer", gap=0.02),
-    RuleEntry("wards 10000", 2, "peer", gap=0.02),
-    RuleEntry("wards 1000", 6, "peer", gap=0.02, max_change=400),
-    RuleEntry("zones 1000", 2, "peer", gap=0.1),
+    RuleEntry("wards 1000", 2, "peer", gap=0.02, peer="cpsat:8"),
+    RuleEntry("wards 10000", 2, "peer", gap=0.02, peer="cpsat:8"),
+    RuleEntry("wards 1000", 6, "peer", gap=0.02, max_change=400, peer="cpsat:8"),
+    RuleEntry("zones 1000", 2, "peer", gap=0.1, peer="cpsat:8"),
     RuleEntry("wards 100000", 60, "gap", gap=0.03, megabytes=2000),
 ]
 

@@ -132,7 +132,7 @@ class DualSearch:
 
 
 def _coarse_unit(amounts: Ints, most: int) -> int:
-    return int(np.abs(amounts).max(initial=0)) // (most + 1) + 1
+    return int(max(amounts.max(initial=0), -amounts.min(initial=0))) // (most + 1) + 1
 
 
 def _nearest(rate: Fraction, most_above: int, most_below: int) -> tuple[int, int]:

@@ -6,6 +6,7 @@ needs no place. That is a relaxation, so it bounds the change. Evicted items the
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +22,26 @@ from replan.model.arrays import Bools, Ints, group_max
 from replan.runtime.time_budget import TimeBudget
 
 
+class _Step(NamedTuple):
+    candidates: Choice
+    stays: Choice
+    program: Program
+    named: Ints
+
+    def outcome(self, values: Ints) -> tuple[Choice, Ints]:
+        """The plan without the evicted stays, and those."""
+        count = len(self.candidates.column)
+        evicted = self.named[values[count:-1] > 0]
+        left = self.stays.only(np.delete(np.arange(len(self.stays.column)), evicted))
+        return Choice(*map(np.append, left, self.candidates.only(values[:count] > 0))), evicted
+
+
 class Evictions:
     def __init__(self, formulation: Formulation, goal: Goal, remains: Choice) -> None:
-        """The goal is one of change."""
         self._space, self._goal, self._remains = formulation.space, goal, remains
         self._staying = np.bincount(goal.item[remains.column], minlength=goal.items) > 0
         self._displaced = ~self._staying & (goal.required | (group_max(goal.item, goal.gain, goal.items, 0) > 0))
         self._best = self._best_otherwise(goal.gain)
-        self._lightest = [-self._best_otherwise(-row) for row in goal.weight]
 
     def _best_otherwise(self, amount: Ints) -> Ints:
         """For each item, the most that it can have other than by remaining; `-UNLIMITED` if it must remain."""
@@ -37,34 +50,39 @@ class Evictions:
         return np.where(goal.required, best, np.maximum(best, 0))
 
     def solve(self, beat: int | None, time: TimeBudget) -> Finding:
-        """Look for a plan that gains more than `beat`."""
+        """Look for a plan that gains more than `beat`. The goal is one of change."""
         space, goal, free, best, bound = self._space, self._goal, self._displaced.copy(), None, math.inf
-        while space.plain_rows and free.sum() <= EVICTIONS.most_items and not time.over:
-            candidates = space.placements(EVICTIONS.grid_entries, among := np.flatnonzero(free[goal.item]))
-            if candidates is None or (count := len(candidates.column)) > EVICTIONS.most_candidates:
-                break
-            stays = self._remains.only(~free[goal.item[self._remains.column]])
-            rows = self._rows(free, candidates, stays)
-            time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
-            packing = count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any()
-            if packing or len(rows.variable) > EVICTIONS.most_entries or time.over:
-                break
-            program, named = self._program(free, candidates, stays, rows)
+        while step := self._step(free, time):
+            _, stays, program, named = step
             offset = int(np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum())
             solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(EVICTIONS.share))
-            if space.lists_every_placement(EVICTIONS.grid_entries, among):
+            if space.lists_every_placement(EVICTIONS.grid_entries, np.flatnonzero(free[goal.item])):
                 bound = min(bound, max(solution.bound + offset, -math.inf if beat is None else beat))
             if solution.values is None or (beat is not None and int(program.gain @ solution.values) + offset <= beat):
                 break
-            evicted = named[solution.values[count:-1] > 0]
-            left = stays.only(np.delete(np.arange(len(stays.column)), evicted))
-            choice = Choice(*map(np.append, left, candidates.only(solution.values[:count] > 0)))
+            choice, evicted = step.outcome(solution.values)
             if (score := goal.score(choice)) and (beat is None or score[0] > beat):
                 best, beat = choice, score[0]
             if not len(evicted) or (beat is not None and bound < beat + 1):
                 break
             free[goal.item[stays.column[evicted]]] = True
         return Finding(best, bound)
+
+    def _step(self, free: Bools, time: TimeBudget) -> _Step | None:
+        """None if it would be too large."""
+        space, goal = self._space, self._goal
+        if not space.plain_rows or free.sum() > EVICTIONS.most_items or time.over:
+            return None
+        candidates = space.placements(EVICTIONS.grid_entries, np.flatnonzero(free[goal.item]))
+        if candidates is None or (count := len(candidates.column)) > EVICTIONS.most_candidates:
+            return None
+        stays = self._remains.only(~free[goal.item[self._remains.column]])
+        rows = self._rows(free, candidates, stays)
+        time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
+        packing = count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any()
+        if packing or len(rows.variable) > EVICTIONS.most_entries or time.over:
+            return None
+        return _Step(candidates, stays, *self._program(free, candidates, stays, rows))
 
     def _rows(self, free: Bools, candidates: Choice, stays: Choice) -> Rows:
         """Over the candidates, and then an eviction for each of the stays."""
@@ -78,28 +96,26 @@ class Evictions:
             )
             entry = (packing & ~rules.falls)[node]
             parts.append(Rows.of(node[entry], variable[entry], amount[entry], rules.upper))
-        for weight, lightest, limit in zip(goal.weight, self._lightest, goal.limit):
-            # Any item that is not free is granted its lightest weight, once it is evicted or if it was not planned.
-            granted = np.where(lightest < UNLIMITED, lightest, 0) * ~free
-            granted[goal.item[stays.column[~evictable]]] = 0
-            relief = np.append(
-                weight[candidates.column], np.maximum(weight[stays.column] - granted[goal.item[stays.column]], 0)
-            )
-            lighter = np.minimum(weight[stays.column] - granted[goal.item[stays.column]], 0).sum()
-            parts.append(
-                Rows.of(
-                    0 * column,
-                    np.arange(len(column)),
-                    relief,
-                    np.array([limit - granted.sum() - lighter]),
-                    Source.BUDGET,
-                )
-            )
+        for row in range(len(goal.limit)):
+            relief, most = self._relief(row, free, stays, evictable)
+            weight, every = np.append(goal.weight[row, candidates.column], relief), np.arange(len(column))
+            parts.append(Rows.of(0 * every, every, weight, np.array([most]), Source.BUDGET))
         rows = Rows.joined(parts)
         held, limit = rows.variable >= count, rows.limit.copy()
         np.subtract.at(limit, rows.row[held], rows.weight[held])
         weight = np.where(held, -rows.weight * np.append(np.ones(count, bool), evictable)[rows.variable], rows.weight)
         return Rows.of(rows.row, rows.variable, weight, limit, rows.source, rows.subject)
+
+    def _relief(self, row: int, free: Bools, stays: Choice, evictable: Bools) -> tuple[Ints, int]:
+        """What evicting each stay takes off a row of the goal, and the limit on that and the candidates.
+
+        Any item that is not free is granted its lightest weight, once it is evicted or if it was not planned.
+        """
+        goal, item, lightest = self._goal, self._goal.item[stays.column], -self._best_otherwise(-self._goal.weight[row])
+        granted = np.where(lightest < UNLIMITED, lightest, 0) * ~free
+        granted[item[~evictable]] = 0
+        beyond = goal.weight[row, stays.column] - granted[item]
+        return np.maximum(beyond, 0), int(goal.limit[row] - granted.sum() - np.minimum(beyond, 0).sum())
 
     def _program(self, free: Bools, candidates: Choice, stays: Choice, rows: Rows) -> tuple[Program, Ints]:
         """Its variables are the candidates, the evictions of the stays that it returns, and a count of any others."""
@@ -125,6 +141,29 @@ class Evictions:
         program = Program.binary(gain, Rows.of(row, variable, weight, rows.limit, binary=False) + once)
         program.upper[-1], program.patience = len(rest), EVICTIONS.patience
         return program, named
+
+
+class Rebooking(Evictions):
+    """The same step for a goal of profit, in which an evicted item is dropped. It finds plans, and bounds nothing."""
+
+    def _best_otherwise(self, amount: Ints) -> Ints:
+        return np.where(self._goal.required, -UNLIMITED, 0)
+
+    def _relief(self, row: int, free: Bools, stays: Choice, evictable: Bools) -> tuple[Ints, int]:
+        return self._goal.weight[row, stays.column], int(self._goal.tight[row])
+
+    def improve(self, repair: Choice, time: TimeBudget) -> Choice | None:
+        """Free the items that the repair moved, and those that a place costs no change. None if they are too many."""
+        goal, (column, _) = self._goal, repair
+        free = ~self._staying & (
+            goal.required | (np.bincount(goal.item, goal.weight[goal.tie_row] <= 0, goal.items) > 0)
+        )
+        free[goal.item[column[~self._space.columns.stays[column]]]] = True
+        if not (step := self._step(free, time)):
+            return None
+        step.program.upper[-1] = 0
+        values = replace(step.program, options={"presolve": "off"}).solve(time, None).values
+        return repair if values is None else step.outcome(values)[0]
 
 
 def _solved(program: Program, named: int, beat: int | None, time: TimeBudget) -> Solution:

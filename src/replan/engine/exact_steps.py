@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -32,23 +34,27 @@ class ExactSteps:
     gain: int | None
     prices: Prices | None
 
-    def whole(self, most: int, library: Library | None = None, *, thorough: bool = False) -> Step | None:
+    def whole(self, most: int, library: Library | None = None) -> Step | None:
         """The whole problem, less what reduced-cost fixing rules out, if that takes at most so many variables."""
+        return partial(self._solve_whole, model, library, {}) if (model := self._whole_model(most)) else None
+
+    def rivals(self, most: int) -> list[Step]:
+        """The same for each solver, in a long attempt. Each has its own copy, since a model may count its steps."""
+        ways: dict[Library, dict[str, int]] = {"CP-SAT": THOROUGH, "HiGHS": {}}
+        model = self._whole_model(most)
+        return [partial(self._solve_whole, copy(model), *way) for way in ways.items()] if model else []
+
+    def _whole_model(self, most: int) -> Model | None:
         among, losses = None, self._losses()
         if losses is not None and self.prices and self.gain is not None:
             # The bound was rounded down, and it holds the worst error of the sums behind the losses.
             among = np.flatnonzero(losses <= (self.prices.bound + 1 - self.gain) * (1 + 1e-6))
-        model = self.formulation.space.model(most, among)
-        if model is None:
-            return None
+        return self.formulation.space.model(most, among)
 
-        def step(time: TimeBudget) -> Finding:
-            program = solving.program_of(model, self.goal, self._hint(model))
-            program.library = library or program.library
-            program.options = THOROUGH if thorough else {}
-            return self._solve(model, program, time)
-
-        return step
+    def _solve_whole(self, model: Model, library: Library | None, options: dict[str, int], time: TimeBudget) -> Finding:
+        program = solving.program_of(model, self.goal, self._hint(model))
+        program.library, program.options = library or program.library, options
+        return self._solve(model, program, time)
 
     def likely_part(self) -> Step | None:
         """The best plan's columns, and those that lose least against the bound."""

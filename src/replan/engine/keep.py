@@ -121,9 +121,7 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
         return None
     richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
     if terms.change_of(least.best):
-        enriching = part(run, time, LIGHT.enriching)
-        richer.price(enriching.part(UPDATE.opening))
-        richer.polish(enriching)
+        richer.rebook(part(run, time, LIGHT.enriching))
     if richer.best is None:
         return None
     blind = run.formulation(old, pinned_only=True)
@@ -227,8 +225,7 @@ def _less_will_do(run: Run, least: Solver) -> bool:
     change, limit = terms.change_of(least.best), UPDATE.loose * (value_of(least) or 0)
     if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
         return False
-    claimed, run.claims_ratio = run.claims_ratio, False
-    solver, run.claims_ratio = search_within(run, old, limit, enough=-int(least.goal.tight[-1])).solver, claimed
+    solver = search_within(run, old, limit, enough=-int(least.goal.tight[-1])).solver
     least.offer(solver.best)
     if solver.bound < -int(least.goal.limit[-1]):
         least.lower_bound_to(terms.all_dropped - terms.allowance(limit).tight - 1)

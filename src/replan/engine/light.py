@@ -4,6 +4,8 @@ A repair that keeps its share of a bound keeps it of any best profit. Every test
 to the old plan, so an update of an update passes the same test, and changes nothing.
 """
 
+import math
+
 import numpy as np
 
 from replan.engine.formulation import Formulation
@@ -33,9 +35,10 @@ def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudg
     def reaches(best: float, slack: float = 0.0) -> bool:
         return profit >= best - (1 - keep + slack) * abs(best)
 
+    enough = math.floor(profit / (keep if profit > 0 else 2 - keep) / blind.goal.unit.size) - 1 if keep else None
     for _ in range(LIGHT.pricings):
         before = blind.amount(blind.bound)
-        blind.price(part(run, time, LIGHT.pricing))
+        blind.price(part(run, time, LIGHT.pricing).part(most=LIGHT.longest_pricing * blind.space.min_search), enough)
         bound = blind.amount(blind.bound)
         if reaches(bound):
             return True

@@ -8,7 +8,7 @@ from replan.engine.formulation import Formulation
 from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
-from replan.engine.tuning import MARGINALS, OPENING
+from replan.engine.tuning import MARGINALS, OPENING, ROUNDS
 from replan.engine.warmup import is_warm, warm_up
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
@@ -59,14 +59,27 @@ class Run:
     def time_budget(self, effort: float) -> TimeBudget:
         """All that is left of the time limit, or else this many nominal seconds."""
         deadline = self.threads.deadline
-        self._time = TimeBudget(self.threads, effort if deadline is None else deadline - self.threads.now())
+        self._time = TimeBudget(self.threads, effort if deadline is None else self._left(deadline))
         return self._time
+
+    def _left(self, deadline: float) -> float:
+        """The checker needs some of it."""
+        left = deadline - self.threads.now()
+        return max(left - ROUNDS.checking(len(self.problem.options.item)), left / 2)
 
     def solver(self, formulation: Formulation, goal: Goal, *starts: Choice | None, shown: bool = True) -> Solver:
         """A solver for the goal. Progress reports follow the last one that is `shown`."""
         solver = new_solver(formulation, goal, self.settings.seed, self.settings.gap, starts)
         self._shown = solver if shown else self._shown
         return solver
+
+    @contextmanager
+    def claiming_ratio(self, claims: bool) -> Iterator[None]:
+        before, self.claims_ratio = self.claims_ratio, claims
+        try:
+            yield
+        finally:
+            self.claims_ratio = before
 
     def confirm(self, solver: Solver) -> None:
         """Have the solver's plan pass the checker. A fault in a search must not cost the user the run."""
@@ -109,7 +122,7 @@ class Run:
 def _size(problem: Problem) -> int:
     """In options, with what else takes kernels to lay out."""
     covers = len(problem.coverage.item) if problem.coverage else 0
-    return len(problem.options.item) + len(problem.conflicts) // 2 + covers // 10
+    return int(OPENING.size(len(problem.options.item), len(problem.conflicts), covers))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 
 from replan.bounds.volume import Prices
 from replan.engine.dual_search import DualSearch
-from replan.engine.evictions import Evictions
+from replan.engine.evictions import Evictions, Rebooking
 from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
 from replan.engine.incumbent import Incumbent
@@ -121,12 +121,12 @@ class Solver(Incumbent):
     def _repairing(self, time: TimeBudget) -> Phases:
         if self.small:
             yield lambda: self.solve_small(time)
+        yield lambda: self.evict(time.part(OPENING.evicting))
         if not self.best:
             yield lambda: self.repair_start(time)
         yield lambda: self.price(time.part(OPENING.rough_pricing))
         yield lambda: self.polish(time.part(OPENING.polish))
         yield lambda: self.price(time.part(OPENING.evicting))
-        yield lambda: self.evict(time.part(OPENING.evicting))
         yield lambda: self.tighten(time.part(OPENING.tightening))
         yield lambda: self.search(time)
 
@@ -212,6 +212,16 @@ class Solver(Incumbent):
             self.take(Evictions(self.formulation, self.goal, self.formulation.remains()).solve(self.gain, time))
 
     @phase
+    def rebook(self, time: TimeBudget) -> None:
+        """More profit for a repair at the same change: exactly if few items are concerned, or else by a polish."""
+        assert self.best is not None
+        if found := Rebooking(self.formulation, self.goal, self.formulation.remains()).improve(self.best, time):
+            self.offer(found)
+        else:
+            self.price(time.part(UPDATE.opening))
+            self.polish(time)
+
+    @phase
     def solve_small(self, time: TimeBudget) -> None:
         """CP-SAT on the whole problem. It needs no kernels. Once it has failed on a goal, the others do without."""
         time, failed = time.part(OPENING.small_share, OPENING.small_seconds), self.formulation.too_hard
@@ -270,7 +280,7 @@ class Solver(Incumbent):
         most = min(int(self.space.proof_rate * time.left), ROUNDS.most_proof_variables)
         if self.small or not suits:
             self._race_solvers(max(most, OPENING.small * self.small), time)
-        elif len(self.goal.item) <= ROUNDS.most_proof_variables:
+        elif len(self.goal.item) <= ROUNDS.most_proof_variables and time.left >= ROUNDS.least_proof:
             self._run([self._exact().whole(most), self._exact().likely_part()], time)
 
     def _race_solvers(self, most: int, time: TimeBudget) -> None:
@@ -280,9 +290,7 @@ class Solver(Incumbent):
             score = self.goal.score(finding.choice) if finding.choice else self.score
             return finding.bound < (score[0] + 1 if score else self.goal.worst)
 
-        self._run(
-            [self._exact().whole(most, "CP-SAT", thorough=True), self._exact().whole(most, "HiGHS")], time, proves
-        )
+        self._run([*self._exact().rivals(most)], time, proves)
 
     def _run(
         self, steps: list[Step | None], time: TimeBudget, decisive: Callable[[Finding], bool] = lambda _: False

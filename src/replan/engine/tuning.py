@@ -13,6 +13,7 @@ class OpeningTuning(NamedTuple):
     polish: float = 0.04
     polish_length: float = 0.1
     small: int = 1000  # A problem with so few columns goes to CP-SAT before any search,
+    size: Work = Work(0, 1, 0.5, 0.1)  # (counting options, conflicts and covers),
     small_share: float = 0.5  # with this share,
     small_seconds: float = 0.7  # but at most so long.
     solvers: int = 100_000  # Below so many options, the solvers' processes start with the run.
@@ -45,6 +46,7 @@ class RoundsTuning(NamedTuple):
     proof: float = 0.3  # The share of an attempt at the whole problem,
     small_proof: float = 0.6  # if it is small,
     likely_proof: float = 0.95  # and where the linear program is nearly whole.
+    least_proof: float = 0.6  # Seconds. With less, HiGHS hardly gets past the root of such a program.
     most_proof_variables: int = 20_000
     searching: float = 0.85  # A round's share before its plans are recombined,
     likely_searching: float = 0.5  # and where the linear program is nearly whole.
@@ -53,6 +55,7 @@ class RoundsTuning(NamedTuple):
     least_exact: float = 0.02  # Seconds. With less left, no exact solver is asked.
     offered: int = 3  # The last states of a search that are checked as plans.
     pool: int = 30  # The last states of a search that are recombined.
+    checking: Work = Work(0, 6e-7)  # What is kept of a time limit to check the plan. Options.
     after_exact: float = 20  # The length left to search once rounding alone keeps a tiny problem from its proof.
 
 
@@ -116,6 +119,7 @@ class LightTuning(NamedTuple):
     change: float = 0.01  # and of the most change that a limit may allow.
     repair: float = 0.22  # The effort for the least change,
     pricing: float = 0.05  # and for a step towards a bound on the best profit.
+    longest_pricing: float = 2  # The greatest length of that step.
     pricings: int = 6  # There are at most so many steps,
     hope: float = 4  # as long as so many more like the last would settle it.
     search: float = 0.12  # The effort for a short search, if they do not.

@@ -47,22 +47,12 @@ def search_within(
     solver.settle_for = enough
     light = is_light(run, formulation) and bool(price or allowance.loose <= LIGHT.change * terms.most_change)
     if run.settings.method == "auto":
-        if solver.best is None:
-            effort = UPDATE.ruled_repair if terms.rules and time.timed else LIGHT.repair if light else UPDATE.repair
-            _start_within(least, solver, terms.all_dropped - allowance.loose, part(run, time, effort), time)
-        # The least change is worth proving only if that is quick.
-        if not (light and least.prices):
-            least.repair(part(run, time, UPDATE.repair if least.small else LIGHT.enriching))
-        solver.offer(least.best)
+        _start_within(run, least, solver, terms.all_dropped - allowance.loose, light, time)
     if least.infeasible or terms.all_dropped - least.bound > allowance.loose:
         solver.lower_bound_to(-math.inf)
-    time, guarantee = time.part(1 - 2 * LIGHT.rough_bound) if price and time.timed else time, None
-    if brief := light and not time.timed:
-        guarantee = maximise(run, solver, part(run, time, LIGHT.within))
-        if _gap(solver) > LIGHT.gap:
-            solver.price(part(run, time, LIGHT.pricing))
-    if not brief or _gap(solver) > LIGHT.gap:
-        guarantee = most_within(run, solver, remains, time)
+    time = time.part(1 - 2 * LIGHT.rough_bound) if price and time.timed else time
+    with run.claiming_ratio(price is None and enough is None):
+        guarantee = (_briefly if light and not time.timed else most_within)(run, solver, remains, time)
     if solver.infeasible and enough is None:
         least.improve(part(run, time, LIGHT.repair) if light and least.best else time.part(UPDATE.any_plan))
         least.lower_bound_to(terms.all_dropped - allowance.tight - 1)
@@ -70,7 +60,6 @@ def search_within(
 
 
 def update_within(run: Run, old: Entries, max_change: float | None, price: float | None = None) -> ResultData:
-    run.claims_ratio = price is None
     unpriced, least, solver, guarantee = search_within(run, old, max_change, price)
     if solver.best is None:
         run.confirm(least)
@@ -87,16 +76,29 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
     return conclude(run, solver, status=status, bound=bound, _aim="change_price", **claims)
 
 
-def _start_within(least: Solver, solver: Solver, enough: int, quick: TimeBudget, time: TimeBudget) -> None:
-    """Any plan within the limit on change will do for a start."""
-    least.settle_for = None if least.goal.rules else enough  # Under rules, an opening is too dear to repeat.
-    least.repair(quick)
-    solver.offer(least.best)
+def _start_within(run: Run, least: Solver, solver: Solver, enough: int, light: bool, time: TimeBudget) -> None:
+    """Any plan within the limit on change will do for a start. The least change is proven only if that is quick."""
     if solver.best is None:
-        least.settle_for = enough
-        least.improve(time.part(UPDATE.first_plan))
+        ruled = bool(least.goal.rules)
+        effort = UPDATE.ruled_repair if ruled and time.timed else LIGHT.repair if light else UPDATE.repair
+        least.settle_for = None if ruled else enough  # Under rules, an opening is too dear to repeat.
+        least.repair(part(run, time, effort))
         solver.offer(least.best)
-    least.settle_for = None
+        if solver.best is None:
+            least.settle_for = enough
+            least.improve(time.part(UPDATE.first_plan))
+        least.settle_for = None
+    if not (light and least.prices):
+        least.repair(part(run, time, UPDATE.repair if least.small else LIGHT.enriching))
+    solver.offer(least.best)
+
+
+def _briefly(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> float | None:
+    """`most_within` after a small disturbance, where a short search mostly leaves a small gap."""
+    guarantee = maximise(run, solver, part(run, time, LIGHT.within))
+    if _gap(solver) > LIGHT.gap:
+        solver.price(part(run, time, LIGHT.pricing))
+    return guarantee if _gap(solver) <= LIGHT.gap else most_within(run, solver, remains, time)
 
 
 def _gap(solver: Solver) -> float:

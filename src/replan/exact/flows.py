@@ -22,10 +22,6 @@ def affords(time: TimeBudget, seconds: float) -> bool:
     return seconds <= (time.left if time.timed else FLOWS.overdraft * time.left) + FLOWS.grace
 
 
-def is_late(time: TimeBudget) -> bool:
-    return time.threads.stopped or (time.timed and time.spent > time.length + FLOWS.grace)
-
-
 class Matching:
     """Each placement takes one unit of a slot's capacity."""
 
@@ -33,12 +29,8 @@ class Matching:
 
     def __init__(self, placements: Choice, item: Ints, slot: Ints, capacity: Ints) -> None:
         """`item` holds each column's, and `slot` each placement's."""
-        self._placements, self._item, self._slot, self._items = (
-            placements,
-            item[placements.column],
-            slot,
-            item.max() + 1,
-        )
+        self._placements, self._slot = placements, slot
+        self._item, self._items = item[placements.column], item.max() + 1
         self._capacity = np.minimum(capacity, np.bincount(slot, minlength=len(capacity)))
         cells = int(self._items) * int(self._capacity.sum())
         self._dense = FLOWS.least_cells <= cells <= min(FLOWS.most_cells, FLOWS.sparsest * len(slot))
@@ -100,7 +92,7 @@ class Matching:
             return Finding()
         request = {"task": "flow", "tail": tail.astype(np.int32), "head": head.astype(np.int32)}
         request |= {"capacity": capacity, "cost": cost, "supply": supply}
-        answer = solver_process.ask("CP-SAT", request, time.threads, lambda: is_late(time))
+        answer = solver_process.ask("CP-SAT", request, time.threads, lambda: time.overrun_by(FLOWS.grace))
         time.spend(seconds)
         if answer and answer["status"] == "OPTIMAL":
             return useful[answer["flow"][: len(useful)] > 0]

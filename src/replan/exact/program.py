@@ -74,8 +74,7 @@ class Program:
 
         def give_up() -> bool:
             # A solver can also spin without counting any work. That is the one way for the clock to end a fixed effort.
-            late = time.spent > 1.2 * time.length + self.patience if time.timed else perf_counter() > stuck
-            return time.threads.stopped or time.called_off or late
+            return time.overrun_by(0.2 * time.length + self.patience) or (not time.timed and perf_counter() > stuck)
 
         return solver_process.ask(self.library, request, time.threads, give_up)
 

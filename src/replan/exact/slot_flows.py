@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from replan.exact.flows import EXACT_FLOAT, NO_FLOW, Matching, affords, is_late
+from replan.exact.flows import EXACT_FLOAT, NO_FLOW, Matching, affords
 from replan.exact.model import Finding
 from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice
@@ -48,15 +48,11 @@ class EqualResources:
         self._item, self._first, self._count = np.unique(item[placements.column], return_index=True, return_counts=True)
         """`_first` holds where each item's placements begin. They follow the order of its pool's resources."""
         resource, self._start = np.divmod(placements.place[self._first], stride)
-        self._end, (first, spans) = (
-            self._start + length[placements.column[self._first]],
-            grouped(pool[resource], len(pool)),
-        )
+        self._end = self._start + length[placements.column[self._first]]
+        first, spans = grouped(pool[resource], len(pool))
         self._pools = [(spans[first[k] : first[k + 1]], capacity[pool == k]) for k in np.unique(pool[resource])]
-        self.most_value, self.any_values = (
-            EXACT_FLOAT // len(resource),
-            len(distinct(placements.column)) == len(resource),
-        )
+        self.most_value = EXACT_FLOAT // len(resource)
+        self.any_values = len(distinct(placements.column)) == len(resource)
 
     def optimise(self, value: Ints, required: Bools, time: TimeBudget) -> Finding:
         every = value[self._placements.column]
@@ -93,17 +89,12 @@ def _best_spans(start: Ints, end: Ints, worth: Ints, units: int, time: TimeBudge
     tail, head = np.append(node[:count], idle), np.append(node[count:], idle + 1)
     cost, room = np.append(-worth, 0 * idle), np.append(np.ones(count, np.int64), np.full(len(idle), units))
     # Each arc is followed, so many places later, by the one that undoes it.
-    arcs, tail, head, cost, room = (
-        len(tail),
-        np.append(tail, head),
-        np.append(head, tail),
-        np.append(cost, -cost),
-        np.append(room, 0 * room),
-    )
+    arcs, tail, head = len(tail), np.append(tail, head), np.append(head, tail)
+    cost, room = np.append(cost, -cost), np.append(room, 0 * room)
     (first, order), potential = grouped(tail, len(times)), -np.cumsum(np.bincount(node[count:], worth, len(times)))
     structure = head[order].astype(np.int32), first.astype(np.int32)
     for _ in range(units if count else 0):
-        if is_late(time):
+        if time.overrun_by(FLOWS.grace):
             return None
         reduced = np.where(room > 0, cost + potential[tail] - potential[head], np.inf)
         graph = csr_array((reduced[order], *structure), (len(times),) * 2)

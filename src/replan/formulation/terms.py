@@ -54,13 +54,8 @@ class Terms:
         options, option, nothing = problem.options, columns.option[real], np.zeros(len(columns.rewards), np.int64)
         item = options.item[option]
 
-        self._problem, self._option, self._item, self._drop = (
-            problem,
-            option,
-            item,
-            problem.items.drop_cost * old.planned,
-        )
-        self._planned = old.planned
+        self._problem, self._option, self._item = problem, option, item
+        self._planned, self._drop = old.planned, problem.items.drop_cost * old.planned
         self._price, charges = change_price, _charged(self._costs, change_price) if change_price else np.zeros(0)
         every = np.concatenate([options.profit, columns.rewards, charges, charges[len(item) :][item[: len(charges)]]])
         self._profit, self.rules = np.append(options.profit[option], columns.rewards), None
@@ -71,20 +66,16 @@ class Terms:
             size, most_penalty = float(np.abs(every).sum()) or 1.0, float(compiler.prices @ compiler.reach)
             self.profit_unit = Unit.of(every, ROOM * size / (size + most_penalty))
             self.rules, understated = compiler.finish(self.profit_unit, capacity_rows)
-        self.profit, self._profit_resolution = (
-            self.profit_unit.count(self._profit),
-            _resolution(self.profit_unit, every),
-        )
+        self.profit = self.profit_unit.count(self._profit)
+        self._profit_resolution = _resolution(self.profit_unit, every)
 
         self.profit_offset = 0
         """What the plan that drops everything is charged, negated."""
         if change_price:
             (own, dropped), count = np.split(charges, [len(item)]), self.profit_unit.count
             self.profit[: len(item)] += count(-own) + count(dropped)[item]
-            self.profit_offset, understated = (
-                int(count(-dropped).sum()),
-                understated + 3 * self._items * (not self.profit_unit.exact),
-            )
+            self.profit_offset = int(count(-dropped).sum())
+            understated += 3 * self._items * (not self.profit_unit.exact)
 
         self._rows, self._budget_units = list[tuple[Ints, Limit]](), list[Unit]()
         for budget in problem.budgets:

@@ -11,7 +11,8 @@ from replan.model.problem import ANY, Problem
 def allowing(problem: Problem, plan: Entries) -> tuple[Ints, Ints]:
     """Every pair of a row and an option that allows its place."""
     options = problem.options
-    order = np.argsort(options.item, kind="stable")
+    likely = _likely_options(problem, plan)
+    order = likely[np.argsort(options.item[likely], kind="stable")]
     listed = options.item[order]
     row, position = ranges(np.searchsorted(listed, plan.item), np.searchsorted(listed, plan.item, "right"))
     option = order[position]
@@ -25,6 +26,15 @@ def allowing(problem: Problem, plan: Entries) -> tuple[Ints, Ints]:
         )
         return row[allowed], option[allowed]
     return row, option
+
+
+def _likely_options(problem: Problem, plan: Entries) -> Ints:
+    """Without those on another resource than their item's only row."""
+    options, place = problem.options, np.full(len(problem.items.names) + 1, ANY)
+    place[plan.item] = plan.resource
+    if np.any(place[plan.item] != plan.resource):
+        return np.arange(len(options.item))
+    return np.flatnonzero((options.resource == place[options.item]) | (options.resource == ANY))
 
 
 def match_options(problem: Problem, plan: Entries, *, by_place: bool = False) -> Ints:

@@ -15,6 +15,8 @@ from replan.oracles.status import OracleStatus
 
 MOST_PAIRS = 500_000
 """By default, assignments with more pairs of a column and a resource get the fast oracle."""
+FINEST_PROFIT = 2**14
+"""A flow must tell so many levels of profit apart, for each pair of items."""
 
 
 def choose(
@@ -28,11 +30,8 @@ def choose(
 def exact_flow(space: Space) -> Subproblem | None:
     """The space's flow, if that takes any profits, and in numbers that are fine enough."""
     flow = space.subproblem
-    return (
-        flow
-        if flow and flow.polynomial and flow.any_values and flow.most_value >= 2**14 * len(space.columns.required) ** 2
-        else None
-    )
+    fine = flow and flow.most_value >= FINEST_PROFIT * len(space.columns.required) ** 2
+    return flow if flow and fine and flow.polynomial and flow.any_values else None
 
 
 class WithoutClashes:

@@ -146,6 +146,10 @@ class TimeBudget:
     def called_off(self) -> bool:
         return self._called_off or (self._within is not None and self._within.called_off)
 
+    def overrun_by(self, seconds: float) -> bool:
+        """For work that is of no use unless it ends: whether to give it up, if the clock may pass the end so far."""
+        return self.threads.stopped or self.called_off or (self.timed and self.spent > self.length + seconds)
+
     def spend(self, seconds: float) -> None:
         self._work += seconds
         if self._parent:

@@ -55,13 +55,15 @@ class AssignSpace(UntimedSpace):
         usable = fits_in(options.resource)
         usable[options.resource == ANY] = fits_somewhere(size[options.resource == ANY], capacity)
         super().__init__(problem, old, usable, bool(old.planned.any()) and fits_in(old.resource[options.item]))
-        option, named = self.columns.option, np.flatnonzero(self.resource != ANY)
-        first, order = grouped(self.resource[named], len(capacity))
-        free = np.flatnonzero(self.resource == ANY)
-        stay = self.columns.stay_of[option]
-        barred_bin = np.where((stay >= 0) & (self.resource == ANY), self.resource[stay], -1)
+        # The columns are in order of resource, and those for any come last.
+        option, anywhere = self.columns.option, np.count_nonzero(self.resource == ANY)
+        named, free = np.split(np.arange(len(option)), [len(option) - anywhere])
+        first = np.searchsorted(self.resource[: len(named)], np.arange(len(capacity) + 1))
+        stay, barred_bin = self.columns.stay_of[option[free]], np.full(len(option), -1)
+        barred_bin[free] = np.where(stay >= 0, self.resource[stay], -1)
         self._links, item = Links(problem, self.columns, self.resource), self.columns.item
-        self.bins = Bins(capacity, size[option], item, first, named[order], free, barred_bin, self._links.label[item])
+        label = self._links.label[item] if problem.apart else item
+        self.bins = Bins(capacity, size[option], item, first, named, free, barred_bin, label)
         self._tight = self.bins._replace(capacity=tight)
         self.rounded, self._sizing = bool((tight < capacity).any()), problem.sizing
 
@@ -202,6 +204,8 @@ class AssignSpace(UntimedSpace):
         )
 
     def placements(self, most: int, among: Ints | None = None) -> Choice | None:
+        if among is None and not len(self.bins.free):
+            return Choice(self.bins.own, self.resource) if len(self.resource) <= most else None
         bins, among = self.bins, np.arange(len(self.resource)) if among is None else among
         named, free = among[self.resource[among] != ANY], among[self.resource[among] == ANY]
         if len(named) + len(free) * len(bins.capacity) > most:
