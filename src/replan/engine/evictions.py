@@ -80,7 +80,7 @@ class Evictions:
         rows = self._rows(free, candidates, stays)
         time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
         packing = count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any()
-        if packing or len(rows.variable) > EVICTIONS.most_entries or time.over:
+        if packing or np.diff(rows.first)[rows.source != Source.BUDGET].sum() > EVICTIONS.most_entries or time.over:
             return None
         return _Step(candidates, stays, *self._program(free, candidates, stays, rows))
 

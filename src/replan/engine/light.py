@@ -35,18 +35,22 @@ def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudg
     def reaches(best: float, slack: float = 0.0) -> bool:
         return profit >= best - (1 - keep + slack) * abs(best)
 
+    def likely_best(bound: float) -> float:
+        found = blind.amount(blind.gain) if searched and blind.gain is not None else bound
+        return found + LIGHT.trust * (bound - found)
+
     enough = math.floor(profit / (keep if profit > 0 else 2 - keep) / blind.goal.unit.size) - 1 if keep else None
-    for _ in range(LIGHT.pricings):
+    searched, falls = False, [0.0]
+    for step in range(LIGHT.pricings):
         before = blind.amount(blind.bound)
         blind.price(part(run, time, LIGHT.pricing).part(most=LIGHT.longest_pricing * blind.space.min_search), enough)
-        bound = blind.amount(blind.bound)
-        if reaches(bound):
+        falls.append(before - (bound := blind.amount(blind.bound)))
+        hope = LIGHT.hope * falls[-1] * (min(falls[-1] / falls[-2], 1) if step > 1 and falls[-2] else 1)
+        if not reaches(likely_best(bound - hope)) or (step == LIGHT.pricings - 1 and not reaches(likely_best(bound))):
+            if searched or not reaches(bound, LIGHT.reach):
+                return False
+            blind.search(part(run, time, LIGHT.search))
+            searched = True
+        if reaches(likely_best(blind.amount(blind.bound))):
             return True
-        if not reaches(bound - LIGHT.hope * (before - bound)):
-            break
-    if not reaches(blind.amount(blind.bound), LIGHT.reach):
-        return False
-    blind.search(part(run, time, LIGHT.search))
-    bound = blind.amount(blind.bound)
-    found = bound if blind.gain is None else blind.amount(blind.gain)
-    return reaches(found + LIGHT.trust * (bound - found))
+    return False

@@ -86,20 +86,21 @@ class RuleSolver(Solver):
         before, searching = self.gain, time.part(1 - exact)
         self._try_beliefs(searching)
         if self._leader != "beliefs" and not (self._rounds and (self.closed or searching.over)):
-            self._search_in_turn(searching, too_short=time.length < PORTFOLIO.short_round * self._shortest)
+            short = self.space.splits and time.length < PORTFOLIO.short_round * self._shortest
+            self._search_in_turn(searching, short=short)
         self._rounds, searched = self._rounds + 1, self.gain
         if exact and not self.closed:
             self.solve_neighbourhoods(time) if self.best else self._run([self._exact().required_alone()], time)
         if exact and searched is not None and self.gain is not None:
             self._adapt_exact_share(math.inf if before is None else searched - before, self.gain - searched)
 
-    def _search_in_turn(self, time: TimeBudget, *, too_short: bool) -> None:
-        if self._leader == "blocks" or (too_short and self.space.splits and self._leader is None and self.prices):
+    def _search_in_turn(self, time: TimeBudget, *, short: bool) -> None:
+        if self._leader == "blocks" or (short and self._leader is None and self.prices):
             self._price_again(time.part(PORTFOLIO.later_pricing))
             if not self.closed:
                 self._chains(time)
         else:
-            self._race(time)
+            self._race(time, blocks_alone=short and self.best is not None)
 
     def _try_beliefs(self, time: TimeBudget) -> None:
         """They get one trial, after the first round and once there is time for it, and lead if they find better."""
@@ -141,7 +142,7 @@ class RuleSolver(Solver):
         offset = self.goal.offset
         return self.gain is None or relative_gap(self.gain + offset, self.bound + offset) <= PORTFOLIO.likely_gap
 
-    def _race(self, time: TimeBudget) -> None:
+    def _race(self, time: TimeBudget, *, blocks_alone: bool) -> None:
         """The first thread sees to the prices, and runs the block search unless that has lost."""
         start, bound, found = self.best or self._starts[0], self.bound, list[Choice]()
         rngs = [self._rng() for _ in range(max(time.workers, 2))]
@@ -168,7 +169,7 @@ class RuleSolver(Solver):
             found.extend([] if self.closed else self._chain(rngs[0], time))
             return None
 
-        if blocks and len(self.goal.item) > most:
+        if blocks and (blocks_alone or len(self.goal.item) > most):
             self._leader = "blocks" if self._rounds else None
             results = [first(time)]
         elif blocks and self.space.splits:  # Its prices and its search each take all threads.

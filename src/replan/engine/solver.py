@@ -240,6 +240,7 @@ class Solver(Incumbent):
         space = self.space
         small = not space.splits and len((self.best or self._starts[0]).column) <= ROUNDS.largest_recombined
         share = ROUNDS.likely_searching if space.suits_exact else ROUNDS.searching
+        small &= self.small or not space.suits_exact or time.length >= ROUNDS.least_proof
         searching = time.part(share if small and time.length >= ROUNDS.least_recombined else 1.0)
         pools = self._chains(searching)
         if self.closed or time.left < ROUNDS.least_exact:

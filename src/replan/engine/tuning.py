@@ -101,7 +101,7 @@ class EvictionsTuning(NamedTuple):
 
     most_items: int = 120
     grid_entries: int = 300_000  # With more, starts are on a grid, and there is no bound.
-    most_entries: int = 200_000  # Of the rows.
+    most_entries: int = 200_000  # Of the rows, without the goal's.
     most_candidates: int = 12_000  # Placements of the displaced items,
     most_packed: int = 600  # and where they go into bins.
     named: int = 40  # The items that do most for a budget.
@@ -120,14 +120,15 @@ class LightTuning(NamedTuple):
     repair: float = 0.22  # The effort for the least change,
     pricing: float = 0.05  # and for a step towards a bound on the best profit.
     longest_pricing: float = 2  # The greatest length of that step.
-    pricings: int = 6  # There are at most so many steps,
-    hope: float = 4  # as long as so many more like the last would settle it.
-    search: float = 0.12  # The effort for a short search, if they do not.
+    pricings: int = 7  # There are at most so many steps,
+    hope: float = 2  # as long as so many more like the next would settle it.
+    search: float = 0.09  # The effort for a short search, if they do not.
     reach: float = 0.03  # A repair that is further below its share of that bound gets the whole search.
     trust: float = 0.5  # How much of the short search's gap a whole one is taken to close at most.
     rough_bound: float = 0.025  # For each of two steps towards the bound on profit beside a price on change.
     enriching: float = 0.05  # The effort for more profit at the same change,
-    within: float = 0.12  # and for the search under a limit or a price.
+    within: float = 0.12  # and for the search under a limit or a price,
+    rounds: float = 6  # whose rounds have at most this length.
     gap: float = 0.02  # If that leaves a greater gap, it goes on as usual.
 
 

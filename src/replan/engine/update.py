@@ -95,7 +95,8 @@ def _start_within(run: Run, least: Solver, solver: Solver, enough: int, light: b
 
 def _briefly(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> float | None:
     """`most_within` after a small disturbance, where a short search mostly leaves a small gap."""
-    guarantee = maximise(run, solver, part(run, time, LIGHT.within))
+    solver.open(brief := part(run, time, LIGHT.within))
+    guarantee = maximise(run, solver, brief.part(most=LIGHT.rounds * solver.space.min_search))
     if _gap(solver) > LIGHT.gap:
         solver.price(part(run, time, LIGHT.pricing))
     return guarantee if _gap(solver) <= LIGHT.gap else most_within(run, solver, remains, time)
