@@ -12,7 +12,7 @@ from replan.engine.paper import Paper
 from replan.engine.run import Run
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
-from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
+from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, OPENING, PATIENT, UPDATE
 from replan.engine.update import search_within
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
@@ -191,14 +191,7 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     least, searching = _aim_at(run, best, keep, remains), time.part(UPDATE.least_change)
     least.take(Finding(mending.best, mending.bound))
     assert best.gain is not None
-    hurried, opening = (
-        searching.left < HURRIED_LENGTH * shortest,
-        UPDATE.opening / (1 + best.space.can_tighten(least.goal)),
-    )
-    estimate_limit(least, seed, searching.part(opening)) if hurried else least.open(searching.part(opening))
-    least.tighten(searching.part(UPDATE.tightening))
-    tuning, limits = (HURRIED, searching) if hurried else (PATIENT, searching.part(UPDATE.limits))
-    search_limits(least, remains, best.bound - best.gain, tuning, seed, limits)
+    _reach_floor(least, best.bound - best.gain, seed, searching)
     if time.timed:
         bisect_limits(least, remains, seed, searching)
     elif not run.settings.gap and (value_of(least) or 0) > UPDATE.very_loose * (change_bound_of(least) or 0):
@@ -216,6 +209,25 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
         least.offer(richer.best)
         return _Search(least, keep, change_value=change_value(richer))
     return _Search(least, keep)
+
+
+def _reach_floor(least: Solver, shortfall: int, seed: int, time: TimeBudget) -> None:
+    """The first plans that keep the share. A search may end `shortfall` below its bound on profit."""
+    space, before = least.space, least.best
+    hurried = time.left < HURRIED_LENGTH * space.min_search
+    opening = time.part(UPDATE.opening / 2 if space.can_tighten(least.goal) else UPDATE.opening)
+    if hurried:
+        estimate_limit(least, seed, opening)
+    else:
+        least.open(opening)
+    least.tighten(time.part(UPDATE.tightening))
+    if hurried and space.needs_long_search and not least.tighter_prices:
+        least.price(time.part(OPENING.rough_pricing))
+        least.search(time.part(UPDATE.limits))
+        if least.best is not before:
+            return
+    tuning, searching = (HURRIED, time) if hurried else (PATIENT, time.part(UPDATE.limits))
+    search_limits(least, least.formulation.remains(), shortfall, tuning, seed, searching)
 
 
 def _less_will_do(run: Run, least: Solver) -> bool:

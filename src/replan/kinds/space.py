@@ -44,6 +44,9 @@ class Space(Protocol):
     suits_exact: bool = False
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
+    needs_long_search: bool = False
+    """Short searches end far below long ones, so an update makes one for its target, and none under trial limits."""
+
     plain_rows: bool = True
     """The rows of `core` say all of the kind's rules, and each variable stands for an option."""
     own_search_takes_rules: bool = True
