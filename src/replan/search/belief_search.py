@@ -84,7 +84,8 @@ class Factors:
         rank[order] = np.arange(len(order))
         rows = Rows.of(every.row, rank[every.variable], every.weight * among[every.variable], every.limit, binary=False)
         cap, of_rule = np.append(np.full(len(goal.limit), np.inf), rules.cap), np.arange(len(rows)) >= len(goal.limit)
-        members = Members(rows, of_rule & np.isinf(cap), item, BELIEFS.most_count)
+        narrow = np.diff(rows.first) <= BELIEFS.most_entries
+        members = Members(rows, of_rule & np.isinf(cap) & narrow, item, BELIEFS.most_count)
         self._knapsacks = _knapsacks_of(members)
 
         self.prices = np.append(prices, np.zeros(len(rows) - len(prices)))

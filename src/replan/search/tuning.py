@@ -120,7 +120,8 @@ class BeliefsTuning(NamedTuple):
     row_step: float = 0.5  # The share of a row's excess that one step of its price aims to remove,
     rule_step: float = 0.2  # and the same for a rule.
     fade: float = 0.8  # Steps fall by this share over an attempt.
-    most_count: int = 40  # A rule that counts to more is only priced.
+    most_count: int = 40  # A rule that counts to more is only priced,
+    most_entries: int = 5000  # and so is a row of more columns.
     polish: float = 0.07  # The share of each attempt's time for its polish.
     work: Work = Work(2e-5, 4e-8, 1e-9)  # A sweep: columns and entries of rules, and cells of knapsacks.
     setup_work: Work = Work(1e-3, 3e-7)  # The same columns and entries.
