@@ -32,3 +32,14 @@ def test_a_lower_price_buys_more_change(disturbed):
     assert dear.change == dear.change_bound < cheap.change and dear.profit < cheap.profit <= dear.bound
     assert cheap.gap < 0.005
     assert replan.update(*disturbed, change_price=20, threads=1).plan == cheap.plan
+
+
+def test_of_the_least_changes_the_most_profitable_is_made():
+    """The urgent item needs another's place, and the displaced one may have any of three free ones."""
+    options = [{"item": f"c{k}", "start": k, "end": k + 1, "profit": 10 + k % 7} for k in range(6000)]
+    old = [{"item": f"c{k}", "start": k} for k in range(6000)] + [{"item": "displaced", "start": 9000}]
+    options += [{"item": "urgent", "start": k, "end": k + 1, "profit": 5, "required": True} for k in (6, 14, 20)]
+    options += [{"item": "displaced", "start": 7000 + k, "end": 7001 + k, "profit": k} for k in (3, 8, 5)]
+    result = replan.update(replan.Problem.from_tables(options), old)
+    starts = {row["item"]: row["start"] for row in result.plan}
+    assert (result.change, starts["urgent"], starts["displaced"]) == (3, 14, 7008)

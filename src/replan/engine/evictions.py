@@ -155,9 +155,8 @@ class Rebooking(Evictions):
     def improve(self, repair: Choice, time: TimeBudget) -> Choice | None:
         """Free the items that the repair moved, and those that a place costs no change. None if they are too many."""
         goal, (column, _) = self._goal, repair
-        free = ~self._staying & (
-            goal.required | (np.bincount(goal.item, goal.weight[goal.tie_row] <= 0, goal.items) > 0)
-        )
+        costless = np.bincount(goal.item, goal.weight[goal.tie_row] <= 0, goal.items) > 0
+        free = ~self._staying & (goal.required | costless)
         free[goal.item[column[~self._space.columns.stays[column]]]] = True
         if not (step := self._step(free, time)):
             return None

@@ -55,6 +55,7 @@ class Solver(Incumbent):
         self._seeds = np.random.SeedSequence(seed)
         self.prices: Prices | None = None
         self.tighter_prices: Prices | None = None
+        """Those of `tighten`, if it lowered the bound."""
         self._own_prices: Prices | None = None
         """The last prices whose bound is for this goal."""
         self.small, self._any_profit = len(goal.item) <= OPENING.small, goal.of_change and goal.tie_row < 0
@@ -190,14 +191,14 @@ class Solver(Incumbent):
             self.prices = self._own_prices = self.space.better_prices(self.goal, self.prices, time, enough)
         self.lower_bound_to(self.prices.bound)
 
-    @phase
     def tighten(self, time: TimeBudget) -> None:
         """Once, lower the bound of an update by the kind's dearer relaxation."""
         if self.prices and not (self._tried_tighter or self.closed or time.over) and self.space.can_tighten(self.goal):
             self._tried_tighter, bound = True, self.bound
-            if tighter := self.space.tighter_prices(self.goal, self.prices, time, self._enough):
-                self.lower_bound_to(tighter.bound)
-                self.tighter_prices = tighter if self.bound < bound else None
+            with traced("tighten", self.__str__):
+                if tighter := self.space.tighter_prices(self.goal, self.prices, time, self._enough):
+                    self.lower_bound_to(tighter.bound)
+                    self.tighter_prices = tighter if self.bound < bound else None
 
     @phase
     def polish(self, time: TimeBudget, start: Choice | None = None) -> None:

@@ -133,7 +133,7 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
         solver.bound
     )
     guarantee = maximise(run, solver, time.part(UPDATE.binding if binding or terms.rules else UPDATE.slack))
-    while solver.best is not None and (solver.gain or 0) >= (solver.settle_for or -math.inf):
+    while solver.best is not None and solver.settle_for is None:
         tidying = run.solver(
             solver.formulation, terms.least_change(terms.floor(solver.best)), remains, solver.best, shown=False
         )
