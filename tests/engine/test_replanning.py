@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import replan
+from benchmarks import ratios
 from tests.support.cases import busy_schedule
 
 pytestmark = pytest.mark.usefixtures("brief_runs")
@@ -116,3 +117,11 @@ def test_a_fifth_less_change_misses_the_target(keep, brief_runs):
     problem = replan.Problem.from_tables(busy_schedule(4, 300, slack=60))
     kept = replan.update(problem, old, keep=keep)
     assert kept.change > 0 and replan.update(problem, old, max_change=0.8 * kept.change).profit < kept.target
+
+
+def test_the_papers_method_has_the_time_to_establish_its_ratio_on_sixty_machines(tmp_path):
+    folder = ratios.make("hosts", 60, tmp_path)
+    options = [{**row, "drop_cost": 0} for row in ratios.read_table(folder / "options.csv")]
+    problem = replan.Problem.from_tables(options, resources=folder / "resources.csv")
+    result = replan.update(problem, folder / "old.csv", method="lagrange", oracle="highs")
+    assert result.guarantee == pytest.approx(0.496, abs=0.001)

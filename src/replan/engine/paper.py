@@ -41,9 +41,8 @@ class Paper:
 
     def __init__(self, run: Run, formulation: Formulation, time: TimeBudget) -> None:
         """It has the rest of a time limit, or else an allowance of its own."""
-        patience = min(
-            UPDATE.paper_effort * formulation.space.effort, UPDATE.paper_column * (len(formulation.terms.profit) + 8)
-        )
+        columns = len(formulation.terms.profit)
+        patience = min(UPDATE.paper_effort * formulation.space.effort, UPDATE.paper_work(columns, columns**2))
         time = time if time.timed else TimeBudget(run.threads, patience)
         self._terms = formulation.terms
         self._run, self.time, self._space, self._status = run, time, formulation.space, OracleStatus(time)

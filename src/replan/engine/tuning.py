@@ -194,7 +194,7 @@ class UpdateTuning(NamedTuple):
     frontier_point: float = 0.35  # and for each point.
     frontier_least: float = 0.35  # The least change's share of the ends.
     paper_effort: float = 20
-    paper_column: float = 0.03  # But at most so many nominal seconds for each column.
+    paper_work: Work = Work(0.24, 0.03, 1e-3)  # But at most this. Columns, and the pairs that enumeration may try.
     oracle_work: Work = Work(1e-4, 5e-8, 3e-4)  # Columns, and given elements.
     paper_pricing: tuple[float, ...] = (0.05, 0.2)  # The shares for a bound beside the paper's method.
 
