@@ -33,11 +33,10 @@ def configuration_prices(
     if not (classes := relaxation.classes).priced.any():
         return None
     volume = (classes.size * natural_prices(bins, np.full(goal.items, size))).sum(axis=1)
-    scales = np.append(volume, row_prices) + CLASSES.least_scale * size / np.append(
-        1 + 0 * volume, goal.typical_weights
-    )
+    one_item = np.append(np.ones(len(classes)), goal.typical_weights)
+    scales = np.append(volume, row_prices) + CLASSES.least_scale * size / one_item
     prices = np.append((classes.size * np.median(capacity_prices, axis=0)).sum(axis=1) * classes.priced, row_prices)
-    prices = _Bundle(relaxation, goal, scales).descend(prices, size, enough, time.part(CLASSES.searching))
+    prices = _Bundle(relaxation, goal, scales, one_item).descend(prices, size, enough, time.part(CLASSES.searching))
     if time.threads.stopped or not math.isfinite((last := relaxation.solve(prices, CLASSES.last_nodes, time)).value):
         return None
     class_prices, row_prices = np.split(prices, [len(classes)])
@@ -48,13 +47,13 @@ def configuration_prices(
 class _Bundle:
     """The known choices of each block, which is a bin or an item without a place."""
 
-    def __init__(self, relaxation: ClassRelaxation, goal: Goal, scales: Floats) -> None:
+    def __init__(self, relaxation: ClassRelaxation, goal: Goal, scales: Floats, one_item: Floats) -> None:
+        """For each price: about how large it is, and what one item takes of its row."""
         self._relaxation, self._goal, self._base = relaxation, goal, relaxation.all_stay
         intact = np.flatnonzero((relaxation.room >= 0).all(axis=1))
         self._choices = sparse.vstack([sparse.csr_array((len(intact), len(self._base))), relaxation.loose], "csr")
         self._block = np.append(intact, relaxation.bins + relaxation.loose_item)
-        one = np.append(np.ones(len(relaxation.classes)), goal.typical_weights)
-        self._stiffness = np.maximum(abs(relaxation.loose).sum(axis=0)[:-1], one) / (CLASSES.stride * scales)
+        self._stiffness = np.maximum(abs(relaxation.loose).sum(axis=0)[:-1], one_item) / (CLASSES.stride * scales)
         self._priced = np.append(relaxation.classes.priced, np.ones(len(goal.limit), bool))
 
     def descend(self, prices: Floats, size: float, enough: int, time: TimeBudget) -> Floats:

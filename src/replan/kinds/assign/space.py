@@ -161,9 +161,10 @@ class AssignSpace(UntimedSpace):
             return False
         if np.bincount(bins.item[bins.own]).max() > 1 or min(bins.size.min(), bins.capacity.min()) < 0:
             return False
-        if row < 0 or (not goal.of_change and goal.limit[row] < (CLASSES.few - 1) * goal.most(-goal.weight[row])):
-            return goal.of_change or row >= 0
-        return len(np.unique(bins.size[bins.free[: 10 * CLASSES.most]], axis=0)) <= CLASSES.most
+        if row < 0:
+            return goal.of_change
+        few_move = not goal.of_change and goal.limit[row] < (CLASSES.few - 1) * goal.most(-goal.weight[row])
+        return bool(few_move) or len(np.unique(bins.size[bins.free[: 10 * CLASSES.most]], axis=0)) <= CLASSES.most
 
     def tighter_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices | None:
         from replan.kinds.assign.configurations import configuration_prices  # SciPy is slow to import.
