@@ -19,10 +19,13 @@ from replan.runtime.jit import kernel
 
 class RulePrices:
     def __init__(self, rules: RuleRows, of_change: bool) -> None:
-        """For a goal of change, soft rules are left out. They could only lower the profit."""
+        """For a goal of change, soft rules are left out. They could only lower the profit.
+
+        `lower` and `upper` limit the variables that follow the columns in `rows`.
+        """
         none, self._columns, self._item = np.zeros(0, np.int64), len(rules.item), rules.item
         linear = Linearisation(rules, np.arange(self._columns), none, none)
-        rows, self._lower, self._upper, penalty, _ = linear.build(
+        rows, self.lower, self.upper, penalty, _ = linear.build(
             rules.capacity_rows(), excesses=False, most_links=RULES.most_links
         )
         rate = np.where(rows.subject >= 0, np.append(rules.rate, HARD)[rows.subject], HARD)
@@ -34,14 +37,14 @@ class RulePrices:
         self._further = Rows.of(
             rows.row[further], rows.variable[further] - self._columns, rows.weight[further], rows.limit, binary=False
         )
-        size = np.append(np.ones(self._columns), np.maximum(-self._lower, self._upper))
+        size = np.append(np.ones(self._columns), np.maximum(-self.lower, self.upper))
         self._reach = np.abs(rows.limit) + np.bincount(rows.row, np.abs(self._weight) * size[rows.variable], len(rows))
         self.through_counters = np.bincount(self._further.row, minlength=len(rows)) > 0
         self.is_soft = rate != HARD
         self._knapsacks, self._packs = KnapsackRows(rows, ~self.is_soft & ~self.through_counters, rules.item), False
         # What a further variable can cost or earn through soft rows sets the width of its kink.
         stakes = np.where(self.is_soft, rate, 0)[self._further.row] * np.abs(self._further.weight).astype(np.float64)
-        self._stake = np.bincount(self._further.variable, stakes, len(self._lower))
+        self._stake = np.bincount(self._further.variable, stakes, len(self.lower))
 
     @staticmethod
     def of(goal: Goal) -> "list[RulePrices]":
@@ -62,7 +65,7 @@ class RulePrices:
 
     def first_prices(self) -> Floats:
         """A flag or top passes what soft rows charge for it on to the rows that force it, in equal parts."""
-        rows, variables = self._further, len(self._lower)
+        rows, variables = self._further, len(self.lower)
         prices = np.where(
             self.is_soft
             & self.through_counters
@@ -85,8 +88,8 @@ class RulePrices:
         give = np.append(
             1 / (sizes * np.bincount(self._item, minlength=len(sizes)).clip(1))[self._item], 0 * self._stake
         )
-        give[self._columns :] = (self._upper - self._lower) / np.maximum(
-            RULES.further_give * self._stake, mean / np.maximum(self._upper - self._lower, 1)
+        give[self._columns :] = (self.upper - self.lower) / np.maximum(
+            RULES.further_give * self._stake, mean / np.maximum(self.upper - self.lower, 1)
         )
         steps = RULES.stride / np.maximum(
             np.bincount(rows.row, self._weight**2 * give[rows.variable], len(rows)), 1e-300 + 0.1 / mean
@@ -94,8 +97,10 @@ class RulePrices:
         return np.append(steps, RULES.member_stride * sizes[self._knapsacks.item])
 
     def side_costs(self, prices: Floats) -> Floats:
-        costs = np.zeros(self._columns + len(self._lower))
-        _spread(self.rows.first, self._variable, self._weight, np.minimum(prices[: len(self.cap)], self.cap), costs)
+        costs = np.zeros(self._columns + len(self.lower))
+        spread_prices(
+            self.rows.first, self._variable, self._weight, np.minimum(prices[: len(self.cap)], self.cap), costs
+        )
         if self._packs:
             return costs[: self._columns] + self._knapsacks.side_costs(prices[len(self.cap) :], self._columns)
         return costs[: self._columns]
@@ -104,14 +109,14 @@ class RulePrices:
         prices, members = np.split(prices, [len(self.cap)])
         rows, further, capped = self.rows, self._further, np.minimum(prices, self.cap)
         net = self._gain - np.bincount(further.variable, capped[further.row] * further.weight, len(self._gain))
-        width, room = RULES.smoothing * self._stake + 1e-9, self._upper - self._lower
-        value = (net * self._lower + room * width * np.logaddexp(0, net / width)).sum()
+        width, room = RULES.smoothing * self._stake + 1e-9, self.upper - self.lower
+        value = (net * self.lower + room * width * np.logaddexp(0, net / width)).sum()
         excess = np.zeros(len(rows))
-        _gather(
+        sum_rows(
             rows.first,
             self._variable,
             self._weight,
-            np.append(taken, self._lower + room * (1 + np.tanh(net / width / 2)) / 2),
+            np.append(taken, self.lower + room * (1 + np.tanh(net / width / 2)) / 2),
             excess,
         )
         excess -= rows.limit
@@ -139,7 +144,7 @@ class RulePrices:
 
 
 @kernel
-def _spread(first: Ints, variable: Array, weight: Floats, prices: Floats, costs: Floats) -> None:
+def spread_prices(first: Ints, variable: Array, weight: Floats, prices: Floats, costs: Floats) -> None:
     for row in range(len(prices)):
         if prices[row] > 0:
             for entry in range(first[row], first[row + 1]):
@@ -147,7 +152,7 @@ def _spread(first: Ints, variable: Array, weight: Floats, prices: Floats, costs:
 
 
 @kernel
-def _gather(first: Ints, variable: Array, weight: Floats, taken: Floats, sums: Floats) -> None:
+def sum_rows(first: Ints, variable: Array, weight: Floats, taken: Floats, sums: Floats) -> None:
     for row in range(len(sums)):
         total = 0.0
         for entry in range(first[row], first[row + 1]):

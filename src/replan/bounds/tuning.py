@@ -15,6 +15,7 @@ class VolumeTuning(NamedTuple):
     last_blend: float = 0.02  # The newest subgradient's share of the direction.
     first_blend: float = 0.1  # The same in the first steps.
     warm_aim: float = 5e-4  # The least first aim from another goal's prices.
+    diagram_precision: float = 1e-6  # Decision diagrams often bound to the last unit, so they settle late.
     step_work: Work = Work(4e-5, 1, 6e-9)  # The relaxation's seconds, and prices.
     side_work: Work = Work(2e-5, 1e-8)  # Entries of side rows, and columns.
 

@@ -7,10 +7,13 @@ import numpy as np
 
 from replan import kinds
 from replan.formulation.columns import Choice, OldPlaces
+from replan.formulation.diagrams import Diagrams
 from replan.formulation.goal import Goal
+from replan.formulation.parts import best_parts
 from replan.formulation.placements import Placements
 from replan.formulation.presolve import Presolved, with_shifts
 from replan.formulation.terms import Terms
+from replan.formulation.tuning import DIAGRAMS
 from replan.kinds.space import Space
 from replan.model import checker
 from replan.model.arrays import best_of_each
@@ -18,6 +21,7 @@ from replan.model.matching import allowing, match_options
 from replan.model.plan import Entries, Picks
 from replan.model.result import VerdictData
 from replan.model.scene import Scene
+from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
 from replan.tables.problems.plans import entries_of
 
@@ -36,6 +40,7 @@ class Formulation:
 
     _placements: list[tuple[Goal | None, Placements]] = field(default_factory=list)
     """Without a goal's rows, and with the latest one's."""
+    _diagrams: list[Diagrams | None] = field(default_factory=list)
 
     @staticmethod
     def of(presolved: Presolved, old_plan: Entries | None = None, *, pinned_only: bool = False) -> "Formulation":
@@ -63,19 +68,42 @@ class Formulation:
     def at_price(self, change_price: float) -> "Formulation":
         """The same plans, with profits net of a price on change."""
         terms = Terms(self.presolved.problem, self.space.columns, self.old, self.space.capacity_rows, change_price)
-        return replace(self, terms=terms, _checked=[], _placements=[])
+        return replace(self, terms=terms, _checked=[], _placements=[], _diagrams=[])
 
     def placements(self, goal: Goal, most: int) -> Placements | None:
         """For searches over sparse rows. None if there are more than `most`, or the kind has no plain rows."""
-        known, space = self._placements, self.space
-        if not known and space.plain_rows and (real := space.placements(most)):
-            choice, item = Placements.ordered(real, goal)
-            if len(real.column) and np.bincount(item, minlength=goal.items).all():
-                rows = space.core(choice.only(choice.column >= 0)).rows
-                known.append((None, Placements.of(choice, item, rows, space.columns.stays, goal)))
+        known = self._placements
+        if not known and (plain := self._plain_placements(goal, most)):
+            known.append((None, plain))
         if known and known[-1][0] is not goal:
             known[1:] = [(goal, known[0][1].under(goal))]
         return known[-1][1] if known else None
+
+    def _plain_placements(self, goal: Goal, most: int) -> Placements | None:
+        """Without the goal's rows."""
+        space = self.space
+        if not space.plain_rows or not (real := space.placements(most)):
+            return None
+        choice, item = Placements.ordered(real, goal)
+        if not (len(real.column) and np.bincount(item, minlength=goal.items).all()):
+            return None
+        return Placements.of(choice, item, space.core(choice.only(choice.column >= 0)).rows, space.columns.stays, goal)
+
+    def diagrams(self, goal: Goal, time: TimeBudget) -> Diagrams | None:
+        """If the rules mostly stay within parts of the problem. They are tried once."""
+        if not self._diagrams:
+            self._diagrams.append(self._new_diagrams(goal, time))
+        return self._diagrams[0]
+
+    def _new_diagrams(self, goal: Goal, time: TimeBudget) -> Diagrams | None:
+        most, columns = min(DIAGRAMS.most_variables, int(DIAGRAMS.most_options * goal.items)), len(goal.item)
+        if not goal.rules or columns > most:
+            return None
+        part = best_parts(goal.rules, goal.items, DIAGRAMS.rows_per_item * goal.items)
+        if part is None or not self.space.lists_every_placement(most, np.arange(columns)):
+            return None
+        placements = self._plain_placements(goal, most)
+        return Diagrams.of(placements, part, time) if placements else None
 
     def remains(self, plan: Entries | None = None) -> Choice:
         """As much of a plan, by default the old one, as can stay where it is."""

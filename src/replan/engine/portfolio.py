@@ -1,18 +1,20 @@
 """The rounds for a problem with rules. No one search suits all of those, so they race, and time follows success.
 
 Loose rules suit the kind's block search, in which they are prices, or belief propagation. Tight ones suit the search
-over moves. What is left after any may yield to exact neighbourhoods, and a small problem to an exact solver.
+over moves, and many within each part of the items suit decision diagrams. What is left after any may yield to
+exact neighbourhoods, and a small problem to an exact solver.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from threading import Lock
 from typing import Literal
 
 from replan.bounds.rule_prices import RulePrices
 from replan.bounds.tuning import VOLUME
+from replan.engine.diagram_steps import DiagramSteps
 from replan.engine.formulation import Formulation
 from replan.engine.solver import Phases, Solver, phase
 from replan.engine.tuning import OPENING, PORTFOLIO, ROUNDS
@@ -24,16 +26,16 @@ from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import log
 from replan.search.belief_search import belief_search, seconds_needed
-from replan.search.beliefs import Slots
 from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 
 
 class RuleSolver(Solver):
-    _leader: Literal["blocks", "moves", "beliefs"] | None = None
+    _leader: Literal["blocks", "moves", "beliefs", "diagrams"] | None = None
     _rounds, _round_length, _exact_share = 0, 0.0, PORTFOLIO.exact
     _propagated, _descents = False, 0
     _neighbourhoods: Neighbourhoods | None = None
+    _diagrams: DiagramSteps | None = None
 
     @property
     def _shortest(self) -> float:
@@ -52,8 +54,20 @@ class RuleSolver(Solver):
         if self._any_profit:
             yield lambda: self.evict(time.part(PORTFOLIO.evicting))
             yield lambda: self._move_first(time.part(most=PORTFOLIO.growth * self._round_length))
-        alone = self.space.splits and time.left < PORTFOLIO.last * self._round_length
-        yield lambda: self.search(time.part(most=math.inf if alone else self._round_length))
+        yield lambda: self._try_diagrams(time.part(PORTFOLIO.diagram_trial, PORTFOLIO.longest_trial * self._shortest))
+        yield lambda: self._first_round(time)
+
+    def _try_diagrams(self, time: TimeBudget) -> None:
+        if not self.goal.of_change and (diagrams := self.formulation.diagrams(self.goal, time)):
+            self._diagrams = DiagramSteps(diagrams, self.goal)
+            self.search_diagrams(time)
+
+    def _first_round(self, time: TimeBudget) -> None:
+        before, alone = self.gain, self.space.splits and time.left < PORTFOLIO.last * self._round_length
+        self.search(time.part(most=math.inf if alone else self._round_length))
+        if self._diagrams and before is not None and self.gain is not None:
+            overtaken = self.gain - before > PORTFOLIO.overtaking * (self.bound - before)
+            self._leader = self._leader if overtaken else "diagrams"
 
     def _move_first(self, time: TimeBudget) -> None:
         """Where evictions found no plan, the rules are too tight for prices to be of use."""
@@ -65,7 +79,7 @@ class RuleSolver(Solver):
 
     def rounds(self, time: TimeBudget) -> None:
         while not (self.closed or time.over or (self.best and time.left < self._overrun(time))):
-            again = self._rounds == 2 and self._nearly_proven and self._leader != "beliefs"
+            again = self._rounds == 2 and self._nearly_proven and self._leader not in ("beliefs", "diagrams")
             if (self._rounds == 1 or again) and not self.limited_by_rounding:
                 self.attempt_proof(time)
             self._round_length = max(self._round_length, self._shortest) * PORTFOLIO.growth
@@ -84,53 +98,63 @@ class RuleSolver(Solver):
             self._rounds and self._exact_share * time.left >= PORTFOLIO.least_exact_seconds
         )
         before, searching = self.gain, time.part(1 - exact)
-        self._try_beliefs(searching)
-        if self._leader != "beliefs" and not (self._rounds and (self.closed or searching.over)):
-            short = self.space.splits and time.length < PORTFOLIO.short_round * self._shortest
-            self._search_in_turn(searching, short=short)
+        if self._rounds and not self._propagated and self._leader in (None, "blocks"):
+            self._try_beliefs(searching)
+        if not (self._rounds and (self.closed or searching.over)):
+            self._follow_leader(
+                searching, short=self.space.splits and time.length < PORTFOLIO.short_round * self._shortest
+            )
         self._rounds, searched = self._rounds + 1, self.gain
         if exact and not self.closed:
             self.solve_neighbourhoods(time) if self.best else self._run([self._exact().required_alone()], time)
         if exact and searched is not None and self.gain is not None:
             self._adapt_exact_share(math.inf if before is None else searched - before, self.gain - searched)
 
-    def _search_in_turn(self, time: TimeBudget, *, short: bool) -> None:
-        if self._leader == "blocks" or (short and self._leader is None and self.prices):
+    def _follow_leader(self, time: TimeBudget, *, short: bool) -> None:
+        if self._leader == "diagrams":
+            self.search_diagrams(time)
+        elif self._leader == "beliefs" and time.left >= self._beliefs_need:
+            self.propagate_beliefs(time)
+        elif self._leader in ("blocks", "beliefs") or (short and self._leader is None and self.prices):
             self._price_again(time.part(PORTFOLIO.later_pricing))
             if not self.closed:
                 self._chains(time)
         else:
             self._race(time, blocks_alone=short and self.best is not None)
 
+    @cached_property
+    def _beliefs_need(self) -> float:
+        """Seconds, for their least search."""
+        suited = len(self.goal.item) <= PORTFOLIO.most_placements and self.space.slots is not None
+        return seconds_needed(self.goal) if suited else math.inf
+
     def _try_beliefs(self, time: TimeBudget) -> None:
-        """They get one trial, after the first round and once there is time for it, and lead if they find better."""
-        on_trial = self._rounds and not self._propagated and self._leader != "moves"
-        if not (on_trial or self._leader == "beliefs") or len(self.goal.item) > PORTFOLIO.most_placements:
-            return
-        if (slots := self.space.slots) is None or time.left < (needed := seconds_needed(self.goal)):
-            self._leader = "blocks" if self._leader == "beliefs" else self._leader
-            return
-        self._price_again(time.part(PORTFOLIO.later_pricing))
-        if on_trial:
-            before, self._propagated = self.gain, True
-            self.propagate_beliefs(slots, time.part(most=max(needed, PORTFOLIO.belief_trial * time.left)))
+        """They get one trial, once there is time for it, and lead if they find better."""
+        if time.left >= self._beliefs_need:
+            before, self._propagated, share = self.gain, True, PORTFOLIO.belief_trial
+            self.propagate_beliefs(time.part(share if share * time.left >= self._beliefs_need else 1))
             self._leader = self._leader if self.gain == before else "beliefs"
-        if self._leader == "beliefs" and not time.over:
-            self.propagate_beliefs(slots, time)
 
     @phase
-    def propagate_beliefs(self, slots: Slots, time: TimeBudget) -> None:
+    def propagate_beliefs(self, time: TimeBudget) -> None:
         def polish(task: SearchTask) -> Choice:
             return self.space.polish(replace(task, start=self.space.feasible_part(task.start)))
 
-        if self.prices and not self.closed:
-            search = partial(belief_search, slots, polish)
+        self._price_again(time.part(PORTFOLIO.later_pricing))
+        if self.prices and self.space.slots and not self.closed:
+            search = partial(belief_search, self.space.slots, polish)
             for pool in time.split([partial(self._chain, self._rng(), search=search) for _ in range(time.workers)]):
                 self.offer(pool[-1] if pool else None)
 
+    @phase
+    def search_diagrams(self, time: TimeBudget) -> None:
+        assert self._diagrams is not None
+        rngs = [self._rng() for _ in range(time.workers)]
+        self._run([*self._diagrams.side_by_side(rngs, self.bound, self._enough)], time, self._settles)
+
     def _adapt_exact_share(self, by_search: float, by_exact: int) -> None:
         # A longer search from the prices gains what a short one does not show.
-        if self._leader in ("blocks", "beliefs"):
+        if self._leader in ("blocks", "beliefs", "diagrams"):
             by_search = max(by_search, PORTFOLIO.longer_search * (self.bound - (self.gain or 0)))
         if by_exact <= PORTFOLIO.exact_fails * by_search:
             self._exact_share = max(self._exact_share * PORTFOLIO.exact_fall, PORTFOLIO.least_exact)

@@ -265,10 +265,7 @@ class Solver(Incumbent):
 
     @phase
     def search_moves(self, placements: Placements, time: TimeBudget) -> None:
-        def at_bound(found: Finding) -> bool:
-            return bool(found.choice and (score := self.goal.score(found.choice)) and score[0] >= self.bound)
-
-        self._run([self._moves(placements, self.goal, self.bound) for _ in range(time.workers)], time, at_bound)
+        self._run([self._moves(placements, self.goal, self.bound) for _ in range(time.workers)], time, self._settles)
 
     def _moves(self, placements: Placements, goal: Goal, enough: int) -> Step:
         start, rng = self.best or self._starts[0], self._rng()
@@ -287,12 +284,12 @@ class Solver(Incumbent):
 
     def _race_solvers(self, most: int, time: TimeBudget) -> None:
         """CP-SAT and HiGHS side by side. Each is far the faster on some problems."""
+        self._run([*self._exact().rivals(most)], time, self._settles)
 
-        def proves(finding: Finding) -> bool:
-            score = self.goal.score(finding.choice) if finding.choice else self.score
-            return finding.bound < (score[0] + 1 if score else self.goal.worst)
-
-        self._run([*self._exact().rivals(most)], time, proves)
+    def _settles(self, finding: Finding) -> bool:
+        """Whether, with what is known, it proves the optimum or that there is no plan."""
+        scores = filter(None, (self.goal.score(finding.choice) if finding.choice else None, self.score))
+        return min(finding.bound, self.bound) < max((score[0] + 1 for score in scores), default=self.goal.worst)
 
     def _run(
         self, steps: list[Step | None], time: TimeBudget, decisive: Callable[[Finding], bool] = lambda _: False

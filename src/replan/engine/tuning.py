@@ -74,6 +74,12 @@ class PortfolioTuning(NamedTuple):
     split_share: float = 0.65  # Of a round, for prices and blocks, where those take all threads.
     descents: int = 2  # Once rows count as knapsacks. A descent that was cut short and resumed settles too soon.
     belief_trial: float = 0.5  # The share of a round for the trial of belief propagation.
+    diagram_trial: float = 0.35  # The share for decision diagrams, before the first round,
+    longest_trial: float = 15  # up to so many of that round's least length.
+    first_diagram_pricing: float = 0.1  # Of their time, the share for a first bound,
+    diagram_guess: float = 0.5  # for a search whose prices are a better start,
+    diagram_pricing: float = 0.6  # and for the bound from those.
+    overtaking: float = 0.2  # They lead unless the first round closes this share of the gap that they left.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
     heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
     proof: float = 0.15  # The share of an attempt at the whole problem,

@@ -10,8 +10,12 @@ import numpy as np
 
 from replan import kinds
 from replan.bounds.knapsack_rows import KnapsackRows
+from replan.engine.diagram_steps import DiagramSteps
 from replan.engine.formulation import Formulation
 from replan.formulation.columns import Choice
+from replan.formulation.diagrams import Diagrams
+from replan.formulation.goal import Goal
+from replan.formulation.placements import Placements
 from replan.formulation.presolve import Presolved, is_linked
 from replan.formulation.rows import Rows
 from replan.model.problem import Problem, Uses
@@ -57,12 +61,27 @@ def warm_up(problem: Problem, announce: Callable[[], None], *, moves: bool = Fal
             _ready.add(variant)
 
 
-@cache
-def _call_moves() -> None:
+def _tiny() -> tuple[Goal, Placements]:
     problem = _ruled(small_problem({"item": ["a", "b"], "profit": [1, 2]}))
     formulation = Formulation.of(Presolved(problem, problem, np.arange(2)))
-    if placements := formulation.placements(goal := formulation.terms.most_profit(), 10):
-        MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0)).run()
+    placements = formulation.placements(goal := formulation.terms.most_profit(), 10)
+    assert placements is not None
+    return goal, placements
+
+
+@cache
+def _call_moves() -> None:
+    goal, placements = _tiny()
+    MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0)).run()
+
+
+@cache
+def _call_diagrams() -> None:
+    goal, placements = _tiny()
+    diagrams = Diagrams.of(placements, np.zeros(2, np.int64), TimeBudget(Threads(), 1))
+    assert diagrams is not None
+    for step in DiagramSteps(diagrams, goal).side_by_side([np.random.default_rng(0)] * 2, 9, 0):
+        step(TimeBudget(Threads(), 1e-4))
 
 
 def call_kernels(variant: Variant) -> None:
@@ -70,6 +89,7 @@ def call_kernels(variant: Variant) -> None:
     problems = kinds.load(family).warm_up_problems()
     if ruled:
         _call_moves()
+        _call_diagrams()
     for problem in problems if isinstance(problems, list) else [problems]:
         linked_problem = _linked(problem) if linked else problem
         _call_kernels(_ruled(linked_problem) if ruled else linked_problem)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from replan.model.arrays import Array, Ints, ranges
+from replan.model.arrays import Array, Bools, Ints, ranges
 
 
 class Source(IntEnum):
@@ -103,6 +103,12 @@ class Rows:
         begin, end = self.first[:-1][which], self.first[1:][which]
         entry, labels = ranges(begin, end)[1], (each[which] for each in (self.limit, self.source, self.subject))
         return Rows(np.append(0, np.cumsum(end - begin)), self.variable[entry], self.weight[entry], *labels)
+
+    def among(self, variables: Bools) -> "Rows":
+        """With the entries of these variables alone."""
+        kept = variables[self.variable]
+        first = np.append(0, np.cumsum(kept))[self.first]
+        return replace(self, first=first, variable=self.variable[kept], weight=self.weight[kept])
 
     def merged(self) -> "Rows":
         """With each variable at most once in a row, as solvers demand."""

@@ -79,10 +79,9 @@ class Factors:
         self._odds = Odds(item, gain, bias, own, odds, belief, np.ones(goal.items))
         self._stretches = _stretches_of(Slots(slots.start[order], slots.end[order]))
 
-        every = Rows.dense(goal.weight, goal.tight, binary=False) + rules.rows
         rank = np.zeros(len(among), np.int64)
         rank[order] = np.arange(len(order))
-        rows = Rows.of(every.row, rank[every.variable], every.weight * among[every.variable], every.limit, binary=False)
+        rows = Rows.dense(goal.weight[:, order], goal.tight, binary=False) + rules.rows.among(among).over(rank)
         cap, of_rule = np.append(np.full(len(goal.limit), np.inf), rules.cap), np.arange(len(rows)) >= len(goal.limit)
         narrow = np.diff(rows.first) <= BELIEFS.most_entries
         members = Members(rows, of_rule & np.isinf(cap) & narrow, item, BELIEFS.most_count)
@@ -95,7 +94,8 @@ class Factors:
         spread = np.bincount(rows.row, rows.weight**2.0 * give[rows.variable], len(rows))
         step = np.where(of_rule[wide], BELIEFS.rule_step, BELIEFS.row_step) / spread
         weight, limit = rows.weight.astype(np.float64), rows.limit.astype(np.float64)
-        self._rows = WideRows(rows.first, rows.variable, weight, limit, self.prices[wide], step, cap[wide])
+        column = rows.variable.astype(np.uint32)
+        self._rows = WideRows(rows.first, column, weight, limit, self.prices[wide], step, cap[wide], 0 * limit)
         self._size = len(item) + len(members.column) + len(rows.variable) // 4
         task.time.spend(BELIEFS.setup_work(self._size))
 

@@ -7,6 +7,7 @@ factor has room for the column, given the odds that the others have without this
 import math
 from typing import NamedTuple
 
+from replan.bounds.rule_prices import spread_prices, sum_rows
 from replan.model.arrays import Array, Floats, Ints
 from replan.runtime.jit import kernel
 
@@ -65,12 +66,13 @@ class WideRows(NamedTuple):
     """Rows of so many items that a price says enough."""
 
     first: Ints
-    column: Ints
+    column: Array
     weight: Floats
     limit: Floats
     price: Floats
     step: Floats
     cap: Floats
+    total: Floats
 
 
 @kernel
@@ -84,10 +86,9 @@ def sweep(
     for column in range(len(odds.item)):
         odds.belief[column] = odds.column[column] / odds.total[odds.item[column]]
         odds.bias[column] += push * odds.belief[column]
+    sum_rows(rows.first, rows.column, rows.weight, odds.belief, rows.total)
     for row in range(len(rows.price)):
-        excess = -rows.limit[row]
-        for entry in range(rows.first[row], rows.first[row + 1]):
-            excess += rows.weight[entry] * odds.belief[rows.column[entry]]
+        excess = rows.total[row] - rows.limit[row]
         rows.price[row] = min(max(rows.price[row] + stride * rows.step[row] * excess, 0.0), rows.cap[row])
     return cells
 
@@ -97,12 +98,10 @@ def _renew_own(odds: Odds, rows: WideRows, heat: float) -> None:
     """Each item's best column gets own odds of 1."""
     field, top = odds.belief, odds.total
     for column in range(len(field)):
-        field[column], top[odds.item[column]] = odds.gain[column] / heat + odds.bias[column], -LARGE
-    for row in range(len(rows.price)):
-        price = rows.price[row] / heat
-        for entry in range(rows.first[row], rows.first[row + 1]):
-            field[rows.column[entry]] -= price * rows.weight[entry]
+        field[column], top[odds.item[column]] = 0.0, -LARGE
+    spread_prices(rows.first, rows.column, rows.weight, rows.price, field)
     for column in range(len(field)):
+        field[column] = (odds.gain[column] - field[column]) / heat + odds.bias[column]
         top[odds.item[column]] = max(top[odds.item[column]], field[column])
     for column in range(len(field)):
         own = math.exp(max(field[column] - top[odds.item[column]], LEAST_FIELD))

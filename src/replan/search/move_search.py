@@ -9,7 +9,7 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.placements import Placements
-from replan.model.arrays import group_max
+from replan.model.arrays import Ints, group_max
 from replan.runtime.jit import random_state
 from replan.runtime.time_budget import TimeBudget
 from replan.search import moves
@@ -85,6 +85,11 @@ class MoveSearch:
             self._round(cold * (hot / cold) ** (heat * (1 - done)), done, cooling)
         moves.save(walk)
         return None if walk.counts[BEST] == NO_PLAN else self._placements.chosen(walk.best)
+
+    @property
+    def best(self) -> tuple[int, Ints]:
+        """After a run: the gain of its plan, and each item's variable."""
+        return int(self._walk.counts[BEST]), self._walk.best
 
     def _temperatures(self) -> tuple[float, float]:
         uphill = self._walk.uphill[: self._walk.counts[SAMPLES]]

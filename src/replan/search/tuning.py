@@ -127,6 +127,29 @@ class BeliefsTuning(NamedTuple):
     setup_work: Work = Work(1e-3, 3e-7)  # The same columns and entries.
 
 
-MOVES, BELIEFS = MovesTuning(), BeliefsTuning()
+class PathsTuning(NamedTuple):
+    """The search over decision diagrams. Weights and noise are multiples of a small difference in gain."""
+
+    quantile: float = 0.25  # Which difference counts as small.
+    variation: float = 2  # Each attempt takes it as up to so many times larger or smaller.
+    sweeps: int = 1500  # In an attempt.
+    turns: tuple[float, ...] = (0, 0.5, 0.9, 1)  # At these shares of it,
+    weights: tuple[float, ...] = (10, 0.5, 5, 100)  # the square has these weights.
+    noise: float = 0.5
+    step: float = 0.4  # How far a price follows the square's slope after each sweep.
+    stepping: float = 2  # Above this weight, its steps grow no longer.
+    settled: float = 0.6  # At this share, the mean prices are noted for the bound.
+    mending: float = 0.15  # The share of an attempt for the search over moves,
+    mending_heat: float = 0.2  # and how hot that begins.
+    memory: float = 0.02  # Each sweep's share in the mean prices.
+    inertia_rise: float = 2  # After a path that was refused,
+    inertia_fall: float = 0.7  # and after any other.
+    call_seconds: float = 0.002  # The longest call of the kernel,
+    call_share: float = 0.01  # and the same as a share of the attempt.
+    sweep_work: Work = Work(1e-6, 2e-8, 1e-8)  # Entries of linking rows, and variables.
+    call_work: Work = Work(4e-5, 1)  # A call, and the kernel's own seconds.
+
+
+MOVES, BELIEFS, PATHS = MovesTuning(), BeliefsTuning(), PathsTuning()
 BLOCKS, WEIGHTS, ANNEALING, REPAIR = BlocksTuning(), WeightsTuning(), AnnealingTuning(), RepairTuning()
 RULE_WEIGHTS = RuleWeightsTuning()

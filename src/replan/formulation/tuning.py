@@ -1,0 +1,24 @@
+"""The numbers that tune these methods. Beside each estimate of `Work` stands what it counts."""
+
+from typing import NamedTuple
+
+from replan.runtime.time_budget import Work
+
+
+class DiagramsTuning(NamedTuple):
+    """Decision diagrams for the parts of a problem."""
+
+    rows_per_item: float = 0.75  # They pay if so many of the rules' rows stay within parts,
+    within: float = 0.5  # and this share of all rows, the kind's included;
+    most_variables: int = 300_000  # up to this size,
+    most_options: float = 40  # with so many variables for each item,
+    most_cells: int = 20_000_000  # and so many variables times nodes in a part.
+    arcs: int = 10_000_000  # A layer may be as wide as would make so many arcs in all,
+    narrow: int = 200  # and in any case this wide.
+    loose: float = 1.2  # A wider one gives up rows that a random choice keeps by so many standard deviations,
+    short_row: int = 10  # if they span more layers than this.
+    layer_work: Work = Work(2e-4, 5e-8, 4e-9)  # Arcs, and those times the open nodes.
+    path_work: Work = Work(0, 2e-9, 2e-8)  # Arcs and variables.
+
+
+DIAGRAMS = DiagramsTuning()
