@@ -6,6 +6,7 @@ needs no place. That is a relaxation, so it bounds the change. Evicted items the
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,10 @@ class Evictions:
         self._staying = np.bincount(goal.item[remains.column], minlength=goal.items) > 0
         self._displaced = ~self._staying & (goal.required | (group_max(goal.item, goal.gain, goal.items, 0) > 0))
         self._best = self._best_otherwise(goal.gain)
+
+    @cached_property
+    def _lightest(self) -> list[Ints]:
+        return [-self._best_otherwise(-weight) for weight in self._goal.weight]
 
     def _best_otherwise(self, amount: Ints) -> Ints:
         """For each item, the most that it can have other than by remaining; `-UNLIMITED` if it must remain."""
@@ -111,7 +116,7 @@ class Evictions:
 
         Any item that is not free is granted its lightest weight, once it is evicted or if it was not planned.
         """
-        goal, item, lightest = self._goal, self._goal.item[stays.column], -self._best_otherwise(-self._goal.weight[row])
+        goal, item, lightest = self._goal, self._goal.item[stays.column], self._lightest[row]
         granted = np.where(lightest < UNLIMITED, lightest, 0) * ~free
         granted[item[~evictable]] = 0
         beyond = goal.weight[row, stays.column] - granted[item]

@@ -41,6 +41,14 @@ class RuleSolver(Solver):
     def _shortest(self) -> float:
         return PORTFOLIO.first_length(len(self.goal.item))
 
+    @property
+    def _mobility(self) -> float:
+        """A factor on heat. Where few items may move, heat only spends the allowance at random."""
+        goal, terms = self.goal, self.formulation.terms
+        limited = goal.tie_row >= 0 and not goal.of_change
+        few = limited and terms.all_dropped + goal.limit[goal.tie_row] <= PORTFOLIO.few_changes * terms.most_change
+        return PORTFOLIO.few_changes_heat if few else 1.0
+
     def _overrun(self, time: TimeBudget) -> float:
         """What a round on a large problem takes after its clock has run out."""
         return PORTFOLIO.overrun * self._shortest if time.timed and self.space.splits else 0.0
@@ -180,7 +188,7 @@ class RuleSolver(Solver):
             if placements is None or time.over:
                 return None
             heat = PORTFOLIO.heats[(number + 1) % len(PORTFOLIO.heats)] if self._rounds else 1.0
-            return MoveSearch(placements, self.goal, start, rngs[number], time).run(bound, heat)
+            return MoveSearch(placements, self.goal, start, rngs[number], time).run(bound, heat * self._mobility)
 
         def first(time: TimeBudget) -> Choice | None:
             if self._any_profit and self._rounds == 1:
@@ -216,10 +224,11 @@ class RuleSolver(Solver):
         log.info("%-22s %s", "race", f"blocks {self._shown(by_blocks)}, moves {self._shown(by_moves)}")
         if not contested or self.gain is None:
             return
-        margin, self._leader = PORTFOLIO.decisive * (self.bound - self.gain), None
-        if by_blocks > by_moves + (margin if self._rounds else self.bound - self.gain):
+        gap, self._leader = self.bound - self.gain, None
+        of_gap = (PORTFOLIO.decisive,) * 2 if self._rounds else PORTFOLIO.first_decisive
+        if by_blocks > by_moves + of_gap[0] * gap:
             self._leader = "blocks"
-        elif by_moves > by_blocks + margin and (self._rounds or by_blocks == -math.inf):
+        elif by_moves > by_blocks + of_gap[1] * gap:
             self._leader = "moves"
 
     def _shown(self, gain: float) -> str:

@@ -81,7 +81,10 @@ class PortfolioTuning(NamedTuple):
     diagram_pricing: float = 0.6  # and for the bound from those.
     overtaking: float = 0.2  # They lead unless the first round closes this share of the gap that they left.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
+    first_decisive: tuple[float, float] = (1, 0.6)  # What blocks and moves must win by in the first round.
     heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
+    few_changes: float = 0.05  # Under a limit of this share of the most change,
+    few_changes_heat: float = 0.35  # that is multiplied by this.
     proof: float = 0.15  # The share of an attempt at the whole problem,
     likely_proof: float = 0.4  # and if the gap is within
     likely_gap: float = 0.03  # this.
