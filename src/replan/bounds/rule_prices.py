@@ -13,7 +13,7 @@ from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
 from replan.formulation.rule_linear import Linearisation
 from replan.formulation.rule_rows import HARD, RuleRows
-from replan.model.arrays import Array, Floats, Ints
+from replan.model.arrays import Array, Floats, Ints, grouped
 from replan.runtime.jit import kernel
 
 
@@ -33,6 +33,8 @@ class RulePrices:
         rate = rate[(rate == HARD) | (not of_change)]
         self.cap, self._gain = np.where(rate == HARD, np.inf, rate), -penalty.astype(np.float64) * (not of_change)
         self._variable, self._weight = rows.variable.astype(np.uint32), rows.weight.astype(np.float64)
+        first, order = grouped(rows.variable, self._columns + len(self.lower))
+        self._by_variable = first, rows.row[order].astype(np.uint32), self._weight[order]
         further = rows.variable >= self._columns
         self._further = Rows.of(
             rows.row[further], rows.variable[further] - self._columns, rows.weight[further], rows.limit, binary=False
@@ -98,9 +100,7 @@ class RulePrices:
 
     def side_costs(self, prices: Floats) -> Floats:
         costs = np.zeros(self._columns + len(self.lower))
-        spread_prices(
-            self.rows.first, self._variable, self._weight, np.minimum(prices[: len(self.cap)], self.cap), costs
-        )
+        spread(self.rows.first, self._variable, self._weight, np.minimum(prices[: len(self.cap)], self.cap), costs)
         if self._packs:
             return costs[: self._columns] + self._knapsacks.side_costs(prices[len(self.cap) :], self._columns)
         return costs[: self._columns]
@@ -111,15 +111,10 @@ class RulePrices:
         net = self._gain - np.bincount(further.variable, capped[further.row] * further.weight, len(self._gain))
         width, room = RULES.smoothing * self._stake + 1e-9, self.upper - self.lower
         value = (net * self.lower + room * width * np.logaddexp(0, net / width)).sum()
-        excess = np.zeros(len(rows))
-        sum_rows(
-            rows.first,
-            self._variable,
-            self._weight,
-            np.append(taken, self.lower + room * (1 + np.tanh(net / width / 2)) / 2),
-            excess,
-        )
-        excess -= rows.limit
+        excess, further_taken = -rows.limit.astype(np.float64), self.lower + room * (1 + np.tanh(net / width / 2)) / 2
+        first, row, weight = self._by_variable
+        spread(first, row, weight, taken, excess)
+        spread(first[self._columns :], row, weight, further_taken, excess)
         excess[(prices >= self.cap) & (excess > 0)] = 0
         error = (
             (len(rows) + self._columns + 16)
@@ -144,17 +139,9 @@ class RulePrices:
 
 
 @kernel
-def spread_prices(first: Ints, variable: Array, weight: Floats, prices: Floats, costs: Floats) -> None:
-    for row in range(len(prices)):
-        if prices[row] > 0:
-            for entry in range(first[row], first[row + 1]):
-                costs[variable[entry]] += prices[row] * weight[entry]
-
-
-@kernel
-def sum_rows(first: Ints, variable: Array, weight: Floats, taken: Floats, sums: Floats) -> None:
-    for row in range(len(sums)):
-        total = 0.0
-        for entry in range(first[row], first[row + 1]):
-            total += weight[entry] * taken[variable[entry]]
-        sums[row] = total
+def spread(first: Ints, target: Array, weight: Floats, amounts: Floats, sums: Floats) -> None:
+    """Add each amount, times the weights of its entries, to their targets. Most amounts are 0."""
+    for source in range(len(amounts)):
+        if amounts[source] != 0:
+            for entry in range(first[source], first[source + 1]):
+                sums[target[entry]] += amounts[source] * weight[entry]

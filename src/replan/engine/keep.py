@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from replan.engine.formulation import Formulation
 from replan.engine.light import is_light, part, suffices
 from replan.engine.limit_search import bisect_limits, estimate_limit, search_limits, swapped
 from replan.engine.marginals import budget_prices, change_value
@@ -39,7 +40,7 @@ class _Search:
 
 
 def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
-    formulation, searching = run.formulation(old), run.settings.method == "auto"
+    (formulation, blind), searching = run.formulation_and_blind(old), run.settings.method == "auto"
     terms, remains = formulation.terms, formulation.remains()
     best = run.solver(formulation, terms.most_profit(), remains)
     time = run.time_budget(UPDATE.keep_effort * run.effort)
@@ -50,10 +51,10 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
         DEFAULT_KEEP if keep is None else keep,
     )
     mending = run.solver(formulation, terms.least_change(), remains, shown=False)
-    if not flat and is_light(run, formulation) and (mended := _mend(run, old, best, mending, share, time)):
+    if not flat and is_light(run, formulation) and (mended := _mend(run, blind, best, mending, share, time)):
         return mended
     if not flat:
-        first_ratio, prices, time = _best_profit(run, old, best)  # type: ignore[assignment]
+        first_ratio, prices, time = _best_profit(run, blind, best)  # type: ignore[assignment]
     if (flat or best.best is None) and not best.infeasible and searching:
         least = run.solver(formulation, terms.least_change(), remains)
         least.improve(time.part(1.0 if flat else UPDATE.any_plan))
@@ -112,7 +113,9 @@ def _outcome(
     return conclude(run, solver, status=status, bound=bound, guarantee=guarantee, prices=prices, _aim="keep", **claims)
 
 
-def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time: TimeBudget) -> ResultData | None:
+def _mend(
+    run: Run, blind: Formulation, best: Solver, least: Solver, keep: float, time: TimeBudget
+) -> ResultData | None:
     """The update by a repair alone, if that keeps enough of the profit."""
     formulation, terms = best.formulation, best.formulation.terms
 
@@ -121,10 +124,12 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
         return None
     richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
     if terms.change_of(least.best):
-        richer.rebook(part(run, time, LIGHT.enriching))
+        richer.rebook(enriching := part(run, time, LIGHT.enriching))
+        if not richer.rebooked:
+            richer.price(enriching.part(UPDATE.opening))
+            richer.polish(enriching)
     if richer.best is None:
         return None
-    blind = run.formulation(old, pinned_only=True)
     first = run.solver(blind, blind.terms.most_profit())
     if not suffices(run, first, terms.stated_profit(richer.best), keep, time):
         return None
@@ -149,13 +154,14 @@ def _mend(run: Run, old: Entries, best: Solver, least: Solver, keep: float, time
     )
 
 
-def _best_profit(run: Run, old: Entries, best: Solver) -> tuple[float | None, dict[str, float | None], TimeBudget]:
+def _best_profit(
+    run: Run, blind: Formulation, best: Solver
+) -> tuple[float | None, dict[str, float | None], TimeBudget]:
     """Give `best` the plan and the bound of `solve`. Returns its guarantee, the budgets' prices and the time left.
 
     It is blind to the old plan, so an update of an update finds the same figure, sees its target met, and changes
     nothing.
     """
-    blind = run.formulation(old, pinned_only=True)
     time, first = run.time_budget(UPDATE.keep_effort * run.effort), run.solver(blind, blind.terms.most_profit())
     ratio = maximise(run, first, time.part(UPDATE.best_profit if time.timed else 1 / UPDATE.keep_effort))
     _take_over(best, first)

@@ -5,6 +5,8 @@ to the old plan, so an update of an update passes the same test, and changes not
 """
 
 import math
+from collections.abc import Callable, Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -26,7 +28,12 @@ def is_light(run: Run, formulation: Formulation) -> bool:
 
 def part(run: Run, time: TimeBudget, effort: float) -> TimeBudget:
     """So much of the effort of `solve`, or of a time limit."""
-    return time.part(effort) if time.timed else time.part(most=effort * run.effort)
+    return time.part(effort) if time.timed else time.part(most=effort * run.solving)
+
+
+def pricing_part(run: Run, solver: Solver, time: TimeBudget) -> TimeBudget:
+    """For one step towards a bound."""
+    return part(run, time, LIGHT.pricing).part(most=LIGHT.longest_pricing * solver.space.min_search)
 
 
 def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudget) -> bool:
@@ -35,22 +42,31 @@ def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudg
     def reaches(best: float, slack: float = 0.0) -> bool:
         return profit >= best - (1 - keep + slack) * abs(best)
 
-    def likely_best(bound: float) -> float:
-        found = blind.amount(blind.gain) if searched and blind.gain is not None else bound
-        return found + LIGHT.trust * (bound - found)
+    def reaches_halfway(bound: float) -> bool:
+        found = bound if blind.gain is None else blind.amount(blind.gain)
+        return reaches(found + LIGHT.trust * (bound - found))
 
     enough = math.floor(profit / (keep if profit > 0 else 2 - keep) / blind.goal.unit.size) - 1 if keep else None
-    searched, falls = False, [0.0]
+    bounds = _falling_bounds(run, blind, enough, time)
+    bound = _until_decided(bounds, reaches)
+    if reaches(bound) or not reaches(bound, LIGHT.reach):
+        return reaches(bound)
+    blind.search(part(run, time, LIGHT.search))
+    return reaches_halfway(blind.amount(blind.bound)) or reaches_halfway(_until_decided(bounds, reaches_halfway))
+
+
+def _until_decided(bounds: Iterator[tuple[float, float]], passes: Callable[[float], bool]) -> float:
+    """The first bound that passes, or after which none is likely to."""
+    return next(bound for bound, hoped in bounds if passes(bound) or not passes(hoped))
+
+
+def _falling_bounds(run: Run, solver: Solver, enough: int | None, time: TimeBudget) -> Iterator[tuple[float, float]]:
+    """The bound after each step, and how low further steps may bring it. Once they are used up, the two are equal."""
+    falls = [0.0]
     for step in range(LIGHT.pricings):
-        before = blind.amount(blind.bound)
-        blind.price(part(run, time, LIGHT.pricing).part(most=LIGHT.longest_pricing * blind.space.min_search), enough)
-        falls.append(before - (bound := blind.amount(blind.bound)))
-        hope = LIGHT.hope * falls[-1] * (min(falls[-1] / falls[-2], 1) if step > 1 and falls[-2] else 1)
-        if not reaches(likely_best(bound - hope)) or (step == LIGHT.pricings - 1 and not reaches(likely_best(bound))):
-            if searched or not reaches(bound, LIGHT.reach):
-                return False
-            blind.search(part(run, time, LIGHT.search))
-            searched = True
-        if reaches(likely_best(blind.amount(blind.bound))):
-            return True
-    return False
+        before = solver.amount(solver.bound)
+        solver.price(pricing_part(run, solver, time), enough)
+        falls.append(before - (bound := solver.amount(solver.bound)))
+        slowing = min(falls[-1] / falls[-2], 1) if step > 1 and falls[-2] else 1
+        yield bound, bound - LIGHT.hope * falls[-1] * slowing * (step < LIGHT.pricings - 1)
+    yield from repeat((solver.amount(solver.bound),) * 2)

@@ -1,14 +1,15 @@
 """One call of `solve`, `update` or the like: its clock, its threads, Ctrl-C and progress reports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from replan import kinds
 from replan.engine.formulation import Formulation
 from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
-from replan.engine.tuning import MARGINALS, OPENING, ROUNDS
+from replan.engine.tuning import LIGHT, MARGINALS, OPENING, ROUNDS
 from replan.engine.warmup import is_warm, warm_up
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
@@ -32,8 +33,8 @@ class Run:
         self.problem, self.settings, self._notes = problem, settings, list(problem.notes)
         self._warm, self._loading = is_warm(problem), False
         self.presolved = presolve(problem)
-        self.effort = 0.0
-        """That of the last formulation."""
+        self.effort = self.solving = 0.0
+        """That of the last formulation, and the part of it that `solve` is likely to need."""
         self.claims_ratio = True
         """Whether the result has a `guarantee`, so that a missing one deserves a note."""
         self._time: TimeBudget | None = None
@@ -51,10 +52,19 @@ class Run:
         return not self._warm and (not self._loading or (self.threads.interrupted and not is_warm(self.problem)))
 
     def formulation(self, old: Entries | None = None, *, pinned_only: bool = False) -> Formulation:
+        return self._formulations(partial(Formulation.of, self.presolved, old, pinned_only=pinned_only))[0]
+
+    def formulation_and_blind(self, old: Entries) -> list[Formulation]:
+        """The second knows only the old plan's pinned items."""
+        make = partial(Formulation.of, self.presolved, old)
+        return self._formulations(make, partial(make, pinned_only=True))
+
+    def _formulations(self, *making: Callable[[], Formulation]) -> list[Formulation]:
         with traced("formulate", self.problem.__repr__):
-            formulation = Formulation.of(self.presolved, old, pinned_only=pinned_only)
-        self.effort = formulation.space.effort
-        return formulation
+            made = self.threads.run(making)
+        space = made[-1].space
+        self.effort, self.solving = space.effort, min(space.effort, LIGHT.exact_solves * space.reducing)
+        return made
 
     def time_budget(self, effort: float) -> TimeBudget:
         """All that is left of the time limit, or else this many nominal seconds."""

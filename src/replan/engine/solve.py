@@ -25,10 +25,15 @@ def maximise(run: Run, solver: Solver, time: TimeBudget) -> float | None:
     if run.settings.method == "auto":
         reach_gap(run, solver, time)
         solver.improve(time)
-        run.confirm(solver)
-        return Paper(run, solver.formulation, time).establish(solver)
+        return guarantee_of(run, solver, time)
     solver.bound_alone(time)
     return None if solver.infeasible else Paper(run, solver.formulation, time).contribute(solver)
+
+
+def guarantee_of(run: Run, solver: Solver, time: TimeBudget) -> float | None:
+    """For a plan of the searches, once it has passed the checker."""
+    run.confirm(solver)
+    return Paper(run, solver.formulation, time).establish(solver)
 
 
 def reach_gap(run: Run, solver: Solver, time: TimeBudget) -> None:

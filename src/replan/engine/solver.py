@@ -15,7 +15,7 @@ from replan.engine.exact_steps import ExactSteps, Step
 from replan.engine.formulation import Formulation
 from replan.engine.incumbent import Incumbent
 from replan.engine.tuning import OPENING, ROUNDS, UPDATE
-from replan.exact.model import Finding
+from replan.exact.model import Finding, Subproblem
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.placements import Placements
@@ -60,8 +60,8 @@ class Solver(Incumbent):
         """The last prices whose bound is for this goal."""
         self.small, self._any_profit = len(goal.item) <= OPENING.small, goal.of_change and goal.tie_row < 0
         """The second says that the goal is the least change, whatever the profit."""
-        self.opened = self.limited_by_rounding = self._sought_plan = self._tried_tighter = False
-        self._length = self.space.min_search
+        self.opened = self.rebooked = self.limited_by_rounding = self._sought_plan = self._tried_tighter = False
+        self._length, self._evicted_for = self.space.min_search, -1.0
         if gap:
             self._length = min(self._length, OPENING.hurried_search[0] + OPENING.hurried_search[1] * self._length)
 
@@ -160,15 +160,24 @@ class Solver(Incumbent):
         else:
             self.take(self.space.solve_directly(self.goal, time))
 
-    def search_dual(self, time: TimeBudget) -> None:
-        """From the prices on, with a subproblem that is not always solved."""
+    @property
+    def _reducible(self) -> Subproblem | None:
+        """A subproblem that is not always solved, if it suits the goal."""
         subproblem = None if self.goal.rules else self.space.subproblem
-        hopeful = subproblem and not subproblem.polynomial and time.left >= OPENING.dual_solves * subproblem.seconds
-        if subproblem and hopeful and self._gap < OPENING.dual_gap and self.goal.limiting_rows <= 1:
+        suited = subproblem and not subproblem.polynomial and self._gap < OPENING.dual_gap
+        return subproblem if suited and self.goal.limiting_rows <= 1 else None
+
+    def search_dual(self, time: TimeBudget) -> None:
+        if self._reducible and time.left >= OPENING.dual_solves * self._reducible.seconds:
             self.price(time.part(OPENING.pricing, OPENING.dual_pricing * self.space.min_search))
-            if self.prices and not self.closed:
-                with traced("search dual", self.__str__):
-                    self.take(DualSearch(self.formulation, subproblem, self.goal).run(time, self.prices.row_prices))
+            self.solve_dual(time)
+
+    def solve_dual(self, time: TimeBudget) -> None:
+        """From the prices on."""
+        subproblem = self._reducible
+        if subproblem and self.prices and not self.closed and time.left >= OPENING.least_solves * subproblem.seconds:
+            with traced("search dual", self.__str__):
+                self.take(DualSearch(self.formulation, subproblem, self.goal).run(time, self.prices.row_prices))
 
     @phase
     def repair_start(self, time: TimeBudget) -> None:
@@ -209,18 +218,16 @@ class Solver(Incumbent):
     @phase
     def evict(self, time: TimeBudget) -> None:
         """Bound a goal of change, and often reach the bound, if few items have lost their places."""
-        if self.goal.of_change and self.formulation.old_plan is not None:
+        if self.goal.of_change and self.formulation.old_plan is not None and time.length > self._evicted_for:
+            self._evicted_for = time.length
             self.take(Evictions(self.formulation, self.goal, self.formulation.remains()).solve(self.gain, time))
 
     @phase
     def rebook(self, time: TimeBudget) -> None:
-        """More profit for a repair at the same change: exactly if few items are concerned, or else by a polish."""
+        """More profit around the items that the best plan moves or leaves out, if they are few."""
         assert self.best is not None
-        if found := Rebooking(self.formulation, self.goal, self.formulation.remains()).improve(self.best, time):
-            self.offer(found)
-        else:
-            self.price(time.part(UPDATE.opening))
-            self.polish(time)
+        self.offer(found := Rebooking(self.formulation, self.goal, self.formulation.remains()).improve(self.best, time))
+        self.rebooked = found is not None
 
     @phase
     def solve_small(self, time: TimeBudget) -> None:

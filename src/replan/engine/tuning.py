@@ -22,6 +22,7 @@ class OpeningTuning(NamedTuple):
     direct_first: float = 0.002  # Seconds. Even before that, for the kind's own exact algorithm.
     dual: float = 0.7  # The share of exact prices, where reductions may solve a graph,
     dual_solves: int = 8  # if that is time for so many solves,
+    least_solves: int = 3  # (or for so many once there are prices),
     dual_gap: float = 1e-3  # and no gap as wide as this will do.
     dual_pricing: float = 2  # The length of the pricing that gives its first guess.
     pricing: float = 0.25
@@ -136,9 +137,14 @@ class LightTuning(NamedTuple):
     trust: float = 0.5  # How much of the short search's gap a whole one is taken to close at most.
     rough_bound: float = 0.025  # For each of two steps towards the bound on profit beside a price on change.
     enriching: float = 0.05  # The effort for more profit at the same change,
-    within: float = 0.12  # and for the search under a limit or a price,
-    rounds: float = 6  # whose rounds have at most this length.
-    gap: float = 0.02  # If that leaves a greater gap, it goes on as usual.
+    within: float = 0.12  # and for all steps under a limit or a price,
+    polish: float = 0.03  # of which this is for a polish.
+    dual: float = 0.1  # This is for exact prices, where reductions may solve a graph.
+    close: float = 0.005  # The first bound gets a second step unless it leaves such a gap.
+    least_search: float = 1  # What is left goes to a search, if it has this length,
+    longest_search: float = 6  # up to this one.
+    exact_solves: float = 36  # Where reductions solve a graph, `solve` takes about so many of their runs.
+    gap: float = 0.02  # If those steps leave a greater gap, it goes on as usual.
 
 
 EVICTIONS, LIGHT, PORTFOLIO = EvictionsTuning(), LightTuning(), PortfolioTuning()

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from replan.engine.formulation import Formulation
-from replan.engine.light import is_light, part
+from replan.engine.light import is_light, part, pricing_part
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import (
     UNSETTLED,
@@ -15,9 +15,9 @@ from replan.engine.outcome import (
     value_of,
 )
 from replan.engine.run import Run
-from replan.engine.solve import maximise, reach_gap
-from replan.engine.solver import Solver
-from replan.engine.tuning import LIGHT, UPDATE
+from replan.engine.solve import guarantee_of, maximise, reach_gap
+from replan.engine.solver import Phases, Solver
+from replan.engine.tuning import LIGHT, OPENING, UPDATE
 from replan.formulation.columns import Choice
 from replan.formulation.terms import Limit
 from replan.model.clock import plain
@@ -94,12 +94,30 @@ def _start_within(run: Run, least: Solver, solver: Solver, enough: int, light: b
 
 
 def _briefly(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> float | None:
-    """`most_within` after a small disturbance, where a short search mostly leaves a small gap."""
-    solver.open(brief := part(run, time, LIGHT.within))
-    guarantee = maximise(run, solver, brief.part(most=LIGHT.rounds * solver.space.min_search))
+    """`most_within` after a small disturbance, where steps around the repair mostly leave a small gap."""
+    end, shortest = time.spent + LIGHT.within * run.solving, solver.space.min_search
+    for step in _around_repair(run, solver, time) if solver.best else ():
+        if not (solver.closed or run.threads.stopped):
+            step()
     if _gap(solver) > LIGHT.gap:
-        solver.price(part(run, time, LIGHT.pricing))
-    return guarantee if _gap(solver) <= LIGHT.gap else most_within(run, solver, remains, time)
+        return most_within(run, solver, remains, time)
+    if end - time.spent >= LIGHT.least_search * shortest and not solver.closed:
+        solver.search(time.part(most=min(end - time.spent, LIGHT.longest_search * shortest)))
+    return guarantee_of(run, solver, time)
+
+
+def _around_repair(run: Run, solver: Solver, time: TimeBudget) -> Phases:
+    """A short search of the whole of a large plan finds less than these."""
+    yield lambda: solver.solve_directly(time.part(OPENING.direct))
+    yield lambda: solver.rebook(part(run, time, LIGHT.enriching))
+    for step in range(LIGHT.pricings):
+        if not step or _gap(solver) > (LIGHT.close if step == 1 else LIGHT.gap):
+            yield lambda: solver.price(pricing_part(run, solver, time))
+    yield lambda: solver.solve_dual(part(run, time, LIGHT.dual))
+    before = solver.best
+    yield lambda: solver.polish(part(run, time, LIGHT.polish))
+    if solver.best is not before:
+        yield lambda: solver.rebook(part(run, time, LIGHT.enriching))
 
 
 def _gap(solver: Solver) -> float:
@@ -115,7 +133,7 @@ def _profit_bound(run: Run, formulation: Formulation, priced: Solver, max_change
         solver.solve_small(TimeBudget(run.threads, run.effort))
     solver.start_from(priced.prices)
     for _ in range(1 if priced.prices else 2):
-        solver.price(TimeBudget(run.threads, LIGHT.rough_bound * run.effort))
+        solver.price(TimeBudget(run.threads, LIGHT.rough_bound * run.solving))
     return bound_claim(solver, solver.bound, value_of(solver)).bound
 
 

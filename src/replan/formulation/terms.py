@@ -18,6 +18,7 @@ from replan.formulation.rows import Rows
 from replan.formulation.rule_compiler import RuleCompiler
 from replan.model.arrays import Floats, Ints, group_max
 from replan.model.checks.rules import judge
+from replan.model.clock import plain
 from replan.model.expansion import placings_of
 from replan.model.problem import Problem
 from replan.model.sums import excess, net, total
@@ -137,6 +138,8 @@ class Terms:
 
     def stated_profit(self, choice: Choice) -> float:
         """In the input's own numbers, free of the unit's rounding."""
+        if not (self.profit_rounding or (self.rules and self.rules.rounded)):
+            return plain(self.profit_unit.amount(self.profit_of(choice) + self.profit_offset))
         problem, option, penalty = self._problem, self._columns.option[choice.column], Fraction()
         if problem.rules:
             option, timing = option[option >= 0], problem.timing

@@ -1,5 +1,6 @@
 """The one protocol through which the engine meets a kind."""
 
+import math
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -33,6 +34,9 @@ class Space(Protocol):
     """The nominal seconds of the shortest search that is worth making."""
     splits: bool
     """One search keeps all threads busy, so the engine runs no others beside it."""
+
+    reducing: float = math.inf
+    """The nominal seconds in which reductions may solve the problem without its budgets."""
 
     pricing: float = 4
     """The shortest searches after which prices are good enough for a first search."""

@@ -95,7 +95,7 @@ class Factors:
         step = np.where(of_rule[wide], BELIEFS.rule_step, BELIEFS.row_step) / spread
         weight, limit = rows.weight.astype(np.float64), rows.limit.astype(np.float64)
         column = rows.variable.astype(np.uint32)
-        self._rows = WideRows(rows.first, column, weight, limit, self.prices[wide], step, cap[wide], 0 * limit)
+        self._rows = WideRows(rows.first, column, weight, limit, self.prices[wide], step, cap[wide])
         self._size = len(item) + len(members.column) + len(rows.variable) // 4
         task.time.spend(BELIEFS.setup_work(self._size))
 

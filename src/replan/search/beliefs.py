@@ -7,7 +7,7 @@ factor has room for the column, given the odds that the others have without this
 import math
 from typing import NamedTuple
 
-from replan.bounds.rule_prices import spread_prices, sum_rows
+from replan.bounds.rule_prices import spread
 from replan.model.arrays import Array, Floats, Ints
 from replan.runtime.jit import kernel
 
@@ -72,7 +72,6 @@ class WideRows(NamedTuple):
     price: Floats
     step: Floats
     cap: Floats
-    total: Floats
 
 
 @kernel
@@ -86,9 +85,10 @@ def sweep(
     for column in range(len(odds.item)):
         odds.belief[column] = odds.column[column] / odds.total[odds.item[column]]
         odds.bias[column] += push * odds.belief[column]
-    sum_rows(rows.first, rows.column, rows.weight, odds.belief, rows.total)
     for row in range(len(rows.price)):
-        excess = rows.total[row] - rows.limit[row]
+        excess = -rows.limit[row]
+        for entry in range(rows.first[row], rows.first[row + 1]):
+            excess += rows.weight[entry] * odds.belief[rows.column[entry]]
         rows.price[row] = min(max(rows.price[row] + stride * rows.step[row] * excess, 0.0), rows.cap[row])
     return cells
 
@@ -99,7 +99,7 @@ def _renew_own(odds: Odds, rows: WideRows, heat: float) -> None:
     field, top = odds.belief, odds.total
     for column in range(len(field)):
         field[column], top[odds.item[column]] = 0.0, -LARGE
-    spread_prices(rows.first, rows.column, rows.weight, rows.price, field)
+    spread(rows.first, rows.column, rows.weight, rows.price, field)
     for column in range(len(field)):
         field[column] = (odds.gain[column] - field[column]) / heat + odds.bias[column]
         top[odds.item[column]] = max(top[odds.item[column]], field[column])

@@ -98,6 +98,7 @@ class SequenceRelaxation:
         self._parts = [
             (share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, BOUND.share)
         ]
+        self._times, self._listed = np.zeros(len(lanes.windows.column)), np.empty_like(lanes.windows.column)
         self.floor = np.where(goal.required, -np.inf, 0.0)
 
     def steps(self, sizes: Floats) -> Floats:
@@ -123,21 +124,26 @@ class SequenceRelaxation:
         """Each column pays the price of its `payer`. The excess says how often each of those is taken."""
 
         def solve_part(share: tuple[int, int], work: Workspace) -> Relaxed:
-            taken, weight = np.zeros(len(prices)), np.zeros(len(row_prices))
-            work.steps[0] = 0
-            value = fill_lanes(blocks, *share, self._lanes.copies, prices, row_prices, work, taken, weight)
+            """Its excess lists the payers that it took, and how often."""
+            listed, weight, work.steps[0] = self._listed[blocks.windows.first[share[0]] :], np.zeros(len(row_prices)), 0
+            value, count = fill_lanes(blocks, *share, copies, prices, row_prices, work, times, listed, weight)
+            window = listed[:count]
+            taken, times[window] = np.array([blocks.windows.item[window], times[window]]), 0
             return Relaxed(value, taken, weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
 
+        copies, times = self._lanes.copies, self._times
         parts = self._threads.run([partial(solve_part, *part) for part in self._parts])
         if len(self._lanes.instant):
             parts.append(self._take_instants(payer, prices, row_prices))
-        return summed(parts)
+        payers, often = np.hstack([part.excess for part in parts])
+        taken = np.bincount(payers.astype(np.int64), often, len(prices)).astype(np.float64, copy=False)
+        return summed([part._replace(excess=often[:0]) for part in parts])._replace(excess=taken)
 
     def _take_instants(self, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
         goal, column = self._goal, self._lanes.instant
         value = goal.gain[column] - prices[payer[column]] - (row_prices[:, None] * goal.weight[:, column]).sum(axis=0)
         column = column[value > 0]
-        taken = np.bincount(payer[column], minlength=len(prices)).astype(np.float64)
+        taken = np.array([payer[column], np.ones(len(column))])
         return Relaxed(float(value[value > 0].sum()), taken, goal.weight[:, column].sum(axis=1, dtype=np.float64), 2e-5)
 
 
@@ -150,18 +156,24 @@ def fill_lanes(
     prices: Floats,
     row_prices: Floats,
     work: Workspace,
-    taken: Floats,
+    times: Floats,
+    listed: Ints,
     weight: Floats,
-) -> float:
-    """Solve each block exactly, add its sequence to `taken` and `weight`, and return the total value."""
-    windows, total = blocks.windows, 0.0
+) -> tuple[float, int]:
+    """Solve each block exactly, and add its sequence to `times` and `weight`.
+
+    Returns the total value, and how many windows it has `listed`: each that it took, once.
+    """
+    windows, total, length = blocks.windows, 0.0, 0
     for block in range(first_block, last_block):
         price_windows(blocks, block, row_prices, prices, work.value)
         count = best_windows(windows, block, 0.0, work) if windows.flexible[block] else best_slots(windows, block, work)
         for k in range(count):
             window = windows.first[block] + work.picked[k]
             total += copies[block] * work.value[work.picked[k]]
-            taken[windows.item[window]] += copies[block]
+            if not times[window]:
+                listed[length], length = window, length + 1
+            times[window] += copies[block]
             for row in range(len(row_prices)):
                 weight[row] += copies[block] * blocks.amounts[row, window]
-    return total
+    return total, length

@@ -22,7 +22,7 @@ from replan.kinds.select.reheating import cycle
 from replan.kinds.select.relaxation import PricedCliques, clique_costs
 from replan.kinds.select.search import Search, better_start
 from replan.kinds.select.subproblem import ReducedGraph
-from replan.kinds.select.tuning import BOUND, CYCLING, EFFORT
+from replan.kinds.select.tuning import BOUND, CYCLING, EFFORT, REDUCTIONS
 from replan.kinds.space import usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, ranges
@@ -59,6 +59,7 @@ class SelectSpace(ItemwiseSpace):
         # On sparse conflicts the cliques leave HiGHS little to branch on.
         if self._sparse and len(problem.budgets) <= 1:
             self.suits_exact, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
+            self.reducing = REDUCTIONS.usual_work(edges)
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
     def _cliques(self, threads: Threads | None = None) -> tuple[Cliques, Lists]:
@@ -140,6 +141,8 @@ class SelectSpace(ItemwiseSpace):
         relaxation, aim = self.relaxation(goal), 0.01
         if len(self.graph.entries):
             start = descend(relaxation, goal, prices.own, prices.row_prices, time.part(0), enough=enough, precision=0)
+            if goal.worst < enough < start.bound - BOUND.far * abs(enough):
+                prices = start  # Those of the other goal are too far off for a warm start.
             prices, aim = (
                 min(start, self._balanced(goal, prices, time.part(BOUND.balancing)), key=lambda p: p.bound),
                 1e-4,

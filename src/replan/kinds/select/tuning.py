@@ -35,7 +35,8 @@ class BoundTuning(NamedTuple):
 
     first_smoothing: float = 0.1  # As a share of an item's size.
     warm_smoothing: float = 0.04  # The same from another goal's prices.
-    last_smoothing: float = 0.001  # The same at the end.
+    far: float = 0.2  # But not if their bound is by this share above the best plan.
+    last_smoothing: float = 0.001  # The smoothing at the end.
     rounds: int = 400  # The most steps between them.
     sweeps: int = 5  # Over the cliques in each.
     round_work: Work = Work(1e-4, 5e-8, 2e-9, 1e-9)  # Columns, members of cliques, and steps.
