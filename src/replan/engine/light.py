@@ -68,5 +68,6 @@ def _falling_bounds(run: Run, solver: Solver, enough: int | None, time: TimeBudg
         solver.price(pricing_part(run, solver, time), enough)
         falls.append(before - (bound := solver.amount(solver.bound)))
         slowing = min(falls[-1] / falls[-2], 1) if step > 1 and falls[-2] else 1
-        yield bound, bound - LIGHT.hope * falls[-1] * slowing * (step < LIGHT.pricings - 1)
+        hope = min(LIGHT.hope * falls[-1] * slowing, LIGHT.most_hope * abs(bound))
+        yield bound, bound - hope * (step < LIGHT.pricings - 1)
     yield from repeat((solver.amount(solver.bound),) * 2)

@@ -97,12 +97,21 @@ class Solver(Incumbent):
             yield lambda: self.repair_start(time)
         if not self.prices:
             yield lambda: self.price(time.part(OPENING.rough_pricing))
-        yield lambda: self.polish(time.part(OPENING.polish, OPENING.polish_length * shortest))
-        yield lambda: self.search_dual(time.part(OPENING.dual))
-        if not self.limited_by_rounding:
-            yield lambda: self.price(
-                time.part(OPENING.pricing, self.space.pricing * shortest if self._gap else math.inf)
-            )
+
+        def polishing() -> TimeBudget:
+            return time.part(OPENING.polish, OPENING.polish_length * shortest)
+
+        def pricing() -> TimeBudget:
+            return time.part(OPENING.pricing, self.space.pricing * shortest if self._gap else math.inf)
+
+        if self.space.splits and time.workers > 1 and self._gap <= OPENING.polished_gap:
+            yield lambda: self._price_beside_polish(pricing(), polishing())
+            yield lambda: self.search_dual(time.part(OPENING.dual), priced=True)
+        else:
+            yield lambda: self.polish(polishing())
+            yield lambda: self.search_dual(time.part(OPENING.dual))
+            if not self.limited_by_rounding:
+                yield lambda: self.price(pricing())
         if given > 1:
             yield lambda: self.polish(time.part(OPENING.polish / 2), self._starts[0])
         if self._any_profit:
@@ -112,6 +121,14 @@ class Solver(Incumbent):
             yield lambda: self.search(time.part(OPENING.search, self._length))
             if not self.best:
                 yield lambda: self.find_plan(time.part(OPENING.any_plan))
+
+    def _price_beside_polish(self, pricing: TimeBudget, polishing: TimeBudget) -> None:
+        """A polish keeps one thread busy. That one joins the pricing when it is done."""
+        task = self._task(TimeBudget(pricing.threads, polishing.length), self._rng())
+        steps: list[Callable[[], Choice | None]] = [partial(self.price, pricing), partial(self.space.polish, task)]
+        _, choice = pricing.threads.run(steps)
+        polishing.spend(task.time.spent)
+        self.offer(choice)
 
     def repair(self, time: TimeBudget) -> None:
         """The quick ways to the least change. Each does a little even if the time is over."""
@@ -167,9 +184,10 @@ class Solver(Incumbent):
         suited = subproblem and not subproblem.polynomial and self._gap < OPENING.dual_gap
         return subproblem if suited and self.goal.limiting_rows <= 1 else None
 
-    def search_dual(self, time: TimeBudget) -> None:
+    def search_dual(self, time: TimeBudget, *, priced: bool = False) -> None:
         if self._reducible and time.left >= OPENING.dual_solves * self._reducible.seconds:
-            self.price(time.part(OPENING.pricing, OPENING.dual_pricing * self.space.min_search))
+            if not priced:
+                self.price(time.part(OPENING.pricing, OPENING.dual_pricing * self.space.min_search))
             self.solve_dual(time)
 
     def solve_dual(self, time: TimeBudget) -> None:

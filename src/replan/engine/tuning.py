@@ -12,6 +12,7 @@ class OpeningTuning(NamedTuple):
     rough_pricing: float = 0.06
     polish: float = 0.04
     polish_length: float = 0.1
+    polished_gap: float = 0.03  # A wider gap may need no more than that polish.
     small: int = 1000  # A problem with so few columns goes to CP-SAT before any search,
     size: Work = Work(0, 1, 0.5, 0.1)  # (counting options, conflicts and covers),
     small_share: float = 0.5  # with this share,
@@ -131,7 +132,8 @@ class LightTuning(NamedTuple):
     pricing: float = 0.05  # and for a step towards a bound on the best profit.
     longest_pricing: float = 2  # The greatest length of that step.
     pricings: int = 7  # There are at most so many steps,
-    hope: float = 2  # as long as so many more like the next would settle it.
+    hope: float = 2  # as long as so many more like the next would settle it,
+    most_hope: float = 0.25  # and it need not fall by more than this share.
     search: float = 0.09  # The effort for a short search, if they do not.
     reach: float = 0.03  # A repair that is further below its share of that bound gets the whole search.
     trust: float = 0.5  # How much of the short search's gap a whole one is taken to close at most.

@@ -1,6 +1,6 @@
 """Array types, and the few array idioms that every layer uses."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,22 @@ def distinct(values: Ints) -> Ints:
     """Like `np.unique`, whose hashing is several times slower on large arrays of whole numbers."""
     values = np.sort(values)
     return values[np.append(True, values[1:] != values[:-1])[: len(values)]]
+
+
+def positions(ascending: Ints, keys: Ints, side: Literal["left", "right"] = "left") -> Ints:
+    """`np.searchsorted`. Many keys in no order are found several times faster through buckets of equal width."""
+    if len(keys) < 8 * len(ascending) + 10_000 or not len(ascending):
+        return np.searchsorted(ascending, keys, side)
+    low, high = int(ascending[0]), int(ascending[-1]) + 1
+    shift = ((high - low) // (8 * len(ascending))).bit_length()
+    counts = np.bincount((ascending - low) >> shift, minlength=((high - low) >> shift) + 1)
+    if counts.max() > 4:
+        return np.searchsorted(ascending, keys, side)
+    keys, padded = np.clip(keys + (side == "right"), low, high), np.append(ascending, high)
+    found = (np.cumsum(counts) - counts)[(keys - low) >> shift]
+    for _ in range(counts.max()):
+        found += padded[found] < keys
+    return np.asarray(found)
 
 
 def best_of_each(group: Ints, *scores: Array) -> Ints:

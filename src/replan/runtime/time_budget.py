@@ -42,7 +42,6 @@ class Threads:
     """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
-    _busy: bool = False
     _paused: float = 0.0
     _fixed: bool = False
 
@@ -78,13 +77,13 @@ class Threads:
         return self.interrupted or (self.deadline is not None and self.now() >= self.deadline)
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
-        """The tasks' results, in order. This thread works too. A task that calls this runs its own in turn."""
+        """The tasks' results, in order. This thread takes the first. A task may call this, and idle threads help it."""
         workers = min(self.count, len(tasks))
-        if workers <= 1 or self._busy:
+        if workers <= 1:
             return [task() for task in tasks]
         self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "replan")
         results: dict[int, T] = {}
-        waiting = list(enumerate(tasks))[::-1]
+        waiting = list(enumerate(tasks))[:0:-1]
 
         def work() -> None:
             while True:
@@ -94,12 +93,12 @@ class Threads:
                     return
                 results[number] = task()
 
-        self._busy = True
         helpers = [self._pool.submit(copy_context().run, work) for _ in range(workers - 1)]
+        results[0] = tasks[0]()
         work()
         for helper in helpers:
-            helper.result()
-        self._busy = False
+            if not helper.cancel():
+                helper.result()
         return [results[number] for number in range(len(tasks))]
 
     def close(self) -> None:

@@ -7,21 +7,26 @@ plan is left. Unlike plain block descent, values get noise, and threads sweep th
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
 from replan.formulation.columns import Choice
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Array, Floats, Ints
+from replan.runtime.jit import random_state
+from replan.runtime.time_budget import TimeBudget
 from replan.search.multipliers import (
+    Multipliers,
     StepSizes,
     Usage,
     is_new_best,
-    merge_usage,
+    list_changes,
+    merge_changes,
     new_multipliers,
     new_usage,
-    update_prices,
+    update_item_prices,
+    update_row_prices,
 )
 from replan.search.rule_state import PENALTY, copy_of, merge_rules, new_rule_state, replay
 from replan.search.step_sizes import StepSchedule
@@ -90,10 +95,16 @@ class BlockSearch(ABC):
                 shown += BLOCKS.sampling
                 yield self.choice()
         prices = replace(self.task.prices, row_prices=self.multipliers.row_price)
-        share = self.task.time.part(0.5 if best else 1.0)
-        yield self.polish(replace(self.task, start=self.choice(), prices=prices, time=share))
-        if best and not time.threads.stopped:
-            yield self.polish(replace(self.task, start=best, prices=prices))
+        starts = [self.choice(), *([best] if best and not time.threads.stopped else [])]
+
+        def polish(start: Choice, rng: np.random.Generator, time: TimeBudget) -> Choice:
+            return self.polish(replace(self.task, start=start, prices=prices, rng=rng, time=time))
+
+        polishes = [partial(polish, *each) for each in zip(starts, self.task.rng.spawn(2))]
+        if self.parts > 1:
+            yield from self.task.time.split(polishes)
+        else:
+            yield from (each(self.task.time.part(1 / (len(starts) - k))) for k, each in enumerate(polishes))
 
     def rule_costs(self) -> Floats | None:
         """What each column pays for the rules by their prices, at this stage."""
@@ -118,9 +129,10 @@ class BlockSearch(ABC):
             self._rules = now and now._replace(weight=self._rules.weight, least=self._rules.least)
             self._usage, self._local_usage, self._unseen = self._usage._replace(rules=self._rules), [], []
             self.time.spend(RULE_WEIGHTS.work(self._usage.copies.sum(), len(now.node) if now else 0))
-        # This changes nothing, but has the kernel compiled in the warm-up, which is too small to be split.
-        nothing = Usage(self._usage.copies[:0], self._usage.item_cost[:0], self._usage.totals[:0], self._rules)
-        merge_usage(self.multipliers, nothing, nothing, 0.0)
+        # This changes nothing, but has the kernels compiled in the warm-up, which is too small to be split.
+        none = self._usage.copies[:0]
+        changes = np.zeros((list_changes(none, none, none.reshape(0, 2)), 2), np.int32)
+        merge_changes(self.multipliers, self._usage, changes, 0.0)
         return lasts
 
     def _advance(self, step: StepSizes, times: int) -> bool:
@@ -130,6 +142,18 @@ class BlockSearch(ABC):
         self.time.spend(BLOCKS.call_work(seconds))
         return found
 
+    def _update_prices(self, step: StepSizes) -> None:
+        """Of many items, each half draws its own random numbers."""
+        usage, items = self._usage, len(self._usage.copies)
+        cuts = [0, items // 2, items] if items >= BLOCKS.halved_prices else [0, items]
+        halves = zip((self.multipliers, self._second_half), cuts, cuts[1:])
+        self.time.threads.run([partial(update_item_prices, prices, usage, step, *ends) for prices, *ends in halves])
+        update_row_prices(self.multipliers, usage, step)
+
+    @cached_property
+    def _second_half(self) -> Multipliers:
+        return self.multipliers._replace(random=random_state(self.task.rng))
+
     def _sweep_together(self, step: StepSizes) -> bool:
         """One sweep. Concurrent parts see each other's blocks as they were, so their timing cannot matter."""
         usage, turns = self._usage, self.parts // self.concurrent
@@ -138,9 +162,9 @@ class BlockSearch(ABC):
             totals = np.tile(usage.totals, 8)[: len(usage.totals)]
             self._local_usage.append(Usage(usage.copies.copy(), usage.item_cost.copy(), totals, copy_of(usage.rules)))
             self._unseen.append([])
-        update_prices(self.multipliers, usage, step)
+        self._update_prices(step)
 
-        def sweep_part(part: int, draft: Usage, unseen: list[Ints]) -> float:
+        def sweep_part(part: int, draft: Usage, unseen: list[Ints]) -> tuple[float, Array]:
             draft.copies[:], draft.item_cost[:], draft.totals[:] = usage.copies, usage.item_cost, usage.totals
             while draft.rules and unseen:
                 replay(draft.rules, unseen.pop(0), 1)
@@ -150,16 +174,17 @@ class BlockSearch(ABC):
             _, seconds = self.sweep(part, 0, draft, step)
             if draft.rules:  # Penalties do not add up, so they are counted afresh in the merge.
                 draft.totals[:-1] -= draft.rules.penalised * (draft.rules.totals[PENALTY] - before)
-            np.subtract(draft.copies, usage.copies, out=draft.copies)
+            changes = np.empty((len(usage.copies), 2), np.int32)
             np.subtract(draft.totals, usage.totals, out=draft.totals)
-            return seconds
+            return seconds, changes[: list_changes(usage.copies, draft.copies, changes)]
 
         for turn in range(turns):
             side = int(self.task.rng.integers(2))
             shares = list(zip(range(turn, self.parts, turns), self._local_usage, self._unseen))
-            seconds = self.time.threads.run([partial(sweep_part, *share) for share in shares])
-            for _, draft, own in shares:
-                merge_usage(self.multipliers, usage, draft, step.copy_penalty)
+            seconds, changed = zip(*self.time.threads.run([partial(sweep_part, *share) for share in shares]))
+            for (_, draft, own), changes in zip(shares, changed):
+                merge_changes(self.multipliers, usage, changes, step.copy_penalty)
+                usage.totals[:] += draft.totals
                 if usage.rules and draft.rules:
                     journal = merge_rules(usage.rules, draft.rules, usage.totals)
                     for unseen in self._unseen:

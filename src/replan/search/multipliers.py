@@ -11,7 +11,7 @@ import numpy as np
 
 from replan.formulation.goal import Goal, Score
 from replan.model.arrays import Array, Floats, Ints
-from replan.runtime.jit import kernel, random_state, uniform
+from replan.runtime.jit import integer, kernel, random_state, uniform
 from replan.search.rule_state import RuleState, broken_rows, count_rules, keep, reweigh
 from replan.search.tuning import RULE_WEIGHTS, WEIGHTS
 
@@ -114,9 +114,13 @@ def count_column(prices: Multipliers, usage: Usage, item: int, column: int, sign
 @kernel
 def update_prices(prices: Multipliers, usage: Usage, step: StepSizes) -> None:
     """Move every price a step towards clearing its row."""
-    reweigh(usage.rules, RULE_WEIGHTS.block_rise, step.rule_decay)
-    keep(usage.rules)
-    for item in range(len(prices.price)):
+    update_item_prices(prices, usage, step, integer(0), len(prices.price))
+    update_row_prices(prices, usage, step)
+
+
+@kernel
+def update_item_prices(prices: Multipliers, usage: Usage, step: StepSizes, first: int, last: int) -> None:
+    for item in range(np.uint64(first), np.uint64(last)):
         copies = usage.copies[item]
         if prices.floor[item] < 0:
             prices.fall_factor[item] = (
@@ -124,24 +128,37 @@ def update_prices(prices: Multipliers, usage: Usage, step: StepSizes) -> None:
             )
             if copies == 0:
                 prices.price[item] -= (prices.fall_factor[item] - 1) * step.rise * prices.size[item]
-        if copies > 1 or (copies == 0 and prices.price[item] > prices.floor[item]):
+        if (copies > 1) | ((copies == 0) & (prices.price[item] > prices.floor[item])):
             stride = 2 * uniform(prices.random) * (step.rise if copies else step.fall) * prices.size[item]
             prices.price[item] = max(prices.floor[item], prices.price[item] + stride * (copies - 1))
-        usage.item_cost[item] = copy_cost(prices, item, copies, step.copy_penalty)
+        usage.item_cost[item] = copy_cost(prices, integer(item), copies, step.copy_penalty)
+
+
+@kernel
+def update_row_prices(prices: Multipliers, usage: Usage, step: StepSizes) -> None:
+    reweigh(usage.rules, RULE_WEIGHTS.block_rise, step.rule_decay)
+    keep(usage.rules)
     for row in range(len(prices.row_price)):
         excess = float(usage.totals[row] - prices.limit[row])
         prices.row_price[row] = max(0.0, prices.row_price[row] + step.row_rate * prices.row_price_step[row] * excess)
 
 
 @kernel
-def merge_usage(prices: Multipliers, usage: Usage, changes: Usage, copy_penalty: float) -> None:
-    """Add what one thread has changed."""
-    for item in range(len(usage.copies)):
-        if changes.copies[item]:
-            usage.copies[item] += changes.copies[item]
-            usage.item_cost[item] = copy_cost(prices, item, usage.copies[item], copy_penalty)
-    for row in range(len(usage.totals)):
-        usage.totals[row] += changes.totals[row]
+def list_changes(before: Array, after: Array, changes: Array) -> int:
+    """List each item whose copies differ, and by how many. Returns the list's length."""
+    length = np.uint64(0)
+    for item in range(len(before)):
+        changes[length, 0], changes[length, 1] = item, after[item] - before[item]
+        length += np.uint64(after[item] != before[item])
+    return integer(length)
+
+
+@kernel
+def merge_changes(prices: Multipliers, usage: Usage, changes: Array, copy_penalty: float) -> None:
+    for k in range(len(changes)):
+        item = integer(changes[k, 0])
+        usage.copies[item] += changes[k, 1]
+        usage.item_cost[item] = copy_cost(prices, item, usage.copies[item], copy_penalty)
 
 
 @kernel

@@ -22,6 +22,7 @@ class BlocksTuning(NamedTuple):
     rule_noise: float = 0.035  # and where rules make plans harder to leave.
     call_seconds: float = 0.004  # The longest call of a kernel.
     sampling: float = 0.04  # In the second half, a state is handed over after each such share.
+    halved_prices: int = 40_000  # From so many items on, two threads update their prices.
     call_work: Work = Work(6e-5, 1)  # A call, and the kernel's own seconds.
     turn_work: Work = Work(1e-4, 0.5, 2e-9)  # The threads' seconds, and items merged.
     recount_work: Work = Work(0, 1e-8)  # Items.

@@ -13,7 +13,7 @@ from replan.bounds.volume import Relaxed, summed
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.timeline import Stretches, Timeline
 from replan.kinds.schedule.tuning import BOUND
-from replan.model.arrays import Array, Bools, Floats, Ints, grouped, ranges
+from replan.model.arrays import Array, Bools, Floats, Ints, grouped, positions, ranges
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads, even_shares
 
@@ -102,7 +102,7 @@ def _thin(cuts: Ints, width: int, stride: int) -> Ints:
 
 
 def _touched(cuts: Ints, start: Ints, end: Ints) -> Ints:
-    return np.column_stack([np.searchsorted(cuts, start, "right") - 1, np.searchsorted(cuts, end)])
+    return np.column_stack([positions(cuts, start, "right") - 1, positions(cuts, end)])
 
 
 def _open_time(cuts: Ints, lanes: Stretches, horizon: int) -> Floats:

@@ -62,10 +62,14 @@ class ScheduleSpace(TimedSpace):
         return Slots(start, start + line.duration)
 
     def _prepare(self, time: TimeBudget) -> None:
-        """On a large problem, lay out the blocks and the lanes side by side."""
-        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_sampler", "_lanes"}:
-            tasks: list[Callable[[], object]] = [partial(BlockSampler, self._line), partial(lay_lanes, self._line)]
-            vars(self).update(zip(("_sampler", "_lanes"), time.threads.run(tasks)))
+        """On a large problem, lay out the lanes, the blocks and the cells side by side."""
+        making: dict[str, Callable[[], object]] = {
+            "_lanes": partial(lay_lanes, self._line),
+            "_sampler": partial(BlockSampler, self._line),
+            "_cells": partial(Grid, self._line, len(self.columns.required)),
+        }
+        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & making.keys():
+            vars(self).update(zip(making, time.threads.run(list(making.values()))))
 
     def feasible_part(self, choice: Choice) -> Choice:
         """Of spans that overlap, keep the one that ends first, unless only the other is required."""

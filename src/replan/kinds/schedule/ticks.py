@@ -33,7 +33,7 @@ class Ticks:
         finest = ROOM / resources / (max(length, float(durations.max(initial=0))) + 2)
         if finest < 1:
             raise InputError("the times span too long a stretch for this many resources; use a coarser unit")
-        fraction = np.modf(values)[0]
+        fraction = _split(values)[0]
         top = float(np.abs(values[fraction != 0]).max(initial=0))
         fraction, noise, scale = fraction[fraction != 0], float(np.spacing(top)), 1.0
         # Any float lies near a grid that is as fine as its own error, which would prove nothing.
@@ -70,9 +70,16 @@ class Ticks:
         return np.where(near, (since + self.origin * self.scale) / self.scale, whole + self.origin + part / self.scale)
 
     def _whole(self, values: Floats, origin: float) -> Ints:
-        fraction, whole = np.modf(values)
+        fraction, whole = _split(values)
         whole = np.clip(whole - origin, -2 * ROOM / self.scale, 2 * ROOM / self.scale)
         return whole.astype(np.int64) * int(self.scale) + np.rint(fraction * self.scale).astype(np.int64)
+
+
+def _split(values: Floats) -> tuple[Floats, Floats]:
+    """`np.modf`, which is several times slower."""
+    values = np.clip(values, -1e300, 1e300)
+    whole = np.trunc(values)
+    return values - whole, whole
 
 
 def _on_grid(values: Floats, scale: float, noise: float) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Bools, Ints, ranges
+from replan.model.arrays import Bools, Ints, positions, ranges
 from replan.model.problem import ANY
 
 
@@ -92,8 +92,8 @@ class Timeline:
     def reach(self, column: Ints, resource: Ints, segments: Stretches) -> tuple[Ints, Ints]:
         """For each column on a resource, the range of segments that it fits into if they are long enough."""
         shift = resource * self.stride
-        first = np.searchsorted(segments.end, shift + self.release[column] + self.duration[column])
-        return first, np.maximum(first, np.searchsorted(segments.start, shift + self.latest[column], "right"))
+        first = positions(segments.end, shift + self.release[column] + self.duration[column])
+        return first, np.maximum(first, positions(segments.start, shift + self.latest[column], "right"))
 
     def everywhere(self, resources: Ints | None = None) -> tuple[Ints, Ints]:
         """Every pair of a column and a resource that it may use, or those on some of the resources."""

@@ -73,10 +73,9 @@ class Search(Annealing):
             self.cold = min(max(self.cold, self.hot / SEARCH.cooling[1]), self.hot / SEARCH.cooling[0])
         hopeful = (reduced_profit > -margin) | goal.required[goal.item]
         hopeful[task.start.column] = True
-        self._columns = (
-            np.flatnonzero(hopeful) if hopeful.sum() > 60 else np.argsort(-reduced_profit, kind="stable")[:60]
-        )
-        self._columns = np.union1d(self._columns, task.start.column)
+        if hopeful.sum() <= 60:
+            hopeful[np.argsort(-reduced_profit, kind="stable")[:60]] = True
+        self._columns = np.flatnonzero(hopeful)
         self._graph, self._placed = graph, placed
         blocking = np.zeros((goal.items, goal.amounts.shape[1] + 1), np.int64)
         block_all(graph, self.state, blocking)
