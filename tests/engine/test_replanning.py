@@ -51,8 +51,9 @@ def test_among_equal_plans_the_old_place_wins():
 def test_a_limit_below_the_forced_change_gives_the_least_needed():
     options = busy_schedule(3, 200)
     first = replan.solve(problem(options))
-    forced = sum(row["resource"] == "r1" for row in first.plan)
-    result = replan.update(problem([o for o in options if o["resource"] != "r1"]), first.plan, max_change=2)
+    left = [option for option in options if option["resource"] != "r1"]
+    forced = len({row["item"] for row in first.plan if row["resource"] == "r1"} & {option["item"] for option in left})
+    result = replan.update(problem(left), first.plan, max_change=2)
     assert (result.status, result.plan, result.change_bound) == ("infeasible", None, forced)
     assert f"the least change needed is {forced}" in result.notes[-1]
 

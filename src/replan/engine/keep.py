@@ -6,11 +6,12 @@ from typing import Any
 
 from replan.engine.formulation import Formulation
 from replan.engine.light import is_light, part, suffices
-from replan.engine.limit_search import bisect_limits, estimate_limit, search_limits, swapped
+from replan.engine.limit_search import Attempt, bisect_limits, estimate_limit, search_limits, swapped
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run
+from replan.engine.settings import Settings
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
 from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, OPENING, PATIENT, UPDATE
@@ -197,14 +198,14 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     least, searching = _aim_at(run, best, keep, remains), time.part(UPDATE.least_change)
     least.take(Finding(mending.best, mending.bound))
     assert best.gain is not None
-    _reach_floor(least, best.bound - best.gain, seed, searching)
+    attempts = _reach_floor(least, best.bound - best.gain, run.settings, searching)
     if time.timed:
         bisect_limits(least, remains, seed, searching)
     elif not run.settings.gap and (value_of(least) or 0) > UPDATE.very_loose * (change_bound_of(least) or 0):
         bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * time.length))
     if searching.left > shortest or not least.prices:
         least.improve(searching)
-    while not (time.timed or run.settings.gap) and _less_will_do(run, least):
+    while not (time.timed or run.settings.gap) and _less_will_do(run, least, attempts):
         bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * time.length))
     assert least.best is not None
     if (change := terms.change_of(least.best)) and time.left > shortest:
@@ -217,13 +218,13 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
     return _Search(least, keep)
 
 
-def _reach_floor(least: Solver, shortfall: int, seed: int, time: TimeBudget) -> None:
+def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBudget) -> list[Attempt]:
     """The first plans that keep the share. A search may end `shortfall` below its bound on profit."""
     space, before = least.space, least.best
     hurried = time.left < HURRIED_LENGTH * space.min_search
     opening = time.part(UPDATE.opening / 2 if space.can_tighten(least.goal) else UPDATE.opening)
     if hurried:
-        estimate_limit(least, seed, opening)
+        estimate_limit(least, settings.seed, opening)
     else:
         least.open(opening)
     least.tighten(time.part(UPDATE.tightening))
@@ -231,17 +232,23 @@ def _reach_floor(least: Solver, shortfall: int, seed: int, time: TimeBudget) -> 
         least.price(time.part(OPENING.rough_pricing))
         least.search(time.part(UPDATE.limits))
         if least.best is not before:
-            return
+            return []
     tuning, searching = (HURRIED, time) if hurried else (PATIENT, time.part(UPDATE.limits))
-    search_limits(least, least.formulation.remains(), shortfall, tuning, seed, searching)
+    return search_limits(least, shortfall, tuning, settings, searching)
 
 
-def _less_will_do(run: Run, least: Solver) -> bool:
-    """Whether `--max-change` with a fifth less reaches the floor of profit. It is that very search."""
+def _less_will_do(run: Run, least: Solver, attempts: list[Attempt]) -> bool:
+    """Whether `--max-change` with a fifth less reaches the floor of profit.
+
+    It is that very search, unless the problem is large and an earlier one ended too far below.
+    """
     terms, old = least.formulation.terms, least.formulation.old_plan
     assert least.best is not None and old is not None
     change, limit = terms.change_of(least.best), UPDATE.loose * (value_of(least) or 0)
     if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
+        return False
+    hope = min((attempt.hope(terms.allowance(limit).loose) for attempt in attempts), default=math.inf)
+    if least.space.splits and not least.space.needs_long_search and hope < -least.goal.limit[-1]:
         return False
     solver = search_within(run, old, limit, enough=-int(least.goal.tight[-1])).solver
     least.offer(solver.best)

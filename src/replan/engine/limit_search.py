@@ -6,15 +6,30 @@ gives the next limit by Newton's method.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from replan.bounds.volume import Prices
 from replan.engine.portfolio import new_solver
+from replan.engine.settings import Settings
 from replan.engine.solver import Solver
 from replan.engine.tuning import LIMITS, OPENING, UPDATE, LimitTuning
 from replan.formulation.columns import Choice
 from replan.runtime.time_budget import TimeBudget
+
+
+class Attempt(NamedTuple):
+    """A search under a limit on change that ended with a plan."""
+
+    allowance: int
+    gain: int
+    bound: int
+    slope: float
+
+    def hope(self, allowance: int) -> float:
+        """The most that a far longer search is likely to gain under another limit."""
+        return self.gain + LIMITS.closable * (self.bound - self.gain) + self.slope * (allowance - self.allowance)
 
 
 def swapped(solver: Solver) -> Prices | None:
@@ -56,49 +71,62 @@ def estimate_limit(least: Solver, seed: int, time: TimeBudget) -> None:
 
 
 def search_limits(
-    least: Solver, remains: Choice, shortfall: int, tuning: LimitTuning, seed: int, time: TimeBudget
-) -> None:
+    least: Solver, shortfall: int, tuning: LimitTuning, settings: Settings, time: TimeBudget
+) -> list[Attempt]:
     """Offer `least` the plans that reach its floor of profit. A search may end `shortfall` below its bound."""
     terms, floor, shortest = least.formulation.terms, -int(least.goal.limit[-1]), least.space.min_search
+    remains, attempts = least.formulation.remains(), list[Attempt]()
     if (prices := swapped(least)) is None:
-        return
+        return attempts
     before, slope, last = least.best, float(prices.row_prices[-1]), remains
+    slope_fall = 1 if least.tighter_prices else LIMITS.slope_fall  # The searches' own prices would be far too low.
     limit = tuning.first * (terms.all_dropped - least.bound) + tuning.shortfall * shortfall / slope
     for step, length in enumerate(tuning.lengths):
-        # A fixed amount of work is passed before the update is left with all the change of the best plan.
         if least.best is None or least.closed or time.threads.stopped:
-            return
-        if time.left < LIMITS.shortest / 2 * shortest and (time.timed or least.best is not before):
-            return
-        allowance = min(max(math.floor(limit), terms.all_dropped - least.bound), terms.change_of(least.best) - 1)
-        solver = new_solver(least.formulation, terms.most_profit(allowance), seed + step, starts=[last, remains])
+            break
+        reached, change = least.best is not before, terms.change_of(least.best)
+        # A fixed amount of work is passed before the update is left with all the change of the best plan.
+        if time.left < LIMITS.shortest / 2 * shortest and (time.timed or reached):
+            break
+        if reached and settings.gap and limit > (1 - settings.gap) * change:
+            break
+        allowance = min(max(math.floor(limit), terms.all_dropped - least.bound), change - 1)
+        solver = new_solver(
+            least.formulation, terms.most_profit(allowance), settings.seed + step, starts=[last, remains]
+        )
         solver.start_from(prices)
         share = max(time.left * length / sum(tuning.lengths[step:]), 0 if time.timed else LIMITS.shortest * shortest)
         part = TimeBudget(time.threads, share, time)
-        solver.price(part.part(OPENING.pricing), enough=floor - 1)
+        _search_for(
+            solver, floor, part, polish=step == 0 and terms.profit_of(remains) > floor - LIMITS.light * abs(floor)
+        )
         if solver.bound < floor:
             least.lower_bound_to(terms.all_dropped - allowance - 1)
-        else:
-            if step == 0 and terms.profit_of(remains) > floor - LIMITS.light * abs(floor):
-                solver.polish(part.part(LIMITS.polish))  # A light disturbance may need no search.
-            if solver.gain is None or solver.gain < floor:
-                solver.search(part.part(LIMITS.search))
         missing = floor - (solver.bound if solver.gain is None or solver.bound < floor else solver.gain)
         prices, last = solver.prices or prices, solver.best or last
-        slope = max(float(prices.row_prices[-1]), (1 if least.tighter_prices else LIMITS.slope_fall) * slope)
+        slope = max(float(prices.row_prices[-1]), slope_fall * slope)
+        if solver.gain is not None and solver.bound >= floor:
+            attempts.append(Attempt(allowance, solver.gain, solver.bound, slope))
         least.offer(solver.best)
         if solver.best and (missing <= 0 or (shortest < LIMITS.large and missing < LIMITS.near * slope * allowance)):
             least.polish(part, solver.best)  # A large plan that misses by much would take too long to repair.
-        up = min(tuning.margin * allowance + tuning.up * missing / slope, 2.0 * allowance + 1)
-        limit = (
-            up
-            if missing > 0
-            else allowance + tuning.down * missing / slope
-            if solver.best
-            else LIMITS.without_plan * allowance
-        )
+        if missing > 0:
+            limit = min(tuning.margin * allowance + tuning.up * missing / slope, 2.0 * allowance + 1)
+        else:
+            limit = allowance + tuning.down * missing / slope if solver.best else LIMITS.without_plan * allowance
         if step == len(tuning.lengths) - 2 and least.best is before:
             limit = max(limit, tuning.last * allowance)
+    return attempts
+
+
+def _search_for(solver: Solver, floor: int, time: TimeBudget, *, polish: bool) -> None:
+    """Unless its prices rule that profit out. After a light disturbance, a polish may do."""
+    solver.price(time.part(OPENING.pricing), enough=floor - 1)
+    if solver.bound >= floor:
+        if polish:
+            solver.polish(time.part(LIMITS.polish))
+        if solver.gain is None or solver.gain < floor:
+            solver.search(time.part(LIMITS.search))
 
 
 def bisect_limits(least: Solver, remains: Choice, seed: int, time: TimeBudget) -> None:

@@ -138,7 +138,8 @@ class Terms:
 
     def stated_profit(self, choice: Choice) -> float:
         """In the input's own numbers, free of the unit's rounding."""
-        if not (self.profit_rounding or (self.rules and self.rules.rounded)):
+        whole = self.profit_unit.size.denominator == 1 and not self.profit_rounding
+        if whole and not (self.rules and self.rules.rounded):
             return plain(self.profit_unit.amount(self.profit_of(choice) + self.profit_offset))
         problem, option, penalty = self._problem, self._columns.option[choice.column], Fraction()
         if problem.rules:

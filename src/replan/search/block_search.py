@@ -46,8 +46,8 @@ class BlockSearch(ABC):
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
-    def __init__(self, task: SearchTask) -> None:
-        self.task, self.time = task, task.time.part(BLOCKS.sweeping)
+    def __init__(self, task: SearchTask, sweeping: float = BLOCKS.sweeping) -> None:
+        self.task, self.time = task, task.time.part(sweeping)
         self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
         noise_width = (BLOCKS.rule_noise if task.goal.rules else BLOCKS.noise) * task.rng.uniform(0.7, 1.5)
         self._local_usage: list[Usage] = []

@@ -43,6 +43,11 @@ def fits_somewhere(size: Ints, capacity: Ints) -> Bools:
     return fits
 
 
+def mostly_free(bins: Bins, items: int) -> bool:
+    """Whether most items may go in any bin."""
+    return 2 * len(bins.free) > items
+
+
 def loads(bins: Bins, column: Ints, place: Ints) -> Ints:
     load = np.zeros_like(bins.capacity)
     for dimension in range(load.shape[1]):

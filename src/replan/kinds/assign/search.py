@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.columns import Choice
-from replan.kinds.assign.bins import Bins
+from replan.kinds.assign.bins import Bins, mostly_free
 from replan.kinds.assign.candidates import Candidates, priced_gain, propose
 from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
@@ -20,6 +20,7 @@ from replan.search.clash_costs import conflict_cost, count_present, decay_costs,
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
 from replan.search.rule_state import rule_cost
 from replan.search.task import SearchTask
+from replan.search.tuning import BLOCKS
 
 
 class Contents(NamedTuple):
@@ -32,9 +33,9 @@ class Contents(NamedTuple):
 
 class Search(BlockSearch):
     def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
-        super().__init__(task)
+        super().__init__(task, SEARCH.split_sweeping if parts > 1 else BLOCKS.sweeping)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
-        self.halved = 2 * len(bins.free) > task.goal.items
+        self.halved = mostly_free(bins, task.goal.items)
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
         self._workspaces = [new_workspace(bins, task.goal.items, task.rng) for _ in self._shares]
 

@@ -24,6 +24,7 @@ class SearchTuning(NamedTuple):
     sample: int = 30  # The columns for any bin that one visit looks at.
     breadth: int = 24  # The candidates that may come, and that may go.
     nodes: int = 200  # Of one knapsack.
+    split_sweeping: float = 0.97  # The share before the polish, which takes one thread, of a search that takes all.
     arrange_work: Work = Work(2e-4, 1e-7)  # Items.
     polish_work: Work = Work(1e-4, 5e-8, 1e-9)  # Items, and steps.
     fit_looks: int = 5_000_000  # Pairs of an item and a bin that worst fit looks at.

@@ -1,13 +1,13 @@
 """The select kind as the engine sees it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
-from replan.bounds.volume import Prices, descend, prove
+from replan.bounds.volume import UNPROVEN, Prices, descend, prove
 from replan.exact.model import Finding, LinearModel, Model, Subproblem
 from replan.formulation.cliques import Cliques, cliques_of
 from replan.formulation.columns import Choice, OldPlaces
@@ -30,6 +30,12 @@ from replan.model.problem import GONE, Problem
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.annealing import Annealing
 from replan.search.task import SearchTask
+
+
+@dataclass(frozen=True)
+class Balanced(Prices):
+    seconds: float = 0.0
+    """What they were given."""
 
 
 class SelectSpace(ItemwiseSpace):
@@ -138,19 +144,18 @@ class SelectSpace(ItemwiseSpace):
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         if goal.rules:
             return super().better_prices(goal, prices, time, enough)
-        relaxation, aim = self.relaxation(goal), 0.01
-        if len(self.graph.entries):
-            start = descend(relaxation, goal, prices.own, prices.row_prices, time.part(0), enough=enough, precision=0)
-            if goal.worst < enough < start.bound - BOUND.far * abs(enough):
-                prices = start  # Those of the other goal are too far off for a warm start.
-            prices, aim = (
-                min(start, self._balanced(goal, prices, time.part(BOUND.balancing)), key=lambda p: p.bound),
-                1e-4,
-            )
-        lowered = descend(
-            relaxation, goal, prices.own, prices.row_prices, time, enough=enough, precision=1e-7, first_aim=aim
-        )
-        return replace(lowered, settled=lowered.settled or (aim < 0.01 and time.length > 2 * self.min_search))
+        if isinstance(prices, Balanced) and prices.bound != UNPROVEN and time.length < prices.seconds:
+            return prices  # Balancing would begin anew, and not get as far.
+        lower = partial(descend, self.relaxation(goal), goal, enough=enough, precision=1e-7)
+        if not len(self.graph.entries):
+            return lower(prices.own, prices.row_prices, time)
+        start = lower(prices.own, prices.row_prices, time.part(0))
+        too_far = goal.worst < enough < start.bound - BOUND.far * abs(enough)  # For a warm start from another goal's.
+        balanced = self._balanced(goal, start if too_far else prices, time.part(BOUND.balancing))
+        prices = min(start, balanced, key=lambda each: each.bound)
+        lowered = lower(prices.own, prices.row_prices, time, first_aim=1e-4)
+        settled = lowered.settled or time.length > 2 * self.min_search
+        return Balanced(**vars(replace(lowered, settled=settled)), seconds=time.length)
 
     def _balanced(self, goal: Goal, start: Prices, time: TimeBudget) -> Prices:
         rows, row_prices = balance(*self._cliques(time.threads), goal, start, time)

@@ -1,0 +1,15 @@
+"""Array idioms against the NumPy functions that they stand in for."""
+
+import numpy as np
+import pytest
+
+from replan.model.arrays import positions
+
+
+@pytest.mark.parametrize("side", ["left", "right"])
+@pytest.mark.parametrize(("count", "span"), [(0, 9), (1, 9), (3, 4), (40, 50), (40, 2**61), (900, 10**6), (900, 30)])
+def test_positions_are_those_of_a_binary_search(count, span, side):
+    rng = np.random.default_rng(count)
+    ascending = np.sort(rng.integers(-span, span, count))
+    keys = np.concatenate([rng.integers(-2 * span, 2 * span, 30_000), ascending - 1, ascending, ascending + 1])
+    assert np.array_equal(positions(ascending, keys, side), np.searchsorted(ascending, keys, side))
