@@ -3,7 +3,7 @@
 import pytest
 
 import replan
-from replan.engine import keep
+from replan.engine import keep, update
 from tests.support.cases import busy_schedule
 
 
@@ -43,3 +43,28 @@ def test_of_the_least_changes_the_most_profitable_is_made():
     result = replan.update(replan.Problem.from_tables(options), old)
     starts = {row["item"]: row["start"] for row in result.plan}
     assert (result.change, starts["urgent"], starts["displaced"]) == (3, 14, 7008)
+
+
+def test_under_a_limit_the_steps_around_the_repair_earn_more(disturbed, monkeypatch):
+    repair = replan.update(*disturbed, keep=0.98)
+    monkeypatch.setattr(update, "most_within", lambda *_: pytest.fail("the whole problem was searched"))
+    result = replan.update(*disturbed, max_change=12)
+    assert repair.change < result.change <= 12 and repair.profit < result.profit and result.gap < 0.02
+    assert replan.update(*disturbed, max_change=12, threads=1).plan == result.plan
+
+
+def test_urgent_items_with_wide_windows_get_the_least_change_proven():
+    """The rooms are full, and the urgent items are longer than any other, so each needs the places of two."""
+    options = [
+        {"item": f"c{k}", "resource": f"r{k % 20}", "start": 60 * (k // 20), "end": 60 * (k // 20 + 1), "duration": 60}
+        for k in range(6000)
+    ]
+    old = [{key: row[key] for key in ("item", "resource", "start")} for row in options]
+    options += [
+        {"item": f"u{k}", "resource": f"r{k + 5 * j}", "start": 100 * j, "end": 100 * j + 290, "duration": 90}
+        | {"required": True}
+        for k in range(3)
+        for j in range(3)
+    ]
+    result = replan.update(replan.Problem.from_tables([{**row, "profit": 1} for row in options]), old)
+    assert (result.status, result.change, result.change_bound) == ("optimal", 9, 9)

@@ -93,7 +93,7 @@ class DualSearch:
 
     def _solve_around(self, optimum: Choice, value: Ints, relaxed: int, scale: int, time: TimeBudget) -> None:
         """A plan's gain is at most `relaxed`, less what it loses in value against the optimum, over `scale`."""
-        goal, fixed, loss = self._goal, optimum, scale
+        goal, fixed, loss, needed = self._goal, optimum, scale, 0
         for attempt in range(DUAL.attempts):
             if self._gain is not None:
                 needed = relaxed - scale * (self._gain + 1) + 1
@@ -104,6 +104,8 @@ class DualSearch:
                 return
             fixed = persistent
             among = np.union1d(fixed.column, self._subproblem.beside(fixed))
+            if len(among) - len(fixed.column) < DUAL.least_variables and loss < needed and attempt < DUAL.attempts - 1:
+                continue  # The next attempt will hardly take longer.
             model = self._formulation.space.model(DUAL.most_variables, among)
             if model is None:
                 return

@@ -157,10 +157,11 @@ class DualTuning(NamedTuple):
 
     first_stride: float = 0.01  # From a guess, the price moves by this share,
     stride_growth: float = 3  # then by so many times the last,
-    last_stride: float = 2  # up to this.
+    last_stride: float = 30  # up to this.
     margin: float = 8  # Each attempt at a proof frees what loses so many times as much as in the last,
     attempts: int = 3  # up to so many times.
-    most_variables: int = 30_000  # Of what is left then.
+    least_variables: int = 150  # Of what is left then,
+    most_variables: int = 30_000  # and the most.
 
 
 DUAL = DualTuning()

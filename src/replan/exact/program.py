@@ -122,7 +122,9 @@ class Program:
         if time.timed:
             options["time_limit"] = SOLVERS.own_share * time.left
         each = SOLVERS.highs_poll(min(variables, SOLVERS.heuristics), len(rows.variable))
-        setup = SOLVERS.highs_setup(len(rows.variable))
+        setup = SOLVERS.highs_setup(len(rows.variable), len(rows.variable) * (options.get("presolve") != "off"))
+        if not time.timed and time.left < setup / SOLVERS.overdraft:
+            return Solution()
         request = self._for_highs(rows, carries, scale) | {"whole": True, "options": options}
         request["polls"] = math.inf if time.timed else (time.left - setup) / each
         if (answer := self._ask(request, time)) is None:

@@ -10,7 +10,8 @@ class SolverTuning(NamedTuple):
 
     own_share: float = 0.9  # The share of its time that a solver is told of; it is ended soon after all of it.
     heuristics: int = 1000  # With more open variables, HiGHS uses its own neighbourhood searches.
-    highs_setup: Work = Work(0.003, 2e-5)  # Entries.
+    highs_setup: Work = Work(0.003, 4e-6, 1.6e-5)  # Entries, and those that are presolved.
+    overdraft: float = 2  # Without a clock, HiGHS is not asked if that takes so many times what is left.
     highs_poll: Work = Work(4e-4, 1e-5, 1e-7)  # Open variables up to the number above, and entries.
     cpsat_setup: Work = Work(0.005, 2e-6)  # Entries.
     interval_second: float = 2.5  # The nominal seconds of one of CP-SAT's deterministic ones, with intervals.

@@ -158,5 +158,9 @@ def _impossible(
     terms = formulation.terms
     goal = terms.most_profit(terms.allowance(max_change) if max_change is not None and limited else None)
     solver = new_solver(formulation, goal, run.settings.seed)
-    solver.improve(time.part(most=10 * formulation.space.min_search))
+    time = time.part(most=10 * formulation.space.min_search)
+    if formulation.space.splits and limited:  # So large a search proves nothing, and under a limit it finds little.
+        solver.bound_alone(time)
+    else:
+        solver.improve(time)
     return solver.infeasible
