@@ -68,7 +68,7 @@ class Formulation:
     def at_price(self, change_price: float) -> "Formulation":
         """The same plans, with profits net of a price on change."""
         terms = Terms(self.presolved.problem, self.space.columns, self.old, self.space.capacity_rows, change_price)
-        return replace(self, terms=terms, _checked=[], _placements=[], _diagrams=[])
+        return replace(self, terms=terms, too_hard=[], _checked=[], _placements=[], _diagrams=[])
 
     def placements(self, goal: Goal, most: int) -> Placements | None:
         """For searches over sparse rows. None if there are more than `most`, or the kind has no plain rows."""

@@ -124,11 +124,9 @@ def _mend(
     if least.best is None:
         return None
     richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
-    if terms.change_of(least.best):
-        richer.rebook(enriching := part(run, time, LIGHT.enriching))
-        if not richer.rebooked:
-            richer.price(enriching.part(UPDATE.opening))
-            richer.polish(enriching)
+    if terms.change_of(least.best) and not richer.rebook(enriching := part(run, time, LIGHT.enriching)):
+        richer.price(enriching.part(UPDATE.opening))
+        richer.polish(enriching)
     if richer.best is None:
         return None
     first = run.solver(blind, blind.terms.most_profit())
@@ -242,15 +240,15 @@ def _less_will_do(run: Run, least: Solver, attempts: list[Attempt]) -> bool:
 
     It is that very search, unless the problem is large and an earlier one ended too far below.
     """
-    terms, old = least.formulation.terms, least.formulation.old_plan
-    assert least.best is not None and old is not None
+    terms = least.formulation.terms
+    assert least.best is not None
     change, limit = terms.change_of(least.best), UPDATE.loose * (value_of(least) or 0)
     if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
         return False
     hope = min((attempt.hope(terms.allowance(limit).loose) for attempt in attempts), default=math.inf)
     if least.space.splits and not least.space.needs_long_search and hope < -least.goal.limit[-1]:
         return False
-    solver = search_within(run, old, limit, enough=-int(least.goal.tight[-1])).solver
+    solver = search_within(run, run.afresh(least.formulation), limit, enough=-int(least.goal.tight[-1])).solver
     least.offer(solver.best)
     if solver.bound < -int(least.goal.limit[-1]):
         least.lower_bound_to(terms.all_dropped - terms.allowance(limit).tight - 1)

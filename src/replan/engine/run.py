@@ -14,6 +14,7 @@ from replan.engine.warmup import is_warm, warm_up
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.presolve import presolve
+from replan.kinds.space import Space
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
@@ -62,9 +63,16 @@ class Run:
     def _formulations(self, *making: Callable[[], Formulation]) -> list[Formulation]:
         with traced("formulate", self.problem.__repr__):
             made = self.threads.run(making)
-        space = made[-1].space
-        self.effort, self.solving = space.effort, min(space.effort, LIGHT.exact_solves * space.reducing)
+        self._take_effort(made[-1].space)
         return made
+
+    def afresh(self, formulation: Formulation) -> Formulation:
+        """As `formulation` would give it again, without what the searches have learnt."""
+        self._take_effort(formulation.space)
+        return formulation.at_price(0.0)
+
+    def _take_effort(self, space: Space) -> None:
+        self.effort, self.solving = space.effort, min(space.effort, LIGHT.exact_solves * space.reducing)
 
     def time_budget(self, effort: float) -> TimeBudget:
         """All that is left of the time limit, or else this many nominal seconds."""

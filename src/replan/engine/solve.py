@@ -31,7 +31,9 @@ def maximise(run: Run, solver: Solver, time: TimeBudget) -> float | None:
 
 
 def guarantee_of(run: Run, solver: Solver, time: TimeBudget) -> float | None:
-    """For a plan of the searches, once it has passed the checker."""
+    """For a plan of the searches, once it has passed the checker. A mere trial for some profit needs neither."""
+    if solver.settle_for is not None:
+        return None
     run.confirm(solver)
     return Paper(run, solver.formulation, time).establish(solver)
 

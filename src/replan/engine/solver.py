@@ -27,7 +27,7 @@ from replan.search.task import SearchTask
 
 Arguments = ParamSpec("Arguments")
 AnySolver = TypeVar("AnySolver", bound="Solver")
-Phases = Iterator[Callable[[], None]]
+Phases = Iterator[Callable[[], object]]
 Search = Callable[[SearchTask], Iterator[Choice]]
 
 
@@ -60,7 +60,7 @@ class Solver(Incumbent):
         """The last prices whose bound is for this goal."""
         self.small, self._any_profit = len(goal.item) <= OPENING.small, goal.of_change and goal.tie_row < 0
         """The second says that the goal is the least change, whatever the profit."""
-        self.opened = self.rebooked = self.limited_by_rounding = self._sought_plan = self._tried_tighter = False
+        self.opened = self.limited_by_rounding = self._sought_plan = self._tried_tighter = False
         self._length, self._evicted_for = self.space.min_search, -1.0
         if gap:
             self._length = min(self._length, OPENING.hurried_search[0] + OPENING.hurried_search[1] * self._length)
@@ -240,12 +240,13 @@ class Solver(Incumbent):
             self._evicted_for = time.length
             self.take(Evictions(self.formulation, self.goal, self.formulation.remains()).solve(self.gain, time))
 
-    @phase
-    def rebook(self, time: TimeBudget) -> None:
-        """More profit around the items that the best plan moves or leaves out, if they are few."""
+    def rebook(self, time: TimeBudget) -> bool:
+        """More profit around the items that the best plan moves or leaves out. False if they are too many."""
         assert self.best is not None
-        self.offer(found := Rebooking(self.formulation, self.goal, self.formulation.remains()).improve(self.best, time))
-        self.rebooked = found is not None
+        with traced("rebook", self.__str__):
+            found = Rebooking(self.formulation, self.goal, self.formulation.remains()).improve(self.best, time)
+            self.offer(found)
+        return found is not None
 
     @phase
     def solve_small(self, time: TimeBudget) -> None:

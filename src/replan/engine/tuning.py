@@ -232,7 +232,7 @@ class LimitsTuning(NamedTuple):
     search: float = 0.95
     slope_fall: float = 0.3  # The price of change keeps at least this share of itself from one limit to the next.
     near: float = 0.15  # A plan that misses by this share of its change's worth is polished up to the floor,
-    large: float = 2  # unless a shortest search takes so many seconds.
+    large: float = 0.5  # unless a shortest search takes so many seconds.
     closable: float = 0.5  # A longer search of a large problem closes at most this share of a short one's gap.
     without_plan: float = 1.5  # A factor on a limit under which no plan was found.
 

@@ -27,7 +27,6 @@ from replan.runtime.time_budget import TimeBudget
 
 
 class Searched(NamedTuple):
-    unpriced: Formulation
     least: Solver
     """For the least change at any profit."""
     solver: Solver
@@ -35,10 +34,9 @@ class Searched(NamedTuple):
 
 
 def search_within(
-    run: Run, old: Entries, max_change: float | None, price: float | None = None, *, enough: int | None = None
+    run: Run, unpriced: Formulation, max_change: float | None, price: float | None = None, *, enough: int | None = None
 ) -> Searched:
     """With `enough`, it ends once that profit is reached or ruled out."""
-    unpriced = run.formulation(old)
     formulation = unpriced.at_price(price) if price else unpriced
     terms, time, remains = formulation.terms, run.time_budget(UPDATE.within_effort * run.effort), formulation.remains()
     allowance = Limit.of(terms.most_change) if max_change is None else terms.allowance(max_change)
@@ -51,16 +49,17 @@ def search_within(
     if least.infeasible or terms.all_dropped - least.bound > allowance.loose:
         solver.lower_bound_to(-math.inf)
     time = time.part(1 - 2 * LIGHT.rough_bound) if price and time.timed else time
-    with run.claiming_ratio(price is None and enough is None):
+    with run.claiming_ratio(price is None):
         guarantee = (_briefly if light and not time.timed else most_within)(run, solver, remains, time)
     if solver.infeasible and enough is None:
         least.improve(part(run, time, LIGHT.repair) if light and least.best else time.part(UPDATE.any_plan))
         least.lower_bound_to(terms.all_dropped - allowance.tight - 1)
-    return Searched(unpriced, least, solver, guarantee)
+    return Searched(least, solver, guarantee)
 
 
 def update_within(run: Run, old: Entries, max_change: float | None, price: float | None = None) -> ResultData:
-    unpriced, least, solver, guarantee = search_within(run, old, max_change, price)
+    unpriced = run.formulation(old)
+    least, solver, guarantee = search_within(run, unpriced, max_change, price)
     if solver.best is None:
         run.confirm(least)
         _note_change_needed(run, least, solver, max_change)
@@ -151,7 +150,9 @@ def most_within(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> 
         solver.bound
     )
     guarantee = maximise(run, solver, time.part(UPDATE.binding if binding or terms.rules else UPDATE.slack))
-    while solver.best is not None and solver.settle_for is None:
+    if solver.settle_for is not None:
+        return None
+    while solver.best is not None:
         tidying = run.solver(
             solver.formulation, terms.least_change(terms.floor(solver.best)), remains, solver.best, shown=False
         )
