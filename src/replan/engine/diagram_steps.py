@@ -22,26 +22,22 @@ class DiagramSteps:
 
     def side_by_side(self, rngs: list[np.random.Generator], bound: int, enough: int) -> list[Step]:
         """A search for each generator. The first also lowers the bound, but no further than `enough`."""
-
-        def bounding(time: TimeBudget) -> Finding:
-            """Steps from nothing often stall on such degenerate prices. Those of a search start far better."""
-            relaxation = self._relaxation
-            if (
-                relaxation.prices.bound == UNPROVEN
-                and relaxation.descend(time.part(PORTFOLIO.first_diagram_pricing), enough).bound <= enough
-            ):
-                return Finding(None, relaxation.prices.bound)
-            search = self._search(rngs[0])
-            search.attempt(
-                time.part(PORTFOLIO.diagram_guess, search.attempt_seconds), min(bound, relaxation.prices.bound)
-            )
-            prices = relaxation.descend(
-                time.part(PORTFOLIO.diagram_pricing), max(enough, search.gain), search.mean_prices
-            )
-            return Finding(search.run(time, min(bound, prices.bound)), prices.bound)
-
-        def searching(search: DiagramSearch, time: TimeBudget) -> Finding:
-            return Finding(search.run(time, bound))
-
         # The others take their prices now, so that the first one's timing cannot matter to them.
-        return [bounding, *(partial(searching, self._search(rng)) for rng in rngs[1:])]
+        others = [partial(_searching, self._search(rng), bound) for rng in rngs[1:]]
+        return [partial(self._bounding, rngs[0], bound, enough), *others]
+
+    def _bounding(self, rng: np.random.Generator, bound: int, enough: int, time: TimeBudget) -> Finding:
+        """Steps from nothing often stall on such degenerate prices. Those of a search start far better."""
+        relaxation = self._relaxation
+        if relaxation.prices.bound == UNPROVEN:
+            relaxation.descend(time.part(PORTFOLIO.first_diagram_pricing), enough)
+        if (known := relaxation.prices.bound) <= enough:
+            return Finding(None, known)
+        search = self._search(rng)
+        search.attempt(time.part(PORTFOLIO.diagram_guess, search.attempt_seconds), min(bound, known))
+        prices = relaxation.descend(time.part(PORTFOLIO.diagram_pricing), max(enough, search.gain), search.mean_prices)
+        return Finding(search.run(time, min(bound, prices.bound)), prices.bound)
+
+
+def _searching(search: DiagramSearch, bound: int, time: TimeBudget) -> Finding:
+    return Finding(search.run(time, bound))

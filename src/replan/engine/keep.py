@@ -52,8 +52,10 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
         DEFAULT_KEEP if keep is None else keep,
     )
     mending = run.solver(formulation, terms.least_change(), remains, shown=False)
-    if not flat and is_light(run, formulation) and (mended := _mend(run, blind, best, mending, share, time)):
-        return mended
+    if not flat and is_light(run, formulation):
+        if mended := _mend(run, blind, best, mending, share, time):
+            return mended
+        blind = run.afresh(blind)  # The best profit may not depend on whether a repair was tried.
     if not flat:
         first_ratio, prices, time = _best_profit(run, blind, best)  # type: ignore[assignment]
     if (flat or best.best is None) and not best.infeasible and searching:
