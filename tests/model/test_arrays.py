@@ -1,9 +1,9 @@
-"""Array idioms against the NumPy functions that they stand in for."""
+"""Array idioms."""
 
 import numpy as np
 import pytest
 
-from replan.model.arrays import positions
+from replan.model.arrays import group_only, positions
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -13,3 +13,8 @@ def test_positions_are_those_of_a_binary_search(count, span, side):
     ascending = np.sort(rng.integers(-span, span, count))
     keys = np.concatenate([rng.integers(-2 * span, 2 * span, 30_000), ascending - 1, ascending, ascending + 1])
     assert np.array_equal(positions(ascending, keys, side), np.searchsorted(ascending, keys, side))
+
+
+def test_a_group_has_an_only_value_if_its_members_agree():
+    group, values = np.array([0, 0, 1, 1, 3]), np.array([5, 5, 2, 7, 0])
+    assert group_only(group, values, 4).tolist() == [5, -1, -1, 0]

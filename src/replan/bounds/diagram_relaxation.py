@@ -18,7 +18,7 @@ class DiagramRelaxation:
     def __init__(self, diagrams: Diagrams, goal: Goal) -> None:
         self.diagrams, self.goal, self.linking = diagrams, goal, RulePrices(diagrams.linking, of_change=False)
         self.floor, self._worth = np.zeros(0), np.zeros(diagrams.paths.root[-1] + 1)
-        self.amounts = np.vstack([goal.amounts, np.zeros(len(goal.limit) + 1)])[diagrams.placements.choice.column]
+        self._amounts = diagrams.placements.for_variables(goal.amounts.T).T.astype(np.float64, order="C")
         """For each variable, its weights and then its gain."""
         self.prices = Prices(UNPROVEN, self.linking.first_prices(), np.zeros(len(goal.limit)))
 
@@ -38,10 +38,10 @@ class DiagramRelaxation:
         return self.floor
 
     def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
-        return self.solve_with_sides(prices, row_prices, np.zeros(len(self.amounts)))[0]
+        return self.solve_with_sides(prices, row_prices, np.zeros(len(self._amounts)))[0]
 
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
-        value = np.einsum("ik,k->i", self.amounts, np.append(-row_prices, 1)) - side_costs
+        value = np.einsum("ik,k->i", self._amounts, np.append(-row_prices, 1)) - side_costs
         at, taken = np.zeros(self.goal.items, np.int64), np.zeros(len(value))
         total, taken[at] = best_paths(self.diagrams.paths, value, self._worth, at), 1
-        return Relaxed(total, self.floor, self.amounts[at, :-1].sum(axis=0), self.diagrams.seconds), taken
+        return Relaxed(total, self.floor, self._amounts[at, :-1].sum(axis=0), self.diagrams.seconds), taken

@@ -19,7 +19,7 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
 from replan.formulation.rule_rows import HARD, UNLIMITED
-from replan.model.arrays import Bools, Ints, distinct, group_max
+from replan.model.arrays import Bools, Ints, distinct, group_max, group_only
 from replan.runtime.time_budget import TimeBudget
 
 
@@ -175,12 +175,12 @@ def _by_stay(rows: Rows, item: Ints, candidates: int) -> Rows:
     """An item takes one candidate at most. So the rows that only keep its candidates off one stay become one row."""
     row, variable, count = rows.row, rows.variable, len(rows)
     held = variable >= candidates
-    highest, negated = (group_max(row[~held], sign * item[variable[~held]], count, -UNLIMITED) for sign in (1, -1))
-    plain = (highest == -negated) & (rows.limit == 1) & (np.bincount(row, rows.weight != 1, count) == 0)
+    only = group_only(row[~held], item[variable[~held]], count)
+    plain = (only >= 0) & (rows.limit == 1) & (np.bincount(row, rows.weight != 1, count) == 0)
     plain &= np.bincount(row[held], minlength=count) <= 1
     stay = group_max(row[held], variable[held], count, -1)
     entry = (plain & (stay >= 0))[row]
-    pair = np.unique(stay * (int(item.max(initial=0)) + 1) + np.maximum(highest, 0), return_inverse=True)[1]
+    pair = np.unique(stay * (int(item.max(initial=0)) + 1) + np.maximum(only, 0), return_inverse=True)[1]
     merged = np.divmod(distinct(pair[row[entry]] * len(item) + variable[entry]), len(item))
     return rows.only(~plain) + Rows.of(*merged, 1, 1)
 

@@ -132,7 +132,11 @@ class Solver(Incumbent):
 
     def repair(self, time: TimeBudget) -> None:
         """The quick ways to the least change. Each does a little even if the time is over."""
-        for step in self._repairing(time):
+        self.go_through(self._repairing(time), time)
+
+    def go_through(self, steps: Phases, time: TimeBudget) -> None:
+        """Until the goal is settled or the run is stopped."""
+        for step in steps:
             if not (self.closed or time.threads.stopped):
                 step()
 

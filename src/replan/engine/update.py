@@ -95,9 +95,8 @@ def _start_within(run: Run, least: Solver, solver: Solver, enough: int, light: b
 def _briefly(run: Run, solver: Solver, remains: Choice, time: TimeBudget) -> float | None:
     """`most_within` after a small disturbance, where steps around the repair mostly leave a small gap."""
     end, shortest = time.spent + LIGHT.within * run.solving, solver.space.min_search
-    for step in _around_repair(run, solver, time) if solver.best else ():
-        if not (solver.closed or run.threads.stopped):
-            step()
+    if solver.best:
+        solver.go_through(_around_repair(run, solver, time), time)
     if _gap(solver) > LIGHT.gap:
         return most_within(run, solver, remains, time)
     if end - time.spent >= LIGHT.least_search * shortest and not solver.closed:

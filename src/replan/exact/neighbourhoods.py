@@ -38,7 +38,7 @@ class Neighbourhoods:
     def __init__(self, placements: Placements, goal: Goal) -> None:
         self._placements, self._goal, self._lock = placements, goal, threading.Lock()
         self._rows = rows = placements.rows.hard() if goal.of_change else placements.rows
-        self._gain, self._labels = np.append(goal.gain, 0)[placements.choice.column], rows.labels()
+        self._gain, self._labels = placements.for_variables(goal.gain), rows.labels()
         self._packing = np.append(rows.rate == HARD, np.zeros(rows.nodes - len(rows.rate), bool)) & ~rows.falls
         self.ways = [Way(label, library) for label in range(-1, len(self._labels)) for library in get_args(Library)]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from replan.formulation.rows import Rows
 from replan.formulation.rule_rows import UNLIMITED, Entries, RuleRows
-from replan.model.arrays import Bools, Ints, group_max
+from replan.model.arrays import Bools, Ints, group_max, group_only
 
 SHARED = -1
 
@@ -19,8 +19,8 @@ def best_parts(rules: RuleRows, items: int, least_rows: float) -> Ints | None:
     best, most = None, least_rows
     for label in rules.labels() if len(rules.lower) >= least_rows else ():
         value = np.repeat(np.arange(len(label.first) - 1), np.diff(label.first))
-        highest, negated = (group_max(rules.item[label.entries], sign * value, items, -UNLIMITED) for sign in (1, -1))
-        part = np.unique(np.where(highest == -negated, highest, -1 - np.arange(items)), return_inverse=True)[1]
+        only = group_only(rules.item[label.entries], value, items)
+        part = np.unique(np.where(only >= 0, only, -1 - np.arange(items)), return_inverse=True)[1]
         within = np.count_nonzero(parts_of_nodes(rules, part)[: len(rules.lower)] != SHARED)
         if within >= most and part.any():
             best, most = part, int(within) + 1

@@ -47,14 +47,16 @@ class Placements:
         liking = np.where(np.append(stays, False)[choice.column], np.inf, np.append(goal.gain, 0)[choice.column])
         return Placements(choice, item, first, best_of_each(item, liking), rows)
 
+    def for_variables(self, amounts: Ints) -> Ints:
+        """From amounts for each column, along the last axis. Staying out has 0."""
+        nothing = np.zeros((*amounts.shape[:-1], 1), np.int64)
+        return np.concatenate([amounts, nothing], axis=-1)[..., self.choice.column]
+
     def under(self, goal: Goal) -> "Placements":
         """With the goal's rows. Each item's least weight is taken off, so that a row holds only what loads it."""
         if not len(goal.limit):
             return self
-        weight, limit = (
-            np.hstack([goal.weight, np.zeros((len(goal.limit), 1), np.int64)])[:, self.choice.column],
-            goal.tight.copy(),
-        )
+        weight, limit = self.for_variables(goal.weight), goal.tight.copy()
         for number, each in enumerate(weight):
             least = -group_max(self.item, -each, goal.items, -UNLIMITED)
             weight[number], limit[number] = each - least[self.item], limit[number] - least.sum()

@@ -62,3 +62,9 @@ def group_max(group: Ints, values: Array, groups: int, empty: float) -> Array:
     result = np.full(groups, empty, values.dtype)
     np.maximum.at(result, group, values)
     return result
+
+
+def group_only(group: Ints, values: Ints, groups: int) -> Ints:
+    """The value that all members of each group share, or -1 if they differ or are none. No value may be negative."""
+    highest = group_max(group, values, groups, -1)
+    return np.where(np.bincount(group, values != highest[group], groups) == 0, highest, -1)

@@ -59,8 +59,8 @@ class DiagramSearch:
         """`judged` are the diagrams' placements with the goal's rows."""
         diagrams, goal, linking, prices = relaxation.diagrams, relaxation.goal, relaxation.linking, relaxation.prices
         self._judged, self._goal, self._rng, self._paths, item = judged, goal, rng, diagrams.paths, judged.item
-        rows = Rows.dense(relaxation.amounts[:, :-1].T.astype(np.int64), goal.tight, binary=False) + linking.rows
-        gain, at = np.append(goal.gain, 0)[judged.choice.column], judged.home.copy()
+        rows = Rows.dense(judged.for_variables(goal.weight), goal.tight, binary=False) + linking.rows
+        gain, at = judged.for_variables(goal.gain), judged.home.copy()
         taken = np.append(np.bincount(at, minlength=len(item)), linking.lower)
         cap = np.append(np.full(len(goal.limit), np.inf), linking.cap)
         self.mean_prices = np.minimum(np.append(prices.row_prices, prices.own)[: len(cap)], cap)

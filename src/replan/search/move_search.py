@@ -24,7 +24,7 @@ class MoveSearch:
     ) -> None:
         rows, item, self._placements, self._time = placements.rows, placements.item, placements, time
         at = placements.variables_of(start, goal.item[start.column])
-        gain, soft = np.append(goal.gain, 0)[placements.choice.column], (rows.rate > 0) & (not goal.of_change)
+        gain, soft = placements.for_variables(goal.gain), (rows.rate > 0) & (not goal.of_change)
         spread = (group_max(item, gain, goal.items, NO_PLAN)[item] - gain).mean()
         self._scale = float(spread + (rows.rate * rows.typical)[soft].sum() / max(soft.sum(), 1)) or 1.0
         self._grain = float(np.gcd.reduce(np.append(gain, rows.rate[soft])))

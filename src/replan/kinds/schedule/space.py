@@ -68,8 +68,9 @@ class ScheduleSpace(TimedSpace):
             "_sampler": partial(BlockSampler, self._line),
             "_cells": partial(Grid, self._line, len(self.columns.required)),
         }
-        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & making.keys():
-            vars(self).update(zip(making, time.threads.run(list(making.values()))))
+        if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_sampler", "_lanes"}:
+            missing = [name for name in making if name not in vars(self)]
+            vars(self).update(zip(missing, time.threads.run([making[name] for name in missing])))
 
     def feasible_part(self, choice: Choice) -> Choice:
         """Of spans that overlap, keep the one that ends first, unless only the other is required."""
