@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.formulation.graph import Lists, inverted
+from replan.formulation.graph import Lists, in_order
 from replan.model.arrays import Array, Bools, Ints
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads
@@ -27,7 +27,7 @@ def cliques_of(graph: Lists, weight: Array, threads: Threads | None = None) -> C
     if not edges:
         return Cliques(Lists(np.zeros(1, np.int64), graph.entries), [(0, 0)])
     order = np.argsort(-weight, kind="stable")
-    ordered, covered = inverted(graph, items, order), np.zeros(edges, bool)
+    ordered, covered = in_order(graph, order), np.zeros(edges, bool)
     order = order[np.argsort((order // BLOCK).astype(np.uint16), kind="stable")]
 
     def grow(low: int, high: int) -> Lists:

@@ -66,7 +66,8 @@ class Goal:
     def totals(self, columns: Ints) -> Ints:
         """The weight in each row, the gain, and the number of hard rules' rows that are broken."""
         broken, penalty = self.rules.judge(columns) if self.rules else (0, 0)
-        return np.append(self.amounts[columns].sum(axis=0) + penalty * self.penalised, broken)
+        sums = np.array([row[columns].sum() for row in (*self.weight, self.gain)], np.int64)
+        return np.append(sums + penalty * self.penalised, broken)
 
     def score(self, choice: Choice) -> Score | None:
         """The gain and what breaks ties; None if the choice breaks a row, repeats an item or lacks a required one."""

@@ -25,9 +25,18 @@ def neighbours(conflicts: Ints, items: int) -> Lists:
     return Lists(first, graph.entries[: first[-1]])
 
 
-def inverted(lists: Lists, members: int, order: Ints) -> Lists:
-    """For each member, the lists that it is in, in this order of the lists."""
+def inverted(lists: Lists, members: int) -> Lists:
+    """For each member, the lists that it is in."""
     first = np.append(0, np.cumsum(np.bincount(lists.entries, minlength=members)))
+    return _inverse(lists, first, np.arange(len(lists.first) - 1))
+
+
+def in_order(graph: Lists, order: Ints) -> Lists:
+    """The graph, with each item's neighbours in this order of the items."""
+    return _inverse(graph, graph.first, order)
+
+
+def _inverse(lists: Lists, first: Ints, order: Ints) -> Lists:
     result = Lists(first, np.empty(first[-1], np.uint32))
     if first[-1]:
         _invert(lists, order, first.copy(), result.entries)

@@ -11,6 +11,11 @@ Ints = NDArray[np.int64]
 Array = NDArray[Any]
 
 
+def unshared(length: int, dtype: type = np.float64) -> Array:
+    """Zeros for one thread to write to. They are padded, so that no other array is on their cache lines."""
+    return np.zeros(length + 32, dtype)[16:-16]
+
+
 def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
     """Every pair (k, v) with first[k] <= v < last[k], as two arrays."""
     count = np.maximum(last - first, 0)
@@ -42,14 +47,23 @@ def positions(ascending: Ints, keys: Ints, side: Literal["left", "right"] = "lef
 
 def best_of_each(group: Ints, *scores: Array) -> Ints:
     """For each group that occurs, the index of its highest score. Later scores break ties, then the lower index."""
+    if np.all(group[1:] > group[:-1]):
+        return np.arange(len(group))
     order = np.lexsort((*(-score.astype(np.float64) for score in reversed(scores)), group))
     return order[np.diff(group[order], prepend=-1) != 0]
 
 
 def stable_order(keys: Ints) -> Ints:
-    """`np.argsort`, which is several times faster on keys of 16 bits."""
-    short = len(keys) > 1000 and keys.min() >= 0 and keys.max() < 2**16
-    return np.argsort(keys.astype(np.uint16) if short else keys, kind="stable")
+    """A stable `np.argsort`. Sorting keys of 16 bits, or keys with their indices in the low bits, is far faster."""
+    bits = len(keys).bit_length()
+    if len(keys) <= 1000 or keys.min() < 0 or (highest := int(keys.max())) >= 2 ** (63 - bits):
+        return np.argsort(keys, kind="stable")
+    if highest < 2**16:
+        return np.argsort(keys.astype(np.uint16), kind="stable")
+    packed = keys.astype(np.int64) << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    return np.bitwise_and(packed, 2**bits - 1, out=packed)
 
 
 def grouped(group: Ints, groups: int) -> tuple[Ints, Ints]:

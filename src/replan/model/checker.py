@@ -88,7 +88,8 @@ def _row_faults(problem: Problem, plan: Entries, option: Ints) -> Iterator[str]:
 
 
 def _missing(problem: Problem, plan: Entries) -> Iterator[str]:
-    for item in np.setdiff1d(np.flatnonzero(problem.items.required), plan.item):
+    required = np.flatnonzero(problem.items.required)
+    for item in required[~np.isin(required, plan.item)]:
         yield missing(problem.items.names[item])
 
 

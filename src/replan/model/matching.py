@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from replan.model.arrays import Bools, Ints, best_of_each, ranges
+from replan.model.arrays import Bools, Ints, best_of_each, ranges, stable_order
 from replan.model.plan import Entries
 from replan.model.problem import ANY, Problem
 
@@ -12,7 +12,7 @@ def allowing(problem: Problem, plan: Entries) -> tuple[Ints, Ints]:
     """Every pair of a row and an option that allows its place."""
     options = problem.options
     likely = _likely_options(problem, plan)
-    order = likely[np.argsort(options.item[likely], kind="stable")]
+    order = likely[stable_order(options.item[likely])]
     listed = options.item[order]
     row, position = ranges(np.searchsorted(listed, plan.item), np.searchsorted(listed, plan.item, "right"))
     option = order[position]
@@ -49,7 +49,7 @@ def match_options(problem: Problem, plan: Entries, *, by_place: bool = False) ->
         agreement -= np.abs(plan.end[row] - start - timing.duration[option]) > timing.slack_at(start)
         if not by_place:
             row, option, agreement = (each[agreement == 0] for each in (row, option, agreement))
-    if len(np.unique(row)) < len(row):
+    if np.any(row[1:] == row[:-1]):
         for name in plan.others.columns:
             agreement += _same(plan.others[name].gather(row), options.others[name].gather(option))
     best = best_of_each(row, agreement, options.profit[option])

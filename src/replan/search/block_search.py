@@ -13,7 +13,7 @@ import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
 from replan.formulation.columns import Choice
-from replan.model.arrays import Array, Floats, Ints
+from replan.model.arrays import Array, Floats, Ints, unshared
 from replan.runtime.jit import random_state
 from replan.runtime.time_budget import TimeBudget
 from replan.search.multipliers import (
@@ -158,8 +158,7 @@ class BlockSearch(ABC):
         """One sweep. Concurrent parts see each other's blocks as they were, so their timing cannot matter."""
         usage, turns = self._usage, self.parts // self.concurrent
         while len(self._local_usage) < self.concurrent:
-            # The padding keeps two threads' totals off one cache line.
-            totals = np.tile(usage.totals, 8)[: len(usage.totals)]
+            totals = unshared(len(usage.totals), np.int64)
             self._local_usage.append(Usage(usage.copies.copy(), usage.item_cost.copy(), totals, copy_of(usage.rules)))
             self._unseen.append([])
         self._update_prices(step)

@@ -19,7 +19,7 @@ from replan.bounds.volume import LEEWAY, Prices, Relaxed, prove, summed
 from replan.formulation.goal import Goal
 from replan.kinds.assign.bins import Bins, natural_prices
 from replan.kinds.assign.tuning import BOUND
-from replan.model.arrays import Bools, Floats, Ints, grouped
+from replan.model.arrays import Bools, Floats, Ints, grouped, unshared
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import Threads, TimeBudget, even_shares
 
@@ -70,7 +70,8 @@ def find_ways(bins: Bins, resource: Ints, items: int) -> Ways:
         column, row = np.append(column, bins.free[free]), np.append(row, count + into)
         pool, capacity = pool + count, np.vstack([capacity, pooled])
     first, order = grouped(bins.item[column], items)
-    return Ways(first, column[order], row[order], pool, capacity, bins.size[column[order]].astype(np.float64))
+    column = column[order]
+    return Ways(first, column, row[order], pool, capacity, np.take(bins.size, column, axis=0).astype(np.float64))
 
 
 def capacity_prices_of(ways: Ways, capacities: Floats) -> Floats:
@@ -84,7 +85,8 @@ def capacity_prices_of(ways: Ways, capacities: Floats) -> Floats:
 class LinearRelaxation:
     def __init__(self, bins: Bins, ways: Ways, goal: Goal, sides: Sequence[Side], threads: Threads) -> None:
         self._bins, self._ways, self._goal, self._sides = bins, ways, goal, sides
-        self._reduced_profit, self._amounts = np.zeros(goal.items), goal.amounts[ways.column].astype(np.float64)
+        self._amounts = np.take(goal.amounts, ways.column, axis=0).astype(np.float64)
+        self._reduced_profit = np.zeros(goal.items)
         self._threads, self._shares, self._flow = threads, even_shares(ways.first, BOUND.share), np.zeros(len(ways.row))
         self.floor, self.smoothing = np.zeros(ways.capacity.size), 0.0
 
@@ -96,7 +98,7 @@ class LinearRelaxation:
         ways, capacity_prices, required = self._ways, capacity_prices_of(self._ways, prices), self._goal.required
 
         def solve_part(first: int, last: int) -> Relaxed:
-            load, weight = np.zeros(ways.capacity.shape), np.zeros(len(row_prices))
+            load, weight = np.zeros(ways.capacity.shape), unshared(len(row_prices))
             outputs = self._reduced_profit, self._flow, load, weight
             earned = solve_items(
                 ways, self._amounts, required, first, last, capacity_prices, row_prices, self.smoothing, *outputs

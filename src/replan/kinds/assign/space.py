@@ -50,7 +50,7 @@ class AssignSpace(UntimedSpace):
         size, tight, capacity = whole_sizes(problem.sizing, self._items)
 
         def fits_in(resource: Ints) -> Bools:
-            return np.asarray((size <= capacity[np.maximum(resource, 0)]).all(axis=1))
+            return np.asarray((size <= np.take(capacity, np.maximum(resource, 0), axis=0)).all(axis=1))
 
         usable = fits_in(options.resource)
         usable[options.resource == ANY] = fits_somewhere(size[options.resource == ANY], capacity)
@@ -63,7 +63,7 @@ class AssignSpace(UntimedSpace):
         barred_bin[free] = np.where(stay >= 0, self.resource[stay], -1)
         self._links, item = Links(problem, self.columns, self.resource), self.columns.item
         label = self._links.label[item] if problem.apart else item
-        self.bins = Bins(capacity, size[option], item, first, named, free, barred_bin, label)
+        self.bins = Bins(capacity, np.take(size, option, axis=0), item, first, named, free, barred_bin, label)
         self._tight = self.bins._replace(capacity=tight)
         self.rounded, self._sizing = bool((tight < capacity).any()), problem.sizing
 

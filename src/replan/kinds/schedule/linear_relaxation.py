@@ -13,7 +13,7 @@ from replan.bounds.volume import Relaxed, summed
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.timeline import Stretches, Timeline
 from replan.kinds.schedule.tuning import BOUND
-from replan.model.arrays import Array, Bools, Floats, Ints, grouped, positions, ranges
+from replan.model.arrays import Array, Bools, Floats, Ints, grouped, positions, ranges, unshared
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads, even_shares
 
@@ -75,7 +75,7 @@ class LinearRelaxation:
         prices[self._pooled] += common
 
         def solve_part(first: int, last: int) -> Relaxed:
-            load, weight = np.zeros(len(prices)), np.zeros(len(row_prices))
+            load, weight = np.zeros(len(prices)), unshared(len(row_prices))
             earned = solve_items(
                 self.demands, first, last, prices, row_prices, self.reduced_profit, self._best, load, weight
             )

@@ -72,8 +72,7 @@ class SelectSpace(ItemwiseSpace):
         """The cliques, and for each item those that it is in."""
         if self._covering is None:
             cliques = cliques_of(self.graph, self._profit, threads)
-            every = np.arange(len(cliques.members.first) - 1)
-            self._covering = cliques, inverted(cliques.members, len(self._profit), every)
+            self._covering = cliques, inverted(cliques.members, len(self._profit))
         return self._covering
 
     def feasible_part(self, choice: Choice) -> Choice:

@@ -28,7 +28,7 @@ def overloads(problem: Problem, sizing: Sizing, plan: Entries, option: Ints) -> 
 def clashes(problem: Problem, plan: Entries) -> Iterator[str]:
     planned = np.zeros(len(problem.items.names), bool)
     planned[plan.item[plan.item >= 0]] = True
-    for a, b in problem.conflicts[planned[problem.conflicts].all(axis=1)]:
+    for a, b in problem.conflicts[np.logical_and(*planned[problem.conflicts].T)]:
         yield f"{problem.items.names[a]} conflicts with {problem.items.names[b]}"
 
 
