@@ -29,7 +29,7 @@ from replan.search.multipliers import (
     update_row_prices,
 )
 from replan.search.rule_state import PENALTY, copy_of, merge_rules, new_rule_state, replay
-from replan.search.step_sizes import StepSchedule
+from replan.search.step_sizes import RowSteps, StepSchedule
 from replan.search.task import SearchTask
 from replan.search.tuning import BLOCKS, RULE_WEIGHTS
 
@@ -58,6 +58,7 @@ class BlockSearch(ABC):
         """For each thread's state of the rules, the journals of the others that it has yet to replay."""
         self._rule_prices = [side.costs_at(task.prices) for side in RulePrices.of(task.goal)]
         self._schedule = StepSchedule(self.multipliers, noise_width)
+        self._row_steps = RowSteps(self.multipliers, task.goal.typical_weights)
 
     @abstractmethod
     def arrange(self, choice: Choice) -> float:
@@ -148,6 +149,7 @@ class BlockSearch(ABC):
         cuts = [0, items // 2, items] if items >= BLOCKS.halved_prices else [0, items]
         halves = zip((self.multipliers, self._second_half), cuts, cuts[1:])
         self.time.threads.run([partial(update_item_prices, prices, usage, step, *ends) for prices, *ends in halves])
+        self._row_steps.adapt(usage)
         update_row_prices(self.multipliers, usage, step)
 
     @cached_property

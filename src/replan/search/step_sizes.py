@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from replan.model.arrays import Floats
 from replan.search.multipliers import Multipliers, StepSizes, Usage
 from replan.search.tuning import BLOCKS
 
@@ -13,11 +14,11 @@ class StepSchedule:
 
     def __init__(self, multipliers: Multipliers, noise_width: float) -> None:
         self._size, self._noise_width = float(multipliers.size.mean()), noise_width
-        self._done, self._penalty_factor, self._faults, self._early_faults = 0.0, 1.0, 0.0, 0.0
+        self._done, self._penalty_factor, self._faults, self._early_faults = math.inf, 1.0, 0.0, 0.0
 
     def step_sizes(self, done: float, usage: Usage) -> StepSizes:
         """The step sizes when this share of the search is done."""
-        step, self._done = done - self._done, done
+        step, self._done = max(done - self._done, 0.0), done
         self._faults += min(1.0, 30 * step) * (float(usage.totals[-1]) - self._faults)
         if done < BLOCKS.opening:
             self._early_faults = self._faults
@@ -43,3 +44,24 @@ class StepSchedule:
             BLOCKS.min_gain * size,
             noise_width,
         )
+
+
+class RowSteps:
+    """Fits the steps of the rows' prices to how a large plan responds.
+
+    Where many columns are nearly tied, the usual step overshoots, and the price swings for most of the search. Where
+    few are, it lags. So a step shrinks while its row's excess changes sign from sweep to sweep, and else grows.
+    """
+
+    def __init__(self, multipliers: Multipliers, typical_weights: Floats) -> None:
+        self._multipliers, self._usual = multipliers, multipliers.row_price_step.copy()
+        self._chance = BLOCKS.chance_excess * typical_weights**2 * len(multipliers.price)
+        self._last = np.zeros(len(self._usual))
+
+    def adapt(self, usage: Usage) -> None:
+        prices, last = self._multipliers, self._last
+        excess = (usage.totals[:-2] - prices.limit).astype(np.float64)
+        self._last = excess = np.where(prices.row_price > 0, excess, np.maximum(excess, 0))
+        agreement = 2 * excess * last / (excess**2 + last**2 + self._chance)
+        factor = np.where(agreement > 0, BLOCKS.row_growth, 1 / BLOCKS.row_damping) ** agreement
+        prices.row_price_step[:] = np.clip(prices.row_price_step * factor, *np.outer(BLOCKS.row_steps, self._usual))

@@ -16,6 +16,10 @@ class BlocksTuning(NamedTuple):
     closing: float = 0.15  # For this last share, prices fall ever more slowly.
     price_step: float = 0.2  # An item's, as a share of the copy penalty.
     row_step: float = 0.3  # The share of a row's excess that one step of its price aims to remove.
+    row_growth: float = 1.15  # In a split search, a factor on that step while the excess keeps its sign,
+    row_damping: float = 0.5  # and while it does not,
+    row_steps: tuple[float, float] = (0.02, 8)  # between these multiples.
+    chance_excess: float = 0.05  # The variance of an excess that is mere chance, in typical weights for each item.
     min_gain: float = 0.003  # Smaller gains are not worth a block's while.
     sweeping: float = 0.93  # The share of the time before the polish.
     noise: float = 0.008  # On values,
