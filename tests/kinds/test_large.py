@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import replan
+from replan.engine import keep
+from replan.engine.solver import Solver
 from replan.formulation import cliques
 from replan.formulation.graph import neighbours, renumbered
 from tests.support.cases import busy_schedule
@@ -59,3 +61,16 @@ def test_an_update_with_time_for_few_searches_still_spares_most_changes():
     old = list(replan.solve(problem, gap=0.03).plan)[200:]
     result = replan.update(problem, old, gap=0.03)
     assert result.change_bound <= result.change < len(old) / 3
+
+
+@pytest.mark.parametrize("make", [slots, hosts])
+def test_a_search_that_moves_its_limit_keeps_the_share_on_any_threads(make, monkeypatch):
+    steered, steer = [], Solver.steer
+    monkeypatch.setattr(Solver, "steer", lambda *given: steered.append(given) or steer(*given))
+    monkeypatch.setattr(keep, "HURRIED_LENGTH", np.inf)
+    problem = make()
+    old = list(replan.solve(problem, gap=0.03).plan)
+    old = old[len(old) // 5 :]
+    one, three = (replan.update(problem, old, gap=0.03, threads=threads) for threads in (1, 3))
+    assert steered and one.plan == three.plan and one.profit >= one.target
+    assert one.change_bound <= one.change <= 1.25 * one.change_bound

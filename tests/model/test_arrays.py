@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from replan.model.arrays import group_only, positions
+from replan.model.arrays import group_only, positions, stable_order
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -18,3 +18,10 @@ def test_positions_are_those_of_a_binary_search(count, span, side):
 def test_a_group_has_an_only_value_if_its_members_agree():
     group, values = np.array([0, 0, 1, 1, 3]), np.array([5, 5, 2, 7, 0])
     assert group_only(group, values, 4).tolist() == [5, -1, -1, 0]
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 9), (0, 2**16 + 9), (2**51 - 9, 2**51), (2**52 - 9, 2**52), (-9, 2**20)])
+def test_a_stable_order_is_that_of_numpy(low, high):
+    keys = np.random.default_rng(0).integers(low, high + 1, 3000)
+    keys = np.concatenate([keys, keys[:1000], [low, high]])
+    assert np.array_equal(stable_order(keys), np.argsort(keys, kind="stable"))

@@ -26,6 +26,8 @@ class DualSearch:
         self._best: Choice | None = None
         self._gain: int | None = None
         self._bound = math.inf
+        self.row_prices: Floats | None = None
+        """The best, once they are found."""
 
     def run(self, time: TimeBudget, guesses: Floats | None = None) -> Finding:
         """`guesses` are row prices near the best. All rows but one are left out of the bound."""
@@ -83,6 +85,7 @@ class DualSearch:
             relaxed = int(worth) + price * limit
             self._bound = min(self._bound, relaxed // scale * gain_unit)
             if over and within and worth <= max(value[over.column].sum(), value[within.column].sum()):
+                self.row_prices = np.eye(len(goal.limit))[row] * float(rate * gain_unit / weight_unit)
                 if gain_unit == 1:
                     self._solve_around(found, value, relaxed, scale, time)
                 return

@@ -6,7 +6,7 @@ from typing import Any
 
 from replan.engine.formulation import Formulation
 from replan.engine.light import is_light, part, suffices
-from replan.engine.limit_search import Attempt, bisect_limits, estimate_limit, search_limits, swapped
+from replan.engine.limit_search import Attempt, bisect_limits, estimate_limit, search_limits, steer_limit, swapped
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
 from replan.engine.paper import Paper
@@ -14,7 +14,7 @@ from replan.engine.run import Run
 from replan.engine.settings import Settings
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
-from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, OPENING, PATIENT, UPDATE
+from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
 from replan.engine.update import search_within
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
@@ -168,7 +168,7 @@ def _best_profit(
     _take_over(best, first)
     if run.settings.gap and not time.timed:
         # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
-        shortest = min(UPDATE.gap_length * blind.space.min_search, run.effort)
+        shortest = min(UPDATE.gap_length * blind.space.min_search, run.effort) * blind.space.needs_long_search
         time = time.part(most=max(UPDATE.gap_effort * time.spent, UPDATE.gap_seconds, shortest))
     return ratio, budget_prices(run, first), time
 
@@ -220,7 +220,7 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
 
 def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBudget) -> list[Attempt]:
     """The first plans that keep the share. A search may end `shortfall` below its bound on profit."""
-    space, before = least.space, least.best
+    space = least.space
     hurried = time.left < HURRIED_LENGTH * space.min_search
     opening = time.part(UPDATE.opening / 2 if space.can_tighten(least.goal) else UPDATE.opening)
     if hurried:
@@ -228,11 +228,8 @@ def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBu
     else:
         least.open(opening)
     least.tighten(time.part(UPDATE.tightening))
-    if hurried and space.needs_long_search and not least.tighter_prices:
-        least.price(time.part(OPENING.rough_pricing))
-        least.search(time.part(UPDATE.limits))
-        if least.best is not before:
-            return []
+    if hurried and space.steers and not least.goal.rules:
+        return steer_limit(least, shortfall, settings.seed, time)
     tuning, searching = (HURRIED, time) if hurried else (PATIENT, time.part(UPDATE.limits))
     return search_limits(least, shortfall, tuning, settings, searching)
 
@@ -248,7 +245,7 @@ def _less_will_do(run: Run, least: Solver, attempts: list[Attempt]) -> bool:
     if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
         return False
     hope = min((attempt.hope(terms.allowance(limit).loose) for attempt in attempts), default=math.inf)
-    if least.space.splits and not least.space.needs_long_search and hope < -least.goal.limit[-1]:
+    if least.space.splits and hope < -least.goal.limit[-1]:
         return False
     solver = search_within(run, run.afresh(least.formulation), limit, enough=-int(least.goal.tight[-1])).solver
     least.offer(solver.best)

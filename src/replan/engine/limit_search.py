@@ -14,7 +14,7 @@ from replan.bounds.volume import Prices
 from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
-from replan.engine.tuning import LIMITS, OPENING, UPDATE, LimitTuning
+from replan.engine.tuning import HURRIED, LIMITS, OPENING, UPDATE, LimitTuning
 from replan.formulation.columns import Choice
 from replan.runtime.time_budget import TimeBudget
 
@@ -95,8 +95,7 @@ def search_limits(
             least.formulation, terms.most_profit(allowance), settings.seed + step, starts=[last, remains]
         )
         solver.start_from(prices)
-        share = max(time.left * length / sum(tuning.lengths[step:]), 0 if time.timed else LIMITS.shortest * shortest)
-        part = TimeBudget(time.threads, share, time)
+        part = _at_least(time, length / sum(tuning.lengths[step:]), LIMITS.shortest * shortest)
         _search_for(
             solver, floor, part, polish=step == 0 and terms.profit_of(remains) > floor - LIMITS.light * abs(floor)
         )
@@ -117,6 +116,42 @@ def search_limits(
         if step == len(tuning.lengths) - 2 and least.best is before:
             limit = max(limit, tuning.last * allowance)
     return attempts
+
+
+def steer_limit(least: Solver, shortfall: int, seed: int, time: TimeBudget) -> list[Attempt]:
+    """`search_limits` for a large plan, where one long search ends far above several short ones."""
+    formulation, floor, space = least.formulation, -int(least.goal.tight[-1]), least.space
+    if (prices := swapped(least)) is None or least.best is None:
+        return []
+    terms, before, state, attempts = formulation.terms, least.best, formulation.remains(), list[Attempt]()
+    slope = float(prices.row_prices[-1])
+    limit = terms.all_dropped - least.bound + HURRIED.shortfall * shortfall / slope
+    aim = floor + LIMITS.surplus * slope * limit
+    for step in range(LIMITS.steered_searches):
+        if least.best is not before or least.closed or time.threads.stopped or (time.timed and time.over):
+            break
+        allowance = min(math.floor(limit), terms.change_of(before) - 1)
+        solver = new_solver(formulation, terms.most_profit(allowance), seed + step, starts=[state])
+        solver.start_from(prices)
+        solver.price(
+            _at_least(time, LIMITS.steered_pricing, LIMITS.steered_pricing * LIMITS.shortest * space.min_search)
+        )
+        prices = solver.prices or prices
+        share = LIMITS.timed_steering if time.timed and not step else LIMITS.steering
+        state = solver.steer(state, aim, _at_least(time, share, LIMITS.shortest * space.min_search))
+        change, slope = terms.change_of(state), max(float(prices.row_prices[-1]), LIMITS.slope_fall * slope)
+        bound = math.ceil(solver.bound + prices.row_prices[-1] * (change - allowance))
+        attempts.append(Attempt(change, terms.profit_of(state), bound, slope))
+        if (missing := floor - terms.profit_of(state)) < LIMITS.mendable * slope * change:
+            least.polish(time.part(LIMITS.steered_polish if missing <= 0 else LIMITS.polish), state)
+        aim = floor + HURRIED.up * max(aim - floor + missing, aim - floor)
+        limit = max(change + (missing + aim - floor) / slope, allowance)
+    return attempts
+
+
+def _at_least(time: TimeBudget, share: float, seconds: float) -> TimeBudget:
+    """A share of the time. A fixed amount of work is passed, if that is less than so many seconds."""
+    return TimeBudget(time.threads, max(share * time.left, 0 if time.timed else seconds), time)
 
 
 def _search_for(solver: Solver, floor: int, time: TimeBudget, *, polish: bool) -> None:

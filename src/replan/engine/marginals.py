@@ -24,6 +24,8 @@ def budget_prices(run: Run, solver: Solver) -> dict[str, float | None]:
     if 0 < len(goal.gain) <= (MARGINALS.few if prices else OPENING.small):
         looser = replace(goal, limit=goal.limit + (np.arange(len(goal.limit)) < len(budgets)))
         row_prices = _afresh(solver, looser)[1]
+    elif solver.exact_row_prices is not None:
+        row_prices = solver.exact_row_prices
     elif solver.closed and not (prices and prices.settled) and 0 < len(goal.gain) <= MARGINALS.most_columns:
         time = TimeBudget(Threads(), MARGINALS.brief if run.threads.stopped else MARGINALS.seconds)
         prices = prices or solver.space.rough_prices(goal, time.part(0.5), goal.worst - 1)

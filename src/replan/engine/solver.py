@@ -19,6 +19,7 @@ from replan.exact.model import Finding, Subproblem
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.placements import Placements
+from replan.model.arrays import Floats
 from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
@@ -56,6 +57,8 @@ class Solver(Incumbent):
         self.prices: Prices | None = None
         self.tighter_prices: Prices | None = None
         """Those of `tighten`, if it lowered the bound."""
+        self.exact_row_prices: Floats | None = None
+        """Those of `solve_dual`, if it found the best."""
         self._own_prices: Prices | None = None
         """The last prices whose bound is for this goal."""
         self.small, self._any_profit = len(goal.item) <= OPENING.small, goal.of_change and goal.tie_row < 0
@@ -199,7 +202,9 @@ class Solver(Incumbent):
         subproblem = self._reducible
         if subproblem and self.prices and not self.closed and time.left >= OPENING.least_solves * subproblem.seconds:
             with traced("search dual", self.__str__):
-                self.take(DualSearch(self.formulation, subproblem, self.goal).run(time, self.prices.row_prices))
+                dual = DualSearch(self.formulation, subproblem, self.goal)
+                self.take(dual.run(time, self.prices.row_prices))
+                self.exact_row_prices = dual.row_prices
 
     @phase
     def repair_start(self, time: TimeBudget) -> None:
@@ -280,6 +285,12 @@ class Solver(Incumbent):
         latest_first = [pool[-age] for age in range(1, ROUNDS.pool) for pool in pools if age <= len(pool)]
         steps = [exact.recombined(latest_first), exact.likely_part()] if small else []
         self._run([*steps, None if self.best else exact.required_alone()], time)
+
+    def steer(self, start: Choice, aim: float, time: TimeBudget) -> Choice:
+        """The last state of a search that moves the last limit to end at this gain. It need not be a plan."""
+        with traced("steer"):
+            task = replace(self._task(time, self._rng()), start=start, aim=aim) if self.prices else None
+            return [start, *(self.space.search(task) if task else ())][-1]
 
     @phase
     def find_plan(self, time: TimeBudget) -> None:

@@ -49,7 +49,9 @@ class Space(Protocol):
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
     needs_long_search: bool = False
-    """Short searches end far below long ones, so an update makes one for its target, and none under trial limits."""
+    """Under a limit on change, short searches end far below long ones."""
+    steers: bool = False
+    """Its search takes an aim, and all threads."""
 
     plain_rows: bool = True
     """The rows of `core` say all of the kind's rules, and each variable stands for an option."""

@@ -36,7 +36,8 @@ class Repair:
 
     def __init__(self, task: SearchTask, choice: Choice) -> None:
         goal = task.goal
-        self._task, self._empty = task, not len(choice.column) and not task.time.threads.interrupted
+        self._task, threads, holes = task, task.time.threads, len(choice.column) < len(task.start.column)
+        self._needs_round = (not len(choice.column) and not threads.interrupted) or (holes and not threads.stopped)
         sizes = goal.sizes(task.prices.row_prices)
         missing = goal.required.sum() - goal.required[goal.item[choice.column]].sum()
         totals = goal.totals(choice.column)
@@ -62,7 +63,7 @@ class Repair:
         while stalls < REPAIR.stalls:
             over, before = totals[:-2] > self.tally.limit, totals.copy()
             sound, hopeless = not (over.any() or totals[-1]), repairs > 0 and task.time.threads.stopped and boost > 50
-            if task.time.over and ((sound and (begun or not self._empty)) or hopeless):
+            if task.time.over and ((sound and (begun or not self._needs_round)) or hopeless):
                 return
             begun = True
             if over.any() or totals[-1]:

@@ -18,7 +18,7 @@ class BlocksTuning(NamedTuple):
     row_step: float = 0.3  # The share of a row's excess that one step of its price aims to remove.
     row_growth: float = 1.15  # In a split search, a factor on that step while the excess keeps its sign,
     row_damping: float = 0.5  # and while it does not,
-    row_steps: tuple[float, float] = (0.02, 8)  # between these multiples.
+    row_steps: tuple[float, float] = (0.02, 2.5)  # between these multiples.
     chance_excess: float = 0.05  # The variance of an excess that is mere chance, in typical weights for each item.
     min_gain: float = 0.003  # Smaller gains are not worth a block's while.
     sweeping: float = 0.93  # The share of the time before the polish.
@@ -30,6 +30,20 @@ class BlocksTuning(NamedTuple):
     call_work: Work = Work(6e-5, 1)  # A call, and the kernel's own seconds.
     turn_work: Work = Work(1e-4, 0.5, 2e-9)  # The threads' seconds, and items merged.
     recount_work: Work = Work(0, 1e-8)  # Items.
+
+
+class SteeringTuning(NamedTuple):
+    """A limit that moves during a search."""
+
+    first: float = 0.45  # It stays for this share of the search,
+    last: float = 0.8  # and meets the forecast by this one, after which a plan hardly responds.
+    pace: float = 1.5  # It closes in so many times as fast as that time runs out,
+    most_share: float = 0.5  # but by at most this share in a step.
+    lateness: int = 6  # What holds at the very end counts by this power of the share that is done.
+    hole: float = 0.5  # A second copy then costs this share of its item's size more.
+
+
+STEERING = SteeringTuning()
 
 
 class WeightsTuning(NamedTuple):
