@@ -43,6 +43,16 @@ def hosts():
     return replan.Problem.from_tables(options, resources=[{"resource": n, "cpu": 200} for n in range(300)])
 
 
+def named_hosts():
+    rng = Random(0)
+    options = [
+        {"item": n, "resource": host, "cpu": (cpu := rng.randint(1, 40)), "profit": cpu + rng.randrange(30)}
+        for n in range(6000)
+        for host in rng.sample(range(300), 5)
+    ]
+    return replan.Problem.from_tables(options, resources=[{"resource": n, "cpu": 200} for n in range(300)])
+
+
 def sites():
     rng, conflicts = np.random.default_rng(0), grid(150)
     options = {"item": range(22_500), "profit": rng.integers(1, 99, 22_500), "cost": rng.integers(1, 9, 22_500)}
@@ -63,7 +73,7 @@ def test_an_update_with_time_for_few_searches_still_spares_most_changes():
     assert result.change_bound <= result.change < len(old) / 3
 
 
-@pytest.mark.parametrize("make", [slots, hosts])
+@pytest.mark.parametrize("make", [slots, named_hosts])
 def test_a_search_that_moves_its_limit_keeps_the_share_on_any_threads(make, monkeypatch):
     steered, steer = [], Solver.steer
     monkeypatch.setattr(Solver, "steer", lambda *given: steered.append(given) or steer(*given))

@@ -14,7 +14,7 @@ from replan.engine.run import Run
 from replan.engine.settings import Settings
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
-from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
+from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, OPENING, PATIENT, UPDATE
 from replan.engine.update import search_within
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
@@ -220,7 +220,7 @@ def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeB
 
 def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBudget) -> list[Attempt]:
     """The first plans that keep the share. A search may end `shortfall` below its bound on profit."""
-    space = least.space
+    space, before = least.space, least.best
     hurried = time.left < HURRIED_LENGTH * space.min_search
     opening = time.part(UPDATE.opening / 2 if space.can_tighten(least.goal) else UPDATE.opening)
     if hurried:
@@ -230,6 +230,11 @@ def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBu
     least.tighten(time.part(UPDATE.tightening))
     if hurried and space.steers and not least.goal.rules:
         return steer_limit(least, shortfall, settings.seed, time)
+    if hurried and space.needs_long_search and not least.tighter_prices:
+        least.price(time.part(OPENING.rough_pricing))
+        least.search(time.part(UPDATE.limits))
+        if least.best is not before:
+            return []
     tuning, searching = (HURRIED, time) if hurried else (PATIENT, time.part(UPDATE.limits))
     return search_limits(least, shortfall, tuning, settings, searching)
 
@@ -245,7 +250,7 @@ def _less_will_do(run: Run, least: Solver, attempts: list[Attempt]) -> bool:
     if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
         return False
     hope = min((attempt.hope(terms.allowance(limit).loose) for attempt in attempts), default=math.inf)
-    if least.space.splits and hope < -least.goal.limit[-1]:
+    if least.space.splits and not least.space.needs_long_search and hope < -least.goal.limit[-1]:
         return False
     solver = search_within(run, run.afresh(least.formulation), limit, enough=-int(least.goal.tight[-1])).solver
     least.offer(solver.best)

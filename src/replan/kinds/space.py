@@ -49,9 +49,9 @@ class Space(Protocol):
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
     needs_long_search: bool = False
-    """Under a limit on change, short searches end far below long ones."""
+    """Short searches end far below long ones, so an update makes one for its target, and none under trial limits."""
     steers: bool = False
-    """Its search takes an aim, and all threads."""
+    """Its search takes all threads, and in an update may move its own limit on change to meet an aim."""
 
     plain_rows: bool = True
     """The rows of `core` say all of the kind's rules, and each variable stands for an option."""
