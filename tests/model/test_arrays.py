@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from replan.model.arrays import group_only, positions, stable_order
+from replan.model.arrays import falling_order, group_only, positions, stable_order
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -25,3 +25,9 @@ def test_a_stable_order_is_that_of_numpy(low, high):
     keys = np.random.default_rng(0).integers(low, high + 1, 3000)
     keys = np.concatenate([keys, keys[:1000], [low, high]])
     assert np.array_equal(stable_order(keys), np.argsort(keys, kind="stable"))
+
+
+@pytest.mark.parametrize("scale", [1, -1, 0.25, 2**45, 1e300])
+def test_a_falling_order_is_that_of_numpy(scale):
+    values = np.random.default_rng(0).integers(-99, 99, 3000) * scale
+    assert np.array_equal(falling_order(values), np.argsort(-values, kind="stable"))

@@ -66,6 +66,13 @@ def stable_order(keys: Ints) -> Ints:
     return np.bitwise_and(packed, 2**bits - 1, out=packed)
 
 
+def falling_order(values: Array) -> Ints:
+    """The indices from the highest value to the lowest, with equals in their own order."""
+    if len(values) > 1000 and np.abs(values).max() < 2**52 and np.array_equal(whole := values.astype(np.int64), values):
+        return stable_order(whole.max() - whole)
+    return np.argsort(-values, kind="stable")
+
+
 def grouped(group: Ints, groups: int) -> tuple[Ints, Ints]:
     """Where each group begins (and the last ends) in the indices sorted by group, and those indices."""
     return np.append(0, np.cumsum(np.bincount(group, minlength=groups))), stable_order(group)

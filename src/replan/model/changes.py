@@ -1,18 +1,18 @@
 """What it takes to get from an old plan to a new one."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Array, Floats, Ints, best_of_each
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """One item's change. `before` and `after` are rows of the old and the new plan."""
 
     action: str
@@ -31,20 +31,29 @@ def shift_costs(problem: Problem, move_cost: Floats) -> Floats:
 def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[Step]:
     """The items dropped, moved and added, in that order. `option` holds the option of each new row."""
     slack = problem.timing.tolerance if problem.timing else 0.0
-    left = {item: row for row, item in enumerate(old.item.tolist()) if item >= 0}
-    moved, added = [], []
-    for row, (item, chosen) in enumerate(zip(new.item.tolist(), option.tolist())):
-        if chosen < 0:
-            continue
-        before = left.pop(item, None)
-        if before is None:
-            added.append(Step("added", problem.options.add_cost[chosen], None, row))
-        elif old.resource[before] != new.resource[row] or abs(old.start[before] - new.start[row]) > slack:
-            near = abs(old.start[before] - new.start[row]) <= problem.leeway + slack
-            shifted, cost = bool(near and old.resource[before] == new.resource[row]), problem.options.move_cost[chosen]
-            moved.append(Step("moved", float(shift_costs(problem, cost)) if shifted else cost, before, row, shifted))
-    dropped = [Step("dropped", problem.items.drop_cost[item], row, None) for item, row in left.items()]
-    return dropped + moved + added
+    known, options = np.flatnonzero(old.item >= 0), problem.options
+    left = np.full(len(problem.items.names), -1)
+    left[old.item[known]] = known
+    rows = np.flatnonzero(option >= 0)
+    first = rows[best_of_each(new.item[rows])]  # A second row for an item adds it.
+    before = np.full(len(option), -1)
+    before[first], left[new.item[first]] = left[new.item[first]], -1
+    dropped, added, kept = np.sort(left[left >= 0]), rows[before[rows] < 0], rows[before[rows] >= 0]
+    there = old.resource[before[kept]] == new.resource[kept]
+    distance = np.abs(old.start[before[kept]] - new.start[kept])
+    moves = ~there | (distance > slack)
+    moved, shifted = kept[moves], (there & (distance <= problem.leeway + slack))[moves]
+    move_cost = options.move_cost[option[moved]]
+    move_cost = np.where(shifted, shift_costs(problem, move_cost), move_cost)
+    return [
+        *_steps("dropped", problem.items.drop_cost[old.item[dropped]], dropped, None),
+        *_steps("moved", move_cost, before[moved], moved, shifted),
+        *_steps("added", options.add_cost[option[added]], None, added),
+    ]
+
+
+def _steps(action: str, *fields: Array | None) -> Iterator[Step]:
+    return map(Step, repeat(action), *(repeat(None) if field is None else field.tolist() for field in fields))
 
 
 def change_columns(problem: Problem) -> list[str]:
@@ -62,14 +71,17 @@ def change_columns(problem: Problem) -> list[str]:
 
 def describe(problem: Problem, old: Entries, new: Entries, steps: list[Step]) -> list[dict[str, Any]]:
     """The steps as the rows of a table."""
-    rows, columns = [], change_columns(problem)[:-2]
+    rows, blank, clock = [], dict.fromkeys(change_columns(problem)[:-2]), problem.timing and problem.timing.clock
+    sides = (old, "old_resource", "old_start"), (new, "new_resource", "new_start")
     for step in steps:
-        row: dict[str, Any] = {"change": step.action, "cost": plain(step.cost)}
-        for side, plan, number in (("old", old, step.before), ("new", new, step.after)):
+        row = blank.copy()
+        row["change"], row["cost"] = step.action, plain(step.cost)
+        for (plan, resource, start), number in zip(sides, (step.before, step.after)):
             if number is not None:
                 row["item"] = plan.names[number]
-                row[f"{side}_resource"] = plan.resource_names[number]
-                if problem.timing:
-                    row[f"{side}_start"] = problem.timing.clock.spell(plan.start[number])
-        rows.append({name: row.get(name) for name in columns})
+                if resource in row:
+                    row[resource] = plan.resource_names[number]
+                if clock:
+                    row[start] = clock.spell(plan.start[number])
+        rows.append(row)
     return rows

@@ -73,7 +73,8 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
 
 
 def _row_faults(problem: Problem, plan: Entries, option: Ints) -> Iterator[str]:
-    yield from (f"{name} appears {count} times" for name, count in Counter(plan.names).items() if count > 1)
+    if plan.item.min(initial=0) < 0 or np.bincount(plan.item).max(initial=0) > 1:
+        yield from (f"{name} appears {count} times" for name, count in Counter(plan.names).items() if count > 1)
     for row in np.flatnonzero(option < 0):
         name, resource = plan.names[row], plan.resource_names[row]
         if plan.item[row] < 0:
@@ -98,7 +99,7 @@ def missing(name: str) -> str:
 
 
 def _unpinned(problem: Problem, old: Entries, steps: list[Step]) -> Iterator[str]:
-    for step in steps:
+    for step in steps if problem.items.pinned.any() else ():
         if step.before is not None and problem.items.pinned[old.item[step.before]]:
             started = problem.now is not None and old.start[step.before] < problem.now
             yield f"{old.names[step.before]} {'has started' if started else 'is pinned'} but was {step.action}"

@@ -24,6 +24,11 @@ def is_short(numbers: Floats) -> Bools:
     return np.asarray(short)
 
 
+def adds_exactly(numbers: Floats) -> bool:
+    """Whether any sum of these floats is free of rounding."""
+    return bool(np.all(numbers == np.trunc(numbers)) and np.abs(numbers).sum() < 2**52)
+
+
 def total(numbers: Iterable[float]) -> int | float:
     """The sum of the numbers as they were written, so that 0.1 and 0.2 make 0.3."""
     return plain(float(_exact_sum(numbers)))
@@ -43,5 +48,8 @@ def excess(weights: list[float], limit: float) -> float:
 
 
 def _exact_sum(numbers: Iterable[float]) -> Decimal:
+    numbers = list(numbers)
+    if len(numbers) > 1000 and adds_exactly(floats := np.array(numbers, np.float64)):
+        return Decimal(int(floats.sum()))
     with localcontext(prec=60):
         return sum((Decimal(repr(float(number))) * times for number, times in Counter(numbers).items()), Decimal())

@@ -42,8 +42,10 @@ def slack_of(problem: Problem, plan: Entries) -> float:
 def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -> Iterator[str]:
     slack, hours, ends, gap = slack_of(problem, plan), Hours(timing), ends_of(timing, plan, option), problem.turnover
     running: list[tuple[int, float, str]] = []
-    for row in np.lexsort((plan.start, plan.resource)).tolist():
-        resource, start, end, name = int(plan.resource[row]), plan.start[row], ends[row], plan.names[row]
+    order = np.lexsort((plan.start, plan.resource))
+    columns = order, plan.resource[order], plan.start[order], ends[order]
+    for row, resource, start, end in zip(*(column.tolist() for column in columns)):
+        name = plan.names[row]
         if resource < 0 or math.isnan(end):
             continue
         where = on(plan.resource_names[row])

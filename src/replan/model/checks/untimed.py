@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replan.model.arrays import Ints
+from replan.model.arrays import Ints, stable_order
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Network, Problem, Sizing
-from replan.model.sums import excess, total
+from replan.model.sums import adds_exactly, excess, total
 
 
 def overloads(problem: Problem, sizing: Sizing, plan: Entries, option: Ints) -> Iterator[str]:
     rows = np.flatnonzero(option >= 0)
     for name, size, capacity in zip(sizing.names, sizing.size, sizing.capacity):
         load = np.bincount(plan.resource[rows], size[option[rows]], len(capacity))
-        close = np.flatnonzero(load > capacity * (1 - 1e-9))
-        order = rows[np.argsort(plan.resource[rows], kind="stable")]
+        close = np.flatnonzero(load > capacity * (1 if adds_exactly(size[option[rows]]) else 1 - 1e-9))
+        order = rows[stable_order(plan.resource[rows])]
         edges = np.searchsorted(plan.resource[order], [close, close + 1])
         for resource, first, last in zip(close, *edges):
             sizes = size[option[order[first:last]]].tolist()
