@@ -99,9 +99,6 @@ def descend(
     """
     own, limit = len(rows), goal.limit + LEEWAY
     sizes = goal.sizes(row_prices)
-    # Row prices take longer strides: the other prices absorb most of what a change of row price would do.
-    metric = np.concatenate([relaxation.steps(sizes), VOLUME.row_stride * goal.row_price_steps(sizes)])
-    stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
     floor = np.concatenate([relaxation.floor, np.zeros(len(row_prices))])
 
     def evaluate(prices: Floats) -> tuple[float, Relaxed]:
@@ -115,14 +112,18 @@ def descend(
     lowest, best = evaluate(centre)
     worth = float(sizes.sum())
     aim, misses, rounds = first_aim * worth, 0, 0
-    norm, _ = _turn(centre, floor, metric, slope, 1.0, direction, move)
     while aim > precision * worth and lowest - LEEWAY * centre[own:].sum() >= enough + 0.99 and not time.over:
+        if not rounds:
+            # Row prices take longer strides: the other prices absorb most of what a change of row price would do.
+            metric = np.concatenate([relaxation.steps(sizes), VOLUME.row_stride * goal.row_price_steps(sizes)])
+            stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
+            norm, _ = _turn(centre, floor, metric, slope, 1.0, direction, move)
         if norm <= 1e-18 * worth:
             aim = 0
             break
         # No row price much more than doubles in a step.
-        np.multiply(move, aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0))), trial)
-        np.maximum(np.add(trial, centre, trial), floor, out=trial)
+        length = aim / max(norm, aim * float((move[own:] / (centre[own:] + stride)).max(initial=0)))
+        _step(centre, floor, move, length, trial)
         value, relaxed = evaluate(trial)
         rounds += 1
         if better := value < lowest:
@@ -138,6 +139,19 @@ def descend(
     return Prices(
         prove(goal, best, rows, row_prices), rows, row_prices, aim <= precision * worth, aim=aim / (worth or 1)
     )
+
+
+def call_descent_kernels() -> None:
+    """A descent without time takes no step."""
+    none = np.zeros(0)
+    _turn(none, none, none, none, 1.0, none, none)
+    _step(none, none, none, 1.0, none)
+
+
+@kernel
+def _step(centre: Floats, floor: Floats, move: Floats, length: float, trial: Floats) -> None:
+    for row in range(len(centre)):
+        trial[row] = max(move[row] * length + centre[row], floor[row])
 
 
 @kernel

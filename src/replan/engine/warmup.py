@@ -10,6 +10,7 @@ import numpy as np
 
 from replan import kinds
 from replan.bounds.knapsack_rows import KnapsackRows
+from replan.bounds.volume import call_descent_kernels
 from replan.engine.diagram_steps import DiagramSteps
 from replan.engine.formulation import Formulation
 from replan.formulation.columns import Choice
@@ -87,6 +88,7 @@ def _call_diagrams() -> None:
 def call_kernels(variant: Variant) -> None:
     family, linked, ruled = variant
     problems = kinds.load(family).warm_up_problems()
+    call_descent_kernels()
     if ruled:
         _call_moves()
         _call_diagrams()

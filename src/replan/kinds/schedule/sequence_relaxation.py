@@ -5,10 +5,11 @@ Alike resources are solved once, and windows are rounded to a grid.
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from replan.bounds.volume import Relaxed, summed
+from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.blocks import Blocks, empty_blocks, price_windows, shares
 from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace
@@ -90,6 +91,17 @@ def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> La
     return Lanes(coarse, copies, labels, np.unique(windows.column[~lasts]))
 
 
+class _Part(NamedTuple):
+    """The optimum of some of the lanes."""
+
+    value: float
+    payers: Ints
+    often: Floats
+    """How often it takes each of those."""
+    weight: Floats
+    seconds: float
+
+
 class SequenceRelaxation:
     def __init__(self, lanes: Lanes, goal: Goal, threads: Threads) -> None:
         self._lanes, self._goal, self._threads = lanes, goal, threads
@@ -106,7 +118,8 @@ class SequenceRelaxation:
 
     def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
         relaxed = self._fill(self._blocks, self._goal.item, prices, row_prices)
-        return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=relaxed.excess - 1)
+        relaxed.excess[:] -= 1
+        return relaxed._replace(value=relaxed.value + float(prices.sum()))
 
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         item = self._goal.item
@@ -123,28 +136,28 @@ class SequenceRelaxation:
     def _fill(self, blocks: Blocks, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
         """Each column pays the price of its `payer`. The excess says how often each of those is taken."""
 
-        def solve_part(share: tuple[int, int], work: Workspace) -> Relaxed:
-            """Its excess lists the payers that it took, and how often."""
+        def solve_part(share: tuple[int, int], work: Workspace) -> _Part:
             listed, weight, work.steps[0] = self._listed[blocks.windows.first[share[0]] :], np.zeros(len(row_prices)), 0
             value, count = fill_lanes(blocks, *share, copies, prices, row_prices, work, times, listed, weight)
             window = listed[:count]
-            taken, times[window] = np.array([blocks.windows.item[window], times[window]]), 0
-            return Relaxed(value, taken, weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
+            payers, often, times[window] = blocks.windows.item[window].astype(np.int64), times[window], 0
+            return _Part(value, payers, often, weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
 
-        copies, times = self._lanes.copies, self._times
+        copies, times, taken = self._lanes.copies, self._times, np.zeros(len(prices))
         parts = self._threads.run([partial(solve_part, *part) for part in self._parts])
         if len(self._lanes.instant):
             parts.append(self._take_instants(payer, prices, row_prices))
-        payers, often = np.hstack([part.excess for part in parts])
-        taken = np.bincount(payers.astype(np.int64), often, len(prices)).astype(np.float64, copy=False)
-        return summed([part._replace(excess=often[:0]) for part in parts])._replace(excess=taken)
+        for part in parts:
+            np.add.at(taken, part.payers, part.often)
+        values, _, _, weights, seconds = zip(*parts)
+        return Relaxed(sum(values), taken, np.sum(weights, axis=0), sum(seconds))
 
-    def _take_instants(self, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
+    def _take_instants(self, payer: Ints, prices: Floats, row_prices: Floats) -> _Part:
         goal, column = self._goal, self._lanes.instant
         value = goal.gain[column] - prices[payer[column]] - (row_prices[:, None] * goal.weight[:, column]).sum(axis=0)
         column = column[value > 0]
-        taken = np.array([payer[column], np.ones(len(column))])
-        return Relaxed(float(value[value > 0].sum()), taken, goal.weight[:, column].sum(axis=1, dtype=np.float64), 2e-5)
+        weight = goal.weight[:, column].sum(axis=1, dtype=np.float64)
+        return _Part(float(value[value > 0].sum()), payer[column], np.ones(len(column)), weight, 2e-5)
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Bools, Ints, positions, ranges
+from replan.model.arrays import Bools, Ints, positions, ranges, stable_order
 from replan.model.problem import ANY
 
 
@@ -114,7 +114,7 @@ class Timeline:
             if len(columns):
                 first, last = self.reach(columns, np.maximum(self.resource[columns], 0), openings)
                 lengths = np.append(openings.end - openings.start, 0)
-                order = np.argsort(first, kind="stable")  # Keeps the stretches between the ranges short.
+                order = stable_order(first)  # Keeps the stretches between the ranges short.
                 longest = np.maximum.reduceat(lengths, np.column_stack([first, last])[order].ravel())[::2]
                 fits[columns[order]] = (first < last)[order] & (longest >= self.duration[columns[order]])
         return fits & (self.latest >= self.release)
