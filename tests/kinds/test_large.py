@@ -10,7 +10,9 @@ import replan
 from replan.engine import keep
 from replan.engine.solver import Solver
 from replan.formulation import cliques
-from replan.formulation.graph import neighbours, renumbered
+from replan.formulation.graph import in_order, neighbours, renumbered
+from replan.kinds.select import space as select_space
+from replan.runtime.time_budget import Threads
 from tests.support.cases import busy_schedule
 
 
@@ -31,6 +33,14 @@ def test_cliques_that_are_grown_in_halves_cover_the_renumbered_graph(monkeypatch
     covered = {pair for clique in each for pair in combinations(sorted(clique.tolist()), 2)}
     assert covered == set(map(tuple, np.sort(number[conflicts]).tolist())) and len(graph.entries) == 2 * len(covered)
     assert max(map(max, each[slice(*low)])) < 1800 <= min(map(min, each[slice(*high)]))
+
+
+@pytest.mark.parametrize("at_once", [1, 50, 10**6])
+def test_neighbours_are_sorted_in_parts(at_once, monkeypatch):
+    monkeypatch.setattr("replan.formulation.graph.SORTED_AT_ONCE", at_once)
+    graph, order = neighbours(grid(9) + 2, 90), np.random.default_rng(0).permutation(90)
+    before, after = (np.split(each.entries, each.first[1:-1]) for each in (graph, in_order(graph, order, Threads())))
+    assert [each.tolist() for each in after] == [[item for item in order if item in each] for each in before]
 
 
 def slots():
@@ -64,6 +74,15 @@ def test_one_thread_and_three_agree(make):
     problem = make()
     one, three = (replan.solve(problem, gap=0.03, threads=threads) for threads in (1, 3))
     assert one.plan == three.plan and one.bound == three.bound and one.gap <= 0.03
+
+
+def test_both_halves_of_an_update_price_the_same_cliques(monkeypatch):
+    problem, priced, balance = sites(), [], select_space.balance
+    old = list(replan.solve(problem, gap=0.03).plan)[2000:]
+    monkeypatch.setattr(select_space, "balance", lambda *given: priced.append(given) or balance(*given))
+    result = replan.update(problem, old, gap=0.03)
+    assert len({id(given[0]) for given in priced}) == 1 < len({len(given[2].limit) for given in priced})
+    assert result.profit >= result.target and result.change_bound <= result.change
 
 
 def test_an_update_with_time_for_few_searches_still_spares_most_changes():

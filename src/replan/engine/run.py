@@ -55,10 +55,12 @@ class Run:
     def formulation(self, old: Entries | None = None, *, pinned_only: bool = False) -> Formulation:
         return self._formulations(partial(Formulation.of, self.presolved, old, pinned_only=pinned_only))[0]
 
-    def formulation_and_blind(self, old: Entries) -> list[Formulation]:
+    def formulation_and_blind(self, old: Entries) -> tuple[Formulation, Formulation]:
         """The second knows only the old plan's pinned items."""
         make = partial(Formulation.of, self.presolved, old)
-        return self._formulations(make, partial(make, pinned_only=True))
+        formulation, blind = self._formulations(make, partial(make, pinned_only=True))
+        formulation.space.share_with(blind.space)
+        return formulation, blind
 
     def _formulations(self, *making: Callable[[], Formulation]) -> list[Formulation]:
         with traced("formulate", self.problem.__repr__):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.formulation.graph import Lists, in_order
-from replan.model.arrays import Array, Bools, Ints
+from replan.model.arrays import Array, Bools, Ints, falling_order, stable_order
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads
 
@@ -26,9 +26,9 @@ def cliques_of(graph: Lists, weight: Array, threads: Threads | None = None) -> C
     items, edges, half = len(graph.first) - 1, len(graph.entries), (len(graph.first) - 1) // 2
     if not edges:
         return Cliques(Lists(np.zeros(1, np.int64), graph.entries), [(0, 0)])
-    order = np.argsort(-weight, kind="stable")
-    ordered, covered = in_order(graph, order), np.zeros(edges, bool)
-    order = order[np.argsort((order // BLOCK).astype(np.uint16), kind="stable")]
+    threads, order = threads or Threads(), falling_order(weight)
+    ordered, covered = in_order(graph, order, threads), np.zeros(edges, bool)
+    order = order[stable_order(order // BLOCK)]
 
     def grow(low: int, high: int) -> Lists:
         left = int(np.count_nonzero(~covered[graph.first[low] : graph.first[high]]))
@@ -38,7 +38,7 @@ def cliques_of(graph: Lists, weight: Array, threads: Threads | None = None) -> C
         return Lists(found.first[: count + 1], found.entries[: found.first[count]])
 
     halved = items > 2 * BLOCK and 50 * np.count_nonzero(graph.entries[: graph.first[half]] >= half) < edges
-    parts = (threads or Threads()).run([partial(grow, 0, half), partial(grow, half, items)]) if halved else []
+    parts = threads.run([partial(grow, 0, half), partial(grow, half, items)]) if halved else []
     parts.append(grow(0, items))
     first = np.append(0, np.cumsum(np.concatenate([np.diff(part.first) for part in parts])))
     bounds = np.cumsum([0, *(len(part.first) - 1 for part in parts)]).tolist()

@@ -1,14 +1,14 @@
 """What one optimisation is after. Solving and both ways to update are instances of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.rule_rows import RuleRows
-from replan.model.arrays import Array, Bools, Floats, Ints, group_max
+from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.units import Unit
 
 Score = tuple[int, int]
@@ -79,6 +79,16 @@ class Goal:
             return None
         return int(totals[-1]), -int(totals[self.tie_row]) if self.tie_row >= 0 else 0
 
+    def among(self, items: Ints) -> tuple["Goal", Ints]:
+        """The gains and rows of these items alone, numbered in this order, and the columns that those come from."""
+        number = np.full(self.items, -1)
+        number[items] = np.arange(len(items))
+        kept = np.flatnonzero(number[self.item] >= 0)
+        item, weight = number[self.item[kept]], self.weight.take(kept, axis=1)
+        return replace(
+            self, item=item, required=self.required[items], gain=self.gain[kept], weight=weight, rules=None
+        ), kept
+
     def tolerance(self, gain: int) -> int:
         """A bound this close to a gain proves it optimal."""
         return min(abs(gain + self.offset) // (2 * 10**9), self.resolution)
@@ -115,19 +125,22 @@ class Goal:
         """A positive scale for each item's price: about what the item is worth, pulled towards the mean."""
         earns = np.maximum(self.gain, 0).astype(np.float64)
         for row_price, weight in zip(row_prices, self.weight):
-            earns += row_price * np.maximum(-weight, 0)
-        costs = earns - self.priced(row_prices)
-        size = group_max(self.item, np.maximum(earns, costs * self.required[self.item]), self.items, 0)
-        mean = (size[size > 0].mean() if size.any() else costs.max(initial=0)) or 1.0
+            if weight.min(initial=0) < 0:
+                earns -= row_price * np.minimum(weight, 0)
+        costs = earns - self.priced(row_prices) if self.required.any() or not earns.any() else None
+        size = earns if costs is None else np.maximum(earns, costs * self.required[self.item])
+        size = group_max(self.item, size, self.items, 0)
+        mean = (size[size > 0].mean() if costs is None or size.any() else costs.max(initial=0)) or 1.0
         if self.rules and not self.of_change and (self.rules.rate > 0).any():
             mean = max(mean, 0.1 * float(np.median((self.rules.rate * self.rules.typical)[self.rules.rate > 0])))
         return np.asarray(np.sqrt(mean * np.maximum(size, 0.01 * mean)))
 
-    def typical(self, amounts: Array) -> Floats:
-        """For each item, the root mean square of its columns' amounts."""
-        squares = np.bincount(self.item, amounts.astype(np.float64) ** 2, self.items)
-        return np.asarray(np.sqrt(squares / np.maximum(np.bincount(self.item, minlength=self.items), 1)))
+    @cached_property
+    def _mean_squares(self) -> list[Floats]:
+        """For each row and item, that of its columns' weights."""
+        columns = np.maximum(np.bincount(self.item, minlength=self.items), 1)
+        return [np.bincount(self.item, np.square(row, dtype=np.float64), self.items) / columns for row in self.weight]
 
     def row_price_steps(self, sizes: Floats) -> Floats:
         """For each row, about how far its price must move to shift its total weight by 1."""
-        return np.array([1 / (float((self.typical(row) ** 2 / sizes).sum()) or 1.0) for row in self.weight])
+        return np.array([1 / (float((squares / sizes).sum()) or 1.0) for squares in self._mean_squares])

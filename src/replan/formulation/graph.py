@@ -1,11 +1,17 @@
 """The conflicts between items."""
 
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from replan.model.arrays import Array, Bools, Ints
 from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Threads
+
+SORTED_AT_ONCE = 100_000
+"""So many neighbours fit in the cache."""
 
 
 class Lists(NamedTuple):
@@ -28,19 +34,26 @@ def neighbours(conflicts: Ints, items: int) -> Lists:
 def inverted(lists: Lists, members: int) -> Lists:
     """For each member, the lists that it is in."""
     first = np.append(0, np.cumsum(np.bincount(lists.entries, minlength=members)))
-    return _inverse(lists, first, np.arange(len(lists.first) - 1))
-
-
-def in_order(graph: Lists, order: Ints) -> Lists:
-    """The graph, with each item's neighbours in this order of the items."""
-    return _inverse(graph, graph.first, order)
-
-
-def _inverse(lists: Lists, first: Ints, order: Ints) -> Lists:
     result = Lists(first, np.empty(first[-1], np.uint32))
     if first[-1]:
-        _invert(lists, order, first.copy(), result.entries)
+        _invert(lists, first.copy(), result.entries)
     return result
+
+
+def in_order(graph: Lists, order: Ints, threads: Threads) -> Lists:
+    """The graph, with each item's neighbours in this order of the items."""
+    first, entries, rank = graph.first, np.empty_like(graph.entries), np.empty_like(order)
+    rank[order] = np.arange(len(order))
+
+    def sort(low: int, high: int) -> None:
+        keys = np.repeat(np.arange(high - low) << 32, np.diff(first[low : high + 1]))
+        keys |= rank.take(graph.entries[first[low] : first[high]])
+        keys.sort()
+        entries[first[low] : first[high]] = order.take(np.bitwise_and(keys, 2**32 - 1, out=keys))
+
+    cuts = np.searchsorted(first, np.arange(0, first[-1], SORTED_AT_ONCE)).tolist()
+    threads.run([partial(sort, *ends) for ends in pairwise([*cuts, len(order)])])
+    return Lists(first, entries)
 
 
 def renumbered(graph: Lists) -> tuple[Lists, Ints]:
@@ -88,8 +101,8 @@ def _link(conflicts: Ints, free: Ints, seen: Ints, graph: Lists) -> None:
 
 
 @kernel
-def _invert(lists: Lists, order: Ints, free: Ints, entries: Array) -> None:
-    for number in order:
+def _invert(lists: Lists, free: Ints, entries: Array) -> None:
+    for number in range(len(lists.first) - 1):
         for member in lists.entries[lists.first[number] : lists.first[number + 1]]:
             entries[free[member]] = number
             free[member] += 1

@@ -71,18 +71,36 @@ class ItemwiseSpace(UntimedSpace):
         return self.annealing(task).run()
 
 
-def best_columns(goal: Goal, row_prices: Floats, side_costs: Floats | None = None) -> tuple[Ints, Floats]:
-    """For each item, its column of the highest value at these prices (or -1), and that value."""
-    column, value = np.full(goal.items, -1), np.full(goal.items, -np.inf)
-    _best_columns(goal.amounts, goal.item, row_prices, np.zeros(0) if side_costs is None else side_costs, column, value)
+def best_columns(
+    goal: Goal, row_prices: Floats, side_costs: Floats | None = None, items: slice | None = None
+) -> tuple[Ints, Floats]:
+    """For each item, its column of the highest value at these prices (or -1), and that value.
+
+    A range of `items` may be given if the columns are in the items' order.
+    """
+    low, high = (items.start, items.stop) if items else (0, goal.items)
+    first, last = np.searchsorted(goal.item, (low, high)).tolist() if items else (0, len(goal.item))
+    column, value = np.full(high - low, -1), np.full(high - low, -np.inf)
+    costs = np.zeros(0) if side_costs is None else side_costs
+    _best_columns(goal.amounts, goal.item, first, last, low, row_prices, costs, column, value)
     return column, value
 
 
 @kernel
-def _best_columns(amounts: Ints, item: Ints, row_prices: Floats, costs: Floats, best: Ints, best_value: Floats) -> None:
-    for column in range(len(item)):
+def _best_columns(
+    amounts: Ints,
+    item: Ints,
+    first: int,
+    last: int,
+    low: int,
+    row_prices: Floats,
+    costs: Floats,
+    best: Ints,
+    best_value: Floats,
+) -> None:
+    for column in range(first, last):
         value = amounts[column, len(row_prices)] - (costs[column] if len(costs) else 0.0)
         for row in range(len(row_prices)):
             value -= row_prices[row] * amounts[column, row]
-        if value > best_value[item[column]]:
-            best[item[column]], best_value[item[column]] = column, value
+        if value > best_value[item[column] - low]:
+            best[item[column] - low], best_value[item[column] - low] = column, value

@@ -70,6 +70,9 @@ class Space(Protocol):
         """If each column is one span of time, and the kind's only rule is that spans do not overlap."""
         return None
 
+    def share_with(self, other: "Space") -> None:
+        """Use what the same problem's space for another old plan builds, wherever the two would build the same."""
+
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         """What an exact algorithm of the kind's own finds, if it has one for this goal."""
         return Finding()

@@ -57,3 +57,12 @@ def test_a_set_that_is_planted_among_dense_conflicts_is_found(seed, no_highs):
     conflicts = [{"a": a, "b": b} for a, b in combinations(range(200), 2) if rng.random() < 0.4 and {a, b} - planted]
     result = replan.solve(replan.Problem.from_tables(options, conflicts=conflicts, budgets={"cost": 1500}))
     assert result.profit >= sum(options[k]["profit"] for k in planted)
+
+
+def test_a_budgets_price_is_the_profit_of_the_last_site_that_it_pays_for():
+    """Pairs of rivals. The richer ones earn 1,001 to 2,500 at a cost of 10, and the budget pays for 1,000.5 of them."""
+    profit = [*range(1001, 2501), *[7] * 1500]
+    options, conflicts = {"item": range(3000), "profit": profit, "cost": [10] * 3000}, np.arange(3000).reshape(2, -1)
+    problem = replan.Problem.from_tables(options, conflicts=dict(zip("ab", conflicts)), budgets={"cost": 10_005})
+    result = replan.solve(problem)
+    assert result.profit == sum(range(1501, 2501)) and result.prices["cost"] == 150

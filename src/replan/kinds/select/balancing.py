@@ -40,9 +40,12 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
     items = [slice(0, goal.items // 2), slice(goal.items // 2, goal.items)] if halves else [slice(0, goal.items)]
     typical = np.abs(goal.weight).mean(axis=1) + 1e-9
 
-    def open_shares(some: slice, value: Floats, smoothing: float) -> None:
+    def open_shares(some: slice, row_prices: Floats, smoothing: float) -> Ints:
+        """Returns each item's best column."""
         own = Lists(memberships.first[some.start : some.stop + 1], memberships.entries)
-        _open_shares(own, value[some], goal.required[some], smoothing, prices, share[some])
+        column, value = best_columns(goal, row_prices, items=some)
+        _open_shares(own, value, goal.required[some], smoothing, prices, share[some])
+        return column
 
     def sweep(part: int, smoothing: float) -> int:
         first, last = cliques.parts[part]
@@ -51,7 +54,7 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
 
     def load(some: slice, column: Ints) -> Floats:
         """Each row's weight, and how fast that changes with its row price."""
-        weight, taken = goal.weight[:, column[some]], np.minimum(share[some], 1)
+        weight, taken = goal.weight.take(column, axis=1), np.minimum(share[some], 1)
         carried = weight * taken
         return np.array([carried.sum(axis=1), (carried * (weight - carried)).sum(axis=1)])
 
@@ -61,13 +64,12 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
         smoothing = (
             size * first_smoothing * (BOUND.last_smoothing / first_smoothing) ** max(turn / BOUND.rounds, time.done)
         )
-        column, value = best_columns(goal, row_prices)
-        threads.run([partial(open_shares, some, value, smoothing) for some in items])
+        columns = threads.run([partial(open_shares, some, row_prices, smoothing) for some in items])
         steps = sum(threads.run([partial(sweep, part, smoothing) for part in range(len(halves))])) / 2 + sweep(
             len(halves), smoothing
         )
         time.spend(BOUND.round_work(len(goal.item) / len(items), len(members.entries) / len(items), steps))
-        weight, curvature = np.sum(threads.run([partial(load, some, column) for some in items]), axis=0)
+        weight, curvature = np.sum(threads.run([partial(load, *each) for each in zip(items, columns)]), axis=0)
         push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(row_prices), 1)
         row_prices = np.maximum(row_prices + smoothing * np.clip(push, -2 / typical, 2 / typical), 0)
     return prices, row_prices

@@ -21,30 +21,38 @@ DRAWS = 8192
 
 def cycle(whole: Lists, hopeful: Ints, task: SearchTask, copies: int) -> Ints:
     """The columns of an independent set, which keeps the goal's rows only roughly. `hopeful` holds the start's too."""
-    goal, time, row_prices = task.goal, task.time, task.prices.row_prices
-    item = np.flatnonzero(np.bincount(goal.item[hopeful], minlength=goal.items))
-    graph, plan = _induced(whole, item), np.isin(item, goal.item[task.start.column])
-    steps, luck = goal.row_price_steps(goal.sizes(row_prices)), np.log(1 - task.rng.random(2 * DRAWS, np.float32))
-    queue, weight, typical = np.zeros(len(item), np.int64), np.zeros(0, np.float32), 1.0
+    time, row_prices = task.time, task.prices.row_prices
+    item = np.flatnonzero(np.bincount(task.goal.item[hopeful], minlength=task.goal.items))
+    (goal, stated), steps = task.goal.among(item), task.goal.row_price_steps(task.goal.sizes(row_prices))
+    graph, plan = _induced(whole, item), np.isin(item, task.goal.item[task.start.column])
+    luck = np.log(1 - task.rng.random(2 * DRAWS, np.float32))
+    queues, weight, typical = np.zeros((copies, len(item)), np.int64), np.zeros(0, np.float32), 1.0
 
-    def reheated(heat: float, draw: int, own: TimeBudget) -> Bools:
-        copy, temperatures = plan.copy(), heat * typical * np.array(CYCLING.temperatures, np.float32)
+    def improved(heat: float, draw: int, queue: Ints, own: TimeBudget) -> Bools:
+        better, copy, temperatures = (
+            plan.copy(),
+            plan.copy(),
+            heat * typical * np.array(CYCLING.temperatures, np.float32),
+        )
         own.spend(CYCLING.work(_reheat(graph, weight, copy, np.zeros_like(weight), temperatures, luck, draw)))
-        return copy
+        own.spend(CYCLING.work(_transcribe(graph, weight, better, copy, queue)))
+        return better
 
     while True:
         if len(goal.limit) or not len(weight):
             column, value = best_columns(goal, row_prices)
-            column, value = column[item], value[item]
-            typical = float(value[value > 0].mean()) if (value > 0).any() else 1.0
-            weight = np.where(goal.required[item], CYCLING.required * typical, value).astype(np.float32)
-        draws = zip(2 ** task.rng.uniform(*CYCLING.heats, copies), task.rng.integers(DRAWS, size=copies).tolist())
-        for copy in time.split([partial(reheated, *each) for each in draws]):
-            time.spend(CYCLING.work(_transcribe(graph, weight, plan, copy, queue)))
+            typical = float(np.maximum(value, 0).sum() / max(np.count_nonzero(value > 0), 1)) or 1.0
+            weight = value.astype(np.float32)
+            weight[goal.required] = CYCLING.required * typical
+        heats, draws = 2 ** task.rng.uniform(*CYCLING.heats, copies), task.rng.integers(DRAWS, size=copies).tolist()
+        plan, *others = time.split([partial(improved, *each) for each in zip(heats, draws, queues)])
+        for other in others:
+            time.spend(CYCLING.work(_transcribe(graph, weight, plan, other, queues[0])))
         time.spend(CYCLING.turn_work(len(goal.item) * len(goal.limit)))
+        chosen = column.compress(plan)
         if time.over:
-            return column[plan]
-        excess = np.array([row[column[plan]].sum() for row in goal.weight]) - goal.tight
+            return stated[chosen]
+        excess = goal.weight.take(chosen, axis=1).sum(axis=1) - goal.tight
         row_prices = np.maximum(row_prices + CYCLING.price_step * steps * excess, 0)
 
 

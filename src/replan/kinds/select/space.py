@@ -9,13 +9,13 @@ import numpy as np
 from replan.bounds.rule_prices import RulePrices
 from replan.bounds.volume import UNPROVEN, Prices, descend, prove
 from replan.exact.model import Finding, LinearModel, Model, Subproblem
-from replan.formulation.cliques import Cliques, cliques_of
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
-from replan.formulation.graph import Lists, independent, inverted, neighbours, renumbered
+from replan.formulation.graph import independent
 from replan.formulation.rows import Rows, Source
 from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.select.balancing import balance
+from replan.kinds.select.conflicts import Conflicts
 from replan.kinds.select.knapsack import solve_knapsack
 from replan.kinds.select.oracle import Greedy
 from replan.kinds.select.reheating import cycle
@@ -23,11 +23,11 @@ from replan.kinds.select.relaxation import PricedCliques, clique_costs
 from replan.kinds.select.search import Search, better_start
 from replan.kinds.select.subproblem import ReducedGraph
 from replan.kinds.select.tuning import BOUND, CYCLING, EFFORT, REDUCTIONS
-from replan.kinds.space import usual_effort
+from replan.kinds.space import Space, usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, ranges
-from replan.model.problem import GONE, Problem
-from replan.runtime.time_budget import Threads, TimeBudget
+from replan.model.problem import Problem
+from replan.runtime.time_budget import TimeBudget
 from replan.search.annealing import Annealing
 from replan.search.task import SearchTask
 
@@ -43,19 +43,9 @@ class SelectSpace(ItemwiseSpace):
     pricing = EFFORT.pricing
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
-        items, (a, b) = len(problem.items.names), problem.conflicts.T
-        needed = problem.items.required | (problem.items.pinned & old.planned)
-        shut_out = a[a == b]
-        if needed.any():
-            shut_out = np.concatenate([shut_out, a[needed[b] & ~needed[a]], b[needed[a] & ~needed[b]]])
-        usable, options = np.zeros(items, bool), problem.options
-        usable[options.item[options.resource != GONE]] = True
-        usable[shut_out] = False
-        conflicts = problem.conflicts if usable.all() else problem.conflicts[usable[a] & usable[b]]
-        self.graph, number = renumbered(neighbours(conflicts, items))
-        super().__init__(problem, old, usable=usable[options.item], number=number)
-        self._profit = group_max(number[options.item], options.profit, items, 0)
-        self._covering: tuple[Cliques, Lists] | None = None
+        self._conflicts = conflicts = Conflicts(problem, old)
+        super().__init__(problem, old, usable=conflicts.usable[problem.options.item], number=conflicts.number)
+        self.graph, items = conflicts.graph, len(problem.items.names)
         size, edges = len(self.columns.item), len(self.graph.entries)
         self.min_search = EFFORT.min_search(size)
         self.effort = usual_effort(EFFORT.whole_run(size, edges))
@@ -68,20 +58,17 @@ class SelectSpace(ItemwiseSpace):
             self.reducing = REDUCTIONS.usual_work(edges)
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
-    def _cliques(self, threads: Threads | None = None) -> tuple[Cliques, Lists]:
-        """The cliques, and for each item those that it is in."""
-        if self._covering is None:
-            cliques = cliques_of(self.graph, self._profit, threads)
-            self._covering = cliques, inverted(cliques.members, len(self._profit))
-        return self._covering
+    def share_with(self, other: Space) -> None:
+        if isinstance(other, SelectSpace) and self._conflicts.equals(other._conflicts):
+            self._conflicts, self.graph = other._conflicts, other.graph
 
     def feasible_part(self, choice: Choice) -> Choice:
         item = self.columns.item[choice.column]
-        order = np.lexsort((-self._profit[item], ~self.columns.required[item]))
+        order = np.lexsort((-self._conflicts.profit[item], ~self.columns.required[item]))
         return choice.only(order[independent(self.graph, item[order])])
 
     def relaxation(self, goal: Goal) -> ItemRelaxation:
-        cliques, member_of = self._cliques()
+        cliques, member_of = self._conflicts.cliques()
         return PricedCliques(cliques.members, member_of, goal)
 
     def annealing(self, task: SearchTask) -> Annealing:
@@ -120,7 +107,7 @@ class SelectSpace(ItemwiseSpace):
             )
 
     def _reduced_profit(self, goal: Goal, prices: Prices) -> Floats:
-        member_of = self._cliques()[1]
+        member_of = self._conflicts.cliques()[1]
         return goal.priced(prices.row_prices) - clique_costs(member_of, prices.own)[goal.item]
 
     def losses(self, goal: Goal, prices: Prices) -> Floats:
@@ -133,7 +120,7 @@ class SelectSpace(ItemwiseSpace):
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         if goal.rules or not len(self.graph.entries):
             return super().rough_prices(goal, time, enough)
-        self._cliques(time.threads)  # Before the clock for balancing starts.
+        self._conflicts.cliques(time.threads)  # Before the clock for balancing starts.
         return self._balanced(
             goal,
             Prices(0, np.zeros(0), np.zeros(len(goal.limit))),
@@ -157,7 +144,7 @@ class SelectSpace(ItemwiseSpace):
         return Balanced(**vars(replace(lowered, settled=settled)), seconds=time.length)
 
     def _balanced(self, goal: Goal, start: Prices, time: TimeBudget) -> Prices:
-        rows, row_prices = balance(*self._cliques(time.threads), goal, start, time)
+        rows, row_prices = balance(*self._conflicts.cliques(time.threads), goal, start, time)
         return Prices(prove(goal, self.relaxation(goal).solve(rows, row_prices), rows, row_prices), rows, row_prices)
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
@@ -170,7 +157,7 @@ class SelectSpace(ItemwiseSpace):
         return Finding(self.placed(columns), gain + goal.tolerance(gain) if complete else np.inf)
 
     def core(self, placements: Choice) -> Model:
-        member_of = self._cliques()[1]
+        member_of = self._conflicts.cliques()[1]
         item = self.columns.item[placements.column]
         variable, entry = ranges(member_of.first[item], member_of.first[item + 1])
         rows = Rows.of(member_of.entries[entry].astype(np.int64), variable, 1, 1, Source.CONFLICT)
