@@ -228,13 +228,13 @@ def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBu
     else:
         least.open(opening)
     least.tighten(time.part(UPDATE.tightening))
-    if hurried and space.steers and not least.goal.rules:
-        return steer_limit(least, shortfall, settings.seed, time)
     if hurried and space.needs_long_search and not least.tighter_prices:
         least.price(time.part(OPENING.rough_pricing))
         least.search(time.part(UPDATE.limits))
         if least.best is not before:
             return []
+    if hurried and space.steers and not least.goal.rules:
+        return steer_limit(least, shortfall, settings.seed, time)
     tuning, searching = (HURRIED, time) if hurried else (PATIENT, time.part(UPDATE.limits))
     return search_limits(least, shortfall, tuning, settings, searching)
 

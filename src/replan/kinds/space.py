@@ -49,7 +49,7 @@ class Space(Protocol):
     """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
 
     needs_long_search: bool = False
-    """Short searches end far below long ones, so an update makes one for its target, and none under trial limits."""
+    """Short searches end far below long ones, so an update first makes one for its target outright."""
     steers: bool = False
     """Its search takes all threads, and in an update may move its own limit on change to meet an aim."""
 
