@@ -29,8 +29,8 @@ class DiagramRelaxation:
         if guess is not None:
             every[: len(guess)] = guess
         row_prices, own = np.split(every, [len(start.row_prices)])
-        aims = {"precision": VOLUME.diagram_precision, "first_aim": max(start.aim, VOLUME.warm_aim)}
-        found = descend(whole, self.goal, own, row_prices, time, enough=enough, **aims)
+        precision, aim = VOLUME.diagram_precision, max(start.aim, VOLUME.warm_aim)
+        found = descend(whole, self.goal, own, row_prices, time, enough=enough, precision=precision, first_aim=aim)
         self.prices = min(found, start, key=lambda prices: prices.bound)
         return self.prices
 

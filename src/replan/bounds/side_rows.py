@@ -112,10 +112,12 @@ def descend_with_sides(
     relaxation: TakesSides, sides: Sequence[Side], goal: Goal, start: Prices, time: TimeBudget, **aims: float
 ) -> Prices:
     """`descend` from the start's prices, with those of the sides and of the goal's rules among them."""
+    direction = None if "first_aim" in aims else start.direction
     aims = {"first_aim": min(max(2 * start.aim, 4 * aims["precision"]), 0.01), **aims}
     sides, side_prices = with_rules(sides, goal, start)
     if not sides:
         return descend(relaxation, goal, start.own, start.row_prices, time, **aims)  # type: ignore[arg-type]
     rows = np.append(start.own, side_prices)
-    found = descend(WithSides(relaxation, sides), goal, rows, start.row_prices, time, **aims)  # type: ignore[arg-type]
+    resumed = direction if direction is not None and len(direction) == len(rows) + len(goal.limit) else None
+    found = descend(WithSides(relaxation, sides), goal, rows, start.row_prices, time, resumed=resumed, **aims)  # type: ignore[arg-type]
     return replace(found, own=found.own[: len(start.own)], sides=found.own[len(start.own) :])

@@ -62,12 +62,18 @@ class Prices:
     """The prices of the side rules, if there are any."""
     aim: float = 0.01
     """What the last step aimed at, as a share of what the items are worth."""
+    direction: Floats | None = None
+    """The running average of a descent that was cut short. Without it, the next one would settle too soon."""
+
+    def restarted(self, aim: float) -> "Prices":
+        """As the start of a new descent."""
+        return replace(self, settled=False, aim=aim, direction=None)
 
     def restated(self, factor: float, row_prices: Floats) -> "Prices":
         """As a start for a goal with other limits, whose gains are this many times as large."""
         sides = None if self.sides is None else self.sides * factor
-        rows, aim = self.own * factor, max(self.aim, VOLUME.warm_aim)
-        return replace(self, bound=UNPROVEN, own=rows, row_prices=row_prices, settled=False, sides=sides, aim=aim)
+        start = self.restarted(max(self.aim, VOLUME.warm_aim))
+        return replace(start, bound=UNPROVEN, own=self.own * factor, row_prices=row_prices, sides=sides)
 
 
 def prove(goal: Goal, relaxed: Relaxed, prices: Floats, row_prices: Floats) -> int:
@@ -92,10 +98,12 @@ def descend(
     enough: int,
     precision: float,
     first_aim: float = 0.01,
+    resumed: Floats | None = None,
 ) -> Prices:
     """Lower the bound from these prices until it settles, falls to `enough`, or the time is over.
 
-    It has settled when a step aims at less than `precision` of what the items are worth.
+    It has settled when a step aims at less than `precision` of what the items are worth. `resumed` is the
+    direction of the descent that it continues.
     """
     own, limit = len(rows), goal.limit + LEEWAY
     sizes = goal.sizes(row_prices)
@@ -108,7 +116,9 @@ def descend(
         return relaxed.value + float((prices[own:] * limit).sum()), relaxed
 
     centre = np.maximum(np.concatenate([rows, row_prices]), floor)
-    trial, slope, direction, move = (np.zeros(len(centre)) for _ in range(4))
+    trial, slope, move = (np.zeros(len(centre)) for _ in range(3))
+    direction = np.zeros(len(centre)) if resumed is None else resumed.copy()
+    first_blend = VOLUME.first_blend if resumed is None else VOLUME.last_blend
     lowest, best = evaluate(centre)
     worth = float(sizes.sum())
     aim, misses, rounds = first_aim * worth, 0, 0
@@ -117,7 +127,7 @@ def descend(
             # Row prices take longer strides: the other prices absorb most of what a change of row price would do.
             metric = np.concatenate([relaxation.steps(sizes), VOLUME.row_stride * goal.row_price_steps(sizes)])
             stride = sizes.mean() / np.maximum(goal.typical_weights, 1)
-            norm, _ = _turn(centre, floor, metric, slope, 1.0, direction, move)
+            norm, _ = _turn(centre, floor, metric, slope, float(resumed is None), direction, move)
         if norm <= 1e-18 * worth:
             aim = 0
             break
@@ -130,15 +140,13 @@ def descend(
             centre, trial, lowest, best, misses = trial, centre, value, relaxed, 0
         elif (misses := misses + 1) >= VOLUME.patience:
             aim, misses = aim * VOLUME.shrink, 0
-        norm, agreement = _turn(
-            centre, floor, metric, slope, max(VOLUME.last_blend, min(VOLUME.first_blend, 10 / rounds)), direction, move
-        )
+        blend = max(VOLUME.last_blend, min(first_blend, 10 / rounds))
+        norm, agreement = _turn(centre, floor, metric, slope, blend, direction, move)
         if better and agreement >= 0:
             aim = min(aim * VOLUME.grow, 1e6 * worth)
-    rows, row_prices = centre[:own], centre[own:]
-    return Prices(
-        prove(goal, best, rows, row_prices), rows, row_prices, aim <= precision * worth, aim=aim / (worth or 1)
-    )
+    rows, row_prices, settled = centre[:own], centre[own:], aim <= precision * worth
+    found = Prices(prove(goal, best, rows, row_prices), rows, row_prices, settled, aim=aim / (worth or 1))
+    return replace(found, direction=direction if rounds else resumed) if goal.rules and not settled else found
 
 
 def call_descent_kernels() -> None:

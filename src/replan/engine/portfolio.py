@@ -219,6 +219,7 @@ class RuleSolver(Solver):
             max((score[0] for score in map(self.goal.score, each) if score), default=-math.inf)
             for each in (of_blocks, of_moves)
         )
+        before = -math.inf if self.gain is None else self.gain
         for choice in (*of_blocks, *of_moves):
             self.offer(choice)
         log.info("%-22s %s", "race", f"blocks {self._shown(by_blocks)}, moves {self._shown(by_moves)}")
@@ -226,7 +227,7 @@ class RuleSolver(Solver):
             return
         gap, self._leader = self.bound - self.gain, None
         of_gap = (PORTFOLIO.decisive,) * 2 if self._rounds else PORTFOLIO.first_decisive
-        if by_blocks > by_moves + of_gap[0] * gap:
+        if by_blocks > max(by_moves + of_gap[0] * gap, before):  # Moves may have had no time to begin.
             self._leader = "blocks"
         elif by_moves > by_blocks + of_gap[1] * gap:
             self._leader = "moves"
@@ -242,7 +243,7 @@ class RuleSolver(Solver):
         if self.prices and self.prices.settled and any(side.tighten() for side in RulePrices.of(self.goal)):
             self._descents = PORTFOLIO.descents
         while self._descents and self.prices and self.prices.settled and not time.over:
-            self.prices, self._descents = replace(self.prices, settled=False, aim=VOLUME.warm_aim), self._descents - 1
+            self.prices, self._descents = self.prices.restarted(VOLUME.warm_aim), self._descents - 1
             self.price(time)
 
     @phase

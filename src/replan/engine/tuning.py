@@ -74,7 +74,7 @@ class PortfolioTuning(NamedTuple):
     pricing: float = 0.55  # The share of the first round that the block search's thread spends on prices,
     later_pricing: float = 0.25  # and of later ones.
     split_share: float = 0.65  # Of a round, for prices and blocks, where those take all threads.
-    descents: int = 2  # Once rows count as knapsacks. A descent that was cut short and resumed settles too soon.
+    descents: int = 2  # Once rows count as knapsacks.
     belief_trial: float = 0.5  # The share of a round for the trial of belief propagation.
     diagram_trial: float = 0.35  # The share for decision diagrams, before the first round,
     longest_trial: float = 15  # up to so many of that round's least length.

@@ -1,7 +1,6 @@
 """What the kinds share whose rules speak of items alone, so that a plan is a set and annealing is the search."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +56,7 @@ class ItemwiseSpace(UntimedSpace):
         relaxation = self.relaxation(goal)
         start = Prices(0, np.zeros(len(relaxation.floor)), np.zeros(len(goal.limit)))
         prices = descend_with_sides(relaxation, [], goal, start, time, enough=enough, precision=2e-3)
-        return replace(prices, settled=False, aim=0.01)
+        return prices.restarted(0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         return descend_with_sides(

@@ -1,7 +1,6 @@
 """Bandwidth allocation as the engine sees it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -83,7 +82,7 @@ class BandwidthSpace(TimedSpace):
             enough=enough,
             precision=EFFORT.rough_precision,
         )
-        return replace(prices, settled=False, aim=0.01)
+        return prices.restarted(0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         time_costs = CellRelaxation(self._requests, self._cells, goal)

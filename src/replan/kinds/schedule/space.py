@@ -100,10 +100,10 @@ class ScheduleSpace(TimedSpace):
 
     def _linear_prices(self, goal: Goal, start: Prices, time: TimeBudget, enough: int, precision: float) -> Prices:
         linear = LinearRelaxation(self._cells, goal, time.threads)
-        start = replace(start, own=np.zeros(len(linear.floor)), aim=0.01)
+        start = replace(start.restarted(0.01), own=np.zeros(len(linear.floor)))
         prices = descend_with_sides(linear, self._sides, goal, start, time, enough=enough, precision=precision)
         linear.solve(prices.own, prices.row_prices)
-        return replace(prices, own=linear.reduced_profit, settled=prices.settled and precision < 1e-5, aim=0.01)
+        return replace(prices.restarted(0.01), own=linear.reduced_profit, settled=prices.settled and precision < 1e-5)
 
     def polish(self, task: SearchTask) -> Choice:
         return polish(self._sampler, self._links, task)
