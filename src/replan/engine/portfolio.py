@@ -180,15 +180,18 @@ class RuleSolver(Solver):
         rngs = [self._rng() for _ in range(max(time.workers, 2))]
         blocks = self._leader is None and self.space.own_search_takes_rules
         most = PORTFOLIO.most_placements if blocks and (self.best or not self._rounds) else PORTFOLIO.needed_placements
-        built = Lock()
+        built, set_up = Lock(), [0.0]
 
         def moves(number: int, time: TimeBudget) -> Choice | None:
             with built:
                 placements = self.formulation.placements(self.goal, most)
             if placements is None or time.over:
+                set_up.append(time.done)
                 return None
             heat = PORTFOLIO.heats[(number + 1) % len(PORTFOLIO.heats)] if self._rounds else 1.0
-            return MoveSearch(placements, self.goal, start, rngs[number], time).run(bound, heat * self._mobility)
+            search = MoveSearch(placements, self.goal, start, rngs[number], time)
+            set_up.append(time.done)
+            return search.run(bound, heat * self._mobility)
 
         def first(time: TimeBudget) -> Choice | None:
             if self._any_profit and self._rounds == 1:
@@ -211,10 +214,14 @@ class RuleSolver(Solver):
             ]
         else:
             results = time.split([first, *(partial(moves, number) for number in range(1, len(rngs)))])
-        self._compare(found[-ROUNDS.offered :], [choice for choice in results if choice], blocks)
+        fair = self.space.splits or max(set_up) <= PORTFOLIO.most_setup
+        self._compare(found[-ROUNDS.offered :], [choice for choice in results if choice], blocks, fair=fair)
 
-    def _compare(self, of_blocks: list[Choice], of_moves: list[Choice], contested: bool) -> None:
-        """Offer both searches' plans. One that is far ahead leads from then on. A first round must show more."""
+    def _compare(self, of_blocks: list[Choice], of_moves: list[Choice], contested: bool, *, fair: bool = True) -> None:
+        """Offer both searches' plans. One that is far ahead leads from then on. A first round must show more.
+
+        It is not `fair` if the search over moves spent most of it on setting up.
+        """
         by_blocks, by_moves = (
             max((score[0] for score in map(self.goal.score, each) if score), default=-math.inf)
             for each in (of_blocks, of_moves)
@@ -227,7 +234,7 @@ class RuleSolver(Solver):
             return
         gap, self._leader = self.bound - self.gain, None
         of_gap = (PORTFOLIO.decisive,) * 2 if self._rounds else PORTFOLIO.first_decisive
-        if by_blocks > max(by_moves + of_gap[0] * gap, before):  # Moves may have had no time to begin.
+        if fair and by_blocks > max(by_moves + of_gap[0] * gap, before):
             self._leader = "blocks"
         elif by_moves > by_blocks + of_gap[1] * gap:
             self._leader = "moves"

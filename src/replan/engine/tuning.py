@@ -84,6 +84,7 @@ class PortfolioTuning(NamedTuple):
     overtaking: float = 0.2  # They lead unless the first round closes this share of the gap that they left.
     decisive: float = 0.05  # A search that loses by this share of the gap is left out from then on.
     first_decisive: tuple[float, float] = (1, 0.6)  # What blocks and moves must win by in the first round.
+    most_setup: float = 0.7  # Moves do not lose a round of which they needed more than this share to begin.
     heats: tuple[float, ...] = (1.0, 0.65)  # How hot the threads' searches over moves begin.
     few_changes: float = 0.05  # Under a limit of this share of the most change,
     few_changes_heat: float = 0.35  # that is multiplied by this.
