@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from replan.model.arrays import Ints
+from replan.runtime.idle_polling import cores_to_poll, idle_polling
 
 T = TypeVar("T")
 
@@ -42,6 +43,7 @@ class Threads:
     """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
+    _closing: ExitStack = field(default_factory=ExitStack)
     _paused: float = 0.0
     _fixed: bool = False
 
@@ -81,7 +83,9 @@ class Threads:
         workers = min(self.count, len(tasks))
         if workers <= 1:
             return [task() for task in tasks]
-        self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "replan")
+        if self._pool is None:
+            self._closing.enter_context(idle_polling(cores_to_poll(self.count)))
+            self._pool = self._closing.enter_context(ThreadPoolExecutor(self.count - 1, "replan"))
         results: dict[int, T] = {}
         waiting = list(enumerate(tasks))[:0:-1]
 
@@ -103,8 +107,7 @@ class Threads:
 
     def close(self) -> None:
         self.interrupted = True
-        if self._pool:
-            self._pool.shutdown()
+        self._closing.close()
 
 
 class TimeBudget:
