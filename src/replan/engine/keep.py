@@ -168,8 +168,7 @@ def _best_profit(
     _take_over(best, first)
     if run.settings.gap and not time.timed:
         # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
-        shortest = min(UPDATE.gap_length * blind.space.min_search, run.effort) * blind.space.needs_long_search
-        time = time.part(most=max(UPDATE.gap_effort * time.spent, UPDATE.gap_seconds, shortest))
+        time = time.part(most=max(UPDATE.gap_effort * time.spent, UPDATE.gap_seconds))
     return ratio, budget_prices(run, first), time
 
 
@@ -230,7 +229,7 @@ def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBu
     least.tighten(time.part(UPDATE.tightening))
     if hurried and space.needs_long_search and not least.tighter_prices:
         least.price(time.part(OPENING.rough_pricing))
-        least.search(time.part(UPDATE.limits))
+        least.search(time.part(UPDATE.limits if time.timed else 1.0))
         if least.best is not before:
             return []
     if hurried and space.steers and not least.goal.rules:

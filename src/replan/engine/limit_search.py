@@ -54,7 +54,7 @@ def estimate_limit(least: Solver, seed: int, time: TimeBudget) -> None:
     for _ in range(LIMITS.guesses):
         solver = new_solver(least.formulation, terms.most_profit(allowance := math.ceil(limit)), seed)
         solver.start_from(prices)
-        for _ in range(1 if prices else 2):
+        for _ in range(1 if prices or space.prices_floor else 2):
             solver.price(time.part(LIMITS.guessing, space.pricing * space.min_search), enough=solver.goal.worst - 1)
         prices, found = solver.prices, swapped(solver)
         least.prices = found or least.prices
@@ -64,10 +64,10 @@ def estimate_limit(least: Solver, seed: int, time: TimeBudget) -> None:
         aim = allowance + (floor - solver.bound) / prices.row_prices[-1] if prices and found else -math.inf
         limit = min(max(aim, low + LIMITS.retreat * (allowance - low), low), high)
         prices = None if solver.infeasible else prices
-        if time.over or abs(limit - allowance) < max(LIMITS.settled * allowance, 1):
+        if time.over or abs(limit - allowance) < max(LIMITS.settled * allowance, 1) or (found and space.prices_floor):
             break
     if least.prices:
-        least.price(time.part(0))
+        least.price(time.part(float(space.prices_floor), space.pricing * space.min_search))
 
 
 def search_limits(
@@ -125,7 +125,8 @@ def steer_limit(least: Solver, shortfall: int, seed: int, time: TimeBudget) -> l
         return []
     terms, before, state, attempts = formulation.terms, least.best, formulation.remains(), list[Attempt]()
     slope = float(prices.row_prices[-1])
-    limit = terms.all_dropped - least.bound + HURRIED.shortfall * shortfall / slope
+    lost = shortfall * (LIMITS.short_loss if time.left < space.min_search else 1)
+    limit = terms.all_dropped - least.bound + HURRIED.shortfall * lost / slope
     aim = floor + LIMITS.surplus * slope * limit
     for step in range(LIMITS.steered_searches):
         if least.best is not before or least.closed or time.threads.stopped or (time.timed and time.over):
@@ -138,7 +139,7 @@ def steer_limit(least: Solver, shortfall: int, seed: int, time: TimeBudget) -> l
         )
         prices = solver.prices or prices
         share = LIMITS.timed_steering if time.timed and not step else LIMITS.steering
-        state = solver.steer(state, aim, _at_least(time, share, LIMITS.shortest * space.min_search))
+        state = solver.steer(state, aim, _at_least(time, share, LIMITS.shortest_steered * space.min_search))
         change, slope = terms.change_of(state), max(float(prices.row_prices[-1]), LIMITS.slope_fall * slope)
         bound = math.ceil(solver.bound + prices.row_prices[-1] * (change - allowance))
         attempts.append(Attempt(change, terms.profit_of(state), bound, slope))

@@ -187,9 +187,8 @@ class UpdateTuning(NamedTuple):
 
     keep_effort: float = 2
     best_profit: float = 0.4  # The share of the search for the best profit, under a time limit.
-    gap_effort: float = 1.3  # With a gap, what follows takes so many times as long as that search,
-    gap_length: float = 2.5  # or this length where searches must be long,
-    gap_seconds: float = 3  # or so many seconds.
+    gap_effort: float = 1.4  # With a gap, what follows takes so many times as long as that search,
+    gap_seconds: float = 2  # or so many seconds.
     ratio_pricing: float = 0.7  # The share for each of two steps towards the bound behind `reapproximation`.
     any_plan: float = 0.6  # The share of the search for the least change, if the first found no plan.
     least_change: float = 0.9
@@ -236,10 +235,12 @@ class LimitsTuning(NamedTuple):
     large: float = 0.5  # unless a shortest search takes so many seconds.
     closable: float = 0.5  # A longer search of a large problem closes at most this share of a short one's gap.
     steered_searches: int = 3  # A search that moves its own limit gets so many attempts,
-    steered_pricing: float = 0.1  # each with this share for its prices,
+    shortest_steered: float = 0.22  # each of at least this length,
+    steered_pricing: float = 0.1  # with this share for its prices,
     steering: float = 0.85  # this for itself,
     steered_polish: float = 0.9  # and this to give back the profit that it has to spare.
     timed_steering: float = 0.7  # Under a time limit, the first has this.
+    short_loss: float = 2  # With less than a shortest search left, it loses so many times more under a limit.
     surplus: float = 0.015  # It aims above the floor by this share of its change's worth,
     mendable: float = 0.005  # and is polished unless it ends below by this share.
     without_plan: float = 1.5  # A factor on a limit under which no plan was found.

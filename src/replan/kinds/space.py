@@ -38,6 +38,8 @@ class Space(Protocol):
     reducing: float = math.inf
     """The nominal seconds in which reductions may solve the problem without its budgets."""
 
+    prices_floor: bool = False
+    """Whether its descent prices a floor on profit as readily as a limit on change."""
     pricing: float = 4
     """The shortest searches after which prices are good enough for a first search."""
     core_size: int = 500

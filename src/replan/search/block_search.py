@@ -157,7 +157,7 @@ class BlockSearch(ABC):
         cuts = [0, items // 2, items] if items >= BLOCKS.halved_prices else [0, items]
         halves = zip((self.multipliers, self._second_half), cuts, cuts[1:])
         self.time.threads.run([partial(update_item_prices, prices, usage, step, *ends) for prices, *ends in halves])
-        self._row_steps.adapt(usage)
+        self._row_steps.adapt(usage, self.time.done)
         update_row_prices(self.multipliers, usage, step)
 
     @cached_property

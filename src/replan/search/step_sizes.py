@@ -57,11 +57,15 @@ class RowSteps:
         self._multipliers, self._usual = multipliers, multipliers.row_price_step.copy()
         self._chance = BLOCKS.chance_excess * typical_weights**2 * len(multipliers.price)
         self._last = np.zeros(len(self._usual))
+        self._done = math.inf
 
-    def adapt(self, usage: Usage) -> None:
+    def adapt(self, usage: Usage, done: float) -> None:
+        """`done` is the share of the search that is over. With few sweeps, prices need larger steps."""
         prices, last = self._multipliers, self._last
+        haste, self._done = np.clip(BLOCKS.row_sweeps * (done - self._done), 1, BLOCKS.most_haste), done
         excess = (usage.totals[:-2] - prices.limit).astype(np.float64)
         self._last = excess = np.where(prices.row_price > 0, excess, np.maximum(excess, 0))
         agreement = 2 * excess * last / (excess**2 + last**2 + self._chance)
-        factor = np.where(agreement > 0, BLOCKS.row_growth, 1 / BLOCKS.row_damping) ** agreement
-        prices.row_price_step[:] = np.clip(prices.row_price_step * factor, *np.outer(BLOCKS.row_steps, self._usual))
+        factor = np.where(agreement > 0, BLOCKS.row_growth**haste, 1 / BLOCKS.row_damping) ** agreement
+        least, most = np.outer(BLOCKS.row_steps, self._usual)
+        prices.row_price_step[:] = np.clip(prices.row_price_step * factor, least, haste * most)

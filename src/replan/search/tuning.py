@@ -19,6 +19,8 @@ class BlocksTuning(NamedTuple):
     row_growth: float = 1.15  # In a split search, a factor on that step while the excess keeps its sign,
     row_damping: float = 0.5  # and while it does not,
     row_steps: tuple[float, float] = (0.02, 2.5)  # between these multiples.
+    row_sweeps: int = 150  # With fewer sweeps than this, it grows so much faster and further,
+    most_haste: float = 4  # up to this factor.
     chance_excess: float = 0.05  # The variance of an excess that is mere chance, in typical weights for each item.
     min_gain: float = 0.003  # Smaller gains are not worth a block's while.
     sweeping: float = 0.93  # The share of the time before the polish.

@@ -72,7 +72,8 @@ class AssignSpace(UntimedSpace):
         work += conflicts
         self.splits = work > EFFORT.split and len(capacity) >= 8 and not conflicts
         self._parts = 2 * min(2 + work // EFFORT.share, 8, len(capacity) // 4) if self.splits else 1
-        self.steers, self.needs_long_search = self.splits, self.splits and mostly_free(self.bins, self._items)
+        self.steers = self.prices_floor = self.splits
+        self.needs_long_search = self.splits and mostly_free(self.bins, self._items)
         self.min_search = (EFFORT.split_search if self.splits else EFFORT.min_search)(work)
         self.effort = usual_effort(EFFORT.whole_run(work))
 
