@@ -42,17 +42,27 @@ def test_a_streak_of_new_best_plans_does_not_make_a_search_overrun():
     assert 0.9 < time.spent <= 1
 
 
-@pytest.mark.parametrize("response", [0.2, 3, 20])
-def test_a_rows_price_settles_however_strongly_the_plan_responds(response):
-    """The weight meets its limit at a price of 100. With a fixed step, a response above 2 swings ever wider."""
+def price_after(sweeps, response, length):
+    """The weight meets its limit at a price of 100. The whole search has `length` sweeps."""
     prices = SimpleNamespace(price=np.zeros(1000), limit=np.zeros(1), row_price=np.array([90.0]))
     prices.row_price_step = np.array([1e-3])
     steps = RowSteps(prices, np.ones(1))
-    for _ in range(40):
+    for sweep in range(sweeps):
         excess = 1e3 * response * (100 - prices.row_price[0])
-        steps.adapt(SimpleNamespace(totals=np.array([excess, 0, 0])))
+        steps.adapt(SimpleNamespace(totals=np.array([excess, 0, 0])), sweep / length)
         prices.row_price = np.maximum(prices.row_price + prices.row_price_step * excess, 0)
-    assert prices.row_price[0] == pytest.approx(100, abs=0.1)
+    return prices.row_price[0]
+
+
+@pytest.mark.parametrize("length", [40, 1000])
+@pytest.mark.parametrize("response", [0.2, 3, 20])
+def test_a_rows_price_settles_however_strongly_the_plan_responds(response, length):
+    """With a fixed step, a response above 2 swings ever wider."""
+    assert price_after(40, response, length) == pytest.approx(100, abs=0.1)
+
+
+def test_a_lagging_price_catches_up_sooner_in_a_search_of_few_sweeps():
+    assert price_after(25, 0.02, 1000) < 98 < 99.5 < price_after(25, 0.02, 25) <= 100
 
 
 def test_a_slow_start_from_a_plan_does_not_lower_the_copy_penalty():

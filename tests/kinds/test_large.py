@@ -1,6 +1,6 @@
 """What only large problems do: work in parts, side by side. The plan must not depend on the threads."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from random import Random
 
 import numpy as np
@@ -11,8 +11,9 @@ from replan.engine import keep
 from replan.engine.solver import Solver
 from replan.formulation import cliques
 from replan.formulation.graph import in_order, neighbours, renumbered
+from replan.kinds.assign.search import Search
 from replan.kinds.select import space as select_space
-from replan.runtime.time_budget import Threads
+from replan.runtime.time_budget import Threads, even_shares
 from tests.support.cases import busy_schedule
 
 
@@ -41,6 +42,21 @@ def test_neighbours_are_sorted_in_parts(at_once, monkeypatch):
     graph, order = neighbours(grid(9) + 2, 90), np.random.default_rng(0).permutation(90)
     before, after = (np.split(each.entries, each.first[1:-1]) for each in (graph, in_order(graph, order, Threads())))
     assert [each.tolist() for each in after] == [[item for item in order if item in each] for each in before]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_renumbering_keeps_every_list_also_among_lone_items(seed):
+    conflicts = np.random.default_rng(seed).integers(3000, size=(1000 * (seed + 1), 2))
+    graph = neighbours(conflicts, 3000)
+    result, number = renumbered(graph)
+    before, after = (np.split(each.entries, each.first[1:-1]) for each in (graph, result))
+    assert sorted(number) == list(range(3000))
+    assert all(after[number[item]].tolist() == number[before[item]].tolist() for item in range(3000))
+
+
+@pytest.mark.parametrize(("each", "sizes"), [(999, [64]), (32, [16, 16, 8, 8, 8, 8]), (16, [16, 16, 8, 8, 4, 4, 4, 4])])
+def test_tapered_shares_get_smaller_and_leave_out_no_block(each, sizes):
+    assert even_shares(np.arange(65), each, tapered=True) == list(pairwise(np.cumsum([0, *sizes]).tolist()))
 
 
 def slots():
@@ -103,3 +119,19 @@ def test_a_search_that_moves_its_limit_keeps_the_share_on_any_threads(make, monk
     one, three = (replan.update(problem, old, gap=0.03, threads=threads) for threads in (1, 3))
     assert steered and one.plan == three.plan and one.profit >= one.target
     assert one.change_bound <= one.change <= 1.25 * one.change_bound
+
+
+def test_a_surcharge_on_moves_is_no_part_of_the_claims_and_does_not_depend_on_threads(monkeypatch):
+    surcharges, discourage = [], Search._discourage_moves
+    monkeypatch.setattr(
+        Search, "_discourage_moves", lambda search: discourage(search) or surcharges.append(search._candidates)
+    )
+    monkeypatch.setattr(keep, "HURRIED_LENGTH", np.inf)
+    monkeypatch.setattr(Solver, "tighten", lambda *_: None)
+    problem = hosts()
+    old = list(replan.solve(problem, gap=0.03).plan)[800:]
+    one, three = (replan.update(problem, old, gap=0.03, threads=threads) for threads in (1, 3))
+    assert surcharges and all(np.count_nonzero(each.side_costs) == len(old) for each in surcharges)
+    verdict = replan.check(problem, one.plan, old)
+    assert one.plan == three.plan and (verdict.profit, verdict.change) == (one.profit, one.change)
+    assert one.profit >= one.target and one.change_bound <= one.change <= 1.25 * one.change_bound

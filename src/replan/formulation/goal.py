@@ -8,7 +8,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.rule_rows import RuleRows
-from replan.model.arrays import Bools, Floats, Ints, group_max
+from replan.model.arrays import Bools, Floats, Ints, group_max, numbering
 from replan.model.units import Unit
 
 Score = tuple[int, int]
@@ -49,7 +49,7 @@ class Goal:
     @cached_property
     def amounts(self) -> Ints:
         """For each column, its weights and then its gain."""
-        return np.ascontiguousarray(np.vstack([self.weight, self.gain]).T)
+        return np.column_stack([*self.weight, self.gain])
 
     @cached_property
     def typical_weights(self) -> Floats:
@@ -81,8 +81,7 @@ class Goal:
 
     def among(self, items: Ints) -> tuple["Goal", Ints]:
         """The gains and rows of these items alone, numbered in this order, and the columns that those come from."""
-        number = np.full(self.items, -1)
-        number[items] = np.arange(len(items))
+        number = numbering(items, self.items)
         kept = np.flatnonzero(number[self.item] >= 0)
         item, weight = number[self.item[kept]], self.weight.take(kept, axis=1)
         return replace(

@@ -27,7 +27,7 @@ def neighbours(conflicts: Ints, items: int) -> Lists:
     first = np.append(0, np.cumsum(np.bincount(conflicts.ravel(), minlength=items)))
     graph = Lists(first, np.empty(first[-1], np.uint32))
     if len(conflicts):
-        _link(conflicts, first.copy(), np.full(items, -1), graph)
+        _link(conflicts, first.copy(), np.full(items, -1, np.int32), graph)
     return Lists(first, graph.entries[: first[-1]])
 
 
@@ -62,9 +62,9 @@ def renumbered(graph: Lists) -> tuple[Lists, Ints]:
     Neighbours then have close numbers, and so share the processor's cache.
     """
     items = len(graph.first) - 1
-    result, number = Lists(np.zeros_like(graph.first), np.empty_like(graph.entries)), np.full(items, -1)
+    result, number = Lists(np.zeros_like(graph.first), np.empty_like(graph.entries)), np.full(items, -1, np.int32)
     _search(graph, number, np.zeros(items, np.int64), result)
-    return result, number
+    return result, number.astype(np.int64)
 
 
 def independent(graph: Lists, items: Ints) -> Bools:
@@ -85,7 +85,7 @@ def _take_in_turn(graph: Lists, items: Ints, shut: Bools, taken: Bools) -> None:
 
 
 @kernel
-def _link(conflicts: Ints, free: Ints, seen: Ints, graph: Lists) -> None:
+def _link(conflicts: Ints, free: Ints, seen: Array, graph: Lists) -> None:
     for pair in range(len(conflicts)):
         for side in range(2):
             item = conflicts[pair, side]
@@ -109,15 +109,28 @@ def _invert(lists: Lists, free: Ints, entries: Array) -> None:
 
 
 @kernel
-def _search(graph: Lists, number: Ints, queue: Ints, result: Lists) -> None:
-    found, root, size = 0, 0, 0
+def _search(graph: Lists, number: Array, queue: Ints, result: Lists) -> None:
+    found, root, size, copied = 0, 0, 0, 0
     for turn in range(len(number)):
         if turn == found:
             while number[root] >= 0:
                 root += 1
             number[root], queue[found], found = found, root, found + 1
+        if turn == copied:
+            copied = min(found, turn + 256)
+            _copy_ends(graph, queue, turn, copied, result)
         for other in graph.entries[graph.first[queue[turn]] : graph.first[queue[turn] + 1]]:
             if number[other] < 0:
                 number[other], queue[found], found = found, other, found + 1
             result.entries[size], size = number[other], size + 1
-        result.first[turn + 1] = size
+
+
+@kernel
+def _copy_ends(graph: Lists, queue: Ints, first: int, last: int, result: Lists) -> None:
+    """Set where the next lists begin. Copying their ends brings them into the cache, and the misses overlap."""
+    for turn in range(first, last):
+        result.first[turn + 1] = result.first[turn] + graph.first[queue[turn] + 1] - graph.first[queue[turn]]
+    for turn in range(first, last):
+        if result.first[turn + 1] > result.first[turn]:
+            result.entries[result.first[turn]] = graph.entries[graph.first[queue[turn]]]
+            result.entries[result.first[turn + 1] - 1] = graph.entries[graph.first[queue[turn] + 1] - 1]

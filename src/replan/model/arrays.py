@@ -23,6 +23,13 @@ def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + (first + count - np.cumsum(count))[owner]
 
 
+def numbering(members: Ints, size: int) -> Ints:
+    """For each index below `size`, its position among the members, or -1."""
+    number = np.full(size, -1)
+    number[members] = np.arange(len(members))
+    return number
+
+
 def distinct(values: Ints) -> Ints:
     """Like `np.unique`, whose hashing is several times slower on large arrays of whole numbers."""
     values = np.sort(values)

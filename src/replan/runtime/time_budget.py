@@ -20,14 +20,17 @@ from replan.runtime.idle_polling import cores_to_poll, idle_polling
 T = TypeVar("T")
 
 
-def even_shares(first: Ints, each: int) -> list[tuple[int, int]]:
+def even_shares(first: Ints, each: int, *, tapered: bool = False) -> list[tuple[int, int]]:
     """Blocks in up to eight ranges of about equal work, for threads to take. `first` sums the work before each block.
 
     No range has much less than `each`. They depend on the work alone, so that results do not depend on the threads.
+    `tapered` cuts the last two into six that get smaller, so that the threads end together.
     """
     total = int(first[-1])
     parts = 2 ** min(max(total // each, 1).bit_length() - 1, 3)
-    return list(pairwise([0, *np.searchsorted(first, np.arange(1, parts) * total // parts).tolist(), len(first) - 1]))
+    quarters = [4] * (parts - 2) + [2, 2, 1, 1, 1, 1] if tapered and parts > 1 else [4] * parts
+    cuts = np.searchsorted(first, np.cumsum(quarters)[:-1] * total // (4 * parts))
+    return list(pairwise([0, *cuts.tolist(), len(first) - 1]))
 
 
 @dataclass

@@ -39,7 +39,7 @@ class Search(BlockSearch):
         if parts > 1 and self.halved and task.goal.of_change and task.goal.tie_row >= 0:
             self._discourage_moves()
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
-        self._workspaces = [new_workspace(bins, task.goal.items, task.rng) for _ in self._shares]
+        self._workspaces = [new_workspace(bins, task.goal.items, task.rng) for _ in self._shares[: self.concurrent]]
 
     def _discourage_moves(self) -> None:
         """Add a surcharge to each move, and lower the item's price so that its old bin holds on to it.
@@ -77,7 +77,7 @@ class Search(BlockSearch):
         return Choice(self._contents.column[slot], place)
 
     def sweep(self, part: int, times: int, usage: Usage, step: StepSizes) -> tuple[bool, float]:
-        work = self._workspaces[part]
+        work = self._workspaces[part * len(self._workspaces) // self.parts]
         work.steps[0] = 0
         found = sweep(
             self._bins,

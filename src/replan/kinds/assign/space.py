@@ -122,6 +122,8 @@ class AssignSpace(UntimedSpace):
         return find_ways(self.bins, self.resource, self._items)
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
+        if self.splits:
+            time.threads.run([lambda: self._ways, lambda: (goal.amounts, goal.worst)])
         return LinearRelaxation(self.bins, self._ways, goal, self._links.sides, time.threads).descend(None, 1, time)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:

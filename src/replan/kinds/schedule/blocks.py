@@ -57,10 +57,10 @@ def _slots(blocks: Blocks) -> Ints:
     return ranges(first, first + blocks.length)[1]
 
 
-def shares(windows: Windows, windows_each: int) -> list[tuple[int, int]]:
+def shares(windows: Windows, windows_each: int, *, tapered: bool = False) -> list[tuple[int, int]]:
     """The blocks in ranges for threads to take."""
     work = np.diff(windows.first) * np.where(windows.flexible, EFFORT.window, 1)
-    return even_shares(np.append(0, np.cumsum(work)), windows_each)
+    return even_shares(np.append(0, np.cumsum(work)), windows_each, tapered=tapered)
 
 
 @kernel

@@ -16,7 +16,7 @@ from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, 
 from replan.kinds.schedule.timeline import Stretches, Timeline
 from replan.kinds.schedule.tuning import BOUND
 from replan.kinds.schedule.windows import Windows, all_windows, arrange, block_of, by_time
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Floats, Ints, unshared
 from replan.model.problem import ANY
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import Threads
@@ -107,23 +107,21 @@ class SequenceRelaxation:
         self._lanes, self._goal, self._threads = lanes, goal, threads
         self._blocks = empty_blocks(lanes.windows, goal)
         rng = np.random.default_rng(0)
-        self._parts = [
-            (share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in shares(lanes.windows, BOUND.share)
-        ]
-        self._times, self._listed = np.zeros(len(lanes.windows.column)), np.empty_like(lanes.windows.column)
+        parts = shares(lanes.windows, BOUND.share, tapered=True)
+        self._parts = [(share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in parts]
+        self._payers, self._often = np.empty_like(lanes.windows.column), np.empty(len(lanes.windows.column))
         self.floor = np.where(goal.required, -np.inf, 0.0)
 
     def steps(self, sizes: Floats) -> Floats:
         return sizes
 
     def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
-        relaxed = self._fill(self._blocks, self._goal.item, prices, row_prices)
-        relaxed.excess[:] -= 1
+        relaxed = self._fill(self._blocks, self._goal.item, prices, row_prices, -1.0)
         return relaxed._replace(value=relaxed.value + float(prices.sum()))
 
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         item = self._goal.item
-        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + side_costs, row_prices)
+        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + side_costs, row_prices, 0.0)
         excess = np.bincount(item, relaxed.excess, len(prices)).astype(np.float64) - 1
         return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=excess), relaxed.excess
 
@@ -133,22 +131,21 @@ class SequenceRelaxation:
         windows = self._blocks.windows
         return self._blocks._replace(windows=windows._replace(item=windows.column.astype(np.uint32)))
 
-    def _fill(self, blocks: Blocks, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
-        """Each column pays the price of its `payer`. The excess says how often each of those is taken."""
+    def _fill(self, blocks: Blocks, payer: Ints, prices: Floats, row_prices: Floats, base: float) -> Relaxed:
+        """Each column pays the price of its `payer`. The excess is `base` plus how often each of those is taken."""
 
         def solve_part(share: tuple[int, int], work: Workspace) -> _Part:
-            listed, weight, work.steps[0] = self._listed[blocks.windows.first[share[0]] :], np.zeros(len(row_prices)), 0
-            value, count = fill_lanes(blocks, *share, copies, prices, row_prices, work, times, listed, weight)
-            window = listed[:count]
-            payers, often, times[window] = blocks.windows.item[window].astype(np.int64), times[window], 0
-            return _Part(value, payers, often, weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
+            first, weight, work.steps[0] = blocks.windows.first[share[0]], unshared(len(row_prices)), 0
+            payers, often = self._payers[first:], self._often[first:]
+            value, count = fill_lanes(blocks, *share, copies, prices, row_prices, work, payers, often, weight)
+            return _Part(value, payers[:count], often[:count], weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
 
-        copies, times, taken = self._lanes.copies, self._times, np.zeros(len(prices))
+        copies, taken = self._lanes.copies, np.full(len(prices), base)
         parts = self._threads.run([partial(solve_part, *part) for part in self._parts])
         if len(self._lanes.instant):
             parts.append(self._take_instants(payer, prices, row_prices))
         for part in parts:
-            np.add.at(taken, part.payers, part.often)
+            _add_at(taken, part.payers, part.often)
         values, _, _, weights, seconds = zip(*parts)
         return Relaxed(sum(values), taken, np.sum(weights, axis=0), sum(seconds))
 
@@ -169,24 +166,34 @@ def fill_lanes(
     prices: Floats,
     row_prices: Floats,
     work: Workspace,
-    times: Floats,
-    listed: Ints,
+    payers: Ints,
+    often: Floats,
     weight: Floats,
 ) -> tuple[float, int]:
-    """Solve each block exactly, and add its sequence to `times` and `weight`.
+    """Solve each block exactly, and add its sequence to `weight`.
 
-    Returns the total value, and how many windows it has `listed`: each that it took, once.
+    Returns the total value, and how many windows it has listed: each that it took, once, with how often.
     """
     windows, total, length = blocks.windows, 0.0, 0
     for block in range(first_block, last_block):
         price_windows(blocks, block, row_prices, prices, work.value)
         count = best_windows(windows, block, 0.0, work) if windows.flexible[block] else best_slots(windows, block, work)
+        entry = work.cursor
+        for k in range(count):
+            entry[work.picked[k]] = -1
         for k in range(count):
             window = windows.first[block] + work.picked[k]
             total += copies[block] * work.value[work.picked[k]]
-            if not times[window]:
-                listed[length], length = window, length + 1
-            times[window] += copies[block]
+            if entry[work.picked[k]] < 0:
+                entry[work.picked[k]], payers[length], often[length] = length, windows.item[window], 0.0
+                length += 1
+            often[entry[work.picked[k]]] += copies[block]
             for row in range(len(row_prices)):
                 weight[row] += copies[block] * blocks.amounts[row, window]
     return total, length
+
+
+@kernel
+def _add_at(sums: Floats, where: Ints, amounts: Floats) -> None:
+    for k in range(len(where)):
+        sums[np.uint64(where[k])] += amounts[k]

@@ -61,7 +61,7 @@ class ScheduleSpace(TimedSpace):
         start = line.resource * line.stride + line.release
         return Slots(start, start + line.duration)
 
-    def _prepare(self, time: TimeBudget) -> None:
+    def _prepare(self, goal: Goal, time: TimeBudget) -> None:
         """On a large problem, lay out the lanes, the blocks and the cells side by side."""
         making: dict[str, Callable[[], object]] = {
             "_lanes": partial(lay_lanes, self._line),
@@ -70,7 +70,8 @@ class ScheduleSpace(TimedSpace):
         }
         if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_sampler", "_lanes"}:
             missing = [name for name in making if name not in vars(self)]
-            vars(self).update(zip(missing, time.threads.run([making[name] for name in missing])))
+            made = time.threads.run([*(making[name] for name in missing), lambda: (goal.amounts, goal.worst)])
+            vars(self).update(zip(missing, made))
 
     def feasible_part(self, choice: Choice) -> Choice:
         """Of spans that overlap, keep the one that ends first, unless only the other is required."""
@@ -86,7 +87,7 @@ class ScheduleSpace(TimedSpace):
         return self.without_clashes(choice.only(np.array(kept, np.int64)))
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
-        self._prepare(time)
+        self._prepare(goal, time)
         time = time.part(most=0.01 + self.min_search * (EFFORT.linked_pricing if self._links else EFFORT.pricing))
         return self._linear_prices(
             goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time, enough, BOUND.rough_precision

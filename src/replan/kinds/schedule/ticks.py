@@ -33,15 +33,16 @@ class Ticks:
         finest = ROOM / resources / (max(length, float(durations.max(initial=0))) + 2)
         if finest < 1:
             raise InputError("the times span too long a stretch for this many resources; use a coarser unit")
-        fraction = _split(values)[0]
-        top = float(np.abs(values[fraction != 0]).max(initial=0))
-        fraction, noise, scale = fraction[fraction != 0], float(np.spacing(top)), 1.0
+        values = values[values != np.trunc(values)]
+        top = float(np.abs(values).max(initial=0))
+        fraction, noise, scale = _split(values)[0], float(np.spacing(top)), 1.0
         # Any float lies near a grid that is as fine as its own error, which would prove nothing.
         while scale <= finest and 1 / scale >= max(256 * noise, 1e-6 * min(top, 1)):
             if _on_grid(fraction[-64:], scale, noise) and _on_grid(fraction, scale, noise):
                 grid = Ticks(scale, math.trunc(times.min()))
                 at = grid.at(times)
-                step = np.gcd.reduce(np.append(at - at.min(), grid.lasting(durations)))
+                step = np.gcd.reduce(grid.lasting(durations))
+                step = step if step == 1 else np.gcd.reduce(at - at.min(), initial=step)
                 return Ticks(scale, grid.origin, int(at.min()), int(step) or 1)
             scale *= 10
         grace = min(tolerance, max(64 * float(np.spacing(top + tail)), 1e-9))
@@ -70,6 +71,9 @@ class Ticks:
         return np.where(near, (since + self.origin * self.scale) / self.scale, whole + self.origin + part / self.scale)
 
     def _whole(self, values: Floats, origin: float) -> Ints:
+        if self.scale == 1:
+            since = values - float(origin)
+            return np.rint(np.clip(since, -2.0 * ROOM, 2.0 * ROOM, out=since), out=since).astype(np.int64)
         fraction, whole = _split(values)
         whole = np.clip(whole - origin, -2 * ROOM / self.scale, 2 * ROOM / self.scale)
         return whole.astype(np.int64) * int(self.scale) + np.rint(fraction * self.scale).astype(np.int64)

@@ -114,7 +114,9 @@ class Timeline:
             if len(columns):
                 first, last = self.reach(columns, np.maximum(self.resource[columns], 0), openings)
                 lengths = np.append(openings.end - openings.start, 0)
-                order = stable_order(first)  # Keeps the stretches between the ranges short.
-                longest = np.maximum.reduceat(lengths, np.column_stack([first, last])[order].ravel())[::2]
-                fits[columns[order]] = (first < last)[order] & (longest >= self.duration[columns[order]])
+                fits[columns] = at_once = (first < last) & (lengths[first] >= self.duration[columns])
+                order = np.flatnonzero(~at_once & (first + 1 < last))
+                order = order[stable_order(first[order])]  # Keeps the stretches between the ranges short.
+                longest = np.maximum.reduceat(lengths, np.column_stack([first[order], last[order]]).ravel())[::2]
+                fits[columns[order]] = longest >= self.duration[columns[order]]
         return fits & (self.latest >= self.release)

@@ -11,7 +11,7 @@ import numpy as np
 from replan.formulation.graph import Lists
 from replan.kinds.itemwise import best_columns
 from replan.kinds.select.tuning import CYCLING
-from replan.model.arrays import Array, Bools, Ints
+from replan.model.arrays import Array, Bools, Ints, numbering
 from replan.runtime.jit import inlined, kernel
 from replan.runtime.time_budget import TimeBudget
 from replan.search.task import SearchTask
@@ -57,10 +57,8 @@ def cycle(whole: Lists, hopeful: Ints, task: SearchTask, copies: int) -> Ints:
 
 
 def _induced(graph: Lists, items: Ints) -> Lists:
-    number = np.full(len(graph.first) - 1, -1)
-    number[items] = np.arange(len(items))
     part = Lists(np.zeros(len(items) + 1, np.int64), np.empty(len(graph.entries) + 1, np.uint32))
-    _keep_edges(graph, items, number, part)
+    _keep_edges(graph, items, numbering(items, len(graph.first) - 1), part)
     return part
 
 

@@ -11,7 +11,7 @@ from replan.bounds.volume import UNPROVEN, Prices, descend, prove
 from replan.exact.model import Finding, LinearModel, Model, Subproblem
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
-from replan.formulation.graph import independent
+from replan.formulation.graph import Lists, independent
 from replan.formulation.rows import Rows, Source
 from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.select.balancing import balance
@@ -45,8 +45,7 @@ class SelectSpace(ItemwiseSpace):
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         self._conflicts = conflicts = Conflicts(problem, old)
         super().__init__(problem, old, usable=conflicts.usable[problem.options.item], number=conflicts.number)
-        self.graph, items = conflicts.graph, len(problem.items.names)
-        size, edges = len(self.columns.item), len(self.graph.entries)
+        items, size, edges = len(problem.items.names), len(self.columns.item), len(self.graph.entries)
         self.min_search = EFFORT.min_search(size)
         self.effort = usual_effort(EFFORT.whole_run(size, edges))
         self._sparse = 0 < edges < EFFORT.sparse * size and not problem.rules
@@ -58,9 +57,13 @@ class SelectSpace(ItemwiseSpace):
             self.reducing = REDUCTIONS.usual_work(edges)
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
+    @property
+    def graph(self) -> Lists:
+        return self._conflicts.graph
+
     def share_with(self, other: Space) -> None:
         if isinstance(other, SelectSpace) and self._conflicts.equals(other._conflicts):
-            self._conflicts, self.graph = other._conflicts, other.graph
+            self._conflicts = other._conflicts
 
     def feasible_part(self, choice: Choice) -> Choice:
         item = self.columns.item[choice.column]
@@ -135,7 +138,7 @@ class SelectSpace(ItemwiseSpace):
         lower = partial(descend, self.relaxation(goal), goal, enough=enough, precision=1e-7)
         if not len(self.graph.entries):
             return lower(prices.own, prices.row_prices, time)
-        start = lower(prices.own, prices.row_prices, time.part(0))
+        start = lower(prices.own, prices.row_prices, time.part(0)) if prices.bound == UNPROVEN else prices
         too_far = goal.worst < enough < start.bound - BOUND.far * abs(enough)  # For a warm start from another goal's.
         balanced = self._balanced(goal, start if too_far else prices, time.part(BOUND.balancing))
         prices = min(start, balanced, key=lambda each: each.bound)

@@ -44,6 +44,8 @@ def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -
     running: list[tuple[int, float, str]] = []
     order = np.lexsort((plan.start, plan.resource))
     columns = order, plan.resource[order], plan.start[order], ends[order]
+    _, resources, starts, last = columns
+    apart = np.all((resources[1:] != resources[:-1]) | (last[:-1] + gap <= starts[1:] + slack))
     for row, resource, start, end in zip(*(column.tolist() for column in columns)):
         name = plan.names[row]
         if resource < 0 or math.isnan(end):
@@ -51,7 +53,7 @@ def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -
         where = on(plan.resource_names[row])
         if not hours.allow(resource, start, end):
             yield f"{name} is outside the opening hours{where} {span(timing, start, end)}"
-        if timing.shared:
+        if timing.shared or apart:
             continue
         running = [other for other in running if other[0] == resource and other[1] + gap > start + slack]
         for _, other_end, other in running:
