@@ -14,7 +14,7 @@ from replan.engine.run import Run
 from replan.engine.settings import Settings
 from replan.engine.solve import maximise
 from replan.engine.solver import Solver
-from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, OPENING, PATIENT, UPDATE
+from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
 from replan.engine.update import search_within
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
@@ -168,7 +168,9 @@ def _best_profit(
     _take_over(best, first)
     if run.settings.gap and not time.timed:
         # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
-        time = time.part(most=max(UPDATE.gap_effort * time.spent, UPDATE.gap_seconds))
+        shortest = UPDATE.split_gap_seconds if blind.space.splits else UPDATE.gap_seconds
+        effort = UPDATE.outright_gap_effort if blind.space.needs_long_search else UPDATE.gap_effort
+        time = time.part(most=max(effort * time.spent, shortest))
     return ratio, budget_prices(run, first), time
 
 
@@ -228,7 +230,6 @@ def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBu
         least.open(opening)
     least.tighten(time.part(UPDATE.tightening))
     if hurried and space.needs_long_search and not least.tighter_prices:
-        least.price(time.part(OPENING.rough_pricing))
         least.search(time.part(UPDATE.limits if time.timed else 1.0))
         if least.best is not before:
             return []

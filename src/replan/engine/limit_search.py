@@ -110,7 +110,8 @@ def search_limits(
         if solver.best and (missing <= 0 or (shortest < LIMITS.large and missing < LIMITS.near * slope * allowance)):
             least.polish(part, solver.best)  # A large plan that misses by much would take too long to repair.
         if missing > 0:
-            limit = min(tuning.margin * allowance + tuning.up * missing / slope, 2.0 * allowance + 1)
+            wanted = tuning.up * missing + tuning.shortfall * shortfall * (solver.bound < floor)
+            limit = min(tuning.margin * allowance + wanted / slope, 2.0 * allowance + 1)
         else:
             limit = allowance + tuning.down * missing / slope if solver.best else LIMITS.without_plan * allowance
         if step == len(tuning.lengths) - 2 and least.best is before:

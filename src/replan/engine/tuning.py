@@ -187,8 +187,10 @@ class UpdateTuning(NamedTuple):
 
     keep_effort: float = 2
     best_profit: float = 0.4  # The share of the search for the best profit, under a time limit.
-    gap_effort: float = 1.3  # With a gap, what follows takes so many times as long as that search,
-    gap_seconds: float = 2  # or so many seconds.
+    gap_effort: float = 1.4  # With a gap, what follows takes so many times as long as that search,
+    outright_gap_effort: float = 1.2  # (so many where a search for the target outright uses it all up),
+    gap_seconds: float = 3  # or so many seconds,
+    split_gap_seconds: float = 2  # or so many if one search takes all threads.
     ratio_pricing: float = 0.7  # The share for each of two steps towards the bound behind `reapproximation`.
     any_plan: float = 0.6  # The share of the search for the least change, if the first found no plan.
     least_change: float = 0.9
