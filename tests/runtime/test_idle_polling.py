@@ -67,8 +67,18 @@ def core():
     return max(os.sched_getaffinity(0))
 
 
+def test_a_short_run_starts_none(monkeypatch):
+    asked = []
+    monkeypatch.setattr(time_budget, "cores_to_poll", lambda count: asked.append(count) or set())
+    monkeypatch.setattr(time_budget, "UNPOLLED_SECONDS", 1000)
+    threads = time_budget.Threads(2)
+    assert threads.run([lambda: 1, lambda: 2]) == [1, 2] and not asked
+    threads.close()
+
+
 def test_a_poller_lasts_from_the_first_shared_task_to_the_end_of_the_run(monkeypatch, core):
     monkeypatch.setattr(time_budget, "cores_to_poll", lambda _: {core})
+    monkeypatch.setattr(time_budget, "UNPOLLED_SECONDS", 0)
     threads = time_budget.Threads(2)
     assert threads.run([lambda: 1]) == [1] and comes_to(0, os.getpid())
     assert threads.run([lambda: 1, lambda: 2]) == [1, 2] and comes_to(1, os.getpid())

@@ -20,6 +20,8 @@ MOST_CORES = 4
 """With more, most would spin for nothing."""
 LEAST_STOLEN = 0.002
 """The share of the cores' busy time that the host must have taken."""
+UNPOLLED_SECONDS = 0.05
+"""A shorter run would not earn back their start."""
 _SPIN = "import posix\nwhile posix.getppid() == {parent}: pass  # replan keeps a core awake"
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from replan.model.arrays import Ints
-from replan.runtime.idle_polling import cores_to_poll, idle_polling
+from replan.runtime.idle_polling import UNPOLLED_SECONDS, cores_to_poll, idle_polling
 
 T = TypeVar("T")
 
@@ -47,6 +47,7 @@ class Threads:
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
     _closing: ExitStack = field(default_factory=ExitStack)
+    _poll_from: float = field(default_factory=lambda: perf_counter() + UNPOLLED_SECONDS)
     _paused: float = 0.0
     _fixed: bool = False
 
@@ -86,9 +87,10 @@ class Threads:
         workers = min(self.count, len(tasks))
         if workers <= 1:
             return [task() for task in tasks]
-        if self._pool is None:
+        self._pool = self._pool or self._closing.enter_context(ThreadPoolExecutor(self.count - 1, "replan"))
+        if self.now() >= self._poll_from and threading.get_ident() == self._owner:
+            self._poll_from = math.inf
             self._closing.enter_context(idle_polling(cores_to_poll(self.count)))
-            self._pool = self._closing.enter_context(ThreadPoolExecutor(self.count - 1, "replan"))
         results: dict[int, T] = {}
         waiting = list(enumerate(tasks))[:0:-1]
 
