@@ -11,6 +11,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
 from subprocess import PIPE, Popen
 
 from benchmarks import suite
@@ -72,11 +73,16 @@ def run_when_told(name: str, folder: str, gap: str) -> None:
         print(run.began, run.began + found.seconds, flush=True)
 
 
+def spread(figures: list[float]) -> str:
+    return f"{median(figures):.2f}" + f" ({min(figures):.2f} to {max(figures):.2f})" * (len(figures) > 1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1, help="of the generator")
     parser.add_argument("--whole", action="store_true", help="the usual work, in place of a stop at the row's gap")
     parser.add_argument("--only", nargs="+", metavar="FAMILY", help="such as slots")
+    parser.add_argument("--repeats", type=int, default=1, help="give the median of so many, and their range")
     parser.add_argument("--run", nargs=3, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.run:
@@ -85,8 +91,9 @@ def main() -> None:
     for size in suite.SCALE:
         if not args.only or size.name.split()[0] in args.only:
             folder = ProblemFolders(RESULTS / "problems", None).folder(size.name, args.seed)
-            solve, one, update = map(solver_seconds(folder, 0 if args.whole else size.gap).get, TURNS)
-            print(f"| {size.name} | {solve:.1f} | {one / solve:.2f} | {update / solve:.2f} |", flush=True)
+            runs = [solver_seconds(folder, 0 if args.whole else size.gap) for _ in range(args.repeats)]
+            ratios = (spread([run[name] / run["solve"] for run in runs]) for name in ("one thread", "update"))
+            print("|", " | ".join([size.name, spread([run["solve"] for run in runs]), *ratios]), "|", flush=True)
 
 
 if __name__ == "__main__":

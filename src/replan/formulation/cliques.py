@@ -20,6 +20,10 @@ class Cliques(NamedTuple):
     parts: list[tuple[int, int]]
     """Ranges of the cliques. Of three, the first has only the lower half's items and the second the upper's."""
 
+    def halves(self, items: int) -> list[slice]:
+        """The items of each half, or all in one if the cliques are not in three parts."""
+        return [slice(0, items // 2), slice(items // 2, items)] if len(self.parts) > 1 else [slice(0, items)]
+
 
 def cliques_of(graph: Lists, weight: Array, threads: Threads | None = None) -> Cliques:
     """The heavier a neighbour, the sooner it joins a clique. They are maximal, but for those at the halves' seam."""

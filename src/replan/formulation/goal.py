@@ -63,6 +63,10 @@ class Goal:
         penalised[self.tie_row if self.of_change else -1] = (self.tie_row >= 0) if self.of_change else -1
         return penalised
 
+    def precompute(self) -> object:
+        """What every descent reads, for a thread that would otherwise wait."""
+        return self.amounts, self.worst
+
     def totals(self, columns: Ints) -> Ints:
         """The weight in each row, the gain, and the number of hard rules' rows that are broken."""
         broken, penalty = self.rules.judge(columns) if self.rules else (0, 0)

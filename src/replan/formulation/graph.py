@@ -20,6 +20,9 @@ class Lists(NamedTuple):
     first: Ints
     entries: Array
 
+    def only(self, some: slice) -> "Lists":
+        return Lists(self.first[some.start : some.stop + 1], self.entries)
+
 
 def neighbours(conflicts: Ints, items: int) -> Lists:
     """For each item, those that it conflicts with, once each."""
@@ -33,7 +36,10 @@ def neighbours(conflicts: Ints, items: int) -> Lists:
 
 def inverted(lists: Lists, members: int) -> Lists:
     """For each member, the lists that it is in."""
-    first = np.append(0, np.cumsum(np.bincount(lists.entries, minlength=members)))
+    counts = np.zeros(members + 1, np.int32)
+    if len(lists.entries):
+        _count(lists.entries, counts[1:])
+    first = np.cumsum(counts, dtype=np.int64)
     result = Lists(first, np.empty(first[-1], np.uint32))
     if first[-1]:
         _invert(lists, first.copy(), result.entries)
@@ -98,6 +104,13 @@ def _link(conflicts: Ints, free: Ints, seen: Array, graph: Lists) -> None:
             other = graph.entries[size] = graph.entries[entry]
             size, seen[other] = size + (seen[other] != item), item
     graph.first[-1] = size
+
+
+@kernel
+def _count(entries: Array, counts: Array) -> None:
+    """`np.bincount` would first copy the entries to 64 bits, which takes several times as long."""
+    for member in entries:
+        counts[member] += 1
 
 
 @kernel

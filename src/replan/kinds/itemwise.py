@@ -41,8 +41,8 @@ class ItemRelaxation:
     def columns(self, prices: Floats, row_prices: Floats, side_costs: Floats | None = None) -> tuple[Relaxed, Ints]:
         column, value = best_columns(self._goal, row_prices, side_costs)
         relaxed, taken = self.choose(prices, value)
-        weight = np.array([row[column[taken]].sum() for row in self._goal.weight], np.float64)
-        return relaxed._replace(weight=weight), column[taken]
+        column = column[np.flatnonzero(taken) if taken.dtype == bool else taken]  # Faster than a mask of no pattern.
+        return relaxed._replace(weight=np.array([row[column].sum() for row in self._goal.weight], np.float64)), column
 
 
 class ItemwiseSpace(UntimedSpace):

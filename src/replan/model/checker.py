@@ -89,8 +89,9 @@ def _row_faults(problem: Problem, plan: Entries, option: Ints) -> Iterator[str]:
 
 
 def _missing(problem: Problem, plan: Entries) -> Iterator[str]:
-    required = np.flatnonzero(problem.items.required)
-    for item in required[~np.isin(required, plan.item)]:
+    absent = problem.items.required.copy()
+    absent[plan.item[plan.item >= 0]] = False
+    for item in np.flatnonzero(absent):
         yield missing(problem.items.names[item])
 
 

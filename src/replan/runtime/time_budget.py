@@ -21,10 +21,10 @@ T = TypeVar("T")
 
 
 def even_shares(first: Ints, each: int, *, tapered: bool = False) -> list[tuple[int, int]]:
-    """Blocks in up to eight ranges of about equal work, for threads to take. `first` sums the work before each block.
+    """Blocks in ranges for threads to take. `first` sums the work before each block.
 
-    No range has much less than `each`. They depend on the work alone, so that results do not depend on the threads.
-    `tapered` cuts the last two into six that get smaller, so that the threads end together.
+    There are up to eight of about equal work, none much below `each`. `tapered` then cuts the last two into six that
+    get smaller, so that the threads end together. They depend on the work alone, so threads change no result.
     """
     total = int(first[-1])
     parts = 2 ** min(max(total // each, 1).bit_length() - 1, 3)

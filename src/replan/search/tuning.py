@@ -18,8 +18,8 @@ class BlocksTuning(NamedTuple):
     row_step: float = 0.3  # The share of a row's excess that one step of its price aims to remove.
     row_growth: float = 1.15  # In a split search, a factor on that step while the excess keeps its sign,
     row_damping: float = 0.5  # and while it does not,
-    row_steps: tuple[float, float] = (0.02, 2.5)  # between these multiples.
-    row_sweeps: int = 150  # With fewer sweeps than this, it grows so much faster and further,
+    row_steps: tuple[float, float] = (0.02, 2.5)  # between these multiples of the usual one.
+    row_sweeps: int = 150  # With fewer sweeps, its growth and that upper end rise in proportion,
     most_haste: float = 4  # up to this factor.
     chance_excess: float = 0.05  # The variance of an excess that is mere chance, in typical weights for each item.
     min_gain: float = 0.003  # Smaller gains are not worth a block's while.

@@ -36,7 +36,7 @@ class Search(BlockSearch):
         super().__init__(task, SEARCH.split_sweeping if parts > 1 else BLOCKS.sweeping)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = mostly_free(bins, task.goal.items)
-        if parts > 1 and self.halved and task.goal.of_change and task.goal.tie_row >= 0:
+        if parts > 1 and self.halved and task.goal.of_change and task.goal.tie_row >= 0 and not task.goal.rules:
             self._discourage_moves()
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
         self._workspaces = [new_workspace(bins, task.goal.items, task.rng) for _ in self._shares[: self.concurrent]]
@@ -50,7 +50,7 @@ class Search(BlockSearch):
         moving = bins.free[bins.barred_bin[bins.free] >= 0]
         item = bins.item[moving]
         cost = (group_max(bins.item[bins.own], goal.gain[bins.own], goal.items, 0)[item] - goal.gain[moving]).clip(0)
-        if cost.any() and not goal.rules:
+        if cost.any():
             surcharge = np.zeros(len(bins.item))
             surcharge[moving] = np.minimum(cost, np.quantile(cost[cost > 0], SEARCH.cheap_moves))
             prices.price[item] = np.maximum(prices.price[item] - surcharge[moving] / 2, prices.floor[item])

@@ -123,7 +123,7 @@ class AssignSpace(UntimedSpace):
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         if self.splits:
-            time.threads.run([lambda: self._ways, lambda: (goal.amounts, goal.worst)])
+            time.threads.run([lambda: self._ways, goal.precompute])
         return LinearRelaxation(self.bins, self._ways, goal, self._links.sides, time.threads).descend(None, 1, time)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:

@@ -13,7 +13,7 @@ from replan.kinds.cover.sets import sets_of, times_covered
 from replan.kinds.itemwise import ItemRelaxation, ItemwiseSpace
 from replan.kinds.tuning import COVER
 from replan.lagrange.oracle import Oracle
-from replan.model.arrays import Ints, ranges
+from replan.model.arrays import Ints, numbering, ranges
 from replan.model.problem import Problem
 from replan.search.annealing import Annealing
 from replan.search.task import SearchTask
@@ -59,8 +59,8 @@ class CoverSpace(ItemwiseSpace):
         options = np.flatnonzero(column < sets.columns)
         item = self.columns.item[column[options]]
         owner, entry = ranges(sets.first[item], sets.first[item + 1])
-        elements, row_of = np.flatnonzero(column >= sets.columns), np.full(len(sets.first_owner), -1)
-        row_of[column[elements] - sets.columns] = np.arange(len(elements))
+        elements = np.flatnonzero(column >= sets.columns)
+        row_of = numbering(column[elements] - sets.columns, len(sets.first_owner))
         row = np.append(np.arange(len(elements)), row_of[sets.element[entry]])
         variable, weight = np.append(elements, options[owner]), np.repeat([1, -1], [len(elements), len(owner)])
         rows = Rows.of(row[row >= 0], variable[row >= 0], weight[row >= 0], 0)

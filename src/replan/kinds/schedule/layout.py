@@ -10,7 +10,7 @@ from replan.kinds.schedule.ticks import Ticks
 from replan.kinds.schedule.timeline import Timeline, outermost
 from replan.model.arrays import Floats, Ints, group_max
 from replan.model.plan import Picks
-from replan.model.problem import ANY, FAR, GONE, Problem, Timing
+from replan.model.problem import ANY, FAR, GONE, Options, Problem, Timing
 
 
 @dataclass(frozen=True)
@@ -71,16 +71,14 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     slack = np.minimum(
         timing.tolerance, np.maximum(64 * np.spacing(np.abs(np.nan_to_num(timing.start, neginf=0)) + duration), 1e-9)
     )
-    was_on, was_at = old.resource[options.item], old.start[options.item]
-    can_stay = (was_on >= 0) & ((options.resource == ANY) | (options.resource == was_on))
-    can_stay &= (timing.start - slack <= was_at) & (was_at + duration <= timing.end + slack)
     fixed = timing.end - timing.start - duration <= slack
-    was_at = np.where(fixed, timing.start, was_at)
+    kept, was_on, was_at = _old_places_allowed(options, timing, slack, old)
+    was_at = np.where(fixed[kept], timing.start[kept], was_at)
 
     times = np.concatenate([timing.start, timing.end, timing.hours_start, timing.hours_end])
     times = times[np.isfinite(times)]
     origin, last_time = (times.min(), times.max()) if len(times) else (0.0, 0.0)
-    stays = np.append(was_at[can_stay], (was_at + duration)[can_stay])
+    stays = np.append(was_at, was_at + duration[kept])
     always_open = np.setdiff1d(np.arange(resources), timing.hours_resource)
     # Past every given time there is room for all items that have none, one after the other.
     unbounded = np.isinf(timing.end) & (len(always_open) > 0)
@@ -110,21 +108,30 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     anywhere = Timeline(
         stride, resources, openings, options.item, np.maximum(options.resource, ANY), release, latest, lasting
     )
-    there = ticks.at(np.where(can_stay, was_at, origin))
-    staying = replace(anywhere, resource=np.maximum(was_on, 0), release=there, latest=there)
+    there = ticks.at(was_at)
+    is_open = replace(anywhere.only(kept), resource=was_on, release=there, latest=there).placeable()
+    can_stay = np.zeros(len(fixed), bool)
+    can_stay[kept[is_open]] = True
 
-    can_stay[can_stay] = staying.only(np.flatnonzero(can_stay)).placeable()
     only_there = can_stay & fixed & ((options.resource != ANY) | (resources == 1))
     columns = Columns.of(problem, old, can_stay, anywhere.placeable() & (options.resource != GONE) & ~only_there)
-    option, stay = columns.option, columns.stays
-    line = replace(
-        anywhere.only(option),
-        resource=np.where(stay, was_on[option], options.resource[option] if resources > 1 else 0),
-        release=np.where(stay, there[option], release[option]),
-        latest=np.where(stay, there[option], latest[option]),
-    )
-    begins = np.where(stay, was_at[option], earliest[option])
+    option, stay = columns.option, columns.stay_of[kept[is_open]]
+    line, begins = anywhere.only(option), earliest[option]
+    if resources <= 1:
+        line.resource[:] = 0
+    line.resource[stay], begins[stay] = was_on[is_open], was_at[is_open]
+    line.release[stay] = line.latest[stay] = there[is_open]
     return Layout(columns, line, ticks, begins, duration[option], hours, problem.turnover, problem.uses is not None)
+
+
+def _old_places_allowed(options: Options, timing: Timing, slack: Floats, old: OldPlaces) -> tuple[Ints, Ints, Floats]:
+    """The options that allow their item's old resource and start, and those."""
+    option = np.flatnonzero((old.resource >= 0)[options.item])
+    item, named = options.item[option], options.resource[option]
+    resource, start = old.resource[item], old.start[item]
+    allowed = ((named == ANY) | (named == resource)) & (timing.start[option] - slack[option] <= start)
+    allowed &= start + timing.duration[option] <= timing.end[option] + slack[option]
+    return option[allowed], resource[allowed], start[allowed]
 
 
 def _without_far_ends(timing: Timing, old: OldPlaces) -> Timing:

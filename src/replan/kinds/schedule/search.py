@@ -19,12 +19,20 @@ from replan.search.multipliers import StepSizes, Usage
 from replan.search.task import SearchTask
 
 
-def _independent(windows: Windows, shares: list[tuple[int, int]], items: int) -> bool:
-    """Whether most items keep to one share."""
+def _in_common(windows: Windows, shares: list[tuple[int, int]], items: int) -> float:
+    """Of the items in these shares, the part that is in several."""
     seen = np.zeros(items, np.int8)
     for first, last in shares:
         seen[windows.item[windows.first[first] : windows.first[last]]] += 1
-    return bool(2 * np.count_nonzero(seen > 1) < np.count_nonzero(seen))
+    return float(np.count_nonzero(seen > 1) / (np.count_nonzero(seen) or 1))
+
+
+def independent_shares(windows: Windows, shares: list[tuple[int, int]], items: int) -> int:
+    """How many of the shares have few items in common: all, every other one (red-black ordering), or 1."""
+    if _in_common(windows, shares, items) < SEARCH.common:
+        return len(shares)
+    alternate = max(_in_common(windows, shares[first::2], items) for first in (0, 1)) < SEARCH.common_in_colour
+    return max(len(shares) // 2, 1) if alternate else 1
 
 
 class Search(BlockSearch):
@@ -39,8 +47,9 @@ class Search(BlockSearch):
         windows, self._linked = self._blocks.windows, None
         self._shares = shares(windows, EFFORT.share) if self._splits else [(0, len(windows.flexible))]
         if self._splits:
-            apart = _independent(windows, self._shares, goal.items)
-            self.concurrent, self.halved = len(self._shares) if apart else 2, not apart and self._sampler.varies
+            apart = independent_shares(windows, self._shares, goal.items)
+            self.concurrent = min(max(apart, 2), len(self._shares))
+            self.halved = apart < self.concurrent and self._sampler.varies
         self._workspaces = [workspace_for(windows, goal, rng) for _ in self._shares]
         self.parts = len(self._shares)
         self.time.spend(cost := self._sampler.cost(self._blocks))

@@ -3,13 +3,14 @@
 Alike resources are solved once, and windows are rounded to a grid.
 """
 
+import threading
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
-from replan.bounds.volume import Relaxed
+from replan.bounds.volume import Relaxed, summed
 from replan.formulation.goal import Goal
 from replan.kinds.schedule.blocks import Blocks, empty_blocks, price_windows, shares
 from replan.kinds.schedule.sequence import Workspace, best_slots, best_windows, new_workspace
@@ -91,17 +92,6 @@ def _on_grid(windows: Windows, twins: Ints, stride: int, most_starts: int) -> La
     return Lanes(coarse, copies, labels, np.unique(windows.column[~lasts]))
 
 
-class _Part(NamedTuple):
-    """The optimum of some of the lanes."""
-
-    value: float
-    payers: Ints
-    often: Floats
-    """How often it takes each of those."""
-    weight: Floats
-    seconds: float
-
-
 class SequenceRelaxation:
     def __init__(self, lanes: Lanes, goal: Goal, threads: Threads) -> None:
         self._lanes, self._goal, self._threads = lanes, goal, threads
@@ -109,19 +99,19 @@ class SequenceRelaxation:
         rng = np.random.default_rng(0)
         parts = shares(lanes.windows, BOUND.share, tapered=True)
         self._parts = [(share, new_workspace(lanes.windows, lanes.labels, 0, rng)) for share in parts]
-        self._payers, self._often = np.empty_like(lanes.windows.column), np.empty(len(lanes.windows.column))
         self.floor = np.where(goal.required, -np.inf, 0.0)
 
     def steps(self, sizes: Floats) -> Floats:
         return sizes
 
     def solve(self, prices: Floats, row_prices: Floats) -> Relaxed:
-        relaxed = self._fill(self._blocks, self._goal.item, prices, row_prices, -1.0)
+        relaxed = self._fill(self._blocks, self._goal.item, prices, row_prices)
+        np.subtract(relaxed.excess, 1, out=relaxed.excess)
         return relaxed._replace(value=relaxed.value + float(prices.sum()))
 
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         item = self._goal.item
-        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + side_costs, row_prices, 0.0)
+        relaxed = self._fill(self._by_column, np.arange(len(item)), prices[item] + side_costs, row_prices)
         excess = np.bincount(item, relaxed.excess, len(prices)).astype(np.float64) - 1
         return relaxed._replace(value=relaxed.value + float(prices.sum()), excess=excess), relaxed.excess
 
@@ -131,30 +121,33 @@ class SequenceRelaxation:
         windows = self._blocks.windows
         return self._blocks._replace(windows=windows._replace(item=windows.column.astype(np.uint32)))
 
-    def _fill(self, blocks: Blocks, payer: Ints, prices: Floats, row_prices: Floats, base: float) -> Relaxed:
-        """Each column pays the price of its `payer`. The excess is `base` plus how often each of those is taken."""
+    def _fill(self, blocks: Blocks, payer: Ints, prices: Floats, row_prices: Floats) -> Relaxed:
+        """Each column pays the price of its `payer`. In place of the excess stands how often each of those is taken.
 
-        def solve_part(share: tuple[int, int], work: Workspace) -> _Part:
-            first, weight, work.steps[0] = blocks.windows.first[share[0]], unshared(len(row_prices)), 0
-            payers, often = self._payers[first:], self._often[first:]
-            value, count = fill_lanes(blocks, *share, copies, prices, row_prices, work, payers, often, weight)
-            return _Part(value, payers[:count], often[:count], weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
+        Each thread counts on its own. Counts are whole, so their sum does not depend on who took which share.
+        """
+        taken: dict[int, Floats] = defaultdict(partial(np.zeros, len(prices)))
 
-        copies, taken = self._lanes.copies, np.full(len(prices), base)
+        def solve_part(share: tuple[int, int], work: Workspace) -> Relaxed:
+            own, weight, work.steps[0] = taken[threading.get_ident()], unshared(len(row_prices)), 0
+            value = fill_lanes(blocks, *share, self._lanes.copies, prices, row_prices, work, own, weight)
+            return Relaxed(value, np.zeros(0), weight, 1e-9 * work.steps[0] / min(len(self._parts), 2))
+
         parts = self._threads.run([partial(solve_part, *part) for part in self._parts])
+        total, *others = taken.values()
+        for other in others:
+            total += other
         if len(self._lanes.instant):
-            parts.append(self._take_instants(payer, prices, row_prices))
-        for part in parts:
-            _add_at(taken, part.payers, part.often)
-        values, _, _, weights, seconds = zip(*parts)
-        return Relaxed(sum(values), taken, np.sum(weights, axis=0), sum(seconds))
+            parts.append(self._take_instants(payer, prices, row_prices, total))
+        return summed(parts)._replace(excess=total)
 
-    def _take_instants(self, payer: Ints, prices: Floats, row_prices: Floats) -> _Part:
+    def _take_instants(self, payer: Ints, prices: Floats, row_prices: Floats, taken: Floats) -> Relaxed:
         goal, column = self._goal, self._lanes.instant
         value = goal.gain[column] - prices[payer[column]] - (row_prices[:, None] * goal.weight[:, column]).sum(axis=0)
         column = column[value > 0]
+        np.add.at(taken, payer[column], 1)
         weight = goal.weight[:, column].sum(axis=1, dtype=np.float64)
-        return _Part(float(value[value > 0].sum()), payer[column], np.ones(len(column)), weight, 2e-5)
+        return Relaxed(float(value[value > 0].sum()), np.zeros(0), weight, 2e-5)
 
 
 @kernel
@@ -166,34 +159,18 @@ def fill_lanes(
     prices: Floats,
     row_prices: Floats,
     work: Workspace,
-    payers: Ints,
-    often: Floats,
+    taken: Floats,
     weight: Floats,
-) -> tuple[float, int]:
-    """Solve each block exactly, and add its sequence to `weight`.
-
-    Returns the total value, and how many windows it has listed: each that it took, once, with how often.
-    """
-    windows, total, length = blocks.windows, 0.0, 0
+) -> float:
+    """Solve each block exactly, and add its sequence to `taken` and `weight`. Returns the total value."""
+    windows, total = blocks.windows, 0.0
     for block in range(first_block, last_block):
         price_windows(blocks, block, row_prices, prices, work.value)
         count = best_windows(windows, block, 0.0, work) if windows.flexible[block] else best_slots(windows, block, work)
-        entry = work.cursor
-        for k in range(count):
-            entry[work.picked[k]] = -1
         for k in range(count):
             window = windows.first[block] + work.picked[k]
             total += copies[block] * work.value[work.picked[k]]
-            if entry[work.picked[k]] < 0:
-                entry[work.picked[k]], payers[length], often[length] = length, windows.item[window], 0.0
-                length += 1
-            often[entry[work.picked[k]]] += copies[block]
+            taken[windows.item[window]] += copies[block]
             for row in range(len(row_prices)):
                 weight[row] += copies[block] * blocks.amounts[row, window]
-    return total, length
-
-
-@kernel
-def _add_at(sums: Floats, where: Ints, amounts: Floats) -> None:
-    for k in range(len(where)):
-        sums[np.uint64(where[k])] += amounts[k]
+    return total

@@ -70,7 +70,7 @@ class ScheduleSpace(TimedSpace):
         }
         if self.splits and time.length > 0.3 * self.min_search and not vars(self).keys() & {"_sampler", "_lanes"}:
             missing = [name for name in making if name not in vars(self)]
-            made = time.threads.run([*(making[name] for name in missing), lambda: (goal.amounts, goal.worst)])
+            made = time.threads.run([*(making[name] for name in missing), goal.precompute])
             vars(self).update(zip(missing, made))
 
     def feasible_part(self, choice: Choice) -> Choice:

@@ -29,21 +29,20 @@ class Ticks:
     @staticmethod
     def of(times: Floats, durations: Floats, resources: int, tail: float, tolerance: float) -> "Ticks":
         """The coarsest ticks that hold these times and durations, with room for a `tail` after the last time."""
-        values, length = np.concatenate([times, durations]), float(np.ptp(times)) + tail
+        length = float(np.ptp(times)) + tail
         finest = ROOM / resources / (max(length, float(durations.max(initial=0))) + 2)
         if finest < 1:
             raise InputError("the times span too long a stretch for this many resources; use a coarser unit")
-        values = values[values != np.trunc(values)]
+        values = np.concatenate([each[each != np.trunc(each)] for each in (times, durations)])
         top = float(np.abs(values).max(initial=0))
         fraction, noise, scale = _split(values)[0], float(np.spacing(top)), 1.0
         # Any float lies near a grid that is as fine as its own error, which would prove nothing.
         while scale <= finest and 1 / scale >= max(256 * noise, 1e-6 * min(top, 1)):
             if _on_grid(fraction[-64:], scale, noise) and _on_grid(fraction, scale, noise):
                 grid = Ticks(scale, math.trunc(times.min()))
-                at = grid.at(times)
-                step = np.gcd.reduce(grid.lasting(durations))
-                step = step if step == 1 else np.gcd.reduce(at - at.min(), initial=step)
-                return Ticks(scale, grid.origin, int(at.min()), int(step) or 1)
+                first, step = grid.at(times.min(keepdims=True))[0], np.gcd.reduce(grid.lasting(durations))
+                step = step if step == 1 else np.gcd.reduce(grid.at(times) - first, initial=step)
+                return Ticks(scale, grid.origin, int(first), int(step) or 1)
             scale *= 10
         grace = min(tolerance, max(64 * float(np.spacing(top + tail)), 1e-9))
         scale = 2.0 ** math.floor(math.log2(min(16 / grace, ROOM / resources / (length + durations.max(initial=0)))))

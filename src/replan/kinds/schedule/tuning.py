@@ -27,6 +27,8 @@ class SearchTuning(NamedTuple):
     labels: int = 2000  # The most labels of one block.
     least_offers: int = 6  # Places at which a column is offered in a sample.
     most_offers: int = 40  # The same if there is room.
+    common: float = 0.5  # Shares are all swept at once if less than this part of the items is in several.
+    common_in_colour: float = 0.1  # The same for every other share.
     sample_work: Work = Work(7e-4, 2.5e-7)  # Windows.
     reuse_work: Work = Work(7e-4, 2e-8)  # Windows, if all samples are alike.
     booking_work: Work = Work(3e-4, 1e-7)  # Windows, with linking rules.

@@ -37,14 +37,13 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
     )
     share, which = np.zeros(goal.items), np.zeros(len(prices), np.int64)
     live = Lists(np.zeros(len(prices) + 3, np.int64), np.empty(len(members.entries) + 3, np.uint32))
-    items = [slice(0, goal.items // 2), slice(goal.items // 2, goal.items)] if halves else [slice(0, goal.items)]
+    items = cliques.halves(goal.items)
     typical = np.abs(goal.weight).mean(axis=1) + 1e-9
 
     def open_shares(some: slice, row_prices: Floats, smoothing: float) -> Ints:
         """Returns each item's best column."""
-        own = Lists(memberships.first[some.start : some.stop + 1], memberships.entries)
         column, value = best_columns(goal, row_prices, items=some)
-        _open_shares(own, value, goal.required[some], smoothing, prices, share[some])
+        _open_shares(memberships.only(some), value, goal.required[some], smoothing, prices, share[some])
         return column
 
     def sweep(part: int, smoothing: float) -> int:

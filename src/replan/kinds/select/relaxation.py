@@ -1,29 +1,39 @@
 """Lagrangian relaxation of clique inequalities: an item is taken if it is worth its cliques' prices."""
 
+from functools import partial
+
 import numpy as np
 
 from replan.bounds.volume import Relaxed
+from replan.formulation.cliques import Cliques
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
 from replan.kinds.itemwise import ItemRelaxation
 from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Array, Bools, Floats
 from replan.runtime.jit import kernel
+from replan.runtime.time_budget import Threads
 
 
 class PricedCliques(ItemRelaxation):
-    def __init__(self, cliques: Lists, memberships: Lists, goal: Goal) -> None:
-        self._cliques, self._memberships, self._goal = cliques, memberships, goal
-        self.floor = np.zeros(len(cliques.first) - 1)
+    def __init__(self, cliques: Cliques, memberships: Lists, goal: Goal, threads: Threads) -> None:
+        self._cliques, self._memberships, self._goal, self._threads = cliques.members, memberships, goal, threads
+        self._halves = cliques.halves(goal.items)
+        self.floor = np.zeros(len(self._cliques.first) - 1)
 
     def steps(self, sizes: Floats) -> Floats:
         return 1 / clique_costs(self._cliques, np.diff(self._memberships.first) / sizes)
 
     def choose(self, prices: Floats, value: Floats) -> tuple[Relaxed, Array]:
-        excess, taken = np.full(len(prices), -1.0), np.zeros(len(value), bool)
-        earned = take(self._memberships, value, self._goal.required, prices, taken, excess)
+        taken = np.zeros(len(value), bool)
+
+        def choose_among(some: slice) -> tuple[float, Array]:
+            own, held = self._memberships.only(some), np.zeros(len(prices), np.int32)
+            return take(own, value[some], self._goal.required[some], prices, taken[some], held), held
+
+        earned, held = zip(*self._threads.run([partial(choose_among, some) for some in self._halves]))
         seconds = BOUND.solve_work(len(self._cliques.entries), len(self._goal.item))
-        return Relaxed(earned + float(prices.sum()), excess, np.zeros(0), seconds), taken
+        return Relaxed(sum(earned) + float(prices.sum()), sum(held[1:], held[0]) - 1.0, np.zeros(0), seconds), taken
 
 
 def clique_costs(memberships: Lists, prices: Floats) -> Floats:
@@ -41,7 +51,8 @@ def _add_up(lists: Lists, values: Floats, sums: Floats) -> None:
 
 
 @kernel
-def take(memberships: Lists, value: Floats, required: Bools, prices: Floats, taken: Bools, excess: Floats) -> float:
+def take(memberships: Lists, value: Floats, required: Bools, prices: Floats, taken: Bools, held: Array) -> float:
+    """Mark the items that are taken, count them in their cliques, and return what they earn."""
     earned = 0.0
     for item in range(len(value)):
         if value[item] > 0 or required[item]:
@@ -54,5 +65,5 @@ def take(memberships: Lists, value: Floats, required: Bools, prices: Floats, tak
             if reduced_profit > 0 or required[item]:
                 taken[item], earned = True, earned + reduced_profit
                 for clique in cliques:
-                    excess[clique] += 1
+                    held[clique] += 1
     return earned

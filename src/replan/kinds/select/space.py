@@ -27,7 +27,7 @@ from replan.kinds.space import Space, usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, ranges
 from replan.model.problem import Problem
-from replan.runtime.time_budget import TimeBudget
+from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.annealing import Annealing
 from replan.search.task import SearchTask
 
@@ -70,9 +70,8 @@ class SelectSpace(ItemwiseSpace):
         order = np.lexsort((-self._conflicts.profit[item], ~self.columns.required[item]))
         return choice.only(order[independent(self.graph, item[order])])
 
-    def relaxation(self, goal: Goal) -> ItemRelaxation:
-        cliques, member_of = self._conflicts.cliques()
-        return PricedCliques(cliques.members, member_of, goal)
+    def relaxation(self, goal: Goal, threads: Threads | None = None) -> ItemRelaxation:
+        return PricedCliques(*self._conflicts.cliques(), goal, threads or Threads())
 
     def annealing(self, task: SearchTask) -> Annealing:
         reduced_profit = self._reduced_profit(task.goal, task.prices)
@@ -135,7 +134,7 @@ class SelectSpace(ItemwiseSpace):
             return super().better_prices(goal, prices, time, enough)
         if isinstance(prices, Balanced) and prices.bound != UNPROVEN and time.length < prices.seconds:
             return prices  # Balancing would begin anew, and not get as far.
-        lower = partial(descend, self.relaxation(goal), goal, enough=enough, precision=1e-7)
+        lower = partial(descend, self.relaxation(goal, time.threads), goal, enough=enough, precision=1e-7)
         if not len(self.graph.entries):
             return lower(prices.own, prices.row_prices, time)
         start = lower(prices.own, prices.row_prices, time.part(0)) if prices.bound == UNPROVEN else prices
@@ -148,7 +147,8 @@ class SelectSpace(ItemwiseSpace):
 
     def _balanced(self, goal: Goal, start: Prices, time: TimeBudget) -> Prices:
         rows, row_prices = balance(*self._conflicts.cliques(time.threads), goal, start, time)
-        return Prices(prove(goal, self.relaxation(goal).solve(rows, row_prices), rows, row_prices), rows, row_prices)
+        relaxed = self.relaxation(goal, time.threads).solve(rows, row_prices)
+        return Prices(prove(goal, relaxed, rows, row_prices), rows, row_prices)
 
     def solve_directly(self, goal: Goal, time: TimeBudget) -> Finding:
         if len(self.graph.entries) or len(goal.limit) > 1 or goal.rules:
