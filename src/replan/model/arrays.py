@@ -30,9 +30,16 @@ def numbering(members: Ints, size: int) -> Ints:
     return number
 
 
+def in_ascending_order(values: Ints) -> Ints:
+    """`np.sort`, which is about twice as fast on numbers of 32 bits."""
+    if len(values) > 10_000 and values.min() >= 0 and values.max() < 2**31:
+        return np.sort(values.astype(np.int32)).astype(values.dtype)
+    return np.sort(values)
+
+
 def distinct(values: Ints) -> Ints:
     """Like `np.unique`, whose hashing is several times slower on large arrays of whole numbers."""
-    values = np.sort(values)
+    values = in_ascending_order(values)
     return values[np.append(True, values[1:] != values[:-1])[: len(values)]]
 
 

@@ -58,7 +58,8 @@ class LinearRelaxation:
         self.capacity, self._column, self._pooled = grid.capacity, grid.column, grid.pooled
         amounts = np.take(goal.amounts, grid.column, axis=0).astype(np.float64)
         self.demands = Demands(grid.first, grid.duration, amounts, grid.cells, goal.required)
-        self._gain, self._threads, self._shares = goal.gain, threads, even_shares(grid.first, BOUND.linear_share)
+        self._gain, self._threads = goal.gain, threads
+        self._shares = even_shares(grid.first, BOUND.linear_share, tapered=True)
         self.floor = np.zeros(len(self.capacity) + 1)
         """The last price is added to that of every pooled cell. One at a time, they could not rise."""
         self.reduced_profit = np.zeros(goal.items)

@@ -13,13 +13,13 @@ from replan.kinds.schedule.sequence import Workspace, mark_all_repeats, new_work
 from replan.kinds.schedule.timeline import Stretches, Timeline, merged
 from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.schedule.windows import Windows, by_time, cut_to_fit
-from replan.model.arrays import Ints, distinct, ranges
+from replan.model.arrays import Ints, distinct, ranges, stable_order
 
 
 class BlockSampler:
     def __init__(self, line: Timeline) -> None:
-        self._line, lanes = line, line.lanes
-        self._by_end = line.bound[np.lexsort(((line.release + line.duration)[line.bound], line.resource[line.bound]))]
+        ends = line.resource * line.stride + line.release + line.duration
+        self._line, self._by_end, lanes = line, line.bound[stable_order(ends[line.bound])], line.lanes
         first, last = line.reach(self._by_end, line.resource[self._by_end], lanes)
         size = len(lanes.start) + 1
         visitors = (

@@ -41,15 +41,21 @@ def lay_lanes(line: Timeline) -> Lanes | None:
     columns = len(line.item)
     for pool_named in (False, True) if len(line.free) else (False,):
         twin = _twins(line, pool_named)
-        kept = twin[line.openings.start // line.stride] == line.openings.start // line.stride
-        resource = np.where(line.resource == ANY, ANY, twin[line.resource])
-        pooled = replace(line, resource=resource, openings=Stretches(*(edge[kept] for edge in line.openings)))
-        windows = all_windows(pooled, BOUND.windows + BOUND.windows_each * columns)
+        windows = all_windows(_pooled(line, twin), BOUND.windows + BOUND.windows_each * columns)
         if windows is not None and (
             lanes := _on_grid(windows, np.bincount(twin), line.stride, 10**6 + BOUND.starts_each * columns)
         ):
             return lanes
     return None
+
+
+def _pooled(line: Timeline, twin: Ints) -> Timeline:
+    """With one resource of each pool. If that leaves them all, the line itself, which knows its lanes."""
+    if np.array_equal(twin, np.arange(line.resources)):
+        return line
+    kept = twin[line.openings.start // line.stride] == line.openings.start // line.stride
+    resource = np.where(line.resource == ANY, ANY, twin[line.resource])
+    return replace(line, resource=resource, openings=Stretches(*(edge[kept] for edge in line.openings)))
 
 
 def _twins(line: Timeline, pool_named: bool) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replan.model.arrays import Bools, Ints, positions, ranges, stable_order
+from replan.model.arrays import Bools, Ints, in_ascending_order, positions, ranges, stable_order
 from replan.model.problem import ANY
 
 
@@ -29,7 +29,7 @@ class Stretches(NamedTuple):
 
 def merged(start: Ints, end: Ints) -> Stretches:
     """The union of the stretches. Those that only touch stay apart, since nothing can lie across the joint."""
-    start, end = np.sort(start), np.sort(end)
+    start, end = in_ascending_order(start), in_ascending_order(end)
     fresh = np.ones(len(start) + 1, bool)
     fresh[1:-1] = start[1:] >= end[:-1]
     return Stretches(start[fresh[:-1]], end[fresh[1:]])
