@@ -1,7 +1,9 @@
 """What only large problems do: work in parts, side by side. The plan must not depend on the threads."""
 
+from functools import cache
 from itertools import combinations, pairwise
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,8 +12,10 @@ import replan
 from replan.engine import keep
 from replan.engine.solver import Solver
 from replan.formulation import cliques
-from replan.formulation.graph import in_order, neighbours, renumbered
+from replan.formulation.graph import in_order, inverted, neighbours, renumbered
 from replan.kinds.assign.search import Search
+from replan.kinds.schedule import search as schedule_search
+from replan.kinds.schedule.search import independent_shares
 from replan.kinds.select import space as select_space
 from replan.runtime.time_budget import Threads, even_shares
 from tests.support.cases import busy_schedule
@@ -59,16 +63,43 @@ def test_tapered_shares_get_smaller_and_leave_out_no_block(each, sizes):
     assert even_shares(np.arange(65), each, tapered=True) == list(pairwise(np.cumsum([0, *sizes]).tolist()))
 
 
+@pytest.mark.parametrize(("reach", "side_by_side"), [(0, 8), (1, 4), (2, 1)])
+def test_shares_are_swept_side_by_side_only_if_they_have_few_items_in_common(reach, side_by_side):
+    item = [100 * ((share + ahead) % 8) + n for share in range(8) for ahead in range(reach + 1) for n in range(100)]
+    windows = SimpleNamespace(item=np.array(item), first=np.arange(9) * len(item) // 8)
+    assert independent_shares(windows, list(pairwise(range(9))), 800) == side_by_side
+
+
+def test_inverted_lists_name_each_list_of_a_member():
+    graph = neighbours(grid(9) + 2, 90)
+    before, after = (np.split(each.entries, each.first[1:-1]) for each in (graph, inverted(graph, 90)))
+    assert [each.tolist() for each in after] == [sorted(each.tolist()) for each in before]
+
+
+@cache
 def slots():
     return replan.Problem.from_tables(busy_schedule(0, 21_000, rooms=20, days=100))
 
 
+def shifts():
+    """Each job has a window on two days in a row, so a share of the days meets only its neighbours."""
+    rng, options = Random(0), []
+    for item in range(4000):
+        day, length = rng.randrange(8), rng.randint(20, 120)
+        for start in (1000 * (each % 8) + rng.randint(0, 400) for each in (day, day + 1)):
+            timing = {"start": start, "end": start + length + 60, "duration": length}
+            options.append({"item": item, "resource": rng.randrange(50), "profit": rng.randint(9, 99), **timing})
+    return replan.Problem.from_tables(options)
+
+
+@cache
 def hosts():
     rng = Random(0)
     options = [{"item": n, "cpu": (cpu := rng.randint(1, 40)), "profit": cpu + rng.randrange(30)} for n in range(4000)]
     return replan.Problem.from_tables(options, resources=[{"resource": n, "cpu": 200} for n in range(300)])
 
 
+@cache
 def named_hosts():
     rng = Random(0)
     options = [
@@ -79,6 +110,7 @@ def named_hosts():
     return replan.Problem.from_tables(options, resources=[{"resource": n, "cpu": 200} for n in range(300)])
 
 
+@cache
 def sites():
     rng, conflicts = np.random.default_rng(0), grid(150)
     options = {"item": range(22_500), "profit": rng.integers(1, 99, 22_500), "cost": rng.integers(1, 9, 22_500)}
@@ -90,6 +122,17 @@ def test_one_thread_and_three_agree(make):
     problem = make()
     one, three = (replan.solve(problem, gap=0.03, threads=threads) for threads in (1, 3))
     assert one.plan == three.plan and one.bound == three.bound and one.gap <= 0.03
+
+
+def test_a_search_in_red_black_order_does_not_depend_on_threads(monkeypatch, brief_runs):
+    found = []
+    monkeypatch.setattr(schedule_search, "EFFORT", schedule_search.EFFORT._replace(share=10_000))
+    monkeypatch.setattr(
+        schedule_search, "independent_shares", lambda *given: found.append(independent_shares(*given)) or found[-1]
+    )
+    problem = shifts()
+    one, three = (replan.solve(problem, threads=threads) for threads in (1, 3))
+    assert set(found) == {4} and one.plan == three.plan and one.bound == three.bound and one.gap < 0.05
 
 
 def test_both_halves_of_an_update_price_the_same_cliques(monkeypatch):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from replan.model.arrays import falling_order, group_only, positions, stable_order
+from replan.model.arrays import falling_order, group_only, in_ascending_order, positions, stable_order
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -31,3 +31,9 @@ def test_a_stable_order_is_that_of_numpy(low, high):
 def test_a_falling_order_is_that_of_numpy(scale):
     values = np.random.default_rng(0).integers(-99, 99, 3000) * scale
     assert np.array_equal(falling_order(values), np.argsort(-values, kind="stable"))
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 2**31 - 1), (0, 2**31), (-1, 9), (-(2**40), 2**40)])
+def test_an_ascending_order_is_that_of_numpy(low, high):
+    values = np.append(np.random.default_rng(0).integers(low, high, 20_000), [high, low])
+    assert np.array_equal(found := in_ascending_order(values), np.sort(values)) and found.dtype == np.int64

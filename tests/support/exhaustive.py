@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from functools import cache, wraps
 from itertools import permutations, product
 
 import replan
@@ -21,6 +21,20 @@ def floats(value):
     return float(value) if isinstance(value, Fraction) else value
 
 
+def remembered(method):
+    """By the case's content: many tests meet the same case, and reading it can take longer than solving it."""
+    known = {}
+
+    @wraps(method)
+    def recall(case, **keywords):
+        key = type(case), repr((vars(case), keywords))
+        if key not in known:
+            known[key] = method(case, **keywords)
+        return known[key]
+
+    return recall
+
+
 @dataclass
 class Case:
     """A problem as lists of dicts, with an old plan."""
@@ -33,10 +47,12 @@ class Case:
     """Further arguments of `Problem.from_tables`."""
     has_guarantee = True
 
+    @remembered
     def problem(self):
         tables = {"resources": self.resources or None, "budgets": self.budgets, **self.more}
         return replan.Problem.from_tables(floats(self.options), **floats(tables))
 
+    @remembered
     def outcomes(self, *, updating):
         """The set of (profit, change) over all plans. Pins hold only when updating."""
         before = {row["item"]: row for row in self.old} if updating else {}
@@ -47,7 +63,7 @@ class Case:
             chosen = [way for way, _ in plan if way]
             if self._within_budgets(chosen) and (profit := self.profit(chosen)) is not None:
                 found.add((profit, sum(cost for _, cost in plan)))
-        return found
+        return frozenset(found)
 
     def _ways(self, item, old):
         """Each way to place the item or leave it out, with its change cost."""
