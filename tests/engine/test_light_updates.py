@@ -4,6 +4,7 @@ import pytest
 
 import replan
 from replan.engine import keep, update
+from replan.engine.solver import Solver
 from tests.support.cases import busy_schedule
 
 
@@ -43,6 +44,21 @@ def test_of_the_least_changes_the_most_profitable_is_made():
     result = replan.update(replan.Problem.from_tables(options), old)
     starts = {row["item"]: row["start"] for row in result.plan}
     assert (result.change, starts["urgent"], starts["displaced"]) == (3, 14, 7008)
+
+
+def test_one_stalled_step_towards_the_bound_does_not_cost_a_whole_search(disturbed, monkeypatch):
+    price, steps = Solver.price, []
+
+    def stalling_once(solver, time, enough=None):
+        if solver.best is None:
+            steps.append(solver.bound)
+        if solver.best or len(steps) > 1:
+            price(solver, time, enough)
+
+    monkeypatch.setattr(Solver, "price", stalling_once)
+    monkeypatch.setattr(keep, "_best_profit", lambda *_: pytest.fail("the whole problem was solved"))
+    result = replan.update(*disturbed, keep=0.98)
+    assert steps[0] == steps[1] and result.profit >= 0.98 * result.bound
 
 
 def test_under_a_limit_the_steps_around_the_repair_earn_more(disturbed, monkeypatch):

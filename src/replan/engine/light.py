@@ -49,6 +49,8 @@ def suffices(run: Run, blind: Solver, profit: float, keep: float, time: TimeBudg
     enough = math.floor(profit / (keep if profit > 0 else 2 - keep) / blind.goal.unit.size) - 1 if keep else None
     bounds = _falling_bounds(run, blind, enough, time)
     bound = _until_decided(bounds, reaches)
+    if not reaches(bound, LIGHT.reach):  # A descent may stall for one step, and giving up costs a whole search.
+        bound = _until_decided(bounds, reaches)
     if reaches(bound) or not reaches(bound, LIGHT.reach):
         return reaches(bound)
     blind.search(part(run, time, LIGHT.search))
