@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark check-install
+.PHONY: demo test test-wide lint benchmark check-install
 
 demo: .venv/installed
 	$(BIN)/replan demo
 
 test: .venv/developing
 	$(BIN)/replan compile
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not wide"
+
+test-wide: .venv/developing
+	$(BIN)/replan compile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m wide
 
 lint: .venv/developing
 	$(BIN)/ruff check .

@@ -36,7 +36,9 @@ def clinic(tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("family", WITHOUT_RULES)
+@pytest.mark.parametrize(
+    "family", [family if family == "gap" else pytest.param(family, marks=pytest.mark.wide) for family in WITHOUT_RULES]
+)
 def test_generated_problems_pass_the_verifier(family, tmp_path):
     FAMILIES[family](Random(4), 30, tmp_path)
     answer = run_replan(tmp_path, "--max-change", 10, "--gap", "3%", update=True)
