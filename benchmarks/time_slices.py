@@ -70,7 +70,7 @@ def run_when_told(name: str, folder: str, gap: str) -> None:
     sys.stdin.read()
     with running(problem, settings) as run:
         found = update_keeping(run, old, None) if name == "update" else solve(run)
-        print(run.began, run.began + found.seconds, flush=True)
+        print(run.watch.began, run.watch.began + found.seconds, flush=True)
 
 
 def spread(figures: list[float]) -> str:

@@ -2,11 +2,14 @@
 
 import difflib
 import os
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from replan.api.calls import Call, Unread
 from replan.api.problem import PathLike, Problem, read
 from replan.api.warnings import settled_for_fewer, tied_to_places
 from replan.engine.settings import Settings, amount, share, whole
@@ -39,22 +42,24 @@ def solve(
     epsilon: float = 0.01,
     oracle: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """Find the most profitable plan, with a bound on what any plan could earn.
 
     Without `time_limit` the work is fixed, and the same input and `seed` give the same plan for any `threads`.
-    `oracle` names the solver behind the worst-case guarantee. Ctrl-C ends the run early with the best plan so far.
+    `oracle` names the solver behind the worst-case guarantee. Ctrl-C, or setting `cancel` from any thread, ends the run
+    early with the best plan so far. Both, and the time limit, hold from the first row read.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
-    problem = _problem(problem, None, budget, turnover)
-    settings.check_kind(problem.kind)
+    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle, cancel)
     from replan.engine import solve as engine
-    from replan.engine.run import running
     from replan.reasons.results import with_reasons
 
-    with running(problem, settings) as run:
-        found = with_reasons(run, engine.solve(run))
-    return _presented(Result, problem, found, tied_to_places(problem, found, None))
+    with Call(settings) as call:
+        problem = _read(call, problem, None, budget, turnover)
+        with call.running(problem) as run:
+            found = with_reasons(run, engine.solve(run))
+        return _presented(Result, problem, found, tied_to_places(problem, found, None))
+    return _presented(Result, call.problem, call.no_result("solve"))
 
 
 def update(
@@ -77,6 +82,7 @@ def update(
     epsilon: float = 0.01,
     oracle: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """Re-plan from `old`, which is a plan, a path or a table.
 
@@ -88,7 +94,7 @@ def update(
     resource and starts within `leeway` of its old start costs `shift_cost` (0.25) times its move cost.
     The other arguments are those of `solve`.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
+    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle, cancel)
     if keep is not None and max_change is not None:
         raise InputError("give either keep or max_change, not both")
     if keep is not None and change_price is not None:
@@ -97,19 +103,20 @@ def update(
     keeping = max_change is None and price is None
     keep = None if keep is None else share("keep", keep)
     max_change = None if max_change is None else amount("max_change", max_change)
-    problem = _problem(problem, old, budget, turnover)
-    settings.check_kind(problem.kind)
-    problem, entries = _with_old(with_leeway(problem, leeway, shift_cost), old, now)
     from replan.engine.keep import update_keeping
-    from replan.engine.run import running
     from replan.engine.update import update_within
     from replan.reasons.results import with_reasons
 
-    with running(problem, settings) as run:
-        found = update_keeping(run, entries, keep) if keeping else update_within(run, entries, max_change, price)
-        found = with_reasons(run, found, entries, max_change)
-    fewer = settled_for_fewer(problem, found) if keep is None else ()
-    return _presented(Result, problem, found, [*tied_to_places(problem, found, entries), *fewer])
+    with Call(settings) as call:
+        problem = with_leeway(_read(call, problem, old, budget, turnover), leeway, shift_cost)
+        problem, entries = call.reading(old, partial(_with_old, problem, old, now))
+        with call.running(problem) as run:
+            found = update_keeping(run, entries, keep) if keeping else update_within(run, entries, max_change, price)
+            found = with_reasons(run, found, entries, max_change)
+        fewer = settled_for_fewer(problem, found) if keep is None else ()
+        return _presented(Result, problem, found, [*tied_to_places(problem, found, entries), *fewer])
+    nothing = call.no_result("keep" if keeping else "max_change" if price is None else "change_price")
+    return _presented(Result, call.problem, nothing)
 
 
 def frontier(
@@ -131,22 +138,24 @@ def frontier(
     epsilon: float = 0.01,
     oracle: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Frontier:
     """Profit against change from `old`: up to `points` plans, from the least change to the most profit.
 
     An `executor` takes the points between the ends. The other arguments are those of `update`, for the whole run.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle)
+    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle, cancel)
     points = min(whole("points", points, 2), 1000)
-    problem, entries = _with_old(with_leeway(_problem(problem, old, budget, turnover), leeway, shift_cost), old, now)
-    settings.check_kind(problem.kind)
     from replan.engine import frontier as engine
-    from replan.engine.run import running
     from replan.reasons.results import with_reasons
 
-    with running(problem, settings) as run:
-        found = with_reasons(run, engine.frontier(run, entries, points, executor), entries)
-    return _presented(Frontier, problem, found, tied_to_places(problem, found, entries))
+    with Call(settings) as call:
+        problem = with_leeway(_read(call, problem, old, budget, turnover), leeway, shift_cost)
+        problem, entries = call.reading(old, partial(_with_old, problem, old, now))
+        with call.running(problem) as run:
+            found = with_reasons(run, engine.frontier(run, entries, points, executor), entries)
+        return _presented(Frontier, problem, found, tied_to_places(problem, found, entries))
+    return _presented(Frontier, call.problem, call.no_frontier())
 
 
 def explain(
@@ -161,23 +170,26 @@ def explain(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Explanation:
     """Why `item` is out of `plan`, and what forcing it in would displace and cost. Pinned items stay where they are."""
-    settings = Settings.checked(time_limit, 0, seed, threads, "auto", 0.01, progress)
-    problem, item = _problem(problem, plan, budget, turnover), str(item).strip()
-    if item not in problem.items.index:
-        near = difflib.get_close_matches(item, problem.items.names[:20_000], 1)
-        raise InputError(f"the problem has no item {item!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
-    problem, entries = with_now(problem, read_plan(problem, plan, "the plan"), now)
-    verdict = checker.check(problem, entries)
-    if faults := [fault for fault in verdict.violations if fault != checker.missing(item)]:
-        raise InputError(f"only a plan that keeps the rules can be explained, and {faults[0]}; update it first")
-    from replan.engine.run import running
+    settings = Settings.checked(time_limit, 0, seed, threads, "auto", 0.01, progress, None, cancel)
+    item = str(item).strip()
     from replan.reasons import item as reasons
 
-    scene = Scene(problem, entries, match_options(problem, entries), None)
-    with running(problem, settings) as run:
-        return _presented(Explanation, problem, reasons.explain(run, scene, verdict, problem.items.index[item]))
+    with Call(settings) as call:
+        problem = _read(call, problem, plan, budget, turnover)
+        if item not in problem.items.index:
+            near = difflib.get_close_matches(item, problem.items.names[:20_000], 1)
+            raise InputError(f"the problem has no item {item!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
+        problem, entries = with_now(problem, call.reading(plan, partial(read_plan, problem, plan, "the plan")), now)
+        verdict = call.watch.awaited(partial(checker.check, problem, entries))
+        if faults := [fault for fault in verdict.violations if fault != checker.missing(item)]:
+            raise InputError(f"only a plan that keeps the rules can be explained, and {faults[0]}; update it first")
+        scene = Scene(problem, entries, match_options(problem, entries), None)
+        with call.running(problem) as run:
+            return _presented(Explanation, problem, reasons.explain(run, scene, verdict, problem.items.index[item]))
+    return _presented(Explanation, call.problem, call.no_explanation(item))
 
 
 def check(
@@ -227,9 +239,19 @@ def _problem(
 ) -> Problem:
     """If the problem has yet to be read, the dates in the plan's file may settle how."""
     refuse_after_fork()
-    if not isinstance(problem, Problem):
+    if isinstance(problem, Unread):
+        problem = problem.read()
+    elif not isinstance(problem, Problem):
         problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None)
     return reviewed_with_budgets(with_turnover(with_limits(problem, budget), turnover))
+
+
+def _read(
+    call: Call, source: Problem | PathLike, plan: Any, budget: Mapping[str, float] | None, turnover: float | None
+) -> Problem:
+    call.problem = call.reading(source, partial(_problem, source, plan, budget, turnover))
+    call.settings.check_kind(call.problem.kind)
+    return call.problem
 
 
 def _with_old(problem: Problem, old: Any, now: Any = None) -> tuple[Problem, Entries]:
@@ -237,8 +259,10 @@ def _with_old(problem: Problem, old: Any, now: Any = None) -> tuple[Problem, Ent
     return with_now(warned(problem, entries.warnings, entries.notes), entries, now)
 
 
-def _presented(public: type[Public], problem: Problem, data: Any, warnings: Iterable[str] = ()) -> Public:
-    """A record as its public class, with the problem's notes, warnings and objective."""
+def _presented(public: type[Public], problem: Problem | None, data: Any, warnings: Iterable[str] = ()) -> Public:
+    """A record as its public class, with the problem's notes, warnings and objective, if it has been read."""
+    if problem is None:
+        return published(public, data)
     problem = warned(problem, warnings, data.notes)
     remarks = {"notes": list(problem.notes), "warnings": list(problem.warnings)}
     return published(public, replace(data, **remarks, _objective=problem.objective, _items=len(problem.items.names)))

@@ -138,7 +138,7 @@ class _Jobs:
         return [done[number] for number in sorted(done)]
 
     def _send(self, executor: Executor, jobs: list[Job]) -> dict[int, Probe]:
-        run, settings = self.caller, replace(self.caller.settings, progress=None)
+        run, settings = self.caller, replace(self.caller.settings, progress=None, cancel=None)
         patience = self.time.part(
             most=min(0.8 * self.time.left, max(self.time.left / 2, 1.2 * sum(job.seconds for job in jobs)))
         )

@@ -1,7 +1,7 @@
 """One call of `solve`, `update` or the like: its clock, its threads, Ctrl-C and progress reports."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 
 from replan import kinds
@@ -10,7 +10,7 @@ from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
 from replan.engine.solver import Solver
 from replan.engine.tuning import LIGHT, MARGINALS, OPENING, ROUNDS
-from replan.engine.warmup import is_warm, warm_up
+from replan.engine.warmup import is_warm, load
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.presolve import presolve
@@ -22,18 +22,19 @@ from replan.runtime import solver_process
 from replan.runtime.interrupts import interruptible
 from replan.runtime.jit import loading_by
 from replan.runtime.solver_process import Library
+from replan.runtime.stopwatch import Stopwatch
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.runtime.trace import log, traced
 
 
 class Run:
-    def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.threads = threads = Threads(settings.threads, on_poll=self._report)
-        self.began = self._reported = threads.now()
-        threads.deadline = None if settings.time_limit is None else self.began + settings.time_limit
+    def __init__(self, problem: Problem, settings: Settings, watch: Stopwatch) -> None:
+        self.threads = Threads(settings.threads, watch.deadline, watch, self._report)
+        self.watch, self._reported = watch, watch.now()
         self.problem, self.settings, self._notes = problem, settings, list(problem.notes)
-        self._warm, self._loading = is_warm(problem), False
-        self.presolved = presolve(problem)
+        self.interpreting = not is_warm(problem)
+        """Kernels are plain Python until they are loaded, and also if a cancel cuts that short."""
+        self.presolved = watch.awaited(partial(presolve, problem))
         self.effort = self.solving = 0.0
         """That of the last formulation, and the part of it that `solve` is likely to need."""
         self.claims_ratio = True
@@ -43,14 +44,10 @@ class Run:
 
     def load_kernels(self, moves: bool = False) -> None:
         if (moves or self.interpreting) and not self.threads.interrupted:
-            self._loading, progress = True, self.settings.progress
-            with traced("load kernels"), self.threads.off_the_clock():
-                warm_up(self.problem, lambda: progress(Progress(stage="compiling")) if progress else None, moves=moves)
-
-    @property
-    def interpreting(self) -> bool:
-        """Kernels are plain Python until they are loaded, and also if Ctrl-C cuts that short."""
-        return not self._warm and (not self._loading or (self.threads.interrupted and not is_warm(self.problem)))
+            progress = self.settings.progress or (lambda _: None)
+            with traced("load kernels"):
+                loaded = load(self.problem, self.watch, lambda: progress(Progress(stage="compiling")), moves=moves)
+            self.interpreting = not loaded
 
     def formulation(self, old: Entries | None = None, *, pinned_only: bool = False) -> Formulation:
         return self._formulations(partial(Formulation.of, self.presolved, old, pinned_only=pinned_only))[0]
@@ -64,7 +61,9 @@ class Run:
 
     def _formulations(self, *making: Callable[[], Formulation]) -> list[Formulation]:
         with traced("formulate", self.problem.__repr__):
-            made = self.threads.run(making)
+            # Only the first may halt the run: later there is a plan to lose.
+            make = partial(self.threads.run, making)
+            made = make() if self._time else self.watch.awaited(make)
         self._take_effort(made[-1].space)
         return made
 
@@ -122,7 +121,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return round(self.threads.now() - self.began, 4)
+        return self.watch.seconds
 
     def stopped(self, closed: bool) -> Stopped:
         if self.threads.interrupted:
@@ -146,8 +145,12 @@ def _size(problem: Problem) -> int:
 
 
 @contextmanager
-def running(problem: Problem, settings: Settings) -> Iterator[Run]:
-    """Loading kernels and solvers does not count as time. Until the end, Ctrl-C only asks the run to stop."""
+def running(problem: Problem, settings: Settings, watch: Stopwatch | None = None) -> Iterator[Run]:
+    """Loading kernels and solvers does not count as time. A run that must stop before its search raises `Halted`.
+
+    `watch` is that of the call, which may have read the problem. Until the end, Ctrl-C only asks the run to stop.
+    """
+    watch = watch or Stopwatch(settings.time_limit, settings.cancel)
     searching, size = settings.method == "auto", _size(problem)
     small = searching and size <= OPENING.small
     needed: dict[Library, bool] = {
@@ -156,16 +159,13 @@ def running(problem: Problem, settings: Settings) -> Iterator[Run]:
     }
     for library in filter(needed.get, needed):
         solver_process.prepare(library)
-    run = Run(problem, settings)
-    try:
-        with loading_by(run):
-            with run.threads.off_the_clock():
+    with interruptible(watch.interrupt):
+        run = Run(problem, settings, watch)
+        with closing(run.threads), loading_by(run):
+            with watch.off_the_clock():
                 kinds.load(problem.family)
                 if small:
-                    solver_process.wait_for("CP-SAT")
+                    watch.awaited(partial(solver_process.wait_for, "CP-SAT"))
             if not small:
                 run.load_kernels()
-            with interruptible(lambda: setattr(run.threads, "interrupted", True)):
-                yield run
-    finally:
-        run.threads.close()
+            yield run

@@ -1,6 +1,7 @@
 """The settings that all commands share, checked once."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -30,15 +31,26 @@ class Settings:
     epsilon: float = 0.01
     progress: Callable[[Progress], None] | None = None
     oracle: str | None = None
+    cancel: threading.Event | None = None
 
     @staticmethod
     def checked(
-        time_limit: Any, gap: Any, seed: Any, threads: Any, method: Any, epsilon: Any, progress: Any, oracle: Any = None
+        time_limit: Any,
+        gap: Any,
+        seed: Any,
+        threads: Any,
+        method: Any,
+        epsilon: Any,
+        progress: Any,
+        oracle: Any = None,
+        cancel: Any = None,
     ) -> "Settings":
         if method not in ("auto", "lagrange"):
             raise InputError(f"method must be auto or lagrange, not {method!r}")
         if oracle is not None and not (isinstance(oracle, str) and oracle in ORACLES):
             raise InputError(f"oracle must be one of {', '.join(ORACLES)}, not {oracle!r}")
+        if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+            raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
         epsilon = amount("epsilon", epsilon)
         if not 1e-4 <= epsilon <= 0.5:
             raise InputError(f"epsilon must be from 0.0001 to 0.5, not {epsilon:g}")
@@ -51,6 +63,7 @@ class Settings:
             epsilon=epsilon,
             progress=progress,
             oracle=oracle,
+            cancel=cancel,
         )
 
     def check_kind(self, kind: str) -> None:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -21,7 +22,8 @@ from replan.formulation.presolve import Presolved, is_linked
 from replan.formulation.rows import Rows
 from replan.model.problem import Problem, Uses
 from replan.model.rules import Limits, Rule, Rules
-from replan.runtime.jit import is_interpreting, on_compiling
+from replan.runtime.jit import loading_by, on_compiling
+from replan.runtime.stopwatch import Halted, Stopwatch, checkpoint
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.belief_search import belief_search
 from replan.search.beliefs import Slots
@@ -53,13 +55,35 @@ def is_warm(problem: Problem) -> bool:
 def warm_up(problem: Problem, announce: Callable[[], None], *, moves: bool = False) -> None:
     """Run each kernel that the problem needs. `announce` is called if any has to be compiled."""
     variant = _variant(problem)
-    with _lock, on_compiling(announce):
+    with _lock, on_compiling(announce), loading_by(_Compiling()):
         if variant not in _ready:
             call_kernels(variant)
         if moves:
             _call_moves()
-        if not is_interpreting():
-            _ready.add(variant)
+        _ready.add(variant)
+
+
+def load(problem: Problem, watch: Stopwatch, announce: Callable[[], None], *, moves: bool = False) -> bool:
+    """`warm_up`, off the clock and with `announce` on this thread. Returns False if a cancel has cut it short."""
+    compiling, once = threading.Event(), cache(announce)
+    with watch.off_the_clock(), suppress(Halted):
+        watch.awaited(
+            lambda: warm_up(problem, compiling.set, moves=moves), lambda: once() if compiling.is_set() else None
+        )
+        return True
+    return False
+
+
+class _Compiling:
+    """The loader during a warm-up. Each kernel asks it before it runs, which makes each a checkpoint."""
+
+    @property
+    def interpreting(self) -> bool:
+        checkpoint()
+        return False
+
+    def load_kernels(self, moves: bool = False) -> None:
+        pass
 
 
 def _tiny() -> tuple[Goal, Placements]:

@@ -9,6 +9,7 @@ from replan.model.scene import Scene
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stopped = Literal["gap", "effort", "time", "interrupt"]
+Aim = Literal["solve", "keep", "max_change", "change_price"]
 
 
 def relative_gap(profit: float, bound: float) -> float:
@@ -100,7 +101,7 @@ class ResultData(_Figures):
     net_bound: float | None = None
     change_value: float | None = None
     """About what one more unit of change would earn, if the run has learnt that. It is an estimate, and no claim."""
-    _aim: Literal["solve", "keep", "max_change", "change_price"] = field(default="solve", repr=False)
+    _aim: Aim = field(default="solve", repr=False)
     _scene: Scene | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -165,6 +165,7 @@ def _budget_facts(
     return [
         ("Budget", f"{name}: {figure(row['used'])} of {figure(row['limit'])}{price_remark(outcome, prices.get(name))}")
         for name, row in outcome.budgets.items()
+        if row["used"] is not None
     ]
 
 
@@ -259,7 +260,7 @@ def explanation_lines(answer: ExplanationData) -> list[str]:
         lines.append(
             f"Putting it in {effect}. Other changes: {', '.join(others[:12]) or 'none'}{', ...' * (len(others) > 12)}."
         )
-    elif answer.possible is None and answer.reason != "planned":
+    elif answer.possible is None and answer.reason not in ("planned", "unknown"):
         lines.append("No way to put it in was found, and none is ruled out. A longer time limit may settle it.")
     return lines + penalty_lines(answer.rules) + _aligned(_budget_facts(answer, answer.prices))
 

@@ -4,18 +4,17 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
-from time import perf_counter
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from replan.model.arrays import Ints
-from replan.runtime.idle_polling import UNPOLLED_SECONDS, cores_to_poll, idle_polling
+from replan.runtime.stopwatch import Stopwatch
 
 T = TypeVar("T")
 
@@ -39,16 +38,14 @@ class Threads:
 
     count: int = 1
     deadline: float | None = None
-    interrupted: bool = False
+    watch: Stopwatch = field(default_factory=Stopwatch)
     on_poll: Callable[[], None] = lambda: None
     """Called often, on the thread that began the run."""
     failures: dict[str, str] = field(default_factory=dict)
     """Why each exact solver that failed in this run did."""
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
-    _closing: ExitStack = field(default_factory=ExitStack)
-    _poll_from: float = field(default_factory=lambda: perf_counter() + UNPOLLED_SECONDS)
-    _paused: float = 0.0
+    _closed: bool = False
     _fixed: bool = False
 
     @property
@@ -57,15 +54,15 @@ class Threads:
 
     def now(self) -> float:
         """The run's clock, which the deadline refers to."""
-        return perf_counter() - self._paused
+        return self.watch.now()
 
-    @contextmanager
-    def off_the_clock(self) -> Iterator[None]:
-        began = perf_counter()
-        try:
-            yield
-        finally:
-            self._paused += perf_counter() - began
+    @property
+    def interrupted(self) -> bool:
+        """By Ctrl-C or the caller's `cancel`. Tasks that outlive their run are too."""
+        return self._closed or self.watch.interrupted
+
+    def off_the_clock(self) -> AbstractContextManager[None]:
+        return self.watch.off_the_clock()
 
     @contextmanager
     def fixed_work(self, seconds: float) -> Iterator["TimeBudget"]:
@@ -87,10 +84,7 @@ class Threads:
         workers = min(self.count, len(tasks))
         if workers <= 1:
             return [task() for task in tasks]
-        self._pool = self._pool or self._closing.enter_context(ThreadPoolExecutor(self.count - 1, "replan"))
-        if self.now() >= self._poll_from and threading.get_ident() == self._owner:
-            self._poll_from = math.inf
-            self._closing.enter_context(idle_polling(cores_to_poll(self.count)))
+        self._pool = self._pool or ThreadPoolExecutor(self.count - 1, "replan")
         results: dict[int, T] = {}
         waiting = list(enumerate(tasks))[:0:-1]
 
@@ -111,8 +105,9 @@ class Threads:
         return [results[number] for number in range(len(tasks))]
 
     def close(self) -> None:
-        self.interrupted = True
-        self._closing.close()
+        self._closed = True
+        if self._pool:
+            self._pool.shutdown(wait=not self.watch.halted)
 
 
 class TimeBudget:
