@@ -55,14 +55,17 @@ class Program:
     intervals: Intervals | None = None
     """They only help CP-SAT. A solution need not keep them."""
     patience: float = 0.02
-    """Seconds to wait for a late answer. Giving up ends the solver's process, and the next takes a while to start."""
+    """Seconds by which the solver may pass the end of its time, before it is stopped."""
 
     @staticmethod
     def binary(gain: Ints, rows: Rows) -> "Program":
         return Program(gain, np.zeros_like(gain), np.ones_like(gain), rows)
 
     def solve(self, time: TimeBudget, beat: int | None) -> Solution:
-        """Look for a solution that gains more than `beat`. The bound speaks of such solutions only."""
+        """Look for a solution that gains more than `beat`. The bound speaks of such solutions only.
+
+        A solver that is stopped gives the best solution and bound that it has.
+        """
         if np.any(self.rows.limit[np.diff(self.rows.first) == 0] < 0):
             return Solution(None, -math.inf, True)
         if not len(self.gain):
@@ -70,13 +73,16 @@ class Program:
         return self._by_highs(time, beat) if self.library == "HiGHS" else self._by_cpsat(time, beat)
 
     def _ask(self, request: dict[str, Any], time: TimeBudget) -> dict[str, Any] | None:
-        stuck = perf_counter() + SOLVERS.stuck(time.length)
+        # A solver can spin without counting any work. That is the one way for the clock to end a fixed effort, and
+        # what it has found by then is not used.
+        stuck = math.inf if time.timed else perf_counter() + SOLVERS.stuck(time.length)
 
-        def give_up() -> bool:
-            # A solver can also spin without counting any work. That is the one way for the clock to end a fixed effort.
-            return time.overrun_by(0.2 * time.length + self.patience) or (not time.timed and perf_counter() > stuck)
+        def stopped() -> bool:
+            return time.overrun_by(self.patience)
 
-        return solver_process.ask(self.library, request, time.threads, give_up)
+        return solver_process.ask(
+            self.library, request, time.threads, lambda: stopped() or perf_counter() > stuck, stopped
+        )
 
     def _by_cpsat(self, time: TimeBudget, beat: int | None) -> Solution:
         rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable))
@@ -89,7 +95,7 @@ class Program:
         }
         second = SOLVERS.interval_second if self.intervals else 1.0
         if time.timed:
-            options["max_time_in_seconds"] = max(SOLVERS.own_share * time.left - 0.3 * setup, 0.001)
+            options["max_time_in_seconds"] = time.left
         else:
             options["max_deterministic_time"] = max(time.left - setup, 0.001) / second
         unlike = np.bincount(rows.row, (rows.weight != 1) | (self.upper[rows.variable] > 1), len(rows))
@@ -105,8 +111,6 @@ class Program:
             return self._by_highs(time, beat)
         if answer["status"] == "INFEASIBLE":
             return Solution(None, -math.inf, True)
-        if answer["values"] is None:
-            return Solution()
         finished = answer["status"] == "OPTIMAL"
         return Solution(answer["values"], int(self.gain @ answer["values"]) if finished else answer["bound"], finished)
 
@@ -120,7 +124,7 @@ class Program:
         if beat is not None:
             options["objective_bound"] = -(beat + 0.5 - margin) / scale
         if time.timed:
-            options["time_limit"] = SOLVERS.own_share * time.left
+            options["time_limit"] = time.left
         each = SOLVERS.highs_poll(min(variables, SOLVERS.heuristics), len(rows.variable))
         setup = SOLVERS.highs_setup(len(rows.variable), len(rows.variable) * (options.get("presolve") != "off"))
         if not time.timed and time.left < setup / SOLVERS.overdraft:

@@ -8,7 +8,6 @@ from replan.runtime.time_budget import Work
 class SolverTuning(NamedTuple):
     """HiGHS and CP-SAT."""
 
-    own_share: float = 0.9  # The share of its time that a solver is told of; it is ended soon after all of it.
     heuristics: int = 1000  # With more open variables, HiGHS uses its own neighbourhood searches.
     highs_setup: Work = Work(0.003, 4e-6, 1.6e-5)  # Entries, and those that are presolved.
     overdraft: float = 2  # Without a clock, HiGHS is not asked if that takes so many times what is left.

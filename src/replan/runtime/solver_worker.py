@@ -1,23 +1,39 @@
 """A process for one solver library. It is run by its path, and imports nothing of ours.
 
-Requests and answers are pickled dicts on standard input and output. It ends when its input does.
+Requests and answers are pickled dicts on standard input and output. It ends when its input does. Its first message
+says that it has started. Each request gets one last answer. The message `stop` hastens that, and gets an interim answer
+at once, since a solver may take long to notice.
 """
 
 import contextlib
 import importlib
+import math
 import os
 import pickle
 import queue
 import sys
 import threading
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 MODULES = {"HiGHS": "highspy", "CP-SAT": "ortools.sat.python.cp_model_helper"}
 """CP-SAT's usual module imports pandas, which takes longer than most small problems."""
 
 
-def solve_highs(request: dict[str, Any]) -> dict[str, Any]:
+@dataclass
+class Search:
+    """What the thread that solves shares with the thread that listens."""
+
+    stopped: bool = False
+    answered: bool = False
+    halt: Callable[[], None] = lambda: None
+    so_far: Callable[[], dict[str, Any]] = dict
+    """The answer if the solver ended now; empty if it has not begun."""
+
+
+def solve_highs(request: dict[str, Any], search: Search) -> dict[str, Any]:
     """Minimise. `polls` limits how often HiGHS may check for an interrupt, which is alike on any machine."""
     import highspy
     import numpy as np
@@ -32,23 +48,26 @@ def solve_highs(request: dict[str, Any]) -> dict[str, Any]:
     limits, entries = request["limit"], request["index"]
     lower = np.full(len(limits), -np.inf)
     highs.addRows(len(limits), lower, limits, len(entries), request["start"], entries, request["value"])
-    polls = 0
+    known: dict[str, Any] = {"status": "kInterrupt", "values": None, "bound": -math.inf, "polls": 0}
 
     def poll(event: Any) -> None:
-        nonlocal polls
-        polls += 1
-        if polls > request["polls"]:
+        known.update(polls=known["polls"] + 1, bound=event.data_out.mip_dual_bound)
+        if known["polls"] > request["polls"] or search.stopped:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(poll)
+    highs.cbMipImprovingSolution.subscribe(lambda event: known.update(values=np.array(event.data_out.mip_solution)))
+    search.so_far = known.copy
+    if search.stopped:
+        return known
     highs.run()
     info = highs.getInfo()
     values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
-    answer = {"status": highs.getModelStatus().name, "values": values, "bound": info.mip_dual_bound, "polls": polls}
+    answer = known | {"status": highs.getModelStatus().name, "values": values, "bound": info.mip_dual_bound}
     return answer if request["whole"] else answer | {"duals": np.array(highs.getSolution().row_dual)}
 
 
-def solve_packing(request: dict[str, Any]) -> dict[str, Any]:
+def solve_packing(request: dict[str, Any], search: Search) -> dict[str, Any]:
     """Minimise over amounts of 0 or more of some sets, which hold each of so many `things` at most once in all."""
     import highspy
     import numpy as np
@@ -66,20 +85,56 @@ def solve_packing(request: dict[str, Any]) -> dict[str, Any]:
     return {"status": highs.getModelStatus().name, "values": values, "duals": duals, "steps": steps}
 
 
-def solve_cpsat(request: dict[str, Any]) -> dict[str, Any]:
+def solve_cpsat(request: dict[str, Any], search: Search) -> dict[str, Any]:
     """Maximise, in whole numbers. `work` is CP-SAT's deterministic time."""
     import numpy as np
 
     sat = importlib.import_module(MODULES["CP-SAT"])
+    solver, parameters = sat.SolveWrapper(), sat.SatParameters()
+    for name, value in request["options"].items():
+        setattr(parameters, name, value)
+    solver.set_parameters(parameters)
+    known: dict[str, Any] = {"response": None, "least": -math.inf}
+
+    def answer(status: str, response: Any) -> dict[str, Any]:
+        # Without a solution, a response may hold a bound of 0 that means nothing. The callback's is a rounded float.
+        values, bound = None, 1e-15 * abs(known["least"]) - known["least"]
+        if response and status in ("OPTIMAL", "FEASIBLE"):
+            values = np.fromiter(response.solution, np.int64, len(request["gain"]))
+            bound = min(bound, -response.inner_objective_lower_bound)
+        work = response.deterministic_time if response else 0.0
+        return {"status": status, "values": values, "bound": bound, "work": work}
+
+    class Keeper(sat.SolutionCallback):  # type: ignore[misc, name-defined]
+        def OnSolutionCallback(self) -> None:
+            known["response"] = self.Response()
+
+    solver.add_solution_callback(keeper := Keeper())
+    solver.add_best_bound_callback(lambda least: known.update(least=least))
+    search.halt, search.so_far = solver.stop_search, lambda: answer("FEASIBLE", known["response"])
+    model = _cpsat_model(sat, request)
+    if search.stopped:
+        return search.so_far()
+    response = solver.solve(model)
+    solver.clear_solution_callback(keeper)
+    return answer(response.status.name, response)
+
+
+def _cpsat_model(sat: Any, request: dict[str, Any]) -> Any:
+    import numpy as np
+
     model, first = sat.CpModelProto(), request["first"].tolist()
-    for domain in zip(request["lower"].tolist(), request["upper"].tolist()):
-        model.variables.add().domain.extend(domain)
-    variable, weight = request["variable"].tolist(), request["weight"].tolist()
+    domains, variables = list(zip(request["lower"].tolist(), request["upper"].tolist())), {}
+    for domain in set(domains):  # Copying a variable is far quicker than making one.
+        variables[domain] = sat.IntegerVariableProto()
+        variables[domain].domain.extend(domain)
+    model.variables.extend([variables[domain] for domain in domains])
+    variable, weight, add = request["variable"].tolist(), request["weight"].tolist(), model.constraints.add
     for begin, end, limit, packing in zip(first, first[1:], request["limit"].tolist(), request["packing"].tolist()):
         if packing:
-            model.constraints.add().at_most_one.literals.extend(variable[begin:end])
+            add().at_most_one.literals.extend(variable[begin:end])
         else:
-            linear = model.constraints.add().linear
+            linear = add().linear
             linear.vars.extend(variable[begin:end])
             linear.coeffs.extend(weight[begin:end])
             linear.domain.extend((-(2**63), limit))
@@ -93,15 +148,7 @@ def solve_cpsat(request: dict[str, Any]) -> dict[str, Any]:
     if request["hint"] is not None:
         model.solution_hint.vars.extend(range(len(request["hint"])))
         model.solution_hint.values.extend(request["hint"].tolist())
-    solver, parameters = sat.SolveWrapper(), sat.SatParameters()
-    for name, value in request["options"].items():
-        setattr(parameters, name, value)
-    solver.set_parameters(parameters)
-    response = solver.solve(model)
-    status = response.status.name
-    values = np.array(response.solution)[: len(request["gain"])] if status in ("OPTIMAL", "FEASIBLE") else None
-    bound = -response.inner_objective_lower_bound if values is not None else None
-    return {"status": status, "values": values, "bound": bound, "work": response.deterministic_time}
+    return model
 
 
 def _add_intervals(model: Any, release: list[int], latest: list[int], *holds: list[int]) -> None:
@@ -130,7 +177,7 @@ def _add_intervals(model: Any, release: list[int], latest: list[int], *holds: li
             cumulative.demands.add().offset = demand
 
 
-def solve_flow(request: dict[str, Any]) -> dict[str, Any]:
+def solve_flow(request: dict[str, Any], search: Search) -> dict[str, Any]:
     """A flow of least cost that meets the supplies."""
     import numpy as np
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
@@ -147,7 +194,7 @@ TASKS: dict[str, Any] = {
     "packing": solve_packing,
     "cpsat": solve_cpsat,
     "flow": solve_flow,
-    "greet": dict,
+    "greet": lambda *_: {},
 }
 
 
@@ -158,25 +205,39 @@ def serve(library: str) -> None:
         importlib.import_module("numpy")
         importlib.import_module(MODULES[library])
 
-    requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[tuple[dict[str, Any], Search]] = queue.SimpleQueue()
+    sending = threading.Lock()
+
+    def send(search: Search, answer: dict[str, Any]) -> None:
+        with sending:
+            if not search.answered:
+                search.answered = "interim" not in answer
+                pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
+                answers.flush()
 
     def listen() -> None:
+        search = Search()
         try:
+            send(search, {})
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                if (request := pickle.load(sys.stdin.buffer))["task"] == "stop":
+                    search.stopped = True
+                    search.halt()
+                    send(search, search.so_far() | {"interim": True})
+                else:
+                    requests.put((request, search := Search()))
         finally:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     try:
         while True:
-            request = requests.get()
+            request, search = requests.get()
             try:
-                answer = TASKS[request["task"]](request)
+                answer = TASKS[request["task"]](request, search)
             except Exception as error:
                 answer = {"error": f"{type(error).__name__}: {error}"}
-            pickle.dump(answer, answers)
-            answers.flush()
+            send(search, answer)
     finally:
         os._exit(1)
 
