@@ -21,6 +21,13 @@ def seconds(text: str) -> float:
     return float(text)
 
 
+def problem_folder(text: str) -> Path:
+    folder = Path(text).resolve()
+    if not (any(folder.glob("*/options.csv")) or (folder / "raw").is_dir()):
+        raise argparse.ArgumentTypeError(f"{text} holds no folder with an options.csv, and none named raw")
+    return folder
+
+
 def solver(text: str) -> str:
     if not re.fullmatch(r"replan|strongest|(cpsat|highs):[1-9]\d*", text):
         raise ValueError(text)
@@ -29,12 +36,12 @@ def solver(text: str) -> str:
 
 def parse(words: list[str]) -> argparse.Namespace:
     about = "Run replan beside CP-SAT and HiGHS, verify every plan, and write tables and a plot. Keep the machine idle."
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=about)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks peers", description=about)
     add = parser.add_argument
     add("--quick", action="store_true", help="a few rows and short limits: about two minutes")
     add(
         "--problems",
-        type=Path,
+        type=problem_folder,
         metavar="FOLDER",
         help="a folder of outside problem folders, and of public files in raw/",
     )
@@ -75,8 +82,6 @@ def parse(words: list[str]) -> argparse.Namespace:
     given = parser.parse_args(words)
     parser.set_defaults(**(QUICK if given.quick else FULL), given_limits=given.limits)
     args = parser.parse_args(words)
-    if args.problems and not (any(args.problems.glob("*/options.csv")) or (args.problems / "raw").is_dir()):
-        parser.error(f"{args.problems} holds no folder with an options.csv, and none named raw")
     needs_cpsat = {"race", "rules", "disturbances"} & {*args.sections} and any(
         name.startswith(("cpsat", "strongest")) for name in args.solvers
     )

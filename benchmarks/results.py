@@ -76,7 +76,7 @@ def this_sitting(words: list[str], private: dict[Path | None, str]) -> dict[str,
         versions["commit"] = subprocess.check_output(describe, cwd=ROOT, text=True, stderr=subprocess.DEVNULL).strip()
     return {
         "began": datetime.now(UTC).isoformat(timespec="milliseconds"),
-        "command": shlex.join(["python", "-m", "benchmarks", *map(public, words)]),
+        "command": shlex.join(["python", "-m", "benchmarks", "peers", *map(public, words)]),
         "processor": _processor(),
         "cores": len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count(),
         "gigabytes": round(psutil.virtual_memory().total / 1e9),
