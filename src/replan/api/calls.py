@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from replan.api.problem import PathLike, Problem
@@ -12,6 +12,7 @@ from replan.model.clock import plain
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData
 from replan.model.result import Aim, ResultData
+from replan.results.plan import Plan
 from replan.runtime.interpreter import refuse_after_fork
 from replan.runtime.interrupts import interruptible
 from replan.runtime.stopwatch import Halted, Stopwatch
@@ -43,6 +44,8 @@ class Call:
 
     def __init__(self, settings: Settings) -> None:
         refuse_after_fork()
+        if listener := settings.progress:
+            settings = replace(settings, progress=lambda news: listener(news._with_plan(lambda: Plan._of(news.plan))))
         self.settings, self.watch = settings, Stopwatch(settings.time_limit, settings.cancel)
         self.problem: Problem | None = None
         """Once it has been read."""

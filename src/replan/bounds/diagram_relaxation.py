@@ -1,5 +1,7 @@
 """The relaxation in which each part takes its best path through its decision diagram, and linking rows are priced."""
 
+from copy import copy
+
 import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
@@ -21,6 +23,12 @@ class DiagramRelaxation:
         self._amounts = diagrams.placements.for_variables(goal.amounts.T).T.astype(np.float64, order="C")
         """For each variable, its weights and then its gain."""
         self.prices = Prices(UNPROVEN, self.linking.first_prices(), np.zeros(len(goal.limit)))
+
+    def copy(self) -> "DiagramRelaxation":
+        """One that another thread may descend on."""
+        other = copy(self)
+        other._worth = self._worth.copy()
+        return other
 
     def descend(self, time: TimeBudget, enough: int, guess: Floats | None = None) -> Prices:
         """From the best prices so far, or from a guess at those of the goal's rows and then the linking rows."""

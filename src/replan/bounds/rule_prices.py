@@ -54,16 +54,16 @@ class RulePrices:
         if goal.rules is None:
             return []
         if (name := f"prices {goal.of_change}") not in goal.rules.derived:
-            goal.rules.derived[name] = RulePrices(goal.rules, goal.of_change)
+            goal.rules.derived.setdefault(name, RulePrices(goal.rules, goal.of_change))
         return [goal.rules.derived[name]]
 
     def __len__(self) -> int:
         return len(self.rows) + len(self._knapsacks)
 
     def tighten(self) -> bool:
-        """From now on, solve the rows of a few items as knapsacks. That pays once the plain prices have settled."""
-        was, self._packs = self._packs, 0 < self._knapsacks.cells <= RULES.knapsack_cells
-        return self._packs and not was
+        """From now on, solve the rows of a few items as knapsacks, if there are any. That pays once prices settle."""
+        self._packs = 0 < self._knapsacks.cells <= RULES.knapsack_cells
+        return self._packs
 
     def first_prices(self) -> Floats:
         """A flag or top passes what soft rows charge for it on to the rows that force it, in equal parts."""

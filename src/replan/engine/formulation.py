@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from threading import Lock
 
 import numpy as np
 
@@ -38,8 +39,9 @@ class Formulation:
     """The goals that CP-SAT did not settle at once."""
     _checked: list[tuple[Choice, Scene, VerdictData]] = field(default_factory=list)
 
-    _placements: list[tuple[Goal | None, Placements]] = field(default_factory=list)
-    """Without a goal's rows, and with the latest one's."""
+    _placements: dict[tuple[int, Goal | None], Placements | None] = field(default_factory=dict)
+    """By the most that they may be: without a goal's rows, and with the latest one's."""
+    _lock: Lock = field(default_factory=Lock)
     _diagrams: list[Diagrams | None] = field(default_factory=list)
 
     @staticmethod
@@ -68,16 +70,18 @@ class Formulation:
     def at_price(self, change_price: float) -> "Formulation":
         """The same plans, with profits net of a price on change."""
         terms = Terms(self.presolved.problem, self.space.columns, self.old, self.space.capacity_rows, change_price)
-        return replace(self, terms=terms, too_hard=[], _checked=[], _placements=[], _diagrams=[])
+        return replace(self, terms=terms, too_hard=[], _checked=[], _placements={}, _diagrams=[])
 
     def placements(self, goal: Goal, most: int) -> Placements | None:
         """For searches over sparse rows. None if there are more than `most`, or the kind has no plain rows."""
-        known = self._placements
-        if not known and (plain := self._plain_placements(goal, most)):
-            known.append((None, plain))
-        if known and known[-1][0] is not goal:
-            known[1:] = [(goal, known[0][1].under(goal))]
-        return known[-1][1] if known else None
+        with self._lock:
+            if (most, None) not in self._placements:
+                self._placements[most, None] = self._plain_placements(goal, most)
+            if (plain := self._placements[most, None]) and (most, goal) not in self._placements:
+                for earlier in [key for key in self._placements if key[1]]:
+                    del self._placements[earlier]
+                self._placements[most, goal] = plain.under(goal)
+            return self._placements.get((most, goal))
 
     def _plain_placements(self, goal: Goal, most: int) -> Placements | None:
         """Without the goal's rows."""
@@ -90,10 +94,10 @@ class Formulation:
         return Placements.of(choice, item, space.core(choice.only(choice.column >= 0)).rows, space.columns.stays, goal)
 
     def diagrams(self, goal: Goal, time: TimeBudget) -> Diagrams | None:
-        """If the rules mostly stay within parts of the problem. They are tried once."""
-        if not self._diagrams:
-            self._diagrams.append(self._new_diagrams(goal, time))
-        return self._diagrams[0]
+        """If the rules mostly stay within parts of the problem. Only a lack of time makes a second try."""
+        if not self._diagrams and ((diagrams := self._new_diagrams(goal, time)) or not time.over):
+            self._diagrams.append(diagrams)
+        return self._diagrams[0] if self._diagrams else None
 
     def _new_diagrams(self, goal: Goal, time: TimeBudget) -> Diagrams | None:
         most, columns = min(DIAGRAMS.most_variables, int(DIAGRAMS.most_options * goal.items)), len(goal.item)

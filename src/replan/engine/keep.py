@@ -4,18 +4,18 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from replan.engine.board import Board, Stop
+from replan.engine.curve import Curve, swapped
 from replan.engine.formulation import Formulation
-from replan.engine.light import is_light, part, suffices
-from replan.engine.limit_search import Attempt, bisect_limits, estimate_limit, search_limits, steer_limit, swapped
+from replan.engine.improvers.dual_search import OwnAlgorithm
+from replan.engine.improvers.prices import bound_alone
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run
-from replan.engine.settings import Settings
+from replan.engine.scheduler import pursue
 from replan.engine.solve import maximise
-from replan.engine.solver import Solver
-from replan.engine.tuning import HURRIED, HURRIED_LENGTH, LIGHT, PATIENT, UPDATE
-from replan.engine.update import search_within
+from replan.engine.tuning import SHARES, UPDATE
 from replan.exact.model import Finding
 from replan.formulation.columns import Choice
 from replan.formulation.terms import share_of
@@ -33,37 +33,38 @@ DEFAULT_KEEP = 0.99
 class _Search:
     """The second half of an update."""
 
-    solver: Solver
+    board: Board
     keep: float
     proven: bool = False
     """The plan changes no more than any optimal plan, by the paper's argument."""
     change_value: float | None = None
+    ended: bool = True
+    """The search for the best profit had nothing left to do."""
 
 
 def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     (formulation, blind), searching = run.formulation_and_blind(old), run.settings.method == "auto"
-    terms, remains = formulation.terms, formulation.remains()
-    best = run.solver(formulation, terms.most_profit(), remains)
-    time = run.time_budget(UPDATE.keep_effort * run.effort)
-    first_ratio, least, prices = None, None, dict.fromkeys((budget.name for budget in run.problem.budgets), 0)
+    terms, curve, share = formulation.terms, Curve(run, formulation), DEFAULT_KEEP if keep is None else keep
+    best, least = run.board(formulation, terms.most_profit(), formulation.remains()), curve.least
+    time, paper_ratio = run.time_budget((1 + UPDATE.effort) * run.effort), None
+    prices: dict[str, Any] = dict.fromkeys((budget.name for budget in run.problem.budgets), 0)
     # If every plan earns the same, as when draining machines, all that is left to find is the least change.
-    flat, share = (
-        best.goal.worst == best.bound and not terms.profit_rounding and searching,
-        DEFAULT_KEEP if keep is None else keep,
-    )
-    mending = run.solver(formulation, terms.least_change(), remains, shown=False)
-    if not flat and is_light(run, formulation):
-        if mended := _mend(run, blind, best, mending, share, time):
-            return mended
-        blind = run.afresh(blind)  # The best profit may not depend on whether a repair was tried.
-    if not flat:
-        first_ratio, prices, time = _best_profit(run, blind, best)  # type: ignore[assignment]
+    flat = best.goal.worst == best.bound and not terms.profit_rounding and searching
+    repair, ended = _repair(run, curve, time) if searching and not flat else None, True
+    best.offer(repair.best if repair else None)
+    if not (flat or least.infeasible):
+        first = _best_profit(run, blind, value_of(best), share)
+        paper_ratio = maximise(
+            run, first, time.part(1 / (1 + UPDATE.effort)) if time.timed else run.time_budget(run.effort)
+        )
+        time.spend(run.effort)
+        prices, ended = budget_prices(run, first), first.closed
+        _take_over(best, first)
     if (flat or best.best is None) and not best.infeasible and searching:
-        least = run.solver(formulation, terms.least_change(), remains)
-        least.improve(time.part(1.0 if flat else UPDATE.any_plan))
+        pursue(run.show(least), time.part(1.0 if flat else UPDATE.main))
         run.confirm(least)
         best.offer(least.best)
-        best.lower_bound_to(-math.inf if least.infeasible else math.inf)
+    best.lower_bound_to(-math.inf if least.infeasible else math.inf)
     if best.best is None:
         status, bound = claim_of(run, best)
         if status == "unknown":
@@ -71,30 +72,30 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
         return conclude(run, best, status=status, bound=bound, guarantee=None, _aim="keep")
 
     paper = Paper(run, formulation, time)
-    second_ratio = paper.ratio(terms.most_profit(terms.all_dropped + 1))
-    if flat and least:
-        search, first_ratio = _Search(least, share), paper.ratio(best.goal)
+    if flat:
+        search, paper_ratio = _Search(least, share), paper.ratio(best.goal)
+    elif searching:
+        search = _by_search(run, curve, best, repair, share, time)
     else:
-        search = (
-            _by_search(run, best, mending, share, time)
-            if searching
-            else _by_paper(run, best, remains, keep, paper, time)
-        )
-    return _outcome(run, best, search, first_ratio and second_ratio and first_ratio * second_ratio, prices, keep, time)
+        search = _by_paper(run, curve, best, keep, paper, time)
+    search.ended, limited_ratio = ended, paper.ratio(terms.most_profit(terms.all_dropped + 1))
+    return _outcome(
+        run, best, search, paper_ratio and limited_ratio and paper_ratio * limited_ratio, prices, keep, time
+    )
 
 
 def _outcome(
     run: Run,
-    best: Solver,
+    best: Board,
     search: _Search,
     ratio: float | None,
     prices: dict[str, Any],
     keep: float | None,
     time: TimeBudget,
 ) -> ResultData:
-    run.confirm(solver := search.solver)
-    best.offer(solver.best)
-    status, change_bound = claim_of(run, solver)
+    run.confirm(board := search.board)
+    best.offer(board.best)
+    status, change_bound = claim_of(run, board)
     bound, best_profit = claim_of(run, best).bound, value_of(best)
     assert bound is not None and best_profit is not None
 
@@ -111,71 +112,39 @@ def _outcome(
         "change_bound": change_bound,
         "reapproximation": pair,
         "change_value": search.change_value,
+        "stopped": run.stopped(board.closed and search.ended),
     }
     guarantee = ratio if established else None
-    return conclude(run, solver, status=status, bound=bound, guarantee=guarantee, prices=prices, _aim="keep", **claims)
+    return conclude(run, board, status=status, bound=bound, guarantee=guarantee, prices=prices, _aim="keep", **claims)
 
 
-def _mend(
-    run: Run, blind: Formulation, best: Solver, least: Solver, keep: float, time: TimeBudget
-) -> ResultData | None:
-    """The update by a repair alone, if that keeps enough of the profit."""
-    formulation, terms = best.formulation, best.formulation.terms
-
-    least.repair(part(run, time, LIGHT.repair))
+def _repair(run: Run, curve: Curve, time: TimeBudget) -> Board | None:
+    """The least change that is quickly found, with the most profit at that change."""
+    least = curve.least
+    pursue(least, time.part(SHARES.brief * 1.5))
     if least.best is None:
         return None
-    richer = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best, shown=False)
-    if terms.change_of(least.best) and not richer.rebook(enriching := part(run, time, LIGHT.enriching)):
-        richer.price(enriching.part(UPDATE.opening))
-        richer.polish(enriching)
-    if richer.best is None:
-        return None
-    first = run.solver(blind, blind.terms.most_profit())
-    if not suffices(run, first, terms.stated_profit(richer.best), keep, time):
-        return None
-    _take_over(best, first)
-    best.offer(richer.best)
-    solver = _aim_at(run, best, keep, richer.best)
-    solver.lower_bound_to(least.bound)
-    if time.timed and not least.closed:
-        least.improve(time.part(UPDATE.least_change))
-        solver.take(Finding(least.best, least.bound))
-    paper = Paper(run, formulation, time)
-    ratios = paper.ratio(best.goal), paper.ratio(terms.most_profit(terms.all_dropped + 1))
-    search = _Search(solver, keep, change_value=change_value(richer))
-    return _outcome(
-        run,
-        best,
-        search,
-        ratios[0] and ratios[1] and ratios[0] * ratios[1],
-        budget_prices(run, first),
-        keep,
-        time.part(0),
-    )
+    richer = curve.within(change := least.formulation.terms.change_of(least.best))
+    if change:
+        pursue(richer, time.part(SHARES.brief * curve.effort()))
+    return richer
 
 
-def _best_profit(
-    run: Run, blind: Formulation, best: Solver
-) -> tuple[float | None, dict[str, float | None], TimeBudget]:
-    """Give `best` the plan and the bound of `solve`. Returns its guarantee, the budgets' prices and the time left.
+def _best_profit(run: Run, blind: Formulation, repaired: float | None, keep: float) -> Board:
+    """The board of `solve`. It stops as soon as it shows that the repair's profit keeps its share.
 
-    It is blind to the old plan, so an update of an update finds the same figure, sees its target met, and changes
-    nothing.
+    It is blind to the old plan, so an update of an update finds the same figures, and changes nothing.
     """
-    time, first = run.time_budget(UPDATE.keep_effort * run.effort), run.solver(blind, blind.terms.most_profit())
-    ratio = maximise(run, first, time.part(UPDATE.best_profit if time.timed else 1 / UPDATE.keep_effort))
-    _take_over(best, first)
-    if run.settings.gap and not time.timed:
-        # Whoever settles for a gap wants a quick answer, and a gap on the change seldom closes.
-        shortest = UPDATE.split_gap_seconds if blind.space.splits else UPDATE.gap_seconds
-        effort = UPDATE.outright_gap_effort if blind.space.needs_long_search else UPDATE.gap_effort
-        time = time.part(most=max(effort * time.spent, shortest))
-    return ratio, budget_prices(run, first), time
+    board = run.board(blind, blind.terms.most_profit())
+    if repaired is not None and run.settings.method == "auto" and not board.small:
+        most = repaired / (keep if repaired > 0 else 2 - keep) if keep or repaired <= 0 else math.inf
+        enough = min(most / float(board.goal.unit.size) - 1, board.bound)
+        board.stop = Stop(board.stop.gap, bound=enough, forecast=enough)
+    return board
 
 
-def _take_over(best: Solver, first: Solver) -> None:
-    """The plan and the bound of a solver that is blind to the old plan. It may count profit in another unit."""
+def _take_over(best: Board, first: Board) -> None:
+    """The plan and the bound of a board that is blind to the old plan. It may count profit in another unit."""
     best.offer(first.best and best.space.adopt(first.space.picks(first.best)))
     units = first.goal.unit.size / best.goal.unit.size
     best.lower_bound_to(
@@ -186,89 +155,43 @@ def _take_over(best: Solver, first: Solver) -> None:
     best.limited_by_rounding = first.limited_by_rounding
 
 
-def _aim_at(run: Run, best: Solver, keep: float, remains: Choice) -> Solver:
+def _by_search(run: Run, curve: Curve, best: Board, repair: Board | None, keep: float, time: TimeBudget) -> _Search:
     terms = best.formulation.terms
-    assert best.best is not None
-    return run.solver(best.formulation, terms.least_change(terms.floor(best.best, keep)), remains, best.best)
-
-
-def _by_search(run: Run, best: Solver, mending: Solver, keep: float, time: TimeBudget) -> _Search:
-    """`mending` holds what is known of the least change at any profit."""
-    remains = best.formulation.remains()
-    terms, shortest, seed = best.formulation.terms, best.space.min_search, run.settings.seed
-    least, searching = _aim_at(run, best, keep, remains), time.part(UPDATE.least_change)
-    least.take(Finding(mending.best, mending.bound))
-    assert best.gain is not None
-    attempts = _reach_floor(least, best.bound - best.gain, run.settings, searching)
-    if time.timed:
-        bisect_limits(least, remains, seed, searching)
-    elif not run.settings.gap and (value_of(least) or 0) > UPDATE.very_loose * (change_bound_of(least) or 0):
-        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * time.length))
-    if searching.left > shortest or not least.prices:
-        least.improve(searching)
-    while not (time.timed or run.settings.gap) and _less_will_do(run, least, attempts):
-        bisect_limits(least, remains, seed, TimeBudget(run.threads, UPDATE.bisecting * time.length))
-    assert least.best is not None
-    if (change := terms.change_of(least.best)) and time.left > shortest:
-        # Take whatever more profit the same change allows.
-        richer = run.solver(best.formulation, terms.most_profit(change), least.best, shown=False)
-        richer.prices = swapped(least)
-        richer.improve(time.part(UPDATE.enriching))
-        least.offer(richer.best)
-        return _Search(least, keep, change_value=change_value(richer))
-    return _Search(least, keep)
-
-
-def _reach_floor(least: Solver, shortfall: int, settings: Settings, time: TimeBudget) -> list[Attempt]:
-    """The first plans that keep the share. A search may end `shortfall` below its bound on profit."""
-    space, before = least.space, least.best
-    hurried = time.left < HURRIED_LENGTH * space.min_search
-    opening = time.part(UPDATE.opening / 2 if space.can_tighten(least.goal) else UPDATE.opening)
-    if hurried:
-        estimate_limit(least, settings.seed, opening)
+    assert best.best is not None and best.gain is not None
+    board = run.show(curve.reaching(terms.floor(best.best, keep), repair.best if repair else None, best.best))
+    if repair and repair.best and board.goal.score(repair.best):
+        # The floor has room to spare. An update of this one must pass the same test, so no profit is given up.
+        if time.timed and not curve.least.closed:
+            pursue(curve.least, time.part(UPDATE.main))
+            board.take(Finding(curve.least.best, curve.least.bound))
+        if small := board.small:
+            pursue(board, time)
+        if not small or terms.change_of(board.best or repair.best) == terms.change_of(repair.best):
+            return _Search(board, keep, change_value=change_value(repair))
     else:
-        least.open(opening)
-    least.tighten(time.part(UPDATE.tightening))
-    if hurried and space.needs_long_search and not least.tighter_prices:
-        least.search(time.part(UPDATE.limits if time.timed else 1.0))
-        if least.best is not before:
-            return []
-    if hurried and space.steers and not least.goal.rules:
-        return steer_limit(least, shortfall, settings.seed, time)
-    tuning, searching = (HURRIED, time) if hurried else (PATIENT, time.part(UPDATE.limits))
-    return search_limits(least, shortfall, tuning, settings, searching)
+        curve.lower_change(board, best.bound - best.gain, time.part(1 - SHARES.pricing))
+        pursue(board, time.part(1 - SHARES.pricing))
+    assert board.best is not None
+    if not (change := terms.change_of(board.best)) or time.left <= best.space.min_search:
+        return _Search(board, keep)
+    richer = curve.within(change, board.best)
+    richer.prices = richer.prices or swapped(board)
+    pursue(richer, time.part(UPDATE.main if time.timed else SHARES.pricing))
+    board.offer(richer.best)
+    return _Search(board, keep, change_value=change_value(richer))
 
 
-def _less_will_do(run: Run, least: Solver, attempts: list[Attempt]) -> bool:
-    """Whether `--max-change` with a fifth less reaches the floor of profit.
-
-    It is that very search, unless the problem is large and an earlier one ended too far below.
-    """
-    terms = least.formulation.terms
-    assert least.best is not None
-    change, limit = terms.change_of(least.best), UPDATE.loose * (value_of(least) or 0)
-    if least.closed or run.threads.stopped or terms.allowance(limit).loose < terms.all_dropped - least.bound:
-        return False
-    hope = min((attempt.hope(terms.allowance(limit).loose) for attempt in attempts), default=math.inf)
-    if least.space.splits and not least.space.needs_long_search and hope < -least.goal.limit[-1]:
-        return False
-    solver = search_within(run, run.afresh(least.formulation), limit, enough=-int(least.goal.tight[-1])).solver
-    least.offer(solver.best)
-    if solver.bound < -int(least.goal.limit[-1]):
-        least.lower_bound_to(terms.all_dropped - terms.allowance(limit).tight - 1)
-    return terms.change_of(least.best) < change
-
-
-def _by_paper(run: Run, best: Solver, remains: Choice, keep: float | None, paper: Paper, time: TimeBudget) -> _Search:
+def _by_paper(run: Run, curve: Curve, best: Board, keep: float | None, paper: Paper, time: TimeBudget) -> _Search:
     terms = best.formulation.terms
     ratio = paper.ratio(limited := terms.most_profit(terms.all_dropped + 1))
     # An exact oracle that breaks ties by change re-plans exactly.
     exact = paper.exact and not run.problem.budgets
     if keep is None:
         keep = 1.0 if exact else paper.nominal_ratio(limited)
-    least = _aim_at(run, best, keep, remains)
+    assert best.best is not None
+    least = run.show(curve.reaching(terms.floor(best.best, keep), best.best))
     if exact:
-        least.solve_directly(time)
+        OwnAlgorithm().step(least, time)
     sound = ratio is not None and keep <= ratio
 
     def attempt(allowance: int) -> Choice | None:
@@ -282,7 +205,7 @@ def _by_paper(run: Run, best: Solver, remains: Choice, keep: float | None, paper
     assert least.best is not None
     choice, failed = least_change(least.best, terms.change_of, attempt, lambda: least.optimal or paper.time.over)
     least.offer(choice)
-    least.bound_alone(time)
+    bound_alone(least, time.part(SHARES.pricing))
     change = terms.change_of(least.best)
     return _Search(
         least, keep, sound and change <= failed + 1 and (not change or change >= 1e10 * terms.change_rounding)
@@ -290,18 +213,18 @@ def _by_paper(run: Run, best: Solver, remains: Choice, keep: float | None, paper
 
 
 def _reapproximation(
-    run: Run, best: Solver, search: _Search, bound: float, time: TimeBudget
+    run: Run, best: Board, search: _Search, bound: float, time: TimeBudget
 ) -> tuple[float, float] | None:
     """Every optimal plan earns at least the best profit found, so a bound on the change at that profit proves r1."""
-    terms, least = best.formulation.terms, search.solver
+    terms, least = best.formulation.terms, search.board
     assert least.best is not None and best.best is not None
     change, profit, r1 = value_of(least) or 0, terms.stated_profit(least.best), 1.0
     if not (search.proven or change == change_bound_of(least)):
-        at_best = run.solver(best.formulation, terms.least_change(terms.floor(best.best)), shown=False)
-        at_best.start_from(least.prices if least.goal.tie_row >= 0 else None)
+        at_best = run.board(best.formulation, terms.least_change(terms.floor(best.best)), shown=False)
+        if least.prices and least.goal.tie_row >= 0:
+            at_best.prices = least.prices.restated(1.0, least.prices.row_prices)
         at_best.lower_bound_to(least.bound)
-        for _ in range(2):
-            at_best.price(time.part(UPDATE.ratio_pricing), enough=least.gain)
+        bound_alone(at_best, time.part(most=SHARES.first_pricing * least.space.min_search), least.gain)
         needed = change_bound_of(at_best) or 0
         r1 = 1.0 if change <= needed * (1 + 1e-12) else math.ceil(1e4 * change / needed) / 1e4 if needed else math.inf
     r2 = 1.0 if profit >= bound else math.floor(1e6 * profit / bound) / 1e6 if profit >= 0 else None

@@ -1,10 +1,10 @@
-"""From a solver's state to the claims of a result, in the input's own numbers."""
+"""From a board's state to the claims of a result, in the input's own numbers."""
 
 import math
 from typing import Any, NamedTuple
 
+from replan.engine.board import Board
 from replan.engine.run import Run
-from replan.engine.solver import Solver
 from replan.model.clock import plain
 from replan.model.result import ResultData, Status
 from replan.model.sums import total
@@ -20,29 +20,29 @@ IMPRECISE = (
 class Claim(NamedTuple):
     status: Status
     bound: float | None
-    """On the profit or the change, whichever the solver's goal is."""
+    """On the profit or the change, whichever the board's goal is."""
 
 
-def claim_of(run: Run, solver: Solver) -> Claim:
-    """What the solver has proven of its best plan."""
-    if solver.infeasible:
+def claim_of(run: Run, board: Board) -> Claim:
+    """What the board has proven of its best plan."""
+    if board.infeasible:
         return Claim("infeasible", None)
-    claim = bound_claim(solver, solver.bound, value_of(solver))
-    if claim.status != "optimal" and (solver.optimal or solver.limited_by_rounding):
+    claim = bound_claim(board, board.bound, value_of(board))
+    if claim.status != "optimal" and (board.optimal or board.limited_by_rounding):
         run.note(IMPRECISE)
     return claim
 
 
-def value_of(solver: Solver) -> float | None:
-    terms, best = solver.formulation.terms, solver.best
-    return best and (total(terms.stated_costs(best)) if solver.goal.of_change else terms.stated_profit(best))
+def value_of(board: Board) -> float | None:
+    terms, best = board.formulation.terms, board.best
+    return best and (total(terms.stated_costs(best)) if board.goal.of_change else terms.stated_profit(best))
 
 
-def bound_claim(solver: Solver, units: int, value: float | None, gain: int | None = None) -> Claim:
-    """A bound in units as a claim about a plan of this value and gain, by default the solver's best."""
-    goal, gain = solver.goal, solver.gain if gain is None else gain
-    rounding = solver.formulation.terms.change_rounding if goal.of_change else 0
-    bound = max(solver.amount(units + rounding), 0.0 if goal.of_change else -math.inf)
+def bound_claim(board: Board, units: int, value: float | None, gain: int | None = None) -> Claim:
+    """A bound in units as a claim about a plan of this value and gain, by default the board's best."""
+    goal, gain = board.goal, board.gain if gain is None else gain
+    rounding = board.formulation.terms.change_rounding if goal.of_change else 0
+    bound = max(board.amount(units + rounding), 0.0 if goal.of_change else -math.inf)
     if value is None or gain is None:
         return Claim("unknown", plain(bound))
     # A rounded gain proves nothing of the true value, so that is compared with the bound.
@@ -53,21 +53,22 @@ def bound_claim(solver: Solver, units: int, value: float | None, gain: int | Non
     return Claim("feasible", plain(bound) if lead > 0 else value)
 
 
-def change_bound_of(solver: Solver) -> float | None:
-    """The change that a solver for the least change has proven necessary."""
-    return None if solver.infeasible else bound_claim(solver, solver.bound, value_of(solver)).bound
+def change_bound_of(board: Board) -> float | None:
+    """The change that a board for the least change has proven necessary."""
+    return None if board.infeasible else bound_claim(board, board.bound, value_of(board)).bound
 
 
-def conclude(run: Run, solver: Solver, **claims: Any) -> ResultData:
-    """Stop the clock, and give the solver's plan, which has been confirmed, with the checker's figures."""
+def conclude(run: Run, board: Board, **claims: Any) -> ResultData:
+    """Stop the clock, and give the board's plan, which has been confirmed, with the checker's figures."""
     problem = run.problem
-    claims |= {"kind": problem.kind, "seconds": run.seconds, "stopped": run.stopped(solver.closed), "notes": run.notes}
-    if solver.best is None:
+    claims = {"stopped": run.stopped(board.closed), **claims}
+    claims |= {"kind": problem.kind, "seconds": run.seconds, "notes": run.notes}
+    if board.best is None:
         budgets = {budget.name: {"used": None, "limit": plain(budget.limit)} for budget in problem.budgets}
         return ResultData(
             plan=None, profit=None, penalty=None, budgets=budgets, **{**claims, "prices": dict.fromkeys(budgets)}
         )
-    scene, verdict = solver.formulation.checked(solver.best)
+    scene, verdict = board.formulation.checked(board.best)
     for budget in problem.budgets:
         # The prices may be another plan's. One with room for any two options has no use for more.
         if budget.limit - verdict.budgets[budget.name]["used"] > 2 * budget.weight.max(initial=0):

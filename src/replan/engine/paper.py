@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from replan.engine.board import Board
 from replan.engine.formulation import Formulation
 from replan.engine.run import Run
-from replan.engine.solver import Solver
 from replan.engine.tuning import UPDATE
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
@@ -101,30 +101,30 @@ class Paper:
         )
         return choice, (answer.ratio or None) if sure else None
 
-    def establish(self, solver: Solver) -> float | None:
-        """The guarantee of the solver's plan. The method runs only if the bound does not prove it already."""
-        ratio = self.ratio(solver.goal)
-        if ratio is None or solver.gain is None:
+    def establish(self, board: Board) -> float | None:
+        """The guarantee of the board's plan. The method runs only if the bound does not prove it already."""
+        ratio = self.ratio(board.goal)
+        if ratio is None or board.gain is None:
             return None
-        if self._bound_shows(solver, ratio):
+        if self._bound_shows(board, ratio):
             return ratio
-        return self.contribute(solver) if not self.time.over else self._falls_short(ratio, None)
+        return self.contribute(board) if not self.time.over else self._falls_short(ratio, None)
 
-    def contribute(self, solver: Solver) -> float | None:
-        """Offer the method's plan to the solver, and return the ratio that its best plan then has."""
-        ratio = self.ratio(solver.goal)
-        with traced("the paper's method", solver.__str__):
-            choice, established = self.solve(solver.goal, solver.bound)
-            solver.offer(choice)
-        self._run.confirm(solver)
-        if choice is None or solver.gain is None or solver.gain < int(solver.goal.gain[choice.column].sum()):
+    def contribute(self, board: Board) -> float | None:
+        """Offer the method's plan to the board, and return the ratio that its best plan then has."""
+        ratio = self.ratio(board.goal)
+        with traced("the paper's method", board.__str__):
+            choice, established = self.solve(board.goal, board.bound)
+            board.offer(choice)
+        self._run.confirm(board)
+        if choice is None or board.gain is None or board.gain < int(board.goal.gain[choice.column].sum()):
             established = None
-        if ratio is None or established == ratio or self._bound_shows(solver, ratio):
+        if ratio is None or established == ratio or self._bound_shows(board, ratio):
             return ratio
         return self._falls_short(ratio, established)
 
-    def _bound_shows(self, solver: Solver, ratio: float) -> bool:
-        return solver.gain is not None and max(solver.gain - self._terms.profit_rounding, 0) >= ratio * solver.bound
+    def _bound_shows(self, board: Board, ratio: float) -> bool:
+        return board.gain is not None and max(board.gain - self._terms.profit_rounding, 0) >= ratio * board.bound
 
     def _falls_short(self, ratio: float, established: float | None) -> float | None:
         if self._run.claims_ratio:

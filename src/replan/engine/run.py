@@ -5,17 +5,15 @@ from contextlib import closing, contextmanager
 from functools import partial
 
 from replan import kinds
+from replan.engine.board import Board
 from replan.engine.formulation import Formulation
-from replan.engine.portfolio import new_solver
 from replan.engine.settings import Settings
-from replan.engine.solver import Solver
-from replan.engine.tuning import LIGHT, MARGINALS, OPENING, ROUNDS
+from replan.engine.tuning import EXACT, MARGINALS, ROUNDS
 from replan.engine.warmup import is_warm, load
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.presolve import presolve
-from replan.kinds.space import Space
-from replan.model.plan import Entries
+from replan.model.plan import Entries, PlanData
 from replan.model.problem import Problem
 from replan.model.result import Progress, Stopped
 from replan.runtime import solver_process
@@ -25,6 +23,7 @@ from replan.runtime.solver_process import Library
 from replan.runtime.stopwatch import Stopwatch
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.runtime.trace import log, traced
+from replan.tables.problems.plans import plan_of
 
 
 class Run:
@@ -35,12 +34,12 @@ class Run:
         self.interpreting = not is_warm(problem)
         """Kernels are plain Python until they are loaded, and also if a cancel cuts that short."""
         self.presolved = watch.awaited(partial(presolve, problem))
-        self.effort = self.solving = 0.0
-        """That of the last formulation, and the part of it that `solve` is likely to need."""
+        self.effort = 0.0
+        """The nominal seconds of `solve`, for the last formulation."""
         self.claims_ratio = True
         """Whether the result has a `guarantee`, so that a missing one deserves a note."""
         self._time: TimeBudget | None = None
-        self._shown: Solver | None = None
+        self._shown: Board | None = None
 
     def load_kernels(self, moves: bool = False) -> None:
         if (moves or self.interpreting) and not self.threads.interrupted:
@@ -64,16 +63,8 @@ class Run:
             # Only the first may halt the run: later there is a plan to lose.
             make = partial(self.threads.run, making)
             made = make() if self._time else self.watch.awaited(make)
-        self._take_effort(made[-1].space)
+        self.effort = made[-1].space.effort
         return made
-
-    def afresh(self, formulation: Formulation) -> Formulation:
-        """As `formulation` would give it again, without what the searches have learnt."""
-        self._take_effort(formulation.space)
-        return formulation.at_price(0.0)
-
-    def _take_effort(self, space: Space) -> None:
-        self.effort, self.solving = space.effort, min(space.effort, LIGHT.exact_solves * space.reducing)
 
     def time_budget(self, effort: float) -> TimeBudget:
         """All that is left of the time limit, or else this many nominal seconds."""
@@ -86,11 +77,14 @@ class Run:
         left = deadline - self.threads.now()
         return max(left - ROUNDS.checking(len(self.problem.options.item)), left / 2)
 
-    def solver(self, formulation: Formulation, goal: Goal, *starts: Choice | None, shown: bool = True) -> Solver:
-        """A solver for the goal. Progress reports follow the last one that is `shown`."""
-        solver = new_solver(formulation, goal, self.settings.seed, self.settings.gap, starts)
-        self._shown = solver if shown else self._shown
-        return solver
+    def board(self, formulation: Formulation, goal: Goal, *starts: Choice | None, shown: bool = True) -> Board:
+        board = Board(formulation, goal, self.settings.seed, self.settings.gap, starts)
+        return self.show(board) if shown else board
+
+    def show(self, board: Board) -> Board:
+        """Progress reports follow this board from now on."""
+        self._shown = board
+        return board
 
     @contextmanager
     def claiming_ratio(self, claims: bool) -> Iterator[None]:
@@ -100,9 +94,9 @@ class Run:
         finally:
             self.claims_ratio = before
 
-    def confirm(self, solver: Solver) -> None:
-        """Have the solver's plan pass the checker. A fault in a search must not cost the user the run."""
-        if violations := solver.fall_back():
+    def confirm(self, board: Board) -> None:
+        """Have the board's plan pass the checker. A fault in a search must not cost the user the run."""
+        if violations := board.fall_back():
             log.error("a search's plan breaks a rule: %s", violations[0])
             self.note(
                 f"A plan was set aside because {violations[0]}. That is a bug in replan; please report it. "
@@ -129,19 +123,28 @@ class Run:
         return "gap" if closed else "effort" if self.threads.deadline is None else "time"
 
     def _report(self) -> None:
-        solver, time, now = self._shown, self._time, self.threads.now()
-        if not (self.settings.progress and solver and time) or now < self._reported + 0.1:
+        board, time, now = self._shown, self._time, self.threads.now()
+        if not (self.settings.progress and board and time) or now < self._reported + 0.1:
             return
-        self._reported, value = now, None if solver.best_seen is None else solver.amount(solver.best_seen)
-        done, stage = min(time.spent / time.length, 1.0) if time.length else 1.0, solver.goal.of_change
-        bound = solver.amount(solver.bound)
-        self.settings.progress(Progress(stage="change" if stage else "profit", done=done, value=value, bound=bound))
+        self._reported, latest = now, board.latest.plan
+        progress = Progress(
+            stage="change" if board.goal.of_change else "profit",
+            done=min(time.spent / time.length, 1.0) if time.length else 1.0,
+            value=latest and board.amount(latest[0]),
+            bound=board.amount(board.bound),
+        )
+        self.settings.progress(progress._with_plan(partial(self._plan, board, latest and latest[1], board.best)))
+
+    def _plan(self, board: Board, *choices: Choice | None) -> PlanData | None:
+        """The first that passes the checker."""
+        checked = map(board.formulation.checked, filter(None, choices))
+        return next((plan_of(self.problem, scene.plan) for scene, verdict in checked if verdict), None)
 
 
 def _size(problem: Problem) -> int:
     """In options, with what else takes kernels to lay out."""
     covers = len(problem.coverage.item) if problem.coverage else 0
-    return int(OPENING.size(len(problem.options.item), len(problem.conflicts), covers))
+    return len(problem.options.item) + len(problem.conflicts) // 2 + covers // 10
 
 
 @contextmanager
@@ -152,10 +155,10 @@ def running(problem: Problem, settings: Settings, watch: Stopwatch | None = None
     """
     watch = watch or Stopwatch(settings.time_limit, settings.cancel)
     searching, size = settings.method == "auto", _size(problem)
-    small = searching and size <= OPENING.small
+    small = searching and size <= EXACT.small
     needed: dict[Library, bool] = {
-        "CP-SAT": searching and size < OPENING.solvers,
-        "HiGHS": searching and size < OPENING.solvers and size > MARGINALS.tiny,
+        "CP-SAT": searching and size < EXACT.ready,
+        "HiGHS": searching and size < EXACT.ready and size > MARGINALS.tiny,
     }
     for library in filter(needed.get, needed):
         solver_process.prepare(library)

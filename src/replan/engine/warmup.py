@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from replan import kinds
+from replan.bounds.diagram_relaxation import DiagramRelaxation
 from replan.bounds.knapsack_rows import KnapsackRows
 from replan.bounds.volume import call_descent_kernels
-from replan.engine.diagram_steps import DiagramSteps
 from replan.engine.formulation import Formulation
 from replan.formulation.columns import Choice
 from replan.formulation.diagrams import Diagrams
@@ -27,6 +27,7 @@ from replan.runtime.stopwatch import Halted, Stopwatch, checkpoint
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.belief_search import belief_search
 from replan.search.beliefs import Slots
+from replan.search.diagram_search import DiagramSearch
 from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 from replan.tables.problems.building import small_problem
@@ -105,8 +106,9 @@ def _call_diagrams() -> None:
     goal, placements = _tiny()
     diagrams = Diagrams.of(placements, np.zeros(2, np.int64), TimeBudget(Threads(), 1))
     assert diagrams is not None
-    for step in DiagramSteps(diagrams, goal).side_by_side([np.random.default_rng(0)] * 2, 9, 0):
-        step(TimeBudget(Threads(), 1e-4))
+    relaxation = DiagramRelaxation(diagrams, goal)
+    relaxation.descend(TimeBudget(Threads(), 1e-4), 0)
+    DiagramSearch(relaxation, placements, np.random.default_rng(0)).run(TimeBudget(Threads(), 1e-4), 9)
 
 
 def call_kernels(variant: Variant) -> None:

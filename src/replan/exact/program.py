@@ -17,7 +17,12 @@ from replan.runtime.time_budget import TimeBudget
 
 DIGIT = 2**15
 """HiGHS takes values within 1e-6 of a whole number as whole. Times a coefficient below this, that is far from 1."""
+WIDEST = 2**20
+"""HiGHS is not believed on a program in which a variable can be larger than this."""
+PRESOLVED = 2**31
+"""CP-SAT's presolve sums some coefficients in 32 bits. It is off where a sum can reach this."""
 HIGHS_OPTIONS = {
+    "mip_feasibility_tolerance": 1e-9,  # At the usual 1e-6, it cuts off solutions that are better by a unit.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,  # Strong branching would make the work between two polls unbounded.
@@ -29,6 +34,7 @@ CPSAT_OPTIONS = {
     "symmetry_level": 0,
     "cp_model_probing_level": 0,
     "max_presolve_iterations": 1,
+    "presolve_inclusion_work_limit": 0,  # This step overflows first (issue 5293 of OR-Tools).
 }
 THOROUGH = {"symmetry_level": 2, "cp_model_probing_level": 2, "max_presolve_iterations": 3}
 """CP-SAT's usual presolve, which pays only in a long attempt."""
@@ -70,7 +76,24 @@ class Program:
             return Solution(None, -math.inf, True)
         if not len(self.gain):
             return Solution(self.gain, 0, True)
-        return self._by_highs(time, beat) if self.library == "HiGHS" else self._by_cpsat(time, beat)
+        if self.lower.min() < 0:
+            return self._from_zero(time, beat)
+        by_highs = self.library == "HiGHS" and self.upper.max() <= WIDEST
+        return self._by_highs(time, beat) if by_highs else self._by_cpsat(time, beat)
+
+    def _from_zero(self, time: TimeBudget, beat: int | None) -> Solution:
+        """With each variable that can be negative counted from its least value. All else here relies on that."""
+        rows, least = self.rows, np.minimum(self.lower, 0)
+        limit, offset = rows.limit.astype(object), int(self.gain.astype(object) @ least.astype(object))
+        moved = np.flatnonzero(least[rows.variable])
+        np.subtract.at(limit, rows.row[moved], rows.weight[moved].astype(object) * least[rows.variable[moved]])
+        if np.abs(limit).max(initial=0) >= 2**63:
+            return Solution()
+        rows, hint = replace(rows, limit=limit.astype(np.int64)), None if self.hint is None else self.hint - least
+        shifted = replace(self, lower=self.lower - least, upper=self.upper - least, rows=rows, hint=hint)
+        values, bound, finished = shifted.solve(time, None if beat is None else beat - offset)
+        bound = math.floor(bound) + offset if math.isfinite(bound) else bound
+        return Solution(None if values is None else values + least, bound, finished)
 
     def _ask(self, request: dict[str, Any], time: TimeBudget) -> dict[str, Any] | None:
         # A solver can spin without counting any work. That is the one way for the clock to end a fixed effort, and
@@ -93,6 +116,9 @@ class Program:
             **CPSAT_OPTIONS,
             **self.options,
         }
+        reach = np.maximum(self.upper, 1.0)
+        sums = np.bincount(rows.row, np.abs(rows.weight) * reach[rows.variable]).max(initial=0)
+        options["cp_model_presolve"] = bool(max(sums, np.abs(self.gain) @ reach) < PRESOLVED)
         second = SOLVERS.interval_second if self.intervals else 1.0
         if time.timed:
             options["max_time_in_seconds"] = time.left
@@ -108,7 +134,8 @@ class Program:
             return Solution()
         time.spend(setup + second * answer["work"])
         if answer["status"] == "MODEL_INVALID":  # Some sum might pass 63 bits.
-            return self._by_highs(time, beat)
+            found = self._by_highs(time, beat)
+            return found if self.upper.max() <= WIDEST else Solution(found.values)
         if answer["status"] == "INFEASIBLE":
             return Solution(None, -math.inf, True)
         finished = answer["status"] == "OPTIMAL"

@@ -16,7 +16,6 @@ class SolverTuning(NamedTuple):
     interval_second: float = 2.5  # The nominal seconds of one of CP-SAT's deterministic ones, with intervals.
     stuck: Work = Work(10, 20)  # The real seconds after which a solver is taken to be stuck. Nominal ones.
     most_rejected: int = 20  # Solutions that fail only by rounding, before a proof is given up.
-    required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone, for each second.
 
 
 class NeighbourhoodsTuning(NamedTuple):

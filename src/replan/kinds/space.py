@@ -1,6 +1,5 @@
 """The one protocol through which the engine meets a kind."""
 
-import math
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -35,25 +34,8 @@ class Space(Protocol):
     splits: bool
     """One search keeps all threads busy, so the engine runs no others beside it."""
 
-    reducing: float = math.inf
-    """The nominal seconds in which reductions may solve the problem without its budgets."""
-
-    prices_floor: bool = False
-    """Whether its descent prices a floor on profit as readily as a limit on change."""
-    pricing: float = 4
-    """The shortest searches after which prices are good enough for a first search."""
     core_size: int = 500
     """How many open placements HiGHS gets when plans are recombined."""
-    proof_rate: float = 500
-    """HiGHS is given the whole problem if there is a second for every so many variables."""
-
-    suits_exact: bool = False
-    """The linear program is nearly whole, so HiGHS gets the first turn and most of the time."""
-
-    needs_long_search: bool = False
-    """Short searches end far below long ones, so an update first makes one for its target outright."""
-    steers: bool = False
-    """Its search takes all threads, and in an update may move its own limit on change to meet an aim."""
 
     plain_rows: bool = True
     """The rows of `core` say all of the kind's rules, and each variable stands for an option."""

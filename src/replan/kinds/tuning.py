@@ -11,7 +11,6 @@ class CoverTuning(NamedTuple):
     hot: float = 0.1  # The first temperature.
     cold: float = 0.015  # The last.
     exchanges: int = 4  # One move in so many is an exchange.
-    proof_rate: int = 200  # `Space.proof_rate`.
     min_search: Work = Work(0.01, 1e-5, 2e-7)  # Columns and covers, for the shortest search worth making.
     whole_run: int = 4  # In shortest searches.
     bound_work: Work = Work(3e-5, 1.5e-9)  # Covers.
@@ -23,7 +22,6 @@ class TreeTuning(NamedTuple):
     hot: float = 0.03  # The first temperature.
     cold: float = 0.001  # The last.
     cut_noise: int = 20  # In temperatures, on the choice of the edge that leaves a cycle.
-    proof_rate: int = 200  # `Space.proof_rate`.
     min_search: Work = Work(0.01, 1e-5)  # Columns, for the shortest search worth making.
     whole_run: int = 4  # In shortest searches.
     bound_work: Work = Work(4e-5, 1.2e-7)  # Columns.

@@ -1,6 +1,8 @@
 """What a run returns. Attributes carry the names of the JSON keys."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from replan.model.plan import PlanData
@@ -138,3 +140,17 @@ class Progress:
     value: float | None = None
     """The profit, or the change, of the best plan so far."""
     bound: float | None = None
+
+    @cached_property
+    def plan(self) -> PlanData | None:
+        """The best plan so far, or None. It is built and checked when it is first asked for, from any thread."""
+        find: Callable[[], PlanData | None] | None = vars(self).get("_find_plan")
+        return find() if find else None
+
+    def _with_plan(self, find: Callable[[], PlanData | None]) -> "Progress":
+        other = replace(self)
+        vars(other)["_find_plan"] = find
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        return asdict(self) | {"plan": self.plan}

@@ -10,9 +10,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from replan.engine.board import Board
 from replan.engine.formulation import Formulation
-from replan.engine.portfolio import new_solver
+from replan.engine.improvers.prices import bound_alone
 from replan.engine.run import Run
+from replan.engine.scheduler import pursue
 from replan.formulation.columns import OldPlaces
 from replan.formulation.presolve import presolve
 from replan.model.arrays import Floats, Ints, group_max
@@ -157,10 +159,10 @@ def _impossible(
     time.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
     terms = formulation.terms
     goal = terms.most_profit(terms.allowance(max_change) if max_change is not None and limited else None)
-    solver = new_solver(formulation, goal, run.settings.seed)
+    board = Board(formulation, goal, run.settings.seed)
     time = time.part(most=10 * formulation.space.min_search)
     if formulation.space.splits and limited:  # So large a search proves nothing, and under a limit it finds little.
-        solver.bound_alone(time)
+        bound_alone(board, time.part(0.25))
     else:
-        solver.improve(time)
-    return solver.infeasible
+        pursue(board, time)
+    return board.infeasible

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from replan.engine.formulation import Formulation
+from replan.engine.improvers.prices import bound_alone
 from replan.engine.marginals import budget_prices
 from replan.engine.outcome import claim_of
 from replan.engine.run import Run
+from replan.engine.scheduler import pursue
 from replan.formulation.presolve import presolve
 from replan.formulation.rows import Source
 from replan.model import checker
@@ -45,9 +47,9 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
     """`scene` holds the plan, which keeps every rule, and `verdict` its figures."""
     problem, plan = scene.problem, Picks(scene.option, scene.plan.resource, scene.plan.start)
     formulation = run.formulation(scene.plan, pinned_only=True)
-    time, pricing = run.time_budget(run.effort), run.solver(formulation, formulation.terms.most_profit(), shown=False)
+    time, pricing = run.time_budget(run.effort), run.board(formulation, formulation.terms.most_profit(), shown=False)
     if problem.budgets and not pricing.small:
-        pricing.bound_alone(time)
+        bound_alone(pricing, time.part(0.25))
     name, planned = problem.items.names[item], len(plan.option)
     answer = ExplanationData(item=name, budgets=verdict.budgets, prices=budget_prices(run, pricing))
     state = Occupancy(problem, plan.followed_by(candidates(problem, item, plan)))
@@ -189,10 +191,10 @@ def _forced_in(
     for allowed in [near] * bool(useful.sum() > max(LARGE, 1.5 * near.sum())) + [useful]:
         formulation = Formulation.of(presolve(with_options(counted, np.flatnonzero(allowed))), plan)
         terms, part = formulation.terms, time.part(0.5)
-        least = run.solver(
+        least = run.board(
             formulation, terms.least_change(), formulation.remains(), formulation.remains(entries_of(problem, added))
         )
-        least.improve(part.part(0.5))
+        pursue(least, part.part(0.5))
         run.confirm(least)
         if least.best is not None:
             break
@@ -208,15 +210,15 @@ def _forced_in(
         return replace(answer, reason=reason, summary=summary, possible=False)
     if least.best is None:
         return answer
-    solver = run.solver(formulation, terms.most_profit(terms.change_of(least.best)), least.best)
-    solver.improve(part)
-    run.confirm(solver)
-    made, _ = formulation.checked(solver.best or least.best)
+    board = run.board(formulation, terms.most_profit(terms.change_of(least.best)), least.best)
+    pursue(board, part)
+    run.confirm(board)
+    made, _ = formulation.checked(board.best or least.best)
     after = checker.check(problem, made.plan, plan, np.flatnonzero(allowed)[made.option])
     gain = total([after.profit, -before.profit])
     penalties = _penalty_changes(before, after)
     answer = replace(answer, rules=answer.rules + penalties)
-    if answer.reason == "passed over" and gain <= 0 and claim_of(run, solver).status == "optimal":
+    if answer.reason == "passed over" and gain <= 0 and claim_of(run, board).status == "optimal":
         net = ", counting the penalties" * any(entry["penalty"] > 0 for entry in penalties)
         summary = f"{answer.summary} It would {NO_GAIN[problem.objective]}{net}."
         answer = replace(answer, reason="unprofitable", summary=summary)

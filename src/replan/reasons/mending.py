@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from replan.engine.board import Board
 from replan.engine.formulation import Formulation
-from replan.engine.portfolio import new_solver
+from replan.engine.scheduler import pursue
 from replan.formulation.presolve import presolve
 from replan.model.plan import Entries
 from replan.model.problem import GONE
@@ -36,11 +37,11 @@ def least_mending(state: Occupancy, plan: Entries, old: Entries, changed: list[i
     )
     formulation, threads = Formulation.of(presolve(problem), old), Threads(1, None)
     starts = formulation.remains(), formulation.remains(plan)
-    solver = new_solver(formulation, formulation.terms.least_change(), 0, starts=starts)
+    board = Board(formulation, formulation.terms.least_change(), 0, starts=starts)
     try:
-        solver.improve(TimeBudget(threads, EFFORT))
+        pursue(board, TimeBudget(threads, EFFORT))
     finally:
         threads.close()
-    if solver.best is None or not solver.optimal:
+    if board.best is None or not board.optimal:
         return None
-    return formulation.presolved.origin[formulation.space.picks(solver.best).option].tolist()
+    return formulation.presolved.origin[formulation.space.picks(board.best).option].tolist()

@@ -2,9 +2,9 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
@@ -46,11 +46,10 @@ class Threads:
     _owner: int = field(default_factory=threading.get_ident)
     _pool: ThreadPoolExecutor | None = None
     _closed: bool = False
-    _fixed: bool = False
 
     @property
     def timed(self) -> bool:
-        return self.deadline is not None and not self._fixed
+        return self.deadline is not None
 
     def now(self) -> float:
         """The run's clock, which the deadline refers to."""
@@ -63,15 +62,6 @@ class Threads:
 
     def off_the_clock(self) -> AbstractContextManager[None]:
         return self.watch.off_the_clock()
-
-    @contextmanager
-    def fixed_work(self, seconds: float) -> Iterator["TimeBudget"]:
-        """So many nominal seconds, as if there were no deadline. That still ends them."""
-        self._fixed = True
-        try:
-            yield TimeBudget(self, seconds)
-        finally:
-            self._fixed = False
 
     @property
     def stopped(self) -> bool:
@@ -121,6 +111,8 @@ class TimeBudget:
         self.threads, self.length, self._parent = threads, max(length, 0.0), parent
         self._began, self._work, self.timed = threads.now(), 0.0, threads.timed
         self._within, self._called_off = parent, False
+        self.workers: int = parent.workers if parent else threads.count if self.timed else 2
+        """How many tasks count as running at once. Nominal seconds assume two cores."""
 
     @property
     def spent(self) -> float:
@@ -138,11 +130,6 @@ class TimeBudget:
     @property
     def over(self) -> bool:
         return self.left <= 0
-
-    @property
-    def workers(self) -> int:
-        """How many tasks count as running at once. Nominal seconds assume two cores."""
-        return self.threads.count if self.timed else 2
 
     @property
     def called_off(self) -> bool:
@@ -173,7 +160,7 @@ class TimeBudget:
 
         def run(number: int) -> tuple[T, float]:
             time = TimeBudget(self.threads, length)
-            time._within = together
+            time._within, time.workers = together, max(self.workers // len(tasks), 1)
             result = tasks[number](time)
             if (self.timed or number == 0) and decisive(result):
                 together._called_off = True
@@ -181,7 +168,7 @@ class TimeBudget:
 
         outcomes = self.threads.run([partial(run, number) for number in range(len(tasks))])
         results, spent = zip(*(outcomes[:1] if together._called_off and not self.timed else outcomes))
-        self.spend(max(*spent, sum(spent) / 2))
+        self.spend(max(*spent, sum(spent) / self.workers))
         return list(results)
 
 

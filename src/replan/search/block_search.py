@@ -29,7 +29,6 @@ from replan.search.multipliers import (
     update_row_prices,
 )
 from replan.search.rule_state import PENALTY, copy_of, merge_rules, new_rule_state, replay
-from replan.search.steering import Steering
 from replan.search.step_sizes import RowSteps, StepSchedule
 from replan.search.task import SearchTask
 from replan.search.tuning import BLOCKS, RULE_WEIGHTS
@@ -48,10 +47,8 @@ class BlockSearch(ABC):
     """The pairs that were in each other's way when the blocks were last arranged."""
 
     def __init__(self, task: SearchTask, sweeping: float = BLOCKS.sweeping) -> None:
-        self.task, self.time = task, task.time.part(sweeping if task.aim is None else 1.0)
+        self.task, self.time = task, task.time.part(sweeping)
         self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
-        self.multipliers = self.multipliers._replace(limit=task.goal.tight.copy())
-        self._steering = None if task.aim is None else Steering(self.multipliers, task.aim)
         noise_width = (BLOCKS.rule_noise if task.goal.rules else BLOCKS.noise) * task.rng.uniform(0.7, 1.5)
         self._local_usage: list[Usage] = []
         self._rules = new_rule_state(
@@ -88,8 +85,6 @@ class BlockSearch(ABC):
             before = time.spent
             if found := self._advance(self._step_sizes(time.done), times):
                 yield (best := self.choice())
-            if self._steering:
-                self._steering.follow(time.done, self._usage)
             # A new best plan cuts the sweeps short, so then their time says too little to make more of them.
             each = max((time.spent - before) / times, 1e-7)
             times = int(
@@ -100,7 +95,7 @@ class BlockSearch(ABC):
             if time.done > shown and self.parts == 1:
                 shown += BLOCKS.sampling
                 yield self.choice()
-        yield from [self.choice()] if self._steering else self._polished(best)
+        yield from self._polished(best)
 
     def _polished(self, best: Choice | None) -> Iterator[Choice]:
         prices = replace(self.task.prices, row_prices=self.multipliers.row_price)

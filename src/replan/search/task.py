@@ -20,5 +20,3 @@ class SearchTask:
     incumbent: Score | None
     rng: np.random.Generator
     time: TimeBudget
-    aim: float | None = None
-    """A gain to end at, for a kind that `steers`. The last limit is then a first guess, and nothing is polished."""

@@ -34,20 +34,6 @@ class BlocksTuning(NamedTuple):
     recount_work: Work = Work(0, 1e-8)  # Items.
 
 
-class SteeringTuning(NamedTuple):
-    """A limit that moves during a search."""
-
-    first: float = 0.45  # It stays for this share of the search,
-    last: float = 0.8  # and meets the forecast by this one, after which a plan hardly responds.
-    pace: float = 1.5  # It closes in so many times as fast as that time runs out,
-    most_share: float = 0.5  # but by at most this share in a step.
-    lateness: int = 6  # What holds at the very end counts by this power of the share that is done.
-    hole: float = 0.5  # A second copy then costs this share of its item's size more.
-
-
-STEERING = SteeringTuning()
-
-
 class WeightsTuning(NamedTuple):
     """Rising pressure on what is still wrong in a block search."""
 

@@ -14,7 +14,7 @@ from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
-from replan.kinds.assign.bins import Bins, fits_somewhere, loads, mostly_free, natural_prices, whole_sizes
+from replan.kinds.assign.bins import Bins, fits_somewhere, loads, natural_prices, whole_sizes
 from replan.kinds.assign.candidates import Candidates
 from replan.kinds.assign.exchanges import call_exchange_kernels
 from replan.kinds.assign.knapsack_relaxation import KnapsackRelaxation
@@ -72,8 +72,6 @@ class AssignSpace(UntimedSpace):
         work += conflicts
         self.splits = work > EFFORT.split and len(capacity) >= 8 and not conflicts
         self._parts = 2 * min(2 + work // EFFORT.share, 8, len(capacity) // 4) if self.splits else 1
-        self.steers = self.prices_floor = self.splits
-        self.needs_long_search = self.splits and mostly_free(self.bins, self._items)
         self.min_search = (EFFORT.split_search if self.splits else EFFORT.min_search)(work)
         self.effort = usual_effort(EFFORT.whole_run(work))
 

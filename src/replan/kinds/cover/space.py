@@ -21,7 +21,6 @@ from replan.search.task import SearchTask
 
 class CoverSpace(ItemwiseSpace):
     plain_rows = False
-    proof_rate = COVER.proof_rate
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         assert problem.coverage is not None

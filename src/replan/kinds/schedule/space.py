@@ -37,7 +37,7 @@ class ScheduleSpace(TimedSpace):
         line = self._line
         work = np.where(line.latest > line.release, EFFORT.window, 1) * np.where(line.resource < 0, EFFORT.anywhere, 1)
         size = int(work.sum()) * (EFFORT.linked if self._links else 1)
-        self.splits = self.steers = size >= 2 * EFFORT.share and not self._links
+        self.splits = size >= 2 * EFFORT.share and not self._links
         self.min_search = (EFFORT.split_search if self.splits else EFFORT.min_search)(size)
         self.effort = usual_effort(EFFORT.whole_run(size))
 

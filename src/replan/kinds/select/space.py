@@ -22,7 +22,7 @@ from replan.kinds.select.reheating import cycle
 from replan.kinds.select.relaxation import PricedCliques, clique_costs
 from replan.kinds.select.search import Search, better_start
 from replan.kinds.select.subproblem import ReducedGraph
-from replan.kinds.select.tuning import BOUND, CYCLING, EFFORT, REDUCTIONS
+from replan.kinds.select.tuning import BOUND, CYCLING, EFFORT
 from replan.kinds.space import Space, usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Floats, group_max, ranges
@@ -40,7 +40,6 @@ class Balanced(Prices):
 
 class SelectSpace(ItemwiseSpace):
     own_search_takes_rules = False
-    pricing = EFFORT.pricing
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         self._conflicts = conflicts = Conflicts(problem, old)
@@ -53,8 +52,7 @@ class SelectSpace(ItemwiseSpace):
         self.splits = self._sparse and items >= CYCLING.split_items
         # On sparse conflicts the cliques leave HiGHS little to branch on.
         if self._sparse and len(problem.budgets) <= 1:
-            self.suits_exact, self.core_size, self.proof_rate = True, EFFORT.sparse_core, EFFORT.sparse_proof_rate
-            self.reducing = REDUCTIONS.usual_work(edges)
+            self.core_size = EFFORT.sparse_core
             self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
     @property

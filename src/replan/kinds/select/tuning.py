@@ -10,10 +10,8 @@ class EffortTuning(NamedTuple):
 
     min_search: Work = Work(0.01, 4e-6)  # Columns, for the shortest search worth making.
     whole_run: Work = Work(0, 2e-5, 1e-6)  # Columns and conflicts, for a run without a time limit.
-    sparse: int = 20  # Up to so many conflicts for each column, HiGHS gets the first turn.
+    sparse: int = 20  # Up to so many conflicts for each column, a graph is sparse.
     sparse_core: int = 2500  # `Space.core_size` then.
-    sparse_proof_rate: int = 5000  # `Space.proof_rate` then.
-    pricing: float = 0.6  # `Space.pricing`.
     start_work: Work = Work(2e-4, 2e-7)  # Columns, to set up a search.
 
 

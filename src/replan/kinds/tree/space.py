@@ -56,7 +56,6 @@ class ForestModel:
 
 class TreeSpace(ItemwiseSpace):
     plain_rows = False
-    proof_rate = TREE.proof_rate
 
     def __init__(self, problem: Problem, old: OldPlaces) -> None:
         network, item = problem.network, problem.options.item

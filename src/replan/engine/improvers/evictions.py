@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from replan.engine.board import Board
 from replan.engine.formulation import Formulation
-from replan.engine.tuning import EVICTIONS
+from replan.engine.improver import Improver, Stage
+from replan.engine.tuning import EVICTIONS, SHARES
 from replan.exact.model import Finding
 from replan.exact.program import Program, Solution
 from replan.formulation.columns import Choice
@@ -21,6 +23,42 @@ from replan.formulation.rows import Rows, Source
 from replan.formulation.rule_rows import HARD, UNLIMITED
 from replan.model.arrays import Bools, Ints, distinct, group_max, group_only
 from replan.runtime.time_budget import TimeBudget
+
+
+class Evicting(Improver):
+    """It bounds a goal of change, and often reaches the bound, if few items have lost their places."""
+
+    name, stage, once = "evictions", Stage.OPEN, True
+
+    def applies(self, board: Board) -> bool:
+        return board.goal.of_change and board.goal.tie_row < 0 and board.formulation.old_plan is not None
+
+    def share(self, board: Board) -> float:
+        return SHARES.exact
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        board.take(Evictions(board.formulation, board.goal, board.formulation.remains()).solve(board.gain, time))
+
+
+class Rebooking(Improver):
+    """More profit around the items that the best plan moves or leaves out."""
+
+    name = "rebooking"
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+
+    def applies(self, board: Board) -> bool:
+        limited = not board.goal.of_change and board.goal.tie_row >= 0 and board.formulation.old_plan is not None
+        return limited and board.best is not None and board.learnt.get(self.name) is not board.best
+
+    def share(self, board: Board) -> float:
+        return SHARES.pricing
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        assert board.best is not None
+        board.offer(Drops(board.formulation, board.goal, board.formulation.remains()).improve(board.best, time))
+        board.learnt[self.name] = board.best
 
 
 class _Step(NamedTuple):
@@ -61,7 +99,7 @@ class Evictions:
             _, stays, program, named = step
             offset = int(np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum())
             solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(EVICTIONS.share))
-            if space.lists_every_placement(EVICTIONS.grid_entries, np.flatnonzero(free[goal.item])):
+            if space.lists_every_placement(EVICTIONS.most_entries, np.flatnonzero(free[goal.item])):
                 bound = min(bound, max(solution.bound + offset, -math.inf if beat is None else beat))
             if solution.values is None or (beat is not None and int(program.gain @ solution.values) + offset <= beat):
                 break
@@ -78,7 +116,7 @@ class Evictions:
         space, goal = self._space, self._goal
         if not space.plain_rows or free.sum() > EVICTIONS.most_items or time.over:
             return None
-        candidates = space.placements(EVICTIONS.grid_entries, np.flatnonzero(free[goal.item]))
+        candidates = space.placements(EVICTIONS.most_entries, np.flatnonzero(free[goal.item]))
         if candidates is None or (count := len(candidates.column)) > EVICTIONS.most_candidates:
             return None
         stays = self._remains.only(~free[goal.item[self._remains.column]])
@@ -149,7 +187,7 @@ class Evictions:
         return program, named
 
 
-class Rebooking(Evictions):
+class Drops(Evictions):
     """The same step for a goal of profit, in which an evicted item is dropped. It finds plans, and bounds nothing."""
 
     def _best_otherwise(self, amount: Ints) -> Ints:

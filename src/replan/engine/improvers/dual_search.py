@@ -10,14 +10,66 @@ from fractions import Fraction
 
 import numpy as np
 
+from replan.engine.board import Board
 from replan.engine.formulation import Formulation
-from replan.engine.tuning import DUAL
+from replan.engine.improver import Improver, Stage
+from replan.engine.tuning import DUAL, EXACT, SHARES
 from replan.exact import solving
 from replan.exact.model import Finding, Subproblem
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, Ints
 from replan.runtime.time_budget import TimeBudget
+
+
+class OwnAlgorithm(Improver):
+    """A flow, a knapsack or a forest, if the problem is one."""
+
+    name, stage, once = "algorithm", Stage.OPEN, True
+
+    def share(self, board: Board) -> float:
+        return SHARES.exact
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        if not board.goal.rules and (subproblem := board.space.subproblem) and subproblem.polynomial:
+            board.take(DualSearch(board.formulation, subproblem, board.goal).run(time))
+        else:
+            board.take(board.space.solve_directly(board.goal, time))
+
+
+class QuickAlgorithm(OwnAlgorithm):
+    """The same as plain Python, before a small problem goes to CP-SAT."""
+
+    def applies(self, board: Board) -> bool:
+        return board.small
+
+    def most_work(self, board: Board) -> float:
+        return DUAL.quick_seconds
+
+    def load(self) -> None:
+        pass
+
+
+class ExactPrices(Improver):
+    """From the prices on, with a subproblem that is not always solved."""
+
+    name, stage, once = "reductions", Stage.PREPARE, True
+
+    def applies(self, board: Board) -> bool:
+        subproblem = None if board.goal.rules else board.space.subproblem
+        return bool(subproblem and not subproblem.polynomial and board.prices and board.goal.limiting_rows <= 1)
+
+    def least_work(self, board: Board) -> float:
+        return DUAL.least_solves * board.space.subproblem.seconds if board.space.subproblem else math.inf
+
+    def share(self, board: Board) -> float:
+        return DUAL.share
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        assert board.space.subproblem and board.prices
+        dual = DualSearch(board.formulation, board.space.subproblem, board.goal)
+        board.take(dual.run(time, board.prices.row_prices))
+        board.learnt["exact row prices"] = dual.row_prices
 
 
 class DualSearch:
@@ -107,9 +159,9 @@ class DualSearch:
                 return
             fixed = persistent
             among = np.union1d(fixed.column, self._subproblem.beside(fixed))
-            if len(among) - len(fixed.column) < DUAL.least_variables and loss < needed and attempt < DUAL.attempts - 1:
+            if len(among) - len(fixed.column) < EXACT.tiny and loss < needed and attempt < DUAL.attempts - 1:
                 continue  # The next attempt will hardly take longer.
-            model = self._formulation.space.model(DUAL.most_variables, among)
+            model = self._formulation.space.model(EXACT.most_variables, among)
             if model is None:
                 return
             required = goal.required.copy()

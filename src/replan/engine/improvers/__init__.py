@@ -1,0 +1,29 @@
+"""Every improver. Within a stage, they take their steps in this order."""
+
+from replan.engine.improver import Improver, Stage
+from replan.engine.improvers import beliefs, diagrams, dual_search, evictions, exact, moves, prices, searches
+
+IMPROVERS: list[Improver] = [
+    dual_search.QuickAlgorithm(),
+    exact.SmallProblem(),
+    dual_search.OwnAlgorithm(),
+    evictions.Evicting(),
+    evictions.Rebooking(Stage.OPEN),
+    diagrams.Compiling(),
+    moves.AnyPlan(),
+    prices.RoughPrices(),
+    searches.Polish(),
+    prices.Pricing(),
+    dual_search.ExactPrices(),
+    prices.Tightening(),
+    evictions.Rebooking(Stage.PREPARE),
+    searches.OwnSearch(),
+    moves.Moves(),
+    diagrams.Paths(),
+    beliefs.Beliefs(),
+    exact.RequiredAlone(),
+    exact.Whole("CP-SAT"),
+    exact.Whole("HiGHS"),
+    exact.Recombination(),
+    moves.ExactNeighbourhoods(),
+]

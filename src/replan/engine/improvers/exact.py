@@ -1,0 +1,163 @@
+"""What an exact solver can be asked: the whole goal, any plan at all, or the best plan of a few likely placements."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from replan.bounds.volume import UNPROVEN
+from replan.engine.board import Board
+from replan.engine.improver import Improver, Stage
+from replan.engine.tuning import EXACT, SHARES
+from replan.exact import solving
+from replan.exact.model import Finding, Model
+from replan.exact.program import THOROUGH, Program
+from replan.model.arrays import Bools, Floats, Ints
+from replan.runtime.solver_process import Library
+from replan.runtime.time_budget import TimeBudget
+
+
+class Whole(Improver):
+    """The whole problem, less what reduced-cost fixing rules out. Each solver is far the faster on some problems."""
+
+    random = False
+
+    def __init__(self, library: Library) -> None:
+        self.name, self._library = library.lower(), library
+
+    def applies(self, board: Board) -> bool:
+        return board.rounds > 0 and not board.limited_by_rounding and _open_count(board) <= EXACT.most_variables
+
+    def least_work(self, board: Board) -> float:
+        """It would begin anew, so it must have longer than before."""
+        return max(EXACT.work(_open_count(board)), 2 * board.learnt.get(self.name, 0))
+
+    def share(self, board: Board) -> float:
+        return SHARES.exact
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        board.learnt[self.name] = time.left
+        most = min(int(time.left / EXACT.work.first), EXACT.most_variables)
+        if model := board.space.model(max(most, EXACT.small), _open_columns(board)):
+            program = solving.program_of(model, board.goal, _hint(board, model))
+            program.library, program.options = self._library, THOROUGH if self._library == "CP-SAT" else {}
+            board.take(_solve(board, model, program, time))
+
+
+class SmallProblem(Improver):
+    """CP-SAT before any search, since it needs no kernels. Once it has failed on a goal, the others do without."""
+
+    name, stage, once = "small", Stage.OPEN, True
+
+    def applies(self, board: Board) -> bool:
+        return board.small and (len(board.goal.item) <= EXACT.tiny or not board.formulation.too_hard)
+
+    def least_work(self, board: Board) -> float:
+        return EXACT.work.first * len(board.goal.item) * (len(board.goal.item) > EXACT.tiny)
+
+    def most_work(self, board: Board) -> float:
+        return EXACT.small_seconds
+
+    def share(self, board: Board) -> float:
+        return SHARES.exact
+
+    def load(self) -> None:
+        pass
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        if model := board.space.model(EXACT.small):
+            program = solving.program_of(model, board.goal, _hint(board, model))
+            program.library = "CP-SAT"
+            board.take(finding := _solve(board, model, program, time))
+            board.limited_by_rounding = finding.finished and not board.formulation.exact
+            board.formulation.too_hard.extend([] if board.closed else [board.goal])
+
+
+class RequiredAlone(Improver):
+    """Any plan: the required items, with all the room in each row that other items could make in it."""
+
+    name, random = "required", False
+
+    def applies(self, board: Board) -> bool:
+        return not board.best and board.rounds > 0 and bool(board.goal.required.any() or board.goal.rules)
+
+    def least_work(self, board: Board) -> float:
+        return max(EXACT.work.fixed, 2 * board.learnt.get(self.name, 0))
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        goal, board.learnt[self.name] = board.goal, time.left
+        needed = goal.required[goal.item] | bool(goal.rules)  # Any item may help to keep a rule.
+        if model := board.space.model(int(EXACT.required_variables(time.left)), np.flatnonzero(needed)):
+            limit = goal.limit + np.array([goal.most(np.where(needed, 0, -row)) for row in goal.weight], np.int64)
+            any_plan = replace(goal, gain=0 * goal.gain, limit=limit, tight=limit, of_change=True, tie_row=-1)
+            program = solving.program_of(model, any_plan)
+            program.library = "CP-SAT"
+            found = solving.solve(model, program, any_plan, None, lambda _: True, time)
+            board.take(Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf))
+
+
+class Recombination(Improver):
+    """The best plan that is made of what the searches have just held; and beside that, of what prices favour."""
+
+    name, stage = "recombination", Stage.FINISH
+
+    def applies(self, board: Board) -> bool:
+        held = len((board.best or board.starts[0]).column)
+        return not (board.goal.rules or board.space.splits) and held <= EXACT.largest_recombined
+
+    def least_work(self, board: Board) -> float:
+        return EXACT.work.fixed
+
+    def share(self, board: Board) -> float:
+        return SHARES.recombining
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        def pooled(time: TimeBudget) -> Finding:
+            pool = [*filter(None, [board.best]), *board.pool[::-1]]
+            if (found := solving.pooled(pool, board.space.core_size)) is None:
+                return Finding()
+            program = solving.program_of(model := board.space.core(found[0]), board.goal)
+            item = board.goal.item[model.column]
+            program.lower[: len(item)] = found[1] * (np.bincount(item)[item] == 1)
+            return _solve(board, model, program, time)
+
+        def likely(time: TimeBudget) -> Finding:
+            if (losses := _losses(board)) is None or board.best is None:
+                return Finding()
+            count, most = len(board.best.column), board.space.core_size
+            promising = np.argsort(losses, kind="stable")[: count + min(count + 30, most)]
+            model = board.space.model(2 * EXACT.largest_recombined + most, np.union1d(promising, board.best.column))
+            return _solve(board, model, solving.program_of(model, board.goal), time) if model else Finding()
+
+        for found in time.split([pooled, likely]):
+            board.offer(found.choice)
+
+
+def _losses(board: Board) -> Floats | None:
+    own = board.prices and board.prices.bound != UNPROVEN
+    return board.space.losses(board.goal, board.prices) if own and board.prices else None
+
+
+def _open_columns(board: Board) -> Ints | None:
+    """Those that a better plan may hold, if the prices rule any out."""
+    if (losses := _losses(board)) is None or board.prices is None or board.gain is None:
+        return None
+    # The bound was rounded down, and it holds the worst error of the sums behind the losses.
+    return np.flatnonzero(losses <= (board.prices.bound + 1 - board.gain) * (1 + 1e-6))
+
+
+def _open_count(board: Board) -> int:
+    among = _open_columns(board)
+    return len(board.goal.item if among is None else among)
+
+
+def _hint(board: Board, model: Model) -> Bools | None:
+    """The best plan's variables, if its columns tell them."""
+    if board.best is None:
+        return None
+    hint = np.isin(model.column, board.best.column)
+    return hint if np.array_equal(np.sort(model.column[hint]), np.sort(board.best.column)) else None
+
+
+def _solve(board: Board, model: Model, program: Program, time: TimeBudget) -> Finding:
+    return solving.solve(model, program, board.goal, board.gain, board.formulation.passes, time)

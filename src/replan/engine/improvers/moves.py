@@ -1,0 +1,105 @@
+"""Searches over explicit placements, with the kind's rows, the goal's and the rules all alike."""
+
+from dataclasses import replace
+
+from replan.engine.board import Board
+from replan.engine.improver import Improver, Stage
+from replan.engine.tuning import SEARCHES, SHARES
+from replan.exact.neighbourhoods import Neighbourhoods
+from replan.exact.tuning import NEIGHBOURHOODS
+from replan.formulation.placements import Placements
+from replan.runtime.jit import load_kernels
+from replan.runtime.time_budget import TimeBudget
+from replan.search.move_search import MoveSearch
+
+
+class OverPlacements(Improver):
+    def applies(self, board: Board) -> bool:
+        most = self._most(board)
+        return board.space.plain_rows and len(board.goal.item) <= most and board.learnt.get("too many", 0) < most
+
+    def _most(self, board: Board) -> int:
+        """There may be more if nothing else has found a plan."""
+        needed = (board.rounds and not board.best) or (board.goal.rules and not board.space.own_search_takes_rules)
+        return SEARCHES.needed_placements if needed else SEARCHES.most_placements
+
+    def load(self) -> None:
+        load_kernels(moves=True)
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        if (placements := board.formulation.placements(board.goal, self._most(board))) is None:
+            board.learnt["too many"] = self._most(board)
+        elif not time.over:
+            self.search(board, placements, time)
+
+    def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
+        raise NotImplementedError
+
+
+class Moves(OverPlacements):
+    name = "moves"
+
+    def applies(self, board: Board) -> bool:
+        return bool(board.goal.rules or board.rounds) and super().applies(board)
+
+    def least_work(self, board: Board) -> float:
+        return SEARCHES.moves_work(len(board.goal.item))
+
+    def share(self, board: Board) -> float:
+        """Prices suit capacities far better than they do hard rules."""
+        return SHARES.favoured if board.goal.rules else SHARES.outsider
+
+    def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
+        goal, terms, rng = board.goal, board.formulation.terms, board.rng()
+        heat = rng.uniform(SEARCHES.least_heat, 1) if board.rounds else 1.0
+        if goal.tie_row >= 0 and not goal.of_change:  # Where few items may move, heat spends the allowance at random.
+            mobile = (terms.all_dropped + goal.limit[goal.tie_row]) / max(terms.most_change, 1)
+            heat *= min(SEARCHES.least_heat / 2 + mobile, 1)
+        search = MoveSearch(placements, goal, board.best or board.starts[0], rng, time)
+        board.offer(search.run(min(board.bound, board.stop.gain), heat))
+
+
+class AnyPlan(OverPlacements):
+    """With nothing to gain, no move breaks a row that holds. So parts that hardly meet come right one by one."""
+
+    name, stage = "any-plan", Stage.PREPARE
+
+    def applies(self, board: Board) -> bool:
+        return not board.best and bool(board.goal.rules or board.rounds) and super().applies(board)
+
+    def least_work(self, board: Board) -> float:
+        return SEARCHES.moves_work.first * len(board.goal.item) / 4
+
+    def share(self, board: Board) -> float:
+        return SHARES.pricing
+
+    def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
+        goal = replace(board.goal, gain=0 * board.goal.gain)
+        if not (goal.of_change and goal.tie_row >= 0):
+            goal, placements = (
+                replace(goal, of_change=True, tie_row=-1),
+                replace(placements, rows=placements.rows.hard()),
+            )
+        board.offer(MoveSearch(placements, goal, board.starts[0], board.rng(), time).run(0, heat=0))
+
+
+class ExactNeighbourhoods(OverPlacements):
+    name, stage = "neighbourhoods", Stage.FINISH
+
+    def applies(self, board: Board) -> bool:
+        goal = board.goal
+        return bool(goal.rules and board.best and not (goal.of_change and goal.penalised.any())) and super().applies(
+            board
+        )
+
+    def least_work(self, board: Board) -> float:
+        return 4 * NEIGHBOURHOODS.shortest
+
+    def share(self, board: Board) -> float:
+        return SHARES.pricing
+
+    def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
+        assert board.best is not None
+        if "neighbourhoods" not in board.learnt:
+            board.learnt["neighbourhoods"] = Neighbourhoods(placements, board.goal)
+        board.offer(board.learnt["neighbourhoods"].improve(board.best, board.rng(), time, board.bound))

@@ -1,0 +1,204 @@
+"""The one scheduler: rounds that grow, in which work goes to the improvers that have closed most of the gap.
+
+A search needs one long step rather than many short ones, and a second copy of it adds little. So the leader has a
+thread to itself for the whole round, while prices and one challenger share another.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from replan.engine.board import Board
+from replan.engine.improver import Improver, Stage
+from replan.engine.improvers import IMPROVERS
+from replan.engine.tuning import ROUNDS
+from replan.runtime.time_budget import TimeBudget
+from replan.runtime.trace import traced
+
+Gains = dict[Improver, float]
+"""The gain of the best plan with which each improver in a race ended."""
+
+
+@dataclass
+class Record:
+    """How an improver has fared with one goal."""
+
+    merit: float = 1.0
+    """A factor on its share."""
+    waited: int = 0
+    """The rounds since it last raced."""
+    next_step: float = 0.0
+    """The least time for which another step is worth taking."""
+
+
+def pursue(board: Board, time: TimeBudget) -> None:
+    """Improve the board until it is closed or the time is over. A later call goes on from there."""
+    schedule = _Schedule(board)
+    schedule.take_steps(Stage.OPEN, board, time)
+    if board.limited_by_rounding:
+        time = time.part(most=ROUNDS.after_exact * board.space.min_search)
+    length = 0.0
+    while not (board.closed or time.over) and (racers := schedule.racers()):
+        least = racers[0].least_work(board)
+        if length and board.best and time.left < least:
+            break
+        length = schedule.round(racers, time, max(least, length * math.sqrt(ROUNDS.growth)))
+
+
+def prepare(board: Board, time: TimeBudget) -> None:
+    """All that `pursue` does before its first race."""
+    for stage in (Stage.OPEN, Stage.PREPARE):
+        _Schedule(board).take_steps(stage, board, time)
+
+
+def open_with(board: Board, time: TimeBudget) -> None:
+    """Only the steps before the rounds. They are quick, unless they have a chance of settling the goal."""
+    _Schedule(board).take_steps(Stage.OPEN, board, time)
+
+
+class _Schedule:
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._records: dict[Improver, Record] = board.learnt.setdefault(
+            "records", {each: Record() for each in IMPROVERS}
+        )
+
+    def _of(self, stage: Stage, board: Board) -> Iterator[Improver]:
+        """Each is asked only when the one before has had its step."""
+        return (each for each in self._records if each.stage is stage and not board.closed and each.applies(board))
+
+    def _weight(self, improver: Improver) -> float:
+        return improver.share(self._board) * self._records[improver].merit
+
+    def racers(self) -> list[Improver]:
+        """The leader first."""
+        return sorted(self._of(Stage.RACE, self._board), key=self._weight, reverse=True)
+
+    def round(self, racers: list[Improver], time: TimeBudget, shortest: float) -> float:
+        """Returns its length. Lengths are counted back from the end of the time, so that the last is the longest."""
+        board = self._board
+        leader = next((each for each in racers if each.least_work(board) <= time.left), None)
+        leader = leader or min(racers, key=lambda each: each.least_work(board))
+        alone = leader.takes_all_threads(board) or time.workers == 1
+        if prepared := alone or (leader.needs_prices and not board.rounds):
+            self.take_steps(Stage.PREPARE, board, time)
+        length = time.left
+        while length / ROUNDS.growth >= max(shortest, ROUNDS.shortest):
+            length /= ROUNDS.growth
+        if not (board.closed or time.threads.stopped):
+            whole, start = time.part(most=length), board.gain
+            finishers = [each for each in self._of(Stage.FINISH, board) if self._fits(each, whole)]
+            racing = whole.part(1 - min(sum(map(self._weight, finishers)), ROUNDS.most_finishing))
+            challenger = self._challenger(racers, leader, racing)
+            for each in (leader, challenger):
+                each.load()
+            gains = (
+                self._in_turn(leader, challenger, racing) if alone else self._race(leader, challenger, racing, prepared)
+            )
+            self._credit_racers(gains, start)
+            self._finish(finishers, whole, _closed(board, start, board.gain) / max(racing.spent, 1e-9))
+            time.spend(ROUNDS.shortest / ROUNDS.growth)  # Or steps that all end at once would never use the time up.
+            board.rounds += 1
+        return length
+
+    def _fits(self, improver: Improver, time: TimeBudget) -> bool:
+        return improver.least_work(self._board) <= self._weight(improver) * time.left
+
+    def _challenger(self, racers: list[Improver], leader: Improver, time: TimeBudget) -> Improver:
+        """The one that has waited longest for its weight. That may be the leader itself, with another seed."""
+
+        def claim(improver: Improver) -> float:
+            if improver is leader:
+                return ROUNDS.second_copy * self._weight(leader) * leader.random
+            return self._weight(improver) * (1 + self._records[improver].waited)
+
+        return max((each for each in racers if each is leader or each.least_work(self._board) <= time.left), key=claim)
+
+    def _in_turn(self, leader: Improver, challenger: Improver, time: TimeBudget) -> Gains:
+        """A race for which there are no threads to spare."""
+        trial = time.part(ROUNDS.trial * min(self._weight(challenger) / self._weight(leader), 1))
+        tried = [challenger] * (challenger is not leader and challenger.least_work(self._board) <= trial.left)
+        forks, gains = self._board.forks(len(tried) + 1), Gains()
+        for improver, fork in zip((*tried, leader), forks):
+            gains |= _raced(improver, fork, time.part() if improver is leader else trial)
+            if fork.closed:
+                break
+        self._board.join(forks)
+        return gains
+
+    def _race(self, leader: Improver, challenger: Improver, time: TimeBudget, prepared: bool) -> Gains:
+        for improver in () if prepared else self._of(Stage.PREPARE, self._board):
+            improver.load()
+
+        def lane(number: int, board: Board, time: TimeBudget) -> tuple[Board, Gains]:
+            gains = Gains()
+            if number == 1:
+                if not prepared:
+                    self.take_steps(Stage.PREPARE, board, time, in_lane=True)
+                gains = _raced(challenger, board, time) if challenger is not leader else gains
+            if not number or (leader.random and time.left >= leader.least_work(board)):
+                gains |= _raced(leader, board, time)
+            return board, gains
+
+        lanes = [partial(lane, *each) for each in enumerate(self._board.forks(time.workers))]
+        forks, gains = zip(*time.split(lanes, lambda outcome: outcome[0].closed))
+        self._board.join(list(forks))
+        return {each: max(own.get(each, -math.inf) for own in gains) for own in gains for each in own}
+
+    def take_steps(self, stage: Stage, board: Board, time: TimeBudget, *, in_lane: bool = False) -> None:
+        """In the order of registration. A lane is a small part of all the time, so there each gets a larger share."""
+        for improver in self._of(stage, board):
+            record, share = self._records[improver], ROUNDS.in_lane if in_lane else improver.share(board)
+            part = time.part(share, improver.most_work(board))
+            if part.length >= max(improver.least_work(board), record.next_step) and not time.threads.stopped:
+                if not in_lane:
+                    improver.load()
+                _step(improver, board, part)
+                if improver.once:
+                    record.next_step = ROUNDS.growth * max(part.length, ROUNDS.shortest) if part.over else math.inf
+
+    def _credit_racers(self, gains: Gains, start: int | None) -> None:
+        """The winner's weight goes towards 1, and that of the others falls steeply with how far they are behind."""
+        closed = {each: _closed(self._board, start, gain) for each, gain in gains.items()}
+        for improver, record in self._records.items():
+            record.waited = 0 if improver in gains else record.waited + 1
+        for improver, own in closed.items():
+            record, most = self._records[improver], max(closed.values())
+            earned = (own / most) ** ROUNDS.steepness / improver.share(self._board) if most else record.merit / 3
+            record.merit = max(ROUNDS.memory * record.merit + (1 - ROUNDS.memory) * earned, ROUNDS.least_merit)
+
+    def _finish(self, finishers: list[Improver], time: TimeBudget, racing_rate: float) -> None:
+        """A share grows if its improver closes the gap faster than the race did, and shrinks if not."""
+        board = self._board
+        for number, improver in enumerate(finishers):
+            if board.closed or time.over or not improver.applies(board):
+                continue
+            record, start = self._records[improver], board.gain
+            part = time.part(self._weight(improver) / sum(map(self._weight, finishers[number:])))
+            improver.load()
+            _step(improver, board, part)
+            rate = _closed(board, start, board.gain) / max(part.spent, 1e-9)
+            lead = ROUNDS.finishing_worth * rate / racing_rate if racing_rate else math.inf if rate else 1 / 2
+            factor = min(max(lead, 1 / ROUNDS.adapting), ROUNDS.adapting)
+            record.merit = min(max(record.merit * factor, ROUNDS.least_merit), 1 / improver.share(board))
+
+
+def _step(improver: Improver, board: Board, time: TimeBudget) -> None:
+    with traced(improver.name, board.__str__):
+        improver.step(board, time)
+
+
+def _raced(improver: Improver, board: Board, time: TimeBudget) -> Gains:
+    if board.closed or (improver.needs_prices and not board.prices):
+        return {}
+    _step(improver, board, time)
+    return {improver: -math.inf if board.gain is None else board.gain}
+
+
+def _closed(board: Board, before: int | None, after: float | None) -> float:
+    """The logarithm of the factor by which a better plan has narrowed the gap."""
+    if after is None or after == -math.inf:
+        return 0.0
+    before = board.goal.worst - 1 if before is None else before
+    return math.log1p(max(after - before, 0) / (max(board.bound - after, 0) + 1))
