@@ -115,12 +115,21 @@ class Curve:
             corners.append(plan)
         return corners
 
-    def raise_profit(self, board: Board, time: TimeBudget) -> float | None:
-        """Pursue a board from `within`, and then lower the change at its profit. Returns the guarantee."""
+    def raise_profit(self, board: Board, time: TimeBudget, effort: float = 1) -> float | None:
+        """Pursue a board from `within`, and then lower the change at its profit. Returns the guarantee.
+
+        It takes the share `effort` of the time, and more only while the gap is wide.
+        """
         run, terms = self._run, self._terms
         if run.settings.method != "auto":
             return maximise(run, board, time)
-        guarantee = maximise(run, board, time.part(UPDATE.main))
+        if effort < 1:
+            pursue(board, time.part(effort * UPDATE.main))
+            stop, board.stop = board.stop, Stop(max(board.stop.gap, UPDATE.loose_gap))
+            prepare(board, time)
+            pursue(board, time.part(UPDATE.main))
+            board.stop, time = stop, time.part(effort * (1 - UPDATE.main))
+        guarantee = maximise(run, board, time.part(UPDATE.main * (effort == 1)))
         while board.best is not None:
             tidying = self.reaching(terms.floor(board.best), board.best)
             tidying.prices = swapped(board)

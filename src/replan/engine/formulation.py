@@ -75,13 +75,17 @@ class Formulation:
     def placements(self, goal: Goal, most: int) -> Placements | None:
         """For searches over sparse rows. None if there are more than `most`, or the kind has no plain rows."""
         with self._lock:
-            if (most, None) not in self._placements:
-                self._placements[most, None] = self._plain_placements(goal, most)
-            if (plain := self._placements[most, None]) and (most, goal) not in self._placements:
+            if (plain := self._plain(goal, most)) and (most, goal) not in self._placements:
                 for earlier in [key for key in self._placements if key[1]]:
                     del self._placements[earlier]
                 self._placements[most, goal] = plain.under(goal)
             return self._placements.get((most, goal))
+
+    def _plain(self, goal: Goal, most: int) -> Placements | None:
+        if (most, None) not in self._placements:
+            known = next(filter(None, (self._placements[key] for key in self._placements if not key[1])), None)
+            self._placements[most, None] = known or self._plain_placements(goal, most)
+        return self._placements[most, None]
 
     def _plain_placements(self, goal: Goal, most: int) -> Placements | None:
         """Without the goal's rows."""
@@ -103,10 +107,10 @@ class Formulation:
         most, columns = min(DIAGRAMS.most_variables, int(DIAGRAMS.most_options * goal.items)), len(goal.item)
         if not goal.rules or columns > most:
             return None
-        part = best_parts(goal.rules, goal.items, DIAGRAMS.rows_per_item * goal.items)
+        part = best_parts(goal.rules, goal.items, DIAGRAMS.rows_per_column * columns)
         if part is None or not self.space.lists_every_placement(most, np.arange(columns)):
             return None
-        placements = self._plain_placements(goal, most)
+        placements = self._plain_placements(goal, most) if time.left else None
         return Diagrams.of(placements, part, time) if placements else None
 
     def remains(self, plan: Entries | None = None) -> Choice:

@@ -13,7 +13,7 @@ from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run
-from replan.engine.scheduler import pursue
+from replan.engine.scheduler import open_with, prepare, pursue
 from replan.engine.solve import maximise
 from replan.engine.tuning import SHARES, UPDATE
 from replan.exact.model import Finding
@@ -126,7 +126,9 @@ def _repair(run: Run, curve: Curve, time: TimeBudget) -> Board | None:
         return None
     richer = curve.within(change := least.formulation.terms.change_of(least.best))
     if change:
-        pursue(richer, time.part(SHARES.brief * curve.effort()))
+        open_with(richer, time.part(SHARES.brief))
+    if change and not richer.learnt.get("rebooked"):
+        prepare(richer, time.part(SHARES.brief))
     return richer
 
 

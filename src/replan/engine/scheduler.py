@@ -40,10 +40,11 @@ def pursue(board: Board, time: TimeBudget) -> None:
         time = time.part(most=ROUNDS.after_exact * board.space.min_search)
     length = 0.0
     while not (board.closed or time.over) and (racers := schedule.racers()):
-        least = racers[0].least_work(board)
-        if length and board.best and time.left < least:
+        leader = next((each for each in racers if each.least_work(board) <= time.left), None)
+        if not leader and length and board.best:
             break
-        length = schedule.round(racers, time, max(least, length * math.sqrt(ROUNDS.growth)))
+        leader = leader or min(racers, key=lambda each: each.least_work(board) / each.share(board) ** ROUNDS.steepness)
+        length = schedule.round(leader, racers, time, max(leader.least_work(board), length * math.sqrt(ROUNDS.growth)))
 
 
 def prepare(board: Board, time: TimeBudget) -> None:
@@ -75,11 +76,9 @@ class _Schedule:
         """The leader first."""
         return sorted(self._of(Stage.RACE, self._board), key=self._weight, reverse=True)
 
-    def round(self, racers: list[Improver], time: TimeBudget, shortest: float) -> float:
+    def round(self, leader: Improver, racers: list[Improver], time: TimeBudget, shortest: float) -> float:
         """Returns its length. Lengths are counted back from the end of the time, so that the last is the longest."""
         board = self._board
-        leader = next((each for each in racers if each.least_work(board) <= time.left), None)
-        leader = leader or min(racers, key=lambda each: each.least_work(board))
         alone = leader.takes_all_threads(board) or time.workers == 1
         if prepared := alone or (leader.needs_prices and not board.rounds):
             self.take_steps(Stage.PREPARE, board, time)
@@ -90,12 +89,10 @@ class _Schedule:
             whole, start = time.part(most=length), board.gain
             finishers = [each for each in self._of(Stage.FINISH, board) if self._fits(each, whole)]
             racing = whole.part(1 - min(sum(map(self._weight, finishers)), ROUNDS.most_finishing))
-            challenger = self._challenger(racers, leader, racing)
-            for each in (leader, challenger):
+            others = self._challengers(racers, leader, racing)
+            for each in (leader, *others):
                 each.load()
-            gains = (
-                self._in_turn(leader, challenger, racing) if alone else self._race(leader, challenger, racing, prepared)
-            )
+            gains = self._in_turn(leader, others, racing) if alone else self._race(leader, others, racing, prepared)
             self._credit_racers(gains, start)
             self._finish(finishers, whole, _closed(board, start, board.gain) / max(racing.spent, 1e-9))
             time.spend(ROUNDS.shortest / ROUNDS.growth)  # Or steps that all end at once would never use the time up.
@@ -105,41 +102,31 @@ class _Schedule:
     def _fits(self, improver: Improver, time: TimeBudget) -> bool:
         return improver.least_work(self._board) <= self._weight(improver) * time.left
 
-    def _challenger(self, racers: list[Improver], leader: Improver, time: TimeBudget) -> Improver:
-        """The one that has waited longest for its weight. That may be the leader itself, with another seed."""
+    def _challengers(self, racers: list[Improver], leader: Improver, time: TimeBudget) -> list[Improver]:
+        """First the one that has waited longest for its weight; none that a second copy of the leader outweighs."""
+        claims = {each: self._weight(each) * (1 + self._records[each].waited) for each in racers if each is not leader}
+        least = ROUNDS.second_copy * self._weight(leader) * leader.random
+        able = (each for each in claims if claims[each] > least and each.least_work(self._board) <= time.left)
+        return sorted(able, key=claims.__getitem__, reverse=True)
 
-        def claim(improver: Improver) -> float:
-            if improver is leader:
-                return ROUNDS.second_copy * self._weight(leader) * leader.random
-            return self._weight(improver) * (1 + self._records[improver].waited)
-
-        return max((each for each in racers if each is leader or each.least_work(self._board) <= time.left), key=claim)
-
-    def _in_turn(self, leader: Improver, challenger: Improver, time: TimeBudget) -> Gains:
+    def _in_turn(self, leader: Improver, challengers: list[Improver], time: TimeBudget) -> Gains:
         """A race for which there are no threads to spare."""
-        trial = time.part(ROUNDS.trial * min(self._weight(challenger) / self._weight(leader), 1))
-        tried = [challenger] * (challenger is not leader and challenger.least_work(self._board) <= trial.left)
-        forks, gains = self._board.forks(len(tried) + 1), Gains()
-        for improver, fork in zip((*tried, leader), forks):
-            gains |= _raced(improver, fork, time.part() if improver is leader else trial)
-            if fork.closed:
-                break
+        odds = max(map(self._weight, challengers), default=0) / self._weight(leader)
+        forks = self._board.forks(2)
+        gains = _raced(challengers, forks[1], time.part(ROUNDS.trial * min(odds, 1)))
+        gains |= {} if forks[1].closed else _raced([leader], forks[0], time, certain=True)
         self._board.join(forks)
         return gains
 
-    def _race(self, leader: Improver, challenger: Improver, time: TimeBudget, prepared: bool) -> Gains:
+    def _race(self, leader: Improver, challengers: list[Improver], time: TimeBudget, prepared: bool) -> Gains:
         for improver in () if prepared else self._of(Stage.PREPARE, self._board):
             improver.load()
 
         def lane(number: int, board: Board, time: TimeBudget) -> tuple[Board, Gains]:
-            gains = Gains()
-            if number == 1:
-                if not prepared:
-                    self.take_steps(Stage.PREPARE, board, time, in_lane=True)
-                gains = _raced(challenger, board, time) if challenger is not leader else gains
-            if not number or (leader.random and time.left >= leader.least_work(board)):
-                gains |= _raced(leader, board, time)
-            return board, gains
+            if number == 1 and not prepared:
+                self.take_steps(Stage.PREPARE, board, time, in_lane=True)
+            racers = challengers * (number == 1) + [leader] * (leader.random or not number)
+            return board, _raced(racers, board, time, certain=not number)
 
         lanes = [partial(lane, *each) for each in enumerate(self._board.forks(time.workers))]
         forks, gains = zip(*time.split(lanes, lambda outcome: outcome[0].closed))
@@ -150,11 +137,15 @@ class _Schedule:
         """In the order of registration. A lane is a small part of all the time, so there each gets a larger share."""
         for improver in self._of(stage, board):
             record, share = self._records[improver], ROUNDS.in_lane if in_lane else improver.share(board)
-            part = time.part(share, improver.most_work(board))
+            part = time.part(share * record.merit, improver.most_work(board))
             if part.length >= max(improver.least_work(board), record.next_step) and not time.threads.stopped:
                 if not in_lane:
                     improver.load()
+                bound = board.bound
                 _step(improver, board, part)
+                if board.rounds and board.gain is not None and not improver.once:
+                    useful = bound - board.bound > ROUNDS.useful * (bound - board.gain)
+                    record.merit = 1.0 if useful else max(record.merit / ROUNDS.adapting, ROUNDS.least_merit)
                 if improver.once:
                     record.next_step = ROUNDS.growth * max(part.length, ROUNDS.shortest) if part.over else math.inf
 
@@ -189,11 +180,15 @@ def _step(improver: Improver, board: Board, time: TimeBudget) -> None:
         improver.step(board, time)
 
 
-def _raced(improver: Improver, board: Board, time: TimeBudget) -> Gains:
-    if board.closed or (improver.needs_prices and not board.prices):
-        return {}
-    _step(improver, board, time)
-    return {improver: -math.inf if board.gain is None else board.gain}
+def _raced(improvers: list[Improver], board: Board, time: TimeBudget, *, certain: bool = False) -> Gains:
+    """Each takes what the one before has left, if that is enough, or if it is `certain` of a step."""
+    gains = Gains()
+    for improver in improvers:
+        ready = not board.closed and (board.prices or not improver.needs_prices)
+        if ready and (certain or time.left >= max(improver.least_work(board) / 2, time.length / ROUNDS.growth**2)):
+            _step(improver, board, time.part())
+            gains[improver] = -math.inf if board.gain is None else board.gain
+    return gains
 
 
 def _closed(board: Board, before: int | None, after: float | None) -> float:

@@ -16,6 +16,7 @@ class RoundsTuning(NamedTuple):
     steepness: float = 4  # A loser's weight is its part of what the winner closed, to this power.
     memory: float = 0.25  # What a round leaves of a weight.
     least_merit: float = 0.1
+    useful: float = 0.02  # A bound that closes less than this share of the gap gets less time.
     adapting: float = 2.5  # The most by which a round changes a finisher's share, as a factor.
     finishing_worth: float = 2  # A finisher closes what the race could not, so that counts so many times.
     most_finishing: float = 0.8  # The share of a round for all finishers.
@@ -43,7 +44,7 @@ class SearchesTuning(NamedTuple):
     pool: int = 30  # and that are recombined.
     most_placements: int = 400_000  # For the searches over placements,
     needed_placements: int = 3_000_000  # and if nothing else finds a plan.
-    moves_work: Work = Work(0.04, 4e-6)  # The shortest search over moves. Columns.
+    moves_work: Work = Work(0.04, 6e-6)  # The shortest search over moves. Columns.
     least_heat: float = 0.6  # How far up its range of temperatures that begins, at least.
 
 
@@ -51,7 +52,7 @@ class ExactTuning(NamedTuple):
     small: int = 1000  # A problem with so few columns goes to CP-SAT before any search,
     small_seconds: float = 0.7  # for at most so long,
     tiny: int = 120  # and with so few, however short the time is.
-    work: Work = Work(0.02, 2e-4)  # The shortest attempt that stands a chance. Variables.
+    work: Work = Work(0.02, 5e-5)  # The shortest attempt that stands a chance. Variables.
     most_variables: int = 30_000
     ready: int = 100_000  # Below so many options, the solvers' processes start with the run.
     required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone. Seconds.
@@ -90,7 +91,7 @@ class UpdateTuning(NamedTuple):
     effort: float = 1.5  # Under a limit or a price. Keeping a share takes that of `solve` more.
     main: float = 0.92  # The share of the first aim, before ties are broken by the second.
     disturbed: float = 0.08  # The effort is in proportion to the share of the items that are touched, up to this,
-    least_effort: float = 0.07  # but at least this share of the usual,
+    least_effort: float = 0.05  # but at least this share of the usual,
     loose_gap: float = 0.02  # and all of it while the gap is wider than this.
     settled: float = 0.04  # A limit on change is searched once its prices would move it by less than this share.
     frontier_point: float = 0.35  # The effort for each point of a frontier.

@@ -29,9 +29,7 @@ def update_within(run: Run, old: Entries, max_change: float | None, price: float
     time = time.part(1 - SHARES.brief / 2) if price and time.timed else time
     effort = 1.0 if time.timed or run.settings.method != "auto" else curve.effort(0 if price else allowance.loose)
     with run.claiming_ratio(price is None):
-        guarantee = curve.raise_profit(board, time.part(effort))
-        if effort < 1 and board.gap_of(board.gain) > UPDATE.loose_gap:
-            guarantee = curve.raise_profit(board, time)
+        guarantee = curve.raise_profit(board, time, effort)
     if board.infeasible:
         pursue(least, time.part(effort))
         least.lower_bound_to(terms.all_dropped - allowance.tight - 1)

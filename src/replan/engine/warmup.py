@@ -28,6 +28,7 @@ from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.belief_search import belief_search
 from replan.search.beliefs import Slots
 from replan.search.diagram_search import DiagramSearch
+from replan.search.feasibility_jump import any_plan
 from replan.search.move_search import MoveSearch
 from replan.search.task import SearchTask
 from replan.tables.problems.building import small_problem
@@ -99,6 +100,7 @@ def _tiny() -> tuple[Goal, Placements]:
 def _call_moves() -> None:
     goal, placements = _tiny()
     MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0)).run()
+    any_plan(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0))
 
 
 @cache

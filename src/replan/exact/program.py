@@ -148,6 +148,8 @@ class Program:
         options: dict[str, Any] = HIGHS_OPTIONS | self.options
         if variables > SOLVERS.heuristics:
             options |= {name: True for name in HIGHS_OPTIONS if name.endswith(("rins", "rens", "cost"))}
+        if carries:
+            options["presolve"] = "off"  # At that tolerance, it loses solutions of rows in digits.
         if beat is not None:
             options["objective_bound"] = -(beat + 0.5 - margin) / scale
         if time.timed:

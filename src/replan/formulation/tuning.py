@@ -8,7 +8,7 @@ from replan.runtime.time_budget import Work
 class DiagramsTuning(NamedTuple):
     """Decision diagrams for the parts of a problem."""
 
-    rows_per_item: float = 0.75  # They pay if so many of the rules' rows stay within parts,
+    rows_per_column: float = 0.15  # They pay if so many of the rules' rows stay within parts,
     within: float = 0.5  # and this share of all rows, the kind's included;
     most_variables: int = 300_000  # up to this size,
     most_options: float = 40  # with so many variables for each item,

@@ -57,8 +57,10 @@ class Rebooking(Improver):
 
     def step(self, board: Board, time: TimeBudget) -> None:
         assert board.best is not None
-        board.offer(Drops(board.formulation, board.goal, board.formulation.remains()).improve(board.best, time))
-        board.learnt[self.name] = board.best
+        board.offer(
+            found := Drops(board.formulation, board.goal, board.formulation.remains()).improve(board.best, time)
+        )
+        board.learnt |= {self.name: board.best, "rebooked": found is not None}
 
 
 class _Step(NamedTuple):

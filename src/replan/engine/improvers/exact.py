@@ -53,7 +53,7 @@ class SmallProblem(Improver):
         return board.small and (len(board.goal.item) <= EXACT.tiny or not board.formulation.too_hard)
 
     def least_work(self, board: Board) -> float:
-        return EXACT.work.first * len(board.goal.item) * (len(board.goal.item) > EXACT.tiny)
+        return 4 * EXACT.work.first * len(board.goal.item) * (len(board.goal.item) > EXACT.tiny)
 
     def most_work(self, board: Board) -> float:
         return EXACT.small_seconds

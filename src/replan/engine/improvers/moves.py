@@ -1,7 +1,5 @@
 """Searches over explicit placements, with the kind's rows, the goal's and the rules all alike."""
 
-from dataclasses import replace
-
 from replan.engine.board import Board
 from replan.engine.improver import Improver, Stage
 from replan.engine.tuning import SEARCHES, SHARES
@@ -10,7 +8,13 @@ from replan.exact.tuning import NEIGHBOURHOODS
 from replan.formulation.placements import Placements
 from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
+from replan.search.feasibility_jump import any_plan
 from replan.search.move_search import MoveSearch
+
+
+def _tight(board: Board) -> bool:
+    """Whether prices are likely to be of little use. A search by prices keeps rules by leaving items out."""
+    return bool(board.goal.rules) and (board.goal.required.mean() > 0.5 or not board.space.own_search_takes_rules)
 
 
 class OverPlacements(Improver):
@@ -29,7 +33,7 @@ class OverPlacements(Improver):
     def step(self, board: Board, time: TimeBudget) -> None:
         if (placements := board.formulation.placements(board.goal, self._most(board))) is None:
             board.learnt["too many"] = self._most(board)
-        elif not time.over:
+        elif not (time.threads.stopped or time.called_off):
             self.search(board, placements, time)
 
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
@@ -46,8 +50,7 @@ class Moves(OverPlacements):
         return SEARCHES.moves_work(len(board.goal.item))
 
     def share(self, board: Board) -> float:
-        """Prices suit capacities far better than they do hard rules."""
-        return SHARES.favoured if board.goal.rules else SHARES.outsider
+        return SHARES.favoured if _tight(board) else SHARES.exact if board.goal.rules else SHARES.outsider
 
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
         goal, terms, rng = board.goal, board.formulation.terms, board.rng()
@@ -60,27 +63,22 @@ class Moves(OverPlacements):
 
 
 class AnyPlan(OverPlacements):
-    """With nothing to gain, no move breaks a row that holds. So parts that hardly meet come right one by one."""
+    name = "any-plan"
 
-    name, stage = "any-plan", Stage.PREPARE
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.once = stage, stage is Stage.OPEN
 
     def applies(self, board: Board) -> bool:
-        return not board.best and bool(board.goal.rules or board.rounds) and super().applies(board)
-
-    def least_work(self, board: Board) -> float:
-        return SEARCHES.moves_work.first * len(board.goal.item) / 4
+        return (_tight(board) or not self.once) and not board.best and super().applies(board)
 
     def share(self, board: Board) -> float:
         return SHARES.pricing
 
+    def most_work(self, board: Board) -> float:
+        return SEARCHES.moves_work(len(board.goal.item)) * 4.0 ** min(board.rounds, 20)
+
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
-        goal = replace(board.goal, gain=0 * board.goal.gain)
-        if not (goal.of_change and goal.tie_row >= 0):
-            goal, placements = (
-                replace(goal, of_change=True, tie_row=-1),
-                replace(placements, rows=placements.rows.hard()),
-            )
-        board.offer(MoveSearch(placements, goal, board.starts[0], board.rng(), time).run(0, heat=0))
+        board.offer(any_plan(placements, board.goal, board.starts[0], board.rng(), time))
 
 
 class ExactNeighbourhoods(OverPlacements):

@@ -42,10 +42,10 @@ class RoughPrices(Improver):
         return board.prices is None
 
     def share(self, board: Board) -> float:
-        return SHARES.brief
+        return SHARES.pricing
 
     def most_work(self, board: Board) -> float:
-        return SHARES.first_pricing * board.space.min_search
+        return board.space.min_search
 
     def step(self, board: Board, time: TimeBudget) -> None:
         price(board, time)

@@ -94,9 +94,7 @@ class BandwidthSpace(TimedSpace):
     def _search(self, task: SearchTask) -> Search:
         time_costs, _ = cheapest(self._cells, time_prices_of(self._cells, task.prices.own))
         if task.prices.sides is not None and self._sides:
-            sides = [
-                copy(side) for side in self._sides
-            ]  # A descent may be using their scratch space.
+            sides = [copy(side) for side in self._sides]  # A descent may be using their scratch space.
             time_costs += side_costs_of(sides, task.prices.sides)[self._requests.column]
         return Search(self._tight, self._finder, self._all_links, time_costs, task)
 

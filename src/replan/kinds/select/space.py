@@ -53,7 +53,6 @@ class SelectSpace(ItemwiseSpace):
         # On sparse conflicts the cliques leave HiGHS little to branch on.
         if self._sparse and len(problem.budgets) <= 1:
             self.core_size = EFFORT.sparse_core
-            self.effort = max(self.effort, min(size / 2000, 5.0) if size <= 20_000 else 0.0)
 
     @property
     def graph(self) -> Lists:
@@ -124,7 +123,7 @@ class SelectSpace(ItemwiseSpace):
         return self._balanced(
             goal,
             Prices(0, np.zeros(0), np.zeros(len(goal.limit))),
-            time.part(most=BOUND.first_balancing * self.min_search),
+            time.part(most=self.min_search / 2),
         )
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:

@@ -38,7 +38,6 @@ class BoundTuning(NamedTuple):
     rounds: int = 400  # The most steps between them.
     sweeps: int = 5  # Over the cliques in each.
     round_work: Work = Work(1e-4, 5e-8, 2e-9, 1e-9)  # Columns, members of cliques, and steps.
-    first_balancing: float = 0.2  # In shortest searches.
     balancing: float = 0.85  # Its share of later pricing, before the volume algorithm.
     solve_work: Work = Work(2e-5, 2e-9, 2e-8)  # Members of cliques, and columns.
     most_states: int = 6_000_000  # Of the exact knapsack.
