@@ -76,6 +76,11 @@ class Board:
         return len(self.goal.item) <= EXACT.small
 
     @property
+    def tight(self) -> bool:
+        """Whether the rules are likely too tight for a search by prices, which keeps them by leaving items out."""
+        return bool(self.goal.rules) and (self.goal.required.mean() > 0.5 or not self.space.own_search_takes_rules)
+
+    @property
     def infeasible(self) -> bool:
         return self.score is None and self.bound < self.goal.worst
 

@@ -98,10 +98,10 @@ class Formulation:
         return Placements.of(choice, item, space.core(choice.only(choice.column >= 0)).rows, space.columns.stays, goal)
 
     def diagrams(self, goal: Goal, time: TimeBudget) -> Diagrams | None:
-        """If the rules mostly stay within parts of the problem. Only a lack of time makes a second try."""
-        if not self._diagrams and ((diagrams := self._new_diagrams(goal, time)) or not time.over):
-            self._diagrams.append(diagrams)
-        return self._diagrams[0] if self._diagrams else None
+        """If the rules mostly stay within parts of the problem. They are tried once."""
+        if not self._diagrams:
+            self._diagrams.append(self._new_diagrams(goal, time))
+        return self._diagrams[0]
 
     def _new_diagrams(self, goal: Goal, time: TimeBudget) -> Diagrams | None:
         most, columns = min(DIAGRAMS.most_variables, int(DIAGRAMS.most_options * goal.items)), len(goal.item)
@@ -110,7 +110,7 @@ class Formulation:
         part = best_parts(goal.rules, goal.items, DIAGRAMS.rows_per_column * columns)
         if part is None or not self.space.lists_every_placement(most, np.arange(columns)):
             return None
-        placements = self._plain_placements(goal, most) if time.left else None
+        placements = self._plain(goal, most)
         return Diagrams.of(placements, part, time) if placements else None
 
     def remains(self, plan: Entries | None = None) -> Choice:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
+from typing import TypeVar
 
 from replan import kinds
 from replan.engine.board import Board
@@ -14,7 +15,7 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.presolve import presolve
 from replan.model.plan import Entries, PlanData
-from replan.model.problem import Problem
+from replan.model.problem import ANY, Problem
 from replan.model.result import Progress, Stopped
 from replan.runtime import solver_process
 from replan.runtime.interrupts import interruptible
@@ -26,6 +27,11 @@ from replan.runtime.trace import log, traced
 from replan.tables.problems.plans import plan_of
 
 
+T = TypeVar("T")
+BRIEF = 500_000
+"""So many options, times the rules, are formulated in a fraction of a second."""
+
+
 class Run:
     def __init__(self, problem: Problem, settings: Settings, watch: Stopwatch) -> None:
         self.threads = Threads(settings.threads, watch.deadline, watch, self._report)
@@ -33,13 +39,23 @@ class Run:
         self.problem, self.settings, self._notes = problem, settings, list(problem.notes)
         self.interpreting = not is_warm(problem)
         """Kernels are plain Python until they are loaded, and also if a cancel cuts that short."""
-        self.presolved = watch.awaited(partial(presolve, problem))
+        self.presolved = self._awaited(partial(presolve, problem))
         self.effort = 0.0
         """The nominal seconds of `solve`, for the last formulation."""
         self.claims_ratio = True
         """Whether the result has a `guarantee`, so that a missing one deserves a note."""
         self._time: TimeBudget | None = None
         self._shown: Board | None = None
+
+    def _awaited(self, task: Callable[[], T]) -> T:
+        """Work that cannot look at the clock. A new thread is slow to get memory, so brief work stays on this one."""
+        problem, rules = self.problem, self.problem.rules
+        spread = (
+            len(problem.resources) if rules and rules.keyed_on("resource") and ANY in problem.options.resource else 1
+        )
+        brief = _size(problem) * spread * (1 + len(rules.rules) if rules else 1) <= BRIEF
+        here = brief and not (self.watch.interrupted or (rules and rules.keyed_on("day") and _has_windows(problem)))
+        return task() if here else self.watch.awaited(task)
 
     def load_kernels(self, moves: bool = False) -> None:
         if (moves or self.interpreting) and not self.threads.interrupted:
@@ -62,7 +78,7 @@ class Run:
         with traced("formulate", self.problem.__repr__):
             # Only the first may halt the run: later there is a plan to lose.
             make = partial(self.threads.run, making)
-            made = make() if self._time else self.watch.awaited(make)
+            made = make() if self._time else self._awaited(make)
         self.effort = made[-1].space.effort
         return made
 
@@ -139,6 +155,10 @@ class Run:
         """The first that passes the checker."""
         checked = map(board.formulation.checked, filter(None, choices))
         return next((plan_of(self.problem, scene.plan) for scene, verdict in checked if verdict), None)
+
+
+def _has_windows(problem: Problem) -> bool:
+    return bool(problem.timing and not (problem.timing.end - problem.timing.start <= 2 * problem.timing.duration).all())
 
 
 def _size(problem: Problem) -> int:

@@ -17,7 +17,7 @@ from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
 
 Gains = dict[Improver, float]
-"""The gain of the best plan with which each improver in a race ended."""
+"""The gain of the best plan with which each improver in a race ended, and a little for what it took off the bound."""
 
 
 @dataclass
@@ -40,8 +40,8 @@ def pursue(board: Board, time: TimeBudget) -> None:
         time = time.part(most=ROUNDS.after_exact * board.space.min_search)
     length = 0.0
     while not (board.closed or time.over) and (racers := schedule.racers()):
-        leader = next((each for each in racers if each.least_work(board) <= time.left), None)
-        if not leader and length and board.best:
+        leader = next((each for each in racers if each.least_work(board) <= 2 * time.left), None)
+        if length and board.best and not (leader and leader.least_work(board) <= time.left):
             break
         leader = leader or min(racers, key=lambda each: each.least_work(board) / each.share(board) ** ROUNDS.steepness)
         length = schedule.round(leader, racers, time, max(leader.least_work(board), length * math.sqrt(ROUNDS.growth)))
@@ -90,6 +90,8 @@ class _Schedule:
             finishers = [each for each in self._of(Stage.FINISH, board) if self._fits(each, whole)]
             racing = whole.part(1 - min(sum(map(self._weight, finishers)), ROUNDS.most_finishing))
             others = self._challengers(racers, leader, racing)
+            if alone and length >= time.left:  # What a trial shows would come too late to be of use.
+                others = [each for each in others if 2 * self._weight(each) >= self._weight(leader)]
             for each in (leader, *others):
                 each.load()
             gains = self._in_turn(leader, others, racing) if alone else self._race(leader, others, racing, prepared)
@@ -156,7 +158,8 @@ class _Schedule:
             record.waited = 0 if improver in gains else record.waited + 1
         for improver, own in closed.items():
             record, most = self._records[improver], max(closed.values())
-            earned = (own / most) ** ROUNDS.steepness / improver.share(self._board) if most else record.merit / 3
+            stalled = most < ROUNDS.useful / 4 and own == most
+            earned = record.merit / 3 if stalled else (own / most) ** ROUNDS.steepness / improver.share(self._board)
             record.merit = max(ROUNDS.memory * record.merit + (1 - ROUNDS.memory) * earned, ROUNDS.least_merit)
 
     def _finish(self, finishers: list[Improver], time: TimeBudget, racing_rate: float) -> None:
@@ -186,8 +189,9 @@ def _raced(improvers: list[Improver], board: Board, time: TimeBudget, *, certain
     for improver in improvers:
         ready = not board.closed and (board.prices or not improver.needs_prices)
         if ready and (certain or time.left >= max(improver.least_work(board) / 2, time.length / ROUNDS.growth**2)):
+            bound = board.bound
             _step(improver, board, time.part())
-            gains[improver] = -math.inf if board.gain is None else board.gain
+            gains[improver] = -math.inf if board.gain is None else board.gain + ROUNDS.useful * (bound - board.bound)
     return gains
 
 

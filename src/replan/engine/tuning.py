@@ -10,7 +10,7 @@ class RoundsTuning(NamedTuple):
 
     growth: float = 4  # Each round is so many times as long as the last.
     shortest: float = 0.01  # Seconds.
-    in_lane: float = 0.5  # The share of each step before the challenger in its lane.
+    in_lane: float = 0.4  # The share of each step before the challenger in its lane.
     trial: float = 0.3  # The most that a challenger gets where no thread is free for it.
     second_copy: float = 0.4  # What a second copy of the leader weighs, beside the first.
     steepness: float = 4  # A loser's weight is its part of what the winner closed, to this power.
@@ -31,7 +31,7 @@ class SharesTuning(NamedTuple):
     recombining: float = 0.15
     pricing: float = 0.25
     exact: float = 0.45
-    outsider: float = 0.25
+    outsider: float = 0.18
     favoured: float = 1.2
     first_pricing: float = 4  # The longest descent before the first search.
     shortest_descent: int = 300  # In solves of a relaxation.
@@ -44,7 +44,7 @@ class SearchesTuning(NamedTuple):
     pool: int = 30  # and that are recombined.
     most_placements: int = 400_000  # For the searches over placements,
     needed_placements: int = 3_000_000  # and if nothing else finds a plan.
-    moves_work: Work = Work(0.04, 6e-6)  # The shortest search over moves. Columns.
+    moves_work: Work = Work(0.04, 4e-6)  # The shortest search over moves. Columns.
     least_heat: float = 0.6  # How far up its range of temperatures that begins, at least.
 
 
@@ -77,7 +77,7 @@ class DualTuning(NamedTuple):
 
     quick_seconds: float = 0.002  # For a small problem, before its kernels are loaded.
     share: float = 0.7  # Where reductions may solve a graph,
-    least_solves: int = 5  # if that is time for so many solves.
+    least_solves: int = 3  # if that is time for so many solves.
     first_stride: float = 0.01  # From a guess, the price moves by this share,
     stride_growth: float = 3  # then by so many times the last,
     last_stride: float = 30  # up to this.

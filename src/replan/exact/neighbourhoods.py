@@ -65,9 +65,9 @@ class Neighbourhoods:
 
         whole = time
         if time.timed:
-            time.split([partial(keep_working, each) for each in rng.spawn(time.threads.count)])
+            time.split([partial(keep_working, each) for each in rng.spawn(time.workers)])
         while going_on():  # Without a clock, the threads must keep in step for the result to be repeatable.
-            for outcome in time.split([partial(work, self._draw(rng), each) for each in rng.spawn(2)]):
+            for outcome in time.split([partial(work, self._draw(rng), each) for each in rng.spawn(time.workers)]):
                 self._take(*outcome)
         return self._placements.chosen(self._at)
 

@@ -41,19 +41,21 @@ class Diagrams:
 
     @staticmethod
     def of(placements: Placements, part: Ints, time: TimeBudget) -> "Diagrams | None":
-        """None if they would be too large, keep too little, or a part has no path."""
+        """None if they would be too large or too late, keep too little, or a part has no path."""
         rules, parts, variables = placements.rows, int(part.max()) + 1, len(placements.item)
         of_node, rows = parts_of_nodes(rules, part), len(rules.lower)
         cells = np.bincount(part[placements.item]) * np.bincount(of_node + 1, minlength=parts + 1)[1:]
         if np.count_nonzero(of_node[:rows] != SHARED) < DIAGRAMS.within * rows or cells.max() > DIAGRAMS.most_cells:
             return None
-        tracked, found = np.zeros(rules.nodes, bool), list[Arcs]()
+        tracked, found, began = np.zeros(rules.nodes, bool), list[Arcs](), time.spent
         for items, nodes in zip(_members(part, parts), _members(of_node + 1, parts + 1)[1:]):
             each = Part(placements, items, nodes)
             if (arcs := each.compile(DIAGRAMS.arcs // variables, time)) is None:
                 return None
             tracked[nodes] = each.tracked
             found.append(arcs)
+            if len(found) >= parts / 8 and (time.spent - began) * (parts / len(found) - 1) > time.left:
+                return None
         return Diagrams(placements, part, _joined(found, placements.item), without(rules, tracked[:rows]))
 
     @property

@@ -23,8 +23,7 @@ IMPROVERS: list[Improver] = [
     diagrams.Paths(),
     beliefs.Beliefs(),
     exact.RequiredAlone(),
-    exact.Whole("CP-SAT"),
-    exact.Whole("HiGHS"),
-    exact.Recombination(),
+    exact.Whole(),
     moves.ExactNeighbourhoods(),
+    exact.Recombination(),
 ]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from replan.engine.board import Board
 from replan.engine.improver import Improver
 from replan.engine.improvers.searches import follow
+from replan.engine.tuning import SHARES
 from replan.formulation.columns import Choice
 from replan.runtime.time_budget import TimeBudget
 from replan.search.belief_search import belief_search, seconds_needed
@@ -21,7 +22,7 @@ class Beliefs(Improver):
         return seconds_needed(board.goal)
 
     def share(self, board: Board) -> float:
-        return 0.9
+        return SHARES.favoured
 
     def step(self, board: Board, time: TimeBudget) -> None:
         def polish(task: SearchTask) -> Choice:

@@ -1,7 +1,9 @@
 """What an exact solver can be asked: the whole goal, any plan at all, or the best plan of a few likely placements."""
 
 import math
+from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,10 +22,7 @@ from replan.runtime.time_budget import TimeBudget
 class Whole(Improver):
     """The whole problem, less what reduced-cost fixing rules out. Each solver is far the faster on some problems."""
 
-    random = False
-
-    def __init__(self, library: Library) -> None:
-        self.name, self._library = library.lower(), library
+    name, random = "whole", False
 
     def applies(self, board: Board) -> bool:
         return board.rounds > 0 and not board.limited_by_rounding and _open_count(board) <= EXACT.most_variables
@@ -33,15 +32,26 @@ class Whole(Improver):
         return max(EXACT.work(_open_count(board)), 2 * board.learnt.get(self.name, 0))
 
     def share(self, board: Board) -> float:
-        return SHARES.exact
+        """Where prices bound well and a search finds near that, only a small problem is likely to be settled."""
+        return SHARES.exact if board.goal.rules or _open_count(board) <= 3 * EXACT.small else SHARES.outsider / 2
+
+    def takes_all_threads(self, board: Board) -> bool:
+        return True
 
     def step(self, board: Board, time: TimeBudget) -> None:
-        board.learnt[self.name] = time.left
-        most = min(int(time.left / EXACT.work.first), EXACT.most_variables)
-        if model := board.space.model(max(most, EXACT.small), _open_columns(board)):
+        def attempt(model: Model, library: Library, time: TimeBudget) -> Finding:
             program = solving.program_of(model, board.goal, _hint(board, model))
-            program.library, program.options = self._library, THOROUGH if self._library == "CP-SAT" else {}
-            board.take(_solve(board, model, program, time))
+            program.library, program.options = library, THOROUGH if library == "CP-SAT" else {}
+            return _solve(board, model, program, time)
+
+        def settles(found: Finding) -> bool:
+            score = found.choice and board.goal.score(found.choice)
+            return found.bound < (score[0] if score else board.enough) + 1
+
+        board.learnt[self.name], most = time.left, min(int(2 * time.left / EXACT.work.first), EXACT.most_variables)
+        if model := board.space.model(max(most, EXACT.small), _open_columns(board)):
+            # Each has its own copy, since a model may count its steps.
+            board.take(*time.split([partial(attempt, copy(model), each) for each in ("HiGHS", "CP-SAT")], settles))
 
 
 class SmallProblem(Improver):

@@ -12,11 +12,6 @@ from replan.search.feasibility_jump import any_plan
 from replan.search.move_search import MoveSearch
 
 
-def _tight(board: Board) -> bool:
-    """Whether prices are likely to be of little use. A search by prices keeps rules by leaving items out."""
-    return bool(board.goal.rules) and (board.goal.required.mean() > 0.5 or not board.space.own_search_takes_rules)
-
-
 class OverPlacements(Improver):
     def applies(self, board: Board) -> bool:
         most = self._most(board)
@@ -50,7 +45,7 @@ class Moves(OverPlacements):
         return SEARCHES.moves_work(len(board.goal.item))
 
     def share(self, board: Board) -> float:
-        return SHARES.favoured if _tight(board) else SHARES.exact if board.goal.rules else SHARES.outsider
+        return SHARES.favoured if board.tight else SHARES.exact if board.goal.rules else SHARES.outsider
 
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
         goal, terms, rng = board.goal, board.formulation.terms, board.rng()
@@ -69,7 +64,7 @@ class AnyPlan(OverPlacements):
         self.stage, self.once = stage, stage is Stage.OPEN
 
     def applies(self, board: Board) -> bool:
-        return (_tight(board) or not self.once) and not board.best and super().applies(board)
+        return (board.tight or not self.once) and not board.best and super().applies(board)
 
     def share(self, board: Board) -> float:
         return SHARES.pricing
@@ -82,7 +77,7 @@ class AnyPlan(OverPlacements):
 
 
 class ExactNeighbourhoods(OverPlacements):
-    name, stage = "neighbourhoods", Stage.FINISH
+    name, random = "neighbourhoods", False
 
     def applies(self, board: Board) -> bool:
         goal = board.goal
@@ -91,13 +86,16 @@ class ExactNeighbourhoods(OverPlacements):
         )
 
     def least_work(self, board: Board) -> float:
-        return 4 * NEIGHBOURHOODS.shortest
+        return 2 * NEIGHBOURHOODS.shortest
 
     def share(self, board: Board) -> float:
-        return SHARES.pricing
+        return SHARES.exact
+
+    def takes_all_threads(self, board: Board) -> bool:
+        return True
 
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
         assert board.best is not None
-        if "neighbourhoods" not in board.learnt:
+        if "neighbourhoods" not in board.learnt:  # No two of its steps run side by side, so they can share this.
             board.learnt["neighbourhoods"] = Neighbourhoods(placements, board.goal)
         board.offer(board.learnt["neighbourhoods"].improve(board.best, board.rng(), time, board.bound))

@@ -4,7 +4,7 @@ from replan.bounds.rule_prices import RulePrices
 from replan.bounds.tuning import VOLUME
 from replan.engine.board import Board
 from replan.engine.improver import Improver, Stage
-from replan.engine.tuning import SHARES
+from replan.engine.tuning import SEARCHES, SHARES
 from replan.runtime.jit import load_kernels
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
@@ -41,6 +41,11 @@ class RoughPrices(Improver):
     def applies(self, board: Board) -> bool:
         return board.prices is None
 
+    def least_work(self, board: Board) -> float:
+        """Laying out the rules cannot be cut short. It waits, where the searches can do without."""
+        rules = board.goal.rules if board.tight and board.best else None
+        return SEARCHES.moves_work.first * len(rules.of_column.node) / 16 if rules else 0.0
+
     def share(self, board: Board) -> float:
         return SHARES.pricing
 
@@ -59,7 +64,7 @@ class Pricing(Improver):
         return bool(board.prices and (restarts or not board.prices.settled))
 
     def share(self, board: Board) -> float:
-        return SHARES.pricing / (2 if board.rounds else 1)
+        return SHARES.pricing / (1 if board.goal.rules else 2)
 
     def most_work(self, board: Board) -> float:
         return SHARES.first_pricing * board.space.min_search * 4.0 ** min(board.rounds, 20)
