@@ -40,8 +40,8 @@ def pursue(board: Board, time: TimeBudget) -> None:
         time = time.part(most=ROUNDS.after_exact * board.space.min_search)
     length = 0.0
     while not (board.closed or time.over) and (racers := schedule.racers()):
-        leader = next((each for each in racers if each.least_work(board) <= 2 * time.left), None)
-        if length and board.best and not (leader and leader.least_work(board) <= time.left):
+        leader = next((each for each in racers if each.least_work(board) <= time.left * (1 if length else 2)), None)
+        if length and board.best and not leader:
             break
         leader = leader or min(racers, key=lambda each: each.least_work(board) / each.share(board) ** ROUNDS.steepness)
         length = schedule.round(leader, racers, time, max(leader.least_work(board), length * math.sqrt(ROUNDS.growth)))
@@ -85,15 +85,15 @@ class _Schedule:
         length = time.left
         while length / ROUNDS.growth >= max(shortest, ROUNDS.shortest):
             length /= ROUNDS.growth
+        last = length >= time.left
         if not (board.closed or time.threads.stopped):
             whole, start = time.part(most=length), board.gain
             finishers = [each for each in self._of(Stage.FINISH, board) if self._fits(each, whole)]
             racing = whole.part(1 - min(sum(map(self._weight, finishers)), ROUNDS.most_finishing))
-            others = self._challengers(racers, leader, racing)
-            if alone and length >= time.left:  # What a trial shows would come too late to be of use.
-                others = [each for each in others if 2 * self._weight(each) >= self._weight(leader)]
+            others = self._challengers(racers, leader, racing, last=last)
             for each in (leader, *others):
                 each.load()
+            alone = alone or not (others or leader.random)
             gains = self._in_turn(leader, others, racing) if alone else self._race(leader, others, racing, prepared)
             self._credit_racers(gains, start)
             self._finish(finishers, whole, _closed(board, start, board.gain) / max(racing.spent, 1e-9))
@@ -104,10 +104,14 @@ class _Schedule:
     def _fits(self, improver: Improver, time: TimeBudget) -> bool:
         return improver.least_work(self._board) <= self._weight(improver) * time.left
 
-    def _challengers(self, racers: list[Improver], leader: Improver, time: TimeBudget) -> list[Improver]:
-        """First the one that has waited longest for its weight; none that a second copy of the leader outweighs."""
-        claims = {each: self._weight(each) * (1 + self._records[each].waited) for each in racers if each is not leader}
+    def _challengers(self, racers: list[Improver], leader: Improver, time: TimeBudget, *, last: bool) -> list[Improver]:
+        """First the one that has waited longest for its weight; none that a second copy of the leader outweighs.
+
+        In the last round, what a trial shows would come too late, so waiting counts for nothing.
+        """
+        claims = {each: self._weight(each) * (1 if last else 1 + self._records[each].waited) for each in racers if each is not leader}
         least = ROUNDS.second_copy * self._weight(leader) * leader.random
+        least *= 2 if last and leader.takes_all_threads(self._board) else 1
         able = (each for each in claims if claims[each] > least and each.least_work(self._board) <= time.left)
         return sorted(able, key=claims.__getitem__, reverse=True)
 
@@ -159,7 +163,7 @@ class _Schedule:
         for improver, own in closed.items():
             record, most = self._records[improver], max(closed.values())
             stalled = most < ROUNDS.useful / 4 and own == most
-            earned = record.merit / 3 if stalled else (own / most) ** ROUNDS.steepness / improver.share(self._board)
+            earned = record.merit * ROUNDS.stalling if stalled else (own / most) ** ROUNDS.steepness / improver.share(self._board)
             record.merit = max(ROUNDS.memory * record.merit + (1 - ROUNDS.memory) * earned, ROUNDS.least_merit)
 
     def _finish(self, finishers: list[Improver], time: TimeBudget, racing_rate: float) -> None:

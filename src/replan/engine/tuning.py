@@ -15,6 +15,7 @@ class RoundsTuning(NamedTuple):
     second_copy: float = 0.4  # What a second copy of the leader weighs, beside the first.
     steepness: float = 4  # A loser's weight is its part of what the winner closed, to this power.
     memory: float = 0.25  # What a round leaves of a weight.
+    stalling: float = 0.6  # What it earns of its weight if no racer closes anything.
     least_merit: float = 0.1
     useful: float = 0.02  # A bound that closes less than this share of the gap gets less time.
     adapting: float = 2.5  # The most by which a round changes a finisher's share, as a factor.

@@ -32,11 +32,10 @@ class Whole(Improver):
         return max(EXACT.work(_open_count(board)), 2 * board.learnt.get(self.name, 0))
 
     def share(self, board: Board) -> float:
-        """Where prices bound well and a search finds near that, only a small problem is likely to be settled."""
-        return SHARES.exact if board.goal.rules or _open_count(board) <= 3 * EXACT.small else SHARES.outsider / 2
-
-    def takes_all_threads(self, board: Board) -> bool:
-        return True
+        """A large problem is seldom settled, unless rules hold the searches back and its bound is near."""
+        near = 1 - min(board.gap_of(board.gain), 1) if board.best else 1
+        hope = 1 if _open_count(board) <= 3 * EXACT.small else max(1.5 * near * bool(board.goal.rules), 1 / 4)
+        return SHARES.exact * hope
 
     def step(self, board: Board, time: TimeBudget) -> None:
         def attempt(model: Model, library: Library, time: TimeBudget) -> Finding:

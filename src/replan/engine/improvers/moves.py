@@ -91,9 +91,6 @@ class ExactNeighbourhoods(OverPlacements):
     def share(self, board: Board) -> float:
         return SHARES.exact
 
-    def takes_all_threads(self, board: Board) -> bool:
-        return True
-
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
         assert board.best is not None
         if "neighbourhoods" not in board.learnt:  # No two of its steps run side by side, so they can share this.

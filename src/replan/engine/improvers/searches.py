@@ -58,6 +58,9 @@ class OwnSearch(Improver):
     def least_work(self, board: Board) -> float:
         return board.space.min_search
 
+    def share(self, board: Board) -> float:
+        return SHARES.exact if board.tight else 1.0
+
     def takes_all_threads(self, board: Board) -> bool:
         return board.space.splits
 
