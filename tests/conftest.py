@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from replan.engine.run import Run
-from replan.exact import solving
+from replan.runtime import solver_process
 
 
 @pytest.fixture(autouse=True)
@@ -37,5 +37,18 @@ def brief_runs(monkeypatch):
 
 @pytest.fixture
 def no_highs(monkeypatch, brief_runs):
-    """Every claim must then come from prices, and every plan from the search."""
-    monkeypatch.setattr(solving, "solve", lambda *_: solving.Finding())
+    """Every claim must then come from prices, and every plan from a search: no solver's process answers."""
+    monkeypatch.setattr(solver_process, "ask", lambda *_: None)
+
+
+@pytest.fixture
+def steps(caplog):
+    """Returns the names of the improvers in the trace since it was last called."""
+    caplog.set_level(logging.INFO, "replan")
+
+    def taken():
+        names = [record.args[0] for record in caplog.records if record.args]
+        caplog.clear()
+        return names
+
+    return taken

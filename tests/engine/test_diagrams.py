@@ -8,8 +8,8 @@ import pytest
 
 import replan
 from replan.engine import formulation as formulations
-from replan.engine.diagram_steps import DiagramSteps
-from replan.engine.incumbent import Incumbent
+from replan.engine.board import Board
+from replan.engine.improvers.diagrams import Compiling, Paths
 from replan.engine.run import running
 from replan.engine.settings import Settings
 from replan.formulation import diagram_layers, diagrams
@@ -30,9 +30,9 @@ def by_diagrams(problem, old=None, max_change=None):
         goal = formulation.terms.most_profit(max_change)
         if (found := formulation.diagrams(goal, TimeBudget(Threads(), 1))) is None:
             return None
-        incumbent = Incumbent(formulation, goal, 0, [])
-        (step,) = DiagramSteps(found, goal).side_by_side([np.random.default_rng(0)], incumbent.bound, goal.worst - 1)
-        incumbent.take(step(time))
+        incumbent = Board(formulation, goal)
+        for improver in (Compiling(), Paths()):
+            improver.step(incumbent, time)
         assert incumbent.fall_back() == []
         return incumbent, found
 

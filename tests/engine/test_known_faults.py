@@ -133,3 +133,29 @@ def test_a_rule_that_demands_what_it_selects_does_not_keep_a_problem_from_its_pr
     ]
     result = replan.solve(replan.Problem.from_tables(options, rules=rules, budgets={"count": 3}))
     assert (result.status, result.profit) == ("optimal", 7.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "more", "profit"),
+    [
+        (
+            "item,profit,cost A,4,32354930.03 B,29,21473341.55 C,22,39777845.36 D,24,16377279.67 E,26,4761022.53",
+            {"budgets": {"cost": 79_000_000}, "conflicts": table("a,b B,E")},
+            75,
+        ),
+        (
+            "item,resource,profit,w i2,r0,8,2000000 i4,r1,2,7000000 i6,r0,-9,8",
+            {"rules": table("rule,per,sum,of,min,balance,penalty r,resource,w,8,87499999.003,peak,9")},
+            10,
+        ),
+        (
+            "item,g,profit,w i0,g0,-7,60000000006 i1,g0,3,70000000002 i2,g0,0,60000000000 i3,g1,0,3",
+            {"rules": table("rule,per,sum,min,balance r,g,w,70000000005,range")},
+            3,
+        ),
+    ],
+    ids=["money", "peak", "range"],
+)
+def test_large_numbers_do_not_mislead_a_solver(options, more, profit):
+    result = replan.solve(problem(options, **more))
+    assert result.profit == profit <= result.bound

@@ -30,11 +30,10 @@ def assert_consistent(case, seed, **settings):
             result = replan.solve(problem, **keywords)
         else:
             result = replan.update(problem, old, **{aim: 0.95 if aim == "keep" else float(limit * change)}, **keywords)
-        assert result.status != "infeasible"
-        if result.plan is not None:
-            verdict = replan.check(problem, result.plan, old)
-            assert verdict.violations == [] and verdict.profit == result.profit
-            plans.append((verdict.profit / profit, verdict.change / change))
+        assert result.status in ("optimal", "feasible")
+        verdict = replan.check(problem, result.plan, old)
+        assert verdict.violations == [] and verdict.profit == result.profit
+        plans.append((verdict.profit / profit, verdict.change / change))
         bounds.append((result.bound / profit, limit if aim == "max_change" else float("inf")))
         if result.change_bound is not None:
             change_bounds.append((result.change_bound / change, result.target / profit if result.target else None))

@@ -9,8 +9,8 @@ import pytest
 
 import replan
 from replan.api.functions import _with_old
-from replan.engine.evictions import Evictions
 from replan.engine.formulation import Formulation
+from replan.engine.improvers.evictions import Evictions
 from replan.formulation.presolve import presolve
 from replan.formulation.terms import Limit
 from replan.runtime.time_budget import Threads, TimeBudget

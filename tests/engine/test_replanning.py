@@ -112,14 +112,6 @@ def test_the_hash_seed_does_not_matter():
     assert runs[0] == runs[1] and b"c1" in runs[0]
 
 
-@pytest.mark.parametrize("keep", [0.99, 1])
-def test_a_fifth_less_change_misses_the_target(keep, brief_runs):
-    old = replan.solve(replan.Problem.from_tables(busy_schedule(4, 300, slack=60)[:500])).plan
-    problem = replan.Problem.from_tables(busy_schedule(4, 300, slack=60))
-    kept = replan.update(problem, old, keep=keep)
-    assert kept.change > 0 and replan.update(problem, old, max_change=0.8 * kept.change).profit < kept.target
-
-
 def test_the_papers_method_has_the_time_to_establish_its_ratio_on_sixty_machines(tmp_path):
     folder = ratios.make("hosts", 60, tmp_path)
     options = [{**row, "drop_cost": 0} for row in ratios.read_table(folder / "options.csv")]

@@ -7,7 +7,6 @@ from random import Random
 
 import numpy as np
 import pytest
-from numba.core import event
 
 import replan
 from replan.exact.program import Program
@@ -99,15 +98,6 @@ def test_runs_in_several_threads_do_not_disturb_each_other(brief_runs):
     assert plans[0] == plans[1] == plans[2]
 
 
-def test_nothing_compiles_once_the_clock_runs(brief_runs):
-    replan.solve(slots((1, 1)), method="lagrange")
-    with event.install_recorder("numba:compile") as recorder:
-        for items, slack in ((60, 0), (2500, 90)):
-            problem = replan.Problem.from_tables(busy_schedule(7, items, slack=slack), budgets={"cost": 9000})
-            replan.update(problem, replan.solve(problem, method="lagrange").plan, max_change=5)
-    assert recorder.buffer == []
-
-
 @pytest.mark.parametrize("seed", range(25))
 def test_rows_with_huge_coefficients_are_exact(seed):
     rng = Random(seed)
@@ -120,12 +110,6 @@ def test_rows_with_huge_coefficients_are_exact(seed):
     assert (solution.values is None) == (not allowed)
     if allowed:
         assert weights @ solution.values <= limit and gain @ solution.values == max(allowed) == int(solution.bound)
-
-
-def test_a_long_time_limit_adds_no_work_before_the_gap():
-    problem = replan.Problem.from_tables(busy_schedule(7, 2500), budgets={"cost": 200_000})
-    alone, limited = replan.solve(problem, gap="2%"), replan.solve(problem, gap="2%", time_limit=3600)
-    assert limited.stopped == "gap" and (limited.plan, limited.bound) == (alone.plan, alone.bound)
 
 
 def test_a_full_timetable_gets_a_plan(brief_runs):

@@ -10,8 +10,8 @@ from scipy.optimize import linear_sum_assignment
 
 import replan
 from replan.api.functions import _with_old
-from replan.engine.dual_search import DualSearch
 from replan.engine.formulation import Formulation
+from replan.engine.improvers.dual_search import DualSearch
 from replan.exact import flows
 from replan.formulation.presolve import presolve
 from replan.formulation.terms import Limit

@@ -2,26 +2,37 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 SCRIPT = """
 import gc, replan
 from numba.core.dispatcher import Dispatcher
-from replan.engine.warmup import warm_up
+from replan.engine import run
 from replan.samples import NAMES, sample
+from tests.support.cases import busy_schedule
 
 def signatures():
     kernels = [kernel for kernel in gc.get_objects() if issubclass(type(kernel), Dispatcher)]
     return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
 
+def load(*arguments, **keywords):
+    assert signatures() == ready, signatures() - ready
+    loaded = usual(*arguments, **keywords)
+    ready.update(signatures())
+    return loaded
+
+ready, usual, run.load = set(), run.load, load
 for name in sorted(NAMES, key=lambda name: name != "machines"):
     before, after = (replan.Problem.from_tables(**tables) for tables in (sample(name).before, sample(name).after))
-    warm_up(before, lambda: None)
-    ready = signatures()
     replan.update(after, replan.solve(before, time_limit=0.3).plan, time_limit=0.5)
-    assert ready and signatures() == ready, (name, signatures() - ready)
+for rules in (None, [{"rule": "few", "per": "resource", "max": 50}]):
+    problem = replan.Problem.from_tables(busy_schedule(7, 2500, slack=90), budgets={"cost": 9000}, rules=rules)
+    replan.update(problem, replan.solve(problem, method="lagrange", time_limit=0.5).plan, max_change=500, time_limit=1)
+assert ready and signatures() == ready, signatures() - ready
 """
 
 
-def test_a_fresh_process_meets_no_new_kernel_after_its_warm_up():
-    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+def test_a_fresh_process_meets_no_new_kernel_while_its_clock_runs():
+    """A kernel that is not in the cache would be compiled at that very call."""
+    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True, cwd=Path(__file__).parents[2])
     assert done.returncode == 0, done.stderr

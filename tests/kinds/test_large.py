@@ -9,8 +9,6 @@ import numpy as np
 import pytest
 
 import replan
-from replan.engine import keep
-from replan.engine.solver import Solver
 from replan.formulation import cliques
 from replan.formulation.graph import in_order, inverted, neighbours, renumbered
 from replan.kinds.assign.search import Search
@@ -152,15 +150,12 @@ def test_an_update_with_time_for_few_searches_still_spares_most_changes():
 
 
 @pytest.mark.parametrize("make", [slots, named_hosts])
-def test_a_search_that_moves_its_limit_keeps_the_share_on_any_threads(make, monkeypatch):
-    steered, steer = [], Solver.steer
-    monkeypatch.setattr(Solver, "steer", lambda *given: steered.append(given) or steer(*given))
-    monkeypatch.setattr(keep, "HURRIED_LENGTH", np.inf)
+def test_a_heavy_update_of_a_large_plan_keeps_the_share_on_any_threads(make):
     problem = make()
     old = list(replan.solve(problem, gap=0.03).plan)
     old = old[len(old) // 5 :]
     one, three = (replan.update(problem, old, gap=0.03, threads=threads) for threads in (1, 3))
-    assert steered and one.plan == three.plan and one.profit >= one.target
+    assert one.plan == three.plan and one.profit >= one.target
     assert one.change_bound <= one.change <= 1.25 * one.change_bound
 
 
@@ -169,8 +164,6 @@ def test_a_surcharge_on_moves_is_no_part_of_the_claims_and_does_not_depend_on_th
     monkeypatch.setattr(
         Search, "_discourage_moves", lambda search: discourage(search) or surcharges.append(search._candidates)
     )
-    monkeypatch.setattr(keep, "HURRIED_LENGTH", np.inf)
-    monkeypatch.setattr(Solver, "tighten", lambda *_: None)
     problem = hosts()
     old = list(replan.solve(problem, gap=0.03).plan)[800:]
     one, three = (replan.update(problem, old, gap=0.03, threads=threads) for threads in (1, 3))

@@ -1,5 +1,6 @@
 """`cancel=` ends any run, from any thread and on any thread."""
 
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -54,6 +55,24 @@ def test_a_cancelled_explanation_claims_nothing(busy):
     answer = replan.explain(*busy, busy[0].items.names[0], cancel=cancel)
     assert (answer.reason, answer.possible, answer.plan) == ("unknown", None, None)
     assert "No search ran" in str(answer)
+
+
+@pytest.mark.parametrize("name", ["solve", "update"])
+def test_progress_holds_a_checked_plan_of_its_value_for_any_thread(busy, name):
+    cancel, reports = threading.Event(), []
+
+    def progress(report):
+        reports.append(report)
+        if report.stage == "profit" and report.value:
+            cancel.set()
+
+    CALLS[name](*busy, time_limit=3600, progress=progress, cancel=cancel)
+    report = next(report for report in reports if report.stage == "profit" and report.value)
+    with ThreadPoolExecutor(1) as pool:
+        plan = pool.submit(lambda: report.plan).result()
+    verdict = replan.check(busy[0], plan)
+    assert isinstance(plan, replan.Plan) and verdict and verdict.profit == report.value
+    assert pickle.loads(pickle.dumps(report)).plan == plan and replan.Progress(stage="compiling").plan is None
 
 
 def test_a_run_leaves_the_event_alone():

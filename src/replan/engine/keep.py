@@ -46,7 +46,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     (formulation, blind), searching = run.formulation_and_blind(old), run.settings.method == "auto"
     terms, curve, share = formulation.terms, Curve(run, formulation), DEFAULT_KEEP if keep is None else keep
     best, least = run.board(formulation, terms.most_profit(), formulation.remains()), curve.least
-    time, paper_ratio = run.time_budget((1 + UPDATE.effort) * run.effort), None
+    time, paper_ratio = run.time_budget(2 * run.effort), None
     prices: dict[str, Any] = dict.fromkeys((budget.name for budget in run.problem.budgets), 0)
     # If every plan earns the same, as when draining machines, all that is left to find is the least change.
     flat = best.goal.worst == best.bound and not terms.profit_rounding and searching
@@ -54,9 +54,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     best.offer(repair.best if repair else None)
     if not (flat or least.infeasible):
         first = _best_profit(run, blind, value_of(best), share)
-        paper_ratio = maximise(
-            run, first, time.part(1 / (1 + UPDATE.effort)) if time.timed else run.time_budget(run.effort)
-        )
+        paper_ratio = maximise(run, first, time.part(SHARES.exact) if time.timed else run.time_budget(run.effort))
         time.spend(run.effort)
         prices, ended = budget_prices(run, first), first.closed
         _take_over(best, first)
@@ -121,7 +119,7 @@ def _outcome(
 def _repair(run: Run, curve: Curve, time: TimeBudget) -> Board | None:
     """The least change that is quickly found, with the most profit at that change."""
     least = curve.least
-    pursue(least, time.part(SHARES.brief * 1.5))
+    pursue(least, time.part(2 * SHARES.brief))
     if least.best is None:
         return None
     richer = curve.within(change := least.formulation.terms.change_of(least.best))

@@ -26,7 +26,6 @@ from replan.runtime.time_budget import Threads, TimeBudget
 from replan.runtime.trace import log, traced
 from replan.tables.problems.plans import plan_of
 
-
 T = TypeVar("T")
 BRIEF = 500_000
 """So many options, times the rules, are formulated in a fraction of a second."""

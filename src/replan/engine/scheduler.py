@@ -109,7 +109,11 @@ class _Schedule:
 
         In the last round, what a trial shows would come too late, so waiting counts for nothing.
         """
-        claims = {each: self._weight(each) * (1 if last else 1 + self._records[each].waited) for each in racers if each is not leader}
+        claims = {
+            each: self._weight(each) * (1 if last else 1 + self._records[each].waited)
+            for each in racers
+            if each is not leader
+        }
         least = ROUNDS.second_copy * self._weight(leader) * leader.random
         least *= 2 if last and leader.takes_all_threads(self._board) else 1
         able = (each for each in claims if claims[each] > least and each.least_work(self._board) <= time.left)
@@ -163,7 +167,11 @@ class _Schedule:
         for improver, own in closed.items():
             record, most = self._records[improver], max(closed.values())
             stalled = most < ROUNDS.useful / 4 and own == most
-            earned = record.merit * ROUNDS.stalling if stalled else (own / most) ** ROUNDS.steepness / improver.share(self._board)
+            earned = (
+                record.merit * ROUNDS.stalling
+                if stalled
+                else (own / most) ** ROUNDS.steepness / improver.share(self._board)
+            )
             record.merit = max(ROUNDS.memory * record.merit + (1 - ROUNDS.memory) * earned, ROUNDS.least_merit)
 
     def _finish(self, finishers: list[Improver], time: TimeBudget, racing_rate: float) -> None:

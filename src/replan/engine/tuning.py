@@ -89,7 +89,7 @@ class DualTuning(NamedTuple):
 class UpdateTuning(NamedTuple):
     """The parts of an update. Efforts are multiples of that of `solve`."""
 
-    effort: float = 1.5  # Under a limit or a price. Keeping a share takes that of `solve` more.
+    effort: float = 1.5  # Under a limit or a price. Keeping a share takes 2.
     main: float = 0.92  # The share of the first aim, before ties are broken by the second.
     disturbed: float = 0.08  # The effort is in proportion to the share of the items that are touched, up to this,
     least_effort: float = 0.05  # but at least this share of the usual,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import replan
-from replan.engine.portfolio import RuleSolver
+from replan.engine.improvers.beliefs import Beliefs
 from replan.engine.run import running
 from replan.engine.settings import Settings
 from replan.formulation.columns import Choice
@@ -52,13 +52,13 @@ def test_beliefs_improve_on_the_other_searches_alike_on_any_threads(monkeypatch)
         row |= {"surgeon": f"s{int(row['item'][1:]) % 25}", "day": row["start"] // 1000, "minutes": row["duration"]}
         row["required"] = row["item"] == "c7"
     rules = [{"rule": "hours", "per": "surgeon|day", "sum": "minutes", "max": 180}]
-    problem, gains, usual = replan.Problem.from_tables(options, rules=rules), [], RuleSolver.propagate_beliefs
+    problem, gains, usual = replan.Problem.from_tables(options, rules=rules), [], Beliefs.step
 
-    def noting(solver, *arguments):
-        before = solver.gain
-        usual(solver, *arguments)
-        gains.append(solver.gain - before)
+    def noting(improver, board, time):
+        before = board.gain
+        usual(improver, board, time)
+        gains.append(board.gain - before)
 
-    monkeypatch.setattr(RuleSolver, "propagate_beliefs", noting)
+    monkeypatch.setattr(Beliefs, "step", noting)
     first, second = (replan.solve(problem, threads=threads, gap=0.035) for threads in (1, 2))
     assert gains[0] > 0 and first.plan == second.plan and first.gap <= 0.035

@@ -3,8 +3,6 @@
 import pytest
 
 import replan
-from replan.engine import keep, update
-from replan.engine.solver import Solver
 from tests.support.cases import busy_schedule
 
 
@@ -19,9 +17,9 @@ def disturbed():
     return replan.Problem.from_tables(options), plan
 
 
-def test_a_repair_that_keeps_its_share_of_the_bound_needs_no_whole_search(disturbed, monkeypatch):
-    monkeypatch.setattr(keep, "_best_profit", lambda *_: pytest.fail("the whole problem was solved"))
+def test_a_repair_that_keeps_its_share_of_the_bound_needs_no_whole_search(disturbed, steps):
     result = replan.update(*disturbed, keep=0.98)
+    assert "evictions" in (taken := steps()) and "search" not in taken
     assert result.status == "optimal" and 1 < result.change == result.change_bound < 10
     assert result.profit >= 0.98 * result.bound
     assert replan.update(*disturbed, keep=0.98, threads=1).plan == result.plan
@@ -46,24 +44,8 @@ def test_of_the_least_changes_the_most_profitable_is_made():
     assert (result.change, starts["urgent"], starts["displaced"]) == (3, 14, 7008)
 
 
-def test_one_stalled_step_towards_the_bound_does_not_cost_a_whole_search(disturbed, monkeypatch):
-    price, steps = Solver.price, []
-
-    def stalling_once(solver, time, enough=None):
-        if solver.best is None:
-            steps.append(solver.bound)
-        if solver.best or len(steps) > 1:
-            price(solver, time, enough)
-
-    monkeypatch.setattr(Solver, "price", stalling_once)
-    monkeypatch.setattr(keep, "_best_profit", lambda *_: pytest.fail("the whole problem was solved"))
-    result = replan.update(*disturbed, keep=0.98)
-    assert steps[0] == steps[1] and result.profit >= 0.98 * result.bound
-
-
-def test_under_a_limit_the_steps_around_the_repair_earn_more(disturbed, monkeypatch):
+def test_under_a_limit_the_steps_around_the_repair_earn_more(disturbed):
     repair = replan.update(*disturbed, keep=0.98)
-    monkeypatch.setattr(update, "most_within", lambda *_: pytest.fail("the whole problem was searched"))
     result = replan.update(*disturbed, max_change=12)
     assert repair.change < result.change <= 12 and repair.profit < result.profit and result.gap < 0.02
     assert replan.update(*disturbed, max_change=12, threads=1).plan == result.plan
