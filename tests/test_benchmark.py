@@ -9,7 +9,6 @@ import pytest
 
 import replan
 from benchmarks import judge, peer, suite, tables
-from benchmarks.__main__ import main
 from benchmarks.generate import FAMILIES
 from benchmarks.greedy import greedy
 from benchmarks.measure import Fault, measure
@@ -17,6 +16,7 @@ from benchmarks.model import build
 from benchmarks.problem import Problem, read_table, write_table
 from benchmarks.results import Results
 from benchmarks.runners import check, checked_frontier, run_peer, run_replan
+from benchmarks.sections import main
 from benchmarks.verify import verify
 
 WITHOUT_RULES = [family for family in FAMILIES if family not in ("wards", "zones")]

@@ -3,11 +3,11 @@
 from random import Random
 
 from benchmarks import suite
-from benchmarks.__main__ import main
 from benchmarks.disturb import disturb
 from benchmarks.generate import FAMILIES
 from benchmarks.problem import read_table
 from benchmarks.results import Results
+from benchmarks.sections import main
 
 
 def test_disturbances_add_up_from_day_to_day(tmp_path):

@@ -8,7 +8,6 @@ from random import Random
 import pytest
 
 from benchmarks import rule_suite, rule_tables
-from benchmarks.__main__ import main
 from benchmarks.folders import ProblemFolders
 from benchmarks.generate import FAMILIES
 from benchmarks.greedy import greedy
@@ -16,6 +15,7 @@ from benchmarks.model import build
 from benchmarks.problem import Problem, read_table, write_table
 from benchmarks.results import Results
 from benchmarks.runners import run_peer
+from benchmarks.sections import main
 from benchmarks.verify import verify
 
 RULES = [

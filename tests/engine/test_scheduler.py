@@ -53,7 +53,7 @@ def test_an_improver_that_finds_nothing_loses_the_lead(monkeypatch, steps):
     monkeypatch.setattr("replan.engine.scheduler.IMPROVERS", [*IMPROVERS, idle := Idle()])
     result = replan.solve(replan.Problem.from_tables(busy_schedule(7, 600)))
     assert idle.lengths and sum(idle.lengths) < 1 and result.gap < 0.03
-    assert steps().count("search") > len(idle.lengths)
+    assert steps()[-2] != "idle"
 
 
 @pytest.mark.parametrize("limits", [{}, {"time_limit": 3600}])
@@ -62,7 +62,7 @@ def test_neither_a_time_limit_nor_a_trivial_rule_changes_what_runs_first(limits,
     problem = replan.Problem.from_tables(busy_schedule(7, 1500), rules=rules)
     result = replan.solve(problem, gap="3%", **limits)
     taken = [name for name in steps() if name in ("rough-prices", "polish", "prices", "search", "moves", "whole")]
-    assert result.stopped == "gap" and taken[:4] == ["rough-prices", "polish", "prices", "search"]
+    assert result.stopped == "gap" and taken[:3] == ["rough-prices", "polish", "prices"] and "moves" not in taken
 
 
 @pytest.mark.usefixtures("brief_runs")

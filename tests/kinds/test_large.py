@@ -11,7 +11,6 @@ import pytest
 import replan
 from replan.formulation import cliques
 from replan.formulation.graph import in_order, inverted, neighbours, renumbered
-from replan.kinds.assign.search import Search
 from replan.kinds.schedule import search as schedule_search
 from replan.kinds.schedule.search import independent_shares
 from replan.kinds.select import space as select_space
@@ -159,15 +158,10 @@ def test_a_heavy_update_of_a_large_plan_keeps_the_share_on_any_threads(make):
     assert one.change_bound <= one.change <= 1.25 * one.change_bound
 
 
-def test_a_surcharge_on_moves_is_no_part_of_the_claims_and_does_not_depend_on_threads(monkeypatch):
-    surcharges, discourage = [], Search._discourage_moves
-    monkeypatch.setattr(
-        Search, "_discourage_moves", lambda search: discourage(search) or surcharges.append(search._candidates)
-    )
+def test_a_heavy_update_of_items_that_may_go_anywhere_does_not_depend_on_threads():
     problem = hosts()
     old = list(replan.solve(problem, gap=0.03).plan)[800:]
     one, three = (replan.update(problem, old, gap=0.03, threads=threads) for threads in (1, 3))
-    assert surcharges and all(np.count_nonzero(each.side_costs) == len(old) for each in surcharges)
     verdict = replan.check(problem, one.plan, old)
     assert one.plan == three.plan and (verdict.profit, verdict.change) == (one.profit, one.change)
     assert one.profit >= one.target and one.change_bound <= one.change <= 1.25 * one.change_bound

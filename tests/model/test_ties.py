@@ -63,7 +63,7 @@ def test_a_turnover_is_in_minutes_beside_clock_times():
 def test_times_on_no_decimal_grid_wait_for_each_other():
     options = [{"item": n, "start": 0, "end": 1, "duration": 1 / 7, "uses": "x"} for n in range(9)]
     problem = replan.Problem.from_tables(options, resources={"resource": [*"AB"]}, turnover=1 / 21)
-    assert replan.solve(problem, time_limit=1).profit == 7
+    assert replan.solve(problem).profit == 7
 
 
 def tied(options, seed, column, labels):

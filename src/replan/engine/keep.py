@@ -54,8 +54,8 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     best.offer(repair.best if repair else None)
     if not (flat or least.infeasible):
         first = _best_profit(run, blind, value_of(best), share)
-        paper_ratio = maximise(run, first, time.part(SHARES.exact) if time.timed else run.time_budget(run.effort))
-        time.spend(run.effort)
+        searching_best = time.part(SHARES.exact) if time.timed else TimeBudget(run.threads, time.length / 2, time)
+        paper_ratio = maximise(run, first, searching_best)
         prices, ended = budget_prices(run, first), first.closed
         _take_over(best, first)
     if (flat or best.best is None) and not best.infeasible and searching:

@@ -80,7 +80,7 @@ class _Schedule:
         """Returns its length. Lengths are counted back from the end of the time, so that the last is the longest."""
         board = self._board
         alone = leader.takes_all_threads(board) or time.workers == 1
-        if prepared := alone or (leader.needs_prices and not board.rounds):
+        if alone or (leader.needs_prices and not board.rounds):
             self.take_steps(Stage.PREPARE, board, time)
         length = time.left
         while length / ROUNDS.growth >= max(shortest, ROUNDS.shortest):
@@ -94,7 +94,7 @@ class _Schedule:
             for each in (leader, *others):
                 each.load()
             alone = alone or not (others or leader.random)
-            gains = self._in_turn(leader, others, racing) if alone else self._race(leader, others, racing, prepared)
+            gains = self._in_turn(leader, others, racing) if alone else self._race(leader, others, racing)
             self._credit_racers(gains, start)
             self._finish(finishers, whole, _closed(board, start, board.gain) / max(racing.spent, 1e-9))
             time.spend(ROUNDS.shortest / ROUNDS.growth)  # Or steps that all end at once would never use the time up.
@@ -128,12 +128,12 @@ class _Schedule:
         self._board.join(forks)
         return gains
 
-    def _race(self, leader: Improver, challengers: list[Improver], time: TimeBudget, prepared: bool) -> Gains:
-        for improver in () if prepared else self._of(Stage.PREPARE, self._board):
+    def _race(self, leader: Improver, challengers: list[Improver], time: TimeBudget) -> Gains:
+        for improver in self._of(Stage.PREPARE, self._board):
             improver.load()
 
         def lane(number: int, board: Board, time: TimeBudget) -> tuple[Board, Gains]:
-            if number == 1 and not prepared:
+            if number == 1:
                 self.take_steps(Stage.PREPARE, board, time, in_lane=True)
             racers = challengers * (number == 1) + [leader] * (leader.random or not number)
             return board, _raced(racers, board, time, certain=not number)

@@ -71,7 +71,7 @@ def _profit_bound(
     if board.small:
         open_with(board, time)
     board.prices = priced.prices and priced.prices.restated(1.0, priced.prices.row_prices)
-    bound_alone(board, time.part(SHARES.recombining))
+    bound_alone(board, time.part(SHARES.modest))
     return bound_claim(board, board.bound, value_of(board)).bound
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from replan.exact.model import Intervals
 from replan.exact.tuning import SOLVERS
 from replan.formulation.rows import Rows
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Floats, Ints, group_max
 from replan.runtime import solver_process
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
 
-DIGIT = 2**15
-"""HiGHS takes values within 1e-6 of a whole number as whole. Times a coefficient below this, that is far from 1."""
+LARGEST_WEIGHT = 2**15
+"""That HiGHS gets in a row. Beyond it, its tolerances admit and exclude solutions."""
 WIDEST = 2**20
 """HiGHS is not believed on a program in which a variable can be larger than this."""
 PRESOLVED = 2**31
@@ -78,8 +78,19 @@ class Program:
             return Solution(self.gain, 0, True)
         if self.lower.min() < 0:
             return self._from_zero(time, beat)
-        by_highs = self.library == "HiGHS" and self.upper.max() <= WIDEST
-        return self._by_highs(time, beat) if by_highs else self._by_cpsat(time, beat)
+        believed = self.upper.max() <= WIDEST
+        first = self._by_highs(time, beat) if self.library == "HiGHS" and believed else None
+        if first and (first.values is None or self._holds(first.values)):
+            return first
+        if (found := self._by_cpsat(time, beat)) is None:
+            found = first or self._by_highs(time, beat)
+            holds = found.values is None or self._holds(found.values)
+            return Solution(
+                found.values if holds else None,
+                found.bound if believed else math.inf,
+                found.finished and holds and believed,
+            )
+        return found._replace(bound=min(found.bound, first.bound)) if first else found
 
     def _from_zero(self, time: TimeBudget, beat: int | None) -> Solution:
         """With each variable that can be negative counted from its least value. All else here relies on that."""
@@ -100,21 +111,22 @@ class Program:
         # what it has found by then is not used.
         stuck = math.inf if time.timed else perf_counter() + SOLVERS.stuck(time.length)
 
+        library: Library = "CP-SAT" if request["task"] == "cpsat" else "HiGHS"
+
         def stopped() -> bool:
             return time.overrun_by(self.patience)
 
-        return solver_process.ask(
-            self.library, request, time.threads, lambda: stopped() or perf_counter() > stuck, stopped
-        )
+        return solver_process.ask(library, request, time.threads, lambda: stopped() or perf_counter() > stuck, stopped)
 
-    def _by_cpsat(self, time: TimeBudget, beat: int | None) -> Solution:
+    def _by_cpsat(self, time: TimeBudget, beat: int | None) -> Solution | None:
+        """None if some sum might pass 63 bits."""
         rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable))
         options = {
             "num_workers": 1,
             "catch_sigint_signal": False,
             "absolute_gap_limit": 0.0,
             **CPSAT_OPTIONS,
-            **self.options,
+            **(self.options if self.library == "CP-SAT" else {}),
         }
         reach = np.maximum(self.upper, 1.0)
         sums = np.bincount(rows.row, np.abs(rows.weight) * reach[rows.variable]).max(initial=0)
@@ -133,9 +145,8 @@ class Program:
         if answer is None:
             return Solution()
         time.spend(setup + second * answer["work"])
-        if answer["status"] == "MODEL_INVALID":  # Some sum might pass 63 bits.
-            found = self._by_highs(time, beat)
-            return found if self.upper.max() <= WIDEST else Solution(found.values)
+        if answer["status"] == "MODEL_INVALID":
+            return None
         if answer["status"] == "INFEASIBLE":
             return Solution(None, -math.inf, True)
         finished = answer["status"] == "OPTIMAL"
@@ -143,13 +154,11 @@ class Program:
 
     def _by_highs(self, time: TimeBudget, beat: int | None) -> Solution:
         top = float((np.abs(self.gain) * self.upper.astype(np.float64)).max())
-        scale, (rows, carries) = max(top / 2**20, 1.0), self._in_digits()
+        scale, rows = max(top / 2**20, 1.0), self._coarse_rows()
         margin, variables = 1e-4 if scale == 1 else 1e-7 * top, int((self.lower < self.upper).sum())
-        options: dict[str, Any] = HIGHS_OPTIONS | self.options
+        options: dict[str, Any] = HIGHS_OPTIONS | (self.options if self.library == "HiGHS" else {})
         if variables > SOLVERS.heuristics:
             options |= {name: True for name in HIGHS_OPTIONS if name.endswith(("rins", "rens", "cost"))}
-        if carries:
-            options["presolve"] = "off"  # At that tolerance, it loses solutions of rows in digits.
         if beat is not None:
             options["objective_bound"] = -(beat + 0.5 - margin) / scale
         if time.timed:
@@ -158,7 +167,7 @@ class Program:
         setup = SOLVERS.highs_setup(len(rows.variable), len(rows.variable) * (options.get("presolve") != "off"))
         if not time.timed and time.left < setup / SOLVERS.overdraft:
             return Solution()
-        request = self._for_highs(rows, carries, scale) | {"whole": True, "options": options}
+        request = self._for_highs(rows, scale) | {"whole": True, "options": options}
         request["polls"] = math.inf if time.timed else (time.left - setup) / each
         if (answer := self._ask(request, time)) is None:
             return Solution()
@@ -175,40 +184,36 @@ class Program:
     def relaxed(self, time: TimeBudget) -> tuple[float, Floats] | None:
         """The optimum of the linear program and the prices of its rows. They are estimates, and prove nothing."""
         scale = float(np.abs(self.gain).max(initial=1))
-        request = self._for_highs(self.rows, [], scale) | {"whole": False, "options": {}, "polls": math.inf}
-        answer = replace(self, library="HiGHS")._ask(request, time)
+        request = self._for_highs(self.rows, scale) | {"whole": False, "options": {}, "polls": math.inf}
+        answer = self._ask(request, time)
         if answer is None or answer["status"] != "kOptimal":
             return None
         return float(self.gain @ answer["values"]), np.maximum(-answer["duals"] * scale, 0)
 
-    def _for_highs(self, rows: Rows, carries: list[int], scale: float) -> dict[str, Any]:
-        none = np.zeros(len(carries))
+    def _for_highs(self, rows: Rows, scale: float) -> dict[str, Any]:
         return {
             "task": "highs",
-            "cost": np.append(-self.gain / scale, none),
-            "lower": np.append(self.lower, none),
-            "upper": np.append(self.upper, carries).astype(np.float64),
+            "cost": -self.gain / scale,
+            "lower": self.lower.astype(np.float64),
+            "upper": self.upper.astype(np.float64),
             "start": rows.first[:-1].astype(np.int32),
             "index": rows.variable.astype(np.int32),
             "value": rows.weight.astype(np.float64),
             "limit": rows.limit.astype(np.float64),
         }
 
-    def _in_digits(self) -> tuple[Rows, list[int]]:
-        """The rows, those with large coefficients digit by digit, and the most that each carry between digits is."""
+    def _coarse_rows(self) -> Rows:
+        """A relaxation whose weights are small. Rounding both sides down is valid, since no variable is negative."""
         rows = self.rows
-        large = np.bincount(rows.row, np.abs(rows.weight) > DIGIT, len(rows)) > 0
-        parts, carries = [rows.only(~large)], list[int]()
-        for row in np.flatnonzero(large):
-            variables, weights = (each[rows.first[row] : rows.first[row + 1]] for each in (rows.variable, rows.weight))
-            reach, inflow = self.upper[variables].astype(object), variables[:0]
-            limit = max(int(rows.limit[row]), int((np.minimum(weights, 0) * reach).sum()) - 1)
-            while np.abs(weights).max() > DIGIT:
-                (weights, low), (limit, low_limit) = np.divmod(weights, DIGIT), divmod(limit, DIGIT)
-                carry = np.array([len(self.gain) + len(carries)])
-                carries.append(int(reach.sum()) + 2)
-                digits = np.concatenate([low, np.ones_like(inflow), [-DIGIT]])
-                parts.append(Rows.one(np.concatenate([variables, inflow, carry]), digits, low_limit, binary=False))
-                inflow = carry
-            parts.append(Rows.one(np.append(variables, inflow), np.append(weights, 1), limit, binary=False))
-        return Rows.joined(parts), carries
+        unit = group_max(rows.row, np.abs(rows.weight), len(rows), 0) // (LARGEST_WEIGHT + 1) + 1
+        return (
+            rows
+            if unit.max(initial=1) == 1
+            else replace(rows, weight=rows.weight // unit[rows.row], limit=rows.limit // unit)
+        )
+
+    def _holds(self, values: Ints) -> bool:
+        rows, sums = self.rows, np.zeros(len(self.rows), object)
+        entry = np.flatnonzero(values[rows.variable])
+        np.add.at(sums, rows.row[entry], rows.weight[entry].astype(object) * values[rows.variable[entry]])
+        return bool((sums <= rows.limit).all())

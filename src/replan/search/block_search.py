@@ -81,6 +81,9 @@ class BlockSearch(ABC):
     def run(self) -> Iterator[Choice]:
         time, best, shown, times = self.time, None, 0.5, 1
         lasts, arranged = self._restart(self.task.start), time.spent
+        # One step of the prices as a split search takes it, so that the warm-up meets those kernels too.
+        update_item_prices(self.multipliers, self._usage, step := self._step_sizes(0.0), 0, 0)
+        update_row_prices(self.multipliers, self._usage, step._replace(row_rate=0.0))
         while not time.over:
             before = time.spent
             if found := self._advance(self._step_sizes(time.done), times):

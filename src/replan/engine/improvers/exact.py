@@ -118,7 +118,7 @@ class Recombination(Improver):
         return EXACT.work.fixed
 
     def share(self, board: Board) -> float:
-        return SHARES.recombining
+        return SHARES.modest
 
     def step(self, board: Board, time: TimeBudget) -> None:
         def pooled(time: TimeBudget) -> Finding:

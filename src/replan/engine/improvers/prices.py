@@ -47,7 +47,7 @@ class RoughPrices(Improver):
         return SEARCHES.moves_work.first * len(rules.of_column.node) / 16 if rules else 0.0
 
     def share(self, board: Board) -> float:
-        return SHARES.pricing
+        return SHARES.pricing if board.goal.rules else SHARES.modest
 
     def most_work(self, board: Board) -> float:
         return board.space.min_search
@@ -64,7 +64,7 @@ class Pricing(Improver):
         return bool(board.prices and (restarts or not board.prices.settled))
 
     def share(self, board: Board) -> float:
-        return SHARES.pricing / (1 if board.goal.rules else 2)
+        return SHARES.modest if board.rounds else SHARES.pricing
 
     def most_work(self, board: Board) -> float:
         return SHARES.first_pricing * board.space.min_search * 4.0 ** min(board.rounds, 20)

@@ -46,7 +46,10 @@ class Polish(Improver):
 
     def step(self, board: Board, time: TimeBudget) -> None:
         board.learnt["polished"] = True
-        polish(board, time)
+        again = board.goal.of_change and board.best and board.best is not board.starts[0]
+        polish(board, time.part(1 / 2 if again else 1))
+        if again:  # What remains of the old plan may be nearer than the best plan.
+            polish(board, time, board.starts[0])
 
 
 class OwnSearch(Improver):

@@ -13,7 +13,7 @@ from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
 from replan.kinds.assign.polish import polish
 from replan.kinds.assign.tuning import SEARCH
-from replan.model.arrays import Ints, group_max, ranges
+from replan.model.arrays import Ints, ranges
 from replan.runtime.jit import integer, kernel, uniform
 from replan.search.block_search import BlockSearch
 from replan.search.clash_costs import conflict_cost, count_present, decay_costs, raise_cost, set_present
@@ -36,25 +36,8 @@ class Search(BlockSearch):
         super().__init__(task, SEARCH.split_sweeping if parts > 1 else BLOCKS.sweeping)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = mostly_free(bins, task.goal.items)
-        if parts > 1 and self.halved and task.goal.of_change and task.goal.tie_row >= 0 and not task.goal.rules:
-            self._discourage_moves()
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
         self._workspaces = [new_workspace(bins, task.goal.items, task.rng) for _ in self._shares[: self.concurrent]]
-
-    def _discourage_moves(self) -> None:
-        """Add a surcharge to each move, and lower the item's price so that its old bin holds on to it.
-
-        A bin that fills a hole with another's small item only passes the hole on, and the item seldom gets back.
-        """
-        bins, goal, prices = self._bins, self.task.goal, self.multipliers
-        moving = bins.free[bins.barred_bin[bins.free] >= 0]
-        item = bins.item[moving]
-        cost = (group_max(bins.item[bins.own], goal.gain[bins.own], goal.items, 0)[item] - goal.gain[moving]).clip(0)
-        if cost.any():
-            surcharge = np.zeros(len(bins.item))
-            surcharge[moving] = np.minimum(cost, np.quantile(cost[cost > 0], SEARCH.cheap_moves))
-            prices.price[item] = np.maximum(prices.price[item] - surcharge[moving] / 2, prices.floor[item])
-            self._candidates = self._candidates._replace(side_costs=surcharge)
 
     def arrange(self, choice: Choice) -> float:
         length = np.bincount(choice.place, minlength=len(self._bins.capacity))

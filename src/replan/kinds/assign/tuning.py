@@ -25,7 +25,6 @@ class SearchTuning(NamedTuple):
     breadth: int = 24  # The candidates that may come, and that may go.
     nodes: int = 200  # Of one knapsack.
     split_sweeping: float = 0.97  # The share before the polish, which takes one thread, of a search that takes all.
-    cheap_moves: float = 0.1  # The surcharge on a move is its cost, up to this quantile of all such costs.
     arrange_work: Work = Work(2e-4, 1e-7)  # Items.
     polish_work: Work = Work(1e-4, 5e-8, 1e-9)  # Items, and steps.
     fit_looks: int = 5_000_000  # Pairs of an item and a bin that worst fit looks at.
