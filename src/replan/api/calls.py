@@ -11,6 +11,7 @@ from replan.engine.settings import Settings
 from replan.model.clock import plain
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData
+from replan.model.problem import Objective
 from replan.model.result import Aim, ResultData
 from replan.results.plan import Plan
 from replan.runtime.interpreter import refuse_after_fork
@@ -33,6 +34,9 @@ class Unread:
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)
+
+    def objective(self) -> Objective:
+        return self.problem.objective if self.problem else "profit"
 
     def read(self) -> Problem:
         self.problem = self.reader()

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from replan.api.calls import Call, Unread
+from replan.api.edits import Edits
 from replan.api.problem import PathLike, Problem, read
 from replan.api.warnings import settled_for_fewer, tied_to_places
 from replan.engine.settings import Settings, amount, share, whole
@@ -22,11 +23,9 @@ from replan.model.scene import Scene
 from replan.report.description import description_of
 from replan.results.outcomes import Description, Explanation, Frontier, Public, Result, Verdict, published
 from replan.runtime.interpreter import refuse_after_fork
-from replan.tables.problems.budgets import with_limits
-from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.plans import read_plan
-from replan.tables.problems.replanning import with_leeway, with_now
-from replan.tables.warnings.review import reviewed_with_budgets, warned
+from replan.tables.problems.replanning import with_now
+from replan.tables.warnings.review import warned
 
 
 def solve(
@@ -50,12 +49,12 @@ def solve(
     `oracle` names the solver behind the worst-case guarantee. Ctrl-C, or setting `cancel` from any thread, ends the run
     early with the best plan so far. Both, and the time limit, hold from the first row read.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle, cancel)
+    settings, edits = Settings.checked(locals()), Edits.of(locals())
     from replan.engine import solve as engine
     from replan.reasons.results import with_reasons
 
     with Call(settings) as call:
-        problem = _read(call, problem, None, budget, turnover)
+        problem = _read(call, problem, None, edits)
         with call.running(problem) as run:
             found = with_reasons(run, engine.solve(run))
         return _presented(Result, problem, found, tied_to_places(problem, found, None))
@@ -94,7 +93,7 @@ def update(
     resource and starts within `leeway` of its old start costs `shift_cost` (0.25) times its move cost.
     The other arguments are those of `solve`.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle, cancel)
+    settings, edits = Settings.checked(locals()), Edits.of(locals())
     if keep is not None and max_change is not None:
         raise InputError("give either keep or max_change, not both")
     if keep is not None and change_price is not None:
@@ -108,7 +107,7 @@ def update(
     from replan.reasons.results import with_reasons
 
     with Call(settings) as call:
-        problem = with_leeway(_read(call, problem, old, budget, turnover), leeway, shift_cost)
+        problem = _read(call, problem, old, edits)
         problem, entries = call.reading(old, partial(_with_old, problem, old, now))
         with call.running(problem) as run:
             found = update_keeping(run, entries, keep) if keeping else update_within(run, entries, max_change, price)
@@ -144,13 +143,13 @@ def frontier(
 
     An `executor` takes the points between the ends. The other arguments are those of `update`, for the whole run.
     """
-    settings = Settings.checked(time_limit, gap, seed, threads, method, epsilon, progress, oracle, cancel)
+    settings, edits = Settings.checked(locals()), Edits.of(locals())
     points = min(whole("points", points, 2), 1000)
     from replan.engine import frontier as engine
     from replan.reasons.results import with_reasons
 
     with Call(settings) as call:
-        problem = with_leeway(_read(call, problem, old, budget, turnover), leeway, shift_cost)
+        problem = _read(call, problem, old, edits)
         problem, entries = call.reading(old, partial(_with_old, problem, old, now))
         with call.running(problem) as run:
             found = with_reasons(run, engine.frontier(run, entries, points, executor), entries)
@@ -173,12 +172,12 @@ def explain(
     cancel: threading.Event | None = None,
 ) -> Explanation:
     """Why `item` is out of `plan`, and what forcing it in would displace and cost. Pinned items stay where they are."""
-    settings = Settings.checked(time_limit, 0, seed, threads, "auto", 0.01, progress, None, cancel)
+    settings, edits = Settings.checked(locals()), Edits.of(locals())
     item = str(item).strip()
     from replan.reasons import item as reasons
 
     with Call(settings) as call:
-        problem = _read(call, problem, plan, budget, turnover)
+        problem = _read(call, problem, plan, edits)
         if item not in problem.items.index:
             near = difflib.get_close_matches(item, problem.items.names[:20_000], 1)
             raise InputError(f"the problem has no item {item!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
@@ -204,14 +203,11 @@ def check(
     turnover: float | None = None,
 ) -> Verdict:
     """List every rule that a plan breaks, with its profit, and its change from `old` if that is given."""
-    problem = _problem(problem, plan if old is None else old, budget, turnover)
+    problem = _problem(problem, plan if old is None else old, Edits.of(locals()))
     if old is None:
-        (problem, entries), before = (
-            with_now(with_leeway(problem, leeway, shift_cost), read_plan(problem, plan, "the plan"), now),
-            None,
-        )
+        (problem, entries), before = with_now(problem, read_plan(problem, plan, "the plan"), now), None
     else:
-        problem, before = _with_old(with_leeway(problem, leeway, shift_cost), old, now)
+        problem, before = _with_old(problem, old, now)
         entries = read_plan(problem, plan, "the plan")
     return _presented(
         Verdict, warned(problem, entries.warnings, entries.notes), checker.check(problem, entries, before)
@@ -229,27 +225,23 @@ def describe(
 
     With `old`, the warnings about that plan are included.
     """
-    problem = _problem(problem, old, budget, turnover)
+    problem = _problem(problem, old, Edits.of(locals()))
     problem = problem if old is None else _with_old(problem, old)[0]
     return _presented(Description, problem, description_of(problem))
 
 
-def _problem(
-    problem: Problem | PathLike, plan: Any, budget: Mapping[str, float] | None, turnover: float | None
-) -> Problem:
+def _problem(problem: Problem | PathLike, plan: Any, edits: Edits) -> Problem:
     """If the problem has yet to be read, the dates in the plan's file may settle how."""
     refuse_after_fork()
     if isinstance(problem, Unread):
         problem = problem.read()
     elif not isinstance(problem, Problem):
         problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None)
-    return reviewed_with_budgets(with_turnover(with_limits(problem, budget), turnover))
+    return edits.applied_to(problem)
 
 
-def _read(
-    call: Call, source: Problem | PathLike, plan: Any, budget: Mapping[str, float] | None, turnover: float | None
-) -> Problem:
-    call.problem = call.reading(source, partial(_problem, source, plan, budget, turnover))
+def _read(call: Call, source: Problem | PathLike, plan: Any, edits: Edits) -> Problem:
+    call.problem = call.reading(source, partial(_problem, source, plan, edits))
     call.settings.check_kind(call.problem.kind)
     return call.problem
 

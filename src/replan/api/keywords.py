@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ PAIRS = {
     "score": "WORD=NUMBER",
     "unit": "COLUMN=UNIT",
 }
-LISTS = ("free", "ignore")
+LISTS = ("free", "ignore", "where")
 
 
 def from_text(flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -76,7 +77,12 @@ def _pairs(flag: str, given: list[str]) -> dict[str, str]:
     return found
 
 
-def _limit(name: str, text: str) -> float:
+def _limit(name: str, text: str) -> float | str:
+    from replan.tables.cells.numerals import numeral
+    from replan.tables.problems.budgets import Written
+
+    if (spelt := numeral(text)).doubtful or ((spelt.point or spelt.comma) and re.search(r"[^\d.eE+-]", text)):
+        return Written(text)
     try:
         return float(text)
     except ValueError:

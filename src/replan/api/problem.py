@@ -57,6 +57,12 @@ class Problem(model.Problem):
         grid: bool = False,
         choices: str | Sequence[str] | None = None,
         score: Mapping[str, float | str | None] | None = None,
+        where: str | Sequence[str] | None = None,
+        eligible: str | None = None,
+        copies: str | None = None,
+        time_zone: str | None = None,
+        end_inclusive: bool = False,
+        end_exclusive: bool = False,
         strict: bool = False,
         settings: PathLike | Literal[False] | None = None,
     ) -> Problem:
@@ -97,6 +103,12 @@ def read(
     grid: bool = False,
     choices: str | Sequence[str] | None = None,
     score: Mapping[str, float | str | None] | None = None,
+    where: str | Sequence[str] | None = None,
+    eligible: str | None = None,
+    copies: str | None = None,
+    time_zone: str | None = None,
+    end_inclusive: bool = False,
+    end_exclusive: bool = False,
     strict: bool = False,
     settings: PathLike | Literal[False] | None = None,
 ) -> Problem:
@@ -112,6 +124,9 @@ def read(
     sets columns aside. `minimise` names a column of costs. `free` ("resource", "start") says that the file only shows
     where items are now. `number_rows` makes each row an item, and `all_uses` reads `uses` as lists, also across rows.
     `grid` reads a column for each resource, `choices` columns that name resources, and `score` words as numbers.
+    `where` reads only the rows that match. `eligible` names a column that lists an item's resources, and `copies` one
+    that says how many items the row stands for. `time_zone` is an IANA name. An end that is a date alone is the last
+    day with `end_inclusive`, and the first free one with `end_exclusive`.
     With `strict`, each warning is an error, here and in the functions that are given the problem.
     `settings` is a file of further keywords: by default `replan.toml` in the problem's folder, and none if False.
     """

@@ -56,7 +56,7 @@ def text_of(flags: Flags, path: Path, paths: Collection[str], repeatable: Collec
     for name, value in flags.items():
         if isinstance(value, bool):
             lines.append(f"{name} = {str(value).lower()}")
-        elif name in repeatable and value and all("=" in text for text in value):
+        elif name in repeatable and name != "where" and value and all("=" in text for text in value):
             pairs = dict(split_pair(name, text) for text in value).items()
             tables += [
                 "",

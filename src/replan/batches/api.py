@@ -53,7 +53,7 @@ def batch(
     Without an `executor`, the problems share `threads` on this machine. With one, each gets `threads` (1 by default) on
     its worker, which needs this replan and no files. The other arguments are those of `update`, for each problem.
     """
-    checked = Settings.checked(time_limit, gap, seed, threads, method, epsilon, None, oracle)
+    checked = Settings.checked(locals() | {"progress": None})
     settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
     settings |= _aim(old, keep, max_change, change_price, now=now, leeway=leeway, shift_cost=shift_cost)
     reading = reading or {}

@@ -17,6 +17,7 @@ from replan.model.result import Progress
 from replan.results.plan import Plan
 from replan.runtime.remote_calls import edition
 from replan.tables.cells.table import Table
+from replan.tables.problems.filters import scope_of_where
 from replan.tables.problems.plans import read_plan
 
 
@@ -37,6 +38,8 @@ class Job:
     def of(problem: Problem, old: Any, settings: dict[str, Any]) -> "Job":
         """The old plan is read here, so that an error in it names its file and row."""
         entries = None if old is None else read_plan(problem, old, "the old plan", old=True)
+        where = tuple(text for text in problem.reading.where if scope_of_where(text)[0] != "old")  # That is done.
+        problem = replace(problem, reading=replace(problem.reading, where=where))
         return Job(problem, None if entries is None else _table(problem, entries), settings)
 
     def run(self, threads: int, progress: Callable[[Progress], None] | None = None) -> Answer:

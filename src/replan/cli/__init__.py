@@ -9,6 +9,7 @@ import traceback
 from replan.cli.streams import guard_streams
 from replan.model.errors import InputError
 from replan.runtime.interrupts import on_stop_signals
+from replan.runtime.stopwatch import is_work_left_behind
 
 NO_PLAN, BAD_INPUT, FAULT, OUT_OF_MEMORY, INTERRUPTED = 1, 2, 3, 4, 130
 
@@ -26,7 +27,10 @@ def main() -> None:
         for line in str(error).split("\n"):
             print(f"Error: {literal(line).plain}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-    except SystemExit:
+    except SystemExit as ending:
+        if is_work_left_behind() and isinstance(ending.code, int):
+            sys.stderr.flush()
+            os._exit(ending.code)
         raise
     except BaseException as error:  # A panic in Polars is no Exception.
         sys.exit(_report(error))

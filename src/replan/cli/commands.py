@@ -16,7 +16,7 @@ from replan.cli.settings import saved
 
 def solve(problem: ProblemPath, files: PlanFiles, reading: Reading, tuning: Tuning, display: Display) -> None:
     """Find the most profitable plan."""
-    raise Exit(display.run(files, replan.solve, reading.read(problem), **tuning.keywords()))
+    raise Exit(display.run(files, replan.solve, reading.later(problem), **tuning.keywords()))
 
 
 def update(
@@ -39,7 +39,7 @@ def update(
 ) -> None:
     """Re-plan with the least change."""
     aim = {"old": old, "keep": keep, "max_change": max_change, "change_price": change_price, **times.keywords()}
-    raise Exit(display.run(files, replan.update, reading.read(problem, old), **aim, **tuning.keywords()))
+    raise Exit(display.run(files, replan.update, reading.later(problem, old, files.check), **aim, **tuning.keywords()))
 
 
 def check(
@@ -74,7 +74,7 @@ def explain(
 
     if out:
         check_target(out)
-    loaded = reading.read(problem, plan)
+    loaded = reading.later(problem, plan)
     with reporter(loaded.objective, quiet=display.quiet) as progress:
         answer = replan.explain(loaded, plan, item, now=now, progress=progress, **effort.keywords())
     if out and answer.plan is not None:

@@ -43,7 +43,7 @@ def frontier(
     from replan.tables.files.folders import make_folder
     from replan.tables.files.writing import check_target, encode, write_files
 
-    loaded = reading.read(problem, old)
+    loaded = reading.later(problem, old)
     if out:
         make_folder(out)
     if report:
@@ -63,7 +63,7 @@ def frontier(
         table = pl.DataFrame(rows, infer_schema_length=None).drop("budgets")
         files[out / "frontier.csv"] = encode(out / "frontier.csv", table)
         files |= dict.fromkeys(_later_plans(out, len(plans)))
-    if report:
+    if report and loaded.problem:
         from replan.report.page import page
         from replan.report.view import View
 

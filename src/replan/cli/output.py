@@ -15,6 +15,7 @@ from replan.results.display import PAGE_ENDINGS
 from replan.runtime.trace import show_trace
 
 if TYPE_CHECKING:
+    from replan.api.calls import Unread
     from replan.api.problem import Problem
     from replan.results.outcomes import Frontier, Result
 
@@ -105,6 +106,13 @@ class UpdateFiles(PlanFiles):
         return files
 
 
+def _found_nothing(result: "Result") -> bool:
+    """Such a run must not replace the files of one that did."""
+    from replan.engine.outcome import FOUND_NOTHING
+
+    return FOUND_NOTHING in result.notes or (result.status == "unknown" and result.stopped in ("time", "interrupt"))
+
+
 @dataclass(frozen=True)
 class Display:
     json: Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")] = False
@@ -115,22 +123,24 @@ class Display:
         if self.verbose:
             show_trace()
 
-    def run(self, files: PlanFiles, command: Callable[..., "Result"], problem: "Problem", **arguments: Any) -> int:
+    def run(self, files: PlanFiles, command: Callable[..., "Result"], source: "Unread", **arguments: Any) -> int:
         """Run the command, deliver its result and return the exit status."""
         from replan.report.progress import reporter
         from replan.tables.files.writing import write_files
 
-        files.check(problem)
-        with reporter(problem.objective, quiet=self.quiet) as progress:
-            result = command(problem, progress=progress, **arguments)
+        with reporter(source.objective, quiet=self.quiet) as progress:
+            result = command(source, progress=progress, **arguments)
             # From here on there is a plan to save. Unlike SIG_IGN, this lets a further run listen for Ctrl-C.
             signal.signal(signal.SIGINT, lambda *_: None)
-            curve = files.curve(problem, result, {**arguments, "progress": progress})
+            problem = None if _found_nothing(result) else source.problem
+            curve = problem and files.curve(problem, result, {**arguments, "progress": progress})
             signal.signal(signal.SIGINT, signal.SIG_IGN)
-        write_files(files.contents(problem, result, curve))
-        self.show(result, saved=files.out is not None, steps=files.steps_of(result), failed=result.plan is None)
+        if problem:
+            write_files(files.contents(problem, result, curve))
+        failed = result.plan is None or not problem
+        self.show(result, saved=files.out is not None and not failed, steps=files.steps_of(result), failed=failed)
         interrupted = any(run is not None and run.stopped == "interrupt" for run in (result, curve))
-        return INTERRUPTED if interrupted else 1 if result.plan is None else 0
+        return INTERRUPTED if interrupted else 1 if failed else 0
 
     def show(
         self,

@@ -1,13 +1,17 @@
 """The flags that say how to read a problem."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import replan
 from replan.api.keywords import from_text
+
+if TYPE_CHECKING:
+    from replan.api.calls import Unread
 
 ProblemPath = Annotated[
     Path, Argument(metavar="PROBLEM", help="A folder or workbook of tables, or one file of options.")
@@ -55,6 +59,20 @@ class Reading:
     score: Annotated[
         list[str] | None, Option(metavar="WORD=NUMBER", help="What a word earns; WORD=no is no option. Repeatable.")
     ] = None
+    where: Annotated[
+        list[str] | None, Option(metavar="[TABLE.]CONDITIONS", help="Read only the rows that match. Repeatable.")
+    ] = None
+    eligible: Annotated[str | None, Option(metavar="COLUMN", help="It lists the resources that an item may use.")] = (
+        None
+    )
+    copies: Annotated[
+        str | None, Option(metavar="COLUMN", help="The row stands for so many items, on different resources.")
+    ] = None
+    time_zone: Annotated[
+        str | None, Option(metavar="ZONE", help="Count days, and times without an offset, in this IANA zone.")
+    ] = None
+    end_inclusive: Annotated[bool, Option("--end-inclusive", help="An end without a time is the last day.")] = False
+    end_exclusive: Annotated[bool, Option("--end-exclusive", help="It is the first free day.")] = False
     resources: TableFile = None
     budgets: TableFile = None
     conflicts: TableFile = None
@@ -97,3 +115,17 @@ class Reading:
         problem = replan.read(path, old=old, **self.keywords())
         refuse_idle(problem, columns_in_use(problem), more_budgets=False)
         return problem
+
+    def later(
+        self, path: Path, old: Path | None = None, check: Callable[["replan.Problem"], None] | None = None
+    ) -> "Unread":
+        """The problem for a call to read, so that its time limit and a signal hold from the first row."""
+        from replan.api.calls import Unread
+
+        def read() -> "replan.Problem":
+            problem = self.read(path, old)
+            if check:
+                check(problem)
+            return problem
+
+        return Unread(path, read)

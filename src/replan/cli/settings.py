@@ -6,23 +6,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
 
-from typer.core import TyperCommand
-
 from replan.api import settings_file
 from replan.api.keywords import TABLES
 from replan.api.settings_file import Flags
+from replan.cli.help import WithGroupedHelp
 from replan.cli.reading import Reading
 from replan.model.errors import InputError
 
 RIVALS = [{"keep", "max-change"}, {"keep", "change-price"}]
 """Flags that exclude each other, so that one on the command line sets aside the others in the file."""
-GIVEN_ONCE = ("minimise", "choices", *TABLES)
+GIVEN_ONCE = ("minimise", "choices", "eligible", "copies", *TABLES)
 """Of other flags, the last counts."""
 WRITTEN = ("out", "report", "changes", "steps", "save")
 NEVER_SAVED = ("settings", "save", "json", "quiet", "verbose")
 
 
-class WithSettings(TyperCommand):
+class WithSettings(WithGroupedHelp):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         own = _options(self)
         if "settings" not in own or ctx.resilient_parsing or "--help" in args:
@@ -125,7 +124,7 @@ def _not_given(stored: Flags, given: Flags, own: dict[str, Any]) -> Flags:
     """The command line wins. Of a repeatable flag, it replaces the values of the same names."""
 
     def key(name: str, text: str) -> str:
-        return settings_file.split_pair(name, text)[0].lower()
+        return settings_file.split_pair(name, text)[0].lower().rstrip("!<>")
 
     rest: Flags = {}
     for name, value in stored.items():

@@ -11,6 +11,7 @@ from replan.model.sums import total
 from replan.tables.problems.plans import plan_of
 
 UNSETTLED = "No plan was found, and none is ruled out. A longer time limit may settle it."
+FOUND_NOTHING = "The run was stopped before it had found more than the empty plan. Give it more time."
 IMPRECISE = (
     "The numbers differ too widely in size, or come too close to a limit, for replan's precision to prove more. "
     "Fewer digits, or smaller penalties, may settle it."
@@ -62,6 +63,8 @@ def conclude(run: Run, board: Board, **claims: Any) -> ResultData:
     """Stop the clock, and give the board's plan, which has been confirmed, with the checker's figures."""
     problem = run.problem
     claims = {"stopped": run.stopped(board.closed), **claims}
+    if board.best and not len(board.best.column) and claims["stopped"] in ("time", "interrupt"):
+        run.note(FOUND_NOTHING)
     claims |= {"kind": problem.kind, "seconds": run.seconds, "notes": run.notes}
     if board.best is None:
         budgets = {budget.name: {"used": None, "limit": plain(budget.limit)} for budget in problem.budgets}

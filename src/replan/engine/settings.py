@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -34,34 +34,27 @@ class Settings:
     cancel: threading.Event | None = None
 
     @staticmethod
-    def checked(
-        time_limit: Any,
-        gap: Any,
-        seed: Any,
-        threads: Any,
-        method: Any,
-        epsilon: Any,
-        progress: Any,
-        oracle: Any = None,
-        cancel: Any = None,
-    ) -> "Settings":
+    def checked(keywords: Mapping[str, Any]) -> "Settings":
+        """From a function's keywords, by name. It need not have them all."""
+        given = {**vars(Settings()), "threads": None, **keywords}
+        method, oracle, cancel, threads = (given[name] for name in ("method", "oracle", "cancel", "threads"))
         if method not in ("auto", "lagrange"):
             raise InputError(f"method must be auto or lagrange, not {method!r}")
         if oracle is not None and not (isinstance(oracle, str) and oracle in ORACLES):
             raise InputError(f"oracle must be one of {', '.join(ORACLES)}, not {oracle!r}")
         if cancel is not None and not callable(getattr(cancel, "is_set", None)):
             raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
-        epsilon = amount("epsilon", epsilon)
+        epsilon = amount("epsilon", given["epsilon"])
         if not 1e-4 <= epsilon <= 0.5:
             raise InputError(f"epsilon must be from 0.0001 to 0.5, not {epsilon:g}")
         return Settings(
-            time_limit=None if time_limit is None else amount("the time limit", time_limit),
-            gap=share("gap", gap),
-            seed=whole("seed", seed, 0),
+            time_limit=None if given["time_limit"] is None else amount("the time limit", given["time_limit"]),
+            gap=share("gap", given["gap"]),
+            seed=whole("seed", given["seed"], 0),
             threads=usable_cores() if threads is None else min(whole("threads", threads, 1), 256),
             method=method,
             epsilon=epsilon,
-            progress=progress,
+            progress=given["progress"],
             oracle=oracle,
             cancel=cancel,
         )

@@ -17,9 +17,9 @@ from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
 from replan.formulation.rule_compiler import RuleCompiler
 from replan.model.arrays import Floats, Ints, group_max
+from replan.model.checks.planned import Planned
 from replan.model.checks.rules import judge
 from replan.model.clock import plain
-from replan.model.expansion import placings_of
 from replan.model.problem import Problem
 from replan.model.sums import excess, net, total
 from replan.model.units import ROOM, Unit, whole_row, written
@@ -144,7 +144,7 @@ class Terms:
         problem, option, penalty = self._problem, self._columns.option[choice.column], Fraction()
         if problem.rules:
             option, timing = option[option >= 0], problem.timing
-            placings = placings_of(
+            placings = Planned.of(
                 problem,
                 option,
                 np.maximum(problem.options.resource[option], 0),

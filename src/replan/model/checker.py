@@ -11,11 +11,11 @@ import numpy as np
 from replan.model.arrays import Ints
 from replan.model.changes import Step, compare, describe
 from replan.model.checks.linking import double_uses, together
+from replan.model.checks.planned import Planned
 from replan.model.checks.rules import judge
 from replan.model.checks.schedule import on, span, time_faults
 from replan.model.checks.untimed import clashes, overloads, tree_faults
 from replan.model.clock import plain
-from replan.model.expansion import placings_of
 from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
@@ -52,7 +52,7 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
     profit = total(earnings.tolist())
     verdict = VerdictData(kind=problem.kind, profit=profit, budgets=budgets, violations=violations)
     if problem.rules:
-        placings = placings_of(problem, chosen, plan.resource[option >= 0], plan.start[option >= 0])
+        placings = Planned.of(problem, chosen, plan.resource[option >= 0], plan.start[option >= 0])
         penalty, broken, by_name = judge(problem.rules, placings)
         figures = {"profit": net(earnings.tolist(), penalty), "penalty": plain(float(penalty))}
         verdict = replace(verdict, violations=violations + broken, rules=by_name, **figures)  # type: ignore[arg-type]

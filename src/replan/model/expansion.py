@@ -24,7 +24,7 @@ class Expansion(NamedTuple):
 def day_of(problem: Problem, start: Floats) -> Ints:
     """Counted from 1970, in the problem's time zone."""
     assert problem.timing is not None
-    return ((start + (problem.timing.clock.offset or 0) + 2 * problem.timing.tolerance) // DAY).astype(np.int64)
+    return np.asarray(problem.timing.clock.local(start + 2 * problem.timing.tolerance) // DAY).astype(np.int64)
 
 
 def placings_of(problem: Problem, option: Ints, resource: Ints, start: Floats | None) -> Placings:
@@ -62,12 +62,12 @@ def _by_day(problem: Problem, option: Ints, resource: Ints, days: int) -> Expans
     first, last = ((day_of(problem, start) - 4) // days for start in (spans.start, spans.end - duration))
     _refuse_many(int((last + 1 - first).sum()), "days; narrow the windows")
     span, period = ranges(first, np.maximum(first, last) + 1)
-    begins = (period * days + 4.0) * DAY - (timing.clock.offset or 0)
+    begins, ends = (timing.clock.universal((each * days + 4.0) * DAY) for each in (period, period + 1))
     # Whatever fits, also does with every start as early as it can be, and so on the grid of the given times.
     times = np.concatenate([spans.start, duration, [problem.turnover]])
     moment = 1.0 if (times == np.trunc(times)).all() else 8 * timing.tolerance
     start = np.where(period > first[span], begins, spans.start[span])
-    end = np.where(period < last[span], begins + days * DAY - moment + duration[span], spans.end[span])
+    end = np.where(period < last[span], ends - moment + duration[span], spans.end[span])
     order = np.lexsort((period, spans.which[span]))
     which, period = spans.which[span[order]], period[order]
     heads = np.flatnonzero(np.append(True, (np.diff(which) != 0) | (np.diff(period) != 0))[: len(which)])

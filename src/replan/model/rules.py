@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -10,6 +11,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints, distinct, ranges
+
+COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,28 @@ class Field:
         return np.where(np.diff(self.first) > 0, np.append(self.numbers[self.value], np.nan)[self.first[:-1]], np.nan)
 
 
+class Compared(NamedTuple):
+    """A field that stands in a condition in place of a constant."""
+
+    sign: str
+    field: Field
+    left: Floats
+    """For each value of the condition's own field, a number that compares as the value does."""
+    right: Floats
+    """The same for this field."""
+
+
 @dataclass(frozen=True, eq=False)
 class Condition:
     field: Field
     values: Ints
     """It holds if the owner has one of these; if `negated`, if it has none of them."""
     negated: bool = False
+    other: Compared | None = None
+    """It then holds if some pair of values compares so; if `negated`, if none does and `field` has a value."""
+
+    def fields(self) -> tuple[Field, ...]:
+        return (self.field, self.other.field) if self.other else (self.field,)
 
 
 class Limits(NamedTuple):
@@ -72,7 +91,7 @@ class Rule:
     then_text: str = ""
 
     def fields(self) -> Iterator[Field]:
-        yield from (condition.field for condition in (*self.where, *(self.then or ())))
+        yield from (each for condition in (*self.where, *(self.then or ())) for each in condition.fields())
         yield from filter(None, (*self.per, self.sum, self.distinct, *self.limited_by))
 
     def label(self, key: int) -> str:
@@ -129,7 +148,8 @@ def with_fields(rules: Rules, change: Callable[[Field], Field]) -> Rules:
     changed = cache(change)
 
     def conditions(given: tuple[Condition, ...]) -> tuple[Condition, ...]:
-        return tuple(replace(each, field=changed(each.field)) for each in given)
+        others = (each.other and each.other._replace(field=changed(each.other.field)) for each in given)
+        return tuple(replace(each, field=changed(each.field), other=other) for each, other in zip(given, others))
 
     def rewritten(rule: Rule) -> Rule:
         return replace(
@@ -170,12 +190,20 @@ class Placings:
 
     def matching(self, conditions: tuple[Condition, ...]) -> Ints:
         """Thousands of rules may each pick a few placings, so the first condition is looked up in an index."""
-        ordered = sorted(conditions, key=lambda condition: condition.negated)
-        which = self._having(ordered.pop(0)) if ordered and not ordered[0].negated else np.arange(len(self))
-        for condition in ordered:
+        indexed = next((each for each in conditions if not (each.negated or each.other)), None)
+        which = self._having(indexed) if indexed else np.arange(len(self))
+        for condition in (each for each in conditions if each is not indexed):
             position, value = self.values(condition.field, which)
-            holds: Bools = np.bincount(position[np.isin(value, condition.values)], minlength=len(which)) > 0
-            which = which[holds != condition.negated]
+            asked: Bools | bool = True
+            if other := condition.other:
+                (pair, theirs), asked = (
+                    self.values(other.field, which[position]),
+                    self.count(condition.field, which) > 0,
+                )
+                position = position[pair[COMPARISONS[other.sign](other.left[value[pair]], other.right[theirs])]]
+            else:
+                position = position[np.isin(value, condition.values)]
+            which = which[((np.bincount(position, minlength=len(which)) > 0) != condition.negated) & asked]
         return which
 
     def grouped(self, which: Ints, per: tuple[Field, ...]) -> tuple[Ints, Ints]:

@@ -23,7 +23,7 @@ def candidates(problem: Problem, item: int, plan: Picks) -> Picks:
         ends, last = _ends_met(problem, plan, option[k], resource[k]), closes - timing.duration[option[k]]
         if by_day and np.isfinite([first, last]).all():
             since, until = day_of(problem, np.array([first, last]))
-            ends = np.append(ends, np.arange(since + 1, until + 1) * DAY - (timing.clock.offset or 0))
+            ends = np.append(ends, timing.clock.universal(np.arange(since + 1, until + 1) * DAY))
         starts = np.unique(np.append(first, ends[(ends > first) & (ends <= last + timing.tolerance)]))
         found += [(k, start) for start in starts[starts > -np.inf].tolist() or [0.0]]
     which = np.array([k for k, _ in found], np.int64)

@@ -25,7 +25,9 @@ def _announce(progress: Progress) -> None:
 
 
 @contextmanager
-def reporter(objective: Objective = "profit", *, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+def reporter(
+    objective: Callable[[], Objective] = lambda: "profit", *, quiet: bool
+) -> Iterator[Callable[[Progress], None] | None]:
     if quiet or not sys.stderr.isatty():
         yield None if quiet else _announce
         return
@@ -45,7 +47,7 @@ def reporter(objective: Objective = "profit", *, quiet: bool) -> Iterator[Callab
             bar.update(
                 task,
                 completed=min(progress.done, 0.999),
-                description=caption(progress, WORDINGS[objective]),
+                description=caption(progress, WORDINGS[objective()]),
                 refresh=True,
             )
 

@@ -48,7 +48,7 @@ def any_plan(
     rows, gain = placements.rows.hard(), placements.for_variables(goal.gain)
     at = placements.variables_of(start, goal.item[start.column])
     at = np.where(at < 0, placements.home, at)
-    state, liking = state_of(rows, at, 1.0, goal.penalised), 0.01 * gain / max(np.ptp(gain), 1)
+    state, liking = state_of(rows, at, 1.0, goal.penalised), 0.01 * gain / max(int(np.ptp(gain)), 1)
     broken = np.zeros(2 * len(rows.lower) + 1, np.int64)
     jump = Jump(placements.first, placements.item, liking, at, at.copy(), _members(rows), broken, random_state(rng))
     time.spend(MOVES.setup_work(len(gain), rows.nodes))

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from replan.model.arrays import Floats, Ints, distinct, grouped
+from replan.model.checks.planned import Planned
 from replan.model.clock import plain
-from replan.model.rules import Placings, Rule, Rules
+from replan.model.rules import Rule, Rules
 from replan.model.sums import excess, total
 
 
@@ -29,7 +30,7 @@ class Judgement(NamedTuple):
     """What the JSON key `rules` holds."""
 
 
-def judge(rules: Rules, plan: Placings) -> Judgement:
+def judge(rules: Rules, plan: Planned) -> Judgement:
     violations, penalties, groups = [], dict[str, Fraction](), dict[str, list[dict[str, Any]]]()
     for rule in rules.rules:
         penalties.setdefault(rule.name, Fraction())
@@ -50,10 +51,10 @@ def _exact(number: float) -> Fraction:
     return Fraction(int(number)) if float(number).is_integer() else Fraction(repr(float(number)))
 
 
-def _standings(rule: Rule, plan: Placings) -> Iterator[Standing]:
+def _standings(rule: Rule, plan: Planned) -> Iterator[Standing]:
     (member, group), count, (least, most, whole, _) = plan.members(rule), len(rule.keys), rule.limits
     if rule.then is not None:
-        backed = np.isin(rule.keys[group], plan.grouped(plan.matching(rule.then), rule.per)[1])
+        backed = np.isin(rule.keys[group], plan.keys(plan.picked(rule.then), rule.per)[1])
         yield from (Standing(each, Fraction(1), Fraction(1)) for each in distinct(group[~backed]).tolist())
         return
     if rule.distinct:

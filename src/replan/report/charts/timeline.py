@@ -44,7 +44,7 @@ def span_of(clock: Clock, start: float, end: float, *, year: bool = False) -> st
 
 
 def _moment(clock: Clock, time: float) -> datetime:
-    return EPOCH + timedelta(seconds=time + (clock.offset or 0))
+    return EPOCH + timedelta(seconds=float(clock.local(time)))
 
 
 @dataclass(frozen=True)

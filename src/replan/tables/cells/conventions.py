@@ -15,6 +15,9 @@ class Conventions:
     decimal: str | None = None
     """The decimal mark: "point" or "comma"."""
     encoding: str | None = None
+    time_zone: str | None = None
+    end_inclusive: bool | None = None
+    """Whether an end that is a date without a time is the end of that day; None if the user has not said."""
 
     @staticmethod
     def checked(date_order: Any, decimal: Any, encoding: Any) -> "Conventions":

@@ -30,6 +30,9 @@ _DATES = [
     )
 ]
 _NUMERIC = re.compile(NUMERIC + _THEN, re.ASCII)
+_FRACTION = re.compile(r"\d{4}-?W?\d\d-?\d\d?.\d\d(:?\d\d)?[.,]\d")
+_DOTTED = re.compile(r"^\d\d?(\.\d\d){1,2}(?![\d.])")
+"""After a date, 08.45 is a clock time."""
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
 
@@ -49,6 +52,8 @@ def parse_moment(text: str, order: str | None) -> Moment | None:
     if match := _NUMERIC.fullmatch(spelled):
         return _moment(dict(zip(order, match.group(1, 3, 4))), match["clock"]) if order else None
     try:
+        if _FRACTION.match(text):  # ISO 8601 has fractions of an hour, and Python takes them for those of a second.
+            raise ValueError(text)
         moment = datetime.fromisoformat(text)
     except ValueError:
         match = next(filter(None, (pattern.fullmatch(spelled) for pattern in _DATES)), None)
@@ -95,7 +100,7 @@ def _moment(parts: dict[str, str], time: str | None) -> Moment | None:
     if len(parts["y"]) <= 2:
         year += 2000 if year < 69 else 1900
     named = next((number for number, name in enumerate(MONTHS, 1) if name.startswith(month)), 0)
-    clock = _clock(time) if time else Moment(0, False)
+    clock = _clock(_DOTTED.sub(lambda dotted: dotted[0].replace(".", ":"), time)) if time else Moment(0, False)
     try:
         day = date(year, int(month) if month.isdigit() else named, int(parts["d"]))
     except ValueError:

@@ -12,7 +12,7 @@ from replan.tables.cells.headers import flag
 from replan.tables.cells.limits import LARGEST
 from replan.tables.cells.numerals import count_numbers
 from replan.tables.cells.table import ERRORS, NONE, Table
-from replan.tables.cells.units import Unit, unit_in_header, unit_named
+from replan.tables.cells.units import MILLIBYTES, Unit, unit_in_header, unit_named
 
 _WITH_UNIT = r"^(.*\d)\s?([A-Za-z][A-Za-z/]*)$"
 
@@ -34,6 +34,9 @@ class Sizes:
         if column not in table:
             return Sizes(role, table, column, table, {})
         numbers, units = _split(table.cells[column])
+        if len(units):  # Kubernetes writes 1.2Gi as 1288490188800m. No processor has a million cores.
+            huge = ((units == "m") & (numbers.cast(pl.Float64, strict=False) >= 1e9)).fill_null(False)
+            units = units.set(huge, MILLIBYTES)
         rows = {unit: (units == unit).fill_null(False).to_numpy() for unit in units.drop_nulls().unique().sort()}
         return Sizes(role, table, column, replace(table, cells=table.cells.with_columns(numbers)), rows)
 
@@ -107,7 +110,9 @@ def _rows_by_unit(sizes: Sizes, values: Floats, units: dict[str, Unit]) -> dict[
         )
         counts = not any(unit.base for unit in units.values()) and max(factors) <= 1
         are_cores = counts and (factors == {1} or (processors and most < 1000))
-        are_bytes = {unit.base for unit in units.values()} <= {"", "bytes"} and min(factors) > 1
+        are_bytes = {unit.base for unit in units.values()} <= {"", "bytes"} and min(
+            factors - {Fraction(1, 1000)} if MILLIBYTES in units else factors, default=2
+        ) > 1
         if not (are_cores or (are_bytes and least >= (1e6 if sizes.rows else 2**31))):
             mend = flag("unit", f"{sizes.role}.{sizes.column}", "UNIT")
             cause = f"{{}} has no unit, but other sizes are in {', '.join(units)}; pass {mend}"

@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from replan.model.arrays import Bools, Floats
+from replan.model.clock import Clock
 from replan.model.errors import together
 from replan.tables.cells.date_order import date_column
 from replan.tables.cells.dates import DAY
 from replan.tables.cells.table import Table
 from replan.tables.cells.time_column import CLOCK, DATE, NUMBER, TimeColumn
+from replan.tables.cells.zones import changes_in
 
 LONGEST_NIGHT = 16 * 3600
 """An end that is earlier on the clock than its start is on the next day, if the span is then no longer than this."""
@@ -59,6 +61,18 @@ class Spans:
                 f"Ends earlier than their start are taken as the next day's: {night.sum():,}, the first at {where}."
             )
         return replace(self, end=replace(end, value=end.value + DAY * night))
+
+    def to_the_end_of_days(self) -> "Spans":
+        """With each end that is a date alone a day later, if the user has said so."""
+        if not self.table.conventions.end_inclusive:
+            return self
+        return replace(self, end=replace(self.end, value=self.end.value + DAY * self.end.whole_days))
+
+    def in_zone(self) -> "Spans":
+        if not (zone := self.table.conventions.time_zone):
+            return self
+        clock = Clock("date", changes=changes_in(zone))
+        return replace(self, start=self.start.in_zone(clock), end=self.end.in_zone(clock))
 
     def on(self, day: Floats) -> "Spans":
         return replace(self, start=self.start.on(day), end=self.end.on(day))

@@ -51,6 +51,8 @@ class Table:
     """What the row below the header says, if it holds units."""
     grid: tuple[str, ...] = ()
     """The author's columns that have become a row for each cell."""
+    first_day: int = 0
+    """What a workbook's day numbers must be raised by, if they count from 1904."""
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells.columns

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from replan.model.arrays import Bools, Floats, Ints
+from replan.model.clock import Clock
 from replan.tables.cells.date_order import NAMES
 from replan.tables.cells.dates import DAY, Moment, parse_moment, readings
 from replan.tables.cells.ids import number_ids
@@ -54,7 +55,23 @@ class TimeColumn:
 
     def serials_as_dates(self) -> "TimeColumn":
         serial = (self.sort == NUMBER) & (self.value >= SERIALS[0]) & (self.value < SERIALS[1])
-        return self.becoming(serial, DATE, seconds_of(self.value) - SERIAL_EPOCH * DAY) if serial.any() else self
+        epoch = (SERIAL_EPOCH - self.table.first_day) * DAY
+        return self.becoming(serial, DATE, seconds_of(self.value) - epoch) if serial.any() else self
+
+    @property
+    def whole_days(self) -> Bools:
+        """The cells that are a date without a time."""
+        if not (midnight := (self.sort == DATE) & (self.value % DAY == 0)).any():
+            return midnight
+        timed = (
+            self.table.cells[self.column].str.contains(r"(?i):|\d ?[ap]\.?m|\dT\d|\dh| \d\d?\.\d\d$").fill_null(True)
+        )
+        return np.asarray(midnight & ~timed.to_numpy())
+
+    def in_zone(self, clock: Clock) -> "TimeColumn":
+        """With the clock's offset for each date that has none."""
+        bare = (self.sort == DATE) & np.isnan(self.offset)
+        return replace(self, offset=np.where(bare, self.value - clock.universal(self.value), self.offset))
 
     def fractions_as_clock_times(self) -> "TimeColumn":
         fraction = (self.sort == NUMBER) & (self.value >= 0) & (self.value <= 1)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from replan.model.arrays import Floats, Ints, group_max
-from replan.model.clock import Clock
+from replan.model.clock import Changes, Clock
 from replan.model.errors import InputError, together
 from replan.model.problem import Problem, Timing
 from replan.tables.cells.date_order import NAMES, date_order
@@ -17,9 +17,13 @@ from replan.tables.cells.serials import are_fractions, are_serials
 from replan.tables.cells.spans import Spans, days_in
 from replan.tables.cells.table import Table
 from replan.tables.cells.time_column import BLANK, CLOCK, DATE, NUMBER, TimeColumn, mostly_dates
+from replan.tables.cells.zones import changes_in, changes_shown
 
 Hours = tuple[Ints, Floats, Floats]
 STYLES: dict[int, Literal["number", "date", "time"]] = {NUMBER: "number", CLOCK: "time", DATE: "date"}
+SEVERAL_ZONES = (
+    "The times are in several zones, so days are counted in that of the first. For another, pass --time-zone."
+)
 
 
 class Times(NamedTuple):
@@ -49,7 +53,9 @@ def problem_times(
     both = [spans.fractions_as_clock_times() if are_fractions(spans) else spans for spans in both]
     if are_serials(*both):
         both = [spans.serials_as_dates() for spans in both]
-    slots, hours = (spans.over_midnight() for spans in both)
+    for spans in both:
+        _warn_of_whole_days(spans)
+    slots, hours = (spans.to_the_end_of_days().over_midnight() for spans in both)
     slots = slots.on(slots.days())
     hours = _dated(hours, slots, resource_of_row)
     day, order = _days(slots, hours, tables, free)
@@ -61,9 +67,15 @@ def problem_times(
         several = options.cells[column].drop_nulls().n_unique() > 1
         options.notes.add(remark + " If that is as meant, pass --ignore date." * several, warn=several)
 
-    daily = dated and hours.has(CLOCK) and not hours.has(DATE) and bool(np.isnan(slots.start.offset).all())
+    zone, bare = options.conventions.time_zone, all(np.isnan(spans.start.offset).all() for spans in (slots, hours))
+    daily = dated and hours.has(CLOCK) and not hours.has(DATE) and bool(zone or np.isnan(slots.start.offset).all())
+    slots, hours = slots.in_zone(), hours.in_zone()
     clock = _one_clock([slots.start, slots.end, *([] if daily else [hours.start, hours.end])], None)
     clock = Clock("date") if dated and clock.style == "number" else clock
+    if zone and clock.style == "date":
+        clock = replace(clock, offset=clock.offset or 0, changes=changes_in(zone), bare=bare)
+    elif clock.offset is not None:
+        clock = replace(clock, changes=_own_changes(slots, hours))
     if daily:
         _one_clock([hours.start, hours.end], Clock("time"))
     opens, closes = hours.start.sort != BLANK, hours.end.sort != BLANK
@@ -76,7 +88,7 @@ def problem_times(
     stretches = resource_of_row[opens], hours.start.universal[opens], hours.end.universal[opens]
     orders = {order, hours.order} & NAMES.keys()
     clock = replace(clock, order=orders.pop() if len(orders) == 1 else None)
-    return Times(clock, slots.start.universal, slots.end.universal, day - (clock.offset or 0), stretches, daily)
+    return Times(clock, slots.start.universal, slots.end.universal, clock.universal(day), stretches, daily)
 
 
 def _days(slots: Spans, hours: Spans, tables: list[Table], free: bool) -> tuple[Floats, str | None]:
@@ -99,15 +111,46 @@ def plan_times(table: Table, problem: Problem, timing: Timing, item: Ints, resou
     spans = Spans.read(table, order)
     if clock.style != "number" and are_fractions(spans):
         spans = spans.fractions_as_clock_times()
-    spans = (spans.serials_as_dates() if clock.style == "date" else spans).over_midnight()
+    spans = (spans.serials_as_dates() if clock.style == "date" else spans).to_the_end_of_days().over_midnight()
     if clock.style == "date" and spans.has(CLOCK):
-        of_item = _only_day(problem.options.item, timing.start, len(problem.items.names))[item]
-        of_resource = _only_day(timing.hours_resource, timing.hours_start, len(problem.resources))[resource.clip(-1)]
+        of_item = _only_day(problem.options.item, clock.local(timing.start), len(problem.items.names))[item]
+        of_resource = _only_day(timing.hours_resource, clock.local(timing.hours_start), len(problem.resources))[
+            resource.clip(-1)
+        ]
         # Where a row's item or resource is gone, its day makes no difference.
         any_day = np.where((item < 0) | (resource < 0), first // DAY * DAY, np.nan)
         spans = spans.on(spans.days()).on(of_item).on(of_resource).on(any_day)
-    _one_clock([spans.start, spans.end], clock)
+    spans = spans.in_zone()
+    _one_clock([spans.start, spans.end], replace(clock, bare=False))
     return spans.start.universal, spans.end.universal
+
+
+def _warn_of_whole_days(spans: Spans) -> None:
+    table, days = spans.table, spans.end.whole_days
+    if days.any() and table.conventions.end_inclusive is None:
+        one_day = days & (spans.end.value == spans.start.value)
+        table.refuse(one_day, "end", "{} is the same as the start; if it is the last day, pass --end-inclusive")
+        table.warn(
+            f"{table.where(int(days.argmax()), 'end')}: a date without a time is read as the midnight before it. "
+            "If it is the last day, pass --end-inclusive; if it is the first free one, --end-exclusive."
+        )
+
+
+def _own_changes(slots: Spans, hours: Spans) -> Changes:
+    """Each start is in the day of its own offset. That has no meaning for a window among offsets that alternate."""
+    times, offsets = (
+        np.append(getattr(slots.start, name), getattr(hours.start, name)) for name in ("universal", "offset")
+    )
+    times, offsets = times[~np.isnan(offsets)], offsets[~np.isnan(offsets)]
+    if not len(times) or not np.ptp(offsets):
+        return ()
+    clock = Clock("date", changes=changes_shown(times, offsets))
+    alternate = np.diff([since for since, _ in clock.changes]).min() < 7 * DAY
+    fixed = slots.table.blank("duration") | (slots.end.sort == BLANK) & (slots.start.sort != BLANK)
+    if (clock.local(times) == times + offsets).all() and (fixed.all() or not alternate):
+        return clock.changes
+    slots.table.notes.add(SEVERAL_ZONES)
+    return ()
 
 
 def _dated(hours: Spans, slots: Spans, resource_of_row: Ints) -> Spans:

@@ -11,6 +11,7 @@ class Unit(NamedTuple):
     factor: Fraction
 
 
+MILLIBYTES = "millibytes"
 _PREFIXES = {"": 1} | {sign: 1000**power for power, sign in enumerate("kmgtp", 1)}
 _PREFIXES |= {f"{sign}i": 1024**power for power, sign in enumerate("kmgtp", 1)}
 _PREFIXED = {
@@ -23,6 +24,8 @@ _PREFIXED = {
 _OTHERS = {
     r"(?i:cores?|v?cpus?)": Unit("", Fraction(1)),
     r"m|(?i:millicores?|mcpus?)": Unit("", Fraction(1, 10**3)),
+    r"mW": Unit("watts", Fraction(1, 10**3)),
+    MILLIBYTES: Unit("bytes", Fraction(1, 10**3)),
     r"u": Unit("", Fraction(1, 10**6)),
     r"n": Unit("", Fraction(1, 10**9)),
     r"g": Unit("grams", Fraction(1)),

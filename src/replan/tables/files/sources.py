@@ -14,7 +14,7 @@ import polars as pl
 
 from replan.model.errors import InputError
 from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.headers import COLUMNS, TOP, Role, folded
+from replan.tables.cells.headers import COLUMNS, TOP, Role, folded, words_of
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.table import Table
 from replan.tables.files.decoding import PARQUET, ZIP, as_utf8, read_bytes
@@ -28,6 +28,16 @@ ENDINGS = (*SEPARATORS, ".xlsx", ".parquet")
 UNREAD = (".xls", ".xlsb", ".xlsm", ".ods", ".txt")
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
+UNKNOWN = {
+    r"\b(precedences?|predecessors?|dependenc(y|ies)|setups?|changeovers?)\b": "A plan keeps no order between items.",
+    r"\b(closures?|closed|unavailab\w+|availabilit\w+|absences?|leave|holidays?|blackouts?|outages?|downtimes?)\b": (
+        "Give opening hours in the resources table, or leave rows out with --where."
+    ),
+    r"\b(constraints?|limits|restrictions?|capacit(y|ies)|skills|eligibility)\b": (
+        "Limits are read from the resources, budgets, conflicts and rules tables."
+    ),
+}
+"""What the names of other tables suggest, and the advice for each."""
 NEXT_TABLE = re.compile(rb"\n(?:[^,;\t|\n]*+[,;\t|]*+\n){1,5}(?=([^\d\n]++)\n)")
 """Empty lines or titles, and then a line without digits."""
 
@@ -45,6 +55,9 @@ def find_tables(path: Path, options: Role, given: Collection[str], notes: Notes)
         for file in (path.with_name(name + ending) for name in COLUMNS if name not in given for ending in ENDINGS):
             if file.stem != "options" and os.path.isfile(file):
                 notes.add(f"{file} is not read. To read it, name the folder, or pass it with --{file.stem}.", warn=True)
+    for file in (path.with_name(name + ending) for name in ("precedences", "closures") for ending in ENDINGS):
+        if file != path and os.path.isfile(file):
+            _note_misnamed(str(file), file.stem, COLUMNS, notes)
     if path.suffix.lower() not in (".xlsx", ".xlsm") or not os.path.exists(path):
         return {"options": path}
     data = read_bytes(path)
@@ -84,6 +97,10 @@ def _note_misnamed(place: str, name: str, found: Collection[str], notes: Notes) 
     near = difflib.get_close_matches(folded(name), absent, 1, 0.85) + [t for t in absent if folded(name).startswith(t)]
     if near:
         notes.add(f"{place} is not read. If it holds the {near[0]}, rename it or pass it with --{near[0]}.", warn=True)
+    elif advice := next(
+        (advice for words, advice in UNKNOWN.items() if re.search(words, " ".join(words_of(name)))), None
+    ):
+        notes.add(f"{place} is not read. {advice}", warn=True)
 
 
 def load(given: Any, name: str, role: Role, conventions: Conventions, notes: Notes) -> Table:
@@ -140,7 +157,7 @@ def _from_sheet(sheet: Sheet, role: Role, notes: Notes) -> Table:
     cells, exact = workbook.read(name)
     source = f"{workbook.path}#{name}" if len(workbook.sheets) > 1 else str(workbook.path)
     above = role.header(cells.head(TOP).rows())
-    return _below_header(source, cells.slice(above), above, exact, notes)
+    return replace(_below_header(source, cells.slice(above), above, exact, notes), first_day=workbook.first_day)
 
 
 def _below_header(source: str, cells: pl.DataFrame, above: int, exact: Mapping[str, list[str]], notes: Notes) -> Table:

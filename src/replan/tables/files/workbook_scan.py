@@ -38,6 +38,12 @@ def check_size(source: object, size: int, archive: ZipFile) -> None:
         raise ValueError("a checksum is wrong")
 
 
+def first_day(archive: ZipFile) -> int:
+    """How many days later than usual the workbook's calendar begins."""
+    settings = ElementTree.fromstring(archive.read("xl/workbook.xml")).find("{*}workbookPr")
+    return 1462 if settings is not None and settings.get("date1904") in ("1", "true") else 0
+
+
 def sheet_parts(archive: ZipFile) -> dict[str, str]:
     """Where each worksheet is in the archive. Visible sheets come first."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))

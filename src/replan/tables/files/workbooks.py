@@ -16,7 +16,7 @@ from replan.tables.cells.limits import check_proportion
 from replan.tables.cells.numerals import DOUBTFUL
 from replan.tables.files.frames import damaged
 from replan.tables.files.parquet import text_bytes
-from replan.tables.files.workbook_scan import Scanner, Survey, check_size, sheet_parts
+from replan.tables.files.workbook_scan import Scanner, Survey, check_size, first_day, sheet_parts
 
 
 class Workbook:
@@ -28,6 +28,7 @@ class Workbook:
             archive = ZipFile(io.BytesIO(data))
             check_size(path, self._size, archive)
             self._parts, self._scanner = sheet_parts(archive), Scanner(archive, self._size)
+            self.first_day = first_day(archive)
             self._reader = fastexcel.read_excel(data)
         self._surveys: dict[str, Survey] = {}
         if not self._parts:

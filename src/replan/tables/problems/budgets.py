@@ -1,5 +1,6 @@
 """Budgets, from a table or from names and limits."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,9 +13,31 @@ from replan.model.errors import InputError, together
 from replan.model.problem import AnyProblem, Budget, Problem
 from replan.tables.cells.limits import LARGEST
 from replan.tables.cells.notes import Notes
+from replan.tables.cells.numerals import numeral
 from replan.tables.cells.table import Table
 
 NOT_AMOUNTS = ("item", "resource", "start", "end", "required", "pinned")
+
+
+class Written(str):
+    """A flag's limit whose meaning depends on how the cells are spelt, such as 2,500."""
+
+    __slots__ = ()
+
+
+def _spelt_like(text: str, options: Table, name: str) -> float:
+    spelt, column = numeral(text), options.lookup(name)
+    mark = spelt.mark or options.conventions.decimal
+    if not mark and column:
+        plain = zip(options.cells[column].head(1000), options.plain(column).head(1000))
+        read = [(numeral(cell), number) for cell, number in plain if cell and re.search("[.,]", cell)]
+        mark = next(
+            ("comma" if number == each.comma else "point" for each, number in read if each.point != each.comma), None
+        )
+    if not mark and spelt.doubtful and "," in text:
+        cause = f"it is {spelt.point} with --decimal point and {spelt.comma} with --decimal comma; pass one"
+        raise InputError(f"--budget {name}={text}: {cause}")
+    return float((spelt.comma or spelt.point if mark == "comma" else spelt.point or spelt.comma) or text)
 
 
 def limits_in(table: Table, options: Table) -> dict[str, float]:
@@ -45,6 +68,7 @@ def with_limits(problem: AnyProblem, limits: Mapping[str, Any] | None) -> AnyPro
         raise InputError("budgets must map each name to its limit")
     options, budgets = replace(problem.source, notes=Notes(problem.notes)), {b.name.lower(): b for b in problem.budgets}
     for name, limit in limits.items():
+        limit = _spelt_like(limit, options, str(name)) if isinstance(limit, Written) else limit
         if isinstance(limit, bool) or not isinstance(limit, Real) or not abs(float(limit)) <= 1000 * LARGEST:
             raise InputError(f"the limit of the budget {name} must be a number up to {1000 * LARGEST:g}, not {limit!r}")
         if known := budgets.get(str(name).lower()):

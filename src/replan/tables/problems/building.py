@@ -11,7 +11,7 @@ import polars as pl
 from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.errors import InputError, together
 from replan.model.problem import ANY, GONE, Items, Objective, Options, Problem
-from replan.tables.cells.headers import COLUMNS, PLACE
+from replan.tables.cells.headers import COLUMNS, PLACE, is_label
 from replan.tables.cells.ids import misspelt, number_ids
 from replan.tables.cells.notes import Notes, some_of
 from replan.tables.cells.table import Table
@@ -21,7 +21,7 @@ from replan.tables.problems.linking import read_apart, read_uses
 from replan.tables.problems.loading import load_tables
 from replan.tables.problems.profits import read_profits, without_infinities
 from replan.tables.problems.reading import Reading
-from replan.tables.problems.rules import holds_rules, read_rules
+from replan.tables.problems.rules import holds_rules, read_rules, with_copies_apart
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.problems.timing import read_timing
 
@@ -53,6 +53,7 @@ def from_tables(
 
     problem, limits = together(lambda: _build(tables | {"options": options}, reading, unusable, old), read_budgets)
     problem = replace(problem, rules=read_rules(problem, tables["rules"]) if "rules" in tables else None)
+    problem = with_copies_apart(problem)
     problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))
     return reduce(with_limits, [limits, *overrides], with_plain_amounts(problem))
 
@@ -138,10 +139,13 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
 
 
 def _ids(options: Table) -> pl.Series:
-    if "item" in options or options.nearest("item", 0.75):
+    if "item" in options or options.nearest("item", 0.8):
         return options.need("item").fill_null("")
     spare = [name for name in options.cells.columns if name not in COLUMNS["options"]][:30]
-    if ids := [name for name in spare if options.cells[name].drop_nulls().n_unique() == len(options)]:
+    ids = [name for name in spare if options.cells[name].drop_nulls().n_unique() == len(options)]
+    if not any(map(is_label, ids)) and options.nearest("item", 0.75, ids):
+        return options.need("item")
+    if ids := sorted(ids, key=lambda name: not is_label(name)):
         hint = f"Pass --column item=NAME with one of: {', '.join(dict.fromkeys(ids + spare))}; or pass --number-rows"
     else:
         hint = "If each row is an item, pass --number-rows"

@@ -2,6 +2,7 @@
 
 import difflib
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -57,6 +58,17 @@ class Fields:
         hint = f"the nearest is {names[near[0]]}" if near else f"the fields are {', '.join([*names.values()][:30])}"
         raise InputError(f"there is no field {name}; {hint}")
 
+    def doubts(self, field: Field) -> list[str]:
+        timing = self._problem.timing
+        if timing and field.name in ("start", "end") and self._has_windows:
+            return [f"{field.name} is that of an option's window, and not the time that the plan gives it"]
+        return []
+
+    @cached_property
+    def _has_windows(self) -> bool:
+        timing = self._problem.timing
+        return bool(timing and (timing.end - timing.start > timing.duration + timing.tolerance).any())
+
     def _read(self, name: str) -> Field | None:
         problem, (prefix, _, rest) = self._problem, name.partition(".")
         options, resources, timing = problem.source, problem.resource_source, problem.timing
@@ -83,18 +95,7 @@ class Fields:
             amounts = problem.sizing.size if of == "option" else problem.sizing.capacity
             return _of_numbers(name, of, amounts[sized.index(folded(column))])
         owners = len(table) if of == "option" else len(problem.resources)
-        found = _of_cells(name, of, table.labels(column), owner, owners, split=column not in ("item", "apart"))
-        if np.isnan(found.numbers).any() or any("." in text for text in found.texts[:1000]):
-            # Numbers may be written with commas or currency signs, by this table's conventions.
-            try:
-                spelt = dict(
-                    zip(table.cells[column], table.plain(column).cast(pl.Float64, strict=False).fill_null(np.nan))
-                )
-            except InputError:
-                spelt = dict.fromkeys(found.texts, np.nan)
-            found.numbers[:] = [spelt.get(text, number) for text, number in zip(found.texts, found.numbers)]
-        found.numbers[~(np.abs(found.numbers) <= 1e15)] = np.nan
-        return found
+        return _of_table(name, of, table, column, owner, owners)
 
     def _of_start(self, name: str) -> Field:
         if self._days > MOST_DAYS:
@@ -105,6 +106,39 @@ class Fields:
             return Field(name, "day", np.arange(len(days) + 1), value, list(WEEKDAYS), np.arange(1.0, 8.0))
         texts = [day.isoformat() if name == "start.day" else "{}-W{:02}".format(*day.isocalendar()) for day in days]
         return _of_cells(name, "day", pl.Series(texts), split=False)
+
+
+class Columns:
+    """The fields of one table, before there is a problem. Each row counts as an option."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def need(self, name: str) -> Field:
+        table = self._table
+        if not (column := table.lookup(name)):
+            near = table.nearest(name)
+            hint = f"the nearest is {near}" if near else f"it has {', '.join(table.cells.columns[:30])}"
+            raise InputError(f"{table.source} has no column {name}; {hint}")
+        return _of_table(column.removesuffix(UNUSED), "option", table, column, np.arange(len(table)), len(table))
+
+    def doubts(self, field: Field) -> list[str]:
+        return []
+
+
+def _of_table(
+    name: str, of: Literal["option", "resource"], table: Table, column: str, owner: Ints, owners: int
+) -> Field:
+    found = _of_cells(name, of, table.labels(column), owner, owners, split=column not in ("item", "apart"))
+    if np.isnan(found.numbers).any() or any("." in text for text in found.texts[:1000]):
+        # Numbers may be written with commas or currency signs, by this table's conventions.
+        try:
+            spelt = dict(zip(table.cells[column], table.plain(column).cast(pl.Float64, strict=False).fill_null(np.nan)))
+        except InputError:
+            spelt = dict.fromkeys(found.texts, np.nan)
+        found.numbers[:] = [spelt.get(text, number) for text, number in zip(found.texts, found.numbers)]
+    found.numbers[~(np.abs(found.numbers) <= 1e15)] = np.nan
+    return found
 
 
 def _of_numbers(name: str, of: Literal["option", "resource"], amounts: Floats) -> Field:

@@ -18,6 +18,8 @@ Tables = dict[str, Table]
 
 def ignoring(tables: Tables, ignore: tuple[str, ...]) -> Tables:
     for key in ignore:
+        if folded(key).startswith("old."):  # It only says that the old plan's column means nothing.
+            continue
         scope, name = scope_of(key)
         found = {role: table.find(name) for role, table in tables.items() if scope in (None, role)}
         if not any(found.values()) and (scope, name) != ("resources", "*"):

@@ -17,6 +17,8 @@ from replan.tables.files.extra_rows import note_suspect_rows, without_extra_rows
 from replan.tables.files.sources import load
 from replan.tables.problems import filling
 from replan.tables.problems.filling import Tables
+from replan.tables.problems.filters import filtered
+from replan.tables.problems.multiplying import with_copies, with_eligible
 from replan.tables.problems.profits import with_scores
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.wide import from_choices, from_grid
@@ -31,8 +33,12 @@ def load_tables(given: Mapping[str, Any], reading: Reading, notes: Notes, budget
     fills = filling.fills_by_table(tables, reading.fill)
     empty = fills.get("options", {}).pop(reading.minimise or "profit", None) if reading.grid else None
     tables |= {name: filling.filled(tables[name], fills[name]) for name in fills if name in tables}
+    tables = filtered(tables, reading.where)
     options = tables["options"] = _one_row_each(tables, reading, empty, {*map(folded, budgets)})
-    if "resources" not in tables and ("resources" in fills or "resource" in reading.free):
+    if reading.copies and len(options):
+        tables = with_copies(tables, reading.copies)
+    anywhere = "resource" in reading.free or (reading.eligible and options.blank("resource").any())
+    if "resources" not in tables and ("resources" in fills or anywhere):
         tables["resources"] = filling.filled(_resources_named(options, fills), fills.get("resources", {}))
     return filling.with_units(tables, reading.unit)
 
@@ -91,6 +97,8 @@ def _one_row_each(tables: Tables, reading: Reading, empty: str | None, budgets: 
         options = from_choices(options, reading)
     elif reading.score:
         options = with_scores(options, reading)
+    if reading.eligible:
+        options = with_eligible(options, reading.eligible, tables.get("resources"))
     if reading.all_uses:
         options.need("item")
         telling = {*COLUMNS["options"], "date", folded(reading.minimise), *budgets} - {"uses"}

@@ -21,15 +21,24 @@ from replan.tables.cells.times import plan_times
 from replan.tables.files.extra_rows import without_extra_rows
 from replan.tables.files.sources import load
 from replan.tables.problems.budgets import amount_columns
+from replan.tables.problems.conditions import fields_named
 from replan.tables.problems.filling import numbered
+from replan.tables.problems.filters import matching_rows, scope_of_where
+from replan.tables.problems.multiplying import copy_names
 from replan.tables.problems.reading import Reading
+from replan.tables.warnings.unread import is_choice, rows_that_may_not_count
 
 
 def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> Entries:
     """A plan's rows. An `old` plan must say where each item was, and so may list none twice."""
     table = load_plan(given, name, problem.reading, problem)
+    table = _wanted_rows(table, problem, "old" if old else "plan") if name != "now" else table
     if old:
         table = _placed(table, problem)
+    if problem.reading.copies and "item" in table:  # A plan of the user's may list an item once for each copy.
+        again = table.cells.select(pl.int_range(pl.len()).over("item")).to_series().to_numpy()
+        numbered_copies = copy_names(table.cells["item"], again)
+        table = table.adding(numbered_copies.zip_with(numbered_copies.is_in(problem.items.names), table.cells["item"]))
     ids, resources, _ = together(
         lambda: table.distinct_ids("item") if old else table.ids("item"),
         lambda: _resources(table, problem.resources),
@@ -79,6 +88,24 @@ def load_plan(given: Any, name: str, reading: Reading, problem: Problem | None =
     if role.numbered and problem and table.source != problem.source.source:
         table.note(f"The rows of {table.source} are numbered too, so they must be in the order of the problem's.")
     return numbered(table) if role.numbered else table
+
+
+def _wanted_rows(table: Table, problem: Problem, role: str) -> Table:
+    reading, named = problem.reading, set[str]()
+    # A plan that we wrote repeats the options' columns, where they say nothing of what is planned.
+    written = table.cells.columns == _columns(problem) and table.source != problem.source.source
+    written &= table.header("item") == "item" and len(table) < len(problem.items.names)
+    for text in reading.where:
+        scope, conditions = scope_of_where(text)
+        named |= {*map(folded, fields_named(conditions))} if scope == role else set()
+        table = matching_rows(table, conditions, text) if scope == role else table
+    named |= {folded(key).removeprefix("old.").removeprefix("options.") for key in reading.ignore}
+    if role == "old" and not written:
+        spare = [name for name in table.cells.columns if folded(table.header(name)) not in named]
+        own = [name for name in spare if not problem.source.lookup(name) or is_choice(name)]
+        for doubt in rows_that_may_not_count(table, own, role):
+            table.warn(doubt)
+    return table
 
 
 def _is_source(table: Table, problem: Problem | None) -> bool:

@@ -3,13 +3,14 @@
 import csv
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from replan.model.errors import InputError
 from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import Role, folded
 from replan.tables.cells.limits import LARGEST
+from replan.tables.cells.zones import checked_zone
 from replan.tables.files.frames import cell_text
 
 FREE = ("resource", "start")
@@ -34,6 +35,9 @@ class Reading:
     choices: tuple[str, ...] = ()
     score: Mapping[str, float | None] = field(default_factory=dict)
     """By folded word. None is no option."""
+    where: tuple[str, ...] = ()
+    eligible: str | None = None
+    copies: str | None = None
 
     @staticmethod
     def checked(keywords: Mapping[str, Any]) -> "Reading":
@@ -43,17 +47,28 @@ class Reading:
             isinstance(column, Mapping) and all(isinstance(name, str) for name in (*column, *column.values()))
         ):
             raise InputError("column must map our column names to yours")
-        if not isinstance(minimise, str | None):
-            raise InputError(f"minimise must be the name of a column, not {minimise!r}")
+        for name in ("minimise", "eligible", "copies"):
+            if not isinstance(given(name), str | None):
+                raise InputError(f"{name} must be the name of a column, not {given(name)!r}")
+        if given("end_inclusive") and given("end_exclusive"):
+            raise InputError("give either --end-inclusive or --end-exclusive, not both")
+        conventions = replace(
+            Conventions.checked(given("date_order"), given("decimal"), given("encoding")),
+            time_zone=checked_zone(given("time_zone")),
+            end_inclusive=True if given("end_inclusive") else False if given("end_exclusive") else None,
+        )
         if isinstance(choices, str):
             choices = next(csv.reader([choices.replace("\n", " ")], skipinitialspace=True), [])
         reading = Reading(
-            Conventions.checked(given("date_order"), given("decimal"), given("encoding")),
+            conventions,
             **{name: _texts(name, given(name)) for name in ("column", "fill", "unit")},  # type: ignore[arg-type]
             **{name: bool(given(name)) for name in ("spanning", "number_rows", "all_uses", "grid")},  # type: ignore[arg-type]
             kind=given("kind"),
             ignore=_names("ignore", given("ignore")),
             minimise=minimise,
+            where=_names("where", given("where")),
+            eligible=given("eligible"),
+            copies=given("copies"),
             free=tuple(map(folded, _names("free", given("free")))),
             choices=_names("choices", choices),
             score={folded(word): _score(word, text) for word, text in _texts("score", given("score"), "no").items()},
@@ -64,7 +79,7 @@ class Reading:
     def role(self, name: str, ids: Iterable[str] = ()) -> Role:
         if name not in ("options", "plan"):
             return Role(name, self.column, ids)
-        more = (*self.choices, *filter(None, [self.minimise]))
+        more = (*self.choices, *filter(None, [self.minimise, self.eligible, self.copies]))
         return Role(name, self.column, ids, more, numbered=self.number_rows, grid=self.grid and name == "options")
 
     def _refuse_contradictions(self) -> None:
@@ -76,12 +91,14 @@ class Reading:
             "--grid": self.grid,
             "--choices": self.choices,
             "--minimise": self.minimise,
+            "--eligible": self.eligible,
             "--score": self.score,
             "--free resource": "resource" in self.free,
             "--number-rows": self.number_rows,
             "--column item": "item" in Role("options", self.column).mapping,
         }
         pairs = [("--choices", other) for other in ("--grid", "--minimise", "--score", "--free resource")]
+        pairs += [("--eligible", other) for other in ("--grid", "--choices", "--free resource")]
         for one, other in (*pairs, ("--grid", "--free resource"), ("--number-rows", "--column item")):
             if given[one] and given[other]:
                 raise InputError(f"give either {one} or {other}, not both")

@@ -1,6 +1,5 @@
 """From the `rules` table to rules, each with its groups and their limits."""
 
-import difflib
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,16 +8,19 @@ from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
+import polars as pl
 
 from replan.model.arrays import Floats, Ints, distinct, group_max
 from replan.model.errors import InputError, together
 from replan.model.expansion import expand, placings_of
 from replan.model.problem import Problem
 from replan.model.rules import Field, Limits, Placings, Rule, Rules
-from replan.tables.cells.headers import COLUMNS, UNUSED, folded
+from replan.tables.cells.headers import COLUMNS, folded
 from replan.tables.cells.table import Table
 from replan.tables.problems.conditions import Conditions, number_in
 from replan.tables.problems.fields import Fields
+from replan.tables.problems.multiplying import ORIGINAL
+from replan.tables.warnings.unread import unread_columns_of_rules
 
 MOST_PAIRS = 30_000_000
 """Of a placing and a group that it is in, over all rules."""
@@ -35,12 +37,8 @@ def holds_rules(table: Table) -> bool:
 def read_rules(problem: Problem, table: Table) -> Rules | None:
     if len(table) > MOST_RULES:
         raise InputError(f"{table.source}: there may be at most {MOST_RULES:,} rules; let one with per stand for many")
-    for column in table.cells.columns:
-        near = difflib.get_close_matches(
-            folded(column), [name for name in COLUMNS["rules"] if name not in table], 1, 0.6
-        )
-        if near and column not in COLUMNS["rules"] and not column.endswith(UNUSED) and not table.blank(column).all():
-            table.warn(f"The column {column} of {table.source} is not read. If it is {near[0]}, give it that name.")
+    for doubt in unread_columns_of_rules(table):
+        table.warn(doubt)
     for column in LIMITS:
         table = table.adding(table.plain(column)) if column in table else table
     reader = _Reader(problem, table)
@@ -48,11 +46,28 @@ def read_rules(problem: Problem, table: Table) -> Rules | None:
     return Rules(tuple(rules), reader.fields.first_day) if rules else None
 
 
+def with_copies_apart(problem: Problem) -> Problem:
+    """With one more rule: the copies of a row are on different resources."""
+    options = problem.source
+    if not problem.reading.copies or options.blank(ORIGINAL).all():
+        return problem
+    if problem.resources == [""]:
+        raise InputError(f"--copies puts each copy on a different resource, and {options.source} has no resources")
+    cells = pl.DataFrame({"rule": ["copies"], "per": [f"{ORIGINAL}|resource"], "max": ["1"]})
+    apart = read_rules(problem, Table("--copies", cells, np.ones(1, np.int64), notes=options.notes))
+    assert apart is not None
+    return replace(problem, rules=replace(apart, rules=(*(problem.rules.rules if problem.rules else ()), *apart.rules)))
+
+
 class _Reader:
     def __init__(self, problem: Problem, table: Table) -> None:
         self.fields, self._table, self._row, self._pairs, self._warned = Fields(problem), table, 0, 0, 0
+        self._clock = problem.timing.clock if problem.timing else None
         self._problem = replace(problem, rules=Rules((), self.fields.first_day))
-        self._conditions, self._placings = Conditions(problem, self.fields), cache(self._every_placing)
+        self._conditions, self._placings = (
+            Conditions(self.fields, problem.reading.conventions, self._clock),
+            cache(self._every_placing),
+        )
 
     def rule(self, row: int, given: Cells) -> Rule:
         self._row, cells = row, {name: given.get(name) for name in COLUMNS["rules"]}
@@ -81,13 +96,19 @@ class _Reader:
             where_text=cells["where"] or "",
             then_text=cells["then"] or "",
         )
+        named = {"per": per or (), "sum": [summed], "distinct": [counted]} | {name: [amounts[name]] for name in LIMITS}
+        for column, given_fields in named.items():
+            for doubt in (
+                doubt for each in given_fields if isinstance(each, Field) for doubt in self.fields.doubts(each)
+            ):
+                self._warn(column, doubt)
         with self._at("per" if rule.per else "rule"):
             placings = self._placings(
                 *(any(each.owner == owner for each in rule.fields()) for owner in ("resource", "day"))
             )
             member, key = self._members(rule, placings)
         keys = distinct(key)
-        if not len(keys):
+        if not len(keys) and not any(condition.other for condition in rule.where):
             self._warn(
                 "where" if rule.where else "rule", f"the rule {rule.name} matches no option, and so limits nothing"
             )
@@ -135,7 +156,7 @@ class _Reader:
         with suppress(ValueError):  # The table has respelt its numbers.
             if abs(float(text)) <= 1e15:
                 return float(text)
-        number = number_in(text.removesuffix("%").strip(), self._problem, measured)
+        number = number_in(text.removesuffix("%").strip(), self._problem.reading.conventions, self._clock, measured)
         if number is not None and text.endswith("%") and not self._table.labels("of")[self._row]:
             raise InputError(f"{text!r} is a share, so the rule needs a column of that says of what")
         if number is not None:

@@ -74,22 +74,25 @@ def _windows(options: Table, times: Times, end: Floats, duration: Floats, free: 
             options.warn(f"There are no opening hours, so an item may start at night. To give some, pass, say, {mend}.")
         if not len(times.hours[0]) and times.clock.style == "date" and not np.isnan(end).all():
             # Time must begin somewhere. From there on, there is room for all.
-            offset, room = times.clock.offset or 0, duration.sum() + DAY * len(end)
-            earliest[:] = (np.nanmin(times.start) + offset) // DAY * DAY - offset
+            room = duration.sum() + DAY * len(end)
+            earliest[:] = times.clock.universal(times.clock.local(np.nanmin(times.start)) // DAY * DAY)
             latest[:] = min(np.nanmax(end) + room, LAST - DAY)
     # What now runs past midnight, or is longer than a day, may still do so.
-    now = np.where(times.start < times.day + DAY, times.start + duration, np.nan)
-    day_end = np.fmax(times.day + np.maximum(duration, DAY), now)
+    midnight = times.clock.universal(times.clock.local(times.day) + DAY)
+    now = np.where(times.start < midnight, times.start + duration, np.nan)
+    day_end = np.fmax(np.maximum(times.day + duration, midnight), now)
     dated = ~np.isnan(times.day)
     return np.where(dated, times.day, earliest), np.where(dated, day_end, latest)
 
 
 def _daily_hours(resources: Table, times: Times, resource: Ints, start: Floats, end: Floats, free: bool) -> Hours:
-    period, undated = np.concatenate([times.start, times.end, times.day]), np.isinf(start).any()
+    clock = times.clock
+    period, undated = clock.local(np.concatenate([times.start, times.end, times.day])), np.isinf(start).any()
     remark = f"The opening hours of {resources.source} have no dates, and so hold {days_in_words(period)}."
     remark += " Options without a date can only go there; for other days, give the hours a column date." * bool(undated)
     resources.notes.add(remark, warn=bool(undated) and not free)
-    return every_day(times.hours, resources, period, resource, start, end)
+    owner, opens, closes = every_day(times.hours, resources, period, resource, clock.local(start), clock.local(end))
+    return owner, clock.universal(opens), clock.universal(closes)
 
 
 def _demands(options: Table, resources: Table | None, resource_of_row: Ints) -> tuple[Floats, Floats]:

@@ -3,6 +3,8 @@
 from replan.model.problem import Problem
 from replan.tables.cells.date_order import date_column
 from replan.tables.cells.table import Table
+from replan.tables.problems.conditions import fields_named
+from replan.tables.problems.filters import by_table
 from replan.tables.problems.profits import value_column
 from replan.tables.problems.structures import capacity_columns, head_count_columns
 
@@ -82,6 +84,17 @@ def _uses(problem: Problem) -> list[tuple[str, str | None, str]]:
     if not problem.coverage:
         uses.append(("options", value_column(options, reading), "the cost" if reading.minimise else "the profit"))
     uses += [("options", options.lookup(name), f"choice {k}") for k, name in enumerate(reading.choices, 1)]
+    for name, conditions, _ in by_table(reading.where, tables := tables_of(problem)):
+        uses += [
+            (name, tables[name].lookup(each), "which rows are read")
+            for each in fields_named(conditions)
+            if name in tables
+        ]
+    for name_of_column, use in (
+        (reading.eligible, "the resources that it may use"),
+        (reading.copies, "how many copies"),
+    ):
+        uses.append(("options", name_of_column and options.lookup(name_of_column), use))
     summed = [budget.name for budget in problem.budgets if budget.name.lower() != "count"]
     uses += [("options", options.lookup(name), f"summed for the budget {name}") for name in summed]
     if problem.sizing:

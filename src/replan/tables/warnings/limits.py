@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from replan.model.problem import ANY, GONE, Problem, Sizing, Timing
-from replan.tables.cells.headers import flag, is_label, words_of
+from replan.tables.cells.headers import Role, flag, is_label, words_of
 from replan.tables.problems.structures import capacity_columns, head_count_columns
 from replan.tables.problems.usage import Usage
 from replan.tables.warnings.columns import unused_amounts
 
 _SIZE = re.compile(r"\b(size|weight|load|volume|length|hours|minutes|guests|people|attendees|quantity|qty|amount)\b")
 _BYTES = re.compile(r"(?i)mem|ram|disk|storage")
+_ROOMS = re.compile(r"\b(\w*room|hall|auditorium|aula|theat(re|er)|seat|audience|attendee)s?\d*\b")
 SEATS = 10
 """A capacity from here on may well count seats, and not items at a time."""
 
@@ -23,6 +24,8 @@ def doubtful_capacities(problem: Problem, usage: Usage) -> Iterator[str]:
         yield from _head_count(problem, problem.sizing, usage)
     if problem.timing and "capacity" in usage.get("resources", ()) and "demand" not in problem.source:
         yield from _seats(problem, problem.timing)
+    elif problem.timing and "capacity" in usage.get("resources", ()):
+        yield from _audiences(problem, problem.timing)
 
 
 def _sizes(problem: Problem, sizing: Sizing) -> Iterator[str]:
@@ -71,6 +74,20 @@ def _seats(problem: Problem, timing: Timing) -> Iterator[str]:
         yield (
             f"The column capacity of {resources.source} lets {least:,.12g} or more items share a resource at once. "
             "If it counts seats, pass --ignore resources.capacity."
+        )
+
+
+def _audiences(problem: Problem, timing: Timing) -> Iterator[str]:
+    """Talks do not share a room, however many seats are left."""
+    options, resources = problem.source, problem.resource_source
+    headers = options.header("demand"), *(resources.header(name) for name in ("resource", "capacity"))
+    roomy = _ROOMS.search(" ".join(words_of(" ".join([*headers, *problem.resources[:20]]))))
+    said = "demand" in Role("options", problem.reading.column).mapping
+    if roomy and not said and timing.capacity.max() >= max(SEATS, 2 * timing.demand.min()):
+        yield (
+            f"Items share a resource of {resources.source} at the same time while their demand fits its capacity. "
+            "If those are people and seats, pass --ignore demand --ignore resources.capacity, and add a rule whose "
+            "where is demand>{resource.capacity}. If they may share, pass --column demand=demand."
         )
 
 

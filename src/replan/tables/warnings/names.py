@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from replan.model.problem import Problem
+from replan.tables.cells.headers import flag
 from replan.tables.cells.ids import alike, list_among, lookalike
 from replan.tables.cells.table import Table
 
@@ -17,6 +18,11 @@ def alike_or_lists(problem: Problem) -> Iterator[str]:
         yield from in_column(problem.resource_source, "resource", problem.resources)
     else:
         yield from in_column(options, "resource", problem.resources, "an option has one resource")
+    if not problem.reading.eligible and "resource" in options:
+        lists = options.cells["resource"].filter(options.cells["resource"].str.contains(r"^\[.*\w[ ,;].*\w.*\]$"))
+        if len(lists):
+            mend = flag("eligible", options.header("resource"))
+            yield f"In {options.source}, {lists[0]!r} is one resource. If it lists several, pass {mend}."
     if problem.apart:
         yield from in_column(options, "apart", problem.apart.names, "an item has one label")
     if problem.network:

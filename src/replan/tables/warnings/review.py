@@ -7,7 +7,7 @@ from itertools import chain
 from replan.model.errors import MOST_LINES, InputError
 from replan.model.problem import AnyProblem
 from replan.tables.problems.usage import columns_in_use
-from replan.tables.warnings import columns, flags, hours, limits, names, rows
+from replan.tables.warnings import columns, flags, hours, limits, names, rows, unread
 
 
 def reviewed(problem: AnyProblem) -> AnyProblem:
@@ -19,6 +19,7 @@ def reviewed(problem: AnyProblem) -> AnyProblem:
     found = chain(
         columns.unused_limits(problem, usage),
         columns.near_misses(problem, usage),
+        unread.unread_limits(problem, usage),
         limits.doubtful_capacities(problem, usage),
         limits.nothing_to_earn(problem),
         names.alike_or_lists(problem),
