@@ -1,8 +1,10 @@
 """Synthetic files that are easily solved as another problem than the one that was meant."""
 
+import io
 import json
 import zipfile
 
+import polars as pl
 import pytest
 from typer.testing import CliRunner
 
@@ -95,15 +97,11 @@ def test_an_unknown_zone_is_refused(folder):
 
 
 def test_a_bare_day_number_follows_its_workbooks_calendar(tmp_path):
-    import io
-
-    import polars as pl
-
     rows = pl.DataFrame({"item": ["a"], "start": [45_000.375], "duration": [60]})
     source, path = zipfile.ZipFile(io.BytesIO(encode(tmp_path / "x.xlsx", rows))), tmp_path / "mac.xlsx"
     with zipfile.ZipFile(path, "w") as mac:
         for name in source.namelist():
-            mac.writestr(name, source.read(name).replace(b"<sheets>", b'<workbookPr date1904="1"/><sheets>'))
+            mac.writestr(name, source.read(name).replace(b"<workbookPr", b'<workbookPr date1904="1"'))
     assert places(solved(path, date_order="serial"), "start") == [("a", "2027-03-16T09:00:00")]
 
 
@@ -271,7 +269,7 @@ def test_copies_are_on_different_resources_and_share_their_conflicts(folder):
     own = [{"item": "exam", "resource": name} for name in ("ann", "bob")] + [{"item": "test", "resource": "ann"}]
     assert replan.update(problem, own).change == 0
     assert "copies" in replan.check(problem, [{"item": "exam", "resource": "ann"}] * 2).violations[0]
-    with pytest.raises(replan.InputError, match="row 2, column need: '1.5' is not a whole number"):
+    with pytest.raises(replan.InputError, match=r"row 2, column need: '1\.5' is not a whole number"):
         replan.read(folder(options="item,need\nexam,1.5"), copies="need")
 
 

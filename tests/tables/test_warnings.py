@@ -60,7 +60,7 @@ def warnings_of(folder, old=None, **given):
         ({"options": "item,Day,start,end\na,2027-03-01,8:00,9:00\nb,2027-03-02,8:00,9:00\n"}, "--column date=Day"),
         ({"options": "item,date,start,end\na,Monday,8:00,9:00\nb,Friday,8:00,9:00\n"}, "date .* is not used"),
         (
-            {"options": "item,date,duration\na,2027-01-01,5\n", "resources": "start,end\n2027-03-01,2027-03-02\n"},
+            {"options": "item,date,duration\na,2027-01-01,5\n", "resources": "start,end\n2027-03-01,2027-03-02 0:00\n"},
             "--ignore options.date",
         ),
         (

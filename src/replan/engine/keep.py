@@ -167,7 +167,7 @@ def _by_search(run: Run, curve: Curve, best: Board, repair: Board | None, keep: 
         if small := board.small:
             pursue(board, time)
         if not small or terms.change_of(board.best or repair.best) == terms.change_of(repair.best):
-            return _Search(board, keep, change_value=change_value(repair))
+            return _Search(board, keep, change_value=change_value(repair) if terms.change_of(repair.best) else None)
     else:
         curve.lower_change(board, best.bound - best.gain, time.part(1 - SHARES.pricing))
         pursue(board, time.part(1 - SHARES.pricing))

@@ -6,6 +6,7 @@ thread to itself for the whole round, while prices and one challenger share anot
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,11 +14,14 @@ from replan.engine.board import Board
 from replan.engine.improver import Improver, Stage
 from replan.engine.improvers import IMPROVERS
 from replan.engine.tuning import ROUNDS
+from replan.runtime.stopwatch import Halted
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
 
 Gains = dict[Improver, float]
 """The gain of the best plan with which each improver in a race ended, and a little for what it took off the bound."""
+HEAVY, PATIENCE = 1_000_000, 0.15
+"""Laying out so many entries of rules outlasts a cancel. The run waits so many seconds for such a step, and leaves it."""
 
 
 @dataclass
@@ -67,7 +71,8 @@ class _Schedule:
 
     def _of(self, stage: Stage, board: Board) -> Iterator[Improver]:
         """Each is asked only when the one before has had its step."""
-        return (each for each in self._records if each.stage is stage and not board.closed and each.applies(board))
+        able = (each for each in self._records if each.stage is stage and f"{each.name} failed" not in board.learnt)
+        return (each for each in able if not board.closed and each.applies(board))
 
     def _weight(self, improver: Improver) -> float:
         return improver.share(self._board) * self._records[improver].merit
@@ -191,8 +196,20 @@ class _Schedule:
 
 
 def _step(improver: Improver, board: Board, time: TimeBudget) -> None:
+    """One that runs out of memory costs the run only its own findings."""
+    threads, rules = time.threads, board.goal.rules
     with traced(improver.name, board.__str__):
-        improver.step(board, time)
+        try:
+            if rules and len(rules.of_column.node) > HEAVY:
+                with suppress(Halted):
+                    forks = board.forks(1)
+                    threads.watch.awaited(partial(improver.step, forks[0], time), lambda: threads.stopped, PATIENCE)
+                    board.join(forks)
+            else:
+                improver.step(board, time)
+        except MemoryError:
+            threads.failures[f"The step {improver.name}"] = "it ran out of memory"
+            board.learnt[f"{improver.name} failed"] = True
 
 
 def _raced(improvers: list[Improver], board: Board, time: TimeBudget, *, certain: bool = False) -> Gains:

@@ -61,7 +61,11 @@ class Neighbourhoods:
                     self._take(*outcome)
 
         def going_on() -> bool:
-            return whole.left > NEIGHBOURHOODS.shortest / 2 and self._best < bound and not whole.threads.failures
+            return (
+                whole.left > NEIGHBOURHOODS.shortest / 2
+                and self._best < bound
+                and not whole.threads.failures.keys() & get_args(Library)
+            )
 
         whole = time
         if time.timed:

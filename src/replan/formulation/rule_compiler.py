@@ -16,6 +16,7 @@ from replan.model.expansion import placings_of
 from replan.model.problem import Problem
 from replan.model.rules import Condition, Field, Rule
 from replan.model.units import ROOM, Unit
+from replan.runtime.stopwatch import checkpoint
 
 SOFT_ROOM = 2.0**44
 """For the sums of a soft rule with long fractions. The rest of 64 bits is for its penalty."""
@@ -112,6 +113,7 @@ class RuleCompiler:
         return _Part(none - UNLIMITED, none, price, keys, row, counter, amount)
 
     def _measured(self, rule: Rule) -> _Part:
+        checkpoint()
         placings, (least, most, whole, price) = self._placings, rule.limits
         if rule.distinct:
             pairs, first = self._counters_of(rule.where, (*rule.per, rule.distinct))

@@ -1,5 +1,6 @@
 """Every way to place the options, as finely as rules can tell them apart: by resource, and by the day of the start."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from replan.model.rules import Placings
 
 DAY = 86_400
 MOST_PLACINGS = 10_000_000
+PLACING_BYTES, PAIR_BYTES = 800, 120
+"""About what a run needs for each placing, and for each pair of one and a group, before its search."""
 
 
 class Expansion(NamedTuple):
@@ -37,22 +40,25 @@ def placings_of(problem: Problem, option: Ints, resource: Ints, start: Floats | 
     return Placings(option if rules.option is None else rules.option[option], resource, day)
 
 
-def expand(problem: Problem, *, by_resource: bool, days: int = 0) -> Expansion:
-    """With `days` at 1 a window is cut at each midnight, and at 7 before each Monday."""
+def expand(problem: Problem, *, by_resource: bool, days: int = 0, memory: float = math.inf) -> Expansion:
+    """With `days` at 1 a window is cut at each midnight, and at 7 before each Monday. `memory` is in bytes."""
+    most = int(min(MOST_PLACINGS, memory / PLACING_BYTES))
     option = np.flatnonzero(problem.options.resource != GONE)
     resource = problem.options.resource[option]
     if by_resource:
         last = np.where(resource == ANY, len(problem.resources), resource + 1)
-        _refuse_many(int((last - np.maximum(resource, 0)).sum()), "resources; name those that each option may use")
+        _refuse_many(
+            int((last - np.maximum(resource, 0)).sum()), most, "resources; name those that each option may use"
+        )
         which, resource = ranges(np.maximum(resource, 0), last)
         option = option[which]
-    return _by_day(problem, option, resource, days) if days else Expansion(option, resource, {})
+    return _by_day(problem, option, resource, days, most) if days else Expansion(option, resource, {})
 
 
-def _by_day(problem: Problem, option: Ints, resource: Ints, days: int) -> Expansion:
-    timing, spans = problem.timing, open_spans(problem, option, resource, MOST_PLACINGS)
+def _by_day(problem: Problem, option: Ints, resource: Ints, days: int, most: int) -> Expansion:
+    timing, spans = problem.timing, open_spans(problem, option, resource, most)
     assert timing is not None
-    _refuse_many(len(spans.which) if spans else MOST_PLACINGS + 1, "openings; narrow the windows")
+    _refuse_many(len(spans.which) if spans else most + 1, most, "openings; narrow the windows")
     assert spans is not None
     if np.isinf(spans.end).any():
         name = problem.items.names[problem.options.item[option[spans.which[np.argmax(spans.end)]]]]
@@ -60,7 +66,7 @@ def _by_day(problem: Problem, option: Ints, resource: Ints, days: int) -> Expans
     duration = timing.duration[option[spans.which]]
     # Day 4 from 1970 was a Monday.
     first, last = ((day_of(problem, start) - 4) // days for start in (spans.start, spans.end - duration))
-    _refuse_many(int((last + 1 - first).sum()), "days; narrow the windows")
+    _refuse_many(int((last + 1 - first).sum()), most, "days; narrow the windows")
     span, period = ranges(first, np.maximum(first, last) + 1)
     begins, ends = (timing.clock.universal((each * days + 4.0) * DAY) for each in (period, period + 1))
     # Whatever fits, also does with every start as early as it can be, and so on the grid of the given times.
@@ -75,6 +81,8 @@ def _by_day(problem: Problem, option: Ints, resource: Ints, days: int) -> Expans
     return Expansion(option[which[heads]], resource[which[heads]], window)
 
 
-def _refuse_many(count: int, advice: str) -> None:
-    if count > MOST_PLACINGS:
-        raise InputError(f"it would tell apart more than {MOST_PLACINGS:,} pairs of options and {advice}")
+def _refuse_many(count: int, most: int, advice: str) -> None:
+    if count > most:
+        room = ", which is all that this machine's memory holds" * (most < MOST_PLACINGS)
+        what, _, mend = advice.partition(";")
+        raise InputError(f"it would tell apart more than {most:,} pairs of options and {what}{room};{mend}")

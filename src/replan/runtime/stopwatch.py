@@ -79,9 +79,12 @@ class Stopwatch:
                 if not self._pauses:
                     self._paused = perf_counter() - self.now(), None
 
-    def awaited(self, task: Callable[[], T], poll: Callable[[], None] = lambda: None) -> T:
-        """The task's result, or `Halted` after a cancel or the end of the grace. This thread calls `poll` meanwhile."""
-        if self._must_halt():
+    def awaited(self, task: Callable[[], T], poll: Callable[[], object] = lambda: None, patience: float = 0) -> T:
+        """The task's result, or `Halted` after a cancel or the end of the grace. This thread calls `poll` meanwhile.
+
+        A task that does look at the clock, if seldom, gets `patience` seconds to end by itself, in place of the grace.
+        """
+        if not patience and self._must_halt(GRACE):
             raise Halted
         outcome, left_behind = Future[T](), threading.Event()
 
@@ -98,7 +101,7 @@ class Stopwatch:
             while wait([outcome], POLL).not_done:
                 checkpoint()
                 poll()
-                if self._must_halt():
+                if self._must_halt(0 if patience else GRACE) and wait([outcome], patience).not_done:
                     raise Halted
         except BaseException:
             self.halted = True
@@ -108,6 +111,6 @@ class Stopwatch:
         poll()
         return outcome.result()
 
-    def _must_halt(self) -> bool:
-        late = self.deadline is not None and not self._pauses and self.now() >= self.deadline + GRACE
+    def _must_halt(self, grace: float) -> bool:
+        late = self.deadline is not None and not self._pauses and self.now() >= self.deadline + grace
         return self.interrupted or late

@@ -12,9 +12,11 @@ import polars as pl
 
 from replan.model.arrays import Floats, Ints, distinct, group_max
 from replan.model.errors import InputError, together
-from replan.model.expansion import expand, placings_of
+from replan.model.expansion import PAIR_BYTES, expand, placings_of
 from replan.model.problem import Problem
 from replan.model.rules import Field, Limits, Placings, Rule, Rules
+from replan.runtime.memory import usable_memory
+from replan.runtime.stopwatch import checkpoint
 from replan.tables.cells.headers import COLUMNS, folded
 from replan.tables.cells.table import Table
 from replan.tables.problems.conditions import Conditions, number_in
@@ -62,6 +64,7 @@ def with_copies_apart(problem: Problem) -> Problem:
 class _Reader:
     def __init__(self, problem: Problem, table: Table) -> None:
         self.fields, self._table, self._row, self._pairs, self._warned = Fields(problem), table, 0, 0, 0
+        self._memory = usable_memory()
         self._clock = problem.timing.clock if problem.timing else None
         self._problem = replace(problem, rules=Rules((), self.fields.first_day))
         self._conditions, self._placings = (
@@ -70,6 +73,7 @@ class _Reader:
         )
 
     def rule(self, row: int, given: Cells) -> Rule:
+        checkpoint()
         self._row, cells = row, {name: given.get(name) for name in COLUMNS["rules"]}
         self._refuse_contradictions(cells)
         where, then = (
@@ -166,7 +170,7 @@ class _Reader:
         return self.fields.need(text)
 
     def _every_placing(self, by_resource: bool, by_day: bool) -> Placings:
-        option, resource, times = expand(self._problem, by_resource=by_resource, days=int(by_day))
+        option, resource, times = expand(self._problem, by_resource=by_resource, days=int(by_day), memory=self._memory)
         return placings_of(self._problem, option, resource, times.get("start"))
 
     def _members(self, rule: Rule, placings: Placings) -> tuple[Ints, Ints]:
@@ -177,10 +181,11 @@ class _Reader:
         for which in (picked, *[placings.matching(rule.then or ())] * (rule.then is not None)):
             several = [placings.count(each, which) for each in (*rule.per, rule.distinct) if each and not each.single]
             self._pairs += (pairs := np.prod(several, axis=0, dtype=float).sum() if several else len(which))
-            if self._pairs > MOST_PAIRS:
+            if self._pairs > (most := int(min(MOST_PAIRS, self._memory / PAIR_BYTES))):
                 self._pairs -= pairs
                 raise InputError(
-                    f"with this one, the rules would have over {MOST_PAIRS:,} pairs of an option and a group"
+                    f"with this one, the rules would have over {most:,} pairs of an option and a group"
+                    + ", which is all that this machine's memory holds" * (most < MOST_PAIRS)
                 )
         return placings.grouped(picked, rule.per)
 
