@@ -57,6 +57,8 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
         searching_best = time.part(SHARES.exact) if time.timed else TimeBudget(run.threads, time.length / 2, time)
         paper_ratio = maximise(run, first, searching_best)
         prices, ended = budget_prices(run, first), first.closed
+        if searching and not (ended or first.rounds) and run.threads.stopped:
+            run.note("The run was stopped before its search for the best profit, so the target may be far too low.")
         _take_over(best, first)
     if (flat or best.best is None) and not best.infeasible and searching:
         pursue(run.show(least), time.part(1.0 if flat else UPDATE.main))

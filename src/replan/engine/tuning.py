@@ -53,7 +53,7 @@ class ExactTuning(NamedTuple):
     small: int = 1000  # A problem with so few columns goes to CP-SAT before any search,
     small_seconds: float = 0.7  # for at most so long,
     tiny: int = 120  # and with so few, however short the time is.
-    work: Work = Work(0.02, 5e-5)  # The shortest attempt that stands a chance. Variables.
+    work: Work = Work(0.02, 5e-5, 2e-6)  # The shortest attempt that stands a chance. Variables, and entries of rules.
     most_variables: int = 30_000
     ready: int = 100_000  # Below so many options, the solvers' processes start with the run.
     required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone. Seconds.

@@ -189,6 +189,8 @@ def _in_units(
         return unit.count(weight), lower, upper, unit.size, rounding
     unit, rounding = Unit.of(weight), 0
     for sign, limits, given, which in ((1, upper, most, high), (-1, lower, least, low)):
+        if not which.any():
+            continue
         values, index = np.unique(sign * given[which], return_inverse=True)
         tight, loose = unit.limits(values, sign * weight, terms)
         limits[which], rounding = sign * loose[index], max(rounding, int((loose - tight).max(initial=0)))

@@ -29,7 +29,8 @@ class Whole(Improver):
 
     def least_work(self, board: Board) -> float:
         """It would begin anew, so it must have longer than before."""
-        return max(EXACT.work(_open_count(board)), 2 * board.learnt.get(self.name, 0))
+        entries = len(board.goal.rules.of_column.node) if board.goal.rules else 0
+        return max(EXACT.work(_open_count(board), entries), 2 * board.learnt.get(self.name, 0))
 
     def share(self, board: Board) -> float:
         """A large problem is seldom settled, unless rules hold the searches back and its bound is near."""
