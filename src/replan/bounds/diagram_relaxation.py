@@ -37,7 +37,7 @@ class DiagramRelaxation:
         if guess is not None:
             every[: len(guess)] = guess
         row_prices, own = np.split(every, [len(start.row_prices)])
-        precision, aim = VOLUME.diagram_precision, max(start.aim, VOLUME.warm_aim)
+        precision, aim = VOLUME.precision, max(start.aim, VOLUME.warm_aim)
         found = descend(whole, self.goal, own, row_prices, time, enough=enough, precision=precision, first_aim=aim)
         self.prices = min(found, start, key=lambda prices: prices.bound)
         return self.prices

@@ -15,6 +15,7 @@ from replan.formulation.rule_linear import Linearisation
 from replan.formulation.rule_rows import HARD, RuleRows
 from replan.model.arrays import Array, Floats, Ints, grouped
 from replan.runtime.jit import kernel
+from replan.runtime.tuning import nominal
 
 
 class RulePrices:
@@ -121,10 +122,10 @@ class RulePrices:
             * 2.0**-52
             * (np.einsum("i,i", capped, self._reach) + np.abs(self._gain).sum())
         )
-        seconds, beyond, member_excess = RULES.work(len(self._weight), len(rows)), 0.0, 0 * members
+        seconds, beyond, member_excess = nominal(steps=2 * len(self._weight), visits=len(rows)), 0.0, 0 * members
         if self._packs:
             beyond, member_excess = self._knapsacks.evaluate(capped, members, taken, excess)
-            seconds += RULES.knapsack_work(self._knapsacks.cells)
+            seconds += nominal(steps=self._knapsacks.cells / 3)
         value += np.einsum("i,i", capped, rows.limit) + beyond + error
         return Relaxed(float(value), np.append(excess, member_excess), np.zeros(0), seconds)
 

@@ -7,13 +7,13 @@ from typing import Protocol
 import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
-from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, Relaxation, Relaxed, descend
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
 from replan.formulation.rows import Rows, Source
 from replan.model.arrays import Floats, Ints, grouped, ranges
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 class Side(Protocol):
@@ -58,7 +58,7 @@ class Groups:
     def evaluate(self, prices: Floats, taken: Floats) -> Relaxed:
         taken = np.bincount(self._item, taken, self._items).astype(np.float64)
         excess = np.bincount(self._group, taken[self._member], len(self)) - self._limit
-        seconds = VOLUME.side_work(len(self._member) + len(self._item))
+        seconds = nominal(jumps=len(self._member) + len(self._item))
         return Relaxed(float((prices * self._limit).sum()), excess.astype(np.float64), np.zeros(0), seconds)
 
     def rows(self, column: Ints, source: Source = Source.CONFLICT) -> Rows:

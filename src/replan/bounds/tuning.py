@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from replan.runtime.time_budget import Work
-
 
 class VolumeTuning(NamedTuple):
     """The volume algorithm. An aim is the decrease that a step is meant to bring."""
@@ -15,9 +13,8 @@ class VolumeTuning(NamedTuple):
     last_blend: float = 0.02  # The newest subgradient's share of the direction.
     first_blend: float = 0.1  # The same in the first steps.
     warm_aim: float = 5e-4  # The least first aim from another goal's prices.
-    diagram_precision: float = 1e-6  # Decision diagrams often bound to the last unit, so they settle late.
-    step_work: Work = Work(4e-5, 1, 6e-9)  # The relaxation's seconds, and prices.
-    side_work: Work = Work(2e-5, 1e-8)  # Entries of side rows, and columns.
+    rough_precision: float = 2e-3  # The first prices have settled at this aim, as a share of what the items are worth,
+    precision: float = 1e-6  # and the last at this.
 
 
 class LbfgsTuning(NamedTuple):
@@ -37,10 +34,8 @@ class RulesTuning(NamedTuple):
     knapsack_room: int = 2000  # if its limit is at most this,
     knapsack_cells: int = 50_000_000  # and the limits times the members come to at most this in all.
     member_stride: float = 0.5  # A factor on the steps of the members' own prices.
-    knapsack_work: Work = Work(1e-4, 4e-10)  # Such cells.
     further_give: float = 0.1  # The share of that penalty over which a flag is taken to turn, for the size of steps.
     stride: float = 0.5  # A factor on the steps of these prices.
-    work: Work = Work(1e-4, 2e-9, 2e-8)  # Entries, and rows.
 
 
 VOLUME, LBFGS = VolumeTuning(), LbfgsTuning()

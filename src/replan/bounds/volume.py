@@ -14,6 +14,7 @@ from replan.formulation.goal import Goal
 from replan.model.arrays import Floats, group_max
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 UNPROVEN = 2**62
 LEEWAY = 0.05
@@ -111,7 +112,7 @@ def descend(
 
     def evaluate(prices: Floats) -> tuple[float, Relaxed]:
         relaxed = relaxation.solve(prices[:own], prices[own:])
-        time.spend(VOLUME.step_work(relaxed.seconds, len(prices)))
+        time.spend(nominal(relaxed.seconds, jumps=len(prices)))
         slope[:own], slope[own:] = relaxed.excess, relaxed.weight - limit
         return relaxed.value + float((prices[own:] * limit).sum()), relaxed
 

@@ -133,7 +133,7 @@ class Display:
             # From here on there is a plan to save. Unlike SIG_IGN, this lets a further run listen for Ctrl-C.
             signal.signal(signal.SIGINT, lambda *_: None)
             problem = None if _found_nothing(result) else source.problem
-            curve = problem and files.curve(problem, result, {**arguments, "progress": progress})
+            curve = files.curve(problem, result, {**arguments, "progress": progress}) if problem else None
             signal.signal(signal.SIGINT, signal.SIG_IGN)
         if problem:
             write_files(files.contents(problem, result, curve))

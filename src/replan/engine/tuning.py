@@ -70,7 +70,6 @@ class EvictionsTuning(NamedTuple):
     named: int = 40  # The items that do most for a budget.
     share: float = 0.7  # For each solve.
     patience: float = 0.5  # Seconds.
-    work: Work = Work(0.002, 5e-7, 2e-7)  # Placements and entries.
 
 
 class DualTuning(NamedTuple):

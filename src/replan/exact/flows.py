@@ -11,6 +11,7 @@ from replan.formulation.columns import Choice
 from replan.model.arrays import Bools, Ints, group_max
 from replan.runtime import solver_process
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 NO_FLOW = Finding(None, -math.inf)
 EXACT_FLOAT = 2**50
@@ -71,7 +72,7 @@ class Matching:
         best, slot = group_max(cell, worth, shape[0] * shape[1], 0), np.repeat(np.arange(shape[1]), self._capacity)
         matrix = best.reshape(shape)
         item, unit = linear_sum_assignment(matrix if (self._capacity == 1).all() else matrix[:, slot], maximize=True)
-        time.spend(FLOWS.dense_work(shape[0] * len(slot)))
+        time.spend(nominal(layouts=shape[0] * len(slot)))
         taken = np.zeros(len(best), bool)
         taken[item * shape[1] + slot[unit]] = True
         chosen = np.flatnonzero(taken[cell])

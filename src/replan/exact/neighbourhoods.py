@@ -19,6 +19,7 @@ from replan.formulation.rule_rows import HARD
 from replan.model.arrays import Bools, Ints, ranges
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 @dataclass
@@ -123,7 +124,7 @@ class Neighbourhoods:
         variable = np.delete(variable, position[self._packing[node] & (amount > room[node])])
         if len(variable) > (most := NEIGHBOURHOODS.most_variables):
             variable = np.union1d(rng.choice(variable, most, replace=False), at[free])
-        time.spend(NEIGHBOURHOODS.work(len(at), rows.nodes, len(node)))
+        time.spend(nominal(layouts=8 * len(at) + rows.nodes + 2 * len(node)))
         if len(variable) == len(free):
             return at, True
         linear = Linearisation(rows, variable, fixed, at[free]).build(Rows.joined([]), excesses=True)

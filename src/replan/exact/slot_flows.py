@@ -10,6 +10,7 @@ from replan.exact.tuning import FLOWS
 from replan.formulation.columns import Choice
 from replan.model.arrays import Bools, Ints, distinct, group_max, grouped
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 def flow_of_slots(
@@ -58,7 +59,7 @@ class EqualResources:
         every = value[self._placements.column]
         value, required = every[self._first], required[self._item]
         bonus, paths = int(np.abs(value).sum()) + 1, [min(units.sum(), len(spans)) for spans, units in self._pools]
-        seconds = sum(count * FLOWS.path_work(6 * len(spans)) for count, (spans, _) in zip(paths, self._pools))
+        seconds = sum(count * nominal(layouts=6 * len(spans)) for count, (spans, _) in zip(paths, self._pools))
         if np.any(every != np.repeat(value, self._count)) or bonus * int(required.sum()) > EXACT_FLOAT:
             return Finding()
         if not affords(time, seconds):
@@ -99,7 +100,7 @@ def _best_spans(start: Ints, end: Ints, worth: Ints, units: int, time: TimeBudge
         reduced = np.where(room > 0, cost + potential[tail] - potential[head], np.inf)
         graph = csr_array((reduced[order], *structure), (len(times),) * 2)
         distance, before = dijkstra(graph, indices=0, return_predecessors=True)
-        time.spend(FLOWS.path_work(len(tail)))
+        time.spend(nominal(layouts=len(tail)))
         potential += distance
         if potential[-1] >= potential[0]:
             break

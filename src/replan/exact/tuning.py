@@ -29,7 +29,6 @@ class NeighbourhoodsTuning(NamedTuple):
     longest: float = 0.4  # and the most.
     patience: float = 2.0  # Seconds.
     memory: float = 0.9  # What each attempt leaves of a way's record.
-    work: Work = Work(0.003, 1e-6, 1e-7, 2e-7)  # Items, nodes and entries.
 
 
 class FlowsTuning(NamedTuple):
@@ -41,10 +40,8 @@ class FlowsTuning(NamedTuple):
     most_cells: int = 4_200_000  # up to so many,
     sparsest: int = 10  # unless it has more than so many for each placement.
     work: Work = Work(1e-3, 1e-6, 1e-5)  # Arcs and nodes.
-    path_work: Work = Work(3e-4, 1.5e-7)  # Arcs, for one path along time.
     overdraft: float = 2  # Without a clock, a flow may take so many times its share,
     grace: float = 0.1  # and in any case so many seconds more.
-    dense_work: Work = Work(1e-3, 8e-8)  # Cells.
 
 
 FLOWS = FlowsTuning()

@@ -13,6 +13,7 @@ from replan.formulation.tuning import DIAGRAMS
 from replan.model.arrays import Array, Floats, Ints, grouped
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import COSTS
 
 
 class Paths(NamedTuple):
@@ -61,7 +62,7 @@ class Diagrams:
     @property
     def seconds(self) -> float:
         """The nominal ones for a best path through each."""
-        return DIAGRAMS.path_work(len(self.paths.tail), len(self.paths.item))
+        return 2 * COSTS.step * len(self.paths.tail) + COSTS.visit * len(self.paths.item)
 
 
 def _members(group: Ints, groups: int) -> list[Ints]:

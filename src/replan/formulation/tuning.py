@@ -18,7 +18,6 @@ class DiagramsTuning(NamedTuple):
     loose: float = 1.2  # A wider one gives up rows that a random choice keeps by so many standard deviations,
     short_row: int = 10  # if they span more layers than this.
     layer_work: Work = Work(2e-4, 5e-8, 4e-9)  # Arcs, and those times the open nodes.
-    path_work: Work = Work(0, 2e-9, 2e-8)  # Arcs and variables.
 
 
 DIAGRAMS = DiagramsTuning()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides
+from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, Relaxed
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
@@ -55,12 +56,12 @@ class ItemwiseSpace(UntimedSpace):
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         relaxation = self.relaxation(goal)
         start = Prices(0, np.zeros(len(relaxation.floor)), np.zeros(len(goal.limit)))
-        prices = descend_with_sides(relaxation, [], goal, start, time, enough=enough, precision=2e-3)
+        prices = descend_with_sides(relaxation, [], goal, start, time, enough=enough, precision=VOLUME.rough_precision)
         return prices.restarted(0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         return descend_with_sides(
-            self.relaxation(goal), [], goal, prices, time, enough=enough, precision=1e-7, first_aim=0.01
+            self.relaxation(goal), [], goal, prices, time, enough=enough, precision=VOLUME.precision, first_aim=0.01
         )
 
     def polish(self, task: SearchTask) -> Choice:

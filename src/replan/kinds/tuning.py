@@ -13,7 +13,6 @@ class CoverTuning(NamedTuple):
     exchanges: int = 4  # One move in so many is an exchange.
     min_search: Work = Work(0.01, 1e-5, 2e-7)  # Columns and covers, for the shortest search worth making.
     whole_run: int = 4  # In shortest searches.
-    bound_work: Work = Work(3e-5, 1.5e-9)  # Covers.
 
 
 class TreeTuning(NamedTuple):
@@ -24,7 +23,6 @@ class TreeTuning(NamedTuple):
     cut_noise: int = 20  # In temperatures, on the choice of the edge that leaves a cycle.
     min_search: Work = Work(0.01, 1e-5)  # Columns, for the shortest search worth making.
     whole_run: int = 4  # In shortest searches.
-    bound_work: Work = Work(4e-5, 1.2e-7)  # Columns.
 
 
 COVER, TREE = CoverTuning(), TreeTuning()

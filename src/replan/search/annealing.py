@@ -15,6 +15,7 @@ import numpy as np
 from replan.formulation.columns import Choice
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import kernel, random_state, uniform
+from replan.runtime.tuning import nominal
 from replan.search.multipliers import LOWEST
 from replan.search.rule_state import (
     RuleState,
@@ -27,7 +28,7 @@ from replan.search.rule_state import (
     undo,
 )
 from replan.search.task import SearchTask
-from replan.search.tuning import ANNEALING, RULE_WEIGHTS
+from replan.search.tuning import ANNEALING, COMMON, RULE_WEIGHTS
 
 
 class AnnealingState(NamedTuple):
@@ -115,16 +116,16 @@ class Annealing(ABC):
                 undo(state.rules)
                 reweigh(state.rules, RULE_WEIGHTS.annealing_rise, RULE_WEIGHTS.annealing_decay)
                 state.steps[0] += 60 * proposals + len(state.rules.weight)
-            time.spend(ANNEALING.call_work(state.steps[0]))
+            time.spend(nominal(steps=state.steps[0]))
             left -= proposals
             if time.over:
                 break
             proposals = (
-                int(np.clip(min(time.length / 200, ANNEALING.call_seconds) / (time.spent - before), 0.1, 2) * proposals)
+                int(np.clip(min(time.length / 200, COMMON.call_seconds) / (time.spent - before), 0.1, 2) * proposals)
                 + 10
             )
             if done > shown and not polishing:
-                shown += ANNEALING.sampling
+                shown += COMMON.sampling
                 yield self.choice(state.column[state.column >= 0])
         final = state.best if state.incumbent[0] > LOWEST else state.column
         yield self.choice(final[final >= 0])

@@ -16,6 +16,7 @@ from replan.formulation.columns import Choice
 from replan.model.arrays import Array, Floats, Ints, unshared
 from replan.runtime.jit import random_state
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 from replan.search.multipliers import (
     Multipliers,
     StepSizes,
@@ -31,7 +32,7 @@ from replan.search.multipliers import (
 from replan.search.rule_state import PENALTY, copy_of, merge_rules, new_rule_state, replay
 from replan.search.step_sizes import RowSteps, StepSchedule
 from replan.search.task import SearchTask
-from replan.search.tuning import BLOCKS, RULE_WEIGHTS
+from replan.search.tuning import BLOCKS, COMMON, RULE_WEIGHTS
 
 
 class BlockSearch(ABC):
@@ -46,7 +47,7 @@ class BlockSearch(ABC):
     clashes = 0
     """The pairs that were in each other's way when the blocks were last arranged."""
 
-    def __init__(self, task: SearchTask, sweeping: float = BLOCKS.sweeping) -> None:
+    def __init__(self, task: SearchTask, sweeping: float = COMMON.searching) -> None:
         self.task, self.time = task, task.time.part(sweeping)
         self.multipliers = new_multipliers(task.goal, task.prices.own, task.prices.row_prices, task.incumbent, task.rng)
         noise_width = (BLOCKS.rule_noise if task.goal.rules else BLOCKS.noise) * task.rng.uniform(0.7, 1.5)
@@ -91,12 +92,16 @@ class BlockSearch(ABC):
             # A new best plan cuts the sweeps short, so then their time says too little to make more of them.
             each = max((time.spent - before) / times, 1e-7)
             times = int(
-                np.clip(min(time.length / 100, BLOCKS.call_seconds, lasts / 2) / each, 1, (1 if found else 2) * times)
+                np.clip(
+                    min(COMMON.call_share * time.length, COMMON.call_seconds, lasts / 2) / each,
+                    1,
+                    (1 if found else 2) * times,
+                )
             )
             if time.spent > arranged + max(min(lasts, time.length / 8) if self._rules else lasts, 4 * each):
                 lasts, arranged = self._restart(self.choice()), time.spent
             if time.done > shown and self.parts == 1:
-                shown += BLOCKS.sampling
+                shown += COMMON.sampling
                 yield self.choice()
         yield from self._polished(best)
 
@@ -135,7 +140,7 @@ class BlockSearch(ABC):
             now = new_rule_state(self.task.goal, self.choice().column, 1.0)
             self._rules = now and now._replace(weight=self._rules.weight, least=self._rules.least)
             self._usage, self._local_usage, self._unseen = self._usage._replace(rules=self._rules), [], []
-            self.time.spend(RULE_WEIGHTS.work(self._usage.copies.sum(), len(now.node) if now else 0))
+            self.time.spend(nominal(layouts=self._usage.copies.sum(), visits=len(now.node) if now else 0))
         # This changes nothing, but has the kernels compiled in the warm-up, which is too small to be split.
         none = self._usage.copies[:0]
         changes = np.zeros((list_changes(none, none, none.reshape(0, 2)), 2), np.int32)
@@ -146,7 +151,7 @@ class BlockSearch(ABC):
         if self.parts > 1:
             return any(self._sweep_together(step) for _ in range(times))
         found, seconds = self.sweep(0, times, self._usage, step)
-        self.time.spend(BLOCKS.call_work(seconds))
+        self.time.spend(nominal(seconds))
         return found
 
     def _update_prices(self, step: StepSizes) -> None:
@@ -196,9 +201,9 @@ class BlockSearch(ABC):
                     journal = merge_rules(usage.rules, draft.rules, usage.totals)
                     for unseen in self._unseen:
                         unseen += [journal] * (unseen is not own)
-            self.time.spend(BLOCKS.turn_work(sum(seconds), self.concurrent * len(usage.copies)))
+            self.time.spend(nominal(sum(seconds) / 2, steps=2 * self.concurrent * len(usage.copies)))
         placed = usage.copies > 0
         missing = np.count_nonzero(self.task.goal.required > placed)
         usage.totals[-1] = usage.copies.sum() - np.count_nonzero(placed) + missing
-        self.time.spend(BLOCKS.recount_work(len(placed)))
+        self.time.spend(nominal(jumps=len(placed)))
         return is_new_best(self.multipliers, usage)

@@ -18,10 +18,11 @@ from replan.formulation.rule_rows import Entries
 from replan.model.arrays import Array, Floats, Ints, group_max, grouped
 from replan.runtime.jit import inlined, integer, kernel, random_state, uniform
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import COSTS, nominal
 from replan.search.move_search import MoveSearch
 from replan.search.moves import NO_PLAN
 from replan.search.rule_state import BROKEN, PENALTY, RuleState, shift, state_of
-from replan.search.tuning import PATHS
+from replan.search.tuning import COMMON, PATHS
 
 EXCESS, PRICE, MEAN_PRICE, CAP, STIFFNESS = range(5)
 PAID, INERTIA = range(2)
@@ -91,7 +92,7 @@ class DiagramSearch:
             following=at.copy(),
             random=random_state(rng),
         )
-        self._sweep = diagrams.seconds + PATHS.sweep_work(len(rows.variable), len(item))
+        self._sweep = diagrams.seconds + COSTS.visit * (len(rows.variable) + len(item))
         self.attempt_seconds = PATHS.sweeps * self._sweep
 
     @property
@@ -109,12 +110,12 @@ class DiagramSearch:
         """The search over moves has the last word, since the parts may leave a few linking rows broken."""
         descent, sweeping = self._descent, time.part(1 - PATHS.mending)
         scale = self._scale * PATHS.variation ** self._rng.uniform(-1, 1)
-        sweeps = max(int(min(PATHS.call_seconds, PATHS.call_share * time.length) / self._sweep), 1)
+        sweeps = max(int(min(COMMON.call_seconds, COMMON.call_share * time.length) / self._sweep), 1)
         while not sweeping.over and self.gain < bound:
             weight = float(np.exp(np.interp(done := sweeping.done, PATHS.turns, np.log(PATHS.weights))))
             step = PATHS.step * min(PATHS.stepping / weight, 1)
             _descend(self._paths, descent, self._state, weight * scale, PATHS.noise * scale, step, sweeps)
-            sweeping.spend(PATHS.call_work(sweeps * self._sweep))
+            sweeping.spend(nominal(sweeps * self._sweep))
             if done < PATHS.settled:
                 self.mean_prices = descent.rows[:, MEAN_PRICE].copy()
         if self.gain < bound:

@@ -15,8 +15,9 @@ from replan.formulation.rule_rows import HARD, Entries, RuleRows
 from replan.model.arrays import Array, Floats, Ints, ranges
 from replan.runtime.jit import inlined, integer, kernel, random_state, uniform
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import COSTS, nominal
 from replan.search.rule_state import BROKEN, LINK, RATE, UPPER, VALUE, RuleState, marginal, off_by, shift, state_of
-from replan.search.tuning import MOVES
+from replan.search.tuning import COMMON
 
 TRIES = 64
 """About so many moves are compared for each that is made."""
@@ -51,9 +52,9 @@ def any_plan(
     state, liking = state_of(rows, at, 1.0, goal.penalised), 0.01 * gain / max(int(np.ptp(gain)), 1)
     broken = np.zeros(2 * len(rows.lower) + 1, np.int64)
     jump = Jump(placements.first, placements.item, liking, at, at.copy(), _members(rows), broken, random_state(rng))
-    time.spend(MOVES.setup_work(len(gain), rows.nodes))
+    time.spend(nominal(layouts=len(gain) + rows.nodes))
     while True:
-        time.spend(MOVES.work(_jump(jump, state, MOVES.call_steps)))
+        time.spend(nominal(jumps=2 * _jump(jump, state, int(COMMON.call_seconds / COSTS.jump))))
         if not state.totals[BROKEN] or time.over:
             return None if state.totals[BROKEN] else placements.chosen(at)
 

@@ -12,10 +12,11 @@ from replan.formulation.placements import Placements
 from replan.model.arrays import Ints, group_max
 from replan.runtime.jit import random_state
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import COSTS, nominal
 from replan.search import moves
 from replan.search.moves import BEST, FEASIBLE, GAIN, NO_PLAN, SAMPLES, STEPS, Walk
 from replan.search.rule_state import BROKEN, LENGTH, LIST, PENALTY, VALUE, state_of
-from replan.search.tuning import MOVES
+from replan.search.tuning import COMMON, MOVES
 
 
 class MoveSearch:
@@ -68,7 +69,7 @@ class MoveSearch:
         """The share of the time since a plan was last seen."""
         self._period = int(MOVES.period(goal.items, len(rows.lower)))
         self._flux, self._shares = np.zeros(len(MOVES.attempts)), np.array(MOVES.first_shares)
-        self._time.spend(MOVES.setup_work(len(item), rows.nodes))
+        self._time.spend(nominal(layouts=len(item) + rows.nodes))
 
     def run(self, bound: float = np.inf, heat: float = 1.0) -> Choice | None:
         """Its best plan, or the first that gains `bound`. `heat` is how far up the range of temperatures it begins."""
@@ -103,8 +104,8 @@ class MoveSearch:
 
     def _round(self, temperature: float, done: float, time: TimeBudget) -> None:
         walk, before = self._walk, int(self._walk.counts[STEPS])
-        periods = max(int(min(MOVES.call_steps, MOVES.call_share * time.length / MOVES.work.first)) // self._period, 1)
-        self._stale += MOVES.work.first * periods * self._period / max(time.length, 1e-9)
+        periods = max(int(min(COMMON.call_seconds, COMMON.call_share * time.length) / COSTS.jump) // self._period, 1)
+        self._stale += COSTS.jump * periods * self._period / max(time.length, 1e-9)
         self._stale, walk.counts[FEASIBLE] = self._stale * (not walk.counts[FEASIBLE]), 0
         push = (MOVES.last_push if done > MOVES.closing else MOVES.push) * (self._stale > MOVES.patience * (1 - done))
         least = MOVES.least_weight * temperature / self._scale / MOVES.first_weight
@@ -116,4 +117,4 @@ class MoveSearch:
             first = np.array(MOVES.first_shares)
             liking = first * self._flux
             self._shares = (1 - MOVES.adapting) * first + MOVES.adapting * liking / liking.sum()
-        time.spend(MOVES.work(int(walk.counts[STEPS]) - before))
+        time.spend(nominal(jumps=int(walk.counts[STEPS]) - before))

@@ -5,6 +5,15 @@ from typing import NamedTuple
 from replan.runtime.time_budget import Work
 
 
+class CommonTuning(NamedTuple):
+    """Every search."""
+
+    call_seconds: float = 0.004  # The longest call of a kernel,
+    call_share: float = 0.01  # and the same as a share of the search.
+    searching: float = 0.93  # The share of the time before the polish.
+    sampling: float = 0.04  # In the second half, a state is handed over after each such share.
+
+
 class BlocksTuning(NamedTuple):
     """The block search. Penalties, steps and noise are shares of an item's size."""
 
@@ -23,15 +32,9 @@ class BlocksTuning(NamedTuple):
     most_haste: float = 4  # up to this factor.
     chance_excess: float = 0.05  # The variance of an excess that is mere chance, in typical weights for each item.
     min_gain: float = 0.003  # Smaller gains are not worth a block's while.
-    sweeping: float = 0.93  # The share of the time before the polish.
     noise: float = 0.008  # On values,
     rule_noise: float = 0.035  # and where rules make plans harder to leave.
-    call_seconds: float = 0.004  # The longest call of a kernel.
-    sampling: float = 0.04  # In the second half, a state is handed over after each such share.
     halved_prices: int = 40_000  # From so many items on, two threads update their prices.
-    call_work: Work = Work(6e-5, 1)  # A call, and the kernel's own seconds.
-    turn_work: Work = Work(1e-4, 0.5, 2e-9)  # The threads' seconds, and items merged.
-    recount_work: Work = Work(0, 1e-8)  # Items.
 
 
 class WeightsTuning(NamedTuple):
@@ -51,10 +54,7 @@ class AnnealingTuning(NamedTuple):
     missing: float = 1e3  # What a missing required item costs.
     polish_moves: int = 30  # For each column, in a polish.
     polish_least: int = 3000  # And so many more.
-    call_seconds: float = 0.004  # The longest call of a kernel.
-    sampling: float = 0.03  # In the second half, a state is handed over after each such share.
     drift: float = 0.02  # The step of a row's price.
-    call_work: Work = Work(3e-5, 1e-9)  # Steps.
 
 
 class RepairTuning(NamedTuple):
@@ -77,7 +77,6 @@ class RuleWeightsTuning(NamedTuple):
     annealing_first: float = 0.3  # In annealing,
     annealing_rise: float = 1.2  # for each call that ends with a row broken,
     annealing_decay: float = 0.98  # and for each that does not.
-    work: Work = Work(2e-4, 1e-7, 2e-8)  # Columns and nodes, to set up a state.
 
 
 class MovesTuning(NamedTuple):
@@ -104,10 +103,6 @@ class MovesTuning(NamedTuple):
     closing: float = 0.97  # After this share of the time,
     last_push: float = 0.05  # they rise by this.
     least_weight: float = 2  # In temperatures.
-    call_steps: int = 1_000_000  # The longest call of the kernel,
-    call_share: float = 0.01  # and the same as a share of the time.
-    work: Work = Work(1e-4, 6e-9)  # Steps.
-    setup_work: Work = Work(1e-3, 1e-7, 1e-7)  # Variables and nodes.
 
 
 class BeliefsTuning(NamedTuple):
@@ -151,12 +146,8 @@ class PathsTuning(NamedTuple):
     memory: float = 0.02  # Each sweep's share in the mean prices.
     inertia_rise: float = 2  # After a path that was refused,
     inertia_fall: float = 0.7  # and after any other.
-    call_seconds: float = 0.002  # The longest call of the kernel,
-    call_share: float = 0.01  # and the same as a share of the attempt.
-    sweep_work: Work = Work(1e-6, 2e-8, 1e-8)  # Entries of linking rows, and variables.
-    call_work: Work = Work(4e-5, 1)  # A call, and the kernel's own seconds.
 
 
 MOVES, BELIEFS, PATHS = MovesTuning(), BeliefsTuning(), PathsTuning()
 BLOCKS, WEIGHTS, ANNEALING, REPAIR = BlocksTuning(), WeightsTuning(), AnnealingTuning(), RepairTuning()
-RULE_WEIGHTS = RuleWeightsTuning()
+COMMON, RULE_WEIGHTS = CommonTuning(), RuleWeightsTuning()

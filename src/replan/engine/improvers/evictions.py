@@ -23,6 +23,7 @@ from replan.formulation.rows import Rows, Source
 from replan.formulation.rule_rows import HARD, UNLIMITED
 from replan.model.arrays import Bools, Ints, distinct, group_max, group_only
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 class Evicting(Improver):
@@ -123,7 +124,7 @@ class Evictions:
             return None
         stays = self._remains.only(~free[goal.item[self._remains.column]])
         rows = self._rows(free, candidates, stays)
-        time.spend(EVICTIONS.work(count + len(stays.column), len(rows.variable)))
+        time.spend(nominal(layouts=4 * (count + len(stays.column)) + 2 * len(rows.variable)))
         packing = count > EVICTIONS.most_packed and (rows.source == Source.SIZE).any()
         if packing or np.diff(rows.first)[rows.source != Source.BUDGET].sum() > EVICTIONS.most_entries or time.over:
             return None

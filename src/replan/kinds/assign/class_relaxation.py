@@ -21,6 +21,7 @@ from replan.kinds.assign.size_classes import SizeClasses
 from replan.kinds.assign.tuning import CLASSES
 from replan.model.arrays import Floats, Ints, group_max
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 Matrix = Any
 """Sparse. Each row holds what a choice takes of each class, its weights in the goal's rows, and its gain."""
@@ -68,7 +69,7 @@ class ClassRelaxation:
         instead[self._item[best]] = best
         worth = self._stays @ rates - otherwise[goal.item[self._own]]
         offered, offers = classes.offers(prices[: len(classes)], self._tie)
-        time.spend(CLASSES.round_work(len(value), fill_table(classes.table, offers)))
+        time.spend(nominal(layouts=len(value), steps=fill_table(classes.table, offers)))
         found = self._exchanges(offers, Occupants(self._first, self._size, worth, self.room), nodes, time)
 
         leaving, (bin, slot) = np.flatnonzero(found.leaves), np.nonzero(found.comes >= 0)
@@ -90,7 +91,7 @@ class ClassRelaxation:
                 exchange, self.classes.table, offers, occupants, CLASSES.nodes if time.over else nodes, found
             )
             used = time.threads.run([partial(call, *half) for half in zip(np.array_split(bins, 2), scratch)])
-            time.spend(CLASSES.exchange_work(max(used)))
+            time.spend(nominal(visits=max(used)))
         return found
 
 

@@ -17,6 +17,7 @@ from replan.kinds.assign.class_relaxation import ClassRelaxation, Responses
 from replan.kinds.assign.tuning import CLASSES
 from replan.model.arrays import Floats, group_max
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 def configuration_prices(
@@ -27,7 +28,7 @@ def configuration_prices(
     free = free[goal.required[goal.item[free]] | (goal.gain[free] > 0) | (goal.weight[:, free] < 0).any(axis=0)]
     if not len(free):
         return None
-    time.spend(CLASSES.setup_work(len(goal.item)))
+    time.spend(nominal(layouts=8 * len(goal.item)))
     size = float(goal.sizes(row_prices).mean())
     relaxation = ClassRelaxation(bins, goal, free, CLASSES.tie * size)
     if not (classes := relaxation.classes).priced.any():
@@ -102,7 +103,7 @@ class _Bundle:
         across = choices.T.tocsr()
 
         def evaluate(prices: Floats) -> tuple[float, Floats]:
-            time.spend(CLASSES.bundle_work(len(block)))
+            time.spend(nominal(visits=2 * len(block)))
             rates = np.append(-prices, 1)
             best = np.maximum.reduceat(value := choices @ rates, first)
             odds = np.exp(np.maximum((value - best[block]) / smoothing, -50))

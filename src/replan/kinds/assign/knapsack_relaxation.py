@@ -18,6 +18,7 @@ from replan.kinds.assign.tuning import BOUND
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads, TimeBudget
+from replan.runtime.tuning import nominal
 
 
 class Case(NamedTuple):
@@ -76,7 +77,7 @@ class KnapsackRelaxation:
             np.bincount(goal.item, taken, goal.items).astype(np.float64) - 1,
             (goal.weight * taken).sum(axis=1),
         )
-        spent = BOUND.knapsack_work(sum(seconds), len(value))
+        spent = nominal(sum(seconds), visits=len(value))
         return Relaxed(sum(totals) + float(prices.sum()), excess, weight, spent), taken
 
     def solve_thoroughly(self, prices: Floats, row_prices: Floats, time: TimeBudget) -> Relaxed:
@@ -114,7 +115,7 @@ class KnapsackRelaxation:
             4 * BOUND.nodes,
         ):  # The short searches only serve to fit the capacity prices to the case.
             offered = pack(bins, bin, case.room, case.value, bins.free, capacity_prices, self._natural, nodes, work)
-        time.spend(BOUND.case_work(work.steps[0]))
+        time.spend(nominal(steps=work.steps[0]))
         found, bound, pivot = work.result[0], work.result[1], -1
         if bound > found * (1 + 1e-6):
             # The linear bound leans on a fraction of some large candidate that is barely worth its capacity cost.

@@ -22,6 +22,7 @@ from replan.kinds.assign.tuning import BOUND
 from replan.model.arrays import Bools, Floats, Ints, grouped, unshared
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import Threads, TimeBudget, even_shares
+from replan.runtime.tuning import nominal
 
 
 class Ways(NamedTuple):
@@ -106,7 +107,9 @@ class LinearRelaxation:
             return Relaxed(earned, load, weight, 0.0)
 
         earned, load, weight, _ = summed(self._threads.run([partial(solve_part, *share) for share in self._shares]))
-        seconds = BOUND.linear_work(len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2), load.size)
+        seconds = nominal(
+            steps=len(ways.row) * (10 + 3 * len(load.T)) / min(len(self._shares), 2), layouts=load.size / 2
+        )
         value, excess = earned + float((prices * ways.capacity.ravel()).sum()), (load - ways.capacity).ravel()
         return Relaxed(value, excess, weight, seconds)
 

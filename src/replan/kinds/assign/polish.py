@@ -10,10 +10,10 @@ from replan.kinds.assign.bins import Bins
 from replan.kinds.assign.candidates import Candidates, priced_gain, propose
 from replan.kinds.assign.knapsack import Workspace, new_workspace
 from replan.kinds.assign.linking import Links
-from replan.kinds.assign.tuning import SEARCH
 from replan.kinds.assign.worst_fit import place_required
 from replan.model.arrays import Floats, Ints, best_of_each, grouped
 from replan.runtime.jit import integer, kernel, uniform
+from replan.runtime.tuning import nominal
 from replan.search.clash_costs import new_clash_costs, set_present
 from replan.search.repair import Repair, Totals, add_to_trial, improves, open_trial
 from replan.search.rule_state import rule_cost
@@ -59,7 +59,7 @@ def polish(bins: Bins, links: Links, candidates: Candidates, task: SearchTask) -
             repair.soft_price(row_prices),
             work,
         )
-        task.time.spend(SEARCH.polish_work(goal.items, work.steps[0]))
+        task.time.spend(nominal(visits=3 * goal.items, steps=work.steps[0]))
     return Choice(positions.column, positions.bin).only(positions.column >= 0)
 
 

@@ -15,12 +15,13 @@ from replan.kinds.assign.polish import polish
 from replan.kinds.assign.tuning import SEARCH
 from replan.model.arrays import Ints, ranges
 from replan.runtime.jit import integer, kernel, uniform
+from replan.runtime.tuning import nominal
 from replan.search.block_search import BlockSearch
 from replan.search.clash_costs import conflict_cost, count_present, decay_costs, raise_cost, set_present
 from replan.search.multipliers import Multipliers, StepSizes, Usage, copy_cost, count_column, is_new_best, update_prices
 from replan.search.rule_state import rule_cost
 from replan.search.task import SearchTask
-from replan.search.tuning import BLOCKS
+from replan.search.tuning import COMMON
 
 
 class Contents(NamedTuple):
@@ -33,7 +34,7 @@ class Contents(NamedTuple):
 
 class Search(BlockSearch):
     def __init__(self, bins: Bins, links: Links, candidates: Candidates, task: SearchTask, parts: int) -> None:
-        super().__init__(task, SEARCH.split_sweeping if parts > 1 else BLOCKS.sweeping)
+        super().__init__(task, SEARCH.split_sweeping if parts > 1 else COMMON.searching)
         self._bins, self._links, self._candidates, self.parts = bins, links, candidates, parts
         self.halved = mostly_free(bins, task.goal.items)
         self._shares = list(pairwise(np.linspace(0, len(bins.capacity), parts + 1).astype(int).tolist()))
@@ -48,7 +49,7 @@ class Search(BlockSearch):
         if (rule_costs := self.rule_costs()) is not None:
             self._candidates = self._candidates._replace(side_costs=rule_costs)
         self.clashes = set_present(self._candidates.clash_costs, self._bins.item[choice.column])
-        self.time.spend(cost := SEARCH.arrange_work(items))
+        self.time.spend(cost := nominal(layouts=items))
         return math.inf if np.all(room == items) else 100 * cost
 
     def _slots(self) -> tuple[Ints, Ints]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides
+from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, prove
 from replan.exact.flows import Matching
 from replan.exact.model import LinearModel, Model, Subproblem
@@ -145,7 +146,7 @@ class AssignSpace(UntimedSpace):
             start,
             time.part(BOUND.descending),
             enough=enough,
-            precision=BOUND.precision,
+            precision=VOLUME.precision,
             first_aim=BOUND.first_aim,
         )
         if time.left > 0.03 and packed.bound > enough and not (sides or goal.rules):

@@ -25,10 +25,7 @@ class SearchTuning(NamedTuple):
     breadth: int = 24  # The candidates that may come, and that may go.
     nodes: int = 200  # Of one knapsack.
     split_sweeping: float = 0.97  # The share before the polish, which takes one thread, of a search that takes all.
-    arrange_work: Work = Work(2e-4, 1e-7)  # Items.
-    polish_work: Work = Work(1e-4, 5e-8, 1e-9)  # Items, and steps.
     fit_looks: int = 5_000_000  # Pairs of an item and a bin that worst fit looks at.
-    fit_work: Work = Work(0, 2e-9)  # Sizes compared.
 
 
 class BoundTuning(NamedTuple):
@@ -39,16 +36,12 @@ class BoundTuning(NamedTuple):
     smoothing: tuple[float, ...] = (0.03, 0.006, 0.0012, 0.0002)  # Stage by stage, as shares of an item's size.
     share: int = 40_000  # A thread's share, in such pairs.
     stage_precision: float = 2e-3  # As a share of what smoothing can add.
-    linear_work: Work = Work(1e-4, 1e-9, 6e-8)  # Steps, and capacities.
     most_items: int = 60  # For each bin. With more, knapsacks add nothing to the bound.
     most_pairs: int = 200_000  # Of a column and a bin. With more, they take too long.
     descending: float = 0.6  # The share of their time before hard bins are split.
-    precision: float = 3e-6  # Of their prices.
     first_aim: float = 2e-3  # Of their first step.
     nodes: int = 2000  # Of one knapsack.
     cases: int = 16  # That a hard bin is split into.
-    knapsack_work: Work = Work(1e-4, 1, 1e-8)  # The kernels' seconds, and columns.
-    case_work: Work = Work(1e-4, 1e-9)  # Steps.
 
 
 class ClassesTuning(NamedTuple):
@@ -81,10 +74,6 @@ class ClassesTuning(NamedTuple):
     closed: float = 0.03  # and this share of the gap,
     fine: float = 0.004  # at less than this smoothing,
     margin: float = 0.1  # or once it is so many units below what is enough.
-    setup_work: Work = Work(2e-3, 1e-6)  # Columns.
-    round_work: Work = Work(5e-3, 1.5e-7, 1e-9)  # Columns, and cells of the table.
-    exchange_work: Work = Work(1e-4, 2e-8)  # Nodes.
-    bundle_work: Work = Work(3e-4, 3e-8)  # Known choices.
 
 
 EFFORT, SEARCH, BOUND, CLASSES = EffortTuning(), SearchTuning(), BoundTuning(), ClassesTuning()

@@ -11,6 +11,7 @@ from replan.kinds.assign.linking import Links
 from replan.kinds.assign.tuning import SEARCH
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
+from replan.runtime.tuning import nominal
 from replan.search.task import SearchTask
 
 
@@ -30,7 +31,7 @@ def place_required(bins: Bins, links: Links, goal: Goal, choice: Choice, task: S
     looks = min(len(room), max(SEARCH.fit_looks // len(column), 16))
     _place(bins, links.labelled, column, room, scarcity, looks, home, np.full(len(room) + 1, -1))
     place = home[goal.item[column]]
-    task.time.spend(SEARCH.fit_work(looks * bins.size[column].size))
+    task.time.spend(nominal(steps=looks * bins.size[column].size))
     return Choice(np.append(choice.column, column[place >= 0]), np.append(choice.place, place[place >= 0]))
 
 

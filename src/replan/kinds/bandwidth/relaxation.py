@@ -7,7 +7,6 @@ import numpy as np
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.bandwidth.requests import Requests
-from replan.kinds.bandwidth.tuning import EFFORT
 from replan.kinds.schedule.cells import (
     Cells,
     TimePrices,
@@ -21,6 +20,7 @@ from replan.kinds.schedule.cells import (
 )
 from replan.model.arrays import Bools, Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
+from replan.runtime.tuning import nominal
 
 
 class BestRequests(NamedTuple):
@@ -62,7 +62,7 @@ class CellRelaxation:
         request = offers.request[taken]
         excess = excess_of(cells, request, offers.start[taken], np.ones(len(request)))
         value = float(offers.reduced_profit[taken].sum()) + total_price(time_prices, goal.items)
-        return Relaxed(value, excess, self._amounts[request, :-1].sum(axis=0), EFFORT.bound_work(cells.work))
+        return Relaxed(value, excess, self._amounts[request, :-1].sum(axis=0), nominal(visits=cells.work))
 
     def solve_with_sides(self, prices: Floats, row_prices: Floats, side_costs: Floats) -> tuple[Relaxed, Floats]:
         column = self._requests.column

@@ -17,9 +17,11 @@ from replan.kinds.schedule.bookings import book_all
 from replan.kinds.schedule.linking import Links
 from replan.model.arrays import Floats, Ints, group_max
 from replan.runtime.jit import random_state
+from replan.runtime.tuning import COSTS, nominal
 from replan.search.multipliers import LOWEST
 from replan.search.repair import Repair
 from replan.search.task import SearchTask
+from replan.search.tuning import COMMON
 
 
 def profile_of(requests: Requests, finder: Finder, items: int, choice: Choice) -> Profile:
@@ -48,7 +50,7 @@ class Search:
         self._work = Workspace(
             task.prices.row_prices.copy(), time_costs, bookings, near, leaving, marks, counts, random
         )
-        task.time.spend(SEARCH.start_work(len(time_costs)))
+        task.time.spend(nominal(layouts=len(time_costs)))
 
     def _choice(self) -> Choice:
         return choice_of(self._requests, self._profile.held, self._profile.start)
@@ -68,7 +70,7 @@ class Search:
                 )
             ]
             settle(requests, self._profile, repair.tally, self._work, order, repair.missing_penalty)
-            task.time.spend(SEARCH.polish_work(self._work.counts[2], len(required)))
+            task.time.spend(nominal(visits=self._work.counts[2], layouts=len(required)))
             self._work.counts[2] = 0
         return self._choice()
 
@@ -82,8 +84,8 @@ class Search:
         shown, beaten = 0.5, score.copy()
         # A row's penalty must stay mild for the weight of one item, or no single move could pass.
         penalty_factor = row_price_steps * min(SEARCH.row_penalty * goal.items, SEARCH.most_row_penalty)
-        time = task.time.part(SEARCH.annealing)
-        steps = int(np.clip(time.length / SEARCH.step_seconds / 300, 2000, 400_000))
+        time = task.time.part(COMMON.searching)
+        steps = int(np.clip(time.length / COSTS.visit / 300, 2000, 400_000))
         while len(pool) and not time.over:
             temperature = size * SEARCH.hot * (SEARCH.cold / SEARCH.hot) ** time.done
             cooling = Cooling(
@@ -95,10 +97,10 @@ class Search:
             anneal(requests, profile, tally, work, incumbent, pool, cooling, steps)
             excess, rate = tally.totals[:-2] - goal.tight, min(0.3, steps / (100 * len(pool)))
             work.row_prices[:] = np.maximum(work.row_prices + rate * penalty_factor * excess, 0)
-            time.spend(SEARCH.call_work(work.counts[2]))
+            time.spend(nominal(visits=work.counts[2]))
             work.counts[2] = 0
             if time.done > shown:
-                shown += SEARCH.sampling
+                shown += COMMON.sampling
                 yield self._choice()
         ends = [self._choice()]
         if not np.array_equal(score, beaten):

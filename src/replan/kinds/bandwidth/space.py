@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides, side_costs_of
+from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices, descend
 from replan.exact.model import Model
 from replan.formulation.columns import Choice, OldPlaces
@@ -21,6 +22,7 @@ from replan.kinds.bandwidth.tuning import EFFORT
 from replan.kinds.schedule.cells import Cells, cheapest, cut_cells, time_prices_of
 from replan.kinds.schedule.linking import Links
 from replan.kinds.schedule.timed import TimedSpace
+from replan.kinds.space import usual_effort
 from replan.lagrange.oracle import Oracle
 from replan.model.arrays import Ints
 from replan.model.plan import Picks
@@ -40,7 +42,7 @@ class BandwidthSpace(TimedSpace):
         self._finder, self._all_links = Finder(self._requests), self._links or Links(problem, layout)
         size = int(np.where(self._requests.latest > self._requests.release, EFFORT.window, 1).sum())
         self.min_search = EFFORT.min_search(size)
-        self.effort = float(np.clip(EFFORT.whole_run(size), 3.0, EFFORT.longest_run(size)))
+        self.effort = usual_effort(EFFORT.whole_run(size))
 
     @cached_property
     def _cells(self) -> Cells:
@@ -81,14 +83,14 @@ class BandwidthSpace(TimedSpace):
             np.zeros(len(goal.limit)),
             time,
             enough=enough,
-            precision=EFFORT.rough_precision,
+            precision=VOLUME.rough_precision,
         )
         return prices.restarted(0.01)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         time_costs = CellRelaxation(self._requests, self._cells, goal)
         return descend_with_sides(
-            time_costs, self._sides, goal, prices, time, enough=enough, precision=EFFORT.precision
+            time_costs, self._sides, goal, prices, time, enough=enough, precision=VOLUME.precision
         )
 
     def _search(self, task: SearchTask) -> Search:

@@ -8,21 +8,15 @@ from replan.runtime.time_budget import Work
 class SearchTuning(NamedTuple):
     """Annealing. Temperatures are shares of a typical item's size."""
 
-    step_seconds: float = 1.2e-8  # Nominal, for one step of a kernel.
     hot: float = 0.2  # The first temperature.
     cold: float = 0.015  # The last.
     first_cost: float = 0.8  # The share of its time cost that a request pays at first.
     last_cost: float = 0.4  # The same at the end.
     row_penalty: float = 0.02  # For each item, in steps of a row's price.
     most_row_penalty: float = 5.0  # The cap on that.
-    annealing: float = 0.9  # The share of the time before the polish.
     missing: int = 4  # What a missing required item costs, in sizes of the largest.
     favour: int = 7  # An item's best request is drawn so many times more often.
     regret: float = 0.15  # That falls off over this share of its size.
-    sampling: float = 0.05  # In the second half, a state is handed over after each such share.
-    start_work: Work = Work(4e-5, 5e-8)  # Requests.
-    polish_work: Work = Work(3e-5, 1.2e-8, 1e-7)  # Steps, and requests.
-    call_work: Work = Work(4e-5, 1.2e-8)  # Steps.
 
 
 class EffortTuning(NamedTuple):
@@ -31,10 +25,6 @@ class EffortTuning(NamedTuple):
     window: int = 4  # A window counts as so many.
     min_search: Work = Work(0.01, 1e-5)  # The shortest search worth making.
     whole_run: Work = Work(0, 1e-4)  # A run without a time limit.
-    longest_run: Work = Work(20, 1e-5)  # The cap on that.
-    rough_precision: float = 1e-3  # Of the first prices.
-    precision: float = 1e-6  # Of the last.
-    bound_work: Work = Work(3e-5, 1.2e-8)  # Cells passed.
 
 
 SEARCH, EFFORT = SearchTuning(), EffortTuning()

@@ -6,9 +6,9 @@ from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.cover.sets import Sets
 from replan.kinds.itemwise import ItemRelaxation
-from replan.kinds.tuning import COVER
 from replan.model.arrays import Array, Bools, Floats
 from replan.runtime.jit import kernel
+from replan.runtime.tuning import nominal
 
 
 class PricedElements(ItemRelaxation):
@@ -22,7 +22,7 @@ class PricedElements(ItemRelaxation):
     def choose(self, prices: Floats, value: Floats) -> tuple[Relaxed, Array]:
         excess, taken = np.zeros(len(prices)), np.zeros(len(value), bool)
         earned = take(self._sets, value, self._goal.required, prices, taken, excess)
-        return Relaxed(earned, excess, np.zeros(0), COVER.bound_work(len(self._sets.element))), taken
+        return Relaxed(earned, excess, np.zeros(0), nominal(steps=len(self._sets.element))), taken
 
 
 @kernel

@@ -16,6 +16,7 @@ from replan.kinds.schedule.tuning import BOUND
 from replan.model.arrays import Array, Bools, Floats, Ints, grouped, positions, ranges, unshared
 from replan.runtime.jit import integer, kernel
 from replan.runtime.time_budget import Threads, even_shares
+from replan.runtime.tuning import nominal
 
 
 class Demands(NamedTuple):
@@ -85,7 +86,7 @@ class LinearRelaxation:
         solved = summed(self._threads.run([partial(solve_part, *share) for share in self._shares]))
         value, seconds = (
             solved.value + float((prices * self.capacity).sum()),
-            BOUND.linear_work(self.demands.cells.size),
+            nominal(jumps=self.demands.cells.size / 2),
         )
         excess = solved.excess - self.capacity
         excess = np.append(excess, excess[self._pooled].sum())

@@ -21,9 +21,9 @@ from replan.kinds.schedule.cells import (
 )
 from replan.kinds.schedule.layout import Layout
 from replan.kinds.schedule.timeline import Timeline, merged
-from replan.kinds.schedule.tuning import BOUND
 from replan.model.arrays import Floats, Ints, distinct, group_max, ranges
 from replan.model.problem import ANY, Problem, Uses
+from replan.runtime.tuning import nominal
 from replan.search.clash_costs import ClashCosts, new_clash_costs
 
 
@@ -146,4 +146,4 @@ class UsedTime:
         span = np.flatnonzero(taken[self._column])
         excess = excess_of(self._cells, span, self._start[span], taken[self._column[span]])
         value = total_price(time_prices_of(self._cells, prices), len(self._column))
-        return Relaxed(value, excess, np.zeros(0), BOUND.uses_work(self._cells.work))
+        return Relaxed(value, excess, np.zeros(0), nominal(visits=self._cells.work))

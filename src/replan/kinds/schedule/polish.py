@@ -18,6 +18,7 @@ from replan.kinds.schedule.sweep import price_rules, propose
 from replan.kinds.schedule.tuning import SEARCH
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import integer, kernel, uniform
+from replan.runtime.tuning import nominal
 from replan.search.repair import Repair, Totals, add_to_trial, improves, open_trial
 from replan.search.task import SearchTask
 
@@ -62,7 +63,7 @@ def polish(sampler: BlockSampler, links: Links | None, task: SearchTask) -> Choi
             repair.soft_price(row_prices),
         )
         improve(blocks, positions, repair.tally, 1e-7 * repair.missing_penalty, share, work, linked)
-        task.time.spend(SEARCH.polish_work(work.steps[0]))
+        task.time.spend(nominal(steps=work.steps[0]))
         choice = Choice(windows.column[window[window >= 0]], start[window >= 0])
     return choice
 

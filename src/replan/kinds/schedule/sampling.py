@@ -14,6 +14,7 @@ from replan.kinds.schedule.timeline import Stretches, Timeline, merged
 from replan.kinds.schedule.tuning import SEARCH
 from replan.kinds.schedule.windows import Windows, by_time, cut_to_fit
 from replan.model.arrays import Ints, distinct, ranges, stable_order
+from replan.runtime.tuning import nominal
 
 
 class BlockSampler:
@@ -76,7 +77,7 @@ class BlockSampler:
 
     def cost(self, blocks: Blocks) -> float:
         """The nominal seconds that sampling these blocks took."""
-        return (SEARCH.sample_work if self.varies else SEARCH.reuse_work)(len(blocks.held))
+        return SEARCH.sample_work(len(blocks.held)) if self.varies else nominal(visits=len(blocks.held))
 
     def _pushed_late(self, choice: Choice) -> Choice:
         """The same sequences, starting as late as they can. Otherwise idle time would only ever drift one way."""

@@ -13,6 +13,7 @@ from replan.kinds.schedule.subwindows import new_linked
 from replan.kinds.schedule.sweep import sweep
 from replan.kinds.schedule.tuning import EFFORT, SEARCH
 from replan.kinds.schedule.windows import Windows
+from replan.runtime.tuning import nominal
 from replan.search.block_search import BlockSearch
 from replan.search.clash_costs import new_clash_costs
 from replan.search.multipliers import StepSizes, Usage
@@ -58,7 +59,7 @@ class Search(BlockSearch):
         if self._links:
             bookings = self._links.bookings(windows.column, windows.release, self._clash_costs)
             self._linked, self.clashes = new_linked(self._blocks, bookings, self._workspaces[0], rng)
-            self.time.spend(SEARCH.booking_work(len(windows.column)))
+            self.time.spend(nominal(layouts=len(windows.column)))
             cost *= SEARCH.linked_lasting
         return SEARCH.lasting * cost if self._sampler.varies else math.inf
 

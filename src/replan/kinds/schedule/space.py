@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from replan.bounds.side_rows import descend_with_sides
+from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import Prices
 from replan.exact.model import Model
 from replan.formulation.columns import Choice, OldPlaces
@@ -20,7 +21,7 @@ from replan.kinds.schedule.sampling import BlockSampler
 from replan.kinds.schedule.search import Search
 from replan.kinds.schedule.sequence_relaxation import Lanes, SequenceRelaxation, lay_lanes
 from replan.kinds.schedule.timed import TimedSpace
-from replan.kinds.schedule.tuning import BOUND, EFFORT
+from replan.kinds.schedule.tuning import EFFORT
 from replan.kinds.schedule.windows import all_windows
 from replan.kinds.space import usual_effort
 from replan.lagrange.oracle import Oracle
@@ -88,16 +89,18 @@ class ScheduleSpace(TimedSpace):
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         self._prepare(goal, time)
-        time = time.part(most=0.01 + self.min_search * (EFFORT.linked_pricing if self._links else EFFORT.pricing))
+        time = time.part(most=0.01 + self.min_search * (1 if self._links else EFFORT.pricing))
         return self._linear_prices(
-            goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time, enough, BOUND.rough_precision
+            goal, Prices(0, np.zeros(0), np.zeros(len(goal.limit))), time, enough, VOLUME.rough_precision
         )
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         if self._lanes is None:
-            return self._linear_prices(goal, prices, time, enough, BOUND.precision)
+            return self._linear_prices(goal, prices, time, enough, VOLUME.precision)
         relaxation = SequenceRelaxation(self._lanes, goal, time.threads)
-        return descend_with_sides(relaxation, self._sides, goal, prices, time, enough=enough, precision=BOUND.precision)
+        return descend_with_sides(
+            relaxation, self._sides, goal, prices, time, enough=enough, precision=VOLUME.precision
+        )
 
     def _linear_prices(self, goal: Goal, start: Prices, time: TimeBudget, enough: int, precision: float) -> Prices:
         linear = LinearRelaxation(self._cells, goal, time.threads)

@@ -14,7 +14,6 @@ class EffortTuning(NamedTuple):
     min_search: Work = Work(0.01, 1.2e-6)  # The shortest search worth making.
     split_search: Work = Work(0.01, 7e-7)  # The same on several threads.
     whole_run: Work = Work(0, 1.5e-5)  # A run without a time limit.
-    linked_pricing: int = 2  # The first prices, in shortest searches.
     pricing: float = 0.4  # The same without linking rules.
     share: int = 40_000  # A thread's share of a sweep.
 
@@ -30,20 +29,15 @@ class SearchTuning(NamedTuple):
     common: float = 0.5  # Shares are all swept at once if less than this part of the items is in several.
     common_in_colour: float = 0.1  # The same for every other share.
     sample_work: Work = Work(7e-4, 2.5e-7)  # Windows.
-    reuse_work: Work = Work(7e-4, 2e-8)  # Windows, if all samples are alike.
-    booking_work: Work = Work(3e-4, 1e-7)  # Windows, with linking rules.
     linked_lasting: int = 3  # A factor on the next, with linking rules.
     lasting: int = 2  # A sample is swept for so many times what it cost.
     shortlist: int = 40  # The windows that a flexible block considers on one visit.
-    polish_work: Work = Work(1e-4, 1.5e-9)  # Steps.
     polish_rounds: int = 4  # On one sample.
 
 
 class BoundTuning(NamedTuple):
     """The relaxations."""
 
-    rough_precision: float = 2e-3  # Of the first prices.
-    precision: float = 1e-6  # Of the last.
     finest: int = 160  # Grid steps to a mean duration.
     coarsest: int = 12  # Below so many, the linear relaxation serves.
     windows: int = 30_000  # The most that the sequence relaxation takes,
@@ -51,9 +45,7 @@ class BoundTuning(NamedTuple):
     starts_each: int = 250  # Starts on the grid for each column, past a million.
     share: int = 30_000  # A thread's share, in slots.
     linear_share: int = 100_000  # The same for the linear relaxation, in columns.
-    linear_work: Work = Work(0, 3e-9)  # Ends of the columns' ranges of cells.
     cells_per_window: int = 16  # Cuts are thinned until a typical start ranges over so many cells.
-    uses_work: Work = Work(5e-5, 2e-8)  # Cells passed.
 
 
 EFFORT, SEARCH, BOUND = EffortTuning(), SearchTuning(), BoundTuning()

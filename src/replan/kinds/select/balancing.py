@@ -19,6 +19,7 @@ from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, time: TimeBudget) -> tuple[Floats, Floats]:
@@ -67,7 +68,7 @@ def balance(cliques: Cliques, memberships: Lists, goal: Goal, start: Prices, tim
         steps = sum(threads.run([partial(sweep, part, smoothing) for part in range(len(halves))])) / 2 + sweep(
             len(halves), smoothing
         )
-        time.spend(BOUND.round_work(len(goal.item) / len(items), len(members.entries) / len(items), steps))
+        time.spend(nominal(visits=3 * len(goal.item) / len(items), steps=len(members.entries) / len(items) + steps))
         weight, curvature = np.sum(threads.run([partial(load, *each) for each in zip(items, columns)]), axis=0)
         push = 4 * (weight - goal.limit) / (curvature + typical**2) / max(len(row_prices), 1)
         row_prices = np.maximum(row_prices + smoothing * np.clip(push, -2 / typical, 2 / typical), 0)

@@ -16,6 +16,7 @@ from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Floats, Ints, best_of_each
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 
 
 class Deviations(NamedTuple):
@@ -94,7 +95,7 @@ def _linear_optimum(item: Ints, gain: Ints, weight: Ints, limit: int, time: Time
     def choose(price: float) -> Ints:
         value = gains - price * weights
         tops = np.flatnonzero(value == np.maximum.reduceat(value, heads)[rank])
-        time.spend(BOUND.linear_work(len(order)))
+        time.spend(nominal(visits=len(order)))
         return order[tops[np.diff(rank[tops], prepend=-1) > 0]]
 
     low, high = 0.0, float(np.ptp(gain)) + 1.0
@@ -130,7 +131,7 @@ def _search(deviations: Deviations, slack: int, price: float, margin: float, tim
             trail = Trail(np.append(trail.deviation, grown), np.append(trail.parent, grown), trail.counters)
         trail.counters[5] = 0
         position = advance(deviations, position, slack, price, margin, states, trail)
-        time.spend(BOUND.merge_work(trail.counters[5]))
+        time.spend(nominal(jumps=trail.counters[5]))
     taken, entry = [], trail.counters[2]
     while entry >= 0:
         taken.append(trail.deviation[entry])

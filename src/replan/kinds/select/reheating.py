@@ -14,7 +14,9 @@ from replan.kinds.select.tuning import CYCLING
 from replan.model.arrays import Array, Bools, Ints, numbering
 from replan.runtime.jit import inlined, kernel
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 from replan.search.task import SearchTask
+from replan.search.tuning import ANNEALING
 
 DRAWS = 8192
 
@@ -34,8 +36,8 @@ def cycle(whole: Lists, hopeful: Ints, task: SearchTask, copies: int) -> Ints:
             plan.copy(),
             heat * typical * np.array(CYCLING.temperatures, np.float32),
         )
-        own.spend(CYCLING.work(_reheat(graph, weight, copy, np.zeros_like(weight), temperatures, luck, draw)))
-        own.spend(CYCLING.work(_transcribe(graph, weight, better, copy, queue)))
+        own.spend(nominal(steps=_reheat(graph, weight, copy, np.zeros_like(weight), temperatures, luck, draw)))
+        own.spend(nominal(steps=_transcribe(graph, weight, better, copy, queue)))
         return better
 
     while True:
@@ -43,12 +45,12 @@ def cycle(whole: Lists, hopeful: Ints, task: SearchTask, copies: int) -> Ints:
             column, value = best_columns(goal, row_prices)
             typical = float(np.maximum(value, 0).sum() / max(np.count_nonzero(value > 0), 1)) or 1.0
             weight = value.astype(np.float32)
-            weight[goal.required] = CYCLING.required * typical
+            weight[goal.required] = ANNEALING.missing * typical
         heats, draws = 2 ** task.rng.uniform(*CYCLING.heats, copies), task.rng.integers(DRAWS, size=copies).tolist()
         plan, *others = time.split([partial(improved, *each) for each in zip(heats, draws, queues)])
         for other in others:
-            time.spend(CYCLING.work(_transcribe(graph, weight, plan, other, queues[0])))
-        time.spend(CYCLING.turn_work(len(goal.item) * len(goal.limit)))
+            time.spend(nominal(steps=_transcribe(graph, weight, plan, other, queues[0])))
+        time.spend(nominal(visits=len(goal.item) * len(goal.limit)))
         chosen = column.compress(plan)
         if time.over:
             return stated[chosen]

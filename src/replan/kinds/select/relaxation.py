@@ -9,10 +9,10 @@ from replan.formulation.cliques import Cliques
 from replan.formulation.goal import Goal
 from replan.formulation.graph import Lists
 from replan.kinds.itemwise import ItemRelaxation
-from replan.kinds.select.tuning import BOUND
 from replan.model.arrays import Array, Bools, Floats
 from replan.runtime.jit import kernel
 from replan.runtime.time_budget import Threads
+from replan.runtime.tuning import nominal
 
 
 class PricedCliques(ItemRelaxation):
@@ -32,7 +32,7 @@ class PricedCliques(ItemRelaxation):
             return take(own, value[some], self._goal.required[some], prices, taken[some], held), held
 
         earned, held = zip(*self._threads.run([partial(choose_among, some) for some in self._halves]))
-        seconds = BOUND.solve_work(len(self._cliques.entries), len(self._goal.item))
+        seconds = nominal(steps=len(self._cliques.entries), visits=len(self._goal.item))
         return Relaxed(sum(earned) + float(prices.sum()), sum(held[1:], held[0]) - 1.0, np.zeros(0), seconds), taken
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.graph import Lists, independent
-from replan.kinds.select.tuning import EFFORT, SEARCH
+from replan.kinds.select.tuning import SEARCH
 from replan.model.arrays import Floats, Ints
 from replan.runtime.jit import inlined, integer, kernel, uniform
+from replan.runtime.tuning import nominal
 from replan.search.annealing import (
     Annealing,
     AnnealingState,
@@ -81,7 +82,7 @@ class Search(Annealing):
         block_all(graph, self.state, blocking)
         cursor, luck = np.array([task.rng.integers(len(self._columns))]), np.log(1 - task.rng.random(SEARCH.draws))
         self._sweep = Sweep(blocking, self._columns, cursor, luck, np.zeros(len(goal.limit)), not goal.rules)
-        task.time.spend(EFFORT.start_work(len(value)))
+        task.time.spend(nominal(layouts=len(value)))
 
     def anneal(self, temperature: float, proposals: int) -> None:
         anneal(self._graph, self.state, self._sweep, temperature, proposals)

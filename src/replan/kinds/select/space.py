@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from replan.bounds.rule_prices import RulePrices
+from replan.bounds.tuning import VOLUME
 from replan.bounds.volume import UNPROVEN, Prices, descend, prove
 from replan.exact.model import Finding, LinearModel, Model, Subproblem
 from replan.formulation.columns import Choice, OldPlaces
@@ -30,6 +31,7 @@ from replan.model.problem import Problem
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.search.annealing import Annealing
 from replan.search.task import SearchTask
+from replan.search.tuning import COMMON
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class SelectSpace(ItemwiseSpace):
         margin = CYCLING.margin * np.maximum(goal.priced(task.prices.row_prices), 0).mean()
         hopeful = np.append(np.flatnonzero((reduced_profit > -margin) | goal.required[goal.item]), task.start.column)
         copies = time.workers if self.splits else 1
-        cycling = replace(task, time=time.part(CYCLING.share if len(goal.limit) else 1.0))
+        cycling = replace(task, time=time.part(COMMON.searching if len(goal.limit) else 1.0))
         yield (found := _trimmed(goal, task.prices, self.placed(cycle(self.graph, hopeful, cycling, copies))))
         if len(goal.limit):
             yield from Search(self.graph, reduced_profit, self.placed, replace(task, start=found)).run(polishing=True)
@@ -131,7 +133,7 @@ class SelectSpace(ItemwiseSpace):
             return super().better_prices(goal, prices, time, enough)
         if isinstance(prices, Balanced) and prices.bound != UNPROVEN and time.length < prices.seconds:
             return prices  # Balancing would begin anew, and not get as far.
-        lower = partial(descend, self.relaxation(goal, time.threads), goal, enough=enough, precision=1e-7)
+        lower = partial(descend, self.relaxation(goal, time.threads), goal, enough=enough, precision=VOLUME.precision)
         if not len(self.graph.entries):
             return lower(prices.own, prices.row_prices, time)
         start = lower(prices.own, prices.row_prices, time.part(0)) if prices.bound == UNPROVEN else prices

@@ -15,6 +15,8 @@ from replan.kinds.select.reductions import LIVE, STEPS, STUCK, Reduction, expand
 from replan.kinds.select.tuning import REDUCTIONS
 from replan.model.arrays import Bools, Ints, best_of_each, ranges
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import COSTS, nominal
+from replan.search.tuning import COMMON
 
 
 class ReducedGraph:
@@ -25,7 +27,7 @@ class ReducedGraph:
         self._graph, self._placements, self._item = graph, placements, item
         self._single = np.bincount(item).max() == 1
         self.most_value = min(2**40, 2**60 // len(graph.first))
-        self.seconds = REDUCTIONS.usual_work(len(graph.entries))
+        self.seconds = nominal(layouts=len(graph.entries))
 
     def optimise(self, value: Ints, required: Bools, time: TimeBudget) -> Finding:
         best = np.arange(len(value)) if self._single else best_of_each(self._item, value)
@@ -53,15 +55,15 @@ def heaviest_set(graph: Lists, weight: Ints, time: TimeBudget) -> Bools | None:
     """None if too much remains. The graph is allowed to grow only once little is left of it."""
     reduction = Reduction.of(graph, weight, REDUCTIONS.growth)
     counters, most_steps = reduction.counters, REDUCTIONS.most_steps(len(graph.entries))
-    time.spend(REDUCTIONS.setup_work(len(weight), len(graph.entries)))
+    time.spend(nominal(layouts=len(weight), steps=len(graph.entries)))
     for slack in (0, REDUCTIONS.slack):
         stop = 0
         while counters[STEPS] >= stop:
             if time.threads.stopped or stop > most_steps or counters[STUCK]:
                 return None
-            before, stop = int(counters[STEPS]), int(counters[STEPS]) + REDUCTIONS.call_steps
+            before, stop = int(counters[STEPS]), int(counters[STEPS]) + int(COMMON.call_seconds / COSTS.step)
             reduce(reduction, stop, slack)
-            time.spend(REDUCTIONS.work(counters[STEPS] - before))
+            time.spend(nominal(jumps=(counters[STEPS] - before) / 2))
         if counters[LIVE] > REDUCTIONS.remainder(len(weight)):
             return None
     if counters[LIVE] > REDUCTIONS.most_left or counters[STUCK] or (taken := _solve_rest(reduction, time)) is None:

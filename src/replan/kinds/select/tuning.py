@@ -12,7 +12,6 @@ class EffortTuning(NamedTuple):
     whole_run: Work = Work(0, 2e-5, 1e-6)  # Columns and conflicts, for a run without a time limit.
     sparse: int = 20  # Up to so many conflicts for each column, a graph is sparse.
     sparse_core: int = 2500  # `Space.core_size` then.
-    start_work: Work = Work(2e-4, 2e-7)  # Columns, to set up a search.
 
 
 class SearchTuning(NamedTuple):
@@ -37,12 +36,8 @@ class BoundTuning(NamedTuple):
     last_smoothing: float = 0.001  # The smoothing at the end.
     rounds: int = 400  # The most steps between them.
     sweeps: int = 5  # Over the cliques in each.
-    round_work: Work = Work(1e-4, 5e-8, 2e-9, 1e-9)  # Columns, members of cliques, and steps.
     balancing: float = 0.85  # Its share of later pricing, before the volume algorithm.
-    solve_work: Work = Work(2e-5, 2e-9, 2e-8)  # Members of cliques, and columns.
     most_states: int = 6_000_000  # Of the exact knapsack.
-    linear_work: Work = Work(3e-5, 2e-8)  # Columns.
-    merge_work: Work = Work(2e-5, 1e-8)  # States merged.
 
 
 class CyclingTuning(NamedTuple):
@@ -50,14 +45,10 @@ class CyclingTuning(NamedTuple):
 
     least_items: int = 2000  # Of a sparse graph that gets it,
     split_items: int = 20_000  # and of one whose copies are heated side by side.
-    share: float = 0.9  # Of a search, before annealing makes the rows hold.
     margin: float = 0.5  # Columns that lose less than this share of an item's value take part.
     temperatures: tuple[float, ...] = (0.45, 0.35, 0.25, 0, 0, 0)  # Of one cycle's sweeps,
     heats: tuple[float, float] = (-0.8, 0.4)  # times 2 to a power between these.
-    required: float = 1000  # The value of a required item.
     price_step: float = 0.5  # The share of a row's excess that one step of its price aims to remove.
-    work: Work = Work(3e-5, 1.5e-9)  # Steps.
-    turn_work: Work = Work(1e-4, 2e-8)  # Weights in the goal's rows.
 
 
 class ReductionsTuning(NamedTuple):
@@ -68,10 +59,6 @@ class ReductionsTuning(NamedTuple):
     slack: int = 12  # The most vertices that one step may add then.
     most_left: int = 1500  # For CP-SAT.
     most_steps: Work = Work(1e7, 300)  # Entries of the graph.
-    call_steps: int = 2_000_000
-    usual_work: Work = Work(1e-3, 2e-7)  # Entries of the graph.
-    setup_work: Work = Work(5e-4, 5e-8, 2e-9)  # Vertices and entries.
-    work: Work = Work(1e-5, 3.5e-9)  # Steps.
 
 
 CYCLING, REDUCTIONS = CyclingTuning(), ReductionsTuning()

@@ -7,10 +7,10 @@ import numpy as np
 from replan.bounds.volume import Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.itemwise import ItemRelaxation
-from replan.kinds.tuning import TREE
 from replan.lagrange.oracle import Selection
 from replan.model.arrays import Array, Bools, Floats, Ints
 from replan.runtime.jit import kernel
+from replan.runtime.tuning import nominal
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class PricedForest(ItemRelaxation):
         items = np.flatnonzero((value > -np.inf) & (self._goal.required | (value > 0) | self._graph.spanning))
         items = items[np.argsort(np.where(self._goal.required, -np.inf, -value)[items], kind="stable")]
         items = items[self._graph.acyclic(items)]
-        return Relaxed(float(value[items].sum()), self.floor, self.floor, TREE.bound_work(len(self._goal.item))), items
+        return Relaxed(float(value[items].sum()), self.floor, self.floor, nominal(layouts=len(self._goal.item))), items
 
 
 class Kruskal:

@@ -32,7 +32,7 @@ def changes_in(zone: str) -> Changes:
         utc = pl.Series(times * 1000).cast(pl.Int64).cast(pl.Datetime("ms", "UTC"))
         return np.asarray(utc.dt.convert_time_zone(zone).dt.replace_time_zone(None).dt.epoch("s").to_numpy() - times)
 
-    days = np.arange(365 * YEARS[0] * DAY, 365 * YEARS[1] * DAY, DAY, np.float64)
+    days = np.arange(365 * YEARS[0] * DAY, 365 * YEARS[1] * DAY, DAY, dtype=np.float64)
     changing = days[:-1][np.diff(offsets(days)) != 0]
     times = np.append(days[0], changing[:, None] + np.arange(0, DAY + STEP, STEP))
     return _where_they_change(times, offsets(times))
