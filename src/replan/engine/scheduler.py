@@ -158,9 +158,9 @@ class _Schedule:
                     improver.load()
                 bound = board.bound
                 _step(improver, board, part)
-                if board.rounds and board.gain is not None and not improver.once:
+                if board.gain is not None and (in_lane or board.rounds) and not improver.once:
                     useful = bound - board.bound > ROUNDS.useful * (bound - board.gain)
-                    record.merit = 1.0 if useful else max(record.merit / ROUNDS.adapting, ROUNDS.least_merit)
+                    record.merit = 1.0 if useful else max(record.merit / ROUNDS.growth, ROUNDS.least_merit)
                 if improver.once:
                     record.next_step = ROUNDS.growth * max(part.length, ROUNDS.shortest) if part.over else math.inf
 

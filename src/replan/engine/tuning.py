@@ -12,7 +12,7 @@ class RoundsTuning(NamedTuple):
     shortest: float = 0.01  # Seconds.
     in_lane: float = 0.4  # The share of each step before the challenger in its lane.
     trial: float = 0.3  # The most that a challenger gets where no thread is free for it.
-    second_copy: float = 0.4  # What a second copy of the leader weighs, beside the first.
+    second_copy: float = 0.6  # What a second copy of the leader weighs, beside the first.
     steepness: float = 4  # A loser's weight is its part of what the winner closed, to this power.
     memory: float = 0.25  # What a round leaves of a weight.
     stalling: float = 0.6  # What it earns of its weight if no racer closes anything.
@@ -32,6 +32,7 @@ class SharesTuning(NamedTuple):
     modest: float = 0.15
     pricing: float = 0.25
     exact: float = 0.45
+    likely: float = 0.7
     outsider: float = 0.18
     favoured: float = 1.2
     first_pricing: float = 4  # The longest descent before the first search.
@@ -68,7 +69,6 @@ class EvictionsTuning(NamedTuple):
     most_candidates: int = 12_000  # Placements of the displaced items,
     most_packed: int = 600  # and where they go into bins.
     named: int = 40  # The items that do most for a budget.
-    share: float = 0.7  # For each solve.
     patience: float = 0.5  # Seconds.
 
 
@@ -76,8 +76,7 @@ class DualTuning(NamedTuple):
     """The search for a row's price with an exact subproblem."""
 
     quick_seconds: float = 0.002  # For a small problem, before its kernels are loaded.
-    share: float = 0.7  # Where reductions may solve a graph,
-    least_solves: int = 3  # if that is time for so many solves.
+    least_solves: int = 3  # Reductions are tried on a graph if there is time for so many.
     first_stride: float = 0.01  # From a guess, the price moves by this share,
     stride_growth: float = 3  # then by so many times the last,
     last_stride: float = 30  # up to this.

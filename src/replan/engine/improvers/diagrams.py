@@ -16,7 +16,7 @@ class Compiling(Improver):
         return bool(board.goal.rules) and not board.goal.of_change and "diagrams" not in board.learnt
 
     def share(self, board: Board) -> float:
-        return 1 - SHARES.pricing
+        return SHARES.likely
 
     def step(self, board: Board, time: TimeBudget) -> None:
         if diagrams := board.formulation.diagrams(board.goal, time):

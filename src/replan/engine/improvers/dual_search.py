@@ -63,7 +63,7 @@ class ExactPrices(Improver):
         return DUAL.least_solves * board.space.subproblem.seconds if board.space.subproblem else math.inf
 
     def share(self, board: Board) -> float:
-        return DUAL.share
+        return SHARES.likely
 
     def step(self, board: Board, time: TimeBudget) -> None:
         assert board.space.subproblem and board.prices

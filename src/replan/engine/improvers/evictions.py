@@ -101,7 +101,7 @@ class Evictions:
         while step := self._step(free, time):
             _, stays, program, named = step
             offset = int(np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum())
-            solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(EVICTIONS.share))
+            solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(SHARES.likely))
             if space.lists_every_placement(EVICTIONS.most_entries, np.flatnonzero(free[goal.item])):
                 bound = min(bound, max(solution.bound + offset, -math.inf if beat is None else beat))
             if solution.values is None or (beat is not None and int(program.gain @ solution.values) + offset <= beat):

@@ -35,8 +35,8 @@ class Whole(Improver):
     def share(self, board: Board) -> float:
         """A large problem is seldom settled, unless rules hold the searches back and its bound is near."""
         near = 1 - min(board.gap_of(board.gain), 1) if board.best else 1
-        hope = 1 if _open_count(board) <= 3 * EXACT.small else max(1.5 * near * bool(board.goal.rules), 1 / 4)
-        return SHARES.exact * hope
+        hope = 1 if _open_count(board) <= 3 * EXACT.small else near * bool(board.goal.rules)
+        return max(SHARES.likely * hope, SHARES.modest)
 
     def step(self, board: Board, time: TimeBudget) -> None:
         def attempt(model: Model, library: Library, time: TimeBudget) -> Finding:
@@ -75,7 +75,8 @@ class SmallProblem(Improver):
         pass
 
     def step(self, board: Board, time: TimeBudget) -> None:
-        if model := board.space.model(EXACT.small):
+        model = board.space.model(EXACT.small)
+        if model and (len(board.goal.item) <= EXACT.tiny or EXACT.work(0, 2 * len(model.rows.variable)) <= time.left):
             program = solving.program_of(model, board.goal, _hint(board, model))
             program.library = "CP-SAT"
             board.take(finding := _solve(board, model, program, time))

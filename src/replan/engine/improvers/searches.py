@@ -39,7 +39,7 @@ class Polish(Improver):
 
     def least_work(self, board: Board) -> float:
         """A search ends with a polish too. But only this one mends an old plan with few changes."""
-        return self.most_work(board) * (board.formulation.old_plan is None and board.space.splits)
+        return self.most_work(board) * (board.formulation.old_plan is None and board.space.splits and not board.goal.rules)
 
     def most_work(self, board: Board) -> float:
         return SEARCHES.polish * board.space.min_search
