@@ -82,7 +82,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     given = parser.parse_args(words)
     parser.set_defaults(**(QUICK if given.quick else FULL), given_limits=given.limits)
     args = parser.parse_args(words)
-    needs_cpsat = {"race", "rules", "disturbances"} & {*args.sections} and any(
+    needs_cpsat = {"race", "rules"} & {*args.sections} and any(
         name.startswith(("cpsat", "strongest")) for name in args.solvers
     )
     if needs_cpsat and not (args.list or args.prepare or args.render or find_spec("ortools")):

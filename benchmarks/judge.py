@@ -2,7 +2,7 @@
 
 from benchmarks.results import Record, Results
 from benchmarks.runners import exceeds
-from benchmarks.suite import LONG, TENFOLD_RATIO, THREADS_RATIO, UPDATE_RATIO
+from benchmarks.suite import LONG, TENFOLD_RATIO
 
 Runs = dict[str, Record]
 Rows = dict[str, Runs]
@@ -82,16 +82,6 @@ def reached(run: Record | None, gap: float) -> bool:
     return bool(run) and run.get("gap") is not None and run["gap"] <= gap
 
 
-SCALE_RATIOS = {
-    "tenfold": ("solve", "a tenth"),
-    "update": ("full update", "full solve"),
-    "update to the gap": ("update", "solve"),
-    "threads": ("full, one thread", "full solve"),
-    "threads to the gap": ("one thread", "solve"),
-}
-"""The runs whose times are divided."""
-
-
 def scale_targets(runs: Runs) -> dict[str, bool]:
     if "status" not in (solve := runs.get("solve", {})):
         return {}
@@ -103,13 +93,10 @@ def scale_targets(runs: Runs) -> dict[str, bool]:
     }
     if target["files"]:
         met["files"] = best["read"] + best["write"] <= target["files"]
-    for name, pair in SCALE_RATIOS.items():
-        if (times := ratio(runs, *pair)) is None:
-            continue
-        if name == "tenfold":
-            met[name] = times <= TENFOLD_RATIO and all(reached(runs[run], target["gap"]) for run in pair)
-        else:
-            met[name] = times <= UPDATE_RATIO if name.startswith("update") else times >= THREADS_RATIO
+    if (times := ratio(runs, "solve", "a tenth")) is not None:
+        met["tenfold"] = times <= TENFOLD_RATIO and all(
+            reached(runs[run], target["gap"]) for run in ("solve", "a tenth")
+        )
     return met
 
 
@@ -123,7 +110,6 @@ def faults(results: Results) -> list[str]:
     plain = {label: runs for label, runs in results.rows("textbook").items() if "a tenth" not in runs}
     for label, runs in (
         *results.rows("race").items(),
-        *results.rows("published").items(),
         *plain.items(),
         *ruled.items(),
     ):
@@ -133,12 +119,4 @@ def faults(results: Results) -> list[str]:
                 bound = run["bound"]
                 if run["status"] == "infeasible" or (bound is not None and exceeds(max(known), bound)):
                     found.append(f"{label}, {run['run']}: a profit of {max(known):,} disproves the bound of {bound}")
-    for label, runs in results.rows("disturbances").items():
-        bound = runs.get("update", {}).get("change_bound") or 0
-        for run in runs.values():
-            reaches = run["solver"] != "replan" or (
-                "goal" in run and run["profit"] is not None and run["profit"] >= run["goal"]
-            )
-            if reaches and run.get("change") is not None and exceeds(bound, run["change"]):
-                found.append(f"{label}, {run['run']}: a change of {run['change']:,} disproves the bound of {bound}")
     return found

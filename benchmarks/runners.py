@@ -50,13 +50,6 @@ def run_uncached(folder: Path) -> Answer:
         return run_replan(folder)
 
 
-def run_frontier(folder: Path, points: int) -> Answer:
-    with tempfile.TemporaryDirectory() as scratch:
-        plans, old = Path(scratch) / "plans", folder / "old.csv"
-        answer = measure("replan", "frontier", folder, "--from", old, "--points", points, "--json", "--out", plans)
-        return checked_frontier(folder, plans, answer)
-
-
 def checked_frontier(folder: Path, plans: Path, answer: Answer) -> Answer:
     """With `gap`, the worst of the points' gaps to their bounds."""
     points = [point | {"plan": Path(point["plan"]).name} for point in answer["points"]]

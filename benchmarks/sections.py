@@ -7,7 +7,6 @@ from collections import Counter
 
 from benchmarks import judge, tables
 from benchmarks.arguments import parse
-from benchmarks.disturbance_trials import solved_path
 from benchmarks.folders import ProblemFolders, generated
 from benchmarks.measure import ROOT, Fault
 from benchmarks.results import Record, Results, this_sitting
@@ -22,13 +21,9 @@ Trials = list[tuple[str, int | None, Trial]]
 
 def estimate(trials: Trials, folders: ProblemFolders) -> Counter[str]:
     seconds: Counter[str] = Counter()
-    counted = set()
     for section, seed, trial in trials:
         row = f"{section}: {trial.row}"
         seconds[row] += trial.seconds + START_UP
-        if trial.first_solve and (path := solved_path(folders.path(trial.problem, seed))) not in counted:
-            counted.add(path)
-            seconds[row] += 0 if path.exists() else trial.first_solve + START_UP
     return seconds
 
 

@@ -34,12 +34,10 @@ class Size:
     """Reading and writing should take no more seconds."""
 
 
-UPDATE_RATIO, TENFOLD_RATIO, THREADS_RATIO = 3, 15, 1.6
-"""An update may take so many times what a solve takes, and a size so many times what a tenth of it takes. Two threads
-should be so many times as fast as one."""
+TENFOLD_RATIO = 15
+"""A size may take so many times what a tenth of it takes."""
 LONG = 10
 """The seconds after which gaps and published values are compared."""
-POINTS = 12
 
 SUITE = [
     Entry("slots 1000", 2, 0.01),
@@ -80,17 +78,6 @@ UPDATES = {
 """Each with its flags."""
 CHANGE_RATIOS = {"alibaba-pods": 1.3, "vms 100000": 1.3}
 """These updates should change at most so many times their bound, on every seed."""
-
-_DISTURBED = "slots", "windows", "gap", "vms", "graph", "wards"
-DISTURBED = [f"{family} {items}" for items in (10_000, 100_000) for family in _DISTURBED]
-KEPT = [f"{family} 1000" for family in _DISTURBED]
-DAILY = ["slots 1000", "slots 10000"]
-DAYS, FEW_CHANGES, CHANGE_PRICE = 30, 40, 100
-SMALL_TIME_RATIO, SMALL_CHANGE_RATIO = 1 / 3, 1.1
-"""After a small disturbance, an update may take this share of a solve's time. The default may change so many times
-its bound, plus 1."""
-
-FRONTIERS = ["slots 1000"]
 
 QUICK_SUITE = [
     Entry("slots 1000", 2, None),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from benchmarks import cells, disturbance_tables, judge, rule_tables, textbook
+from benchmarks import cells, judge, rule_tables, textbook
 from benchmarks.judge import Rows, Runs
 from benchmarks.results import Record, Results
 
@@ -21,7 +21,7 @@ def describe(run: Record) -> str:
     """One run in a line."""
     if "seconds" not in run:
         return cells.absent(run)
-    figures = f"{len(run['points'])} points" if "points" in run else cells.amount(run["profit"])
+    figures = cells.amount(run["profit"])
     return f"{figures} in {run['seconds']:.2f} s ({run['wall']:.1f} s, {run['megabytes']:,} MB)"
 
 
@@ -89,33 +89,6 @@ def _updates(rows: Rows) -> str:
     return cells.table(header, (line(label, runs["update"]) for label, runs in rows.items()))
 
 
-def _frontier(rows: Rows) -> str:
-    def line(label: str, runs: Runs) -> list[object]:
-        if not (run := runs.get("frontier", {})).get("points"):
-            return [label, cells.absent(run) or "no plan"]
-        ratio = cells.times(judge.ratio(runs, "frontier", "update"))
-        return [label, len(run["points"]), f"{run['gap']:.2%}", *cells.cost(run), ratio]
-
-    header = "problem; points; worst gap; solver, s; process, s; peak MB; time over one update's"
-    return cells.table(header, (line(*row) for row in rows.items()))
-
-
-def _published(rows: Rows) -> str:
-    lines, losses = [], []
-    for label, runs in rows.items():
-        run, best = runs["solve"], runs["solve"]["published"]
-        losses.append(1.0 if run.get("profit") is None else (best - run["profit"]) / (abs(best) or 1))
-        if "status" in run:
-            bound = "optimal" if run["status"] == "optimal" else cells.amount(run["bound"], "")
-            lines.append(
-                [label, cells.amount(best), cells.amount(run["profit"]), f"{losses[-1]:.3%}", bound, *cells.cost(run)]
-            )
-        else:
-            lines.append([label, cells.amount(best), cells.absent(run)])
-    table = cells.table("problem; published; replan; loss; bound; solver, s; process, s; peak MB", lines)
-    return f"{table}\n\nThe mean loss is {sum(losses) / len(losses):.3%}, and the largest {max(losses):.3%}."
-
-
 def _scale(rows: Rows) -> str:
     def line(label: str, name: str, run: Record) -> list[str]:
         if "status" not in run:
@@ -136,21 +109,18 @@ def _scale(rows: Rows) -> str:
                 lines.append(line(label, f"{name}, {run['aim']['seconds']:g} s", run["timed"]))
         target = next(iter(runs.values()))["aim"]
         aim = f"{target['gap']:.1%} in {target['seconds']:g} s and {target['megabytes']:,} MB"
-        ratios = [cells.times(judge.ratio(runs, *pair)) for pair in judge.SCALE_RATIOS.values()]
-        verdicts.append([label, aim, *ratios, cells.verdict(judge.scale_targets(runs))])
+        tenfold = cells.times(judge.ratio(runs, "solve", "a tenth"))
+        verdicts.append([label, aim, tenfold, cells.verdict(judge.scale_targets(runs))])
     figures = cells.table("problem; run; gap; change; read, s; write, s; solver, s; process, s; peak MB", lines)
-    header = f"problem; aim; {'; '.join(judge.SCALE_RATIOS)}; targets"
+    header = "problem; aim; time over that of a tenth; targets"
     return f"{figures}\n\n{cells.table(header, verdicts)}"
 
 
 _PARTS: list[tuple[str, str, Callable[[Rows], str]]] = [
     ("race", "Beside general solvers", lambda rows: f"{_race(rows)}\n\n![Quality against time](quality.png)"),
     ("updates", "Updates that keep a share of the profit", _updates),
-    ("frontier", "The frontier", _frontier),
-    ("published", "Against published values", _published),
     ("scale", "Scale", _scale),
     ("rules", "Problems with rules", rule_tables.write),
-    ("disturbances", "Small disturbances", disturbance_tables.write),
     ("textbook", "Small and textbook problems", textbook.write),
     ("race", "Every run beside the general solvers", _every_run),
     ("rules", "Every run with rules", _every_run),

@@ -27,8 +27,6 @@ class Trial:
     solver: str = "replan"
     follows: str | None = None
     """A run of the same row whose figures this one needs."""
-    first_solve: float = 0.0
-    """About how long the solve takes that it starts from, unless that is in the cache."""
 
 
 def calling(runner: Callable[..., Answer], *flags: object, **keywords: Any) -> Callable[[Path], Answer]:

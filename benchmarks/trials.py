@@ -8,10 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import suite
-from benchmarks.disturbance_trials import disturbances
 from benchmarks.folders import ProblemFolders, generated
 from benchmarks.rule_trials import rules
-from benchmarks.runners import Answer, run_frontier, run_phases, run_replan
+from benchmarks.runners import Answer, run_phases, run_replan
 from benchmarks.suite import LONG, Entry, Size
 from benchmarks.textbook import textbook
 from benchmarks.trial import USUAL, Trial, calling, contest
@@ -42,17 +41,6 @@ def updates(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
             yield Trial(row, "update", name, calling(run_replan, *words, update=True), seconds, facts)
 
 
-def frontier(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
-    for name in suite.FRONTIERS:
-        yield Trial(name, "frontier", name, calling(run_frontier, suite.POINTS), 3 * USUAL)
-        yield Trial(name, "update", name, calling(run_replan, update=True), USUAL)
-
-
-def published(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
-    for name, best in folders.published().items():
-        yield Trial(name, "solve", name, calling(run_replan, "--time-limit", LONG), LONG, {"published": best})
-
-
 def scale(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
     """Without a time limit the work is fixed, so times compare: no run stretches its search to fill a limit."""
     for size in suite.QUICK_SCALE if args.quick else suite.SCALE:
@@ -61,22 +49,14 @@ def scale(args: Namespace, folders: ProblemFolders) -> Iterator[Trial]:
         guess = USUAL if args.quick else size.seconds / 3
         yield trial("solve", size.name, partial(_reach, size), guess)
         yield trial("update", size.name, calling(run_phases, *stop, 2, update=True), 2 * guess)
-        yield trial("one thread", size.name, calling(run_phases, *stop, 1), guess)
         yield trial("a tenth", f"{family} {int(items) // 10}", calling(run_phases, *stop, 2), guess / 10)
-        if not args.quick:
-            yield trial("full solve", size.name, calling(run_phases, "--threads", 2), guess)
-            yield trial("full update", size.name, calling(run_phases, "--threads", 2, update=True), 2 * guess)
-            yield trial("full, one thread", size.name, calling(run_phases, "--threads", 1), 2 * guess)
 
 
 SECTIONS = {
     "race": race,
     "updates": updates,
-    "frontier": frontier,
-    "published": published,
     "scale": scale,
     "rules": rules,
-    "disturbances": disturbances,
     "textbook": textbook,
 }
 

@@ -7,7 +7,6 @@ from random import Random
 
 import pytest
 
-import replan
 from benchmarks import judge, peer, suite, tables
 from benchmarks.generate import FAMILIES
 from benchmarks.greedy import greedy
@@ -15,7 +14,7 @@ from benchmarks.measure import Fault, measure
 from benchmarks.model import build
 from benchmarks.problem import Problem, read_table, write_table
 from benchmarks.results import Results
-from benchmarks.runners import check, checked_frontier, run_peer, run_replan
+from benchmarks.runners import check, run_peer, run_replan
 from benchmarks.sections import main
 from benchmarks.verify import verify
 
@@ -88,20 +87,6 @@ def test_false_claims_are_faults(clinic, items, claims, message):
         check(clinic, clinic / "plan.csv", {"bound": None, **claims}, update=True, max_change=2)
 
 
-def test_each_point_of_a_frontier_is_verified(tmp_path):
-    FAMILIES["graph"](Random(4), 60, tmp_path)
-    points = []
-    for limit in (0, 6):
-        result = replan.update(tmp_path, tmp_path / "old.csv", max_change=limit)
-        result.plan.write(tmp_path / f"{limit}.csv")
-        points.append(result.to_dict() | {"plan": f"{limit}.csv", "bound": 2 * result.profit})
-    assert checked_frontier(tmp_path, tmp_path, {"points": points})["gap"] == 0.5
-    with pytest.raises(Fault, match="do not both rise"):
-        checked_frontier(tmp_path, tmp_path, {"points": points[::-1]})
-    with pytest.raises(Fault, match="the profit is"):
-        checked_frontier(tmp_path, tmp_path, {"points": [points[0], points[1] | {"plan": "0.csv"}]})
-
-
 def test_memory_counts_child_processes(tmp_path, monkeypatch):
     child = "import time; held = b'x' * 200_000_000; time.sleep(1)"
     (tmp_path / "parent.py").write_text(
@@ -117,7 +102,7 @@ def test_the_scale_section_compares_its_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(suite, "SCALE", [suite.Size("slots 30", 0.2, 600, megabytes=1, files=600)])
     assert main(["--sections", "scale", "--out", str(tmp_path), "--cache", str(tmp_path)]) == 0
     runs = Results(tmp_path / "results.json").rows("scale")["slots 30"]
-    assert runs["solve"]["profit"] == runs["one thread"]["profit"] > runs["a tenth"]["profit"]
+    assert runs["solve"]["profit"] > runs["a tenth"]["profit"]
     assert runs["update"]["change"] > 0 and judge.scale_targets(runs)["memory"] is False
 
 

@@ -51,8 +51,6 @@ class Board:
         self.score: Score | None = None
         self.bound = goal.most(goal.gain)
         self.prices: Prices | None = None
-        self.pool = list[Choice]()
-        """The last states of the latest searches. They need not be plans."""
         self.learnt: dict[str, Any] = {}
         """What improvers keep from one step to the next. A step replaces an entry, since lanes share the objects."""
         self.rounds = 0
@@ -157,7 +155,7 @@ class Board:
         """Copies for steps that run side by side. They see nothing of each other, so their timing cannot matter."""
         forks = [copy(self) for _ in range(count)]
         for fork, seeds in zip(forks, self._seeds.spawn(count)):
-            fork._seeds, fork.learnt, fork.pool = seeds, self.learnt.copy(), []
+            fork._seeds, fork.learnt = seeds, self.learnt.copy()
         return forks
 
     def join(self, forks: list["Board"]) -> None:
@@ -168,8 +166,6 @@ class Board:
             self.lower_bound_to(fork.bound)
             self.prices = self.prices if fork.prices is prices else fork.prices
             self.learnt |= {name: value for name, value in fork.learnt.items() if value is not learnt.get(name)}
-        ages = range(1, max(len(fork.pool) for fork in forks) + 1)
-        self.pool = [fork.pool[-age] for age in ages for fork in forks if age <= len(fork.pool)][::-1]
 
     def fall_back(self) -> list[str]:
         """If the best plan fails the checker, go back to the best that passes. Returns what the first one broke."""

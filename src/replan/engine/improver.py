@@ -16,8 +16,6 @@ class Stage(Enum):
     """In each round: what the searches build on, such as prices."""
     RACE = auto()
     """Then, side by side: the leader and a challenger."""
-    FINISH = auto()
-    """Last, on all threads: what builds on the race's plans."""
 
 
 class Improver(ABC):

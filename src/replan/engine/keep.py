@@ -9,11 +9,12 @@ from replan.engine.curve import Curve, swapped
 from replan.engine.formulation import Formulation
 from replan.engine.improvers.dual_search import OwnAlgorithm
 from replan.engine.improvers.prices import bound_alone
+from replan.engine.improvers.searches import polish
 from replan.engine.marginals import budget_prices, change_value
 from replan.engine.outcome import UNSETTLED, change_bound_of, claim_of, conclude, value_of
 from replan.engine.paper import Paper
 from replan.engine.run import Run
-from replan.engine.scheduler import open_with, prepare, pursue
+from replan.engine.scheduler import open_with, pursue
 from replan.engine.solve import maximise
 from replan.engine.tuning import SHARES, UPDATE
 from replan.exact.model import Finding
@@ -121,14 +122,15 @@ def _outcome(
 def _repair(run: Run, curve: Curve, time: TimeBudget) -> Board | None:
     """The least change that is quickly found, with the most profit at that change."""
     least = curve.least
-    pursue(least, time.part(2 * SHARES.brief))
+    pursue(least, time.part(1.5 * SHARES.brief))
     if least.best is None:
         return None
     richer = curve.within(change := least.formulation.terms.change_of(least.best))
     if change:
         open_with(richer, time.part(SHARES.brief))
     if change and not richer.learnt.get("rebooked"):
-        prepare(richer, time.part(SHARES.brief))
+        bound_alone(richer, time.part(SHARES.brief, least.space.min_search))
+        polish(richer, time.part(SHARES.brief, least.space.min_search))
     return richer
 
 

@@ -92,22 +92,16 @@ class _Schedule:
             length /= ROUNDS.growth
         last = length >= time.left
         if not (board.closed or time.threads.stopped):
-            whole, start = time.part(most=length), board.gain
-            finishers = [each for each in self._of(Stage.FINISH, board) if self._fits(each, whole)]
-            racing = whole.part(1 - min(sum(map(self._weight, finishers)), ROUNDS.most_finishing))
+            racing, start = time.part(most=length), board.gain
             others = self._challengers(racers, leader, racing, last=last)
             for each in (leader, *others):
                 each.load()
             alone = alone or not (others or leader.random)
             gains = self._in_turn(leader, others, racing) if alone else self._race(leader, others, racing)
             self._credit_racers(gains, start)
-            self._finish(finishers, whole, _closed(board, start, board.gain) / max(racing.spent, 1e-9))
             time.spend(ROUNDS.shortest / ROUNDS.growth)  # Or steps that all end at once would never use the time up.
             board.rounds += 1
         return length
-
-    def _fits(self, improver: Improver, time: TimeBudget) -> bool:
-        return improver.least_work(self._board) <= self._weight(improver) * time.left
 
     def _challengers(self, racers: list[Improver], leader: Improver, time: TimeBudget, *, last: bool) -> list[Improver]:
         """First the one that has waited longest for its weight; none that a second copy of the leader outweighs.
@@ -178,21 +172,6 @@ class _Schedule:
                 else (own / most) ** ROUNDS.steepness / improver.share(self._board)
             )
             record.merit = max(ROUNDS.memory * record.merit + (1 - ROUNDS.memory) * earned, ROUNDS.least_merit)
-
-    def _finish(self, finishers: list[Improver], time: TimeBudget, racing_rate: float) -> None:
-        """A share grows if its improver closes the gap faster than the race did, and shrinks if not."""
-        board = self._board
-        for number, improver in enumerate(finishers):
-            if board.closed or time.over or not improver.applies(board):
-                continue
-            record, start = self._records[improver], board.gain
-            part = time.part(self._weight(improver) / sum(map(self._weight, finishers[number:])))
-            improver.load()
-            _step(improver, board, part)
-            rate = _closed(board, start, board.gain) / max(part.spent, 1e-9)
-            lead = ROUNDS.finishing_worth * rate / racing_rate if racing_rate else math.inf if rate else 1 / 2
-            factor = min(max(lead, 1 / ROUNDS.adapting), ROUNDS.adapting)
-            record.merit = min(max(record.merit * factor, ROUNDS.least_merit), 1 / improver.share(board))
 
 
 def _step(improver: Improver, board: Board, time: TimeBudget) -> None:

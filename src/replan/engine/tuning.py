@@ -18,9 +18,6 @@ class RoundsTuning(NamedTuple):
     stalling: float = 0.6  # What it earns of its weight if no racer closes anything.
     least_merit: float = 0.1
     useful: float = 0.02  # A bound that closes less than this share of the gap gets less time.
-    adapting: float = 2.5  # The most by which a round changes a finisher's share, as a factor.
-    finishing_worth: float = 2  # A finisher closes what the race could not, so that counts so many times.
-    most_finishing: float = 0.8  # The share of a round for all finishers.
     after_exact: float = 20  # The length left to search once rounding alone keeps a small problem from its proof.
     checking: Work = Work(0, 6e-7)  # What is kept of a time limit to check the plan. Options.
 
@@ -42,8 +39,7 @@ class SharesTuning(NamedTuple):
 class SearchesTuning(NamedTuple):
     polish: float = 0.1  # The length of the first polish,
     longest: float = 80  # and of the longest search.
-    offered: int = 3  # The last states of a search that are checked as plans,
-    pool: int = 30  # and that are recombined.
+    offered: int = 3  # The last states of a search that are checked as plans.
     most_placements: int = 400_000  # For the searches over placements,
     needed_placements: int = 3_000_000  # and if nothing else finds a plan.
     moves_work: Work = Work(0.04, 4e-6)  # The shortest search over moves. Columns.
@@ -58,7 +54,6 @@ class ExactTuning(NamedTuple):
     most_variables: int = 30_000
     ready: int = 100_000  # Below so many options, the solvers' processes start with the run.
     required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone. Seconds.
-    largest_recombined: int = 3000  # Items in a plan. With more, a limit's last units no longer matter.
 
 
 class EvictionsTuning(NamedTuple):
@@ -89,8 +84,8 @@ class UpdateTuning(NamedTuple):
 
     effort: float = 1.5  # Under a limit or a price. Keeping a share takes 2.
     main: float = 0.92  # The share of the first aim, before ties are broken by the second.
-    disturbed: float = 0.08  # The effort is in proportion to the share of the items that are touched, up to this,
-    least_effort: float = 0.05  # but at least this share of the usual,
+    disturbed: float = 0.15  # The effort is in proportion to the share of the items that are touched, up to this,
+    least_effort: float = 0.04  # but at least this share of the usual,
     loose_gap: float = 0.02  # and all of it while the gap is wider than this.
     settled: float = 0.04  # A limit on change is searched once its prices would move it by less than this share.
     frontier_point: float = 0.35  # The effort for each point of a frontier.

@@ -1,4 +1,4 @@
-"""The exact finish: a solver on a whole small problem, or on what the best plans of a large one have to offer."""
+"""A goal as an integer program over a kind's model, and that program's solution as a plan."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows, Source
 from replan.formulation.rule_linear import Linearisation
-from replan.model.arrays import Bools, Ints
+from replan.model.arrays import Bools
 from replan.runtime.time_budget import TimeBudget
 
 Passes = Callable[[Choice], bool]
@@ -39,19 +39,6 @@ def program_of(model: Model, goal: Goal, best: Bools | None = None) -> Program:
     row, variable = np.nonzero(amounts[:-1])
     program.rows += Rows.of(row, variable, amounts[row, variable], goal.limit, binary=False)
     return program
-
-
-def pooled(pool: list[Choice], most: int) -> tuple[Choice, Ints] | None:
-    """The placements of as many of these choices as leave `most` open, and whether each is in all of those."""
-    seen: dict[tuple[int, int], int] = {}
-    members = 0
-    for choice in pool:
-        placements = set(zip(choice.column.tolist(), choice.place.tolist()))
-        shared = sum(seen.get(placement) == members for placement in placements) if members else len(placements)
-        if len(placements | seen.keys()) - shared <= most:
-            members += 1
-            seen.update({placement: seen.get(placement, 0) + 1 for placement in sorted(placements)})
-    return (Choice(*np.array(list(seen)).T), np.array(list(seen.values())) // members) if members > 1 and seen else None
 
 
 def solve(model: Model, program: Program, goal: Goal, beat: int | None, passes: Passes, time: TimeBudget) -> Finding:

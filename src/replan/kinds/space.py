@@ -34,9 +34,6 @@ class Space(Protocol):
     splits: bool
     """One search keeps all threads busy, so the engine runs no others beside it."""
 
-    core_size: int = 500
-    """How many open placements HiGHS gets when plans are recombined."""
-
     plain_rows: bool = True
     """The rows of `core` say all of the kind's rules, and each variable stands for an option."""
     own_search_takes_rules: bool = True

@@ -80,7 +80,7 @@ class BlockSearch(ABC):
     def polish(self, task: SearchTask) -> Choice: ...
 
     def run(self) -> Iterator[Choice]:
-        time, best, shown, times = self.time, None, 0.5, 1
+        time, best, times = self.time, None, 1
         lasts, arranged = self._restart(self.task.start), time.spent
         # One step of the prices as a split search takes it, so that the warm-up meets those kernels too.
         update_item_prices(self.multipliers, self._usage, step := self._step_sizes(0.0), 0, 0)
@@ -100,9 +100,6 @@ class BlockSearch(ABC):
             )
             if time.spent > arranged + max(min(lasts, time.length / 8) if self._rules else lasts, 4 * each):
                 lasts, arranged = self._restart(self.choice()), time.spent
-            if time.done > shown and self.parts == 1:
-                shown += COMMON.sampling
-                yield self.choice()
         yield from self._polished(best)
 
     def _polished(self, best: Choice | None) -> Iterator[Choice]:

@@ -17,6 +17,7 @@ IMPROVERS: list[Improver] = [
     prices.Pricing(),
     dual_search.ExactPrices(),
     prices.Tightening(),
+    searches.Polish(again=True),
     evictions.Rebooking(Stage.PREPARE),
     searches.OwnSearch(),
     moves.Moves(),
@@ -25,5 +26,4 @@ IMPROVERS: list[Improver] = [
     exact.RequiredAlone(),
     exact.Whole(),
     moves.ExactNeighbourhoods(),
-    exact.Recombination(),
 ]

@@ -1,4 +1,4 @@
-"""What an exact solver can be asked: the whole goal, any plan at all, or the best plan of a few likely placements."""
+"""What an exact solver can be asked: the whole goal, or any plan at all."""
 
 import math
 from copy import copy
@@ -14,7 +14,7 @@ from replan.engine.tuning import EXACT, SHARES
 from replan.exact import solving
 from replan.exact.model import Finding, Model
 from replan.exact.program import THOROUGH, Program
-from replan.model.arrays import Bools, Floats, Ints
+from replan.model.arrays import Bools, Ints
 from replan.runtime.solver_process import Library
 from replan.runtime.time_budget import TimeBudget
 
@@ -107,54 +107,13 @@ class RequiredAlone(Improver):
             board.take(Finding(found.choice, -math.inf if found.bound == -math.inf else math.inf))
 
 
-class Recombination(Improver):
-    """The best plan that is made of what the searches have just held; and beside that, of what prices favour."""
-
-    name, stage = "recombination", Stage.FINISH
-
-    def applies(self, board: Board) -> bool:
-        held = len((board.best or board.starts[0]).column)
-        return not (board.goal.rules or board.space.splits) and held <= EXACT.largest_recombined
-
-    def least_work(self, board: Board) -> float:
-        return EXACT.work.fixed
-
-    def share(self, board: Board) -> float:
-        return SHARES.modest
-
-    def step(self, board: Board, time: TimeBudget) -> None:
-        def pooled(time: TimeBudget) -> Finding:
-            pool = [*filter(None, [board.best]), *board.pool[::-1]]
-            if (found := solving.pooled(pool, board.space.core_size)) is None:
-                return Finding()
-            program = solving.program_of(model := board.space.core(found[0]), board.goal)
-            item = board.goal.item[model.column]
-            program.lower[: len(item)] = found[1] * (np.bincount(item)[item] == 1)
-            return _solve(board, model, program, time)
-
-        def likely(time: TimeBudget) -> Finding:
-            if (losses := _losses(board)) is None or board.best is None:
-                return Finding()
-            count, most = len(board.best.column), board.space.core_size
-            promising = np.argsort(losses, kind="stable")[: count + min(count + 30, most)]
-            model = board.space.model(2 * EXACT.largest_recombined + most, np.union1d(promising, board.best.column))
-            return _solve(board, model, solving.program_of(model, board.goal), time) if model else Finding()
-
-        for found in time.split([pooled, likely]):
-            board.offer(found.choice)
-
-
-def _losses(board: Board) -> Floats | None:
-    own = board.prices and board.prices.bound != UNPROVEN
-    return board.space.losses(board.goal, board.prices) if own and board.prices else None
-
-
 def _open_columns(board: Board) -> Ints | None:
-    """Those that a better plan may hold, if the prices rule any out."""
-    if (losses := _losses(board)) is None or board.prices is None or board.gain is None:
+    """Those that a better plan may hold, if this goal's own prices rule any out."""
+    if not board.prices or board.prices.bound == UNPROVEN or board.gain is None:
         return None
+    losses = board.space.losses(board.goal, board.prices)
     # The bound was rounded down, and it holds the worst error of the sums behind the losses.
-    return np.flatnonzero(losses <= (board.prices.bound + 1 - board.gain) * (1 + 1e-6))
+    return None if losses is None else np.flatnonzero(losses <= (board.prices.bound + 1 - board.gain) * (1 + 1e-6))
 
 
 def _open_count(board: Board) -> int:

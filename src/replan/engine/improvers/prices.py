@@ -44,7 +44,7 @@ class RoughPrices(Improver):
     def least_work(self, board: Board) -> float:
         """Laying out the rules cannot be cut short. It waits, where the searches can do without."""
         rules = board.goal.rules if board.tight and board.best else None
-        return SEARCHES.moves_work.first * len(rules.of_column.node) / 16 if rules else 0.0
+        return SEARCHES.moves_work.first * len(rules.of_column.node) / 6 if rules else 0.0
 
     def share(self, board: Board) -> float:
         return SHARES.pricing if board.goal.rules else SHARES.modest

@@ -1,5 +1,6 @@
 """A kind's own polish and search."""
 
+from collections import deque
 from collections.abc import Iterator
 
 from replan.engine.board import Board
@@ -15,40 +16,47 @@ def polish(board: Board, time: TimeBudget, start: Choice | None = None) -> None:
 
 
 def follow(board: Board, states: Iterator[Choice]) -> None:
-    """Offer a search's best state and its last few, and leave the last ones in the pool."""
-    best, score, kept = None, board.score, SEARCHES.offered if board.space.splits else SEARCHES.pool
+    """Offer a search's best state, and its last few, which may be better once their stays are credited."""
+    best, score, last = None, board.score, deque[Choice](maxlen=SEARCHES.offered)
     for choice in states:
-        board.pool = [*board.pool[1 - kept :], choice]
+        last.append(choice)
         if (found := board.goal.score(choice)) and (score is None or found > score):
             best, score = choice, found
             board.show(choice, found[0])
             if board.suffices(found[0]):
                 break
-    for choice in (*(each for each in board.pool[-SEARCHES.offered :] if each is not best), *filter(None, [best])):
-        board.offer(choice)
+    for state in (*(each for each in last if each is not best), best):
+        board.offer(state)
 
 
 class Polish(Improver):
+    """A first plan, from rough prices. An update gets one `again` at good prices, since it makes so few changes."""
+
     name, stage = "polish", Stage.PREPARE
 
+    def __init__(self, *, again: bool = False) -> None:
+        self._again = again
+
     def applies(self, board: Board) -> bool:
-        return board.prices is not None and "polished" not in board.learnt
+        wanted = not self._again or (board.formulation.old_plan is not None and not board.goal.of_change)
+        return wanted and board.prices is not None and f"polished {self._again}" not in board.learnt
 
     def share(self, board: Board) -> float:
-        return SHARES.brief
+        return SHARES.modest if self._again else SHARES.brief
 
     def least_work(self, board: Board) -> float:
-        """A search ends with a polish too. But only this one mends an old plan with few changes."""
-        return self.most_work(board) * (board.formulation.old_plan is None and board.space.splits and not board.goal.rules)
+        """A search ends with a polish too. But it may keep no rules in a short time, and no old plan."""
+        spared = board.space.splits and board.formulation.old_plan is None and not board.goal.rules
+        return self.most_work(board) * spared
 
     def most_work(self, board: Board) -> float:
-        return SEARCHES.polish * board.space.min_search
+        return (1 if self._again else SEARCHES.polish) * board.space.min_search
 
     def step(self, board: Board, time: TimeBudget) -> None:
-        board.learnt["polished"] = True
-        again = board.goal.of_change and board.best and board.best is not board.starts[0]
-        polish(board, time.part(1 / 2 if again else 1))
-        if again:  # What remains of the old plan may be nearer than the best plan.
+        board.learnt[f"polished {self._again}"] = True
+        from_old = board.goal.of_change and board.best and board.best is not board.starts[0]
+        polish(board, time.part(1 / 2 if from_old else 1))
+        if from_old:  # What remains of the old plan may be nearer than the best plan.
             polish(board, time, board.starts[0])
 
 

@@ -52,9 +52,6 @@ class SelectSpace(ItemwiseSpace):
         self._sparse = 0 < edges < EFFORT.sparse * size and not problem.rules
         self._cycles = self._sparse and items >= CYCLING.least_items
         self.splits = self._sparse and items >= CYCLING.split_items
-        # On sparse conflicts the cliques leave HiGHS little to branch on.
-        if self._sparse and len(problem.budgets) <= 1:
-            self.core_size = EFFORT.sparse_core
 
     @property
     def graph(self) -> Lists:
@@ -125,7 +122,7 @@ class SelectSpace(ItemwiseSpace):
         return self._balanced(
             goal,
             Prices(0, np.zeros(0), np.zeros(len(goal.limit))),
-            time.part(most=self.min_search / 2),
+            time.part(most=self.min_search),
         )
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:

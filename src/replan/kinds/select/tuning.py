@@ -11,7 +11,6 @@ class EffortTuning(NamedTuple):
     min_search: Work = Work(0.01, 4e-6)  # Columns, for the shortest search worth making.
     whole_run: Work = Work(0, 2e-5, 1e-6)  # Columns and conflicts, for a run without a time limit.
     sparse: int = 20  # Up to so many conflicts for each column, a graph is sparse.
-    sparse_core: int = 2500  # `Space.core_size` then.
 
 
 class SearchTuning(NamedTuple):
