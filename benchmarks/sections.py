@@ -19,9 +19,9 @@ START_UP = 1.5
 Trials = list[tuple[str, int | None, Trial]]
 
 
-def estimate(trials: Trials, folders: ProblemFolders) -> Counter[str]:
+def estimate(trials: Trials) -> Counter[str]:
     seconds: Counter[str] = Counter()
-    for section, seed, trial in trials:
+    for section, _, trial in trials:
         row = f"{section}: {trial.row}"
         seconds[row] += trial.seconds + START_UP
     return seconds
@@ -83,7 +83,7 @@ def main(words: list[str]) -> int:
     if args.render:
         return render(results) if results.records else sys.exit(f"{args.out} holds no results")
     trials = list(chosen(args, folders)) or sys.exit("No row matches these flags; --list shows the rows.")
-    seconds = estimate(trials, folders)
+    seconds = estimate(trials)
     if args.list:
         print(*(f"{time:6.0f} s  {row}" for row, time in seconds.items()), sep="\n")
     print(f"{len(trials)} runs, of roughly {seconds.total() / 60:.0f} minutes in all.", file=sys.stderr)

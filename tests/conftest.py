@@ -1,11 +1,24 @@
 import logging
 import os
 import signal
+from collections import defaultdict
 
 import pytest
 
 from replan.engine.run import Run
 from replan.runtime import solver_process
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test's seeds, all but the first sixth are wide runs."""
+    alike = defaultdict(list)
+    for item in items:
+        if "seed" in (given := getattr(getattr(item, "callspec", None), "params", {})):
+            alike[item.function, repr({**given, "seed": None})].append(item)
+    for runs in alike.values():
+        for item in runs[-(-len(runs) // 6) :]:
+            item.add_marker(pytest.mark.wide)
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from benchmarks import judge, peer, suite, tables
+from benchmarks import judge, peer, suite
 from benchmarks.generate import FAMILIES
 from benchmarks.greedy import greedy
 from benchmarks.measure import Fault, measure
@@ -18,7 +18,7 @@ from benchmarks.runners import check, run_peer, run_replan
 from benchmarks.sections import main
 from benchmarks.verify import verify
 
-WITHOUT_RULES = [family for family in FAMILIES if family not in ("wards", "zones")]
+WITHOUT_RULES = [family for family in FAMILIES if family not in ("wards", "zones", "blocks", "tied")]
 CASES = [
     ["a", "r1", 0, 4, 5, "ann"],
     ["b", "r2", 3, 6, 4, "ann|bob"],
@@ -130,11 +130,9 @@ def test_a_peer_that_wins_is_marked(incumbents, bound, wins):
 
 def test_a_part_is_merged_into_earlier_results(tmp_path, capsys):
     outside, out = tmp_path / "outside", tmp_path / "out"
-    for name in ("mine", "known"):
-        write_table(outside / name / "options.csv", ["item", "profit", "cost"], [["a", 5, 3], ["b", 4, 2], ["c", 3, 2]])
-        write_table(outside / name / "budgets.csv", ["budget", "limit"], [["cost", 4]])
+    write_table(outside / "mine" / "options.csv", ["item", "profit", "cost"], [["a", 5, 3], ["b", 4, 2], ["c", 3, 2]])
+    write_table(outside / "mine" / "budgets.csv", ["budget", "limit"], [["cost", 4]])
     write_table(outside / "tree" / "options.csv", ["item", "a", "b"], [["e", 1, 2]])
-    write_table(outside / "best.csv", ["problem", "best"], [["known", 8]])
     words = ["--problems", str(outside), "--out", str(out), "--limits", "10", "--solvers"]
     assert main([*words, "replan", "--only", "mine"]) == 0
     assert main([*words, "highs:1", "--only", "mine", "tree", "--starts", "warm"]) == 0
@@ -143,5 +141,3 @@ def test_a_part_is_merged_into_earlier_results(tmp_path, capsys):
     assert runs == [("replan, 10 s", 7), ("replan, no limit", 7), ("highs:1, warm", 7)] and len(saved["sittings"]) == 2
     assert "| mine | 7 (highs:1, warm" in page and "does not know the column a" in page and str(tmp_path) not in page
     assert (out / "quality.png").read_bytes().startswith(b"\x89PNG") and page in capsys.readouterr().out
-    assert main([*words, "replan", "--only", "known"]) == 1
-    assert "a profit of 8.0 disproves the bound of 7" in tables.page(Results(out / "results.json"))

@@ -133,7 +133,7 @@ def test_a_raw_file_that_is_absent_or_broken(folders):
 
 def test_the_least_change_after_a_closure_sets_the_later_limits(folders, tmp_path, monkeypatch):
     monkeypatch.setattr(rule_suite, "CLOSED", [rule_suite.RuleEntry("itc-t, period closed", 6, "peer")])
-    monkeypatch.setattr("benchmarks.__main__.prepare", lambda *_: None)
+    monkeypatch.setattr("benchmarks.sections.prepare", lambda *_: None)
     words = ["--problems", folders.outside, "--cache", folders.cache, "--out", tmp_path, "--only", "closed"]
     assert main([*map(str, words), "--sections", "rules", "--solvers", "replan", "highs:1", "--starts", "cold"]) == 0
     runs = Results(tmp_path / "results.json").rows("rules")["itc-t, period closed"]

@@ -52,8 +52,8 @@ def _scores(runs: Runs, installs: list[str]) -> str:
     for name, column in zip(installs[1:], columns[1:]):
         counts = Counter(map(arithmetic.verdict, column, columns[0]))
         parts.append(
-            f"The distance of {name} is {arithmetic.typical_ratio(column, columns[0]):.2f} times that of {installs[0]}, "
-            f"as a geometric mean over the families ({', '.join(f'{n} {word}' for word, n in sorted(counts.items()))})."
+            f"The distance of {name} is {arithmetic.typical_ratio(column, columns[0]):.2f} times that of "
+            f"{installs[0]}, as a geometric mean over the families ({', '.join(f'{n} {word}' for word, n in sorted(counts.items()))})."
         )
     return "\n\n".join(parts)
 

@@ -29,6 +29,7 @@ def test_a_frontier_is_the_local_one(cluster):  # noqa: F811
     assert len(spread.points) == 4 and not spread.notes
 
 
+@pytest.mark.wide
 def test_the_answers_are_the_local_ones_though_a_worker_is_killed(cluster):  # noqa: F811
     paths = [write("bad.csv", "item,profit\na,lots\n"), write("tiny.csv"), *(busy(f"{n}.csv", n) for n in range(3))]
     old = write("old.csv", "item,resource,start\nc1,r0,5\nc,,4\n")

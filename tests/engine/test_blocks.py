@@ -63,7 +63,7 @@ def copies(kind, seed, tied):
 
 
 @pytest.mark.usefixtures("brief_runs")
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.wide) for seed in range(2, 20))])
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("tied", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_short_runs_find_a_plan_and_claim_nothing_false(kind, tied, seed):

@@ -49,9 +49,10 @@ def split_at_random(monkeypatch, seed, parts, width):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("parts", "width"), [(1, 1000), (2, 1000), (2, 1), (1, 2)])
-def test_the_bound_holds_for_any_parts_and_widths(kind, parts, width, monkeypatch):
+@pytest.mark.parametrize("seeds", [SEEDS // 2, pytest.param(2 * SEEDS, marks=pytest.mark.wide)])
+def test_the_bound_holds_for_any_parts_and_widths(kind, parts, width, seeds, monkeypatch):
     tried = 0
-    for seed in range(2 * SEEDS):
+    for seed in range(seeds):
         split_at_random(monkeypatch, seed, parts, width)
         case = rules.RULED[kind](seed + 1000 * parts + width)
         profits = [profit for profit, _ in case.outcomes(updating=False)]

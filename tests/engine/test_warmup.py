@@ -15,10 +15,11 @@ def signatures():
     kernels = [kernel for kernel in gc.get_objects() if issubclass(type(kernel), Dispatcher)]
     return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
 
-def load(*arguments, **keywords):
-    assert signatures() == ready, signatures() - ready
-    loaded = usual(*arguments, **keywords)
-    ready.update(signatures())
+def load(problem, watch, *arguments, **keywords):
+    with watch.off_the_clock():
+        assert signatures() == ready, signatures() - ready
+        loaded = usual(problem, watch, *arguments, **keywords)
+        ready.update(signatures())
     return loaded
 
 ready, usual, run.load = set(), run.load, load

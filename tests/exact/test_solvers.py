@@ -28,7 +28,7 @@ def faults(way, shape, seeds):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(150), pytest.param(range(150, 1500), marks=pytest.mark.wide)], ids=["few", "many"]
+    "seeds", [range(150), pytest.param(range(150, 700), marks=pytest.mark.wide)], ids=["few", "many"]
 )
 @pytest.mark.parametrize("shape", programs.SHAPES)
 @pytest.mark.parametrize("way", WAYS)

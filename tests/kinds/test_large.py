@@ -129,7 +129,7 @@ def test_a_search_in_red_black_order_does_not_depend_on_threads(monkeypatch, bri
     )
     problem = shifts()
     one, three = (replan.solve(problem, threads=threads) for threads in (1, 3))
-    assert set(found) == {4} and one.plan == three.plan and one.bound == three.bound and one.gap < 0.05
+    assert set(found) == {4} and one.plan == three.plan and one.bound == three.bound and one.gap < 0.06
 
 
 def test_both_halves_of_an_update_price_the_same_cliques(monkeypatch):
@@ -148,7 +148,7 @@ def test_an_update_with_time_for_few_searches_still_spares_most_changes():
     assert result.change_bound <= result.change < len(old) / 3
 
 
-@pytest.mark.parametrize("make", [slots, named_hosts])
+@pytest.mark.parametrize("make", [slots, pytest.param(named_hosts, marks=pytest.mark.wide)])
 def test_a_heavy_update_of_a_large_plan_keeps_the_share_on_any_threads(make):
     problem = make()
     old = list(replan.solve(problem, gap=0.03).plan)

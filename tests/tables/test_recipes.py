@@ -51,9 +51,27 @@ MACHINES = {
     "resources": {"resource": ["h1", "h2"], "ram": [8, 8], "zone": ["north", "south"], "rent": [5, 20]},
 }
 SMALL_HOSTS = MACHINES | {"resources": MACHINES["resources"] | {"ram": [6, 8]}}
+TALKS = {
+    "options": [
+        {"item": item, "duration": 1, "profit": profit, "attendees": attendees, "type": sort, "skill": skill}
+        for item, profit, attendees, sort, skill in [
+            ("a", 1, 90, "talk", "x"),
+            ("b", 2, 9, "lab", "y"),
+            ("c", 4, 9, "talk", "z"),
+        ]
+    ],
+    "resources": [
+        {"resource": name, "start": 0, "end": end, "seats": 50, "type": "talk", "skills": "x|y", "role": role}
+        for name, end, role in [("hall", 2, "room"), ("s", 1, "surgeon")]
+    ],
+}
 BEST = {
     "a surgeon operates for at most 7 hours a day": (CASES, 248),
     "overtime costs 3 a minute": (CASES, 288),
+    "a talk needs enough seats": (TALKS, 6),
+    "a talk needs a room of its type": (TALKS, 5),
+    "work goes only to those who can do it": (TALKS, 3),
+    "nothing is placed on a surgeon who is listed for their hours": (TALKS, 6),
     "nothing starts at the weekend": (CASES, 308),
     "a surgeon works on at most one day a week": (CASES, 308),
     "a surgeon keeps to one room": (CASES, 308),

@@ -21,7 +21,7 @@ from replan.runtime.trace import traced
 Gains = dict[Improver, float]
 """The gain of the best plan with which each improver in a race ended, and a little for what it took off the bound."""
 HEAVY, PATIENCE = 1_000_000, 0.15
-"""Laying out so many entries of rules outlasts a cancel. The run waits so many seconds for such a step, and leaves it."""
+"""Laying out so many entries of rules outlasts a cancel. The run waits so many seconds for such a step."""
 
 
 @dataclass

@@ -90,7 +90,7 @@ class UpdateTuning(NamedTuple):
     settled: float = 0.04  # A limit on change is searched once its prices would move it by less than this share.
     frontier_point: float = 0.35  # The effort for each point of a frontier.
     paper_effort: float = 20
-    paper_work: Work = Work(0.5, 0.06, 2e-3)  # But at most this. Columns, and the pairs that enumeration may try.
+    paper_work: Work = Work(0.24, 0.03, 1e-3)  # But at most this. Columns, and the pairs that enumeration may try.
     oracle_work: Work = Work(1e-4, 5e-8, 3e-4)  # Columns, and given elements.
 
 

@@ -54,7 +54,7 @@ class Proven:
         program = Program.binary(
             gain, Rows.joined(rows + [Rows.one(np.flatnonzero(column == c), -1, -1) for c in given])
         )
-        program.options["mip_rel_gap"] = self._epsilon / 2
+        program.options = {"mip_rel_gap": self._epsilon / 2, "mip_feasibility_tolerance": 1e-6}  # Within the noise.
         while not self._status.time.over:
             solution = program.solve(self._status.time, None)
             if solution.bound == -np.inf:

@@ -19,12 +19,15 @@ from replan.tables.warnings.columns import SAMPLE, unused
 _IN = re.compile(r"(is )?(available|active|enabled|open|usable|schedulable|in (service|use)|included?)")
 _OUT = re.compile(r"(is )?(unavailable|inactive|disabled|closed|cancell?ed|deleted|withdrawn|excluded?|out of service)")
 _CHOSEN = re.compile(r"(is )?(selected|chosen|funded|accepted|approved|planned|scheduled|assigned|winner|won)")
-_GONE = r"(?i)^(cancell?ed|withdrawn|rejected|deleted|unavailable|closed|inactive|disabled|offline|notready|decommissioned|retired|out of (service|order)|(in |under )?maintenance|.*schedulingdisabled)$"
+_GONE = (
+    r"(?i)^(cancell?ed|withdrawn|rejected|deleted|unavailable|closed|inactive|disabled|offline|notready|retired|"
+    r"decommissioned|out of (service|order)|(in |under )?maintenance|.*schedulingdisabled)$"
+)
 _ORDER = re.compile(
     r"\b(predecessors?|successors?|dependenc(y|ies)|depends|prereq\w*|blocked by|precedes|follows)\b|^(after|before)$"
 )
 _HINTS = {
-    r"eligible|(allowed|compatible|qualified|permitted|possible) \w+s": "If it lists the resources that the item may use, pass {eligible}",
+    r"eligible|(allowed|compatible|qualified|permitted|possible) \w+s": "If it lists resources, pass {eligible}",
     r"conflicts?( with)?|incompatible( with)?|clash(es)?( with)?|not with": "Give such pairs in a table of conflicts",
     r"(is )?(mandatory|compulsory|must( \w+)?)": "If those items must be planned, pass {required}",
     r"(is )?(locked|frozen)": "If those items must stay, pass {pinned}",
