@@ -51,9 +51,10 @@ def _scores(runs: Runs, installs: list[str]) -> str:
     parts = [cells.table("; ".join(["family", *installs, *(f"{name} is" for name in installs[1:])]), lines)]
     for name, column in zip(installs[1:], columns[1:]):
         counts = Counter(map(arithmetic.verdict, column, columns[0]))
+        verdicts = ", ".join(f"{n} {word}" for word, n in sorted(counts.items()))
         parts.append(
             f"The distance of {name} is {arithmetic.typical_ratio(column, columns[0]):.2f} times that of "
-            f"{installs[0]}, as a geometric mean over the families ({', '.join(f'{n} {word}' for word, n in sorted(counts.items()))})."
+            f"{installs[0]}, as a geometric mean over the families ({verdicts})."
         )
     return "\n\n".join(parts)
 

@@ -104,8 +104,10 @@ class Board:
     @property
     def enough(self) -> int:
         """A bound this low needs no lowering."""
-        proof = self.goal.worst - 1 if self.gain is None else self.gain + self.goal.tolerance(self.gain)
-        return math.floor(max(proof, self.stop.bound))
+        if (gain := self.gain) is None:
+            return math.floor(max(self.goal.worst - 1, self.stop.bound))
+        slack = max(self.goal.tolerance(gain), math.floor(self.stop.gap * abs(gain + self.goal.offset)))
+        return math.floor(max(gain + slack, self.stop.bound))
 
     def amount(self, gain: int) -> float:
         """The profit or the change that a gain stands for."""

@@ -123,17 +123,18 @@ class Curve:
         run, terms = self._run, self._terms
         if run.settings.method != "auto":
             return maximise(run, board, time)
+        usual = time.part(effort)
         if effort < 1:
-            pursue(board, time.part(effort * UPDATE.main))
+            pursue(board, usual.part(UPDATE.main))
             stop, board.stop = board.stop, Stop(max(board.stop.gap, UPDATE.loose_gap))
             prepare(board, time)
             pursue(board, time.part(UPDATE.main))
-            board.stop, time = stop, time.part(effort * (1 - UPDATE.main))
-        guarantee = maximise(run, board, time.part(UPDATE.main * (effort == 1)))
+            board.stop = stop
+        guarantee, time = maximise(run, board, usual.part(UPDATE.main * (effort == 1))), usual
         while board.best is not None:
             tidying = self.reaching(terms.floor(board.best), board.best)
             tidying.prices = swapped(board)
-            pursue(tidying, time)
+            (pursue if time.left >= board.space.min_search else open_with)(tidying, time)
             board.offer(tidying.best, slack=terms.profit_rounding + board.goal.tolerance(board.gain or 0))
             if not time.timed or board.closed or time.left < 2 * board.space.min_search:
                 break

@@ -82,7 +82,8 @@ class BlockSearch(ABC):
     def run(self) -> Iterator[Choice]:
         time, best, times = self.time, None, 1
         lasts, arranged = self._restart(self.task.start), time.spent
-        # One step of the prices as a split search takes it, so that the warm-up meets those kernels too.
+        # The kernels that only a split search calls from here, so that the warm-up meets them too.
+        is_new_best(self.multipliers._replace(incumbent=self.multipliers.incumbent.copy()), self._usage)
         update_item_prices(self.multipliers, self._usage, step := self._step_sizes(0.0), 0, 0)
         update_row_prices(self.multipliers, self._usage, step._replace(row_rate=0.0))
         while not time.over:

@@ -52,10 +52,11 @@ def any_plan(
     state, liking = state_of(rows, at, 1.0, goal.penalised), 0.01 * gain / max(int(np.ptp(gain)), 1)
     broken = np.zeros(2 * len(rows.lower) + 1, np.int64)
     jump = Jump(placements.first, placements.item, liking, at, at.copy(), _members(rows), broken, random_state(rng))
-    time.spend(nominal(layouts=len(gain) + rows.nodes))
-    while True:
-        time.spend(nominal(jumps=2 * _jump(jump, state, int(COMMON.call_seconds / COSTS.jump))))
-        if not state.totals[BROKEN] or time.over:
+    time.spend(owed := nominal(layouts=len(gain) + rows.nodes + len(rows.of_column.node)))
+    while True:  # Having laid all this out, it goes on for as long again, even if the time is over.
+        time.spend(seconds := nominal(jumps=2 * _jump(jump, state, int(COMMON.call_seconds / COSTS.jump))))
+        owed -= seconds
+        if not state.totals[BROKEN] or (time.over and owed < 0) or time.threads.interrupted:
             return None if state.totals[BROKEN] else placements.chosen(at)
 
 

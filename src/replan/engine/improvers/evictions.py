@@ -44,7 +44,7 @@ class Evicting(Improver):
 class Rebooking(Improver):
     """More profit around the items that the best plan moves or leaves out."""
 
-    name = "rebooking"
+    name, once = "rebooking", True
 
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
@@ -54,7 +54,7 @@ class Rebooking(Improver):
         return limited and board.best is not None and board.learnt.get(self.name) is not board.best
 
     def share(self, board: Board) -> float:
-        return SHARES.pricing
+        return SHARES.modest
 
     def step(self, board: Board, time: TimeBudget) -> None:
         assert board.best is not None

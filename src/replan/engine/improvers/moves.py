@@ -28,7 +28,7 @@ class OverPlacements(Improver):
     def step(self, board: Board, time: TimeBudget) -> None:
         if (placements := board.formulation.placements(board.goal, self._most(board))) is None:
             board.learnt["too many"] = self._most(board)
-        elif not (time.threads.stopped or time.called_off):
+        elif not (time.threads.interrupted or time.called_off):
             self.search(board, placements, time)
 
     def search(self, board: Board, placements: Placements, time: TimeBudget) -> None:
