@@ -142,6 +142,12 @@ def test_an_end_that_is_a_date_alone_needs_a_word_on_that_day(folder):
     assert places(solved(path, **TASKS, end_inclusive=True), "end") == [("t1", "2025-05-06T00:00:00")]
 
 
+def test_an_inclusive_end_makes_day_numbers_dates_and_says_where_it_has_no_effect(folder):
+    path = folder(options="item,start,end\na,46447,46448\nb,46448,46449")
+    assert solved(path, end_inclusive=True, strict=True).profit == 1
+    assert "has no effect" in solved(folder(options="item,start,end\na,1,2"), end_inclusive=True).warnings[0]
+
+
 def test_rows_of_an_old_plan_that_were_not_selected(folder):
     path = folder(projects="project_id;cost;votes;selected\np1;60;900;1\np2;40;500;1\np3;30;450;0\np4;50;100;0")
     path, keywords = (

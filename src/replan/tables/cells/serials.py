@@ -19,7 +19,11 @@ def are_serials(slots: Spans, hours: Spans) -> bool:
         return options.conventions.date_order == "serial"
     if slots.has(DATE) or hours.has(DATE):
         return True
-    if numbers.min() < THIS_CENTURY or numbers.max() >= SERIALS[1] or not _whole_minutes(numbers):
+    if numbers.min() < THIS_CENTURY or numbers.max() >= SERIALS[1]:
+        return False
+    if options.conventions.end_inclusive or options.conventions.time_zone:  # These flags speak of dates.
+        return True
+    if not _whole_minutes(numbers):
         return False
     duration = options.labels("duration").cast(pl.Float64, strict=False).fill_null(np.inf).to_numpy()
     stated = ~options.blank("duration")

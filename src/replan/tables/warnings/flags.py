@@ -58,6 +58,13 @@ def idle(problem: Problem, usage: Usage) -> Iterator[Idle]:
             yield Idle(f"{flag('unit', key, unit)} has no effect: {name} is no size, capacity or duration")
 
 
+def without_dates(problem: Problem) -> Iterator[str]:
+    said = problem.reading.conventions
+    if not (problem.timing and problem.timing.clock.style == "date"):
+        for name in ["--time-zone"] * bool(said.time_zone) + ["--end-inclusive"] * bool(said.end_inclusive):
+            yield f"{name} has no effect: {problem.source.source} has no dates."
+
+
 def _of_plans(problem: Problem) -> tuple[str, ...]:
     return ("item", "resource", *("start", "end", "date") * bool(problem.timing))
 

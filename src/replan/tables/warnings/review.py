@@ -24,6 +24,7 @@ def reviewed(problem: AnyProblem) -> AnyProblem:
         limits.nothing_to_earn(problem),
         names.alike_or_lists(problem),
         rows.separate_things(problem),
+        flags.without_dates(problem),
         hours.touching(problem),
     )
     return warned(problem, found)
