@@ -82,10 +82,7 @@ class BlockSearch(ABC):
     def run(self) -> Iterator[Choice]:
         time, best, times = self.time, None, 1
         lasts, arranged = self._restart(self.task.start), time.spent
-        # The kernels that only a split search calls from here, so that the warm-up meets them too.
-        is_new_best(self.multipliers._replace(incumbent=self.multipliers.incumbent.copy()), self._usage)
-        update_item_prices(self.multipliers, self._usage, step := self._step_sizes(0.0), 0, 0)
-        update_row_prices(self.multipliers, self._usage, step._replace(row_rate=0.0))
+        self._call_split_kernels()
         while not time.over:
             before = time.spent
             if found := self._advance(self._step_sizes(time.done), times):
@@ -139,11 +136,17 @@ class BlockSearch(ABC):
             self._rules = now and now._replace(weight=self._rules.weight, least=self._rules.least)
             self._usage, self._local_usage, self._unseen = self._usage._replace(rules=self._rules), [], []
             self.time.spend(nominal(layouts=self._usage.copies.sum(), visits=len(now.node) if now else 0))
-        # This changes nothing, but has the kernels compiled in the warm-up, which is too small to be split.
-        none = self._usage.copies[:0]
-        changes = np.zeros((list_changes(none, none, none.reshape(0, 2)), 2), np.int32)
-        merge_changes(self.multipliers, self._usage, changes, 0.0)
         return lasts
+
+    def _call_split_kernels(self) -> None:
+        """Those that only a split search calls from here. The warm-up is too small to be split, and must meet them."""
+        prices, usage, none = self.multipliers, self._usage, self._usage.copies[:0]
+        merge_changes(prices, usage, np.zeros((list_changes(none, none, none.reshape(0, 2)), 2), np.int32), 0.0)
+        is_new_best(prices._replace(incumbent=prices.incumbent.copy()), usage)
+        update_item_prices(prices, usage, step := self._step_sizes(0.0), 0, 0)
+        update_row_prices(prices, usage, step._replace(row_rate=0.0))
+        if usage.rules:
+            merge_rules(usage.rules, usage.rules, usage.totals)
 
     def _advance(self, step: StepSizes, times: int) -> bool:
         if self.parts > 1:
