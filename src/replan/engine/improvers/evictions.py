@@ -54,7 +54,7 @@ class Rebooking(Improver):
         return limited and board.best is not None and board.learnt.get(self.name) is not board.best
 
     def share(self, board: Board) -> float:
-        return SHARES.modest
+        return SHARES.pricing if self.stage is Stage.OPEN else SHARES.modest
 
     def step(self, board: Board, time: TimeBudget) -> None:
         assert board.best is not None
