@@ -39,6 +39,7 @@ class SharesTuning(NamedTuple):
 class SearchesTuning(NamedTuple):
     polish: float = 0.1  # The length of the first polish,
     longest: float = 80  # and of the longest search.
+    shortest: Work = Work(0.25, 0.1)  # The most that a first search needs. Shortest searches of the kind.
     offered: int = 3  # The last states of a search that are checked as plans.
     most_placements: int = 400_000  # For the searches over placements,
     needed_placements: int = 3_000_000  # and if nothing else finds a plan.

@@ -67,7 +67,8 @@ class OwnSearch(Improver):
         return board.space.own_search_takes_rules or not board.goal.rules
 
     def least_work(self, board: Board) -> float:
-        return board.space.min_search
+        """A large problem averages over many blocks, and so gets a good plan from fewer sweeps."""
+        return min(board.space.min_search, SEARCHES.shortest(board.space.min_search))
 
     def share(self, board: Board) -> float:
         return SHARES.exact if board.tight else 1.0
