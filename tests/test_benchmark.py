@@ -98,6 +98,7 @@ def test_memory_counts_child_processes(tmp_path, monkeypatch):
         measure("absent")
 
 
+@pytest.mark.wide
 def test_the_scale_section_compares_its_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(suite, "SCALE", [suite.Size("slots 30", 0.2, 600, megabytes=1, files=600)])
     assert main(["--sections", "scale", "--out", str(tmp_path), "--cache", str(tmp_path)]) == 0
@@ -128,6 +129,7 @@ def test_a_peer_that_wins_is_marked(incumbents, bound, wins):
     )
 
 
+@pytest.mark.wide
 def test_a_part_is_merged_into_earlier_results(tmp_path, capsys):
     outside, out = tmp_path / "outside", tmp_path / "out"
     write_table(outside / "mine" / "options.csv", ["item", "profit", "cost"], [["a", 5, 3], ["b", 4, 2], ["c", 3, 2]])

@@ -25,6 +25,7 @@ def test_disturbances_add_up_from_day_to_day(tmp_path):
     assert len(required) == 3 and required.isdisjoint(row["item"] for row in read_table(tmp_path / "2" / "old.csv"))
 
 
+@pytest.mark.wide
 def test_the_score_runs_two_installs_side_by_side_and_keeps_their_runs(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(cases, "GENERATED", {"slots": ["slots 30"]})
     monkeypatch.setattr(cases, "DISTURBED", ["slots 30"])

@@ -49,6 +49,7 @@ def test_an_old_plan_means_the_same_as_in_a_single_update(name, brief_runs):
 
 @pytest.mark.parametrize("start", ["thread", "spawn", "fork"])
 @pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.wide
 def test_any_executor_gives_the_local_answers(start):
     paths = [busy("busy.csv", 1), write("bad.csv", "item,profit\na,lots\n")]
     local = replan.batch(paths, out="local", gap="5%")

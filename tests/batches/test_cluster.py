@@ -20,6 +20,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.wide
 def test_a_frontier_is_the_local_one(cluster):  # noqa: F811
     problem = busy("busy.csv", 1)
     old = list(replan.solve(problem, gap="5%").plan)[::2]

@@ -67,6 +67,7 @@ def test_an_example_as_a_workbook_is_the_same_problem(tmp_path):
         assert meaning(replan.read(tmp_path / f"{name}.xlsx")) == meaning(replan.Problem.from_tables(**tables))
 
 
+@pytest.mark.wide
 def test_a_read_only_install_with_nowhere_to_cache(tmp_path):
     shutil.copytree(Path(replan.__file__).parent, tmp_path / "replan", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "blocked").touch()  # Nothing can be made below a file, whoever runs the test.
@@ -83,6 +84,7 @@ print(replan.__file__, replan.solve(problem, method="lagrange").profit)
     assert printed(process) == [str(tmp_path / "replan" / "__init__.py"), "1"] and set(tmp_path.rglob("*")) == before
 
 
+@pytest.mark.wide
 def test_first_runs_at_once_and_a_cache_that_they_left_crossed_or_cut(tmp_path):
     def both():
         return [printed(process) for process in [start(KERNEL, step, REPLAN_CACHE_DIR=str(tmp_path)) for step in "12"]]

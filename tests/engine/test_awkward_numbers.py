@@ -80,6 +80,7 @@ def test_update_keeping_a_share(kind, seed, way):  # noqa: F811
 
 
 @seeded_cases(SEEDS // 6, AWKWARD)
+@pytest.mark.wide
 def test_frontier(kind, seed, way):  # noqa: F811
     case, _ = awkward_case(kind, seed + 100_000, seed, paper=seed % 4 == 0)
     outcomes = case.outcomes(updating=True)

@@ -59,5 +59,6 @@ def test_a_search_that_is_split_among_threads_agrees(kind, seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 12))
+@pytest.mark.wide
 def test_a_problem_large_enough_to_be_split_agrees(seed):
     assert_consistent(planted("assign", seed + 3000, 6000), seed, gap=0.05)

@@ -99,6 +99,7 @@ def test_any_number_of_threads_gives_the_same_plan(items, slack):
     assert replan.update(big, old, threads=1).plan == replan.update(big, old, threads=3).plan
 
 
+@pytest.mark.wide
 def test_the_hash_seed_does_not_matter():
     script = (
         "import replan; from tests.support.cases import busy_schedule as b;"

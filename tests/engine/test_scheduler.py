@@ -67,6 +67,7 @@ def test_neither_a_time_limit_nor_a_trivial_rule_changes_what_runs_first(limits,
 
 @pytest.mark.usefixtures("brief_runs")
 @pytest.mark.parametrize("family", ["wards", "zones", "tied", "surgeons"])
+@pytest.mark.wide
 def test_racers_side_by_side_give_the_same_plan_on_any_threads(family, tmp_path):
     generate.FAMILIES[family](Random(1), 300, tmp_path)
     one, two, five = (replan.solve(tmp_path, threads=threads) for threads in (1, 2, 5))

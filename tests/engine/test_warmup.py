@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 SCRIPT = """
 import gc, replan
 from numba.core.dispatcher import Dispatcher
@@ -33,6 +35,7 @@ assert ready and signatures() == ready, signatures() - ready
 """
 
 
+@pytest.mark.wide
 def test_a_fresh_process_meets_no_new_kernel_while_its_clock_runs():
     """A kernel that is not in the cache would be compiled at that very call."""
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True, cwd=Path(__file__).parents[2])

@@ -148,7 +148,8 @@ def test_an_update_with_time_for_few_searches_still_spares_most_changes():
     assert result.change_bound <= result.change < len(old) / 3
 
 
-@pytest.mark.parametrize("make", [slots, pytest.param(named_hosts, marks=pytest.mark.wide)])
+@pytest.mark.parametrize("make", [slots, named_hosts])
+@pytest.mark.wide
 def test_a_heavy_update_of_a_large_plan_keeps_the_share_on_any_threads(make):
     problem = make()
     old = list(replan.solve(problem, gap=0.03).plan)
@@ -158,6 +159,7 @@ def test_a_heavy_update_of_a_large_plan_keeps_the_share_on_any_threads(make):
     assert one.change_bound <= one.change <= 1.25 * one.change_bound
 
 
+@pytest.mark.wide
 def test_a_heavy_update_of_items_that_may_go_anywhere_does_not_depend_on_threads():
     problem = hosts()
     old = list(replan.solve(problem, gap=0.03).plan)[800:]

@@ -52,6 +52,7 @@ def test_annealing_keeps_its_books(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.wide
 def test_every_sample_replans_alike_on_any_threads_and_compiles_nothing_late(name, brief_runs):
     chosen = sample(name)
     before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))

@@ -75,6 +75,7 @@ def tied(options, seed, column, labels):
 
 @pytest.mark.parametrize("slack", [0, 150])
 @pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.wide
 def test_a_busy_schedule_keeps_its_ties(brief_runs, shared, slack):
     options, rooms = busy_links(0, 150, slack=slack) if shared else (busy_schedule(0, 150, slack=slack), None)
     loose = replan.solve(replan.Problem.from_tables(options, resources=rooms, turnover=5))

@@ -125,6 +125,7 @@ def random_case(rng):
     return options, resources, old, new, [(a, b) for a, b in conflicts if a != b]
 
 
+@pytest.mark.wide
 def test_random_cases_replay_safely_and_stop_nothing_before_its_room_is_needed():
     seen = Counter()
     for seed in range(120):

@@ -108,6 +108,7 @@ def test_the_bound_holds_for_every_goal_of_an_update(seed, monkeypatch):
             assert tighter_bound(formulation, limit) * per_profit >= max(p for p, c in outcomes if c <= change)
 
 
+@pytest.mark.wide
 def test_many_small_gaps_are_no_place_for_a_large_item():
     """Each of 150 displaced items fits only if another is dropped, so it is cheaper to drop them."""
     resources = [{"resource": f"h{k}", "size": 10} for k in range(600)]
