@@ -3,6 +3,8 @@
 from fractions import Fraction
 from random import Random
 
+import pytest
+
 import replan
 from tests.engine.test_claims import KINDS, SEEDS, seeded_cases, settings, way  # noqa: F401
 from tests.support.awkward import awkward

@@ -1,5 +1,7 @@
 """Searches over explicit placements, with the kind's rows, the goal's and the rules all alike."""
 
+import numpy as np
+
 from replan.engine.board import Board
 from replan.engine.improver import Improver, Stage
 from replan.engine.tuning import SEARCHES, SHARES
@@ -65,6 +67,12 @@ class AnyPlan(OverPlacements):
 
     def applies(self, board: Board) -> bool:
         return (board.tight or not self.once) and not board.best and super().applies(board)
+
+    def step(self, board: Board, time: TimeBudget) -> None:
+        """Laying out the starts of windows must not take the time of a search that may well find a plan."""
+        affordable, every = int(time.left / SEARCHES.moves_work.first), np.arange(len(board.goal.item))
+        if board.tight or board.rounds > 1 or board.space.lists_every_placement(affordable, every):
+            super().step(board, time)
 
     def share(self, board: Board) -> float:
         return SHARES.pricing
