@@ -1,12 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-wide lint benchmark check-install
+.PHONY: open demo test test-wide lint benchmark check-install
+
+open: .venv/installed
+	$(BIN)/replan open wednesday
 
 demo: .venv/installed
 	$(BIN)/replan demo
 
+# Many tests start a process, which would else compile the source wherever Python may not cache bytecode.
 test: .venv/developing
+	$(BIN)/python -m compileall -q src
 	$(BIN)/replan compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not wide"
 
@@ -14,11 +19,12 @@ test-wide: .venv/developing
 	$(BIN)/replan compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m wide
 
-lint: .venv/developing
+lint: .venv/developing node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	npm run --silent lint
 
 benchmark: .venv/benchmarking
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -37,4 +43,8 @@ check-install:
 
 .venv/benchmarking: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[peers]"
+	touch $@
+
+node_modules/installed: package.json
+	npm install --silent
 	touch $@

@@ -1,14 +1,18 @@
-"""Install replan as a user would, into a fresh environment outside the checkout, and run its demo there.
+"""Install replan as a user would, into a fresh environment outside the checkout, and run its demo and its app there.
 
 The environment is of the Python that runs this script, which needs nothing but pip and git.
 """
 
 import argparse
+import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import time
 import tomllib
+import urllib.request
 import venv
 from pathlib import Path
 
@@ -49,11 +53,38 @@ def check(source: str, scratch: Path, pins: list[str]) -> None:
     require(completed.split() == ["solve"], f"the shell would complete `replan so` with {completed!r}")
     require("of the best possible profit" in run(command, "demo"), "the demo printed no result")
     require("Missing argument" in run(command, "solve", status=2), "a missing argument went unnoticed")
+    check_app(command, scratch, environment)
     if pins:  # The libraries that the demo does not use.
         problem = ROOT / "tests" / "fixtures" / "format1" / "week.xlsx"
         run(command, "solve", problem, "--out", "plan.xlsx", "--report", "plan.html")
         run(command, "check", problem, "plan.xlsx")
-    print(f"replan {version.strip()} installs from the {source} and runs its demo on Python {sys.version.split()[0]}")
+    print(f"replan {version.strip()} installs from the {source} and runs on Python {sys.version.split()[0]}")
+
+
+def check_app(command: Path, scratch: Path, environment: dict[str, str]) -> None:
+    """The demo has compiled what its sample needs."""
+    words = [command, "open", "wednesday", "--port", "0", "--no-browser"]
+    with subprocess.Popen(words, cwd=scratch, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            root, _, token = server.stdout.readline().strip().partition("?token=")
+            require(bool(token), "replan open printed no address")
+            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            direct.addheaders = [("Authorization", f"Bearer {token}")]
+
+            def fetch(path: str) -> bytes:
+                with direct.open(root + path, timeout=120) as answer:
+                    return answer.read()
+
+            linked = re.findall(r'(?:src|href)="(.+?)"', fetch("").decode())
+            require(len(linked) > 10 and all(map(fetch, linked)), "the app's page lacks some of its files")
+            require("/api/v1/planners" in json.loads(fetch("openapi.json"))["paths"], "the schema has no routes")
+            deadline = time.monotonic() + 120
+            while not json.loads(fetch("api/v1/planners")):
+                require(time.monotonic() < deadline, "the app made no plan of its sample")
+                time.sleep(0.2)
+            require(json.loads(fetch("api/v1/planners/wednesday/versions/1"))["profit"] > 0, "the plan is empty")
+        finally:
+            server.terminate()
 
 
 def require(holds: bool, complaint: str) -> None:

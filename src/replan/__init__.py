@@ -14,18 +14,21 @@ if TYPE_CHECKING:
     from replan.api.problem import Problem, read
     from replan.batches.api import batch
     from replan.batches.result import Batch
-    from replan.model.errors import InputError
+    from replan.model.errors import ConflictError, InputError
     from replan.model.result import Progress
+    from replan.planner.planner import Planner
     from replan.results.outcomes import Description, Explanation, Frontier, Result, Verdict
     from replan.results.plan import Plan
 
 __all__ = [
     "Batch",
+    "ConflictError",
     "Description",
     "Explanation",
     "Frontier",
     "InputError",
     "Plan",
+    "Planner",
     "Problem",
     "Progress",
     "Result",
@@ -43,7 +46,8 @@ __all__ = [
 
 _HOMES = {
     "Batch": "batches.result",
-    "InputError": "model.errors",
+    **dict.fromkeys(("ConflictError", "InputError"), "model.errors"),
+    "Planner": "planner.planner",
     "Plan": "results.plan",
     "Progress": "model.result",
     "batch": "batches.api",

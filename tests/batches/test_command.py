@@ -54,7 +54,7 @@ def test_the_shell_completes_commands_and_flags():
             [sys.executable, "-m", "replan"], env={**os.environ, **asking}, text=True
         ).split()
 
-    assert complete("replan ba") == ["batch"] and complete("replan batch --cl") == ["--cluster"]
+    assert complete("replan ba") == ["batch"] and complete("replan batch --clu") == ["--cluster"]
 
 
 def test_a_cost_is_called_a_cost(tmp_path):

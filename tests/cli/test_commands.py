@@ -53,7 +53,7 @@ def test_an_update_reads_at_a_glance(run, tmp_path):
     assert "[bold]a" in done.stdout
     assert (tmp_path / "changes.csv").read_text().splitlines() == [
         "item,change,cost,old_start,new_start,forced,cause",
-        "c,dropped,1,4,,false,",
+        "c,dropped,1,4,,false,it makes way for [bold]a and b",
         "b,moved,1,9,5,true,its old place is no longer allowed",
         "[bold]a,added,1,,1,false,",
     ]

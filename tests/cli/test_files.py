@@ -62,7 +62,7 @@ def test_each_fault_gets_a_line_without_control_codes_and_the_old_plan_stays(tmp
 
 
 def test_an_example_as_a_workbook_is_the_same_problem(tmp_path):
-    assert "week-disturbed.xlsx --from week-plan.xlsx" in run(tmp_path, "example", "theatres", "week.xlsx").stdout
+    assert "week.replan --events week.xlsx" in run(tmp_path, "example", "theatres", "week.xlsx").stdout
     for name, tables in (("week", sample("theatres").before), ("week-disturbed", sample("theatres").after)):
         assert meaning(replan.read(tmp_path / f"{name}.xlsx")) == meaning(replan.Problem.from_tables(**tables))
 

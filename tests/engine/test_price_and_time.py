@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import replan
-from replan.api.functions import _with_old
+from replan.api.inputs import with_old
 from replan.engine.formulation import Formulation
 from replan.engine.improvers.evictions import Evictions
 from replan.formulation.presolve import presolve
@@ -49,7 +49,7 @@ def test_a_price_on_change(kind, seed):
 @of_every_kind(SEEDS)
 def test_evictions_never_overstate_the_least_change(kind, seed):
     case = KINDS[kind](seed + 40_000)
-    outcomes, (problem, old) = case.outcomes(updating=True), _with_old(case.problem(), case.old)
+    outcomes, (problem, old) = case.outcomes(updating=True), with_old(case.problem(), case.old)
     formulation = Formulation.of(presolve(problem), old)
     terms = formulation.terms
     floor = sorted(outcomes)[len(outcomes) // 2][0] if outcomes and seed % 2 and not terms.profit_rounding else None
@@ -125,13 +125,35 @@ def test_the_past_stays_whatever_the_tables_say(seed):
         if item in past:
             option, start = alike[item], exact(old["start"])
             duration = exact(option.get("duration") or exact(option["end"]) - exact(option["start"]))
-            return [({**option, "span": (old["resource"], start, start + duration, duration)}, 0)]
+            lane = old["resource"] if start + duration > now else item  # What has ended is in nobody's way.
+            return [({**option, "span": (lane, start, start + duration, duration)}, 0)]
         later = [
             (way and within(way, max(way["span"][1], now), way["span"][2]), cost) for way, cost in usual(item, old)
         ]
-        return [(way, cost) for way, cost in later if not way or way["span"][1] + way["span"][3] <= way["span"][2]]
+        later = [(way, cost) for way, cost in later if not way or way["span"][1] + way["span"][3] <= way["span"][2]]
+        own = [option for option in case.options if option["item"] == item]
+        too_late = not any(map(is_to_come, own)) and not (old and own[0]["pinned"])
+        return later or [(None, exact(own[0]["drop_cost"]) if old else 0)] * too_late
 
-    case._ways = ways
+    def is_to_come(option):
+        if "start" not in option:
+            return True
+        return (
+            exact(option["end"]) - exact(option.get("duration", 0))
+            if {"end", "duration"} <= {*option}
+            else exact(option["start"])
+        ) >= now
+
+    def weight(option, budget):
+        return 1 if budget == "count" else exact(option[budget])
+
+    problem, case._ways = case.problem(), ways
+    for name, limit in case.budgets.items():  # One that the past has broken for good may get no worse.
+        spent = [weight(alike[item], name) for item in past]
+        coming = [option for option in case.options if option["item"] not in past and is_to_come(option)]
+        relief = sum(min([0, *(weight(o, name) for o in coming if o["item"] == item)]) for item in alike)
+        case.budgets = case.budgets | {name: sum(spent) if any(spent) and sum(spent) + relief > exact(limit) else limit}
+    case.problem = lambda: problem
     assert isinstance(case, ScheduleCase)
     assert_the_curve(case, case.outcomes(updating=True), now=float(now))
 
@@ -202,7 +224,7 @@ def test_times_are_for_schedules(name):
         replan.update(replan.Problem.from_tables([{"item": "a"}]), [{"item": "a"}], **{name: 1})
 
 
-def test_started_items_that_clash_leave_no_plan():
+def test_running_items_that_clash_leave_no_plan():
     problem = replan.Problem.from_tables([{"item": item, "duration": 5} for item in "ab"])
-    result = replan.update(problem, [{"item": "a", "start": 0}, {"item": "b", "start": 2}], now=10)
+    result = replan.update(problem, [{"item": "a", "start": 0}, {"item": "b", "start": 2}], now=4)
     assert result.status == "infeasible" and "These cannot all hold: a (started) and b (started)." in result.notes

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import replan
-from replan.api.functions import _with_old
+from replan.api.inputs import with_old
 from replan.engine.formulation import Formulation
 from replan.engine.improvers.dual_search import DualSearch
 from replan.exact import flows
@@ -38,7 +38,7 @@ def test_the_dual_search_never_understates_the_best(kind, seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(flows, "FLOWS", flows.FLOWS._replace(least_cells=0))
     case, rng, updating = KINDS[kind](seed + 60_000), Random(seed), seed % 3 > 0
-    outcomes, (problem, old) = case.outcomes(updating=updating), _with_old(case.problem(), case.old)
+    outcomes, (problem, old) = case.outcomes(updating=updating), with_old(case.problem(), case.old)
     formulation = Formulation.of(presolve(problem), old if updating else None)
     terms, subproblem = formulation.terms, formulation.space.subproblem
     if subproblem is None:

@@ -26,7 +26,7 @@ def load(problem, watch, *arguments, **keywords):
 
 ready, usual, run.load = set(), run.load, load
 for name in sorted(NAMES, key=lambda name: name != "machines"):
-    before, after = (replan.Problem.from_tables(**tables) for tables in (sample(name).before, sample(name).after))
+    before, after = sample(name).problem(), replan.Problem.from_tables(**sample(name).after)
     replan.update(after, replan.solve(before, time_limit=0.3).plan, time_limit=0.5)
 for rules in (None, [{"rule": "few", "per": "resource", "max": 50}]):
     problem = replan.Problem.from_tables(busy_schedule(7, 2500, slack=90), budgets={"cost": 9000}, rules=rules)

@@ -13,7 +13,7 @@ from replan.model.checker import check
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.samples import NAMES, sample
 from replan.search.task import SearchTask
-from replan.tables.problems.plans import entries_of
+from replan.tables.problems.plan_tables import entries_of
 from tests.support.cases import KINDS
 
 
@@ -55,7 +55,7 @@ def test_annealing_keeps_its_books(name):
 @pytest.mark.wide
 def test_every_sample_replans_alike_on_any_threads_and_compiles_nothing_late(name, brief_runs):
     chosen = sample(name)
-    before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))
+    before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before | chosen.flags, chosen.after))
     warm_up(before, lambda: None)
     with event.install_recorder("numba:compile") as recorder:
         first = replan.solve(before)

@@ -22,7 +22,7 @@ from replan.oracles.registry import choose
 from replan.oracles.status import OracleStatus
 from replan.runtime import solver_process
 from replan.runtime.time_budget import Threads, TimeBudget
-from replan.tables.problems.plans import entries_of
+from replan.tables.problems.plan_tables import entries_of
 from tests.engine import test_claims as claims
 from tests.support.bandwidth import bandwidth, busy_links
 from tests.support.cases import KINDS

@@ -126,7 +126,7 @@ def test_a_change_says_what_forced_it():
     assert {row["item"]: row["cause"] for row in result.changes} == {
         "b": "at its old place it would overlap a",
         "c": "its old place is no longer allowed",
-        "d": None,
+        "d": "it makes way for e",
         "e": None,
     }
 

@@ -30,7 +30,10 @@ def test_long_names_are_cut_and_control_codes_spelt_out(tmp_path):
 
 def test_forced_changes_and_prices_are_shown(tmp_path):
     [result] = selections([2])
-    changes = [{**change, "forced": k == 0, "cause": "it is required"} for k, change in enumerate(result.changes)]
+    changes = [
+        {**change, "forced": k == 0, "cause": None if k else "it is required"}
+        for k, change in enumerate(result.changes)
+    ]
     page = page_of(replace(result, changes=changes, prices={"cost": 2.5}), tmp_path)
     assert {"forced: it is required", "chosen"} <= set(page.texts) and "one more would earn about 2.5" in page.text
     assert "would earn" not in page_of(replace(result, prices={"cost": None}), tmp_path).text

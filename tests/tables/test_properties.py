@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 import replan
 from replan.model.plan import Picks
 from replan.tables.files.writing import ENDINGS, encode
-from replan.tables.problems.plans import entries_of, plan_of, read_plan
+from replan.tables.problems.plan_tables import entries_of, plan_of
+from replan.tables.problems.plans import read_plan
 from tests.support.files import write
 from tests.tables.test_saved_forms import ASSIGN, COVER, SCHEDULE
 

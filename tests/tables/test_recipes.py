@@ -65,6 +65,13 @@ TALKS = {
         for name, end, role in [("hall", 2, "room"), ("s", 1, "surgeon")]
     ],
 }
+WARD = {
+    "options": [
+        {"item": day, "start": f"2027-03-0{day} 08:00", "duration": 480, "shift": code, "profit": day}
+        for day, code in enumerate("LENNNN", 1)
+    ],
+    "resources": {"resource": ["nurse-03"], "nights": ["no"]},
+}
 BEST = {
     "a surgeon operates for at most 7 hours a day": (CASES, 248),
     "overtime costs 3 a minute": (CASES, 288),
@@ -85,6 +92,11 @@ BEST = {
     "memory is evenly used": (MACHINES, 4003),
     "the fullest host has the fewest items possible": (MACHINES, 4001),
     "the app needs a database in its zone": (MACHINES, 4003),
+    "no early after a late": (WARD, 20),
+    "at most five days in a row": (WARD, 20),
+    "only these people do nights": (WARD, 3),
+    "only those who are marked for it do nights": (WARD, 3),
+    "at most three nights in any week of seven days": (WARD, 18),
 }
 
 

@@ -97,7 +97,7 @@ def test_what_is_likely_meant_gives_none(tmp_path, given):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_samples_give_none(name):
-    for tables in (sample(name).before, sample(name).after):
+    for tables in (sample(name).before | sample(name).flags, sample(name).after):
         assert replan.describe(replan.Problem.from_tables(**tables, strict=True)).warnings == []
 
 

@@ -1,14 +1,19 @@
 """What a call's keywords change about its problem."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from replan.model.problem import AnyProblem
+from replan.tables.events.applying import after
+from replan.tables.events.short import FORMS, cancels_items
 from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.replanning import with_leeway
 from replan.tables.warnings.review import reviewed_with_budgets
+
+KEYWORDS = ("budget", "turnover", "leeway", "shift_cost", "events")
 
 
 @dataclass(frozen=True)
@@ -17,11 +22,32 @@ class Edits:
     turnover: float | None
     leeway: float | None
     shift_cost: float | None
+    events: Any
+    short: Mapping[str, Any]
 
     @staticmethod
     def of(keywords: Mapping[str, Any]) -> "Edits":
-        return Edits(*(keywords.get(each.name) for each in fields(Edits)))
+        """The short forms of events are among the keywords, or together under `short`."""
+        if unknown := keywords.get("short", {}).keys() - FORMS.keys():
+            raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+        given = {**keywords, **keywords.get("short", {})}
+        short = {word: given.get(word) for word in FORMS if word != "cancel" or cancels_items(given.get(word))}
+        budget, turnover, leeway, shift_cost, events = map(given.get, KEYWORDS)
+        return Edits(budget, turnover, leeway, shift_cost, events, short)
+
+    @staticmethod
+    def others(keywords: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords that are no edits."""
+        own = {*KEYWORDS, *Edits.of(keywords).short}
+        return {name: value for name, value in keywords.items() if name not in own}
+
+    @property
+    def in_memory(self) -> bool:
+        return not isinstance(self.events, str | os.PathLike | list | None)
 
     def applied_to(self, problem: AnyProblem) -> AnyProblem:
-        limited = reviewed_with_budgets(with_turnover(with_limits(problem, self.budget), self.turnover))
-        return with_leeway(limited, self.leeway, self.shift_cost)
+        limited = with_turnover(with_limits(problem, self.budget), self.turnover)
+        return with_leeway(reviewed_with_budgets(self.after_events(limited)), self.leeway, self.shift_cost)
+
+    def after_events(self, problem: AnyProblem) -> AnyProblem:
+        return after(problem, self.events, self.short)

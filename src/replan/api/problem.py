@@ -7,20 +7,23 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from replan.api.keywords import TABLES, settings_of, with_settings
 from replan.model import problem as model
 from replan.model.errors import InputError
 from replan.runtime.interpreter import refuse_after_fork
+from replan.store.database import Database, is_planner
 from replan.tables.cells.notes import Notes
+from replan.tables.events.short import ShortForms
 from replan.tables.files.benchmark_formats import read_format
 from replan.tables.files.sources import find_tables
+from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.building import from_tables, maps_limits
 from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.plans import load_plan
 from replan.tables.problems.reading import Reading
-from replan.tables.warnings.review import reviewed
+from replan.tables.warnings.review import reviewed, warned
 
 PathLike = str | os.PathLike[str]
 
@@ -55,6 +58,8 @@ class Problem(model.Problem):
         number_rows: bool = False,
         all_uses: bool = False,
         grid: bool = False,
+        rota: bool = False,
+        off: str | Sequence[str] | None = None,
         choices: str | Sequence[str] | None = None,
         score: Mapping[str, float | str | None] | None = None,
         where: str | Sequence[str] | None = None,
@@ -71,6 +76,18 @@ class Problem(model.Problem):
         `budgets` may also map each name to its limit. The other keywords are those of `replan.read`.
         """
         return _made(None, {**locals(), "budget": None})
+
+    def after(self, events: Any = None, *, cancel: Sequence[str] | None = None, **short: Unpack[ShortForms]) -> Problem:
+        """The problem after these events: a path, a frame or a list of dicts, or their short forms."""
+        from replan.api.edits import Edits
+
+        return Edits.of(locals()).after_events(self)
+
+    def write(self, path: PathLike) -> None:
+        """Write its tables, all or none, as a folder of CSV files or as FILE.xlsx. They are read back without flags."""
+        from replan.api.writing import write_problem
+
+        write_problem(self, Path(path))
 
 
 def read(
@@ -101,6 +118,8 @@ def read(
     number_rows: bool = False,
     all_uses: bool = False,
     grid: bool = False,
+    rota: bool = False,
+    off: str | Sequence[str] | None = None,
     choices: str | Sequence[str] | None = None,
     score: Mapping[str, float | str | None] | None = None,
     where: str | Sequence[str] | None = None,
@@ -112,7 +131,7 @@ def read(
     strict: bool = False,
     settings: PathLike | Literal[False] | None = None,
 ) -> Problem:
-    """Read a folder or a workbook of tables, or one file of options.
+    """Read a folder or a workbook of tables, one file of options, or a planner's file.
 
     `resources` to `rules` give that table from elsewhere, as a path or in memory. `budget`, or a `budgets` that maps
     names to limits, adds to or overrides the budgets. `column` maps our column names to yours.
@@ -124,6 +143,7 @@ def read(
     sets columns aside. `minimise` names a column of costs. `free` ("resource", "start") says that the file only shows
     where items are now. `number_rows` makes each row an item, and `all_uses` reads `uses` as lists, also across rows.
     `grid` reads a column for each resource, `choices` columns that name resources, and `score` words as numbers.
+    `rota` reads people against days, with shift codes in the cells, and `off` lists the codes that mean away.
     `where` reads only the rows that match. `eligible` names a column that lists an item's resources, and `copies` one
     that says how many items the row stands for. `time_zone` is an IANA name. An end that is a date alone is the last
     day with `end_inclusive`, and the first free one with `end_exclusive`.
@@ -133,7 +153,27 @@ def read(
     keywords = dict(locals())
     if not isinstance(keywords.pop("path"), str | os.PathLike):
         raise InputError("expected a problem or its path; for tables in memory, use Problem.from_tables")
-    return _made(path, keywords)
+    return _of_planner(Path(path), keywords) if is_planner(path) else _made(path, keywords)
+
+
+def _of_planner(path: Path, keywords: Mapping[str, Any]) -> Problem:
+    from replan.store.versions import load
+
+    refuse_after_fork()
+    refuse_reading_flags(path, keywords)
+    (database := Database(path)).verify()
+    problem = Problem(**vars(load(database, database.head().version)))
+    problem = with_turnover(with_limits(problem, keywords["budget"]), keywords["turnover"])
+    return warned(replace(problem, strict=True), []) if keywords["strict"] else problem
+
+
+def refuse_reading_flags(path: Path, keywords: Mapping[str, Any]) -> None:
+    usable = ("budget", "turnover", "strict", "settings", "old")
+    if given := [name for name, value in keywords.items() if not (name in usable or value is None or value is False)]:
+        raise InputError(
+            f"{path}: a planner keeps its own tables and flags, so --{given[0].replace('_', '-')} has no effect. "
+            "Change them with events, or with a fresh export"
+        )
 
 
 def _made(path: PathLike | None, keywords: dict[str, Any]) -> Problem:
@@ -168,7 +208,11 @@ def _from_keywords(path: PathLike | None, keywords: Mapping[str, Any], notes: No
         found = read_format(path, keywords["format"])
     plan = None
     with contextlib.suppress(InputError):  # Its faults are reported when it is read against the problem.
-        plan = None if keywords.get("old") is None else load_plan(keywords["old"], "the old plan", reading)
+        plan = (
+            None
+            if keywords.get("old") is None or is_planner(keywords["old"])
+            else load_plan(keywords["old"], "the old plan", reading)
+        )
     problem = from_tables(found | given, reading, notes, plan, (limits, keywords["budget"]))
     problem = replace(with_turnover(problem, keywords["turnover"]), strict=bool(keywords["strict"]))
     return Problem(**vars(reviewed(problem)))

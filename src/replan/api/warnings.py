@@ -37,7 +37,7 @@ def tied_to_places(problem: Problem, found: ResultData | FrontierData[Any], old:
     """Items are left out, the options only say where each item is now, and there seems to be room elsewhere."""
     if len(problem.options.item) != len(problem.items.names) or problem.kind not in ("assign", "schedule"):
         return
-    if problem.now is not None:
+    if problem.now is not None or problem.reading.rota:
         return
     if problem.rules or (problem.options.resource == GONE).all():  # A rule may be the cause, or reading has said so.
         return

@@ -2,11 +2,12 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
+from replan.api.edits import Edits
 from replan.api.problem import PathLike, Problem, read
 from replan.batches.dispatch import Dispatch
 from replan.batches.folder import Folder
@@ -16,8 +17,12 @@ from replan.batches.result import Batch
 from replan.batches.workers import Local, Remote
 from replan.engine.settings import Settings, amount, share
 from replan.model.errors import InputError
+from replan.store.database import is_planner
+from replan.tables.events.short import ShortForms
 from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.linking import with_turnover
+from replan.tables.problems.plan_tables import plan_of
+from replan.tables.problems.plans import own_plan
 
 
 def batch(
@@ -30,6 +35,7 @@ def batch(
     max_change: float | None = None,
     change_price: float | None = None,
     now: Any = None,
+    notice: float | None = None,
     leeway: float | None = None,
     shift_cost: float | None = None,
     reading: Mapping[str, Any] | None = None,
@@ -43,6 +49,9 @@ def batch(
     epsilon: float = 0.01,
     oracle: str | None = None,
     progress: Callable[[dict[str, Any]], None] | None = None,
+    events: Any = None,
+    cancel: Sequence[str] | None = None,
+    **short: Unpack[ShortForms],
 ) -> Batch:
     """Solve each problem, or update it from `old`, and write the plans and a summary into the folder `out`.
 
@@ -53,9 +62,12 @@ def batch(
     Without an `executor`, the problems share `threads` on this machine. With one, each gets `threads` (1 by default) on
     its worker, which needs this replan and no files. The other arguments are those of `update`, for each problem.
     """
+    edits = Edits.of(locals() | {"events": _reusable(events), "leeway": None, "shift_cost": None})
     checked = Settings.checked(locals() | {"progress": None})
     settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
-    settings |= _aim(old, keep, max_change, change_price, now=now, leeway=leeway, shift_cost=shift_cost)
+    settings |= (
+        aim := _aim(keep, max_change, change_price, now=now, notice=notice, leeway=leeway, shift_cost=shift_cost)
+    )
     reading = reading or {}
     if unknown := set(reading) - set(list(inspect.signature(read).parameters)[1:]):
         raise InputError(f"reading takes the keywords of replan.read, and {min(unknown)!r} is none of them")
@@ -67,18 +79,22 @@ def batch(
     sources = {name: source for name, source in named(problems).items() if not folder.is_earlier_output(source)}
     if not sources:
         raise InputError(f"{out}: this holds a batch's plans, and there is no other problem to plan")
+    if aim and old is None and not (reading.get("rota") or all(map(_has_own_plan, sources.values()))):
+        raise InputError(f"{next(iter(aim))} needs an old plan to start from")
     old = _reusable(old)
     folder.prepare(sources, [old, *sources.values(), *(v for v in reading.values() if isinstance(v, os.PathLike))])
 
     def job(source: Source) -> Job:
         problem = source if isinstance(source, Problem) else read(source, **{"old": old, **reading})
-        return Job.of(with_turnover(with_limits(problem, budget), turnover), old, settings)
+        problem = edits.after_events(with_turnover(with_limits(problem, budget), turnover))
+        own = own_plan(problem) or (problem.stored and plan_of(problem, problem.stored.plan))
+        return Job.of(problem, own if old is None else old, settings)
 
     workers = Local(checked.threads, len(sources)) if executor is None else Remote(executor, threads or 1)
     return Dispatch(sources, folder, workers, progress).run(job)
 
 
-def _aim(old: Any, keep: Any, max_change: Any, change_price: Any, **times: Any) -> dict[str, Any]:
+def _aim(keep: Any, max_change: Any, change_price: Any, **times: Any) -> dict[str, Any]:
     """Only what is given, so that a fingerprint does not depend on the keywords that exist."""
     rivals = {"max_change": max_change, "change_price": change_price}
     aim: dict[str, Any] = {name: amount(name, value) for name, value in rivals.items() if value is not None}
@@ -86,9 +102,13 @@ def _aim(old: Any, keep: Any, max_change: Any, change_price: Any, **times: Any) 
         raise InputError(f"give either keep or {next(iter(aim))}, not both")
     aim |= {} if keep is None else {"keep": share("keep", keep)}
     aim |= {name: value for name, value in times.items() if value is not None}
-    if aim and old is None:
-        raise InputError(f"{next(iter(aim))} needs an old plan to start from")
     return aim
+
+
+def _has_own_plan(source: Source) -> bool:
+    if isinstance(source, Problem):
+        return bool(source.stored or own_plan(source))
+    return is_planner(source) or Path(source).suffix.lower() == ".ics"
 
 
 def _reusable(old: Any) -> Any:

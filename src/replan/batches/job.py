@@ -71,7 +71,7 @@ def _table(problem: Problem, entries: Entries) -> pl.DataFrame:
 
 def _parts(value: Any) -> Iterator[bytes]:
     if isinstance(value, Table):
-        value = replace(value, source="")
+        value = replace(value, source="", file=None)
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):

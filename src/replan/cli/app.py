@@ -10,6 +10,8 @@ from replan.cli import commands, showcase
 from replan.cli.batch import batch
 from replan.cli.compile import compile
 from replan.cli.flags import with_groups
+from replan.cli.open import open
+from replan.cli.planner import history, undo
 from replan.cli.settings import WithSettings
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -30,7 +32,8 @@ def root(
     """Plan under budgets, re-plan with the least change, and prove how good the answer is."""
 
 
-_COMMANDS: tuple[Callable[..., None], ...] = (*commands.ALL, batch, showcase.example, showcase.demo)
+_COMMANDS: tuple[Callable[..., None], ...] = (open, *commands.ALL, batch, showcase.example, showcase.demo)
 for command in _COMMANDS:
     app.command(cls=WithSettings)(with_groups(command))
-app.command()(compile)
+for command in (history, undo, compile):
+    app.command()(command)

@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 import replan
 from replan.cli import BAD_INPUT, FAULT, INTERRUPTED, NO_PLAN, OUT_OF_MEMORY
 from replan.cli.cluster import Cluster
-from replan.cli.flags import Times, Tuning
+from replan.cli.flags import Events, Times, Tuning
 from replan.cli.output import Display
 from replan.cli.reading import Reading
 
@@ -26,6 +26,7 @@ def batch(
     change_price: Annotated[float | None, Option(metavar="P", help="With --from: as for update.")] = None,
     times: Times,
     cluster: Cluster,
+    events: Events,
     reading: Reading,
     tuning: Tuning,
     display: Display,
@@ -36,7 +37,7 @@ def batch(
     from replan.report.text import warning_lines
 
     aim = {"keep": keep, "max_change": max_change, "change_price": change_price, **times.keywords()}
-    keywords = {"out": out, **aim, "reading": reading.keywords(), **tuning.keywords()}
+    keywords = {"out": out, **aim, **events.keywords(), "reading": reading.keywords(), **tuning.keywords()}
     with cluster.executor() as executor, terminal.counter(len(problems), quiet=display.quiet) as progress:
         outcome = replan.batch(problems, old, executor=executor, progress=progress, **keywords)
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # All that is left is to say so.

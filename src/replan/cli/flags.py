@@ -27,19 +27,43 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return call
 
 
-Old = Annotated[Path, Option("--from", metavar="OLD", help="The plan to start from.")]
+OwnOld = Annotated[
+    Path | None,
+    Option("--from", metavar="OLD", help="The plan to start from. A planner, a rota and a calendar have their own."),
+]
 Now = Annotated[str | None, Option(metavar="TIME", help="What has started by then stays; nothing else starts earlier.")]
 
 
 @dataclass(frozen=True)
 class Times:
     now: Now = None
+    notice: Annotated[
+        float | None, Option(metavar="GAP", help="Nothing is added or moved to start this soon after --now.")
+    ] = None
     leeway: Annotated[
         float | None, Option(metavar="GAP", help="A start this near the old one, on the same resource, is a shift.")
     ] = None
     shift_cost: Annotated[
         float | None, Option(metavar="S", help="A shift costs this share of a move.  [default: 0.25]")
     ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def _repeated(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=f"{help} Repeatable.")
+
+
+@dataclass(frozen=True)
+class Events:
+    events: Annotated[Path | None, Option(metavar="FILE", help="A table of what has happened.")] = None
+    close: Annotated[list[str] | None, _repeated("NAME[@START..END]", "This resource or thing cannot be had.")] = None
+    cancel: Annotated[list[str] | None, _repeated("ITEM", "This item is gone.")] = None
+    set: Annotated[list[str] | None, _repeated("ITEM:COLUMN=VALUE", "Edit this item's options.")] = None
+    pin: Annotated[list[str] | None, _repeated("ITEM[@RESOURCE]", "This item must be there, or stay.")] = None
+    actual: Annotated[list[str] | None, _repeated("ITEM@START..END", "This item really runs then.")] = None
+    missed: Annotated[list[str] | None, _repeated("ITEM", "This item did not start as planned.")] = None
 
     def keywords(self) -> dict[str, Any]:
         return asdict(self)

@@ -11,7 +11,7 @@ from typer import Exit, Option
 import replan
 from replan.cli import INTERRUPTED
 from replan.cli.cluster import Cluster
-from replan.cli.flags import Old, Times, Tuning
+from replan.cli.flags import Events, OwnOld, Times, Tuning
 from replan.cli.output import Display, Report
 from replan.cli.reading import ProblemPath, Reading
 from replan.results.display import PAGE_ENDINGS
@@ -28,12 +28,13 @@ def _later_plans(folder: Path, count: int) -> Iterator[Path]:
 def frontier(
     *,
     problem: ProblemPath,
-    old: Old,
+    old: OwnOld = None,
     points: Annotated[int, Option(metavar="N", min=2, help="The most plans on the curve.")] = 12,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="Write the plans and frontier.csv here.")] = None,
     report: Report = None,
     times: Times,
     cluster: Cluster,
+    events: Events,
     reading: Reading,
     tuning: Tuning,
     display: Display,
@@ -43,7 +44,7 @@ def frontier(
     from replan.tables.files.folders import make_folder
     from replan.tables.files.writing import check_target, encode, write_files
 
-    loaded = reading.later(problem, old)
+    loaded = reading.later(problem, old, events)
     if out:
         make_folder(out)
     if report:

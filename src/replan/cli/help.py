@@ -6,10 +6,13 @@ from typer.core import TyperCommand
 
 GROUPS = {
     "Common": "from keep max-change change-price points budget out save time-limit gap",
-    "A day under way": "now leeway shift-cost turnover",
-    "Output": "report changes steps json quiet verbose",
+    "The app": "port host public-url no-browser",
+    "What happened": "events close cancel set pin actual missed",
+    "A planner": "accept note fresh",
+    "A day under way": "now notice leeway shift-cost turnover",
+    "Output": "report changes write-back notices notices-by steps json quiet verbose",
     "Your own columns": "column fill unit ignore where minimise free number-rows strict settings",
-    "Other shapes of table": "eligible copies all-uses grid choices score kind spanning format",
+    "Other shapes of table": "rota off eligible copies all-uses grid choices score kind spanning format",
     "Tables from elsewhere": "resources budgets conflicts rules elements covers",
     "Dates and numbers": "date-order time-zone end-inclusive end-exclusive decimal encoding",
     "The search": "seed threads method epsilon oracle cluster",

@@ -1,7 +1,7 @@
 """The flags that say how to read a problem."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,12 +9,13 @@ from typer import Argument, Option
 
 import replan
 from replan.api.keywords import from_text
+from replan.cli.flags import Events
 
 if TYPE_CHECKING:
     from replan.api.calls import Unread
 
 ProblemPath = Annotated[
-    Path, Argument(metavar="PROBLEM", help="A folder or workbook of tables, or one file of options.")
+    Path, Argument(metavar="PROBLEM", help="A folder or workbook of tables, one file of options, or a planner.")
 ]
 
 TableFile = Annotated[
@@ -46,13 +47,18 @@ class Reading:
     ] = None
     free: Annotated[
         list[str] | None,
-        Option(metavar="resource|start", help="The file shows where items are now, and they may move. Repeatable."),
+        Option(
+            metavar="resource|start",
+            help="The file shows where items are now, and they may move. In a rota: a code for a free day. Repeatable.",
+        ),
     ] = None
     number_rows: Annotated[bool, Option("--number-rows", help="Each row is an item, named by its number.")] = False
     all_uses: Annotated[
         bool, Option("--all-uses", help="Read uses as lists, split by commas too, and spread over rows.")
     ] = False
     grid: Annotated[bool, Option("--grid", help="A row for each item, and a column for each resource.")] = False
+    rota: Annotated[bool, Option("--rota", help="A row for each person, a column for each day, and shifts.")] = False
+    off: Annotated[str | None, Option(metavar="CODES", help="In a rota: the codes that mean away, as AL,sick.")] = None
     choices: Annotated[
         str | None, Option(metavar="A,B,C", help="These columns name an item's resources, best first.")
     ] = None
@@ -108,24 +114,16 @@ class Reading:
         """The arguments of `replan.read`."""
         return from_text(asdict(self))
 
-    def read(self, path: Path, old: Path | None = None) -> "replan.Problem":
+    def read(self, path: Path, old: Path | None, events: Events) -> "replan.Problem":
         from replan.tables.problems.usage import columns_in_use
         from replan.tables.warnings.flags import refuse_idle
 
         problem = replan.read(path, old=old, **self.keywords())
         refuse_idle(problem, columns_in_use(problem), more_budgets=False)
-        return problem
+        return problem.after(**events.keywords())
 
-    def later(
-        self, path: Path, old: Path | None = None, check: Callable[["replan.Problem"], None] | None = None
-    ) -> "Unread":
+    def later(self, path: Path, old: Path | None, events: Events) -> "Unread":
         """The problem for a call to read, so that its time limit and a signal hold from the first row."""
         from replan.api.calls import Unread
 
-        def read() -> "replan.Problem":
-            problem = self.read(path, old)
-            if check:
-                check(problem)
-            return problem
-
-        return Unread(path, read)
+        return Unread(path, partial(self.read, path, old, events))

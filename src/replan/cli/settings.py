@@ -9,16 +9,19 @@ from typing import Any, get_args
 from replan.api import settings_file
 from replan.api.keywords import TABLES
 from replan.api.settings_file import Flags
+from replan.cli.flags import Events
 from replan.cli.help import WithGroupedHelp
 from replan.cli.reading import Reading
 from replan.model.errors import InputError
+from replan.store.database import is_planner
 
 RIVALS = [{"keep", "max-change"}, {"keep", "change-price"}]
 """Flags that exclude each other, so that one on the command line sets aside the others in the file."""
 GIVEN_ONCE = ("minimise", "choices", "eligible", "copies", *TABLES)
 """Of other flags, the last counts."""
-WRITTEN = ("out", "report", "changes", "steps", "save")
-NEVER_SAVED = ("settings", "save", "json", "quiet", "verbose")
+WRITTEN = ("out", "report", "changes", "steps", "save", "write-back", "notices")
+NEVER_SAVED = ("settings", "save", "json", "quiet", "verbose", "accept", "note", "fresh", *Events.__annotations__)
+OF_READING = {name.replace("_", "-") for name in Reading.__annotations__}
 
 
 class WithSettings(WithGroupedHelp):
@@ -38,6 +41,8 @@ class WithSettings(WithGroupedHelp):
         found = [settings_file.beside(path) for path in problems if isinstance(path, str)]
         named = Path(values["settings"]) if "settings" in given else None
         path, stored = (named, _load(ctx, named)) if named else _shared(ctx, found, own.keys() - given.keys())
+        if all(map(is_planner, problems)):  # It has kept those with which it was started.
+            stored = {name: value for name, value in stored.items() if name not in {*OF_READING, "from"} - {"strict"}}
         rest = _not_given(stored, given, own)
         ctx.meta["flags"] = rest | {
             name: [*rest.get(name, ()), *value] if isinstance(value, list) else value  # type: ignore[misc]
@@ -105,8 +110,7 @@ def _shared(ctx: Any, found: list[Path | None], open_flags: set[str]) -> tuple[P
             _refuse_reaching_out(path, {name: flags[name] for name in flags if name in open_flags})
     first, flags = next(iter(files.items()), (None, {}))
     shared = {name: value for name, value in flags.items() if all(own.get(name) == value for own in files.values())}
-    reading = {name.replace("_", "-") for name in Reading.__dataclass_fields__}
-    if differing := sorted({name for own in files.values() for name in own} & open_flags - shared.keys() - reading):
+    if differing := sorted({name for own in files.values() for name in own} & open_flags - shared.keys() - OF_READING):
         raise InputError(f"the problems' settings files differ in {differing[0]}; pass --{differing[0]}, or --settings")
     return first, shared
 
@@ -116,8 +120,11 @@ def _refuse_reaching_out(path: Path, flags: Flags) -> None:
     folder = Path(os.path.realpath(path.parent))
     for name, value in flags.items():
         targets = value if name in WRITTEN and isinstance(value, list) else []
-        if name == "cluster" or not all(Path(os.path.realpath(file)).is_relative_to(folder) for file in targets):
-            raise InputError(f"{path}: {name} reaches outside this folder; to allow that, pass --settings {path}")
+        if name in ("cluster", "accept", "host", "public-url") or not all(
+            Path(os.path.realpath(file)).is_relative_to(folder) for file in targets
+        ):
+            effect = "would store a version" if name == "accept" else "reaches outside this folder"
+            raise InputError(f"{path}: {name} {effect}; to allow that, pass --settings {path}")
 
 
 def _not_given(stored: Flags, given: Flags, own: dict[str, Any]) -> Flags:

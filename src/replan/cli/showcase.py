@@ -2,9 +2,11 @@
 
 import os
 import shlex
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from textwrap import shorten
 from typing import Annotated, Any
 
 from typer import Argument, Exit
@@ -12,7 +14,7 @@ from typer import Argument, Exit
 import replan
 from replan.cli import INTERRUPTED
 from replan.model.errors import InputError
-from replan.samples import NAMES, Sample, sample
+from replan.samples import NAMES, Sample, Tables, sample
 from replan.tables.files.folders import make_folder
 
 SAMPLE_HELP = f"One of: {', '.join(NAMES)}."
@@ -26,29 +28,33 @@ def example(
     import polars as pl
 
     from replan.tables.files.workbook_writing import write_workbook
-    from replan.tables.files.writing import write_files, write_tables
+    from replan.tables.files.writing import encode, write_files
+
+    def frames(tables: Tables) -> dict[str, pl.DataFrame]:
+        return {table: pl.DataFrame(rows, infer_schema_length=None) for table, rows in tables.items()}
 
     chosen, as_workbook = sample(name), folder.suffix.lower() == ".xlsx"
     later = folder.with_stem(f"{folder.stem}-disturbed") if as_workbook else folder / "disturbed"
-    plan = folder.with_stem(f"{folder.stem}-plan") if as_workbook else folder / "plan.csv"
-    problems = {
-        where: {table: pl.DataFrame(rows, infer_schema_length=None) for table, rows in tables.items()}
-        for where, tables in ((folder, chosen.before), (later, chosen.after))
-    }
+    problems = {folder: frames(chosen.before | {"events": chosen.events})}
+    problems |= {} if chosen.flags else {later: frames(chosen.after)}
     if as_workbook:
         _make_room(problems)
         write_files({path: write_workbook(path, sheets) for path, sheets in problems.items()})
     else:
         files = {where / f"{table}.csv": frame for where, tables in problems.items() for table, frame in tables.items()}
         _make_room(files)
-        write_tables(files)
-    first, second, planned = (shlex.quote(str(path)) for path in (folder, later, plan))
-    print(f"{chosen.story}\n  replan solve {first} --out {planned}")
-    print(f"{chosen.disturbance}\n  replan update {second} --from {planned} {_flags(chosen)}")
+        write_files({path: encode(path, frame) for path, frame in files.items()})
+    events = folder if as_workbook else folder / "events.csv"
+    planner = folder.with_suffix(".replan") if as_workbook else folder / f"{name}.replan"
+    tables, happened, kept = (shlex.quote(str(path)) for path in (folder, events, planner))
+    print(f"{chosen.story}\n  replan start {tables} {kept} {_flags(chosen.flags)}".rstrip())
+    print(f"{chosen.disturbance}\n  replan update {kept} --events {happened} {_flags(chosen.aim)} --accept")
 
 
-def _flags(chosen: Sample) -> str:
-    return " ".join(f"--{name.replace('_', '-')} {value}" for name, value in chosen.aim.items())
+def _flags(keywords: Mapping[str, Any]) -> str:
+    return " ".join(
+        f"--{name.replace('_', '-')}" + f" {value}" * (value is not True) for name, value in keywords.items()
+    )
 
 
 def _make_room(paths: Collection[Path]) -> None:
@@ -68,15 +74,21 @@ def _by_weekday(changes: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "wednesday") -> None:
     """Plan, disturb and re-plan a sample."""
+    with TemporaryDirectory() as folder:
+        _tell(sample(name), Path(folder, f"{name}.replan"))
+
+
+def _tell(chosen: Sample, path: Path) -> None:
     from rich.console import Console
 
+    from replan.report.history import event_label
     from replan.report.progress import reporter
     from replan.report.summary import headline
-    from replan.report.terminal import literal, show_changes, show_table
+    from replan.report.terminal import changes_to_show, literal, show_changes, show_table
     from replan.report.wording import figure
+    from replan.tables.problems.plans import own_plan
 
-    chosen, console = sample(name), Console()
-    before, after = (replan.Problem.from_tables(**tables) for tables in (chosen.before, chosen.after))  # type: ignore[arg-type]
+    console, before, first = Console(), chosen.problem(), None
 
     def say(line: str, style: str = "") -> None:
         console.print(literal(line, style), width=min(console.width, 80))
@@ -89,26 +101,32 @@ def demo(name: Annotated[str, Argument(metavar="[NAME]", help=SAMPLE_HELP)] = "w
         return result
 
     say(chosen.story, "bold")
-    first = run(replan.solve, before)
-    assert first.plan is not None
-    planned = f": {len(first.plan):,} items planned" * (before.objective != "items")
-    say(f"{headline(first)}{planned} in {first.seconds:.1f} s.")
+    if not own_plan(before):
+        first = run(replan.solve, before)
+        planned = f": {len(first.plan or ()):,} items planned" * (before.objective != "items")
+        say(f"{headline(first)}{planned} in {first.seconds:.1f} s.")
+    planner = replan.Planner.create(path, before, first)
+    old = planner.plan
     console.print()
     say(chosen.disturbance, "bold")
-    past = [row for row in first.plan if chosen.now and row["start"] < f"{chosen.now}:00"]
+    for line in dict.fromkeys(shorten(event_label(event), 76, placeholder="...") for event in chosen.events):
+        say(f"  {line}", "dim")
+    past = [row for row in old if chosen.now and row["start"] < f"{chosen.now}:00"]
     if past:
         say(f"The {len(past)} items that have started stay as they were.")
     if chosen.change_price is not None:
         say(f"Any change that is not forced must earn more than {figure(chosen.change_price)}.")
-    say(f"  replan update ... {_flags(chosen)}", "dim")
+    say(f"  replan update ... {_flags(chosen.aim)} --accept", "dim")
     console.print()
-    second = run(replan.update, after, first.plan, **chosen.aim)
-    # From scratch, a run knows the past and nothing else of the old plan.
-    scratch = run(replan.update, after, past, now=chosen.now, change_price=0) if past else run(replan.solve, after)
-    show_changes(console, _by_weekday(second.changes or []) if past else second.changes or [], 25)
+    second = run(planner.propose, chosen.events, **chosen.aim)
+    show_changes(console, _by_weekday(second.changes or []) if past else changes_to_show(second), 25)
     say(headline(second), "bold green")
+    say(f"The planner keeps this as version {planner.accept(second)}, and replan undo would take it back.")
     console.print()
-    verdicts = [replan.check(after, result.plan, first.plan, now=chosen.now) for result in (second, scratch)]
+    # From scratch, a run knows the past and nothing else of the old plan.
+    after = before.after(chosen.events)
+    scratch = run(replan.update, after, past, now=chosen.now, change_price=0) if past else run(replan.solve, after)
+    verdicts = [replan.check(after, result.plan, old, now=chosen.now) for result in (second, scratch)]
     labels = {"profit": after.objective} | {key: key for key in ("added", "moved", "dropped", "change")}
     rows = [[label, *(figure(getattr(verdict, key)) for verdict in verdicts)] for key, label in labels.items()]
     show_table(console, ["", "re-planned", "from scratch"], rows, len(rows), len(rows))

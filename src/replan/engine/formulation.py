@@ -24,7 +24,7 @@ from replan.model.result import VerdictData
 from replan.model.scene import Scene
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.trace import traced
-from replan.tables.problems.plans import entries_of
+from replan.tables.problems.plan_tables import entries_of
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ same plan here and on any executor.
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, wait
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +14,7 @@ from replan.bounds.volume import Prices
 from replan.engine.board import Board
 from replan.engine.corners import Corner, first_limits, knee_of, next_limits, thinned
 from replan.engine.curve import Curve, Probe
+from replan.engine.nearness import nearer
 from replan.engine.outcome import UNSETTLED, bound_claim, change_bound_of, claim_of
 from replan.engine.run import Run, running
 from replan.engine.scheduler import pursue
@@ -24,8 +26,9 @@ from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.runtime import remote_calls
 from replan.runtime.time_budget import TimeBudget
-from replan.tables.problems.plans import plan_of
+from replan.tables.problems.plan_tables import plan_of
 
+Listener = Callable[[PointData], None]
 Done = tuple[Probe, float]
 """With the seconds that it took."""
 
@@ -38,14 +41,25 @@ class Job:
     seconds: float
 
 
-def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> FrontierData[Any]:
+def frontier(
+    run: Run, old: Entries, points: int, executor: Executor | None, found: Listener | None = None
+) -> FrontierData[Any]:
+    """`found` receives the first end, and then each new corner of the curve."""
     run.claims_ratio = False
     formulation, effort = run.formulation(old), UPDATE.effort + UPDATE.frontier_point * points
     terms, curve, time = formulation.terms, Curve(run, formulation), run.time_budget(effort * run.effort)
     ends, least = time.part(UPDATE.effort / effort), run.show(curve.least)
     pursue(least, ends.part(SHARES.pricing))
     run.confirm(least)
-    best = run.show(curve.within(terms.most_change))
+    best, told = run.show(curve.within(terms.most_change)), set[tuple[int, int]]()
+
+    def tell(corners: list[Corner]) -> None:
+        for corner in corners:
+            if found and (corner.change, corner.profit) not in told:
+                told.add((corner.change, corner.profit))
+                found(_point(best, corner, int(min(curve.bound_at(corner.change), best.bound)), False))
+
+    tell([Corner(terms.change_of(least.best), terms.profit_of(least.best), least.best)] if least.best else [])
     curve.raise_profit(best, ends if best.best else time)
     least.offer(best.best)
     if least.best is None:
@@ -59,6 +73,7 @@ def frontier(run: Run, old: Entries, points: int, executor: Executor | None) -> 
     probes.append(Probe(least.best))
     limits = first_limits(curve.corners(), points)
     while limits and not time.over:
+        tell(curve.corners())
         missing = max(points - len(probes) + 1, len(limits), 2 if len(probes) > points else 1)
         seconds = min(time.left / missing, math.inf if time.timed else UPDATE.frontier_point * run.effort)
         probes += jobs.run([_job(curve, limit, seconds) for limit in limits])
@@ -152,7 +167,7 @@ def _probe(run: Run, old: Entries, job: Job) -> Done:
 
 
 def _point(best: Board, corner: Corner, bound: int, knee: bool) -> PointData:
-    scene, verdict = best.formulation.checked(corner.choice)
+    scene, verdict = nearer(*best.formulation.checked(corner.choice))
     figures: dict[str, Any] = verdict._measured() | {
         "bound": bound_claim(best, bound, verdict.profit, corner.profit).bound
     }

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from replan.engine.board import Board, Stop
 from replan.engine.curve import Curve, swapped
 from replan.engine.formulation import Formulation
@@ -23,6 +25,7 @@ from replan.formulation.terms import share_of
 from replan.lagrange.replanning import least_change
 from replan.model.clock import plain
 from replan.model.plan import Entries
+from replan.model.problem import Problem
 from replan.model.result import ResultData
 from replan.model.units import written
 from replan.runtime.time_budget import TimeBudget
@@ -44,7 +47,9 @@ class _Search:
 
 
 def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
-    (formulation, blind), searching = run.formulation_and_blind(old), run.settings.method == "auto"
+    searching = run.settings.method == "auto"
+    alike = searching and _earns_the_same(run.problem)
+    formulation, blind = (run.formulation(old), None) if alike else run.formulation_and_blind(old)
     terms, curve, share = formulation.terms, Curve(run, formulation), DEFAULT_KEEP if keep is None else keep
     best, least = run.board(formulation, terms.most_profit(), formulation.remains()), curve.least
     time, paper_ratio = run.time_budget(2 * run.effort), None
@@ -54,7 +59,7 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     repair, ended = _repair(run, curve, time) if searching and not flat else None, True
     best.offer(repair.best if repair else None)
     if not (flat or least.infeasible):
-        first = _best_profit(run, blind, value_of(best), share)
+        first = _best_profit(run, blind or run.formulation(old, pinned_only=True), value_of(best), share)
         searching_best = time.part(SHARES.exact) if time.timed else TimeBudget(run.threads, time.length / 2, time)
         paper_ratio = maximise(run, first, searching_best)
         prices, ended = budget_prices(run, first), first.closed
@@ -83,6 +88,13 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
     return _outcome(
         run, best, search, paper_ratio and limited_ratio and paper_ratio * limited_ratio, prices, keep, time
     )
+
+
+def _earns_the_same(problem: Problem) -> bool:
+    """Whether every plan plainly does, so that nothing will search for the best profit."""
+    soft = problem.rules and not all(np.isnan(rule.limits.penalty).all() for rule in problem.rules.rules)
+    profit = problem.options.profit
+    return bool(problem.items.required.all() and (profit == profit[:1]).all() and not (soft or problem.coverage))
 
 
 def _outcome(

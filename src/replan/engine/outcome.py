@@ -4,11 +4,12 @@ import math
 from typing import Any, NamedTuple
 
 from replan.engine.board import Board
+from replan.engine.nearness import nearer
 from replan.engine.run import Run
 from replan.model.clock import plain
 from replan.model.result import ResultData, Status
 from replan.model.sums import total
-from replan.tables.problems.plans import plan_of
+from replan.tables.problems.plan_tables import plan_of
 
 UNSETTLED = "No plan was found, and none is ruled out. A longer time limit may settle it."
 FOUND_NOTHING = "The run was stopped before it had found more than the empty plan. Give it more time."
@@ -72,6 +73,7 @@ def conclude(run: Run, board: Board, **claims: Any) -> ResultData:
             plan=None, profit=None, penalty=None, budgets=budgets, **{**claims, "prices": dict.fromkeys(budgets)}
         )
     scene, verdict = board.formulation.checked(board.best)
+    scene, verdict = (scene, verdict) if run.threads.interrupted else nearer(scene, verdict)
     for budget in problem.budgets:
         # The prices may be another plan's. One with room for any two options has no use for more.
         if budget.limit - verdict.budgets[budget.name]["used"] > 2 * budget.weight.max(initial=0):

@@ -24,7 +24,7 @@ from replan.runtime.solver_process import Library
 from replan.runtime.stopwatch import Stopwatch
 from replan.runtime.time_budget import Threads, TimeBudget
 from replan.runtime.trace import log, traced
-from replan.tables.problems.plans import plan_of
+from replan.tables.problems.plan_tables import plan_of
 
 T = TypeVar("T")
 BRIEF = 500_000

@@ -10,6 +10,7 @@ from typing import Any
 from replan.model.errors import InputError
 from replan.model.result import Progress
 from replan.runtime.cores import usable_cores
+from replan.tables.events.short import cancels_items
 
 ORACLES = {
     "local-ratio": ("schedule", "assign"),
@@ -38,12 +39,13 @@ class Settings:
         """From a function's keywords, by name. It need not have them all."""
         given = {**vars(Settings()), "threads": None, **keywords}
         method, oracle, cancel, threads = (given[name] for name in ("method", "oracle", "cancel", "threads"))
+        cancel = None if cancels_items(cancel) else cancel
         if method not in ("auto", "lagrange"):
             raise InputError(f"method must be auto or lagrange, not {method!r}")
         if oracle is not None and not (isinstance(oracle, str) and oracle in ORACLES):
             raise InputError(f"oracle must be one of {', '.join(ORACLES)}, not {oracle!r}")
         if cancel is not None and not callable(getattr(cancel, "is_set", None)):
-            raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
+            raise InputError(f"cancel must be a threading.Event, not {cancel!r}; or name the items that are cancelled")
         epsilon = amount("epsilon", given["epsilon"])
         if not 1e-4 <= epsilon <= 0.5:
             raise InputError(f"epsilon must be from 0.0001 to 0.5, not {epsilon:g}")

@@ -89,6 +89,9 @@ class UpdateTuning(NamedTuple):
     least_effort: float = 0.04  # but at least this share of the usual,
     loose_gap: float = 0.02  # and all of it while the gap is wider than this.
     settled: float = 0.04  # A limit on change is searched once its prices would move it by less than this share.
+    local: float = 0.5  # A neighbourhood holds at most this share of the items.
+    repair: float = 0.1  # Seconds for the search around a planner's events.
+    drift: float = 0.01  # A planner searches the whole again once its carried gap has grown by this much.
     frontier_point: float = 0.35  # The effort for each point of a frontier.
     paper_effort: float = 20
     paper_work: Work = Work(0.24, 0.03, 1e-3)  # But at most this. Columns, and the pairs that enumeration may try.

@@ -18,12 +18,14 @@ from replan.model.result import ResultData
 from replan.runtime.time_budget import TimeBudget
 
 
-def update_within(run: Run, old: Entries, max_change: float | None, price: float | None = None) -> ResultData:
+def update_within(
+    run: Run, old: Entries, max_change: float | None, price: float | None = None, start: Entries | None = None
+) -> ResultData:
     unpriced = run.formulation(old)
     formulation = unpriced.at_price(price) if price else unpriced
     terms, curve, time = formulation.terms, Curve(run, formulation), run.time_budget(UPDATE.effort * run.effort)
     allowance, least = Limit.of(terms.most_change) if max_change is None else terms.allowance(max_change), curve.least
-    board = run.show(curve.within(allowance))
+    board = run.show(curve.within(allowance, formulation.remains(start) if start else None))
     if run.settings.method == "auto":
         _start(least, board, time)
     time = time.part(1 - SHARES.brief / 2) if price and time.timed else time

@@ -8,10 +8,10 @@ import numpy as np
 from replan.formulation.columns import OldPlaces
 from replan.model.arrays import Ints
 from replan.model.changes import shift_costs
-from replan.model.expansion import expand
-from replan.model.hours import open_spans
+from replan.model.expansion import expand, placings_of
+from replan.model.hours import Spans, clear_of_closures, open_spans
 from replan.model.problem import ANY, GONE, Problem
-from replan.model.subsets import with_options
+from replan.model.subsets import with_options, without_columns
 
 MOST_SPANS = 500_000
 
@@ -31,9 +31,7 @@ class Presolved(NamedTuple):
 
 
 def presolve(stated: Problem) -> Presolved:
-    problem, origin = _apply_links(
-        replace(stated, options=replace(stated.options, others=stated.options.others[:0, :0]))
-    )
+    problem, origin = _apply_links(without_columns(stated))
     if rules := problem.rules:
         # Each option gets one resource and one day, as far as the rules can tell, and so is in fixed groups.
         dated = {each.name for rule in rules.rules for each in rule.fields() if each.owner == "day"}
@@ -41,7 +39,29 @@ def presolve(stated: Problem) -> Presolved:
         if days or anywhere:
             option, resource, times = expand(problem, by_resource=rules.keyed_on("resource"), days=days)
             problem, origin = with_options(problem, option, resource, **times), origin[option]
+        problem = _without_forbidden(problem)
     return Presolved(stated, problem, origin)
+
+
+def _without_forbidden(problem: Problem) -> Problem:
+    """An option that is in a group whose hard limit is no items cannot be used."""
+    assert problem.rules is not None
+    options, timing = problem.options, problem.timing
+    counting = (rule for rule in problem.rules.rules if rule.only_restricts)
+    bans = [
+        (rule, banned)
+        for rule in counting
+        if not (rule.sum or rule.distinct or rule.balance)
+        and (banned := (rule.limits.most == 0) & np.isnan(rule.limits.penalty)).any()
+    ]
+    if not bans:
+        return problem
+    usable, resource = np.flatnonzero(options.resource != GONE), options.resource.copy()
+    placings = placings_of(problem, usable, np.maximum(resource[usable], 0), timing.start[usable] if timing else None)
+    for rule, banned in bans:
+        member, group = placings.members(rule)
+        resource[usable[member[banned[group]]]] = GONE
+    return replace(problem, options=replace(options, resource=resource))
 
 
 def with_shifts(presolved: Presolved, old: OldPlaces) -> Presolved:
@@ -80,5 +100,8 @@ def _apply_links(problem: Problem) -> tuple[Problem, Ints]:
     # search keeps to those hours itself, and the bound ignores them.
     limited = problem.timing and problem.uses and np.isin(problem.uses.resource, problem.timing.hours_resource).any()
     if limited and (spans := open_spans(problem, origin, most=MOST_SPANS + 4 * len(origin))):
+        return with_options(problem, spans.which, start=spans.start, end=spans.end), spans.which
+    if problem.timing and problem.uses and len(problem.uses.closed.owner):
+        spans = clear_of_closures(problem, origin, Spans(origin, problem.timing.start, problem.timing.end))
         return with_options(problem, spans.which, start=spans.start, end=spans.end), spans.which
     return problem, origin

@@ -11,7 +11,7 @@ from replan.formulation.columns import Columns
 from replan.formulation.graph import Lists
 from replan.formulation.rows import Rows
 from replan.formulation.rule_rows import HARD, UNLIMITED, Entries, RuleRows
-from replan.model.arrays import Array, Bools, Floats, Ints, grouped
+from replan.model.arrays import Array, Bools, Floats, Ints, distinct, group_max, group_only, grouped, positions
 from replan.model.expansion import placings_of
 from replan.model.problem import Problem
 from replan.model.rules import Condition, Field, Rule
@@ -36,6 +36,18 @@ class _Part(NamedTuple):
     amount: Ints
     rounding: int = 0
     """The units by which its limits were loosened."""
+    counted: bool = False
+    """Whether the owners are counters."""
+
+
+class _Groups(NamedTuple):
+    """Columns in groups, of which a rule asks only whether they hold any."""
+
+    column: Ints
+    group: Ints
+    keys: Ints
+    exclusive: bool
+    """No plan has two columns of one group. Their sum then says it, and no counter is needed."""
 
 
 class RuleCompiler:
@@ -49,8 +61,10 @@ class RuleCompiler:
         self._item, self._items, self._rules = columns.item, len(columns.required), problem.rules.rules
         self._counted: list[tuple[Ints, Ints]] = []
         """Pairs of a column and a counter."""
-        self._counters, self._counters_of = 0, cache(self._new_counters)
-        self._parts = [self._then(rule) if rule.then is not None else self._measured(rule) for rule in self._rules]
+        self._problem, self._option, self._counters = problem, option, 0
+        self._groups_of, self._counters_of = cache(self._new_groups), cache(self._new_counters)
+        self._parts = [self._compiled(rule) for rule in self._rules]
+        del self._groups_of, self._counters_of  # As cycles, they would hold the problem until the next collection.
         self.prices = np.nan_to_num(self._joined("price"))
         self.reach = np.concatenate([np.zeros(0), *map(self._reach, self._rules, self._parts)])
         """For each row, the most that it can be off by."""
@@ -65,7 +79,7 @@ class RuleCompiler:
         counters = [(column, rows + counter, np.ones_like(column)) for column, counter in self._counted]
         counted, balances = list[tuple[Ints, Ints, Ints]](), list[tuple[int, int, int, bool]]()
         for rule, part, begin, end in zip(self._rules, parts, first, first[1:]):
-            entries = counted if rule.then is not None or rule.distinct else hard if rule.is_hard else soft
+            entries = counted if part.counted else hard if rule.is_hard else soft
             entries.append((part.owner, begin + part.row, part.amount))
             balances += [(end - 1, begin, end - 1, rule.balance == "range")] * bool(len(part.key) and part.key[-1] < 0)
         lengths, paid = np.diff(first), np.maximum(rate, 0).astype(np.float64)
@@ -90,13 +104,57 @@ class RuleCompiler:
     def _joined(self, name: str) -> Array:
         return np.concatenate([np.zeros(0, np.int64), *(getattr(part, name) for part in self._parts)])
 
+    def _compiled(self, rule: Rule) -> _Part:
+        checkpoint()
+        if rule.then is not None:
+            return self._then(rule)
+        return self._measured(rule) if rule.followed is None else self._followed(rule, rule.followed)
+
+    def _new_groups(self, conditions: tuple[Condition, ...], per: tuple[Field, ...]) -> _Groups:
+        column, key = self._placings.grouped(self._placings.matching(conditions), per)
+        group = positions(keys := distinct(key), key)
+        return _Groups(column, group, keys, self._exclude_each_other(self._option[column], group, len(keys)))
+
+    def _exclude_each_other(self, option: Ints, group: Ints, count: int) -> bool:
+        """Whether each group's options are one item's, or all take one resource at some moment yet to come."""
+        problem, timing = self._problem, self._problem.timing
+        if not timing or timing.shared:
+            return False
+        latest_start = group_max(group, (timing.end - timing.duration)[option], count, -np.inf)
+        earliest_end = -group_max(group, -(timing.start + timing.duration)[option], count, -np.inf)
+        resource = problem.options.resource[option]
+        together = (group_only(group, np.maximum(resource, 0), count) >= 0) & (resource >= 0).all()
+        together &= latest_start + 4 * timing.tolerance < earliest_end
+        if problem.now is not None:
+            together &= group_max(group, -timing.start[option], count, -np.inf) <= -problem.now
+        return bool((together | (group_only(group, problem.options.item[option], count) >= 0)).all())
+
     def _new_counters(self, conditions: tuple[Condition, ...], per: tuple[Field, ...]) -> tuple[Ints, int]:
         """A counter for each group of these columns. Returns the groups' keys, and the number of the first counter."""
-        column, key = self._placings.grouped(self._placings.matching(conditions), per)
-        keys, counter = np.unique(key, return_inverse=True)
+        column, counter, keys, _ = self._groups_of(conditions, per)
         self._counted.append((column, self._counters + counter))
         self._counters += len(keys)
         return keys, self._counters - len(keys)
+
+    def _held(self, conditions: tuple[Condition, ...], per: tuple[Field, ...], counted: bool) -> tuple[Ints, Ints]:
+        """What adds 1 if a group holds anything, with the group's key: its counter, or else each of its columns."""
+        if not counted:
+            groups = self._groups_of(conditions, per)
+            return groups.column, groups.keys[groups.group]
+        keys, first = self._counters_of(conditions, per)
+        return first + np.arange(len(keys)), keys
+
+    def _followed(self, rule: Rule, followed: tuple[Condition, ...]) -> _Part:
+        """A day's match counts 1, and so does the next day's."""
+        counted = not all(self._groups_of(each, rule.per).exclusive for each in (rule.where, followed))
+        (first, key), (second, later) = (self._held(each, rule.per, counted) for each in (rule.where, followed))
+        owner, key = np.append(first, second), np.append(key, rule.day_before(later))
+        row = positions(rule.keys, key)
+        known = np.append(rule.keys, -2)[row] == key
+        upper = np.floor(rule.limits.most).astype(np.int64)
+        entries = row[known], owner[known], np.ones(known.sum(), np.int64)
+        part = _Part(0 * upper - UNLIMITED, upper, rule.limits.penalty, rule.keys, *entries, counted=counted)
+        return _only(part, (self._reach(rule, part) > 0) & (part.price != 0))
 
     def _then(self, rule: Rule) -> _Part:
         """Holding a match counts 1, and holding what it needs counts -1."""
@@ -110,21 +168,22 @@ class RuleCompiler:
             rule.limits.penalty[np.searchsorted(rule.keys, keys)],
             np.repeat([1, -1], [len(keys), len(backed)]),
         )
-        return _Part(none - UNLIMITED, none, price, keys, row, counter, amount)
+        return _Part(none - UNLIMITED, none, price, keys, row, counter, amount, counted=True)
 
     def _measured(self, rule: Rule) -> _Part:
-        checkpoint()
-        placings, (least, most, whole, price) = self._placings, rule.limits
+        placings, (least, most, whole, price), counted = self._placings, rule.limits, False
         if rule.distinct:
-            pairs, first = self._counters_of(rule.where, (*rule.per, rule.distinct))
-            owner, key = first + np.arange(len(pairs)), pairs // max(len(rule.distinct.texts), 1)
+            counted = not self._groups_of(rule.where, per := (*rule.per, rule.distinct)).exclusive
+            owner, pairs = self._held(rule.where, per, counted)
+            key = pairs // max(len(rule.distinct.texts), 1)
         else:
             owner, key = placings.grouped(placings.matching(rule.where), rule.per)
         # What has already started can be in a group that no option of today's could fall in.
-        known = np.append(rule.keys, -1)[np.searchsorted(rule.keys, key)] == key
-        owner, key = owner[known], key[known]
+        row = positions(rule.keys, key)
+        if not (known := np.append(rule.keys, -1)[row] == key).all():
+            owner, row = owner[known], row[known]
         weight = np.nan_to_num(placings.amounts(rule.sum, owner)) if rule.sum else np.ones(len(owner))
-        row, keys, scale = np.searchsorted(rule.keys, key), rule.keys, np.nan_to_num(whole / 100, nan=1.0)
+        keys, scale = rule.keys, np.nan_to_num(whole / 100, nan=1.0)
         # A hard limit on the peak is the same limit on every group.
         balanced = rule.balance and len(keys) and not (rule.balance == "peak" and rule.is_hard and np.isnan(least[0]))
         if balanced:
@@ -140,7 +199,7 @@ class RuleCompiler:
         amount, lower, upper, unit, rounding = _in_units(
             weight, least, most, self._items, bool(balanced) or not np.isnan(price).all()
         )
-        part = _Part(lower, upper, price * float(unit), keys, row, owner, amount, rounding)
+        part = _Part(lower, upper, price * float(unit), keys, row, owner, amount, rounding, counted)
         return part if balanced else _only(part, (self._reach(rule, part) > 0) & (price != 0))
 
     def _reach(self, rule: Rule, part: _Part) -> Floats:
@@ -198,7 +257,9 @@ def _in_units(
 
 
 def _only(part: _Part, kept: Bools) -> _Part:
+    if kept.all() and part.amount.all():
+        return part
     entry = kept[part.row] & (part.amount != 0)
     row = (np.cumsum(kept) - 1)[part.row[entry]]
     limits = part.lower[kept], part.upper[kept], part.price[kept], part.key[kept]
-    return _Part(*limits, row, part.owner[entry], part.amount[entry], part.rounding)
+    return _Part(*limits, row, part.owner[entry], part.amount[entry], part.rounding, part.counted)

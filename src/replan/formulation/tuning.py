@@ -20,4 +20,12 @@ class DiagramsTuning(NamedTuple):
     layer_work: Work = Work(2e-4, 5e-8, 4e-9)  # Arcs, and those times the open nodes.
 
 
-DIAGRAMS = DiagramsTuning()
+class AroundTuning(NamedTuple):
+    """The neighbourhood of a planner's events."""
+
+    most_seeds: int = 200  # With more items touched or displaced, there is none.
+    base: int = 60  # So many items that are in their way are freed, and as many that could take a place,
+    each: int = 8  # and so many more for each of them.
+
+
+DIAGRAMS, AROUND = DiagramsTuning(), AroundTuning()

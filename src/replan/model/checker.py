@@ -16,7 +16,7 @@ from replan.model.checks.rules import judge
 from replan.model.checks.schedule import on, span, time_faults
 from replan.model.checks.untimed import clashes, overloads, tree_faults
 from replan.model.clock import plain
-from replan.model.matching import match_options
+from replan.model.matching import confirmed, match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 from replan.model.result import VerdictData
@@ -25,8 +25,7 @@ from replan.model.sums import excess, net, total
 
 def check(problem: Problem, plan: Entries, old: Entries | None = None, option: Ints | None = None) -> VerdictData:
     """Every rule that the plan breaks, with its profit and change. `option` gives each row's option, if known."""
-    matched = match_options(problem, plan)
-    option = matched if option is None else np.where(matched < 0, -1, option)
+    option = match_options(problem, plan) if option is None else confirmed(problem, plan, option)
     chosen = option[option >= 0]
     violations = [*_row_faults(problem, plan, option), *_missing(problem, plan)]
     if problem.timing:
@@ -68,6 +67,7 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
         moved=counts["moved"],
         shifted=sum(step.shifted for step in steps),
         dropped=counts["dropped"],
+        cancelled=[old.names[row] for row in np.flatnonzero(old.item < 0)],
         changes=describe(problem, old, plan, steps),
     )
 
@@ -81,6 +81,9 @@ def _row_faults(problem: Problem, plan: Entries, option: Ints) -> Iterator[str]:
             yield f"{name} is not among the options"
         elif problem.timing and problem.now is not None and plan.start[row] < problem.now:
             yield f"{name} starts before now, {problem.timing.clock.spell(problem.now)}, and not as in the old plan"
+        elif problem.timing and problem.notice is not None and plan.start[row] < problem.notice:
+            until = problem.timing.clock.spell(problem.notice)
+            yield f"{name} starts within the notice, before {until}, and not as in the old plan"
         elif plan.resource[row] == GONE:
             yield f"{name} is on {resource}, which is not a resource" if resource else f"{name} has no resource"
         else:

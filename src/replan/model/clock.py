@@ -1,5 +1,6 @@
 """How a problem spells its times."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from functools import cached_property
@@ -67,6 +68,8 @@ class Clock:
 
     def spell(self, time: float) -> int | float | str:
         """The time as a plan shows it: a number, or ISO 8601."""
+        if math.isinf(time):
+            return "any time"
         if self.style == "number":
             return plain(time)
         if self.style == "time":

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +8,10 @@ MOST_LINES = 20
 
 class InputError(ValueError):
     """A table, file or argument cannot be used. Each line of the message says where and why."""
+
+
+class ConflictError(InputError):
+    """A proposal was made for another version than the planner's latest."""
 
 
 def together(*steps: Callable[[], Any]) -> list[Any]:

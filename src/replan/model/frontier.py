@@ -28,8 +28,10 @@ class PointData:
     shifted: int = 0
     penalty: float = 0
     rules: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    cancelled: list[str] = field(default_factory=list, repr=False)
     changes: list[dict[str, Any]] = field(repr=False)
     _scene: Scene = field(repr=False, compare=False)
+    _proposal: Any = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:
@@ -60,6 +62,10 @@ class FrontierData(Presented, Generic[Points]):
     def knee(self) -> Points | None:
         return next((point for point in self.points if point.knee), None)
 
+    @property
+    def cancelled(self) -> list[str] | None:
+        return self.points[0].cancelled if self.points else None
+
     def to_dict(self, files: Sequence[str] = ()) -> dict[str, Any]:
         """What `--json` prints. `files` are where the points' plans were written."""
         keys = (
@@ -80,4 +86,7 @@ class FrontierData(Presented, Generic[Points]):
             for point, file in zip_longest(self.points, files)
         ]
         figures = ("status", "kind", "points", "bound", "change_bound", "seconds", "stopped", "clash", "notes")
-        return {key: getattr(self, key) for key in (*figures, "warnings")} | {"points": points}
+        return {key: getattr(self, key) for key in (*figures, "warnings")} | {
+            "points": points,
+            "cancelled": self.cancelled,
+        }

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.model.arrays import Array, Floats, Ints, grouped, ranges
-from replan.model.problem import ANY, GONE, Problem
+from replan.model.problem import ANY, GONE, Problem, Timing
+from replan.model.spans import OwnedSpans
 
 
 class Spans(NamedTuple):
@@ -42,8 +43,40 @@ def open_spans(problem: Problem, option: Ints, resource: Ints | None = None, mos
         )
         fits = cut.end - cut.start >= timing.duration[option[cut.which]] - timing.tolerance
         spans = cut.only(fits)
-    fits = spans.end - spans.start >= timing.duration[option[spans.which]] - timing.tolerance
-    return spans.only(fits)
+    return clear_of_closures(problem, option, spans)
+
+
+def clear_of_closures(problem: Problem, option: Ints, spans: Spans) -> Spans:
+    """The parts of the spans that can take their option while all that it uses can be had."""
+    timing, uses = problem.timing, problem.uses
+    assert timing is not None
+    if uses and len(uses.closed.owner):
+        own, closed = option[spans.which], uses.closed.merged()
+        user, pair = ranges(uses.option.searchsorted(own), uses.option.searchsorted(own, "right"))
+        entry, closure = ranges(*(closed.owner.searchsorted(uses.thing[pair], side) for side in ("left", "right")))
+        barred = closed.only(closure)._replace(owner=user[entry])
+        which, left = OwnedSpans(np.arange(len(own)), spans.start, spans.end).without(barred)
+        spans = Spans(spans.which[which], left.start, left.end)
+    return spans.only(spans.end - spans.start >= timing.duration[option[spans.which]] - timing.tolerance)
+
+
+def with_closed_hours(timing: Timing, closed: OwnedSpans) -> Timing:
+    """A resource that was always open gets the hours that the options could use. One that has none left, a moment."""
+    if not len(closed.owner):
+        return timing
+    hours, owners = timing.hours, np.unique(closed.owner)
+    if len(always := np.setdiff1d(owners, hours.owner)):
+        known = [times[np.isfinite(times)] for times in (timing.start, hours.start)]
+        first = min((times.min() for times in known if len(times)), default=0.0)
+        if np.isinf(timing.start).any():
+            first = -np.inf if timing.clock.style == "date" else min(first, 0.0)
+        last = max(timing.end.max(initial=first), first)
+        hours = hours.followed_by(OwnedSpans(always, np.full(len(always), first), np.full(len(always), last)))
+    left = hours.without(closed)[1]
+    never = hours.only(np.unique(hours.owner, return_index=True)[1])
+    never = never.only(~np.isin(never.owner, left.owner))
+    moment = np.where(np.isinf(never.start), timing.start[np.isfinite(timing.start)][:1].sum(), never.start)
+    return timing.with_hours(left.followed_by(OwnedSpans(never.owner, moment, moment)))
 
 
 def _openings_met(problem: Problem, resource: Ints, spans: Spans) -> tuple[Ints, Ints, Floats, Floats]:

@@ -1,80 +1,141 @@
 """A schedule from a given time on. What the old plan had started by then stays, whatever the tables now say."""
 
+import shlex
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from replan.model.arrays import Floats, Ints, best_of_each, ranges
-from replan.model.checks.schedule import Hours
+from replan.model.arrays import Bools, Floats, Ints
+from replan.model.breaches import Breaches
+from replan.model.checks.schedule import are_open
+from replan.model.entries import relinked
 from replan.model.expansion import day_of
-from replan.model.matching import match_options
+from replan.model.matching import allowing, nearest_options
 from replan.model.plan import Entries
 from replan.model.problem import AnyProblem, Items, Problem, Timing
+from replan.model.rule_breaches import RuleBreaches
 from replan.model.rules import Field, Rules, with_fields
-from replan.model.subsets import with_options
+from replan.model.spans import OwnedSpans
+from replan.model.subsets import of_owners, with_options
 
 
-def from_now(problem: AnyProblem, old: Entries, now: float) -> tuple[AnyProblem, Entries, list[str]]:
-    """The problem, the old plan read against it, and warnings."""
-    timing = problem.timing
+def from_now(problem: AnyProblem, old: Entries, now: float | None) -> tuple[AnyProblem, Entries, list[str], list[str]]:
+    """The problem, the old plan read against it, warnings and notes. Without `now`, only actual times are past."""
+    timing, before, since = problem.timing, problem, -np.inf if now is None else now
     assert timing is not None
-    past = np.flatnonzero(old.start < now - timing.tolerance)
-    model = _nearest_options(problem, old)[past]
+    missed = _among(old, [name for effect in problem.events if effect.word == "missed" for name in effect.items])
+    told = _among(old, problem.tables["actuals"].labels("item").to_list() if "actuals" in problem.tables else [])
+    past = np.flatnonzero((old.start < since - timing.tolerance) & ~missed | told)
+    model = nearest_options(problem, old)[past]
     length = np.where(np.isnan(old.end[past]), np.append(timing.duration, 0)[model], old.end[past] - old.start[past])
-    warnings = []
+    warnings = [*_disagreements(problem, old, past, np.where(told[past], -1, model), since)]
     if lost := [old.names[row] for row in past[length <= 0]]:
         warnings.append(
             f"Neither the options nor the old plan say how long {', '.join(lost[:5])} lasts, so it is left out."
         )
     past, model, length = past[length > 0], model[length > 0], length[length > 0]
     problem, old = _with_names(problem, old, past)
-
-    item, start = old.item[past], old.start[past]
-    coming = np.flatnonzero(
-        ~np.isin(problem.options.item, item) & (timing.end - timing.duration >= now - timing.tolerance)
-    )
-    begins = np.maximum(timing.start, np.minimum(now, timing.end - timing.duration))[coming]
-    times = {
-        "start": (begins, start),
-        "end": (timing.end[coming], start + length),
-        "duration": (timing.duration[coming], length),
-    }
-    resource, option = (
-        np.append(problem.options.resource[coming], old.resource[past]),
-        np.append(coming, np.maximum(model, 0)),
-    )
-    cut = with_options(problem, option, resource, **{name: np.append(*both) for name, both in times.items()})
-    cut.options.item[len(coming) :] = item
+    cut = _cut(problem, old, past, np.maximum(model, 0), length, since)
+    option = np.arange(len(cut.options.item) - len(past), len(cut.options.item))
     if (model < 0).any():
-        cut = _without_options(cut, old, past[model < 0], len(coming) + np.flatnonzero(model < 0))
+        cut = _without_options(cut, old, past[model < 0], option[model < 0])
         if problem.rules or problem.uses:
             names = ", ".join(old.names[row] for row in past[model < 0][:5])
             warnings.append(
                 f"No option describes {names}, which has started, so rules and uses know only its place and time."
             )
-    cut, reopened = _opened(cut, np.arange(len(coming), len(option)), now)
+    breaches, origin = Breaches(cut, old, past, since), np.arange(len(cut.resources))
+    if len(extra := breaches.overlapping(cut := breaches.within_capacity(cut))):
+        origin = np.append(origin, old.resource[past[extra]])
+        cut, old = _on_twins(cut, old, past[extra], option[extra])
+    cut, reopened = _opened(cut, option, since)
     if reopened and timing.shared:
         warnings.append(f"{reopened[0]} is closed, but counts as open for as long as what has started there runs.")
     pinned = problem.items.pinned.copy()
-    pinned[item] = True
-    rules = cut.rules and _reaching(cut, cut.rules, start)
-    return replace(cut, items=replace(problem.items, pinned=pinned), rules=rules, now=now), old, warnings  # type: ignore[return-value]
+    pinned[old.item[missed & (old.item >= 0)]], pinned[old.item[past]] = False, True
+    cut = breaches.allowed(replace(cut, items=cut.items.flagged(cut.items.required, pinned), now=now), before)
+    notes = breaches.notes
+    if cut.rules:
+        cut = replace(cut, rules=(rules := _reaching(cut, cut.rules, old.start[past], origin)))
+        broken = RuleBreaches(cut, before, len(past), since)
+        cut, notes = replace(cut, rules=broken.allowed(rules)), notes + broken.notes
+    return replace(cut, breached=bool(notes)), old, warnings, notes
 
 
-def _nearest_options(problem: Problem, old: Entries) -> Ints:
-    """For each row, the option that allows it, or else its item's most alike; -1 if the item has none."""
-    options, matched, timing = problem.options, match_options(problem, old, by_place=True), problem.timing
+def with_notice(problem: AnyProblem, old: Entries, until: float) -> AnyProblem:
+    """Of a problem from now on. Before `until`, an item can only start where the old plan has it."""
+    timing = problem.timing
     assert timing is not None
-    order, lost = np.argsort(options.item, kind="stable"), np.flatnonzero(matched < 0)
-    which, position = ranges(
-        *(np.searchsorted(options.item[order], old.item[lost], side) for side in ("left", "right"))
+    row, kept = allowing(problem, old)
+    row, kept = (each[old.start[row] < until - timing.tolerance] for each in (row, kept))
+    later = np.flatnonzero(timing.end - timing.duration >= until - timing.tolerance)
+    start = np.append(np.maximum(timing.start, np.minimum(until, timing.end - timing.duration))[later], old.start[row])
+    end = np.append(timing.end[later], old.start[row] + timing.duration[kept])
+    resource = np.append(problem.options.resource[later], old.resource[row])
+    return replace(with_options(problem, np.append(later, kept), resource, start=start, end=end), notice=until)
+
+
+def beside_past(problem: Problem, plan: Entries, old: Entries) -> Entries:
+    """A plan against the problem from now on. A row that is as in the old plan is on the resource that that has."""
+    plan, row = relinked(plan, problem), np.full(len(problem.items.names) + 1, -1)
+    row[old.item[old.item >= 0]] = np.flatnonzero(old.item >= 0)
+    for new, was in enumerate(row[plan.item].tolist()) if len({*problem.resources}) < len(problem.resources) else ():
+        if was >= 0 and (plan.resource_names[new], plan.start[new]) == (old.resource_names[was], old.start[was]):
+            plan.resource[new] = old.resource[was]
+    return plan
+
+
+def _among(plan: Entries, names: list[str]) -> Bools:
+    wanted = {*names}
+    return np.fromiter(map(wanted.__contains__, plan.names), bool) if wanted else np.zeros(len(plan.names), bool)
+
+
+def _disagreements(problem: Problem, old: Entries, past: Ints, model: Ints, now: float) -> Iterator[str]:
+    """The old plan's end holds on the resource, and the option's duration in the rules."""
+    timing, (past, model) = problem.timing, (each[model >= 0] for each in (past, model))
+    assert timing is not None
+    end = old.start[past] + timing.duration[model]
+    ruled = any(
+        each.name == "duration" for rule in (problem.rules.rules if problem.rules else ()) for each in rule.fields()
     )
-    row, option = lost[which], order[position]
-    distance = np.maximum(timing.start[option] - old.start[row], old.start[row] - timing.end[option])
-    best = best_of_each(row, options.resource[option] == old.resource[row], -np.maximum(distance, 0))
-    matched[row[best]] = option[best]
-    return matched
+    differs = (np.abs(end - old.end[past]) > timing.slack_at(end)) & ((np.fmax(end, old.end[past]) > now) | ruled)
+    for row, ends in list(zip(past[differs], end[differs]))[:3]:
+        name, start, told, meant = old.names[row], *map(timing.clock.spell, (old.start[row], old.end[row], ends))
+        yield (
+            f"{name} has started, and the old plan and the options disagree: it ends at {told}, or at {meant}. "
+            f"The old plan's end is taken. For the other, pass --actual {shlex.quote(f'{name}@{start}..{meant}')}."
+        )
+
+
+def _cut(problem: AnyProblem, old: Entries, past: Ints, model: Ints, length: Floats, now: float) -> AnyProblem:
+    """The options from now on of the other items, and then one for each row of the past, made from its `model`."""
+    timing, started = problem.timing, np.zeros(len(problem.items.names), bool)
+    assert timing is not None
+    started[old.item[past]] = True
+    coming = np.flatnonzero(~started[problem.options.item] & (timing.end - timing.duration >= now - timing.tolerance))
+    begins = np.maximum(timing.start, np.minimum(now, timing.end - timing.duration))[coming]
+    times = {
+        "start": np.append(begins, old.start[past]),
+        "end": np.append(timing.end[coming], old.start[past] + length),
+        "duration": np.append(timing.duration[coming], length),
+    }
+    resource = np.append(problem.options.resource[coming], old.resource[past])
+    cut = with_options(problem, np.append(coming, model), resource, **times)
+    cut.options.item[len(coming) :] = old.item[past]
+    return cut
+
+
+def _on_twins(problem: AnyProblem, old: Entries, rows: Ints, option: Ints) -> tuple[AnyProblem, Entries]:
+    """Each of these rows gets a further resource of the same name, which is open only for it."""
+    timing, resource, twin = problem.timing, old.resource.copy(), len(problem.resources) + np.arange(len(rows))
+    assert timing is not None
+    timing = _with_hours(timing, twin, timing.start[option], timing.end[option])
+    timing = replace(timing, capacity=np.append(timing.capacity, np.maximum(timing.demand[option], 1)))
+    names = [*problem.resources, *(old.resource_names[row] for row in rows)]
+    problem.options.resource[option] = resource[rows] = twin
+    return replace(problem, resources=names, timing=timing), replace(old, resource=resource)
 
 
 def _with_names(problem: AnyProblem, old: Entries, past: Ints) -> tuple[AnyProblem, Entries]:
@@ -84,9 +145,9 @@ def _with_names(problem: AnyProblem, old: Entries, past: Ints) -> tuple[AnyProbl
     new = past[item[past] < 0]
     item[new], none = len(items.names) + np.arange(len(new)), np.zeros(len(new), bool)
     names = [*items.names, *(old.names[row] for row in new)]
-    items = Items(
-        names, np.append(items.required, none), np.append(items.pinned, none), np.append(items.drop_cost, none)
-    )
+    if len(new):
+        flags = np.append(items.required, none), np.append(items.pinned, none)
+        items = Items(names, *flags, np.append(items.drop_cost, none))
     gone = list(dict.fromkeys(old.resource_names[row] for row in past[resource[past] < 0]))
     for row in np.flatnonzero(resource < 0):
         if old.resource_names[row] in gone:
@@ -106,11 +167,10 @@ def _with_names(problem: AnyProblem, old: Entries, past: Ints) -> tuple[AnyProbl
 
 
 def _with_hours(timing: Timing, resource: Ints, start: Floats, end: Floats) -> Timing:
-    resource, start = np.append(timing.hours_resource, resource), np.append(timing.hours_start, start)
-    return replace(timing, hours_resource=resource, hours_start=start, hours_end=np.append(timing.hours_end, end))
+    return timing.with_hours(timing.hours.followed_by(OwnedSpans(resource, start, end)))
 
 
-def _without_options(problem: Problem, old: Entries, rows: Ints, option: Ints) -> Problem:
+def _without_options(problem: AnyProblem, old: Entries, rows: Ints, option: Ints) -> AnyProblem:
     """These options stand for rows of the old plan alone. They earn and weigh what its columns say, or nothing."""
     options, timing, uses, rules, told = (
         problem.options,
@@ -139,36 +199,47 @@ def _without_options(problem: Problem, old: Entries, rows: Ints, option: Ints) -
         kept = ~np.isin(uses.option, option)
         uses = replace(uses, option=uses.option[kept], thing=uses.thing[kept])
     if rules and rules.option is not None:
-        rules.option[option] = len(problem.source)
+        rules.option[option] = _options_known(rules)
     return replace(problem, options=replace(options, others=others), uses=uses)
 
 
-def _opened(problem: Problem, option: Ints, now: float) -> tuple[Problem, list[str]]:
+def _opened(problem: AnyProblem, option: Ints, now: float) -> tuple[AnyProblem, list[str]]:
     """With an opening for each of these options where it lacks one. Also names those that reach past now."""
     timing, uses, resource = problem.timing, problem.uses, problem.options.resource[option]
     assert timing is not None
     if uses:
         held = np.isin(uses.option, option) & (uses.resource[uses.thing] >= 0)
         option, resource = np.append(option, uses.option[held]), np.append(resource, uses.resource[uses.thing[held]])
-    hours, start, end = Hours(timing), timing.start[option], timing.end[option]
-    closed = np.array([not hours.allow(*each) for each in zip(resource.tolist(), start, end)], bool)
+    start, end = timing.start[option], timing.end[option]
+    closed = ~are_open(timing, resource, start, end)
     timing = _with_hours(timing, resource[closed], start[closed], end[closed])
     return replace(problem, timing=timing), [problem.resources[each] for each in resource[closed & (end > now)]]
 
 
-def _reaching(problem: Problem, rules: Rules, start: Floats) -> Rules:
-    """With no values for the owners that only the past has: an option, resources and earlier days."""
+def _reaching(problem: Problem, rules: Rules, start: Floats, origin: Ints) -> Rules:
+    """With no values for the owners that only the past has: an option, resources and earlier days.
+
+    A resource has those of its `origin`.
+    """
     dated = problem.timing is not None and problem.timing.clock.style == "date"
     days = day_of(problem, start) - rules.first_day if dated else np.zeros(0, np.int64)
     earlier = -int(days.min(initial=0))
     owners = {
-        "option": len(problem.source) + 1,
+        "option": _options_known(rules) + 1,
         "resource": len(problem.resources),
         "day": int(days.max(initial=0)) + earlier + 1,
     }
 
     def widened(field: Field) -> Field:
         first = np.pad(field.first, (earlier * (field.owner == "day"), 0))
-        return replace(field, first=np.pad(first, (0, max(owners[field.owner] + 1 - len(first), 0)), "edge"))
+        field = replace(field, first=np.pad(first, (0, max(owners[field.owner] + 1 - len(first), 0)), "edge"))
+        return of_owners(field, origin) if field.owner == "resource" else field
 
     return replace(with_fields(rules, widened), first_day=rules.first_day - earlier)
+
+
+def _options_known(rules: Rules) -> int:
+    """How many the fields were read for. Events may since have taken some away."""
+    return max(
+        (len(each.first) - 1 for rule in rules.rules for each in rule.fields() if each.owner == "option"), default=0
+    )

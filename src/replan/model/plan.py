@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -63,6 +63,8 @@ class Entries:
     notes: tuple[str, ...] = ()
     """Oddities of the file that are no errors."""
     warnings: tuple[str, ...] = ()
+    file: Any = field(default=None, repr=False)
+    """The `SourceFile` that it was read from, if that is the user's own or a calendar."""
 
 
 class Picks(NamedTuple):

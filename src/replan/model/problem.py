@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +12,9 @@ import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.clock import Clock
+from replan.model.events import Effect
 from replan.model.rules import Rules
+from replan.model.spans import OwnedSpans
 
 if TYPE_CHECKING:
     import polars as pl
@@ -36,6 +39,12 @@ class Items:
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
+
+    def flagged(self, required: Bools, pinned: Bools, drop_cost: Floats | None = None) -> Items:
+        """The same items, which keep their index."""
+        items = Items(self.names, required, pinned, self.drop_cost if drop_cost is None else drop_cost)
+        vars(items).update({name: known for name, known in vars(self).items() if name == "index"})
+        return items
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,13 @@ class Timing:
         names = ("end", "duration", "hours_end")
         return replace(self, **{name: getattr(self, name) + turnover for name in names})
 
+    @property
+    def hours(self) -> OwnedSpans:
+        return OwnedSpans(self.hours_resource, self.hours_start, self.hours_end)
+
+    def with_hours(self, hours: OwnedSpans) -> Timing:
+        return replace(self, hours_resource=hours.owner, hours_start=hours.start, hours_end=hours.end)
+
     @cached_property
     def shared(self) -> bool:
         """Whether the rule is anything other than one thing at a time."""
@@ -91,16 +107,21 @@ class Timing:
 
     @cached_property
     def magnitude(self) -> float:
-        times = np.concatenate([self.start, self.end, self.duration, self.hours_start, self.hours_end])
-        starts = np.append(self.start, self.hours_start)
-        far = FAR * (np.abs(starts[np.isfinite(starts)]).max(initial=0) + self.duration.sum())
-        return float(np.abs(times[np.abs(times) <= far]).max(initial=0))
+        starts = max(_largest(times, sys.float_info.max) for times in (self.start, self.hours_start))
+        far = FAR * (starts + float(self.duration.sum()))
+        return max(starts, *(_largest(times, far) for times in (self.end, self.duration, self.hours_end)))
 
     @cached_property
     def tolerance(self) -> float:
         """Times this close are the same time. It covers floating-point error and nothing more."""
         reach = self.magnitude + float(self.duration[np.isinf(self.end)].sum())
         return min(0.25, max(64 * float(np.spacing(reach)), min(1e-9, 1e-9 * reach)))
+
+
+def _largest(times: Floats, most: float) -> float:
+    """Of their sizes up to `most`."""
+    largest = max(times.max(initial=0), -times.min(initial=0))
+    return float(largest if largest <= most else np.abs(times[np.abs(times) <= most]).max(initial=0))
 
 
 @dataclass(frozen=True)
@@ -139,6 +160,8 @@ class Uses:
     option: Ints
     """With `thing`, the distinct pairs of an option and a thing that it holds, in order."""
     thing: Ints
+    closed: OwnedSpans = field(default_factory=OwnedSpans.none)
+    """When things that are no resources cannot be had."""
 
 
 @dataclass(frozen=True)
@@ -177,6 +200,10 @@ class Problem:
     """How long a resource stays taken after an item's end."""
     now: float | None = None
     """The options are cut to the time from then on, and what had started is pinned."""
+    breached: bool = False
+    """The past has broken some limit, which has been loosened for that."""
+    notice: float | None = None
+    """Before then, the options only let an item stay where it is."""
     leeway: float = 0.0
     shift_cost: float = 1.0
     """The share of its move cost that an item pays if it keeps its resource and starts within the leeway."""
@@ -191,6 +218,15 @@ class Problem:
     """The resources table as it was read, or None."""
     other_sources: Mapping[str, Any] = field(default_factory=dict)
     """The further tables by name, without their rows."""
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    """Every table by name, as it was loaded and as events have left it."""
+    stored: Any = None
+    """If it is a planner's: the plan and the time that were stored with it."""
+    events: tuple[Effect, ...] = ()
+    edits: tuple[Any, ...] = ()
+    """What those events have done to the tables."""
+    rebuilt: bool = False
+    """Whether they made it necessary to read all the tables again."""
 
     @property
     def family(self) -> str:

@@ -12,6 +12,7 @@ from replan.model.scene import Scene
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stopped = Literal["gap", "effort", "time", "interrupt"]
 Aim = Literal["solve", "keep", "max_change", "change_price"]
+CHANGES = ("change", "added", "moved", "shifted", "dropped", "cancelled")
 
 
 def relative_gap(profit: float, bound: float) -> float:
@@ -44,14 +45,14 @@ class _Figures(Presented):
     shifted: int | None = None
     """Those among the moved that keep their resource, and start within the leeway."""
     dropped: int | None = None
+    cancelled: list[str] | None = field(default=None, repr=False)
+    """The old plan's items that the tables no longer have. They cost no change."""
     changes: list[dict[str, Any]] | None = field(default=None, repr=False)
     """One row for each item added, moved or dropped."""
 
     def _measured(self) -> dict[str, Any]:
         """What the checker has measured of a plan."""
-        return self._pick(
-            "profit", "penalty", "rules", "budgets", "change", "added", "moved", "shifted", "dropped", "changes"
-        )
+        return self._pick("profit", "penalty", "rules", "budgets", *CHANGES, "changes")
 
     def _pick(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys}
@@ -70,8 +71,7 @@ class VerdictData(_Figures):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        changes = ("change", "added", "moved", "shifted", "dropped")
-        return self._pick("kind", "profit", "budgets", "violations", *changes, "penalty", "rules", "notes", "warnings")
+        return self._pick("kind", "profit", "budgets", "violations", *CHANGES, "penalty", "rules", "notes", "warnings")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,8 +103,11 @@ class ResultData(_Figures):
     net_bound: float | None = None
     change_value: float | None = None
     """About what one more unit of change would earn, if the run has learnt that. It is an estimate, and no claim."""
+    version: int | None = None
+    """With `--accept`: the planner's version that it has become."""
     _aim: Aim = field(default="solve", repr=False)
     _scene: Scene | None = field(default=None, repr=False, compare=False)
+    _proposal: Any = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -120,12 +123,12 @@ class ResultData(_Figures):
         """What `--json` prints."""
         keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "prices", "seconds", "stopped"]
         if self._aim != "solve":
-            keys += ["change", "added", "moved", "shifted", "dropped", "forced", "change_bound", "change_value"]
+            keys += [*CHANGES, "forced", "change_bound", "change_value"]
         if self._aim == "change_price":
             keys += ["net", "net_bound"]
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
-        figures = self._pick(*keys, "penalty", "rules", "clash", "notes", "warnings")
+        figures = self._pick(*keys, *["version"] * bool(self.version), "penalty", "rules", "clash", "notes", "warnings")
         return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
 
 

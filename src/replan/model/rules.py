@@ -89,9 +89,13 @@ class Rule:
     """The fields that the limits were taken from."""
     where_text: str = ""
     then_text: str = ""
+    followed: tuple[Condition, ...] | None = None
+    """The last field of `per` is then the day, with a value for each in turn. What matches these counts in the group
+    of the day before, and the measure is the number of days in a group. So a `max` of 1 forbids having both."""
 
     def fields(self) -> Iterator[Field]:
-        yield from (each for condition in (*self.where, *(self.then or ())) for each in condition.fields())
+        conditions = (*self.where, *(self.then or ()), *(self.followed or ()))
+        yield from (each for condition in conditions for each in condition.fields())
         yield from filter(None, (*self.per, self.sum, self.distinct, *self.limited_by))
 
     def label(self, key: int) -> str:
@@ -101,6 +105,10 @@ class Rule:
             key, digit = divmod(key, len(each.texts))
             parts.append(f"{each.name}={each.texts[digit]}")
         return ", ".join(reversed(parts))
+
+    def day_before(self, keys: Ints) -> Ints:
+        """For a rule with `followed`, the group before each of these; -1 on the first day."""
+        return np.where(keys % len(self.per[-1].texts) > 0, keys - 1, -1)
 
     @property
     def is_hard(self) -> bool:
@@ -115,6 +123,16 @@ class Rule:
     def only_restricts(self) -> bool:
         """Whether a plan that keeps the rule still does without any one of its items."""
         return self.only_grows and not (self.limits.least > 0).any()
+
+    @property
+    def counted_runs(self) -> list[list[str]]:
+        """The runs of days in its fields, if it matters which they are. They come and go with the period's ends.
+
+        It does not for a hard upper limit on each run: a run that is cut short lies within a whole one.
+        """
+        runs = [each for each in self.fields() if each.name.startswith("days(")]
+        capped = self.only_restricts and np.isnan(self.limits.penalty).all()
+        return [] if capped and len(runs) == sum(each in runs for each in self.per) else [each.texts for each in runs]
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +174,7 @@ def with_fields(rules: Rules, change: Callable[[Field], Field]) -> Rules:
             rule,
             where=conditions(rule.where),
             then=rule.then and conditions(rule.then),
+            followed=rule.followed and conditions(rule.followed),
             per=tuple(map(changed, rule.per)),
             sum=rule.sum and changed(rule.sum),
             distinct=rule.distinct and changed(rule.distinct),
@@ -217,9 +236,12 @@ class Placings:
     def members(self, rule: Rule) -> tuple[Ints, Ints]:
         """Each pair of a placing that the rule picks and the number of a group that it is in."""
         member, key = self.grouped(self.matching(rule.where), rule.per)
+        if rule.followed is not None:
+            later, own = self.grouped(self.matching(rule.followed), rule.per)
+            member, key = np.append(member, later), np.append(key, rule.day_before(own))
         group = np.searchsorted(rule.keys, key)
         # A plan that breaks the opening hours can have a group that no option could fall in.
-        known = np.append(rule.keys, -1)[group] == key
+        known = np.append(rule.keys, -2)[group] == key
         return member[known], group[known]
 
     def weights(self, rule: Rule, which: Ints) -> Floats:

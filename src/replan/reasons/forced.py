@@ -16,18 +16,19 @@ from replan.formulation.rows import Source
 from replan.model.matching import allowing
 from replan.model.plan import Picks
 from replan.model.scene import Scene
+from replan.reasons.causes import Cause, in_words
 from replan.reasons.mending import least_mending
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.rule_usage import Group
 from replan.reasons.wording import listed, phrase
 
-GONE_PLACE, REQUIRED = "its old place is no longer allowed", "it is required"
-NEEDED = "without this change the plan would break a limit"
-MOST_NAMED = 3
+GONE_PLACE, REQUIRED = Cause("its old place is no longer allowed"), Cause("it is required")
+NEEDED = Cause("without this change the plan would break a limit", shared=True)
+MOST_NAMED, MOST_EXPLAINED = 3, 2000
 
 
 def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = False) -> list[dict[str, Any]]:
-    """The rows of the changes, each with `forced` and, if it is, its `cause`. If `hurried`, nothing is solved."""
+    """The rows of the changes, each with `forced` and its `cause`, if it has one. If `hurried`, nothing is solved."""
     index = scene.problem.items.index
     changed = [index[row["item"]] for row in changes]
     undoing = _Undoing(scene, changed)
@@ -35,10 +36,12 @@ def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = 
     if undoing.in_doubt and not hurried:
         mended = _causes_of_mending(scene, changed, undoing.picks)
         causes = causes if mended is None else mended
-    return [{**row, "forced": index[row["item"]] in causes, "cause": causes.get(index[row["item"]])} for row in changes]
+    dropped = [item for item, row in zip(changed, changes) if row["change"] == "dropped" and item not in causes]
+    texts = undoing.made_way(dropped) | in_words(scene, causes)
+    return [{**row, "forced": item in causes, "cause": texts.get(item)} for item, row in zip(changed, changes)]
 
 
-def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[int, str] | None:
+def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[int, Cause] | None:
     """Those of the fewest changes that mend the old plan. The picks are the changed items' new ones, then the old."""
     problem, old = scene.problem, scene.old
     assert old is not None
@@ -60,14 +63,16 @@ def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[i
                 state.remove(item)
             obstacles += state.obstacles(home)
             would = listed([phrase(problem, obstacle) for obstacle in obstacles], MOST_NAMED)
-            causes[item] = f"at its old place it would {would}" if obstacles else NEEDED
+            causes[item] = Cause.of(problem, f"at its old place it would {would}", obstacles) if obstacles else NEEDED
             if pick is not None:
                 state.add(pick)
         elif problem.items.required[item]:
             causes[item] = REQUIRED
         else:
             groups = listed([str(obstacle.group) for obstacle in obstacles], MOST_NAMED)
-            causes[item] = f"{groups} need{'s' * (len(obstacles) == 1)} it" if obstacles else NEEDED
+            causes[item] = (
+                Cause.of(problem, f"{groups} need{'s' * (len(obstacles) == 1)} it", obstacles) if obstacles else NEEDED
+            )
     return causes
 
 
@@ -84,7 +89,7 @@ class _Undoing:
         self._old = state.merge_alternatives(len(new))
         self._undone: dict[int, None] = {}
         self._displaced = False
-        self.causes: dict[int, str] = {}
+        self.causes: dict[int, Cause] = {}
 
         was = set(old.item.tolist())
         state.add_all(np.array([self._old[item] for item in sorted(self._old.keys() - changed)], np.int64))
@@ -103,21 +108,47 @@ class _Undoing:
             for item in changed:
                 if item in self._new and item not in state.placed and not forest.closes_cycle(item):
                     forest.add(item)
-                    self.causes.setdefault(item, "the tree needs it to span")
+                    self.causes.setdefault(item, Cause("the tree needs it to span", shared=True))
         self.in_doubt = bool(state.rules and (self._displaced or state.broken_rules(state.rule_values())))
         """Under hard rules, whether the changes found may be too many, or too few."""
 
-    def _put_back(self, item: int) -> str | None:
+    def made_way(self, dropped: list[int]) -> dict[int, str]:
+        """For items that were dropped by choice: those that the new plan has in their way. It spends this object."""
+        state, names, found = self._state, self._problem.items.names, {}
+        for item in self._undone if dropped else ():
+            state.remove(item)
+        for item, pick in self._new.items() if dropped else ():
+            if item not in state.placed:
+                state.add(pick)
+        for item in (item for item in dropped[:MOST_EXPLAINED] if item in self._old):
+            obstacles = state.obstacles(self._old[item])
+            if others := [*dict.fromkeys(each for one in obstacles for each in one.items if each in self._new)]:
+                found[item] = f"it makes way for {listed([names[other] for other in others], MOST_NAMED)}"
+            elif budget := next((one for one in obstacles if one.source == Source.BUDGET), None):
+                weight, name = self._problem.budgets[budget.subject].weight, self._problem.budgets[budget.subject].name
+                gained = {each: weight[self.picks.option[pick]] for each, pick in self._new.items()}
+                gained |= {
+                    each: gained[each] - weight[self.picks.option[self._old[each]]]
+                    for each in gained.keys() & self._old
+                }
+                others = sorted((each for each in gained if gained[each] > 0), key=lambda each: -gained[each])
+                found[item] = f"it makes way in the budget {name}"
+                found[item] += f" for {listed([names[other] for other in others], MOST_NAMED)}" * bool(others)
+        return found
+
+    def _put_back(self, item: int) -> Cause | None:
         """Return the item to its old place, or say why that cannot be."""
         if item not in self._old:
             return GONE_PLACE
         if obstacles := self._state.obstacles(self._old[item]):
-            return f"at its old place it would {phrase(self._problem, obstacles[0])}"
+            return Cause.of(
+                self._problem, f"at its old place it would {phrase(self._problem, obstacles[0])}", obstacles[:1]
+            )
         self._state.add(self._old[item])
         self._undone[item] = None
         return None
 
-    def _force(self, item: int, cause: str) -> None:
+    def _force(self, item: int, cause: Cause) -> None:
         """A required item takes its new place, and whatever had gone back there leaves again."""
         self.causes[item], waiting = cause, [item]
         for item in waiting:
@@ -127,8 +158,8 @@ class _Undoing:
                 (other, group), self._displaced = yielding, True
                 self._state.remove(other)
                 del self._undone[other]
-                self.causes[other] = f"it makes way for {self._problem.items.names[item]}, which is required"
-                self.causes[other] += f", under {group}" * bool(group)
+                text = f"it makes way for {self._problem.items.names[item]}, which is required"
+                self.causes[other] = Cause(text + f", under {group}" * bool(group), (item,))
                 waiting.append(other)
             self._state.add(self._new[item])
 

@@ -29,7 +29,7 @@ from replan.reasons.places import candidates, why_nowhere
 from replan.reasons.rule_usage import Group
 from replan.reasons.wording import listed, phrase
 from replan.runtime.time_budget import TimeBudget
-from replan.tables.problems.plans import entries_of, plan_of
+from replan.tables.problems.plan_tables import entries_of, plan_of
 
 Trial = tuple[int, list[Obstacle]]
 """A pick of the item, and what is in its way."""

@@ -24,11 +24,11 @@ def with_reasons(run: Run, found: Found, old: Entries | None = None, max_change:
         notes = found.notes if said else [*found.notes, clash.in_words(run.problem, places)]
         return replace(found, clash=clash.to_dict(run.problem), notes=notes, seconds=run.seconds)
     if isinstance(found, FrontierData):
-        return replace(found, points=[_with_forced(run, point) for point in found.points])
-    return _with_forced(run, found)
+        return replace(found, points=[with_forced(run, point) for point in found.points])
+    return with_forced(run, found)
 
 
-def _with_forced(run: Run, found: Planned) -> Planned:
+def with_forced(run: Run, found: Planned) -> Planned:
     if not (found._scene and found.changes):
         return found
     return replace(found, changes=with_causes(found._scene, found.changes, hurried=run.threads.interrupted))

@@ -65,6 +65,12 @@ def _columns(problem: Problem) -> Iterator[dict[str, Any]]:
 
 def _limits(problem: Problem) -> Iterator[str]:
     items, resource = problem.items, problem.options.resource
+    if problem.reading.rota:
+        counts = (
+            problem.source.cells["shift"].drop_nulls().value_counts().sort("count", "shift", descending=[True, False])
+        )
+        codes = ", ".join(f"{code} {count:,}" for code, count in counts.head(MOST_RULES).iter_rows())
+        yield f"a person works one shift a day, and the shifts are: {codes}"
     if problem.timing:
         yield from _times(problem, problem.timing)
     if sizing := problem.sizing:

@@ -7,8 +7,11 @@ from functools import partial
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
+
 from replan.model.frontier import FrontierData
-from replan.model.plan import PlanData
+from replan.model.plan import Entries, PlanData
+from replan.model.problem import Timing
 from replan.report.charts.labels import short
 from replan.report.rules import Standings, ranked
 from replan.report.steps import at_end_lines, steps_line
@@ -39,13 +42,27 @@ def changes_listing(changes: list[dict[str, Any]], whole: str) -> Listing:
         columns |= {"from": partial(_place, "old"), "to": partial(_place, "new")}
     caption = ""
     if "forced" in changes[0]:
-        columns["why"] = lambda change: f"forced: {change['cause']}" if change["forced"] else "chosen"
+        columns["why"] = lambda change: f"forced: {change['cause']}" if change["forced"] else _chosen(change)
         caption = f"The disturbance forced {sum(change['forced'] for change in changes):,} of them."
     columns["cost"] = itemgetter("cost")
     rows = (_cells(cell(change) for cell in columns.values()) for change in changes)
     return Listing(
         counted(len(changes), "change"), caption, list(columns), rows, len(changes), whole, ("cost",), "change"
     )
+
+
+def _chosen(change: dict[str, Any]) -> str:
+    return f"chosen: {change['cause']}" if change["cause"] else "chosen"
+
+
+def cancelled_listing(old: Entries, timing: Timing | None, whole: str) -> Listing:
+    rows = np.flatnonzero(old.item < 0).tolist()
+    places = (
+        {"old_resource": old.resource_names[k], "old_start": timing and timing.clock.spell(old.start[k])} for k in rows
+    )
+    cells = (_cells([old.names[row], _place("old", place)]) for row, place in zip(rows, places))
+    caption = "The tables no longer have them, so they cost no change."
+    return Listing(f"{counted(len(rows), 'item')} cancelled", caption, ["item", "from"], cells, len(rows), whole)
 
 
 def plan_listing(plan: PlanData) -> Listing:

@@ -72,7 +72,7 @@ def _render(name: str, view: View, key: str, chart_bytes: int, table_bytes: int)
         spots=_spots(curve) if curve and picking else [],
         shown=shown,
         choices=list(_choices(view, frontier, shown, key)) if frontier and picking else [],
-        facts=_facts(view),
+        facts=view.own_facts() or _facts(view),
     )
 
 
@@ -130,6 +130,10 @@ def _listings(view: View, source: str) -> Iterator[Listing]:
     chosen = view.chosen
     if chosen is None or view.scene is None:
         return
+    if chosen.cancelled and view.scene.old:
+        yield listings.cancelled_listing(
+            view.scene.old, view.scene.problem.timing, f"{source}.cancelled" if source else "--json"
+        )
     if chosen.changes:
         yield listings.changes_listing(chosen.changes, f"{source}.changes" if source else "--changes FILE")
     elif chosen.plan:
@@ -184,7 +188,7 @@ def _facts(view: View) -> list[tuple[str, str]]:
     """What the rest of the page does not say already."""
     outcome = view.outcome
     if isinstance(outcome, ResultData):
-        said = ("Planned", "Budget", "Change", "Estimate", "Penalties", "Rule", "Rules")
+        said = ("Planned", "Budget", "Change", "Cancelled", "Estimate", "Penalties", "Rule", "Rules")
         return [(label, text) for label, text in summary.facts(outcome) if label not in said]
     facts = [("Time", f"{outcome.seconds:.2f} s{summary.STOPPED[outcome.stopped]}")]
     if outcome.change_bound:

@@ -72,6 +72,7 @@ def rule_in_words(rule: Rule) -> str:
     if not len(rule.keys):
         return f"the rule {rule.name} matches no option"
     demand = _limit(rule) if rule.then is None else f"an item needs one with {rule.then_text}"
+    demand = demand if rule.followed is None else "no such day is followed by such a next one"
     penalty = rule.limits.penalty
     price = "" if np.isnan(penalty).all() else f"; each unit off costs {_span(penalty)}" + ", or is hard" * rule.is_hard
     return f"the rule {rule.name}: {', '.join([*scope, demand])}{price}"

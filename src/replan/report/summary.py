@@ -9,6 +9,7 @@ from replan.model.result import Presented, ResultData, VerdictData
 from replan.report.rules import penalty_lines, rule_facts
 from replan.report.wording import WORDINGS, counted, figure
 
+MOST_CANCELLED = 12
 STOPPED = {
     "gap": "",
     "effort": "; a time limit above that may do better",
@@ -87,12 +88,13 @@ def headline(result: ResultData) -> str:
     items = len(result.changes or ())
     plain_count = result.change == items
     changes = counted(items, "change") + ("" if plain_count else f" costing {figure(result.change)}")
+    none = f"no changes beyond {counted(len(result.cancelled), 'cancellation')}" if result.cancelled else "no changes"
     if result.net is not None and result.net_bound is not None:
-        return _priced(result, result.profit, changes if items else "no changes", result.net_bound - result.net)
+        return _priced(result, result.profit, changes if items else none, result.net_bound - result.net)
     if result.target is None:
         return f"{text} within the limit on change, with {changes}"
     if not items:
-        return f"{text}, with no changes"
+        return f"{text}, with {none}"
     if not result.change_bound:
         return f"{text}, with {changes}"
     less = "with fewer" if plain_count else "for less"
@@ -177,9 +179,15 @@ def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | N
         if isinstance(outcome, ResultData):
             counts += f"; {outcome.forced:,} of them forced"
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
+    rows += cancelled_facts(outcome.cancelled)
     if isinstance(outcome, ResultData) and (further := further_change(outcome)):
         rows.append(("Estimate", further))
     return rows
+
+
+def cancelled_facts(names: list[str] | None) -> list[tuple[str, str]]:
+    more = f" and {len(names) - MOST_CANCELLED:,} more" if names and len(names) > MOST_CANCELLED else ""
+    return [("Cancelled", f"{', '.join(names[:MOST_CANCELLED])}{more}; that costs no change")] if names else []
 
 
 def result_lines(result: ResultData) -> list[str]:
@@ -243,6 +251,7 @@ def frontier_lines(frontier: FrontierData[Any]) -> list[str]:
     if frontier.change_bound is not None and frontier.bound is not None:
         ends = f"no plan changes less than {figure(frontier.change_bound)} or {beats(frontier, frontier.bound)}"
         facts.append(("Proven", ends))
+    facts += cancelled_facts(frontier.cancelled)
     facts.append(("Time", f"{frontier.seconds:.2f} s{STOPPED[frontier.stopped]}"))
     return [frontier_headline(frontier), *table, *_aligned(facts)]
 

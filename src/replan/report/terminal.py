@@ -39,7 +39,7 @@ def show(outcome: Outcome, *, saved: bool) -> None:
     """`saved` says that the plan went to a file, and so need not be printed."""
     console = Console()
     if isinstance(outcome, ResultData | ExplanationData) and outcome.changes:
-        show_changes(console, outcome.changes, MOST_ROWS)
+        show_changes(console, changes_to_show(outcome), MOST_ROWS)
     elif isinstance(outcome, ResultData) and outcome.plan and outcome.changes is None and not saved:
         columns = outcome.plan.columns[:6]
         rows = ([row[name] for name in columns] for row in outcome.plan)
@@ -64,7 +64,14 @@ def _is_good(outcome: ResultData | VerdictData | FrontierData[Any] | Explanation
     return bool(outcome) if isinstance(outcome, VerdictData) else outcome.plan is not None
 
 
-def show_changes(console: Console, changes: list[dict[str, Any]], most: int) -> None:
+def changes_to_show(outcome: ResultData | ExplanationData) -> list[dict[str, Any]]:
+    """The name of a rota's shift says its day."""
+    scene, changes = getattr(outcome, "_scene", None), outcome.changes or []
+    timeless = {"old_start": None, "new_start": None}
+    return [row | timeless for row in changes] if scene and scene.problem.reading.rota else changes
+
+
+def show_changes(console: Console, changes: list[dict[str, Any]], most: int, flag: str = "--changes FILE") -> None:
     def place(change: dict[str, Any], side: str) -> str:
         resource, start = change.get(f"{side}_resource"), change.get(f"{side}_start")
         when = None if start is None else re.sub(r"(\d\d:\d\d):00(?!\.)", r"\1", str(start))
@@ -81,7 +88,7 @@ def show_changes(console: Console, changes: list[dict[str, Any]], most: int) -> 
         ]
         for change in changes
     )
-    show_table(console, ["item", "change", "from", "to", ""], rows, len(changes), most, "--changes FILE")
+    show_table(console, ["item", "change", "from", "to", ""], rows, len(changes), most, flag)
 
 
 def show_table(

@@ -61,6 +61,10 @@ class View:
     def plan_title(self) -> str:
         return "Before and after" if self.scene and self.scene.old else "The plan"
 
+    def own_facts(self) -> list[tuple[str, str]]:
+        """In place of those of a search, for a plan that none has just made."""
+        return []
+
     def tiles(self) -> list[Tile]:
         chosen, scene = self.chosen, self.scene
         if chosen is None or scene is None or chosen.profit is None or chosen.bound is None:

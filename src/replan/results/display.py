@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from replan.model.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from replan.model.scene import Scene
     from replan.report.view import View
     from replan.results.outcomes import Frontier
 
-PAGE_ENDINGS = (".html", ".htm")
+PAGE_ENDINGS, CALENDAR = (".html", ".htm"), ".ics"
 
 
 class Shown:
@@ -51,6 +55,28 @@ class Shown:
 
         check_target(Path(path), PAGE_ENDINGS)
         write_files({Path(path): page(self._view(frontier))})
+
+    def write_back(self, path: str | os.PathLike[str]) -> None:
+        """Write a copy of your own file with the new places in it. What the copy may lose is a Python warning."""
+        from replan.results.exports import copy_for
+        from replan.tables.files.writing import write_files
+
+        data, notes = copy_for(self._planned(), Path(path))
+        write_files({Path(path): data})
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+
+    def write_notices(self, folder: str | os.PathLike[str], by: str = "resource") -> None:
+        """Write what changes for each value of the field `by`, all or nothing, in place of earlier notices there."""
+        from replan.results.notices import in_folder, notices
+        from replan.tables.files.writing import write_files
+
+        write_files(in_folder(Path(folder), notices(self._planned(), by)), [Path(folder)])
+
+    def _planned(self) -> Scene:
+        if (scene := self._view().scene) is None:
+            raise InputError("there is no plan to write")
+        return scene
 
     def _repr_html_(self) -> str:
         from replan.report.page import fragment

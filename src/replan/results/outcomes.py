@@ -69,7 +69,7 @@ def published(public: type[Public], data: Any) -> Public:
     """A record as its public class."""
     values = dict(vars(data))
     if "plan" in values:
-        values["plan"] = Plan._of(data.plan)
+        values["plan"] = Plan._of(data.plan, values.get("_scene"))
     if "points" in values:
         values["points"] = [published(Point, point) for point in data.points]
     return public(**values)

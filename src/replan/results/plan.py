@@ -1,20 +1,48 @@
 """The public plan."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from replan.model.plan import PlanData
+from replan.model.scene import Scene
+from replan.results.display import CALENDAR
+from replan.results.exports import calendar_of
 
 
 class Plan(PlanData):
     """A table with one row for each planned item. Iterating gives each row as a dict."""
 
+    _calendar: Callable[[], bytes] | None = None
+    """From what is known beyond its rows: its problem, and where its items were."""
+
     @staticmethod
-    def _of(data: PlanData | None) -> "Plan | None":
-        return None if data is None else Plan(data.to_polars())
+    def _of(data: PlanData | None, scene: Scene | None = None) -> "Plan | None":
+        if data is None:
+            return None
+        plan = Plan(data.to_polars())
+        plan._calendar = partial(calendar_of, scene) if scene else None
+        return plan
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan whole or not at all, as .csv, .tsv, .xlsx, .parquet or .json by the file's ending."""
-        from replan.tables.files.writing import write_tables
+        """Write the plan whole or not at all, as .csv, .tsv, .xlsx, .parquet, .json or .ics by the file's ending."""
+        from replan.tables.files.writing import write_files
 
-        write_tables({Path(path): self._frame})
+        write_files({Path(path): self._encoded(Path(path))})
+
+    def _encoded(self, path: Path) -> bytes:
+
+        from replan.tables.files.writing import ENDINGS, check_target, encode
+
+        check_target(path, (*ENDINGS, CALENDAR))
+        if path.suffix.lower() != CALENDAR:
+            return encode(path, self._frame)
+        from replan.tables.shapes.calendar_copy import calendar_of_rows
+
+        return self._calendar() if self._calendar else calendar_of_rows(self._frame)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A plan that goes to another process does not take its problem along."""
+        return {"_frame": self._frame}

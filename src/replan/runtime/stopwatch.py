@@ -67,6 +67,10 @@ class Stopwatch:
             self._interrupted = True
         return self._interrupted
 
+    @property
+    def is_late(self) -> bool:
+        return self._must_halt(0)
+
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
         with self._lock:

@@ -95,7 +95,8 @@ class Threads:
         return [results[number] for number in range(len(tasks))]
 
     def close(self) -> None:
-        self._closed = True
+        """`on_poll` goes too: it leads back to the run, whose arrays would else wait for the garbage collector."""
+        self._closed, self.on_poll = True, lambda: None
         if self._pool:
             self._pool.shutdown(wait=not self.watch.halted)
 

@@ -1,10 +1,15 @@
 """Synthetic sample problems, each with a disturbance to re-plan after."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from importlib import import_module
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from replan.model.errors import InputError
+
+if TYPE_CHECKING:
+    from replan.api.problem import Problem
 
 NAMES = (
     "theatres",
@@ -18,8 +23,10 @@ NAMES = (
     "shifts",
     "conference",
     "wednesday",
+    "rota",
 )
-Tables = dict[str, list[dict[str, Any]]]
+Rows = list[dict[str, Any]]
+Tables = dict[str, Rows]
 
 
 @dataclass(frozen=True)
@@ -27,13 +34,28 @@ class Sample:
     story: str
     before: Tables
     disturbance: str
-    after: Tables
+    events: Rows
     keep: str = "99%"
     change_price: float | None = None
     """If given, the update is at this price, and `keep` does not apply."""
     now: str | None = None
     demo_seconds: float | None = None
     """The time limit of each of the demo's runs."""
+    flags: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords by which its tables are read."""
+
+    def problem(self) -> "Problem":
+        from replan.api.problem import Problem
+
+        tables: dict[str, Any] = self.before
+        return Problem.from_tables(**tables, **self.flags)
+
+    @cached_property
+    def after(self) -> Tables:
+        """The tables as the events leave them. They are read without flags."""
+        from replan.tables.problems.exporting import exported
+
+        return {name: frame.to_dicts() for name, frame in exported(self.problem().after(self.events))[0].items()}
 
     @property
     def aim(self) -> dict[str, Any]:
@@ -46,3 +68,9 @@ def sample(name: str) -> Sample:
     if name not in NAMES:
         raise InputError(f"there is no sample named {name}; choose from {', '.join(NAMES)}")
     return cast(Sample, import_module(f"replan.samples.{name}").make())
+
+
+def added(options: Rows, note: str) -> Rows:
+    """The events that add these options."""
+    cells = (";".join(f"{column}={value}" for column, value in row.items()) for row in options)
+    return [{"event": "add", "set": text, "note": note} for text in cells]

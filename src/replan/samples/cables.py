@@ -25,8 +25,5 @@ def make() -> Sample:
         story="A synthetic network: lay the most valuable cables between 64 towns, with no loop, under a budget.",
         before={"options": links, "budgets": budgets},
         disturbance="Every ninth route becomes twice as dear.",
-        after={
-            "options": [link | {"cost": link["cost"] * (2 if n % 9 == 0 else 1)} for n, link in enumerate(links)],
-            "budgets": budgets,
-        },
+        events=[{"event": "set", "where": "item=" + "|".join(link["item"] for link in links[::9]), "set": "cost*=2"}],
     )

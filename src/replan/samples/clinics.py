@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from replan.samples import Sample, Tables
+from replan.samples import Sample
 
 
 def make() -> Sample:
@@ -14,19 +14,16 @@ def make() -> Sample:
         {name: rng.randint(200, 3000) for name in villages},
         {name: rng.randint(40, 100) for name in clinics},
     )
-
-    def tables(reach: float) -> Tables:
-        pairs = [(c, v) for c in clinics for v in villages if math.dist(clinics[c], villages[v]) <= reach]
-        return {
-            "options": [{"item": name, "cost": cost} for name, cost in costs.items()],
-            "elements": [{"element": name, "profit": count} for name, count in people.items()],
-            "covers": [{"item": clinic, "element": village} for clinic, village in pairs],
-            "budgets": [{"budget": "cost", "limit": 750}],
-        }
-
+    reach = {(c, v): math.dist(clinics[c], villages[v]) for c in clinics for v in villages}
+    covers = [{"item": c, "element": v, "km": math.ceil(10 * km) / 10} for (c, v), km in reach.items() if km <= 10]
     return Sample(
         story="Synthetic clinics: open those that put the most people within 10 km of one, under a budget.",
-        before=tables(10),
+        before={
+            "options": [{"item": name, "cost": cost} for name, cost in costs.items()],
+            "elements": [{"element": name, "profit": count} for name, count in people.items()],
+            "covers": covers,
+            "budgets": [{"budget": "cost", "limit": 750}],
+        },
         disturbance="The standard tightens to 7 km.",
-        after=tables(7),
+        events=[{"event": "cancel", "table": "covers", "where": "km>7"}],
     )

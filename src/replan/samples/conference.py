@@ -28,11 +28,10 @@ def make() -> Sample:
             for start in sorted(rng.sample(SLOTS, 8))
             for room, seats in ROOMS.items()
         ]
-    left = [row for row in options if row["resource"] != "Room A" or row["start"] < "2027-06-08T14"]
     return Sample(
         story="A synthetic conference: 30 talks in five tracks need a room and an hour that suits their speaker.",
         before={"options": options, "rules": RULES},
         disturbance="Room A is lost on the second afternoon.",
-        after={"options": left, "rules": RULES},
+        events=[{"event": "close", "where": "resource=Room A", "start": "2027-06-08T14:00"}],
         keep="98%",
     )

@@ -20,6 +20,6 @@ def make() -> Sample:
         story="Synthetic virtual machines: all 120 must run on twelve hosts, within their cores and memory.",
         before={"options": machines, "resources": hosts},
         disturbance="host-02 is drained for repair. A move costs more the more memory it copies.",
-        after={"options": machines, "resources": hosts[:1] + hosts[2:]},
+        events=[{"event": "close", "where": "resource=host-02", "note": "repair"}],
         keep="100%",
     )

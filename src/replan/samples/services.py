@@ -23,4 +23,4 @@ def make() -> Sample:
     story = (
         "Synthetic services: each has four machines, on different hosts in two zones or more. Hosts keep spare memory."
     )
-    return replace(fleet, story=story, before=_with_rules(fleet.before), after=_with_rules(fleet.after))
+    return replace(fleet, story=story, before=_with_rules(fleet.before))

@@ -33,11 +33,10 @@ def make() -> Sample:
         for day, name in enumerate(DAYS)
         for shift, (hours, needed) in SHIFTS.items()
     ]
-    present = [row for row in options if row["nurse"] != "nurse-03" or row["day"] not in DAYS[1:4]]
     return Sample(
         story="A synthetic ward: 14 nurses cover a week of shifts, by their wishes and within their hours.",
         before={"options": options, "rules": RULES},
         disturbance="nurse-03 is off sick from Tuesday to Thursday.",
-        after={"options": present, "rules": RULES},
+        events=[{"event": "cancel", "where": "nurse=nurse-03;day=Tue|Wed|Thu", "note": "sick"}],
         keep="97%",
     )

@@ -16,5 +16,5 @@ def make() -> Sample:
         story="Synthetic sites for wind turbines: no two within a kilometre, under a budget for building.",
         before={"options": sites, "conflicts": conflicts, "budgets": [{"budget": "cost", "limit": 2200}]},
         disturbance="The budget is cut by a tenth.",
-        after={"options": sites, "conflicts": conflicts, "budgets": [{"budget": "cost", "limit": 1980}]},
+        events=[{"event": "set", "table": "budgets", "where": "budget=cost", "set": "limit*=0.9"}],
     )

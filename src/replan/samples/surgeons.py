@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from replan.samples import Sample, Tables, theatres
+from replan.samples import Rows, Sample, theatres
 
 RULES: list[dict[str, Any]] = [
     {"rule": "surgeon's day", "per": "surgeon|start.day", "sum": "duration", "max": 360},
@@ -12,16 +12,16 @@ RULES: list[dict[str, Any]] = [
 ]
 
 
-def _with_rules(tables: Tables) -> Tables:
+def _with_surgeons(cases: Rows) -> Rows:
     """Each specialty has three surgeons, who take its cases in turn."""
     options = []
-    for row in tables["options"]:
+    for row in cases:
         surgeon = f"{row['specialty']}-{1 + int(row['item'].rpartition('-')[2]) % 3}"
         options.append(row | {"surgeon": surgeon, "uses": surgeon})
-    return tables | {"options": options, "rules": RULES}
+    return options
 
 
 def make() -> Sample:
-    week = theatres.make()
+    week = theatres.make(_with_surgeons)
     story = "A synthetic week of theatres with rules: surgeons' hours, overtime, and 15 cases for each specialty."
-    return replace(week, story=story, before=_with_rules(week.before), after=_with_rules(week.after))
+    return replace(week, story=story, before=week.before | {"rules": RULES})

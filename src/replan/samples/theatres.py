@@ -1,10 +1,11 @@
 """A synthetic week of operating theatres."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from random import Random
 from typing import Any
 
-from replan.samples import Sample
+from replan.samples import Rows, Sample, added
 
 MONDAY = datetime(2027, 3, 1)
 ROOMS = [f"Theatre {number}" for number in range(1, 6)]
@@ -39,18 +40,18 @@ def case(rng: Random, name: str, days: list[int], *, urgent: bool) -> list[dict[
     ]
 
 
-def make() -> Sample:
+def make(with_columns: Callable[[Rows], Rows] = list) -> Sample:
     rng = Random(7)
     cases = [
         row for n in range(1, 171) for row in case(rng, f"case-{n:03}", sorted(rng.sample(range(5), 2)), urgent=False)
     ]
     urgent = [row for n in range(1, 5) for row in case(rng, f"urgent-{n}", [rng.randrange(3)], urgent=True)]
     hours = [{"resource": room, "start": at(day, 8), "end": at(day, 17)} for room in ROOMS for day in range(5)]
-    reduced = [row for row in hours if (row["resource"], row["start"]) != (ROOMS[2], at(2, 8))]
+    closing = {"event": "close", "where": f"resource={ROOMS[2]}", "start": at(2, 8), "end": at(2, 17)}
     budgets = [{"budget": "cost", "limit": 75_000}]
     return Sample(
         story="A synthetic week: 170 cases ask for five operating theatres, under a budget for supplies.",
-        before={"options": cases, "resources": hours, "budgets": budgets},
+        before={"options": with_columns(cases), "resources": hours, "budgets": budgets},
         disturbance="Theatre 3 closes on Wednesday, and four urgent cases arrive.",
-        after={"options": cases + urgent, "resources": reduced, "budgets": budgets},
+        events=[closing, *added(with_columns(urgent), "urgent")],
     )

@@ -10,7 +10,7 @@ from replan.formulation.columns import Choice, OldPlaces
 from replan.kinds.bandwidth import build
 from replan.kinds.bandwidth.exact import find_starts
 from replan.model import checker
-from replan.tables.problems.plans import entries_of
+from replan.tables.problems.plan_tables import entries_of
 from tests.engine import test_claims as claims
 from tests.engine.test_claims import way  # noqa: F401
 from tests.support.bandwidth import bandwidth, busy_links, has_starts

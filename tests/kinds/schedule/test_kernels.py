@@ -23,7 +23,7 @@ from replan.kinds.schedule.windows import arrange
 from replan.model.checker import check
 from replan.runtime.time_budget import Threads
 from replan.search.multipliers import StepSizes, new_multipliers, new_usage
-from replan.tables.problems.plans import entries_of
+from replan.tables.problems.plan_tables import entries_of
 from tests.support.cases import busy_schedule, schedule
 from tests.support.exhaustive import has_order
 

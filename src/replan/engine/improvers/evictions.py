@@ -98,11 +98,14 @@ class Evictions:
     def solve(self, beat: int | None, time: TimeBudget) -> Finding:
         """Look for a plan that gains more than `beat`. The goal is one of change."""
         space, goal, free, best, bound = self._space, self._goal, self._displaced.copy(), None, math.inf
+        movable = np.zeros(goal.items, bool)
         while step := self._step(free, time):
             _, stays, program, named = step
             offset = int(np.maximum(goal.gain[stays.column], self._best[goal.item[stays.column]]).sum())
-            solution = _solved(program, len(named), None if beat is None else beat - offset, time.part(SHARES.likely))
-            if space.lists_every_placement(EVICTIONS.most_entries, np.flatnonzero(free[goal.item])):
+            reluctance = np.where(movable[goal.item[stays.column[named]]] | ~movable.any(), 1, 2)
+            solution = _solved(program, reluctance, None if beat is None else beat - offset, time.part(SHARES.likely))
+            columns = np.flatnonzero(free[goal.item])
+            if not len(columns) or space.lists_every_placement(EVICTIONS.most_entries, columns):
                 bound = min(bound, max(solution.bound + offset, -math.inf if beat is None else beat))
             if solution.values is None or (beat is not None and int(program.gain @ solution.values) + offset <= beat):
                 break
@@ -111,15 +114,42 @@ class Evictions:
                 best, beat = choice, score[0]
             if not len(evicted) or (beat is not None and bound < beat + 1):
                 break
+            if goal.rules and not score:
+                movable = self._movable(choice, goal.item[stays.column[named]], time)
             free[goal.item[stays.column[evicted]]] = True
         return Finding(best, bound)
+
+    def _movable(self, plan: Choice, items: Ints, time: TimeBudget) -> Bools:
+        """Which of these items could go elsewhere beside the plan, as far as that is quickly told.
+
+        Where rules leave few places, most evictions only pass the trouble on.
+        """
+        goal, rules = self._goal, self._goal.rules
+        assert rules is not None
+        asked, found = np.bincount(items, minlength=goal.items) > 0, np.zeros(goal.items, bool)
+        columns = np.flatnonzero(asked[goal.item] & ~self._space.columns.stays)
+        full = np.append((rules.rate == HARD), np.zeros(rules.nodes - len(rules.rate), bool))
+        full[: len(rules.upper)] &= rules.values(plan.column)[: len(rules.upper)] >= rules.upper
+        position, node, amount = rules.of_column.taken(columns)
+        columns = np.delete(columns, position[full[node] & (amount > 0)])
+        time.spend(nominal(layouts=len(node) // 4))
+        if len(columns) and (places := self._space.placements(EVICTIONS.most_entries, columns)):
+            rows = self._space.core(Choice(*map(np.append, places, plan))).rows
+            taken = np.bincount(rows.row, rows.weight * (rows.variable >= len(places.column)), len(rows))
+            blocked = rows.variable[(taken[rows.row] + rows.weight > rows.limit[rows.row])]
+            found[goal.item[np.delete(places.column, blocked[blocked < len(places.column)])]] = True
+            time.spend(nominal(layouts=4 * len(places.column)))
+        return found
 
     def _step(self, free: Bools, time: TimeBudget) -> _Step | None:
         """None if it would be too large."""
         space, goal = self._space, self._goal
         if not space.plain_rows or free.sum() > EVICTIONS.most_items or time.over:
             return None
-        candidates = space.placements(EVICTIONS.most_entries, np.flatnonzero(free[goal.item]))
+        # An old plan may break a rule though no item has lost its place.
+        columns = np.flatnonzero(free[goal.item])
+        ruled = bool(goal.rules) and not free.any()
+        candidates = Choice.empty() if ruled else space.placements(EVICTIONS.most_entries, columns)
         if candidates is None or (count := len(candidates.column)) > EVICTIONS.most_candidates:
             return None
         stays = self._remains.only(~free[goal.item[self._remains.column]])
@@ -226,11 +256,11 @@ def _by_stay(rows: Rows, item: Ints, candidates: int) -> Rows:
     return rows.only(~plain) + Rows.of(*merged, 1, 1)
 
 
-def _solved(program: Program, named: int, beat: int | None, time: TimeBudget) -> Solution:
-    """Among equals, with the fewest evictions, since a solution without any is a plan."""
-    named *= bool(named * float(np.abs(program.gain).max()) < 2**20)
-    gain = (named + 1) * program.gain
-    gain[len(gain) - 1 - named : -1] -= 1
+def _solved(program: Program, reluctance: Ints, beat: int | None, time: TimeBudget) -> Solution:
+    """Among equals, with the least reluctance to evict the named stays, since a solution without any is a plan."""
+    reluctance = reluctance[: len(reluctance) * bool(reluctance.sum() * float(np.abs(program.gain).max()) < 2**20)]
+    gain, most = (int(reluctance.sum()) + 1) * program.gain, int(reluctance.sum())
+    gain[len(gain) - 1 - len(reluctance) : -1] -= reluctance
     tie_break = replace(program, gain=gain, options={"presolve": "off"})
-    solution = tie_break.solve(time, None if beat is None else (named + 1) * beat)
-    return solution._replace(bound=float(np.floor((solution.bound + named) / (named + 1))))
+    solution = tie_break.solve(time, None if beat is None else (most + 1) * beat)
+    return solution._replace(bound=float(np.floor((solution.bound + most) / (most + 1))))

@@ -81,7 +81,7 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     stays = np.append(was_at, was_at + duration[kept])
     always_open = np.setdiff1d(np.arange(resources), timing.hours_resource)
     # Past every given time there is room for all items that have none, one after the other.
-    unbounded = np.isinf(timing.end) & (len(always_open) > 0)
+    unbounded = np.isinf(timing.end) & bool(len(always_open) or np.isinf(timing.hours_end).any())
     tail = group_max(options.item[unbounded], duration[unbounded], len(old.planned), 0)
     last = stays.max(initial=last_time)
     lengths = np.append(duration, problem.timing.duration) if problem.uses and problem.turnover else duration
@@ -93,7 +93,7 @@ def lay_out(problem: Problem, old: OldPlaces) -> Layout:
     stride = horizon + 2
 
     shift = np.append(timing.hours_resource, always_open) * stride
-    opens = shift + np.append(ticks.at(timing.hours_start), np.zeros_like(always_open))
+    opens = shift + np.append(ticks.at(timing.hours_start).clip(0), np.zeros_like(always_open))
     closes = shift + np.minimum(ticks.at(np.append(timing.hours_end, np.full(len(always_open), np.inf))), horizon)
     openings = outermost(opens[opens < closes], closes[opens < closes])
     order = np.argsort(opens)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from replan.model.arrays import Ints, ranges
-from replan.model.checks.schedule import Hours, ends_of, slack_of, span
+from replan.model.checks.schedule import are_open, ends_of, slack_of, span
 from replan.model.plan import Entries
 from replan.model.problem import Apart, Problem, Uses
 
@@ -15,8 +15,10 @@ from replan.model.problem import Apart, Problem, Uses
 def double_uses(problem: Problem, uses: Uses, plan: Entries, option: Ints) -> Iterator[str]:
     timing = problem.timing
     assert timing is not None
-    ends, hours, slack = ends_of(timing, plan, option), Hours(timing), slack_of(problem, plan)
+    ends, slack = ends_of(timing, plan, option), slack_of(problem, plan)
     holder, pair = ranges(np.searchsorted(uses.option, option), np.searchsorted(uses.option, option, "right"))
+    is_open = are_open(timing, uses.resource[uses.thing[pair]], plan.start[holder], ends[holder])
+    outside = {*zip(holder[~is_open].tolist(), uses.thing[pair[~is_open]].tolist())}
     holders: dict[int, dict[int, bool]] = defaultdict(dict)
     """For each thing, its rows, and whether each uses it or is only placed on it."""
     thing_of = {resource: thing for thing, resource in enumerate(uses.resource.tolist()) if resource >= 0}
@@ -30,10 +32,13 @@ def double_uses(problem: Problem, uses: Uses, plan: Entries, option: Ints) -> It
         gap = problem.turnover * (resource >= 0)
         # Of the rows so far, the one that ends last among those placed on the thing, and among those that use it.
         last: dict[bool, int] = {}
+        closed = list(zip(*uses.closed.only(uses.closed.owner == thing)[1:]))
         for row in sorted(rows, key=lambda row: plan.start[row]):
             start, end, using = plan.start[row], ends[row], rows[row]
-            if using and not hours.allow(resource, start, end):
+            if (row, thing) in outside:
                 yield f"{plan.names[row]} uses {name} outside its opening hours {span(timing, start, end)}"
+            if using and any(since < end - slack and start + slack < until for since, until in closed):
+                yield f"{plan.names[row]} uses {name} while that is closed, {span(timing, start, end)}"
             for other in (last[way] for way in last if using or way):
                 pair_of = f"{plan.names[other]} and {plan.names[row]} both need {name}"
                 if ends[other] > start + slack:

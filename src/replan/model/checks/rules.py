@@ -57,6 +57,12 @@ def _standings(rule: Rule, plan: Planned) -> Iterator[Standing]:
         backed = np.isin(rule.keys[group], plan.keys(plan.picked(rule.then), rule.per)[1])
         yield from (Standing(each, Fraction(1), Fraction(1)) for each in distinct(group[~backed]).tolist())
         return
+    if rule.followed is not None:
+        days, later = len(rule.per[-1].texts), set(plan.keys(plan.picked(rule.followed), rule.per)[1].tolist())
+        for each in distinct(group).tolist():
+            if (key := int(rule.keys[each]) + 1) % days and key in later:
+                yield Standing(each, Fraction(2), _outside(Fraction(2), math.nan, most[each]))
+        return
     if rule.distinct:
         position, value = plan.values(rule.distinct, member)
         group = np.unique(np.column_stack([group[position], value]), axis=0)[:, 0]
@@ -106,6 +112,8 @@ def _in_words(rule: Rule, row: dict[str, Any]) -> str:
     start = f"the rule {rule.name} is broken" + f" for {row['group']}" * bool(row["group"])
     if rule.then is not None:
         return f"{start}: nothing there has {rule.then_text}, so it is off by 1"
+    if rule.followed is not None:
+        return f"{start}: that day and the next have {rule.where_text}, so it is off by 1"
     over = row["max"] is not None and row["measure"] > row["max"]
     limit = f"over its max of {row['max']:,}" if over else f"under its min of {row['min']:,}"
     return (

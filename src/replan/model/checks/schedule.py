@@ -2,29 +2,30 @@
 
 import heapq
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem, Timing
 from replan.model.sums import excess, total
 
 
-class Hours:
-    def __init__(self, timing: Timing) -> None:
-        slack, hours = timing.tolerance, defaultdict(list)
-        for resource, opens, closes in zip(timing.hours_resource.tolist(), timing.hours_start, timing.hours_end):
-            hours[resource].append((opens - slack, closes + slack))
-        self._openings = {resource: np.array(rows).T for resource, rows in hours.items()}
-
-    def allow(self, resource: int, start: float, end: float) -> bool:
-        openings = self._openings.get(resource)
-        return openings is None or bool(np.any((openings[0] <= start) & (end <= openings[1])))
+def are_open(timing: Timing, resource: Ints, start: Floats, end: Floats) -> Bools:
+    """Whether each span lies in one opening of its resource. The search has its own code for hours."""
+    order = np.lexsort((timing.hours_start, timing.hours_resource))
+    opens, closes = timing.hours_start[order] - timing.tolerance, timing.hours_end[order] + timing.tolerance
+    owners, first = np.unique(timing.hours_resource[order], return_index=True)
+    by_resource, found = np.argsort(resource, kind="stable"), np.ones(len(resource), bool)
+    edges = (np.searchsorted(resource[by_resource], owners, side).tolist() for side in ("left", "right"))
+    for begin, stop, low, high in zip(first.tolist(), [*first[1:].tolist(), len(order)], *edges):
+        if low < high:
+            own, reach = by_resource[low:high], np.append(np.maximum.accumulate(closes[begin:stop]), -np.inf)
+            found[own] = end[own] <= reach[np.searchsorted(opens[begin:stop], start[own], "right") - 1]
+    return found
 
 
 def ends_of(timing: Timing, plan: Entries, option: Ints) -> Floats:
@@ -40,18 +41,20 @@ def slack_of(problem: Problem, plan: Entries) -> float:
 
 
 def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -> Iterator[str]:
-    slack, hours, ends, gap = slack_of(problem, plan), Hours(timing), ends_of(timing, plan, option), problem.turnover
+    slack, ends, gap = slack_of(problem, plan), ends_of(timing, plan, option), problem.turnover
     running: list[tuple[int, float, str]] = []
     order = np.lexsort((plan.start, plan.resource))
-    columns = order, plan.resource[order], plan.start[order], ends[order]
-    _, resources, starts, last = columns
+    resources, starts, last = plan.resource[order], plan.start[order], ends[order]
     apart = np.all((resources[1:] != resources[:-1]) | (last[:-1] + gap <= starts[1:] + slack))
-    for row, resource, start, end in zip(*(column.tolist() for column in columns)):
+    is_open = are_open(timing, resources, starts, last)
+    suspect = ~is_open if timing.shared or apart else slice(None)
+    columns = (column[suspect].tolist() for column in (order, resources, starts, last, is_open))
+    for row, resource, start, end, in_hours in zip(*columns):
         name = plan.names[row]
         if resource < 0 or math.isnan(end):
             continue
         where = on(plan.resource_names[row])
-        if not hours.allow(resource, start, end):
+        if not in_hours:
             yield f"{name} is outside the opening hours{where} {span(timing, start, end)}"
         if timing.shared or apart:
             continue

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-from matplotlib.ticker import MaxNLocator
-
 from replan.report.charts.parts import Ticks
 from replan.report.wording import figure
 
@@ -16,6 +14,8 @@ def padded(values: Iterable[float], share: float = 0.06) -> tuple[float, float]:
 
 
 def round_numbers(span: tuple[float, float], most: int, *, whole: bool = False) -> list[float]:
+    from matplotlib.ticker import MaxNLocator  # The app needs these charts' styles, and must start quickly.
+
     values = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1).tick_values(*span)
     return [float(value) + 0.0 for value in values if span[0] <= value <= span[1]]
 

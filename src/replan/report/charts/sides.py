@@ -56,7 +56,7 @@ class Sides:
         problem, plan, old = scene.problem, scene.plan, scene.old
         status = np.full(len(plan.item), "planned" if old is None else "kept", "U8")
         listed = {name: number for number, name in enumerate(problem.resources)}
-        names = sorted({*listed, *(old.resource_names if old else ())}, key=_naturally)
+        names = sorted({*listed, *(old.resource_names if old else ())}, key=naturally)
         lanes = [name if name in listed else f"{name} (gone)" for name in names]
         resource, number = np.array([listed.get(name, -1) for name in names]), dict(zip(names, range(len(names))))
 
@@ -96,6 +96,6 @@ class Sides:
         return counted(len(changed), "change") if changed else "no changes"
 
 
-def _naturally(name: str) -> tuple[str, str]:
+def naturally(name: str) -> tuple[str, str]:
     """A key that puts room 9 before room 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name

@@ -7,6 +7,8 @@ import numpy as np
 import polars as pl
 
 from replan.model.arrays import Bools, Floats
+from replan.model.clock import Clock
+from replan.tables.cells.numerals import spelt_number
 from replan.tables.cells.table import Table
 
 _COLONS = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
@@ -53,3 +55,11 @@ def minutes_in(text: str) -> float | None:
         return None
     parts = (float((part or "0").replace(",", ".")) for part in match.groups())
     return sum(part * seconds for part, seconds in zip(parts, (86400, 3600, 60, 1))) / 60
+
+
+def spelt_duration(length: float, clock: Clock) -> str:
+    """So that it reads the same whatever the unit of the column's bare numbers."""
+    if clock.style == "number":
+        return spelt_number(round(length, 9))
+    minutes, seconds = divmod(round(length, 6), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}" + f":{seconds:09.6f}".rstrip("0").rstrip(".") * bool(seconds)

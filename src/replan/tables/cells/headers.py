@@ -5,6 +5,7 @@ import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 PLACE = ("item", "resource", "start", "end")
 TERMS = ("required", "pinned", "add_cost", "move_cost", "drop_cost", "uses", "demand", "apart")
@@ -31,6 +32,12 @@ _LABEL = re.compile(
 def folded(name: str | None) -> str:
     """A column's name without regard to case and spaces."""
     return " ".join(unicodedata.normalize("NFC", name or "").lower().split())
+
+
+@lru_cache(1 << 12)
+def folded_code(code: str | None) -> str:
+    """A shift's code, also without regard to the width of its letters and a point at its end."""
+    return folded(unicodedata.normalize("NFKC", code or "")).removesuffix(".")
 
 
 def words_of(header: str) -> list[str]:

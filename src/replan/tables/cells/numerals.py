@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from typing import NamedTuple
 
 import polars as pl
@@ -74,3 +75,10 @@ def marks_in(cells: pl.DataFrame) -> frozenset[str]:
         if all(map(any, numerals)):
             marks |= {number.mark for number in numerals if number.mark}
     return frozenset(marks)
+
+
+def spelt_number(number: float | Decimal, *, comma: bool = False) -> str:
+    """Never with just three decimals, which could be taken for thousands."""
+    text = f"{Decimal(str(number)).normalize() + 0:f}"
+    text += "0" * bool(re.search(r"\.\d{3}$", text))
+    return text.replace(".", ",") if comma else text

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import polars as pl
@@ -25,13 +25,21 @@ SHOWN = 3
 """How many rows with the same fault are named."""
 
 
+class SourceFile(NamedTuple):
+    """A user's file as it was read, so that a plan can be written back in its layout."""
+
+    name: str
+    data: bytes
+    sheet: str | None = None
+
+
 @dataclass(frozen=True)
 class Table:
     source: str
     cells: pl.DataFrame
     """Trimmed text; an empty cell is null."""
     rows: Ints
-    """Each row's number as its author sees it."""
+    """Each row's number as its author sees it; 0 if an event has added it."""
     conventions: Conventions = field(default_factory=Conventions)
     notes: Notes = field(default_factory=Notes)
     """Where reading it leaves remarks. A problem's tables share one list."""
@@ -53,6 +61,7 @@ class Table:
     """The author's columns that have become a row for each cell."""
     first_day: int = 0
     """What a workbook's day numbers must be raised by, if they count from 1904."""
+    file: SourceFile | None = field(default=None, repr=False)
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells.columns
@@ -62,6 +71,9 @@ class Table:
 
     def only(self, rows: Bools) -> "Table":
         return self if rows.all() else replace(self, cells=self.cells.filter(rows), rows=self.rows[rows])
+
+    def at(self, rows: Ints | slice) -> "Table":
+        return replace(self, cells=self.cells[rows, :], rows=self.rows[rows])
 
     def note(self, remark: str) -> None:
         self.notes.add(remark)
@@ -143,7 +155,8 @@ class Table:
         return self.cells[column]
 
     def where(self, row: int, column: str) -> str:
-        return f"{self.source}, row {self.rows[row]}, column {column}"
+        place = f"row {self.rows[row]}" if self.rows[row] > 0 else "an added row"
+        return f"{self.source}, {place}, column {column}"
 
     def fail(self, row: int, column: str, cause: str) -> NoReturn:
         raise InputError(f"{self.where(row, column)}: {cause}")
@@ -247,6 +260,9 @@ class Table:
     def flags(self, column: str) -> Bools:
         if column not in self:
             return np.zeros(len(self), bool)
-        text = self.cells[column].str.to_lowercase().fill_null("false")
-        self.refuse(~text.is_in(TRUE + FALSE).to_numpy(), column, "{} is neither true nor false")
-        return text.is_in(TRUE).to_numpy()
+        flags, said = np.zeros(len(self), bool), ~self.blank(column)
+        text = self.cells[column].drop_nulls().str.to_lowercase()
+        flags[said] = ~text.is_in(TRUE + FALSE).to_numpy()
+        self.refuse(flags, column, "{} is neither true nor false")
+        flags[said] = text.is_in(TRUE).to_numpy()
+        return flags

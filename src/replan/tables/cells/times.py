@@ -70,14 +70,14 @@ def problem_times(
     zone, bare = options.conventions.time_zone, all(np.isnan(spans.start.offset).all() for spans in (slots, hours))
     daily = dated and hours.has(CLOCK) and not hours.has(DATE) and bool(zone or np.isnan(slots.start.offset).all())
     slots, hours = slots.in_zone(), hours.in_zone()
-    clock = _one_clock([slots.start, slots.end, *([] if daily else [hours.start, hours.end])], None)
+    clock = one_clock([slots.start, slots.end, *([] if daily else [hours.start, hours.end])], None)
     clock = Clock("date") if dated and clock.style == "number" else clock
     if zone and clock.style == "date":
         clock = replace(clock, offset=clock.offset or 0, changes=changes_in(zone), bare=bare)
     elif clock.offset is not None:
         clock = replace(clock, changes=_own_changes(slots, hours))
     if daily:
-        _one_clock([hours.start, hours.end], Clock("time"))
+        one_clock([hours.start, hours.end], Clock("time"))
     opens, closes = hours.start.sort != BLANK, hours.end.sort != BLANK
     together(
         slots.refuse_backwards,
@@ -121,7 +121,7 @@ def plan_times(table: Table, problem: Problem, timing: Timing, item: Ints, resou
         any_day = np.where((item < 0) | (resource < 0), first // DAY * DAY, np.nan)
         spans = spans.on(spans.days()).on(of_item).on(of_resource).on(any_day)
     spans = spans.in_zone()
-    _one_clock([spans.start, spans.end], replace(clock, bare=False))
+    one_clock([spans.start, spans.end], replace(clock, bare=False))
     return spans.start.universal, spans.end.universal
 
 
@@ -172,7 +172,7 @@ def _only_day(owner: Ints, times: Floats, owners: int) -> Floats:
     return np.where(first == last, last, np.nan)
 
 
-def _one_clock(columns: list[TimeColumn], clock: Clock | None) -> Clock:
+def one_clock(columns: list[TimeColumn], clock: Clock | None) -> Clock:
     """All times must be of one sort. Unless a clock is given, the first decides which."""
     for times in columns:
         zoned, table = ~np.isnan(times.offset), times.table

@@ -8,10 +8,10 @@ from replan.model.errors import InputError
 from replan.tables.cells.limits import MOST, check_limit
 
 MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
 }
 ZIP, PARQUET = b"PK\x03\x04", b"PAR1"
 CODE_PAGES = [*(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)), "gbk", "mac_roman"]
@@ -44,18 +44,23 @@ def read_bytes(path: Path) -> bytes:
 
 def as_utf8(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """The text, with every line ending in a line feed. `encoding` is for files that are not Unicode."""
-    if wide := _wide_encoding(data):
-        data = _recoded(path, data, wide)
-    elif not data.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError as error:
-            data = data.removeprefix(codecs.BOM_UTF8)
-            data = _recoded(path, data, encoding or _code_page(path, data, error.start, notes))
+    if (found := encoding_of(path, data, encoding, notes)) is not None:
+        data = _recoded(path, data.removeprefix(codecs.BOM_UTF8), found)
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if not data or data.isspace():
         raise InputError(f"{path}: the file is empty")
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+
+def encoding_of(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> str | None:
+    """None for UTF-8."""
+    if (wide := _wide_encoding(data)) or data.isascii():
+        return wide
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        return encoding or _code_page(path, data.removeprefix(codecs.BOM_UTF8), error.start, notes)
+    return None
 
 
 def read_utf8(path: Path) -> bytes:

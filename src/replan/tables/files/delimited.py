@@ -23,7 +23,7 @@ def read_delimited(path: Path, data: bytes, role: Role) -> tuple[pl.DataFrame, i
     """The cells from the header down, the number of rows above the header, and the separator."""
     if data.startswith(b"```"):  # Copied from Markdown. The opening fence passes for a title.
         data = data.rstrip().removesuffix(b"```")
-    separator, above, width, lines = _layout(path, data[: 1 << 20].decode(errors="ignore"), role)
+    separator, above, width, lines = layout_of(path, data[: 1 << 20].decode(errors="ignore"), role)
     if lines:
         data = data.split(b"\n", lines)[-1]
     check_shape(path, rows := data.count(b"\n") - 1, width)
@@ -45,7 +45,7 @@ def write_delimited(frame: pl.DataFrame, separator: str) -> bytes:
     return safe.write_csv(separator=separator).encode()
 
 
-def _layout(path: Path, head: str, role: Role) -> tuple[str, int, int, int]:
+def layout_of(path: Path, head: str, role: Role) -> tuple[str, int, int, int]:
     """The separator that gives the best header; the rows above that, its width, and the lines above it."""
     usual, layouts = SEPARATORS.get(path.suffix.lower(), ","), []
     stated = re.match(r'"?sep=([,;\t|])', head, re.IGNORECASE)

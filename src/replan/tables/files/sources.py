@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
@@ -16,7 +16,8 @@ from replan.model.errors import InputError
 from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.headers import COLUMNS, TOP, Role, folded, words_of
 from replan.tables.cells.notes import Notes
-from replan.tables.cells.table import Table
+from replan.tables.cells.table import SourceFile, Table
+from replan.tables.files.calendars import is_calendar, read_calendar
 from replan.tables.files.decoding import PARQUET, ZIP, as_utf8, read_bytes
 from replan.tables.files.delimited import SEPARATORS, read_delimited
 from replan.tables.files.extra_rows import another_table
@@ -104,38 +105,66 @@ def _note_misnamed(place: str, name: str, found: Collection[str], notes: Notes) 
 
 
 def load(given: Any, name: str, role: Role, conventions: Conventions, notes: Notes) -> Table:
-    """A table from a path, a sheet, a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
-    if isinstance(given, Sheet):
-        table = _from_sheet(given, role, notes)
-    elif isinstance(given, str | os.PathLike):
-        table = _from_file(Path(given), role, conventions.encoding, notes)
+    """A table from a file, a sheet, a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
+    if (file := file_of(given)) is None:
+        table = replace(from_memory(given, name), conventions=conventions)
+    elif isinstance(given, Sheet):
+        table = replace(_from_sheet(given, role, notes), conventions=conventions)
     else:
-        table = from_memory(given, name)
-    return replace(table, conventions=conventions, notes=notes)
+        table = _from_file(file, role, conventions, notes)
+    # Only what may be written back is worth its memory.
+    return replace(table, notes=notes, file=table.file if role.name in ("options", "plan") else None)
 
 
-def _from_file(path: Path, role: Role, encoding: str | None, notes: Notes) -> Table:
-    sheet = None
+def file_of(given: Any) -> SourceFile | None:
+    """None for a table in memory."""
+    if isinstance(given, SourceFile):
+        return given
+    if isinstance(given, Sheet):
+        return SourceFile(str(given.workbook.path), given.workbook.data, given.name)
+    if not isinstance(given, str | os.PathLike):
+        return None
+    path, sheet = Path(given), None
     if not os.path.exists(path) and (named := SHEET.fullmatch(str(path))):
         path, sheet = Path(named[1]), named[2]
-    data = read_bytes(path)
+    return SourceFile(str(path), read_bytes(path), sheet)
+
+
+def format_of(file: SourceFile) -> Literal["workbook", "parquet", "json", "calendar", "text"]:
+    data, ending = file.data, Path(file.name).suffix
     if data.startswith(ZIP):
-        workbook = Workbook(path, data)
-        found = workbook.sheet_for(role, notes) if sheet is None else workbook.named(sheet)
-        if found is None:
-            raise InputError(f"{path}: there is no sheet named {sheet}; it has {', '.join(workbook.sheets)}")
-        return _from_sheet(Sheet(workbook, found), role, notes)
-    if data.startswith(PARQUET) and (data.endswith(PARQUET) or path.suffix.lower() == ".parquet"):
-        return read_parquet(path, data)
+        return "workbook"
+    if data.startswith(PARQUET) and (data.endswith(PARQUET) or ending.lower() == ".parquet"):
+        return "parquet"
     if data.startswith(OLD_OFFICE):
-        raise InputError(f"{path}: this workbook is in the old format or has a password; save it as plain .xlsx")
-    if data and path.suffix.lower() in (".xlsx", ".parquet"):
-        raise InputError(f"{path}: its content is not what the ending {path.suffix} says")
-    data = as_utf8(path, data, encoding, notes)
-    if path.suffix.lower() == ".json":
-        return read_json(path, data)
-    cells, above, separator = _first_table(path, data, role, notes)
-    return replace(_below_header(str(path), cells, above, {}, notes), separator=separator)
+        raise InputError(f"{file.name}: this workbook is in the old format or has a password; save it as plain .xlsx")
+    if data and ending.lower() in (".xlsx", ".parquet"):
+        raise InputError(f"{file.name}: its content is not what the ending {ending} says")
+    return "json" if ending.lower() == ".json" else "calendar" if is_calendar(file) else "text"
+
+
+def named_sheet(workbook: Workbook, name: str) -> str:
+    if (found := workbook.named(name)) is None:
+        raise InputError(f"{workbook.path}: there is no sheet named {name}; it has {', '.join(workbook.sheets)}")
+    return found
+
+
+def _from_file(file: SourceFile, role: Role, conventions: Conventions, notes: Notes) -> Table:
+    path, form = Path(file.name), format_of(file)
+    if form == "calendar":
+        return read_calendar(file, role, conventions, notes)
+    if form == "workbook":
+        workbook = Workbook(path, file.data)
+        sheet = workbook.sheet_for(role, notes) if file.sheet is None else named_sheet(workbook, file.sheet)
+        table = _from_sheet(Sheet(workbook, sheet), role, notes)
+    elif form == "parquet":
+        table = read_parquet(path, file.data)
+    elif form == "json":
+        table = read_json(path, as_utf8(path, file.data, conventions.encoding, notes))
+    else:
+        cells, above, separator = _first_table(path, as_utf8(path, file.data, conventions.encoding, notes), role, notes)
+        table = replace(_below_header(str(path), cells, above, {}, notes), separator=separator, file=file)
+    return replace(table, conventions=conventions)
 
 
 def _first_table(path: Path, data: bytes, role: Role, notes: Notes) -> tuple[pl.DataFrame, int, str]:
@@ -155,9 +184,9 @@ def _first_table(path: Path, data: bytes, role: Role, notes: Notes) -> tuple[pl.
 def _from_sheet(sheet: Sheet, role: Role, notes: Notes) -> Table:
     workbook, name = sheet
     cells, exact = workbook.read(name)
-    source = f"{workbook.path}#{name}" if len(workbook.sheets) > 1 else str(workbook.path)
     above = role.header(cells.head(TOP).rows())
-    return replace(_below_header(source, cells.slice(above), above, exact, notes), first_day=workbook.first_day)
+    table = _below_header(workbook.source_of(name), cells.slice(above), above, exact, notes)
+    return replace(table, first_day=workbook.first_day, file=file_of(sheet))
 
 
 def _below_header(source: str, cells: pl.DataFrame, above: int, exact: Mapping[str, list[str]], notes: Notes) -> Table:

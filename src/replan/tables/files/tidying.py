@@ -15,8 +15,8 @@ def tidy(source: str, header: Row, cells: pl.DataFrame, first_row: int, exact: M
     """Trim the text, and leave out empty rows and nameless empty columns. `exact` goes by the names in `cells`."""
     columns: dict[str, pl.Series] = {}
     repeated, stored, filled = set(), {}, np.zeros(cells.height, bool)
-    for number, (given, raw) in enumerate(zip(_trimmed(pl.Series(header, dtype=pl.String)), cells), 1):
-        column, name = _trimmed(raw), (given or f"column {number}").replace("\n", " ")
+    for number, (given, raw) in enumerate(zip(trimmed(pl.Series(header, dtype=pl.String)), cells), 1):
+        column, name = trimmed(raw), (given or f"column {number}").replace("\n", " ")
         while folded(name) in columns:
             repeated.add(folded(name))
             name = f"{name} ({number})"
@@ -28,7 +28,7 @@ def tidy(source: str, header: Row, cells: pl.DataFrame, first_row: int, exact: M
     return table.only(filled[: len(rows)])
 
 
-def _trimmed(text: pl.Series) -> pl.Series:
+def trimmed(text: pl.Series) -> pl.Series:
     """Also with one spelling for each accented letter and for the end of a line."""
     if not text.str.contains("[^!-~]").any() and text.str.len_bytes().min() != 0:
         return text

@@ -18,7 +18,7 @@ _SHARED = re.compile(rb' t="s"[^>]*+>(?:<f\b[^>]*+>(?:[^<]*+</f>)?)?\s*+<v\b[^>]
 _ERROR = re.compile(_CELL + rb'[^>]*? t="e"[^>]*+(?<!/)>(?:(?!</c>).)*?v>(#[^<]*)<', re.DOTALL)
 _UNCALCULATED = re.compile(_CELL + rb'(?![^>]* t="str")[^>]*+><f\b[^>]*(?:/>|>[^<]*</f>)\s*(?:<v ?/>|<v></v>)?\s*</c>')
 _STATED = re.compile(rb"""<sst\s[^>]*?uniqueCount\s*=\s*["'][+0]*(\d{1,20})""")
-_MERGED = re.compile(rb"""<mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
+_MERGED = re.compile(rb"""<mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 
 
 @dataclass
@@ -27,8 +27,8 @@ class Survey:
 
     errors: list[tuple[int, int, str]] = field(default_factory=list)
     """Column, row and text of each cell that holds an error, or a formula without its value."""
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
-    """Column, first and last row of each merged range."""
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """First column, first row, last column and last row of each merged range."""
 
 
 def check_size(source: object, size: int, archive: ZipFile) -> None:
@@ -82,11 +82,13 @@ class Scanner:
             errors = _ERROR.findall(xml) if b">#" in xml else []
             errors += [(*cell, b"#UNCALCULATED!") for cell in (_UNCALCULATED.findall(xml) if b"<f" in xml else [])]
             found.errors += [(column_number(at.decode()), int(row) - 1, text.decode()) for at, row, text in errors]
-            merged = _MERGED.findall(xml)
-            found.merged += [(column_number(at.decode()), int(top) - 1, int(end) - 1) for at, top, end in merged]
+            found.merged += [
+                (column_number(left.decode()), int(top) - 1, column_number(right.decode()), int(end) - 1)
+                for left, top, right, end in _MERGED.findall(xml)
+            ]
         self._cells += rows * width
         check_proportion(source, self._size, self._text, "bytes of text", "many cells repeat a long text")
-        check_limit(source, sum(max(min(end, rows) - top, 0) for _, top, end in found.merged), "cells in a sheet")
+        check_limit(source, sum(max(min(end, rows) - top, 0) for _, top, _, end in found.merged), "cells in a sheet")
         return found
 
 

@@ -53,7 +53,7 @@ def write_workbook(path: Path, sheets: Mapping[str, pl.DataFrame]) -> bytes:
     return _with_awkward_texts(file.getvalue(), list(awkward)) if awkward else file.getvalue()
 
 
-def count_sheets(path: Path) -> int:
+def count_sheets(path: Path | io.BytesIO) -> int:
     """0 if the file is no workbook."""
     try:
         with damaged(path, "workbook"), ZipFile(path) as archive:

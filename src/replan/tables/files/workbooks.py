@@ -23,7 +23,7 @@ class Workbook:
     def __init__(self, path: Path, data: bytes) -> None:
         import fastexcel
 
-        self.path, self._size = path, len(data)
+        self.path, self.data, self._size = path, data, len(data)
         with damaged(path, "workbook"):
             archive = ZipFile(io.BytesIO(data))
             check_size(path, self._size, archive)
@@ -40,6 +40,14 @@ class Workbook:
 
     def named(self, name: str) -> str | None:
         return next((sheet for sheet in self._parts if folded(sheet) == folded(name)), None)
+
+    def source_of(self, sheet: str) -> str:
+        """Its name in messages."""
+        return f"{self.path}#{sheet}" if len(self._parts) > 1 else str(self.path)
+
+    def merged(self, sheet: str) -> list[tuple[int, int, int, int]]:
+        """As in `Survey`, for a sheet that has been read."""
+        return self._surveys[sheet].merged
 
     def sheet_for(self, role: Role, notes: list[str]) -> str:
         """The sheet of the table's name, or else the first that has its columns."""
@@ -121,7 +129,7 @@ def _completed(columns: list[pl.Series], found: Survey) -> pl.DataFrame:
         cells = grid.get(column, pl.Series([None] * height, dtype=pl.String))
         grid[column] = cells.scatter(sorted(texts), [texts[row] for row in sorted(texts)])
     origins = defaultdict[int, Ints](lambda: np.arange(height))
-    for column, top, bottom in found.merged:
+    for column, top, _, bottom in found.merged:
         if column in grid and 0 <= top < bottom:
             origins[column][top : bottom + 1] = top
     grid |= {column: grid[column].gather(origin) for column, origin in origins.items()}

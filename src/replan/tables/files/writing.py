@@ -13,13 +13,14 @@ import polars as pl
 
 from replan.model.errors import InputError
 from replan.tables.files.delimited import SEPARATORS, write_delimited
+from replan.tables.files.folders import make_folder
 from replan.tables.files.workbook_writing import count_sheets, write_workbook
 
 ENDINGS = (*SEPARATORS, ".xlsx", ".parquet", ".json")
 
 
-def check_target(path: Path, endings: Collection[str] = ENDINGS) -> None:
-    """Fail now if a file of one of these endings (a table's, by default) cannot be put there."""
+def check_target(path: Path, endings: Collection[str] = ENDINGS, sheets: float = 1) -> None:
+    """Fail now if a file of one of these endings (a table's, by default), with so many sheets, cannot be put there."""
     try:
         folder, is_folder, exists = path.resolve().parent, path.is_dir(), path.exists()
     except (OSError, RuntimeError) as error:
@@ -34,7 +35,7 @@ def check_target(path: Path, endings: Collection[str] = ENDINGS) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if not os.access(folder, os.W_OK) or (exists and not os.access(path, os.W_OK)):
         raise InputError(f"{path}: there is no permission to write here")
-    if exists and path.suffix.lower() == ".xlsx" and count_sheets(path) > 1:
+    if exists and path.suffix.lower() == ".xlsx" and count_sheets(path) > max(sheets, 1):
         raise InputError(f"{path}: this workbook has several sheets, which would be lost; name another file")
 
 
@@ -57,14 +58,28 @@ def write_tables(tables: Mapping[Path, pl.DataFrame]) -> None:
     write_files({path: encode(path, frame) for path, frame in tables.items()})
 
 
-def write_files(files: Mapping[Path, bytes | None]) -> None:
-    """Write all of these files or none. None removes a file. Drafts are put in place only once all are complete."""
+def write_files(files: Mapping[Path, bytes | None], folders: Collection[Path] = ()) -> None:
+    """Write all of these files or none, and make these folders for them. None removes a file."""
+    made = [each for folder in folders for each in (folder, *folder.parents) if not os.path.lexists(each)]
+    try:
+        for folder in folders:
+            make_folder(folder)
+        _replace_files(files)
+    except BaseException:
+        for folder in made:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+
+
+def _replace_files(files: Mapping[Path, bytes | None]) -> None:
+    """Drafts are put in place only once all are complete."""
     drafts: dict[Path, Path] = {}
     backups: dict[Path, Path | None] = {}
     try:
         for path, content in files.items():
             if content is not None:
-                check_target(path, [path.suffix.lower()])
+                check_target(path, [path.suffix.lower()], sheets=count_sheets(io.BytesIO(content)))
                 drafts[path] = _beside(path.resolve())
                 with drafts[path].open("xb") as file:
                     file.write(content)

@@ -21,6 +21,7 @@ from replan.tables.problems.linking import read_apart, read_uses
 from replan.tables.problems.loading import load_tables
 from replan.tables.problems.profits import read_profits, without_infinities
 from replan.tables.problems.reading import Reading
+from replan.tables.problems.restrictions import restricted
 from replan.tables.problems.rules import holds_rules, read_rules, with_copies_apart
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.problems.timing import read_timing
@@ -44,6 +45,15 @@ def from_tables(
     for table in tables.values():
         if not len(table):
             table.warn(f"{table.source} has no rows, and so counts for nothing.")
+    return from_loaded(tables, reading, notes, old, overrides)
+
+
+def from_loaded(
+    tables: Mapping[str, Table], reading: Reading, notes: Notes, old: Table | None = None, overrides: Sequence[Any] = ()
+) -> Problem:
+    """From tables that are under our column names, with a row for each option."""
+    every, tables = tables, {name: table for name, table in tables.items() if name in COLUMNS}
+    names = [str(name) for some in overrides if isinstance(some, Mapping) for name in some]
     options, unusable = without_infinities(tables["options"], reading)
 
     def read_budgets() -> dict[str, float]:
@@ -51,7 +61,8 @@ def from_tables(
         check_weights([*limits, *names], options)
         return limits
 
-    problem, limits = together(lambda: _build(tables | {"options": options}, reading, unusable, old), read_budgets)
+    problem, limits = together(lambda: _build({**tables, "options": options}, reading, unusable, old), read_budgets)
+    problem = restricted(replace(problem, tables=every))
     problem = replace(problem, rules=read_rules(problem, tables["rules"]) if "rules" in tables else None)
     problem = with_copies_apart(problem)
     problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))
@@ -81,25 +92,20 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
             options.note(f"These items have no option: {some_of(without)}.")
     dated = [table for name, table in (*tables.items(), ("", old)) if table is not None and name != "rules"]
 
-    def read_items() -> Items:
-        _, required, pinned, drop_cost = together(
-            partial(options.ids, "item"),
-            partial(_required, options, item, len(names), bool(reading.minimise) and not reading.spanning),
-            partial(_for_any_option, options, "pinned", item, len(names)),
-            partial(_drop_costs, options, item, len(names)),
+    def items() -> Items:
+        return Items(
+            names, *together(partial(options.ids, "item"), lambda: read_items(options, item, len(names), reading))[1]
         )
-        return Items(names, required, pinned, drop_cost)
 
     def read_options() -> Options:
-        profit, add_cost, move_cost, *_ = together(
-            partial(np.zeros, len(item)) if kind == "cover" else partial(read_profits, options, reading),
-            *(partial(options.numbers, column, 1.0, signed=False) for column in ("add_cost", "move_cost")),
+        (profit, add_cost, move_cost), *_ = together(
+            partial(read_amounts, options, kind, reading),
             *(partial(options.labels, column) for column in ("resource", "uses", "apart")),
         )
         others = options.cells.drop(PLACE if kind == "schedule" else PLACE[:2], strict=False)
         return Options(item, resource, profit, add_cost, move_cost, others)
 
-    parts: dict[str, Callable[[], Any]] = {"items": read_items, "options": read_options}
+    parts: dict[str, Callable[[], Any]] = {"items": items, "options": read_options}
     if kind == "schedule":
         parts["timing"] = partial(
             read_timing, options, resources, resource, resource_of_row, dated, free="start" in reading.free
@@ -135,6 +141,23 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         objective=objective,
         no_options=np.flatnonzero(unusable),
         **dict(zip(parts, read)),
+    )
+
+
+def read_items(options: Table, item: Ints, items: int, reading: Reading) -> list[Any]:
+    """For each item: whether it is required, whether it is pinned, and its drop cost."""
+    return together(
+        partial(_required, options, item, items, bool(reading.minimise) and not reading.spanning),
+        partial(_for_any_option, options, "pinned", item, items),
+        partial(_drop_costs, options, item, items),
+    )
+
+
+def read_amounts(options: Table, kind: str, reading: Reading) -> list[Floats]:
+    """For each option: its profit, and its costs of adding and of moving."""
+    return together(
+        partial(np.zeros, len(options)) if kind == "cover" else partial(read_profits, options, reading),
+        *(partial(options.numbers, column, 1.0, signed=False) for column in ("add_cost", "move_cost")),
     )
 
 
@@ -176,18 +199,20 @@ def _resources(options: Table, resources: Table | None, free: bool) -> tuple[lis
 
 def _required(options: Table, item: Ints, items: int, by_default: bool) -> Bools:
     """In a column that only marks the required items, an empty cell says that an item is not."""
-    marked, said = (
-        _for_any_option(options, "required", item, items),
-        np.bincount(item, ~options.blank("required"), items) > 0,
-    )
-    return marked | ~said if by_default and not (marked.any() and np.array_equal(marked, said)) else marked
+    marked = _for_any_option(options, "required", item, items)
+    if not by_default:
+        return marked
+    said = np.bincount(item[~options.blank("required")], minlength=items) > 0
+    return marked if marked.any() and np.array_equal(marked, said) else marked | ~said
 
 
 def _for_any_option(options: Table, column: str, item: Ints, items: int) -> Bools:
-    return np.bincount(item, options.flags(column), items) > 0
+    return np.bincount(item[options.flags(column)], minlength=items) > 0
 
 
 def _drop_costs(options: Table, item: Ints, items: int) -> Floats:
+    if "drop_cost" not in options:
+        return np.ones(items)
     cost = options.numbers("drop_cost", -1.0, signed=False)
     of_item = group_max(item, cost, items, -1.0)
     cause = "{} differs from another option's; an item has one drop_cost"

@@ -16,7 +16,7 @@ from replan.model.rules import COMPARISONS, Compared, Condition, Field
 from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.dates import DAY, Moment, parse_moment
 from replan.tables.cells.durations import minutes_in
-from replan.tables.cells.headers import folded
+from replan.tables.cells.headers import folded, folded_code
 from replan.tables.cells.numerals import numeral
 from replan.tables.cells.zones import changes_in
 from replan.tables.problems.fields import Columns, Fields
@@ -105,6 +105,8 @@ class Conditions:
     def _equal(self, field: Field, word: str) -> Ints:
         if word in (index := self._index(field)):
             return np.array([index[word]])
+        if self._fields.is_caseless(field):
+            return np.flatnonzero([folded_code(text) == folded_code(word) for text in field.texts])
         if field.name == "start.weekday" or word.lower() in ("true", "false"):
             starts = [
                 k for k, text in enumerate(field.texts) if len(word) > 1 and text.lower().startswith(word.lower())

@@ -17,11 +17,11 @@ from replan.model.rules import Field
 from replan.tables.cells.headers import UNUSED, folded
 from replan.tables.cells.ids import number_ids
 from replan.tables.cells.table import Table
+from replan.tables.problems.days import MOST_DAYS, RUN, calendar_days, counted_days, runs_of
 from replan.tables.problems.structures import capacity_columns
 
 OF_START = ("start.day", "start.week", "start.weekday")
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-MOST_DAYS = 40_000
 
 
 class Fields:
@@ -65,6 +65,17 @@ class Fields:
         return []
 
     @cached_property
+    def days(self) -> Field:
+        """Each day from the first on which something may start to the last, in turn."""
+        if self.dated:
+            self.need("start.day")
+            return calendar_days(self._problem, self.first_day, self._days)
+        return counted_days(self._problem, self.find("day"))
+
+    def is_caseless(self, field: Field) -> bool:
+        return field.name == "shift" and bool(self._problem.reading.rota)
+
+    @cached_property
     def _has_windows(self) -> bool:
         timing = self._problem.timing
         return bool(timing and (timing.end - timing.start > timing.duration + timing.tolerance).any())
@@ -83,6 +94,10 @@ class Fields:
             )
         if folded(name) in OF_START and self.dated:
             return self._of_start(folded(name))
+        if folded(name) in OF_START and problem.reading.rota:  # Without dates, a rota has these as columns.
+            return self.find(rest)
+        if run := RUN.fullmatch(folded(name)):
+            return runs_of(self.days, int(run[1]))
         if folded(prefix) == "resource" and resources and (column := resources.lookup(rest)):
             owner = number_ids(resources.labels("resource").fill_null(""), problem.resources, 0)
             return self._of_column(f"resource.{column}", "resource", resources, column, owner)
@@ -124,6 +139,9 @@ class Columns:
 
     def doubts(self, field: Field) -> list[str]:
         return []
+
+    def is_caseless(self, field: Field) -> bool:
+        return False
 
 
 def _of_table(

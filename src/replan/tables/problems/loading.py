@@ -22,12 +22,14 @@ from replan.tables.problems.multiplying import with_copies, with_eligible
 from replan.tables.problems.profits import with_scores
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.wide import from_choices, from_grid
+from replan.tables.shapes.recognising import refuse_headless, refuse_rota
+from replan.tables.shapes.rota import rota_tables
+from replan.tables.shapes.rota_files import load_rota
 
 
 def load_tables(given: Mapping[str, Any], reading: Reading, notes: Notes, budgets: list[str]) -> Tables:
     """`budgets` are the names of those that have no table."""
-    steps = (partial(load, given[name], name, reading.role(name), reading.conventions, notes) for name in given)
-    tables = _as_data(_named(dict(zip(given, together(*steps))), reading), reading)
+    tables = _as_data(_named(_loaded(given, reading, notes), reading), reading)
     if "budgets" in tables and "budget" in tables["budgets"]:
         budgets = [*budgets, *tables["budgets"].cells["budget"].drop_nulls()]
     fills = filling.fills_by_table(tables, reading.fill)
@@ -41,6 +43,23 @@ def load_tables(given: Mapping[str, Any], reading: Reading, notes: Notes, budget
     if "resources" not in tables and ("resources" in fills or anywhere):
         tables["resources"] = filling.filled(_resources_named(options, fills), fills.get("resources", {}))
     return filling.with_units(tables, reading.unit)
+
+
+def _loaded(given: Mapping[str, Any], reading: Reading, notes: Notes) -> Tables:
+    def table(name: str) -> Any:
+        if reading.rota and name == "options":
+            return load_rota(given[name], name, reading, notes)
+        found = load(given[name], name, role := reading.role(name), reading.conventions, notes)
+        if name == "options":
+            refuse_rota(found, role)
+        refuse_headless(found, role)
+        return found
+
+    tables = dict(zip(given, together(*(partial(table, name) for name in given))))
+    if reading.rota:
+        return tables | rota_tables(tables["options"], reading, tables.get("resources"), notes)
+    # A calendar has a time zone of its own, which holds for the other tables too.
+    return {name: replace(table, conventions=tables["options"].conventions) for name, table in tables.items()}
 
 
 def _named(loaded: Tables, reading: Reading) -> Tables:
@@ -67,19 +86,20 @@ def _note_first_column(options: Table) -> None:
 
 
 def _as_data(tables: Tables, reading: Reading) -> Tables:
-    options = without_extra_rows(tables["options"], reading.role("options"))
+    as_they_are = ("rules", *("options", "resources") * reading.rota)
+    options = tables["options"] if reading.rota else without_extra_rows(tables["options"], reading.role("options"))
     options = filling.numbered(options) if reading.number_rows else options
     items = options.cells["item"] if "item" in options else ()
     tables = {
         name: options
         if name == "options"
         else table
-        if name == "rules"
+        if name in as_they_are
         else without_extra_rows(table, reading.role(name, items))
         for name, table in tables.items()
     }
     for name in ("options", "resources", "elements"):
-        if name in tables and COLUMNS[name][0] in tables[name]:
+        if name in tables and name not in as_they_are and COLUMNS[name][0] in tables[name]:
             note_suspect_rows(tables[name], COLUMNS[name][0])
     # Files with semicolons come from one source, so that each may show the decimal mark for the others.
     alike = [name for name, table in tables.items() if table.separator == ";"]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -27,7 +26,7 @@ def with_eligible(options: Table, name: str, resources: Table | None) -> Table:
     options.refuse(options.among(column, [cell for cell in lists if not lists[cell]]), column, "{} lists no resource")
     named = [lists[cell] if cell else [own] for cell, own in zip(options.cells[column], options.labels("resource"))]
     check_limit(flag("eligible", name), sum(map(len, named)), "rows")
-    options = _repeated(options, np.repeat(np.arange(len(options)), [len(each) for each in named]))
+    options = options.at(np.repeat(np.arange(len(options)), [len(each) for each in named]))
     return options.adding(pl.Series("resource", [each for some in named for each in some], pl.String))
 
 
@@ -57,7 +56,7 @@ def with_copies(tables: dict[str, Table], name: str) -> dict[str, Table]:
     copies, several = copy_names(ids.gather(row), number), ids.is_in(ids.filter(count > 1).implode())
     options.refuse(ids.is_in(copies.filter(number > 0).implode()).to_numpy(), "item", "{} is the name of a copy too")
     original = ids.zip_with(several, ids.clear(len(ids))).gather(row).alias(ORIGINAL)
-    made = {"options": _repeated(options, row).passing_over(ORIGINAL).adding(copies).adding(original)}
+    made = {"options": options.at(row).passing_over(ORIGINAL).adding(copies).adding(original)}
     most = dict(pl.DataFrame({"id": ids, "count": count.astype(np.int64)}).group_by("id").max().iter_rows())
     for role, columns in (("conflicts", "ab"), ("covers", ["item"])):
         for side in columns if role in tables and len(tables[role]) else ():
@@ -75,7 +74,7 @@ def _for_each_copy(table: Table, column: str, most: dict[str, int]) -> Table:
     if count.sum() > MOST["rows"]:
         raise InputError(f"{table.source}: with the copies it has more than the limit of {MOST['rows']:,} rows")
     row, number = ranges(0 * count, count)
-    return _repeated(table, row).adding(copy_names(table.cells[column].gather(row), number))
+    return table.at(row).adding(copy_names(table.cells[column].gather(row), number))
 
 
 def _column(options: Table, name_of_flag: str, name: str) -> str:
@@ -83,7 +82,3 @@ def _column(options: Table, name_of_flag: str, name: str) -> str:
         hint = f"; the nearest is {near}" if (near := options.nearest(name)) else ""
         raise InputError(f"{flag(name_of_flag, name)}: {options.source} has no column named {name}{hint}")
     return column
-
-
-def _repeated(table: Table, row: Ints) -> Table:
-    return replace(table, cells=table.cells[row, :], rows=table.rows[row])

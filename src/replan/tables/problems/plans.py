@@ -1,44 +1,65 @@
-"""Plans: from a table to entries, and from the solver's picks to a table."""
+"""Plans: from a table to entries."""
 
 import contextlib
 import os
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from replan.model.arrays import Floats, Ints
-from replan.model.clock import Clock
+from replan.model.arrays import Ints
 from replan.model.errors import InputError, together
-from replan.model.plan import Entries, Picks, PlanData
+from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
-from replan.tables.cells.headers import COLUMNS, UNUSED, Role, folded
+from replan.tables.cells.headers import COLUMNS, PLACE, UNUSED, Role, folded
 from replan.tables.cells.ids import misspelt, number_ids
 from replan.tables.cells.notes import Notes
-from replan.tables.cells.table import Table
+from replan.tables.cells.table import SourceFile, Table
 from replan.tables.cells.times import plan_times
+from replan.tables.files.calendars import is_calendar
 from replan.tables.files.extra_rows import without_extra_rows
-from replan.tables.files.sources import load
+from replan.tables.files.sources import file_of, load
 from replan.tables.problems.budgets import amount_columns
 from replan.tables.problems.conditions import fields_named
 from replan.tables.problems.filling import numbered
 from replan.tables.problems.filters import matching_rows, scope_of_where
 from replan.tables.problems.multiplying import copy_names
 from replan.tables.problems.reading import Reading
+from replan.tables.shapes.recognising import refuse_headless
+from replan.tables.shapes.rota import find_day, rota_of, time_text
+from replan.tables.shapes.rota_files import load_rota
+from replan.tables.shapes.rota_plans import plan_of_rota, relabelled
 from replan.tables.warnings.unread import is_choice, rows_that_may_not_count
 
+_OUR_TIME = r"^(-?[\d.e+]+|(\d{4}-\d\d-\d\d[T ])?\d+:\d\d:\d\d.*|\d{4}-\d\d-\d\d)$"
+NO_RULES = (
+    "This rota has no rules, so anyone who is free that day may get a shift, whatever they work before and after. "
+    "For rest, runs of days or skills, pass --rules FILE."
+)
 
-def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> Entries:
-    """A plan's rows. An `old` plan must say where each item was, and so may list none twice."""
-    table = load_plan(given, name, problem.reading, problem)
-    table = _wanted_rows(table, problem, "old" if old else "plan") if name != "now" else table
-    if old:
+
+def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False, like: Entries | None = None) -> Entries:
+    """A plan's rows. An `old` plan must say where each item was, and so may list none twice.
+
+    In a rota, equal shifts are named so that the plan differs least from `like`.
+    """
+    if problem.reading.rota and name != "now":
+        table = _of_rota(problem, given, name, like)
+    else:
+        table = load_plan(
+            _on_its_day(problem, given) if problem.reading.rota else given, name, problem.reading, problem
+        )
+    table = wanted_rows(table, problem, "old" if old else "plan") if name != "now" else table
+    # A copy of the user's file keeps the rows of the items that are left out.
+    theirs = bool(table.file) and not is_ours(table, problem)
+    if old or (theirs and (problem.timing or table.cells.width > 2 or table.header("item") != "item")):
         table = _placed(table, problem)
-    if problem.reading.copies and "item" in table:  # A plan of the user's may list an item once for each copy.
-        again = table.cells.select(pl.int_range(pl.len()).over("item")).to_series().to_numpy()
-        numbered_copies = copy_names(table.cells["item"], again)
-        table = table.adding(numbered_copies.zip_with(numbered_copies.is_in(problem.items.names), table.cells["item"]))
+    if old and problem.reading.rota and not problem.rules:
+        table.warn(NO_RULES)
+    table = with_copies_named(table, problem)
     ids, resources, _ = together(
         lambda: table.distinct_ids("item") if old else table.ids("item"),
         lambda: _resources(table, problem.resources),
@@ -63,18 +84,69 @@ def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False) -> 
             table.warn(f"The column {column} of {table.source} has an id that the problem has not: {doubt}.")
     if old and len(item) and not (item >= 0).any():
         table.warn("The old plan shares no item with the problem.")
-    return Entries(names, item, places, resource, start, end, others, tuple(table.notes), tuple(table.notes.warnings))
+    remarks = tuple(table.notes), tuple(table.notes.warnings)
+    file = table.file if table.file and (theirs or problem.reading.rota or is_calendar(table.file)) else None
+    return Entries(names, item, places, resource, start, end, others, *remarks, file)
+
+
+def own_plan(problem: Problem) -> Any | None:
+    """The old plan that a problem's file holds itself, in a form that `read_plan` takes."""
+    file = problem.source.file
+    return file if file and (problem.reading.rota or is_calendar(file)) else None
+
+
+def with_copies_named(table: Table, problem: Problem) -> Table:
+    """A plan of the user's may list an item once for each copy."""
+    if not problem.reading.copies or "item" not in table:
+        return table
+    again = table.cells.select(pl.int_range(pl.len()).over("item")).to_series().to_numpy()
+    numbered_copies = copy_names(table.cells["item"], again)
+    return table.adding(numbered_copies.zip_with(numbered_copies.is_in(problem.items.names), table.cells["item"]))
+
+
+def is_ours(table: Table, problem: Problem) -> bool:
+    """Whether it is laid out as the plans that we write, and is not the problem's own file."""
+    headers = [table.header(name) for name in table.cells.columns]
+    if headers != _columns(problem) or table.file == problem.source.file or table.separator in (";", "|"):
+        return False
+    times = table.cells["start"] if problem.timing else pl.Series(dtype=pl.String)
+    return bool((table.rows[:1] == 2).all() and times.str.contains(_OUR_TIME).all())
+
+
+def _of_rota(problem: Problem, given: Any, name: str, like: Entries | None) -> Table:
+    """The plan is a rota too, unless it names items."""
+    holders, table = dict(zip(like.names, like.resource_names)) if like else None, None
+    given = file_of(given) or (list(given) if isinstance(given, Iterator) else given)
+    if not (isinstance(given, SourceFile) and given.data == problem.source.file.data):
+        with contextlib.suppress(InputError):
+            table = load_plan(given, name, problem.reading, problem)
+    if table is not None and "item" in table:
+        file = table.file if table.file and is_calendar(table.file) else None
+        return relabelled(problem, replace(table, file=file), holders, of_sheet=False)
+    rota = load_rota(given, name, problem.reading, notes := Notes())
+    return relabelled(problem, plan_of_rota(problem, rota, notes), holders, of_sheet=True)
+
+
+def _on_its_day(problem: Problem, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A rota's `now` may be a day as its sheet spells it. What is no text is a time, as in a plan."""
+    if isinstance(now := rows[0]["start"], str) and not re.search(r"(?i)\d:\d|\d ?[ap]m\b", now):
+        with contextlib.suppress(InputError):
+            return [rows[0] | {"start": time_text(find_day(rota_of(problem), now))}]
+    return rows
 
 
 def load_plan(given: Any, name: str, reading: Reading, problem: Problem | None = None) -> Table:
     """A plan's table under our column names. One that we wrote has them already, and has decimal points."""
     role = reading.role("plan") if problem is None else _role(problem)
-    table = load(given, name, role, reading.conventions, Notes())
+    table = load(given, name, role, problem.source.conventions if problem else reading.conventions, Notes())
     if not len(table):
-        return replace(table, cells=pl.DataFrame(schema=dict.fromkeys(("item", "resource", "start"), pl.String)))
+        table = table.named(role)
+        absent = (name for name in ("item", "resource", "start") if name not in table)
+        return replace(table, cells=pl.DataFrame(schema=dict.fromkeys((*table.cells.columns, *absent), pl.String)))
     as_ours = table.separator == "," or (table.separator == "\t" and table.cells.columns[0] == "item")
-    if as_ours or not isinstance(given, str | os.PathLike):
-        table = replace(table, conventions=replace(reading.conventions, decimal="point"))
+    if as_ours or not isinstance(given, str | os.PathLike | SourceFile):
+        table = replace(table, conventions=replace(table.conventions, decimal="point"))
+    refuse_headless(table, role)
 
     def applies(ours: str) -> bool:
         # A plan that we wrote repeats the user's column as the options had it, beside the place that now holds.
@@ -90,7 +162,7 @@ def load_plan(given: Any, name: str, reading: Reading, problem: Problem | None =
     return numbered(table) if role.numbered else table
 
 
-def _wanted_rows(table: Table, problem: Problem, role: str) -> Table:
+def wanted_rows(table: Table, problem: Problem, role: str) -> Table:
     reading, named = problem.reading, set[str]()
     # A plan that we wrote repeats the options' columns, where they say nothing of what is planned.
     written = table.cells.columns == _columns(problem) and table.source != problem.source.source
@@ -144,7 +216,10 @@ def _role(problem: Problem) -> Role:
     mapping, columns = Role("plan", problem.reading.column).mapping, set(map(folded, problem.source.cells.columns))
     passed = {f"plan.{ours}": theirs for ours, theirs in mapping.items() if ours + UNUSED in columns}
     usable = {key: theirs for key, theirs in passed.items() if folded(theirs) not in COLUMNS["options"]}
-    return replace(problem.reading.role("plan", problem.items.names), column={**problem.reading.column, **usable})
+    # A copy of the problem's file has its headers, also those that were mapped for the options alone.
+    own = {ours: header for ours in (*PLACE, "date") if folded(header := problem.source.header(ours)) not in ("", ours)}
+    role = problem.reading.role("plan", problem.items.names)
+    return replace(role, column={**own, **problem.reading.column, **usable})
 
 
 def _resources(table: Table, names: list[str]) -> pl.Series:
@@ -155,47 +230,3 @@ def _resources(table: Table, names: list[str]) -> pl.Series:
 
 def _as_listed(ids: pl.Series, numbers: Ints, names: list[str]) -> list[str]:
     return [names[number] if number >= 0 else given for given, number in zip(ids.to_list(), numbers.tolist())]
-
-
-def entries_of(problem: Problem, picks: Picks) -> Entries:
-    item, end = problem.options.item[picks.option], np.full(len(picks.option), np.nan)
-    if timing := problem.timing:
-        end, closes = picks.start + timing.duration[picks.option], timing.end[picks.option]
-        end = np.where(np.abs(end - closes) <= timing.tolerance, closes, _tidy(end, timing.tolerance))
-    names = [problem.items.names[number] for number in item.tolist()]
-    resources = [problem.resources[number] for number in picks.resource.tolist()]
-    return Entries(names, item, resources, picks.resource, picks.start, end, problem.options.others[picks.option, :])
-
-
-def plan_of(problem: Problem, entries: Entries) -> PlanData:
-    columns = [pl.Series("item", entries.names, pl.String)]
-    if problem.resources != [""]:
-        columns.append(pl.Series("resource", entries.resource_names, pl.String))
-    if problem.timing:
-        columns += [
-            _times(name, times, problem.timing.clock)
-            for name, times in (("start", entries.start), ("end", entries.end))
-        ]
-    amounts = {"profit", "duration", *amount_columns(problem)}
-    for series in entries.others:
-        numbers = series.cast(pl.Float64, strict=False)
-        numeric = series.name in amounts and numbers.is_finite().sum() == series.count()
-        columns.append(_plainly(numbers) if numeric else series)
-    return PlanData(pl.DataFrame(columns))
-
-
-def _tidy(times: Floats, tolerance: float) -> Floats:
-    """Without the last-digit noise of a sum, so that 0.1 + 0.2 ends at 0.3."""
-    rounded = np.round(times, 9)
-    return np.where(np.abs(rounded - times) <= np.minimum(2 * np.spacing(np.abs(times)), tolerance), rounded, times)
-
-
-def _times(name: str, times: Floats, clock: Clock) -> pl.Series:
-    if clock.style == "number":
-        return _plainly(pl.Series(name, times, pl.Float64))
-    distinct, which = np.unique(times, return_inverse=True)
-    return pl.Series(name, [clock.spell(time) for time in distinct.tolist()], pl.String).gather(which)
-
-
-def _plainly(numbers: pl.Series) -> pl.Series:
-    return numbers.cast(pl.Int64) if ((numbers == numbers.round()) & (numbers.abs() < 2.0**63)).all() else numbers

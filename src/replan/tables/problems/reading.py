@@ -38,11 +38,13 @@ class Reading:
     where: tuple[str, ...] = ()
     eligible: str | None = None
     copies: str | None = None
+    rota: bool = False
+    off: tuple[str, ...] = ()
 
     @staticmethod
     def checked(keywords: Mapping[str, Any]) -> "Reading":
         given = keywords.get
-        column, minimise, choices = given("column"), given("minimise"), given("choices")
+        column, minimise = given("column"), given("minimise")
         if column and not (
             isinstance(column, Mapping) and all(isinstance(name, str) for name in (*column, *column.values()))
         ):
@@ -57,12 +59,11 @@ class Reading:
             time_zone=checked_zone(given("time_zone")),
             end_inclusive=True if given("end_inclusive") else False if given("end_exclusive") else None,
         )
-        if isinstance(choices, str):
-            choices = next(csv.reader([choices.replace("\n", " ")], skipinitialspace=True), [])
+
         reading = Reading(
             conventions,
             **{name: _texts(name, given(name)) for name in ("column", "fill", "unit")},  # type: ignore[arg-type]
-            **{name: bool(given(name)) for name in ("spanning", "number_rows", "all_uses", "grid")},  # type: ignore[arg-type]
+            **{name: bool(given(name)) for name in ("spanning", "number_rows", "all_uses", "grid", "rota")},  # type: ignore[arg-type]
             kind=given("kind"),
             ignore=_names("ignore", given("ignore")),
             minimise=minimise,
@@ -70,7 +71,8 @@ class Reading:
             eligible=given("eligible"),
             copies=given("copies"),
             free=tuple(map(folded, _names("free", given("free")))),
-            choices=_names("choices", choices),
+            choices=_listed("choices", given("choices")),
+            off=_listed("off", given("off")),
             score={folded(word): _score(word, text) for word, text in _texts("score", given("score"), "no").items()},
         )
         reading._refuse_contradictions()
@@ -83,11 +85,18 @@ class Reading:
         return Role(name, self.column, ids, more, numbered=self.number_rows, grid=self.grid and name == "options")
 
     def _refuse_contradictions(self) -> None:
-        if unknown := [what for what in self.free if what not in FREE]:
+        if both := {*self.free} & {*map(folded, self.off)}:
+            raise InputError(f"give {min(both)} either to --off or to --free, not both")
+        if not self.rota and (unknown := [what for what in self.free if what not in FREE]):
             raise InputError(f"--free {unknown[0]}: choose resource or start")
         if len({*map(folded, self.choices)}) < len(self.choices):
             raise InputError("--choices names a column twice")
+        if self.off and not self.rota:
+            raise InputError("--off names codes of a rota, and so needs --rota")
         given = {
+            "--rota": self.rota,
+            "--copies": self.copies,
+            "--free start": "start" in self.free,
             "--grid": self.grid,
             "--choices": self.choices,
             "--minimise": self.minimise,
@@ -99,6 +108,7 @@ class Reading:
         }
         pairs = [("--choices", other) for other in ("--grid", "--minimise", "--score", "--free resource")]
         pairs += [("--eligible", other) for other in ("--grid", "--choices", "--free resource")]
+        pairs += [("--rota", other) for other in given if other not in ("--rota", "--free resource")]
         for one, other in (*pairs, ("--grid", "--free resource"), ("--number-rows", "--column item")):
             if given[one] and given[other]:
                 raise InputError(f"give either {one} or {other}, not both")
@@ -123,6 +133,13 @@ def _names(keyword: str, given: Any) -> tuple[str, ...]:
     if not all(isinstance(name, str) and name.strip() for name in names):
         raise InputError(f"{keyword} must be a name or a list of names, not {given!r}")
     return tuple(name.strip() for name in names)
+
+
+def _listed(keyword: str, given: Any) -> tuple[str, ...]:
+    """Names, which one text may list with commas."""
+    if isinstance(given, str):
+        given = next(csv.reader([given.replace("\n", " ")], skipinitialspace=True), [])
+    return _names(keyword, given)
 
 
 def _score(word: str, text: str) -> float | None:

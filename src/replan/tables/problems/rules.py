@@ -1,6 +1,7 @@
 """From the `rules` table to rules, each with its groups and their limits."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -12,14 +13,15 @@ import polars as pl
 
 from replan.model.arrays import Floats, Ints, distinct, group_max
 from replan.model.errors import InputError, together
-from replan.model.expansion import PAIR_BYTES, expand, placings_of
-from replan.model.problem import Problem
+from replan.model.expansion import MOST_PLACINGS, PAIR_BYTES, PLACING_BYTES, expand, placings_of
+from replan.model.problem import ANY, Problem
 from replan.model.rules import Field, Limits, Placings, Rule, Rules
+from replan.model.subsets import with_options
 from replan.runtime.memory import usable_memory
 from replan.runtime.stopwatch import checkpoint
 from replan.tables.cells.headers import COLUMNS, folded
 from replan.tables.cells.table import Table
-from replan.tables.problems.conditions import Conditions, number_in
+from replan.tables.problems.conditions import Conditions, fields_named, number_in
 from replan.tables.problems.fields import Fields
 from replan.tables.problems.multiplying import ORIGINAL
 from replan.tables.warnings.unread import unread_columns_of_rules
@@ -27,6 +29,7 @@ from replan.tables.warnings.unread import unread_columns_of_rules
 MOST_PAIRS = 30_000_000
 """Of a placing and a group that it is in, over all rules."""
 MOST_RULES, MOST_WARNINGS = 200_000, 10
+NEXT = re.compile(r"(?i)^next\.")
 LIMITS = ("min", "max", "of", "penalty")
 Cells = dict[str, str | None]
 Parsed = TypeVar("Parsed")
@@ -68,26 +71,32 @@ class _Reader:
         self._clock = problem.timing.clock if problem.timing else None
         self._problem = replace(problem, rules=Rules((), self.fields.first_day))
         self._conditions, self._placings = (
-            Conditions(self.fields, problem.reading.conventions, self._clock),
+            Conditions(self.fields, problem.source.conventions, self._clock),
             cache(self._every_placing),
         )
 
     def rule(self, row: int, given: Cells) -> Rule:
         checkpoint()
         self._row, cells = row, {name: given.get(name) for name in COLUMNS["rules"]}
-        self._refuse_contradictions(cells)
-        where, then = (
-            self._read(name, cells, partial(self._conditions.parse, warn=partial(self._warn, name)))
-            for name in ("where", "then")
+        today, tomorrow = self._by_day(cells["where"] or "")
+        self._refuse_contradictions(cells, paired=bool(tomorrow))
+        where, followed, then = (
+            self._read(name, {name: text}, partial(self._conditions.parse, warn=partial(self._warn, name)))
+            for name, text in (("where", today), ("where", tomorrow), ("then", cells["then"]))
         )
         per = self._read(
             "per", cells, lambda text: [self.fields.need(part.strip()) for part in text.split("|") if part.strip()]
         )
+        if followed is not None:
+            with self._at("where"):
+                per = [*(each for each in per or () if each.name not in ("day", "start.day")), self.fields.days]
         summed, counted = (self._read(name, cells, self.fields.need) for name in ("sum", "distinct"))
         amounts = {
             name: self._read(name, cells, partial(self._amount, summed if name in LIMITS[:3] else None))
             for name in LIMITS
         }
+        if per and followed is not None:
+            counted, amounts["max"] = per[-1], 1.0
         rule = Rule(
             cells["rule"] or "",
             where or (),
@@ -99,6 +108,7 @@ class _Reader:
             limited_by=tuple(each for each in amounts.values() if isinstance(each, Field)),
             where_text=cells["where"] or "",
             then_text=cells["then"] or "",
+            followed=followed,
         )
         named = {"per": per or (), "sum": [summed], "distinct": [counted]} | {name: [amounts[name]] for name in LIMITS}
         for column, given_fields in named.items():
@@ -107,10 +117,9 @@ class _Reader:
             ):
                 self._warn(column, doubt)
         with self._at("per" if rule.per else "rule"):
-            placings = self._placings(
-                *(any(each.owner == owner for each in rule.fields()) for owner in ("resource", "day"))
-            )
-            member, key = self._members(rule, placings)
+            owners = (any(each.owner == owner for each in rule.fields()) for owner in ("resource", "day"))
+            placings, copies = self._placings(*owners, any(each.name == "item" for each in rule.fields()))
+            member, key = self._members(rule, placings, copies)
         keys = distinct(key)
         if not len(keys) and not any(condition.other for condition in rule.where):
             self._warn(
@@ -143,7 +152,17 @@ class _Reader:
             self._table.warn(f"{self._table.where(self._row, column)}: {doubt}.")
         self._warned = warned
 
-    def _refuse_contradictions(self, cells: Cells) -> None:
+    def _by_day(self, where: str) -> tuple[str, str]:
+        """The conditions on an option itself, and those on the next day's. A column may be named like the latter."""
+        parts = [part.strip() for part in where.split(";") if part.strip()]
+        later = [part for part in parts if NEXT.match(part) and not self.fields.find(fields_named(part)[0])]
+        return ";".join(part for part in parts if part not in later), ";".join(NEXT.sub("", part) for part in later)
+
+    def _refuse_contradictions(self, cells: Cells, *, paired: bool) -> None:
+        for column in ("sum", "distinct", "of", "min", "max", "balance", "then") if paired else ():
+            if cells[column] and not (column == "max" and cells[column] in ("0", "0.0")):
+                cause = "a rule with next forbids such pairs of days, and has no other measure or limit"
+                self._table.fail(self._row, column, cause)
         if not cells["rule"]:
             self._table.fail(self._row, "rule", "the cell is empty; a rule needs a name")
         if cells["sum"] and cells["distinct"]:
@@ -169,25 +188,37 @@ class _Reader:
             raise InputError(f"{text!r} is neither a number nor a field")
         return self.fields.need(text)
 
-    def _every_placing(self, by_resource: bool, by_day: bool) -> Placings:
-        option, resource, times = expand(self._problem, by_resource=by_resource, days=int(by_day), memory=self._memory)
-        return placings_of(self._problem, option, resource, times.get("start"))
+    def _every_placing(self, by_resource: bool, by_day: bool, by_item: bool) -> tuple[Placings, Ints]:
+        """With how many each stands for: options that differ only in their item are in the same groups."""
+        problem, copies = self._problem, np.ones(len(self._problem.options.item), np.int64)
+        if by_resource and not by_item and ANY in problem.options.resource:
+            counts = _alike(problem)
+            problem, copies = with_options(problem, np.flatnonzero(counts)), counts[counts > 0]
+        option, resource, times = expand(problem, by_resource=by_resource, days=int(by_day), memory=self._memory)
+        if copies[option].sum() > min(MOST_PLACINGS, self._memory / PLACING_BYTES) and not by_item:
+            return self._every_placing(by_resource, by_day, True)  # It says why they are too many.
+        return placings_of(problem, option, resource, times.get("start")), copies[option]
 
-    def _members(self, rule: Rule, placings: Placings) -> tuple[Ints, Ints]:
+    def _members(self, rule: Rule, placings: Placings, copies: Ints) -> tuple[Ints, Ints]:
         """The pairs of a placing and a group, which are counted before they are made."""
         if math.prod(len(each.texts) for each in (*rule.per, *filter(None, [rule.distinct]))) > 2**62:
             raise InputError("these fields have too many combinations of values; name fewer")
         picked = placings.matching(rule.where)
-        for which in (picked, *[placings.matching(rule.then or ())] * (rule.then is not None)):
+        further = [placings.matching(each) for each in (rule.then, rule.followed) if each is not None]
+        for which in (picked, *further):
             several = [placings.count(each, which) for each in (*rule.per, rule.distinct) if each and not each.single]
-            self._pairs += (pairs := np.prod(several, axis=0, dtype=float).sum() if several else len(which))
+            self._pairs += (pairs := np.prod([copies[which], *several], axis=0, dtype=float).sum())
             if self._pairs > (most := int(min(MOST_PAIRS, self._memory / PAIR_BYTES))):
                 self._pairs -= pairs
                 raise InputError(
                     f"with this one, the rules would have over {most:,} pairs of an option and a group"
                     + ", which is all that this machine's memory holds" * (most < MOST_PAIRS)
                 )
-        return placings.grouped(picked, rule.per)
+        member, key = placings.grouped(picked, rule.per)
+        if rule.followed is None:
+            return member, key
+        paired = np.isin(key, rule.day_before(placings.grouped(further[0], rule.per)[1]))
+        return member[paired], key[paired]
 
     def _limits(
         self, rule: Rule, amounts: dict[str, Field | float | None], placings: Placings, member: Ints, group: Ints
@@ -241,6 +272,15 @@ class _Reader:
         ]
         if shown and not isinstance(amounts["of"], Field):
             self._table.note(f"The rules of {self._table.source} measure {shown[0]}.")
+
+
+def _alike(problem: Problem) -> Ints:
+    """For the first of the options that differ only in their item, their number; 0 for the others."""
+    timing, cells = problem.timing, problem.source.cells.drop("item")
+    places = [problem.options.resource, *([timing.start, timing.end, timing.duration] if timing else [])]
+    rows = pl.DataFrame([pl.Series(each).alias(str(k)) for k, each in enumerate([*places, *cells])])
+    alike = pl.struct(pl.all())
+    return rows.select(pl.len().over(alike) * alike.is_first_distinct()).to_series().to_numpy().astype(np.int64)
 
 
 def _refuse_non_numbers(field: Field, placings: Placings, member: Ints) -> None:

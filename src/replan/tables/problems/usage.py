@@ -72,6 +72,8 @@ def _uses(problem: Problem) -> list[tuple[str, str | None, str]]:
     """Each use as a table, a column and its meaning. Those of absent columns are passed over."""
     options, resources, reading = problem.source, problem.resource_source, problem.reading
     meanings = OF_OPTIONS | OF_KIND.get(problem.kind, {})
+    if reading.rota:
+        meanings |= {"day": "the day of the shift", "shift": "its code", "week": "its week", "weekday": "its weekday"}
     if "resource" in reading.free:
         meanings["resource"] = "where the item is now"
     if "start" in reading.free:

@@ -49,7 +49,7 @@ def unused_amounts(table: Table, used: dict[str, str]) -> list[str]:
 def unused_limits(problem: Problem, usage: Usage) -> Iterator[str]:
     """Columns of numbers in resources that limit nothing."""
     options, resources = problem.source, problem.resource_source
-    if not resources or "resources.*" in problem.reading.ignore:
+    if not resources or "resources.*" in problem.reading.ignore or problem.reading.rota:
         return
     idle = unused_amounts(resources, usage["resources"])
     if problem.timing and "start" in resources:  # These only say again what the hours say.

@@ -1,0 +1,1 @@
+"""A plan that lives: proposals, and the versions that accepting them makes."""

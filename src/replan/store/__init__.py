@@ -1,0 +1,1 @@
+"""A planner's file: its versions in SQLite, and the way from those to a problem and a plan."""

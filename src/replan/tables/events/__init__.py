@@ -1,0 +1,1 @@
+"""Events: what happened, as edits to a problem's tables."""
