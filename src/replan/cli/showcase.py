@@ -96,6 +96,8 @@ def _tell(chosen: Sample, path: Path) -> None:
     def run(command: Callable[..., replan.Result], *arguments: Any, **settings: Any) -> replan.Result:
         with reporter(quiet=False) as progress:
             result = command(*arguments, progress=progress, time_limit=chosen.demo_seconds, **settings)
+            if result.plan is None and result.stopped == "time":  # The machine is busy.
+                result = command(*arguments, progress=progress, **settings)
         if result.stopped == "interrupt":
             raise Exit(INTERRUPTED)
         return result
