@@ -13,6 +13,7 @@ import numpy as np
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.clock import Clock
 from replan.model.events import Effect
+from replan.model.order import Precedences, Setups
 from replan.model.rules import Rules
 from replan.model.spans import OwnedSpans
 
@@ -27,6 +28,8 @@ FAR = 1024
 """An end that is this many times later than any start plus all durations stands for no end."""
 Objective = Literal["profit", "cost", "items"]
 """What the profit stands for: itself, minus a cost, or the number of items placed."""
+ChangeBy = Literal["place", "order"]
+"""What an item must keep to cost no change: its resource and its start, or its resource and its turn there."""
 
 
 @dataclass(frozen=True)
@@ -194,6 +197,17 @@ class Problem:
     uses: Uses | None = None
     apart: Apart | None = None
     rules: Rules | None = None
+    precedences: Precedences | None = None
+    setups: Setups | None = None
+    no_resource: int = -1
+    """The resource, called "", that stands for none: any number of items run on it at once. -1 if there is none."""
+    pause: bool = False
+    """Work stops while its resource, or one that it uses, is closed. It starts while all are open, and holds them
+    until its end."""
+    change_by: ChangeBy = "place"
+    started: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The items that are past. They need no time for the set-up before them, and a hard rule per moment gives way to
+    what they alone come to."""
     no_options: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The rows of the options that say that they are none, as by an infinite cost. Their resource is `GONE`."""
     turnover: float = 0.0
@@ -229,8 +243,16 @@ class Problem:
     """Whether they made it necessary to read all the tables again."""
 
     @property
+    def ordered(self) -> bool:
+        """Whether it matters what comes after what, beyond that no resource is overloaded."""
+        timed_rules = self.rules is not None and any(rule.timed for rule in self.rules.rules)
+        return bool(self.precedences or self.setups or self.pause or timed_rules or self.change_by == "order")
+
+    @property
     def family(self) -> str:
         """The package under `replan.kinds` that solves this problem."""
+        if self.ordered:
+            return "sequence"
         return "bandwidth" if self.timing and self.timing.shared else self.kind
 
     def __repr__(self) -> str:

@@ -92,6 +92,17 @@ class Rule:
     followed: tuple[Condition, ...] | None = None
     """The last field of `per` is then the day, with a value for each in turn. What matches these counts in the group
     of the day before, and the measure is the number of days in a group. So a `max` of 1 forbids having both."""
+    time: Literal["end", "start", "span"] | None = None
+    """The limits are then in the clock's own times, and the penalty is for what a bare duration of 1 stands for. An
+    empty group is not measured."""
+    moment: bool = False
+    """The measure is of the items that run at a moment, and is taken whenever any of the group does. The penalty is for
+    each unit off during a bare duration of 1."""
+
+    @property
+    def timed(self) -> bool:
+        """Whether it reads when items run, and not only on which day."""
+        return self.time is not None or self.moment
 
     def fields(self) -> Iterator[Field]:
         conditions = (*self.where, *(self.then or ()), *(self.followed or ()))
@@ -117,11 +128,14 @@ class Rule:
     @property
     def only_grows(self) -> bool:
         """Whether one more placing never lowers the measure."""
-        return self.then is None and self.balance != "range" and not (self.sum and (self.sum.numbers < 0).any())
+        signed = self.sum is not None and bool((self.sum.numbers < 0).any())
+        return self.then is None and self.balance != "range" and self.time != "start" and not signed
 
     @property
     def only_restricts(self) -> bool:
         """Whether a plan that keeps the rule still does without any one of its items."""
+        if self.time in ("end", "start"):
+            return bool(np.isnan(self.limits.least if self.time == "end" else self.limits.most).all())
         return self.only_grows and not (self.limits.least > 0).any()
 
     @property

@@ -37,6 +37,7 @@ def with_options(problem: AnyProblem, option: Array, resource: Ints | None = Non
         timing=timing,
         sizing=sizing and replace(sizing, size=sizing.size[:, option]),
         uses=uses,
+        setups=problem.setups and replace(problem.setups, family=problem.setups.family[option]),
         no_options=np.flatnonzero(np.isin(option, problem.no_options)),
         rules=rules and replace(rules, option=option if rules.option is None else rules.option[option]),
     )
