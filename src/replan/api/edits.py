@@ -10,18 +10,21 @@ from replan.tables.events.applying import after
 from replan.tables.events.short import FORMS, cancels_items
 from replan.tables.problems.budgets import with_limits
 from replan.tables.problems.linking import with_turnover
-from replan.tables.problems.replanning import with_leeway
+from replan.tables.problems.replanning import with_change_by, with_leeway
+from replan.tables.problems.revising import with_pause
 from replan.tables.warnings.review import reviewed_with_budgets
 
-KEYWORDS = ("budget", "turnover", "leeway", "shift_cost", "events")
+KEYWORDS = ("budget", "turnover", "pause", "leeway", "shift_cost", "change_by", "events")
 
 
 @dataclass(frozen=True)
 class Edits:
     budget: Mapping[str, float] | None
     turnover: float | None
+    pause: bool | None
     leeway: float | None
     shift_cost: float | None
+    change_by: str | None
     events: Any
     short: Mapping[str, Any]
 
@@ -32,8 +35,8 @@ class Edits:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         given = {**keywords, **keywords.get("short", {})}
         short = {word: given.get(word) for word in FORMS if word != "cancel" or cancels_items(given.get(word))}
-        budget, turnover, leeway, shift_cost, events = map(given.get, KEYWORDS)
-        return Edits(budget, turnover, leeway, shift_cost, events, short)
+        budget, turnover, pause, leeway, shift_cost, change_by, events = map(given.get, KEYWORDS)
+        return Edits(budget, turnover, pause, leeway, shift_cost, change_by, events, short)
 
     @staticmethod
     def others(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -46,8 +49,11 @@ class Edits:
         return not isinstance(self.events, str | os.PathLike | list | None)
 
     def applied_to(self, problem: AnyProblem) -> AnyProblem:
-        limited = with_turnover(with_limits(problem, self.budget), self.turnover)
-        return with_leeway(reviewed_with_budgets(self.after_events(limited)), self.leeway, self.shift_cost)
+        problem = reviewed_with_budgets(self.after_events(self.with_settings(problem)))
+        return with_change_by(with_leeway(problem, self.leeway, self.shift_cost), self.change_by)
+
+    def with_settings(self, problem: AnyProblem) -> AnyProblem:
+        return with_turnover(with_limits(with_pause(problem, self.pause), self.budget), self.turnover)
 
     def after_events(self, problem: AnyProblem) -> AnyProblem:
         return after(problem, self.events, self.short)

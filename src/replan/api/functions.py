@@ -32,6 +32,7 @@ def solve(
     *,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -49,6 +50,7 @@ def solve(
     Without `time_limit` the work is fixed, and the same input and `seed` give the same plan for any `threads`.
     `oracle` names the solver behind the worst-case guarantee. Ctrl-C, or setting `cancel` from any thread, ends the run
     early with the best plan so far. Both, and the time limit, hold from the first row read.
+    With `pause`, work stops while its resource is closed, and goes on when it opens.
 
     `events` say what has happened since the tables were made: a path, a frame or a list of dicts. `set`, `close`,
     `missed`, `actual`, `pin`, and `cancel` if it names items, are their short forms.
@@ -76,8 +78,10 @@ def update(
     notice: float | None = None,
     leeway: float | None = None,
     shift_cost: float | None = None,
+    change_by: str | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -98,7 +102,8 @@ def update(
 
     In a schedule, what `old` starts before `now` stays, and nothing else starts before then, nor is added or moved
     to start within `notice` of then. An item that keeps its resource and starts within `leeway` of its old start
-    costs `shift_cost` (0.25) times its move cost.
+    costs `shift_cost` (0.25) times its move cost. With `change_by="order"`, one that keeps its resource and its turn
+    there costs nothing, however far it slides.
     The other arguments are those of `solve`.
     """
     settings, edits = Settings.checked(locals()), Edits.of(locals())
@@ -120,8 +125,10 @@ def frontier(
     notice: float | None = None,
     leeway: float | None = None,
     shift_cost: float | None = None,
+    change_by: str | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -153,8 +160,10 @@ def explain(
     item: str,
     *,
     now: Any = None,
+    change_by: str | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -193,8 +202,10 @@ def check(
     notice: float | None = None,
     leeway: float | None = None,
     shift_cost: float | None = None,
+    change_by: str | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     cancel: Sequence[str] | None = None,
     events: Any = None,
     **short: Unpack[ShortForms],
@@ -218,6 +229,7 @@ def describe(
     *,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     cancel: Sequence[str] | None = None,
     events: Any = None,
     **short: Unpack[ShortForms],

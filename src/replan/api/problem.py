@@ -23,6 +23,7 @@ from replan.tables.problems.building import from_tables, maps_limits
 from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.plans import load_plan
 from replan.tables.problems.reading import Reading
+from replan.tables.problems.revising import with_pause
 from replan.tables.warnings.review import reviewed, warned
 
 PathLike = str | os.PathLike[str]
@@ -42,9 +43,12 @@ class Problem(model.Problem):
         elements: Any = None,
         covers: Any = None,
         rules: Any = None,
+        precedences: Any = None,
+        setups: Any = None,
         kind: str | None = None,
         spanning: bool = False,
         turnover: float | None = None,
+        pause: bool = False,
         column: Mapping[str, str] | None = None,
         date_order: str | None = None,
         decimal: str | None = None,
@@ -99,11 +103,14 @@ def read(
     elements: Any = None,
     covers: Any = None,
     rules: Any = None,
+    precedences: Any = None,
+    setups: Any = None,
     budget: Mapping[str, float] | None = None,
     column: Mapping[str, str] | None = None,
     kind: str | None = None,
     spanning: bool = False,
     turnover: float | None = None,
+    pause: bool = False,
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -133,9 +140,10 @@ def read(
 ) -> Problem:
     """Read a folder or a workbook of tables, one file of options, or a planner's file.
 
-    `resources` to `rules` give that table from elsewhere, as a path or in memory. `budget`, or a `budgets` that maps
+    `resources` to `setups` give that table from elsewhere, as a path or in memory. `budget`, or a `budgets` that maps
     names to limits, adds to or overrides the budgets. `column` maps our column names to yours.
     `spanning` makes a tree span each component. `turnover` is the least gap between two items on a resource.
+    With `pause`, work stops while its resource is closed, and goes on when it opens.
     `date_order` ("day-first", "month-first"), `decimal` ("point", "comma") and `encoding` settle what the files leave
     open; the dates of the plan `old` may settle the first too. `format` reads a benchmark format, such as "dimacs".
 
@@ -163,12 +171,13 @@ def _of_planner(path: Path, keywords: Mapping[str, Any]) -> Problem:
     refuse_reading_flags(path, keywords)
     (database := Database(path)).verify()
     problem = Problem(**vars(load(database, database.head().version)))
+    problem = with_pause(problem, keywords["pause"] or None)
     problem = with_turnover(with_limits(problem, keywords["budget"]), keywords["turnover"])
     return warned(replace(problem, strict=True), []) if keywords["strict"] else problem
 
 
 def refuse_reading_flags(path: Path, keywords: Mapping[str, Any]) -> None:
-    usable = ("budget", "turnover", "strict", "settings", "old")
+    usable = ("budget", "turnover", "pause", "strict", "settings", "old")
     if given := [name for name, value in keywords.items() if not (name in usable or value is None or value is False)]:
         raise InputError(
             f"{path}: a planner keeps its own tables and flags, so --{given[0].replace('_', '-')} has no effect. "
@@ -206,13 +215,13 @@ def _from_keywords(path: PathLike | None, keywords: Mapping[str, Any], notes: No
         found = find_tables(Path(path), reading.role("options"), given, notes)
     else:
         found = read_format(path, keywords["format"])
-    plan = None
+    plan, by_name = None, found.keys() - given.keys() if keywords.get("format") is None else ()
     with contextlib.suppress(InputError):  # Its faults are reported when it is read against the problem.
         plan = (
             None
             if keywords.get("old") is None or is_planner(keywords["old"])
             else load_plan(keywords["old"], "the old plan", reading)
         )
-    problem = from_tables(found | given, reading, notes, plan, (limits, keywords["budget"]))
+    problem = from_tables(found | given, reading, notes, plan, (limits, keywords["budget"]), by_name)
     problem = replace(with_turnover(problem, keywords["turnover"]), strict=bool(keywords["strict"]))
     return Problem(**vars(reviewed(problem)))

@@ -19,8 +19,6 @@ from replan.engine.settings import Settings, amount, share
 from replan.model.errors import InputError
 from replan.store.database import is_planner
 from replan.tables.events.short import ShortForms
-from replan.tables.problems.budgets import with_limits
-from replan.tables.problems.linking import with_turnover
 from replan.tables.problems.plan_tables import plan_of
 from replan.tables.problems.plans import own_plan
 
@@ -38,9 +36,11 @@ def batch(
     notice: float | None = None,
     leeway: float | None = None,
     shift_cost: float | None = None,
+    change_by: str | None = None,
     reading: Mapping[str, Any] | None = None,
     budget: Mapping[str, float] | None = None,
     turnover: float | None = None,
+    pause: bool | None = None,
     time_limit: float | None = None,
     gap: float | str = 0.0,
     seed: int = 0,
@@ -62,11 +62,20 @@ def batch(
     Without an `executor`, the problems share `threads` on this machine. With one, each gets `threads` (1 by default) on
     its worker, which needs this replan and no files. The other arguments are those of `update`, for each problem.
     """
-    edits = Edits.of(locals() | {"events": _reusable(events), "leeway": None, "shift_cost": None})
+    edits = Edits.of(locals() | {"events": _reusable(events), "leeway": None, "shift_cost": None, "change_by": None})
     checked = Settings.checked(locals() | {"progress": None})
     settings = {name: getattr(checked, name) for name in ("time_limit", "gap", "seed", "method", "epsilon", "oracle")}
     settings |= (
-        aim := _aim(keep, max_change, change_price, now=now, notice=notice, leeway=leeway, shift_cost=shift_cost)
+        aim := _aim(
+            keep,
+            max_change,
+            change_price,
+            now=now,
+            notice=notice,
+            leeway=leeway,
+            shift_cost=shift_cost,
+            change_by=change_by,
+        )
     )
     reading = reading or {}
     if unknown := set(reading) - set(list(inspect.signature(read).parameters)[1:]):
@@ -86,7 +95,7 @@ def batch(
 
     def job(source: Source) -> Job:
         problem = source if isinstance(source, Problem) else read(source, **{"old": old, **reading})
-        problem = edits.after_events(with_turnover(with_limits(problem, budget), turnover))
+        problem = edits.after_events(edits.with_settings(problem))
         own = own_plan(problem) or (problem.stored and plan_of(problem, problem.stored.plan))
         return Job.of(problem, own if old is None else old, settings)
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Context, Exit, Option
 
 import replan
-from replan.cli.flags import Effort, Events, Now, OwnOld, Times, Tuning
+from replan.cli.flags import ChangeBy, Effort, Events, Now, OwnOld, Times, Tuning
 from replan.cli.frontier import frontier
 from replan.cli.output import Display, PlanFiles, UpdateFiles
 from replan.cli.planner import Keeping, Proposing, start
@@ -78,6 +78,7 @@ def explain(
     item: Annotated[str | None, Argument(metavar="ITEM", help="The item to ask about.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the plan with the item forced in here.")] = None,
     now: Now = None,
+    change_by: ChangeBy = None,
     events: Events,
     reading: Reading,
     effort: Effort,
@@ -92,7 +93,9 @@ def explain(
     plan, item = (None, given) if item is None else (Path(given), item)
     loaded = reading.later(problem, plan, events)
     with reporter(loaded.objective, quiet=display.quiet) as progress:
-        answer = replan.explain(loaded, plan, item, now=now, progress=progress, **effort.keywords())
+        answer = replan.explain(
+            loaded, plan, item, now=now, change_by=change_by, progress=progress, **effort.keywords()
+        )
     if out and answer.plan is not None:
         answer.plan.write(out)
     display.show(answer)

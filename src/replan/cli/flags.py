@@ -32,6 +32,10 @@ OwnOld = Annotated[
     Option("--from", metavar="OLD", help="The plan to start from. A planner, a rota and a calendar have their own."),
 ]
 Now = Annotated[str | None, Option(metavar="TIME", help="What has started by then stays; nothing else starts earlier.")]
+ChangeBy = Annotated[
+    str | None,
+    Option(metavar="place|order", help="With order, an item that keeps its resource and its turn is no change."),
+]
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Times:
     shift_cost: Annotated[
         float | None, Option(metavar="S", help="A shift costs this share of a move.  [default: 0.25]")
     ] = None
+    change_by: ChangeBy = None
 
     def keywords(self) -> dict[str, Any]:
         return asdict(self)

@@ -143,7 +143,8 @@ class UpdateFiles(PlanFiles):
 
         problem = replace(problem, strict=False)  # The result has passed already.
         shared = {
-            name: arguments[name] for name in ("old", "now", "leeway", "shift_cost", "seed", "threads", "progress")
+            name: arguments[name]
+            for name in ("old", "now", "leeway", "shift_cost", "change_by", "seed", "threads", "progress")
         }
         return frontier(problem, points=CURVE_POINTS, time_limit=max(result.seconds, LEAST_CURVE_SECONDS), **shared)
 

@@ -57,6 +57,7 @@ class Proposing:
         refuse_reading_flags(path, keywords := reading.keywords())
         self.planner, self._keeping, self._strict = replan.Planner.open(path), keeping, reading.strict
         self._keywords = {name: keywords[name] for name in ("budget", "turnover")} | events.keywords()
+        self._keywords["pause"] = reading.pause or None
 
     def __call__(self, source: "Unread", old: None, **keywords: Any) -> "replan.Result":
         source.read()

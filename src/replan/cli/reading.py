@@ -85,6 +85,8 @@ class Reading:
     elements: TableFile = None
     covers: TableFile = None
     rules: TableFile = None
+    precedences: TableFile = None
+    setups: TableFile = None
     date_order: Annotated[
         str | None,
         Option(
@@ -101,6 +103,7 @@ class Reading:
     turnover: Annotated[
         str | None, Option(metavar="GAP", help="For a schedule: leave this long between items on a resource.")
     ] = None
+    pause: Annotated[bool, Option("--pause", help="Work stops while its resource is closed, and then goes on.")] = False
     format: Annotated[
         str | None,
         Option(metavar="NAME", help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max or orlib-mknap."),

@@ -35,7 +35,7 @@ def _read_like(kept: Problem, path: Path) -> Problem:
     staying = {name: table for name, table in kept.tables.items() if name not in found and not _is_derived(kept, name)}
     # Flags may name their columns, so they are loaded again, and then set aside for the planner's own.
     again = {name: _as_written(table) for name, table in staying.items() if name in COLUMNS and len(table)}
-    tables = load_tables(found | again, reading, notes, [budget.name for budget in kept.budgets])
+    tables = load_tables(found | again, reading, notes, [budget.name for budget in kept.budgets], found)
     if "resources" in found:
         staying.pop("closures", None)
     if named := [name for name, table in staying.items() if len(table)]:

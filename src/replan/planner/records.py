@@ -23,7 +23,13 @@ Record = dict[str, Any]
 
 
 def record_of(problem: Problem, now: Any, bounds: CarriedBounds, note: str | None) -> Record:
-    settings = {"turnover": problem.turnover, "strict": problem.strict, "now": now, "bounds": bounds.to_dict()}
+    settings = {
+        "turnover": problem.turnover,
+        "pause": problem.pause,
+        "strict": problem.strict,
+        "now": now,
+        "bounds": bounds.to_dict(),
+    }
     return {"replan": __version__, **settings, **_stamp(note)}
 
 
@@ -81,5 +87,12 @@ def _as_read(export: Problem) -> Problem:
 
 def as_accepted(problem: Problem, plan: Entries, read: Problem) -> Problem:
     """Without what belongs to one proposal. `read` has the remarks that were made in reading the tables."""
-    plain: dict[str, Any] = {"events": (), "edits": (), "rebuilt": False, "leeway": 0.0, "shift_cost": 1.0}
+    plain: dict[str, Any] = {
+        "events": (),
+        "edits": (),
+        "rebuilt": False,
+        "leeway": 0.0,
+        "shift_cost": 1.0,
+        "change_by": "place",
+    }
     return replace(problem, stored=Stored(plan, None, {}), notes=read.notes, warnings=read.warnings, **plain)

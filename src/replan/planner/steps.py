@@ -35,7 +35,7 @@ from replan.tables.events.short import FORMS
 
 Offered = TypeVar("Offered", Result, Point)
 SHARED = {
-    *("events", "now", "notice", "leeway", "shift_cost", "budget", "turnover", *FORMS),
+    *("events", "now", "notice", "leeway", "shift_cost", "change_by", "budget", "turnover", "pause", *FORMS),
     *("time_limit", "gap", "seed", "threads", "method", "epsilon", "oracle", "progress"),
 }
 OF_AIM = ("keep", "max_change", "change_price")

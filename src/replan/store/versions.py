@@ -37,7 +37,7 @@ def load(database: Database, version: int) -> Problem:
         )
         tables = with_edits(whole.tables, [edit for change in changes for edit in change.edits])
         remarks = {"notes": tuple(whole.notes), "warnings": tuple(whole.notes.warnings)}
-        problem = from_loaded(tables, whole.reading, whole.notes)
+        problem = from_loaded(tables, replace(whole.reading, pause=bool(record.get("pause"))), whole.notes)
         problem = replace(problem, turnover=float(record["turnover"]), strict=bool(record["strict"]), **remarks)  # type: ignore[arg-type]
         return replace(problem, stored=Stored(relinked(_replayed(whole.plan, changes), problem), record["now"], record))
 

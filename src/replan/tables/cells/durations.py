@@ -21,21 +21,29 @@ _WORDS = re.compile(
 )
 
 
-def read_durations(options: Table) -> tuple[Floats, Bools]:
+def read_durations(table: Table, column: str = "duration") -> tuple[Floats, Bools]:
     """Each duration, NaN where there is none, and whether it had a unit. Those that had are in minutes."""
-    with_unit = np.zeros(len(options), bool)
-    if "duration" in options:
-        cells = options.cells["duration"]
+    with_unit = np.zeros(len(table), bool)
+    if column in table:
+        cells = table.cells[column]
         odd = cells.filter(cells.cast(pl.Float64, strict=False).is_null()).drop_nulls().unique()
-        if spelled := {text: minutes for text in odd if (minutes := minutes_in(text)) is not None}:
-            with_unit = options.among("duration", list(spelled))
+        if spelled := {text: minutes for text in odd if (minutes := _signed_minutes(text)) is not None}:
+            with_unit = table.among(column, list(spelled))
             plain = cells.replace({text: f"{minutes:.16e}" for text, minutes in spelled.items()})
-            options = replace(options, cells=options.cells.with_columns(plain))
-    durations = options.numbers("duration", np.nan)
-    if unit := options.units.get("duration"):
+            table = replace(table, cells=table.cells.with_columns(plain))
+    durations = table.numbers(column, np.nan)
+    if unit := table.units.get(column):
         seconds = round(60 * (minutes_in(f"1 {unit}") or 1))
         return np.where(with_unit, durations, np.round(durations * seconds, 6) / 60), ~np.isnan(durations)
     return durations, with_unit
+
+
+def on_clock(minutes: Floats, clock: Clock) -> Floats:
+    """Seconds that went through minutes are whole again."""
+    if clock.style == "number":
+        return minutes
+    length = minutes * clock.duration_unit
+    return np.where(np.abs(length - np.rint(length)) <= 1e-15 * np.abs(length), np.rint(length), length)
 
 
 def warn_of_other_unit(options: Table) -> None:
@@ -55,6 +63,13 @@ def minutes_in(text: str) -> float | None:
         return None
     parts = (float((part or "0").replace(",", ".")) for part in match.groups())
     return sum(part * seconds for part, seconds in zip(parts, (86400, 3600, 60, 1))) / 60
+
+
+def _signed_minutes(text: str) -> float | None:
+    if text[0] not in "+-\u2212":
+        return minutes_in(text)
+    minutes = minutes_in(text[1:].lstrip())
+    return minutes if minutes is None or text[0] == "+" else -minutes
 
 
 def spelt_duration(length: float, clock: Clock) -> str:

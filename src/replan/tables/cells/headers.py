@@ -16,8 +16,11 @@ COLUMNS = {
     "budgets": ("budget", "limit"),
     "elements": ("element", "profit"),
     "covers": ("item", "element"),
-    "rules": ("rule", "where", "per", "sum", "distinct", "of", "min", "max", "balance", "then", "penalty"),
+    "rules": ("rule", "where", "per", "sum", "distinct", "of", "min", "max", "balance", "then", "penalty", "time"),
+    "precedences": ("before", "after", "type", "lag", "max_lag"),
+    "setups": ("from", "to", "time", "cost", "resource"),
 }
+ORDER = ("precedences", "setups")
 TOP = 50
 """The header is among this many rows."""
 UNUSED = " (unused)"
@@ -77,7 +80,7 @@ class Role:
         for key, theirs in self.column.items():
             table, ours = scope_of(key)
             ours = folded(ours) if folded(ours) in self.columns else ours
-            if table is None and self.name == "rules" and ours not in self.columns:
+            if table is None and self.name in ("rules", *ORDER) and ours not in self.columns:
                 continue
             if table is None and (self.name, ours) != ("resources", "item"):  # Else ids would become a capacity.
                 shared[ours] = theirs

@@ -86,7 +86,8 @@ def _close_openings(draft: Draft[Any], rows: Ints, start: float, end: float) -> 
     some = problem.tables["resources"].at(rows)
     owner = number_ids(some.labels("resource").fill_null(""), problem.resources, 0)
     tables, free = list(problem.tables.values()), "start" in problem.reading.free
-    hours = read_timing(problem.source, some, problem.options.resource, owner, tables, free=free).hours
+    linked = problem.precedences is not None
+    hours = read_timing(problem.source, some, problem.options.resource, owner, tables, free=free, linked=linked).hours
     spans = OwnedSpans(hours.owner, np.maximum(hours.start, start), np.minimum(hours.end, end)).merged()
     _record(draft, "resource", [problem.resources[number] for number in spans.owner], spans.start, spans.end)
 

@@ -14,7 +14,7 @@ import polars as pl
 
 from replan.model.errors import InputError
 from replan.tables.cells.conventions import Conventions
-from replan.tables.cells.headers import COLUMNS, TOP, Role, folded, words_of
+from replan.tables.cells.headers import COLUMNS, ORDER, TOP, Role, folded, words_of
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.table import SourceFile, Table
 from replan.tables.files.calendars import is_calendar, read_calendar
@@ -30,7 +30,9 @@ UNREAD = (".xls", ".xlsb", ".xlsm", ".ods", ".txt")
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
 UNKNOWN = {
-    r"\b(precedences?|predecessors?|dependenc(y|ies)|setups?|changeovers?)\b": "A plan keeps no order between items.",
+    r"\b(precedences?|predecessors?|dependenc(y|ies)|setups?|changeovers?)\b": (
+        "If it puts items in order, pass it with --precedences or --setups."
+    ),
     r"\b(closures?|closed|unavailab\w+|availabilit\w+|absences?|leave|holidays?|blackouts?|outages?|downtimes?)\b": (
         "Give opening hours in the resources table, or leave rows out with --where."
     ),
@@ -56,9 +58,10 @@ def find_tables(path: Path, options: Role, given: Collection[str], notes: Notes)
         for file in (path.with_name(name + ending) for name in COLUMNS if name not in given for ending in ENDINGS):
             if file.stem != "options" and os.path.isfile(file):
                 notes.add(f"{file} is not read. To read it, name the folder, or pass it with --{file.stem}.", warn=True)
-    for file in (path.with_name(name + ending) for name in ("precedences", "closures") for ending in ENDINGS):
+    beside = ["closures", *["precedences"] * ("precedences" not in given and folded(path.stem) != "options")]
+    for file in (path.with_name(name + ending) for name in beside for ending in ENDINGS):
         if file != path and os.path.isfile(file):
-            _note_misnamed(str(file), file.stem, COLUMNS, notes)
+            _note_misnamed(str(file), file.stem, COLUMNS.keys() - {"precedences"}, notes)
     if path.suffix.lower() not in (".xlsx", ".xlsm") or not os.path.exists(path):
         return {"options": path}
     data = read_bytes(path)
@@ -88,7 +91,8 @@ def _in_folder(path: Path, given: Collection[str], notes: Notes) -> dict[str, Pa
     if "options" not in found:
         raise InputError(f"{path}: the folder has no options.csv, .tsv, .xlsx or .parquet")
     for file in files:
-        if file.suffix.lower() in (*ENDINGS, *UNREAD):
+        settled = folded(file.stem) in ORDER and (file in found.values() or folded(file.stem) in given)
+        if file.suffix.lower() in (*ENDINGS, *UNREAD) and not settled:
             _note_misnamed(str(file), file.stem, {*found, *given}, notes)
     return {name: found[name] for name in COLUMNS if name in found}
 

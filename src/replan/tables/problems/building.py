@@ -1,6 +1,6 @@
 """From tables to a problem."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from typing import Any
@@ -11,18 +11,21 @@ import polars as pl
 from replan.model.arrays import Bools, Floats, Ints, group_max
 from replan.model.errors import InputError, together
 from replan.model.problem import ANY, GONE, Items, Objective, Options, Problem
-from replan.tables.cells.headers import COLUMNS, PLACE, is_label
+from replan.tables.cells.headers import COLUMNS, ORDER, PLACE, is_label
 from replan.tables.cells.ids import misspelt, number_ids
 from replan.tables.cells.notes import Notes, some_of
 from replan.tables.cells.table import Table
 from replan.tables.problems.budgets import check_weights, limits_in, with_limits, with_plain_amounts
 from replan.tables.problems.kinds import recognise, refuse_other_rules
+from replan.tables.problems.lengths import first_moment, from_first_moment
 from replan.tables.problems.linking import read_apart, read_uses
 from replan.tables.problems.loading import load_tables
+from replan.tables.problems.precedences import is_linked, read_precedences
 from replan.tables.problems.profits import read_profits, without_infinities
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.restrictions import restricted
-from replan.tables.problems.rules import holds_rules, read_rules, with_copies_apart
+from replan.tables.problems.rules import holds_rules, may_be_timed, read_rules, with_copies_apart
+from replan.tables.problems.setups import read_setups
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.problems.timing import read_timing
 
@@ -30,21 +33,30 @@ MAIN = ("options", "resources")
 
 
 def from_tables(
-    given: Mapping[str, Any], reading: Reading, notes: Notes, old: Table | None = None, overrides: Sequence[Any] = ()
+    given: Mapping[str, Any],
+    reading: Reading,
+    notes: Notes,
+    old: Table | None = None,
+    overrides: Sequence[Any] = (),
+    found: Container[str] = (),
 ) -> Problem:
-    """`old` is a plan, whose dates may show which way round the problem's are. `overrides` map budgets to limits."""
+    """`old` is a plan, whose dates may show which way round the problem's are. `overrides` map budgets to limits.
+
+    The tables in `found` were only picked up by their names.
+    """
     given = {name: table for name, table in given.items() if table is not None}
     overrides = [given.pop("budgets"), *overrides] if maps_limits(given.get("budgets")) else overrides
     if "options" not in given:
         raise InputError("a problem needs an options table")
     names = [str(name) for some in overrides if isinstance(some, Mapping) for name in some]
-    tables = load_tables(given, reading, notes, names)
+    tables = load_tables(given, reading, notes, names, found)
     if "rules" in tables and tables["rules"].cells.width and not holds_rules(rules := tables["rules"]):
         remark = f"{rules.source} is not read: a table of rules has a column rule, and one such as where, per or max."
         notes.add(remark, warn=len({*tables.pop("rules").cells.columns} & {*COLUMNS["rules"]}) > 1)
     for table in tables.values():
         if not len(table):
             table.warn(f"{table.source} has no rows, and so counts for nothing.")
+    tables = {name: table for name, table in tables.items() if len(table) or name not in ORDER}
     return from_loaded(tables, reading, notes, old, overrides)
 
 
@@ -62,11 +74,28 @@ def from_loaded(
         return limits
 
     problem, limits = together(lambda: _build({**tables, "options": options}, reading, unusable, old), read_budgets)
-    problem = restricted(replace(problem, tables=every))
-    problem = replace(problem, rules=read_rules(problem, tables["rules"]) if "rules" in tables else None)
+    problem = _in_order(replace(problem, tables=every), tables)
+    first, problem = first_moment(problem.timing) if problem.timing else 0.0, restricted(problem)
+    problem = replace(problem, rules=read_rules(problem, tables["rules"], first) if "rules" in tables else None)
     problem = with_copies_apart(problem)
     problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))
     return reduce(with_limits, [limits, *overrides], with_plain_amounts(problem))
+
+
+def _in_order(problem: Problem, tables: Mapping[str, Table]) -> Problem:
+    if not problem.timing:
+        return problem
+    linked, setups = is_linked(tables, problem.reading), tables.get("setups")
+    if not (linked or setups or may_be_timed(tables.get("rules"))):
+        return problem
+    unlisted = linked and not problem.resource_source and "" in problem.resources
+    no_resource = problem.resources.index("") if unlisted else -1
+    problem = replace(problem, timing=from_first_moment(problem.timing), no_resource=no_resource)
+    links, changeovers = together(
+        lambda: read_precedences(problem, tables) if linked else None,
+        lambda: read_setups(problem, setups) if setups else None,
+    )
+    return replace(problem, precedences=links, setups=changeovers)
 
 
 def small_problem(options: Any, **tables: Any) -> Problem:
@@ -91,6 +120,7 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         if without := [names[k] for k in np.setdiff1d(item, item[~unusable])]:
             options.note(f"These items have no option: {some_of(without)}.")
     dated = [table for name, table in (*tables.items(), ("", old)) if table is not None and name != "rules"]
+    linked = is_linked(tables, reading)
 
     def items() -> Items:
         return Items(
@@ -108,7 +138,14 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
     parts: dict[str, Callable[[], Any]] = {"items": items, "options": read_options}
     if kind == "schedule":
         parts["timing"] = partial(
-            read_timing, options, resources, resource, resource_of_row, dated, free="start" in reading.free
+            read_timing,
+            options,
+            resources,
+            resource,
+            resource_of_row,
+            dated,
+            free="start" in reading.free,
+            linked=linked,
         )
         parts["uses"] = partial(read_uses, options, resource_names)
     elif kind == "assign":
@@ -120,12 +157,13 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         parts["network"] = partial(read_network, options, item, reading.spanning)
     parts["conflicts"] = partial(read_conflicts, tables.get("conflicts"), names)
     _, *read = together(partial(refuse_other_rules, tables, kind, reading), *parts.values())
-    if kind == "schedule" and not resources and "" in resource_names and len(resource_names) > 1:
+    if kind == "schedule" and not (resources or linked) and "" in resource_names and len(resource_names) > 1:
         options.warn(
             f"Options of {options.source} without a resource share one of their own, which has no name. "
             "To let them use the others, list those in --resources FILE, or pass --free resource."
         )
-    has_penalties = "rules" in tables and not tables["rules"].blank("penalty").all()
+    priced = (("rules", "penalty"), ("setups", "cost"))
+    has_penalties = any(name in tables and not tables[name].blank(column).all() for name, column in priced)
     objective: Objective = (
         "cost" if reading.minimise else "profit" if "profit" in options or kind == "cover" or has_penalties else "items"
     )
@@ -139,6 +177,7 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
         other_sources=others,
         reading=reading,
         objective=objective,
+        pause=reading.pause,
         no_options=np.flatnonzero(unusable),
         **dict(zip(parts, read)),
     )

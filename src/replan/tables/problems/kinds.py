@@ -9,7 +9,13 @@ from replan.tables.problems.reading import Reading
 from replan.tables.problems.structures import capacity_columns, head_count_columns, shared_columns
 
 KINDS = ("schedule", "assign", "select", "cover", "tree")
-TABLES_OF_SOME = {"conflicts": ("select", "schedule", "assign"), "elements": ("cover",), "covers": ("cover",)}
+TABLES_OF_SOME = {
+    "conflicts": ("select", "schedule", "assign"),
+    "elements": ("cover",),
+    "covers": ("cover",),
+    "precedences": ("schedule",),
+    "setups": ("schedule",),
+}
 COLUMNS_OF_ONE = {"uses": "schedule", "apart": "assign", "demand": "schedule"}
 AMOUNT = r"^(\d[\d.,]*( \D+|\D{2,}|%)?|\d+:\d\d)$"
 """A number with some unit, or hours and minutes."""
@@ -40,6 +46,8 @@ def refuse_other_rules(tables: dict[str, Table], kind: str, reading: Reading) ->
         raise InputError("the cover kind cannot honour --minimise; limit the cost with a budget")
     if "start" in reading.free and kind != "schedule":
         raise InputError(f"the {kind} kind cannot honour --free start, which needs start and end, or duration")
+    if reading.pause and kind != "schedule":
+        raise InputError(f"the {kind} kind cannot honour --pause, which is for schedules")
     for name, owners in TABLES_OF_SOME.items():
         if kind not in owners and name in tables and len(tables[name]):
             raise InputError(f"{tables[name].source}: the {kind} kind cannot honour {name}")

@@ -1,6 +1,6 @@
 """A problem's tables, loaded, under our column names, and with a row for each option."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from replan.model.errors import InputError, together
-from replan.tables.cells.headers import COLUMNS, folded, is_label, scope_of
+from replan.tables.cells.headers import COLUMNS, ORDER, folded, is_label, scope_of
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.numerals import marks_in
 from replan.tables.cells.sizes import mostly_numbers
@@ -21,15 +21,18 @@ from replan.tables.problems.filters import filtered
 from replan.tables.problems.multiplying import with_copies, with_eligible
 from replan.tables.problems.profits import with_scores
 from replan.tables.problems.reading import Reading
+from replan.tables.problems.strangers import unless_stranger
 from replan.tables.problems.wide import from_choices, from_grid
 from replan.tables.shapes.recognising import refuse_headless, refuse_rota
 from replan.tables.shapes.rota import rota_tables
 from replan.tables.shapes.rota_files import load_rota
 
 
-def load_tables(given: Mapping[str, Any], reading: Reading, notes: Notes, budgets: list[str]) -> Tables:
-    """`budgets` are the names of those that have no table."""
-    tables = _as_data(_named(_loaded(given, reading, notes), reading), reading)
+def load_tables(
+    given: Mapping[str, Any], reading: Reading, notes: Notes, budgets: list[str], found: Container[str] = ()
+) -> Tables:
+    """`budgets` are the names of those that have no table. The tables in `found` were only picked up by their names."""
+    tables = _as_data(_named(_loaded(given, reading, notes, found), reading), reading)
     if "budgets" in tables and "budget" in tables["budgets"]:
         budgets = [*budgets, *tables["budgets"].cells["budget"].drop_nulls()]
     fills = filling.fills_by_table(tables, reading.fill)
@@ -45,7 +48,7 @@ def load_tables(given: Mapping[str, Any], reading: Reading, notes: Notes, budget
     return filling.with_units(tables, reading.unit)
 
 
-def _loaded(given: Mapping[str, Any], reading: Reading, notes: Notes) -> Tables:
+def _loaded(given: Mapping[str, Any], reading: Reading, notes: Notes, by_name: Container[str]) -> Tables:
     def table(name: str) -> Any:
         if reading.rota and name == "options":
             return load_rota(given[name], name, reading, notes)
@@ -55,7 +58,13 @@ def _loaded(given: Mapping[str, Any], reading: Reading, notes: Notes) -> Tables:
         refuse_headless(found, role)
         return found
 
-    tables = dict(zip(given, together(*(partial(table, name) for name in given))))
+    def if_ours(name: str) -> Any:
+        if name in ORDER and name in by_name:
+            return unless_stranger(partial(table, name), given[name], reading.role(name), notes)
+        return table(name)
+
+    loaded = together(*(partial(if_ours, name) for name in given))
+    tables = {name: table for name, table in zip(given, loaded) if table is not None}
     if reading.rota:
         return tables | rota_tables(tables["options"], reading, tables.get("resources"), notes)
     # A calendar has a time zone of its own, which holds for the other tables too.
@@ -86,7 +95,7 @@ def _note_first_column(options: Table) -> None:
 
 
 def _as_data(tables: Tables, reading: Reading) -> Tables:
-    as_they_are = ("rules", *("options", "resources") * reading.rota)
+    as_they_are = ("rules", "setups", *("options", "resources") * reading.rota)
     options = tables["options"] if reading.rota else without_extra_rows(tables["options"], reading.role("options"))
     options = filling.numbered(options) if reading.number_rows else options
     items = options.cells["item"] if "item" in options else ()

@@ -40,6 +40,7 @@ class Reading:
     copies: str | None = None
     rota: bool = False
     off: tuple[str, ...] = ()
+    pause: bool = False
 
     @staticmethod
     def checked(keywords: Mapping[str, Any]) -> "Reading":
@@ -63,7 +64,7 @@ class Reading:
         reading = Reading(
             conventions,
             **{name: _texts(name, given(name)) for name in ("column", "fill", "unit")},  # type: ignore[arg-type]
-            **{name: bool(given(name)) for name in ("spanning", "number_rows", "all_uses", "grid", "rota")},  # type: ignore[arg-type]
+            **{name: bool(given(name)) for name in ("spanning", "number_rows", "all_uses", "grid", "rota", "pause")},  # type: ignore[arg-type]
             kind=given("kind"),
             ignore=_names("ignore", given("ignore")),
             minimise=minimise,

@@ -82,6 +82,18 @@ def with_leeway(problem: AnyProblem, leeway: Any, shift_cost: Any) -> AnyProblem
     return replace(problem, leeway=length, shift_cost=_number("shift_cost", share, 1))
 
 
+def with_change_by(problem: AnyProblem, change_by: Any) -> AnyProblem:
+    if change_by is None:
+        return problem
+    if change_by not in ("place", "order"):
+        raise InputError(f"change_by must be place or order, not {change_by!r}")
+    if change_by == "order" and not problem.timing:
+        raise InputError(f"change_by order is for schedules, and this problem's kind is {problem.kind}")
+    if change_by == "order" and problem.leeway:
+        raise InputError("give either leeway or change_by order, not both: by order, no shift is a change")
+    return replace(problem, change_by=change_by)
+
+
 def _length(problem: Problem, name: str, length: Any) -> float:
     assert problem.timing is not None
     clock = problem.timing.clock

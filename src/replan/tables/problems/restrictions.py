@@ -13,6 +13,7 @@ from replan.tables.cells.conventions import Conventions
 from replan.tables.cells.ids import number_ids
 from replan.tables.cells.table import Table
 from replan.tables.cells.time_column import TimeColumn
+from replan.tables.problems.setups import with_hours_spelt_out, within_hours
 
 
 def restricted(problem: AnyProblem) -> AnyProblem:
@@ -44,7 +45,8 @@ def _closed(problem: AnyProblem, closures: Table) -> AnyProblem:
         thing = number_ids(closures.labels("uses"), uses.names, -1)
         uses = replace(uses, closed=OwnedSpans(thing, start, end).only(thing >= 0))
     closed = OwnedSpans(resource, start, end).only(of_resource & (resource >= 0))
-    return replace(problem, timing=with_closed_hours(problem.timing, closed), uses=uses)
+    timing = with_closed_hours(with_hours_spelt_out(problem, closed.owner), closed)
+    return within_hours(replace(problem, timing=timing, uses=uses))
 
 
 def _pinned(problem: AnyProblem, pins: Table) -> AnyProblem:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from replan.model.arrays import Bools
+from replan.model.errors import InputError
 from replan.model.expansion import expand, placings_of
 from replan.model.problem import GONE, AnyProblem, Problem
 from replan.model.rules import Limits, Rule
@@ -20,7 +22,8 @@ from replan.tables.problems.budgets import amount_columns
 from replan.tables.problems.building import from_loaded, read_amounts, read_items
 from replan.tables.problems.profits import value_column, without_infinities
 from replan.tables.problems.restrictions import restricted
-from replan.tables.warnings.review import reviewed
+from replan.tables.warnings.hours import TOUCHING
+from replan.tables.warnings.review import reviewed, without_warnings
 
 SAMPLED = 97
 OF_ITEMS = {"required", "pinned", "drop_cost"}
@@ -36,9 +39,24 @@ def revised(problem: AnyProblem, tables: Mapping[str, Table], edits: Sequence[Ed
     built = from_loaded(tables, problem.reading, notes)
     kept = {
         name: getattr(problem, name)
-        for name in ("turnover", "leeway", "shift_cost", "strict", "stored", "events", "edits")
+        for name in ("turnover", "leeway", "shift_cost", "change_by", "strict", "stored", "events", "edits")
     }
     return reviewed(replace(problem, **vars(built) | kept | {"rebuilt": True}))  # type: ignore[arg-type]
+
+
+def with_pause(problem: AnyProblem, pause: Any) -> AnyProblem:
+    """None leaves it as it was read. The days on which an option may start depend on it."""
+    if not isinstance(pause, bool | None):
+        raise InputError(f"pause must be True or False, not {pause!r}")
+    if pause is None or pause == problem.pause:
+        return problem
+    if not problem.timing:
+        raise InputError(f"the {problem.kind} kind cannot honour --pause, which is for schedules")
+    problem = replace(problem, pause=pause, reading=replace(problem.reading, pause=pause))
+    if problem.rules and problem.rules.keyed_on("day"):
+        tables = with_order_settled(problem, problem.tables)
+        problem = replace(problem, rules=from_loaded(tables, problem.reading, Notes()).rules)
+    return without_warnings(problem, TOUCHING) if pause else problem
 
 
 def with_order_settled(problem: Problem, tables: Mapping[str, Table]) -> dict[str, Table]:
@@ -65,7 +83,7 @@ def _is_local(problem: Problem, tables: Mapping[str, Table], edits: Sequence[Edi
     """Whether the edits only take rows away, add closures and pins, or set amounts that no other part reads."""
     options, timing = problem.tables["options"], problem.timing
     rules = problem.rules.rules if problem.rules else ()
-    if any(rule.counted_runs for rule in rules):
+    if problem.ordered or any(rule.counted_runs for rule in rules):
         return False
     ruled = {folded(each.name) for rule in rules for each in rule.fields()}
     plain = {*OF_ITEMS, *OF_OPTIONS, value_column(options, problem.reading)}

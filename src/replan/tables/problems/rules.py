@@ -24,6 +24,7 @@ from replan.tables.cells.table import Table
 from replan.tables.problems.conditions import Conditions, fields_named, number_in
 from replan.tables.problems.fields import Fields
 from replan.tables.problems.multiplying import ORIGINAL
+from replan.tables.problems.rule_times import MEASURES, timed_constant, timed_field
 from replan.tables.warnings.unread import unread_columns_of_rules
 
 MOST_PAIRS = 30_000_000
@@ -32,6 +33,7 @@ MOST_RULES, MOST_WARNINGS = 200_000, 10
 NEXT = re.compile(r"(?i)^next\.")
 LIMITS = ("min", "max", "of", "penalty")
 Cells = dict[str, str | None]
+Amounts = dict[str, Field | Table | float | None]
 Parsed = TypeVar("Parsed")
 
 
@@ -39,14 +41,21 @@ def holds_rules(table: Table) -> bool:
     return "rule" in table and any(name in table for name in COLUMNS["rules"][1:])
 
 
-def read_rules(problem: Problem, table: Table) -> Rules | None:
+def may_be_timed(table: Table | None) -> bool:
+    if not table:
+        return False
+    return not table.blank("time").all() or table.labels("per").str.contains(r"(?i)(^|\|) *moment *($|\|)").any()
+
+
+def read_rules(problem: Problem, table: Table, first: float = 0.0) -> Rules | None:
+    """`first` is the moment from which a time without limits counts."""
     if len(table) > MOST_RULES:
         raise InputError(f"{table.source}: there may be at most {MOST_RULES:,} rules; let one with per stand for many")
     for doubt in unread_columns_of_rules(table):
         table.warn(doubt)
     for column in LIMITS:
         table = table.adding(table.plain(column)) if column in table else table
-    reader = _Reader(problem, table)
+    reader = _Reader(problem, table, first)
     rules = together(*(partial(reader.rule, row, cells) for row, cells in enumerate(table.cells.iter_rows(named=True))))
     return Rules(tuple(rules), reader.fields.first_day) if rules else None
 
@@ -65,7 +74,8 @@ def with_copies_apart(problem: Problem) -> Problem:
 
 
 class _Reader:
-    def __init__(self, problem: Problem, table: Table) -> None:
+    def __init__(self, problem: Problem, table: Table, first: float) -> None:
+        self._first, self._timed_field = first, cache(partial(timed_field, problem))
         self.fields, self._table, self._row, self._pairs, self._warned = Fields(problem), table, 0, 0, 0
         self._memory = usable_memory()
         self._clock = problem.timing.clock if problem.timing else None
@@ -79,20 +89,24 @@ class _Reader:
         checkpoint()
         self._row, cells = row, {name: given.get(name) for name in COLUMNS["rules"]}
         today, tomorrow = self._by_day(cells["where"] or "")
+        parts = [part.strip() for part in (cells["per"] or "").split("|") if part.strip()]
+        grouping = [part for part in parts if folded(part) != "moment" or self.fields.find(part)]
+        time, moment = folded(cells["time"]) or None, len(grouping) < len(parts)
         self._refuse_contradictions(cells, paired=bool(tomorrow))
+        self._refuse_beside_times(cells, moment=moment, paired=bool(tomorrow))
         where, followed, then = (
             self._read(name, {name: text}, partial(self._conditions.parse, warn=partial(self._warn, name)))
             for name, text in (("where", today), ("where", tomorrow), ("then", cells["then"]))
         )
-        per = self._read(
-            "per", cells, lambda text: [self.fields.need(part.strip()) for part in text.split("|") if part.strip()]
-        )
+        per = self._read("per", cells, lambda _: [self.fields.need(part) for part in grouping])
         if followed is not None:
             with self._at("where"):
                 per = [*(each for each in per or () if each.name not in ("day", "start.day")), self.fields.days]
         summed, counted = (self._read(name, cells, self.fields.need) for name in ("sum", "distinct"))
-        amounts = {
-            name: self._read(name, cells, partial(self._amount, summed if name in LIMITS[:3] else None))
+        amounts: Amounts = {
+            name: self._time_limit(name, cells[name], time)
+            if time and name in ("min", "max")
+            else self._read(name, cells, partial(self._amount, summed if name in LIMITS[:3] else None))
             for name in LIMITS
         }
         if per and followed is not None:
@@ -109,6 +123,8 @@ class _Reader:
             where_text=cells["where"] or "",
             then_text=cells["then"] or "",
             followed=followed,
+            time=time,  # type: ignore[arg-type]
+            moment=moment,
         )
         named = {"per": per or (), "sum": [summed], "distinct": [counted]} | {name: [amounts[name]] for name in LIMITS}
         for column, given_fields in named.items():
@@ -175,6 +191,29 @@ class _Reader:
         if folded(cells["balance"]) not in ("", "peak", "range"):
             self._table.fail(self._row, "balance", f"{cells['balance']!r} is neither peak nor range")
 
+    def _refuse_beside_times(self, cells: Cells, *, moment: bool, paired: bool) -> None:
+        if cells["time"] and folded(cells["time"]) not in MEASURES:
+            self._table.fail(self._row, "time", f"{cells['time']!r} is none of end, start and span")
+        if not (cells["time"] or moment):
+            return
+        own, what = ("time", "a rule on time") if cells["time"] else ("per", "a rule per moment")
+        if not self._clock:
+            self._table.fail(self._row, own, f"the {self._problem.kind} kind cannot honour {what}")
+        for column in ("then", "balance", *("sum", "distinct", "of") * bool(cells["time"])):
+            if cells[column]:
+                self._table.fail(self._row, column, f"{what} cannot have {column}; give this a row of its own")
+        if paired:
+            self._table.fail(self._row, "where", f"{what} cannot have a condition on the next day")
+        if cells["time"] and moment:
+            self._table.fail(self._row, "per", "a rule on time cannot be per moment")
+
+    def _time_limit(self, column: str, text: str | None, measure: str) -> Field | Table | None:
+        """A column, or the rule's own row, whose cell is read when the groups are known."""
+        if not text or (re.search(r"\d", text) and not self.fields.find(text)):
+            return self._table.at(slice(self._row, self._row + 1)) if text else None
+        with self._at(column):
+            return self._timed_field(self.fields.need(text), measure, most=column == "max")
+
     def _amount(self, measured: Field | None, text: str) -> Field | float:
         with suppress(ValueError):  # The table has respelt its numbers.
             if abs(float(text)) <= 1e15:
@@ -220,19 +259,22 @@ class _Reader:
         paired = np.isin(key, rule.day_before(placings.grouped(further[0], rule.per)[1]))
         return member[paired], key[paired]
 
-    def _limits(
-        self, rule: Rule, amounts: dict[str, Field | float | None], placings: Placings, member: Ints, group: Ints
-    ) -> Limits:
+    def _limits(self, rule: Rule, amounts: Amounts, placings: Placings, member: Ints, group: Ints) -> Limits:
         def for_each_group(column: str) -> Floats:
             if not isinstance(given := amounts[column], Field):
-                return np.full(len(rule.keys), np.nan if given is None else given)
+                return np.full(len(rule.keys), given if isinstance(given, float) else np.nan)
             _refuse_non_numbers(given, placings, member)
             values = np.nan_to_num(placings.amounts(given, member), nan=np.inf)
             within = group * (not rule.balance or column == "of")
             most = group_max(within, values, len(rule.keys), -np.inf)
             if len(odd := np.flatnonzero(values != most[within])):
                 both = " and ".join(
-                    "empty" if math.isinf(each) else f"{each:g}" for each in (values[odd[0]], most[within[odd[0]]])
+                    "empty"
+                    if math.isinf(each)
+                    else given.texts[int(np.argmax(given.numbers == each))]
+                    if rule.time
+                    else f"{each:g}"
+                    for each in (values[odd[0]], most[within[odd[0]]])
                 )
                 scope = (
                     f"for {label}"
@@ -244,7 +286,12 @@ class _Reader:
             found[group] = np.where(np.isinf(values), np.nan, values)
             return found
 
-        least, most, whole, penalty = (self._read(name, {name: name}, for_each_group) for name in LIMITS)
+        least, most, whole, penalty = (
+            timed_constant(self._problem, self.fields, cell, name, rule, rule.keys)
+            if isinstance(cell := amounts[name], Table)
+            else self._read(name, {name: name}, for_each_group)
+            for name in LIMITS
+        )
         assert least is not None and most is not None and whole is not None and penalty is not None
         for column, faulty, cause in (
             ("min", least > most, "the min is above the max"),
@@ -255,16 +302,18 @@ class _Reader:
                 label = rule.label(int(rule.keys[np.argmax(faulty)]))
                 self._table.fail(self._row, column, cause + f" for {label}" * bool(label and not faulty.all()))
         neither = np.isnan(least) & np.isnan(most)
+        default = self._first if rule.time in ("end", "start") else 0.0
+        shown = self._clock.spell(default) if self._clock and default else 0
         for column, doubtful, effect in (
-            ("max" if amounts["max"] else "min", neither, "has neither a min nor a max, so its max is 0"),
+            ("max" if amounts["max"] else "min", neither, f"has neither a min nor a max, so its max is {shown}"),
             ("of", ~(whole > 0), "has nothing to take a share of, so its measure stays as it is"),
             ("penalty", np.isnan(penalty), "has no penalty, so the rule is hard there"),
         ):
             if isinstance(amounts[column], Field) and doubtful.any():
                 self._warn(column, f"{rule.label(int(rule.keys[np.argmax(doubtful)])) or 'the group'} {effect}")
-        return Limits(least, np.where(neither, 0.0, most), np.where(whole > 0, whole, np.nan), penalty)
+        return Limits(least, np.where(neither, default, most), np.where(whole > 0, whole, np.nan), penalty)
 
-    def _warn_of_unit(self, summed: Field, amounts: dict[str, Field | float | None]) -> None:
+    def _warn_of_unit(self, summed: Field, amounts: Amounts) -> None:
         shown = [
             name
             for name in (self._problem.sizing.names if self._problem.sizing else ())

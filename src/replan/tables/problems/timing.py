@@ -9,7 +9,7 @@ from replan.model.clock import LAST
 from replan.model.errors import InputError, together
 from replan.model.problem import ANY, Timing
 from replan.tables.cells.dates import DAY
-from replan.tables.cells.durations import read_durations, warn_of_other_unit
+from replan.tables.cells.durations import on_clock, read_durations, warn_of_other_unit
 from replan.tables.cells.sizes import Sizes, in_one_unit
 from replan.tables.cells.table import Table
 from replan.tables.cells.times import Hours, Times, problem_times
@@ -17,9 +17,19 @@ from replan.tables.problems.opening_hours import days_in_words, every_day
 
 
 def read_timing(
-    options: Table, resources: Table | None, resource: Ints, resource_of_row: Ints, tables: list[Table], *, free: bool
+    options: Table,
+    resources: Table | None,
+    resource: Ints,
+    resource_of_row: Ints,
+    tables: list[Table],
+    *,
+    free: bool,
+    linked: bool = False,
 ) -> Timing:
-    """Any of the `tables` may show which way round dates are written. With `free`, the starts are not binding."""
+    """Any of the `tables` may show which way round dates are written. With `free`, the starts are not binding.
+
+    Where items are `linked`, one may be a milestone.
+    """
     if "duration" not in options and not ("start" in options and "end" in options) and len(options):
         raise InputError(f"{options.source}: a schedule needs the columns start and end, or duration")
     (minutes, with_unit), (demand, capacity), times = together(
@@ -30,17 +40,18 @@ def read_timing(
     clock, start, end, _, (_, opens, _), _ = times
     if clock.style == "number" and (len(opens) or not np.isnan(start).all()):
         options.refuse(with_unit, "duration", "{} has a unit, but the times are plain numbers; give it in their unit")
-    duration = minutes * clock.duration_unit
+    duration = on_clock(minutes, clock)
     if clock.style != "number":
         warn_of_other_unit(options)
-        # Seconds that went through minutes are whole again.
-        duration = np.where(np.abs(duration - np.rint(duration)) <= 1e-15 * duration, np.rint(duration), duration)
     unsized, sized = np.isnan(duration) & np.isnan(end), "duration" if "duration" in options else "end"
+    milestone = linked & ((duration == 0) | (np.isnan(duration) & (end == start)))
     together(
-        lambda: options.refuse(duration <= 0, "duration", "{} is not a duration above zero"),
+        lambda: options.refuse((duration <= 0) & ~milestone, "duration", "{} is not a duration above zero"),
         lambda: options.refuse(np.isnan(start) & ~np.isnan(end), "start", "an option with an end needs a start"),
         lambda: options.refuse(unsized, sized, "an option needs an end or a duration"),
-        lambda: options.refuse(end == start, "end", "{} is the same as the start, which leaves no duration"),
+        lambda: options.refuse(
+            (end == start) & ~milestone, "end", "{} is the same as the start, which leaves no duration"
+        ),
     )
     duration = np.where(np.isnan(duration), end - start, duration)
     end = np.where(np.isnan(end), start + duration, end)
@@ -55,7 +66,7 @@ def read_timing(
         hours = _daily_hours(resources, times, places, earliest, latest, free)
     timing = Timing(clock, earliest, latest, duration, hours[0], hours[1], hours[2], demand, capacity)
     options.refuse(
-        duration <= 4 * timing.tolerance * (timing.tolerance < 0.25),
+        (duration <= 4 * timing.tolerance * (timing.tolerance < 0.25)) & ~milestone,
         sized,
         "the span is too short to tell from zero beside the other times",
     )

@@ -48,6 +48,21 @@ OF_OTHERS = {
         "balance": "how the groups are compared",
         "then": "what a group must also hold",
         "penalty": "the cost of each unit that a group is off by",
+        "time": "which time of a group is measured",
+    },
+    "precedences": {
+        "before": "an item",
+        "after": "an item that needs it, and follows it",
+        "type": "which of their ends the gap is between",
+        "lag": "the least gap",
+        "max_lag": "the largest gap",
+    },
+    "setups": {
+        "from": "what a resource has done",
+        "to": "what it does next",
+        "time": "how long it is taken between them",
+        "cost": "what that costs",
+        "resource": "where the row holds",
     },
     "covers": {"item": "an item", "element": "an element that it covers"},
 }
@@ -97,6 +112,8 @@ def _uses(problem: Problem) -> list[tuple[str, str | None, str]]:
         (reading.copies, "how many copies"),
     ):
         uses.append(("options", name_of_column and options.lookup(name_of_column), use))
+    if problem.setups:
+        uses.append(("options", options.lookup("family"), "what set-ups are between"))
     summed = [budget.name for budget in problem.budgets if budget.name.lower() != "count"]
     uses += [("options", options.lookup(name), f"summed for the budget {name}") for name in summed]
     if problem.sizing:

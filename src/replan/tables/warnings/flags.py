@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from replan.model.errors import InputError
 from replan.model.problem import Problem
-from replan.tables.cells.headers import COLUMNS, flag, folded, scope_of
+from replan.tables.cells.headers import COLUMNS, ORDER, flag, folded, scope_of
 from replan.tables.cells.sizes import mostly_numbers
 from replan.tables.cells.table import Table
 from replan.tables.problems.usage import Usage, tables_of
 
-OURS = sorted({"date", *(name for table, names in COLUMNS.items() for name in names if table != "rules")})
+OURS = sorted({"date", *(name for table, names in COLUMNS.items() for name in names if table not in ("rules", *ORDER))})
 TAKE_UNITS = ("duration", "demand", "capacity")
 """Beside sizes and their capacities."""
 

@@ -9,11 +9,12 @@ from replan.model.problem import ANY, Problem, Timing
 
 MOST_PAIRS = 2_000_000
 """Of an option and a row of hours. Beyond this, a sample of the items is looked at."""
+TOUCHING = "Rows that touch stay separate"
 
 
 def touching(problem: Problem) -> Iterator[str]:
     """An item fits in no row of opening hours, but would if the rows that touch were one."""
-    if not (timing := problem.timing) or not 2 <= len(timing.hours_start) <= MOST_PAIRS:
+    if not (timing := problem.timing) or problem.pause or not 2 <= len(timing.hours_start) <= MOST_PAIRS:
         return
     order = np.lexsort((timing.hours_start, timing.hours_resource))
     rows = owner, opens, closes = timing.hours_resource[order], timing.hours_start[order], timing.hours_end[order]
@@ -31,7 +32,7 @@ def touching(problem: Problem) -> Iterator[str]:
     if (stuck := would_fit & ~fits).any():
         yield (
             f"{problem.items.names[int(stuck.argmax())]!r} fits in no row of the opening hours in "
-            f"{problem.resource_source.source}. Rows that touch stay separate; to let an item run across them, "
+            f"{problem.resource_source.source}. {TOUCHING}; to let an item run across them, "
             "write them as one row."
         )
 

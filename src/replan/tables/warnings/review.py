@@ -43,3 +43,9 @@ def warned(problem: AnyProblem, warnings: Iterable[str], notes: Iterable[str] = 
     if every and problem.strict:
         raise InputError("\n".join(warning.replace("\n", " ") for warning in every[:MOST_LINES]))
     return replace(problem, warnings=every, notes=tuple(dict.fromkeys((*problem.notes, *notes, *every))))
+
+
+def without_warnings(problem: AnyProblem, words: str) -> AnyProblem:
+    """Without those that have these words, and no longer hold."""
+    notes, warnings = (tuple(each for each in own if words not in each) for own in (problem.notes, problem.warnings))
+    return replace(problem, notes=notes, warnings=warnings)
