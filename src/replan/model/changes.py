@@ -10,6 +10,7 @@ from replan.model.arrays import Array, Floats, Ints, best_of_each
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem
+from replan.model.turns import out_of_turn
 
 
 class Step(NamedTuple):
@@ -42,7 +43,12 @@ def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[
     there = old.resource[before[kept]] == new.resource[kept]
     distance = np.abs(old.start[before[kept]] - new.start[kept])
     moves = ~there | (distance > slack)
-    moved, shifted = kept[moves], (there & (distance <= problem.leeway + slack))[moves]
+    if problem.change_by == "order":
+        lane = np.flatnonzero(there & (new.resource[kept] != problem.no_resource))
+        row, moves = kept[lane], ~there
+        cost, pinned = options.move_cost[option[row]], problem.items.pinned[new.item[row]]
+        moves[lane] = out_of_turn(new.resource[row], old.start[before[row]], new.start[row], cost, pinned, slack)
+    moved, shifted = kept[moves], (there & (distance > slack) & (distance <= problem.leeway + slack))[moves]
     move_cost = options.move_cost[option[moved]]
     move_cost = np.where(shifted, shift_costs(problem, move_cost), move_cost)
     return [
@@ -50,6 +56,17 @@ def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[
         *_steps("moved", move_cost, before[moved], moved, shifted),
         *_steps("added", options.add_cost[option[added]], None, added),
     ]
+
+
+def slides(problem: Problem, old: Entries, new: Entries, steps: list[Step]) -> tuple[Ints, Ints]:
+    """The old and the new rows of the items that start at another time, and are not among the steps."""
+    assert problem.timing is not None
+    row = np.full(len(problem.items.names) + 1, -1)
+    row[old.item[old.item >= 0]] = np.flatnonzero(old.item >= 0)
+    row[old.item[[step.before for step in steps if step.before is not None]]] = -1
+    after = np.flatnonzero(row[new.item] >= 0)
+    after = after[np.abs(old.start[row[new.item[after]]] - new.start[after]) > problem.timing.tolerance]
+    return row[new.item[after]], after
 
 
 def _steps(action: str, *fields: Array | None) -> Iterator[Step]:

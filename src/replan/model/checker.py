@@ -5,12 +5,15 @@ with the search.
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from replan.model.arrays import Ints
-from replan.model.changes import Step, compare, describe
+from replan.model.changes import Step, compare, describe, slides
 from replan.model.checks.linking import double_uses, together
+from replan.model.checks.order import changeovers, link_faults, setup_faults
 from replan.model.checks.planned import Planned
 from replan.model.checks.rules import judge
 from replan.model.checks.schedule import on, span, time_faults
@@ -20,7 +23,7 @@ from replan.model.matching import confirmed, match_options
 from replan.model.plan import Entries
 from replan.model.problem import GONE, Problem
 from replan.model.result import VerdictData
-from replan.model.sums import excess, net, total
+from replan.model.sums import excess, net, sum_of_products, total
 
 
 def check(problem: Problem, plan: Entries, old: Entries | None = None, option: Ints | None = None) -> VerdictData:
@@ -30,6 +33,14 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
     violations = [*_row_faults(problem, plan, option), *_missing(problem, plan)]
     if problem.timing:
         violations += time_faults(problem, problem.timing, plan, option)
+    if problem.precedences:
+        violations += link_faults(problem, problem.precedences, plan, option)
+    penalty, figures = Fraction(), dict[str, Any]()
+    if problem.setups:
+        setups = changeovers(problem, problem.setups, plan, option)
+        violations += setup_faults(problem, setups, plan, option)
+        penalty = sum_of_products(setups.cost)
+        figures["setup_cost"] = plain(float(penalty))
     if problem.uses:
         violations += double_uses(problem, problem.uses, plan, option)
     if problem.apart:
@@ -48,24 +59,30 @@ def check(problem: Problem, plan: Entries, old: Entries | None = None, option: I
     earnings = problem.options.profit[chosen]
     if coverage := problem.coverage:
         earnings = coverage.profit[np.unique(coverage.element[np.isin(coverage.item, problem.options.item[chosen])])]
-    profit = total(earnings.tolist())
-    verdict = VerdictData(kind=problem.kind, profit=profit, budgets=budgets, violations=violations)
     if problem.rules:
         placings = Planned.of(problem, chosen, plan.resource[option >= 0], plan.start[option >= 0])
-        penalty, broken, by_name = judge(problem.rules, placings)
-        figures = {"profit": net(earnings.tolist(), penalty), "penalty": plain(float(penalty))}
-        verdict = replace(verdict, violations=violations + broken, rules=by_name, **figures)  # type: ignore[arg-type]
+        judgement = judge(problem.rules, placings)
+        penalty, figures["rules"] = penalty + judgement.penalty, judgement.by_name
+        violations += judgement.violations
+    figures |= {"profit": net(earnings.tolist(), penalty), "penalty": plain(float(penalty))}
+    verdict = VerdictData(kind=problem.kind, budgets=budgets, violations=violations, **figures)
     if old is None:
         return verdict
     steps = compare(problem, old, plan, option)
     counts = Counter(step.action for step in steps)
+    slid = slides(problem, old, plan, steps)[0] if problem.change_by == "order" else None
+    pinned = [] if slid is None else slid[problem.items.pinned[old.item[slid]]].tolist()
     return replace(
         verdict,
-        violations=[*verdict.violations, *_unpinned(problem, old, steps)],
+        violations=[
+            *verdict.violations,
+            *_unpinned(problem, old, steps + [Step("moved", 0, row, None) for row in pinned]),
+        ],
         change=total(step.cost for step in steps),
         added=counts["added"],
         moved=counts["moved"],
         shifted=sum(step.shifted for step in steps),
+        slid=None if slid is None else len(slid),
         dropped=counts["dropped"],
         cancelled=[old.names[row] for row in np.flatnonzero(old.item < 0)],
         changes=describe(problem, old, plan, steps),

@@ -55,6 +55,9 @@ class Clock:
         """What a bare duration of 1 stands for."""
         return 1 if self.style == "number" else 60
 
+    def spell_duration(self, duration: float) -> str:
+        return f"{duration / self.duration_unit:,.12g}{' min' * (self.style != 'number')}"
+
     def describe(self) -> str:
         if self.style == "date":
             return (

@@ -1,13 +1,15 @@
 """Every way to place the options, as finely as rules can tell them apart: by resource, and by the day of the start."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from replan.model.arrays import Floats, Ints, ranges
 from replan.model.errors import InputError
-from replan.model.hours import open_spans
+from replan.model.hours import Spans, open_spans
+from replan.model.pauses import Calendars, ends_at
 from replan.model.problem import ANY, GONE, Problem
 from replan.model.rules import Placings
 
@@ -45,7 +47,7 @@ def expand(problem: Problem, *, by_resource: bool, days: int = 0, memory: float 
     most = int(min(MOST_PLACINGS, memory / PLACING_BYTES))
     option = np.flatnonzero(problem.options.resource != GONE)
     resource = problem.options.resource[option]
-    if by_resource:
+    if by_resource or (days and problem.pause):
         last = np.where(resource == ANY, len(problem.resources), resource + 1)
         _refuse_many(
             int((last - np.maximum(resource, 0)).sum()), most, "resources; name those that each option may use"
@@ -56,7 +58,7 @@ def expand(problem: Problem, *, by_resource: bool, days: int = 0, memory: float 
 
 
 def _by_day(problem: Problem, option: Ints, resource: Ints, days: int, most: int) -> Expansion:
-    timing, spans = problem.timing, open_spans(problem, option, resource, most)
+    timing, spans = problem.timing, (_unbroken if problem.pause else open_spans)(problem, option, resource, most)
     assert timing is not None
     _refuse_many(len(spans.which) if spans else most + 1, most, "openings; narrow the windows")
     assert spans is not None
@@ -78,7 +80,28 @@ def _by_day(problem: Problem, option: Ints, resource: Ints, days: int, most: int
     which, period = spans.which[span[order]], period[order]
     heads = np.flatnonzero(np.append(True, (np.diff(which) != 0) | (np.diff(period) != 0))[: len(which)])
     window = {"start": np.minimum.reduceat(start[order], heads), "end": np.maximum.reduceat(end[order], heads)}
-    return Expansion(option[which[heads]], resource[which[heads]], window)
+    option, resource = option[which[heads]], resource[which[heads]]
+    if problem.pause:
+        window["end"] = ends_at(problem, option, resource, window["end"] - timing.duration[option])
+    return Expansion(option, resource, window)
+
+
+def _unbroken(problem: Problem, option: Ints, resource: Ints, most: int) -> Spans | None:
+    """For work that pauses: windows that would allow the same starts if it did not."""
+    timing, calendars = problem.timing, Calendars(problem, option, resource)
+    assert timing is not None
+    duration, first, last = timing.duration[option], timing.start[option], calendars.latest_starts(timing.end[option])
+    milestone, lasting = np.flatnonzero(duration == 0), np.where(duration > 0, last + timing.tolerance, -np.inf)
+    openings = calendars.openings(first, lasting, most)
+    points = open_spans(replace(problem, pause=False), option[milestone], resource[milestone], most)
+    if openings is None or points is None:
+        return None
+    which, opens, closes = openings.only(lasting[openings.owner] > -np.inf)
+    times = np.concatenate([first, duration, opens, closes, [problem.turnover]])
+    moment = 1.0 if (times == np.trunc(times)).all() else 8 * timing.tolerance
+    start, latest = np.maximum(opens, first[which]), np.minimum(closes - moment, last[which])
+    spans = Spans(which, start, latest + duration[which]).only(start <= latest + timing.tolerance)
+    return Spans(*map(np.append, spans, points._replace(which=milestone[points.which])))
 
 
 def _refuse_many(count: int, most: int, advice: str) -> None:

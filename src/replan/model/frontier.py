@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
 from replan.model.plan import PlanData
-from replan.model.result import Presented, Stopped, relative_gap
+from replan.model.result import Presented, Stopped, order_figures, relative_gap
 from replan.model.scene import Scene
 
 
@@ -26,7 +26,9 @@ class PointData:
     dropped: int
     budgets: dict[str, dict[str, Any]]
     shifted: int = 0
+    slid: int | None = field(default=None, repr=False)
     penalty: float = 0
+    setup_cost: float | None = field(default=None, repr=False)
     rules: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     cancelled: list[str] = field(default_factory=list, repr=False)
     changes: list[dict[str, Any]] = field(repr=False)
@@ -82,7 +84,7 @@ class FrontierData(Presented, Generic[Points]):
             "shifted",
         )
         points = [
-            {**{key: getattr(point, key) for key in keys}, "plan": file}
+            {**{key: getattr(point, key) for key in keys}, **order_figures(point), "plan": file}
             for point, file in zip_longest(self.points, files)
         ]
         figures = ("status", "kind", "points", "bound", "change_bound", "seconds", "stopped", "clash", "notes")

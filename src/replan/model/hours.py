@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from replan.model.arrays import Array, Floats, Ints, grouped, ranges
+from replan.model.pauses import Calendars
 from replan.model.problem import ANY, GONE, Problem, Timing
 from replan.model.spans import OwnedSpans
 
@@ -20,21 +21,31 @@ class Spans(NamedTuple):
 
 
 def open_spans(problem: Problem, option: Ints, resource: Ints | None = None, most: float = np.inf) -> Spans | None:
-    """The stretches that can take each option (on that resource, or ANY), or None if there may be more than `most`."""
+    """The stretches that can take each option (on that resource, or ANY), or None if there may be more than `most`.
+
+    Work that pauses has one, from its first start to its last end.
+    """
     timing, uses = problem.timing, problem.uses
     assert timing is not None
+    if problem.pause:
+        calendars = Calendars(problem, option, np.full(len(option), ANY) if resource is None else resource)
+        soonest, latest = calendars.first_open(timing.start[option]), calendars.latest_starts(timing.end[option])
+        spans = Spans(np.arange(len(option)), soonest, np.minimum(calendars.ends(latest), timing.end[option]))
+        return spans.only((soonest <= latest + timing.tolerance) & (soonest < np.inf) & (latest > -np.inf))
     needs = [] if resource is None else [resource]
     if uses and np.isin(uses.resource, timing.hours_resource).any():
         user, pair = ranges(uses.option.searchsorted(option), uses.option.searchsorted(option, "right"))
         limited = np.isin(used := uses.resource[uses.thing[pair]], timing.hours_resource)
-        user, used = user[limited], used[limited]
+        user, used = (each[limited & (timing.duration[option[user]] > 0)] for each in (user, used))
         turn = np.arange(len(user)) - np.searchsorted(user, user)
         for number in range(turn.max(initial=-1) + 1):
             needs.append(np.full(len(option), GONE))
             needs[-1][user[turn == number]] = used[turn == number]
     spans = Spans(np.arange(len(option)), timing.start[option], timing.end[option])
     for needed in needs:
-        first, last, opens, closes = _openings_met(problem, needed[spans.which], spans)
+        touch = (timing.duration[option[spans.which]] == 0) * timing.tolerance  # A milestone may be at either end.
+        reach = spans._replace(start=spans.start - touch, end=spans.end + touch)
+        first, last, opens, closes = _openings_met(problem, needed[spans.which], reach)
         if (last - first).sum() > most:
             return None
         part, row = ranges(first, last)
@@ -50,13 +61,17 @@ def clear_of_closures(problem: Problem, option: Ints, spans: Spans) -> Spans:
     """The parts of the spans that can take their option while all that it uses can be had."""
     timing, uses = problem.timing, problem.uses
     assert timing is not None
-    if uses and len(uses.closed.owner):
+    if uses and len(uses.closed.owner) and not problem.pause:
         own, closed = option[spans.which], uses.closed.merged()
         user, pair = ranges(uses.option.searchsorted(own), uses.option.searchsorted(own, "right"))
+        user, pair = (each[timing.duration[own[user]] > 0] for each in (user, pair))
         entry, closure = ranges(*(closed.owner.searchsorted(uses.thing[pair], side) for side in ("left", "right")))
         barred = closed.only(closure)._replace(owner=user[entry])
         which, left = OwnedSpans(np.arange(len(own)), spans.start, spans.end).without(barred)
-        spans = Spans(spans.which[which], left.start, left.end)
+        fixed = np.flatnonzero(spans.start == spans.end)  # Milestones, of which nothing would be left.
+        order = np.argsort(which := np.append(which, fixed), kind="stable")
+        start, end = (np.append(times, spans.start[fixed])[order] for times in left[1:])
+        spans = Spans(spans.which[which[order]], start, end)
     return spans.only(spans.end - spans.start >= timing.duration[option[spans.which]] - timing.tolerance)
 
 

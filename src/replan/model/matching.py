@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from replan.model.arrays import Bools, Ints, best_of_each, ranges, stable_order
+from replan.model.pauses import ends_at
 from replan.model.plan import Entries
 from replan.model.problem import ANY, Problem
 
@@ -27,7 +28,11 @@ def _allowed(problem: Problem, plan: Entries, row: Ints, option: Ints) -> tuple[
         allowed = (timing.start[option] - slack <= start) & (
             start + timing.duration[option] <= timing.end[option] + slack
         )
-        return row[allowed], option[allowed]
+        row, option = row[allowed], option[allowed]
+        if problem.pause:
+            end = ends_at(problem, option, plan.resource[row], plan.start[row])
+            allowed = np.isfinite(end) & (end <= timing.end[option] + slack[allowed])
+            return row[allowed], option[allowed]
     return row, option
 
 
@@ -58,7 +63,10 @@ def match_options(
     agreement = np.zeros(len(row))
     if timing := problem.timing:
         start = plan.start[row]
-        agreement -= np.abs(plan.end[row] - start - timing.duration[option]) > timing.slack_at(start)
+        length = (
+            ends_at(problem, option, plan.resource[row], start) - start if problem.pause else timing.duration[option]
+        )
+        agreement -= np.abs(plan.end[row] - start - length) > timing.slack_at(start)
         if not by_place:
             row, option, agreement = (each[agreement == 0] for each in (row, option, agreement))
     if np.any(row[1:] == row[:-1]):

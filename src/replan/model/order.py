@@ -1,8 +1,8 @@
 """The two tables that put items in order: `precedences` and `setups`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
-from replan.model.arrays import Bools, Floats, Ints
+from replan.model.arrays import Array, Bools, Floats, Ints
 
 FIRST_OR_LAST = -1
 """The family of a resource before its first item and after its last, and of an option whose `family` is empty."""
@@ -22,6 +22,9 @@ class Precedences:
     """In the clock's own times. Minus infinity if only the past has loosened it."""
     max_lag: Floats
     """Infinite if there is none."""
+
+    def only(self, which: Array) -> "Precedences":
+        return Precedences(*(getattr(self, each.name)[which] for each in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)

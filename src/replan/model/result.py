@@ -19,6 +19,11 @@ def relative_gap(profit: float, bound: float) -> float:
     return (bound - profit) / max(abs(bound), abs(profit)) if bound != profit else 0.0
 
 
+def order_figures(outcome: object) -> dict[str, Any]:
+    """The JSON keys that only problems with order have."""
+    return {key: value for key in ("setup_cost", "slid") if (value := getattr(outcome, key)) is not None}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Presented:
     """What every outcome takes over from its problem."""
@@ -36,7 +41,9 @@ class _Figures(Presented):
     budgets: dict[str, dict[str, Any]]
     """Each budget's `used` and `limit`."""
     penalty: float | None = 0
-    """What the soft rules cost. The profit is net of it."""
+    """What the soft rules and the set-ups cost. The profit is net of it."""
+    setup_cost: float | None = field(default=None, repr=False)
+    """The set-ups' part of the penalty, if the problem has any."""
     rules: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     """For each name, its `penalty`, and the `groups` that are off or at a limit."""
     change: float | None = None
@@ -44,6 +51,8 @@ class _Figures(Presented):
     moved: int | None = None
     shifted: int | None = None
     """Those among the moved that keep their resource, and start within the leeway."""
+    slid: int | None = field(default=None, repr=False)
+    """With change by order: the items that start at another time, but keep their turn. They cost no change."""
     dropped: int | None = None
     cancelled: list[str] | None = field(default=None, repr=False)
     """The old plan's items that the tables no longer have. They cost no change."""
@@ -52,7 +61,7 @@ class _Figures(Presented):
 
     def _measured(self) -> dict[str, Any]:
         """What the checker has measured of a plan."""
-        return self._pick("profit", "penalty", "rules", "budgets", *CHANGES, "changes")
+        return self._pick("profit", "penalty", "rules", "budgets", *CHANGES, "changes", "setup_cost", "slid")
 
     def _pick(self, *keys: str) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys}
@@ -71,7 +80,8 @@ class VerdictData(_Figures):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return self._pick("kind", "profit", "budgets", "violations", *CHANGES, "penalty", "rules", "notes", "warnings")
+        keys = "kind", "profit", "budgets", "violations", *CHANGES, "penalty", "rules", "notes", "warnings"
+        return self._pick(*keys) | order_figures(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +139,9 @@ class ResultData(_Figures):
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
         figures = self._pick(*keys, *["version"] * bool(self.version), "penalty", "rules", "clash", "notes", "warnings")
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
+        return {
+            key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()
+        } | order_figures(self)
 
 
 @dataclass(frozen=True, kw_only=True)

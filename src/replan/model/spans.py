@@ -26,9 +26,9 @@ class OwnedSpans(NamedTuple):
     def merged(self) -> "OwnedSpans":
         """The same time, in order, with no two spans that touch."""
         spans = self.only(self.start < self.end)
-        spans = spans.only(np.argsort(_keys(spans.owner, spans.start), kind="stable"))
-        reach = np.maximum.accumulate(_keys(spans.owner, spans.end))
-        first = np.flatnonzero(np.append(True, _keys(spans.owner, spans.start)[1:] > reach[:-1])[: len(reach)])
+        spans = spans.only(np.argsort(time_keys(spans.owner, spans.start), kind="stable"))
+        reach = np.maximum.accumulate(time_keys(spans.owner, spans.end))
+        first = np.flatnonzero(np.append(True, time_keys(spans.owner, spans.start)[1:] > reach[:-1])[: len(reach)])
         return OwnedSpans(spans.owner[first], spans.start[first], reach.imag[np.append(first, len(reach))[1:] - 1])
 
     def meeting(self, others: "OwnedSpans") -> Bools:
@@ -36,7 +36,7 @@ class OwnedSpans(NamedTuple):
         others = others.merged()
         met = np.isin(self.owner, others.owner)
         own = self.only(met)
-        first = np.searchsorted(_keys(others.owner, others.end), _keys(own.owner, own.start), "right")
+        first = np.searchsorted(time_keys(others.owner, others.end), time_keys(own.owner, own.start), "right")
         met[met] = (np.append(others.owner, -(2**62))[first] == own.owner) & (
             np.append(others.start, 0)[first] < own.end
         )
@@ -45,8 +45,10 @@ class OwnedSpans(NamedTuple):
     def without(self, others: "OwnedSpans") -> tuple[Ints, "OwnedSpans"]:
         """What the others leave of these spans, after the position of the one that each piece comes from."""
         others = others.merged()
-        first = np.searchsorted(_keys(others.owner, others.end), _keys(self.owner, self.start), "right")
-        last = np.maximum(np.searchsorted(_keys(others.owner, others.start), _keys(self.owner, self.end)), first)
+        first = np.searchsorted(time_keys(others.owner, others.end), time_keys(self.owner, self.start), "right")
+        last = np.maximum(
+            np.searchsorted(time_keys(others.owner, others.start), time_keys(self.owner, self.end)), first
+        )
         which, gap = ranges(first, last + 1)
         start = np.where(gap > first[which], np.append(others.end, 0)[gap - 1], self.start[which])
         end = np.where(gap < last[which], np.append(others.start, 0)[gap], self.end[which])
@@ -55,13 +57,13 @@ class OwnedSpans(NamedTuple):
 
     def holding(self, inner: "OwnedSpans") -> Bools:
         """For each inner span, whether a single one of these contains it."""
-        order = np.argsort(begins := _keys(self.owner, self.start), kind="stable")
-        reach = np.append(np.maximum.accumulate(_keys(self.owner, self.end)[order]), -np.inf)
-        reach = reach[np.searchsorted(begins[order], _keys(inner.owner, inner.start), "right") - 1]
+        order = np.argsort(begins := time_keys(self.owner, self.start), kind="stable")
+        reach = np.append(np.maximum.accumulate(time_keys(self.owner, self.end)[order]), -np.inf)
+        reach = reach[np.searchsorted(begins[order], time_keys(inner.owner, inner.start), "right") - 1]
         return np.asarray((reach.real == inner.owner) & (reach.imag >= inner.end))
 
 
-def _keys(owner: Ints, time: Floats) -> Array:
+def time_keys(owner: Ints, time: Floats) -> Array:
     """NumPy orders complex numbers by their real part first."""
     keys = np.empty(len(owner), np.complex128)
     keys.real, keys.imag = owner, time

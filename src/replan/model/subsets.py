@@ -44,10 +44,12 @@ def with_options(problem: AnyProblem, option: Array, resource: Ints | None = Non
 
 
 def with_items(problem: AnyProblem, kept: Bools) -> AnyProblem:
-    """Without the other items, which must have no options. It is not for covers and trees."""
+    """Without the other items, which must have no options, and their links. It is not for covers and trees."""
     if kept.all():
         return problem
     items, apart, number = problem.items, problem.apart, numbering(np.flatnonzero(kept), len(kept))
+    if links := problem.precedences:
+        links = links.only(kept[links.before] & kept[links.after])
     return replace(
         problem,
         items=Items(
@@ -56,6 +58,8 @@ def with_items(problem: AnyProblem, kept: Bools) -> AnyProblem:
         options=replace(problem.options, item=number[problem.options.item]),
         conflicts=number[problem.conflicts[kept[problem.conflicts].all(axis=1)]],
         apart=apart and replace(apart, label=apart.label[kept]),
+        precedences=links and replace(links, before=number[links.before], after=number[links.after]),
+        started=number[problem.started[kept[problem.started]]],
     )
 
 

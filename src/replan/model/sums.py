@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
@@ -45,6 +46,32 @@ def excess(weights: list[float], limit: float) -> float:
     over, numbers = float(_exact_sum([*weights, -limit])), np.array([*weights, limit], np.float64)
     long = np.abs(numbers[~is_short(numbers)])
     return over if over > (LIMIT_GRACE * abs(limit) + WEIGHT_GRACE * long.sum() if len(long) else 0) else 0.0
+
+
+def tidy(numbers: Floats, size: Floats | None = None) -> Floats:
+    """Without the last-digit noise of arithmetic on decimals of that size, or of their own."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        rounded, noise = np.round(numbers, DECIMALS), 2 * np.spacing(np.abs(numbers if size is None else size))
+        return np.where((numbers != np.trunc(numbers)) & (np.abs(rounded - numbers) <= noise), rounded, numbers)
+
+
+def running_sums(numbers: Floats) -> Floats:
+    """`np.cumsum` of the numbers as they were written."""
+    for scale in 10.0 ** np.arange(DECIMALS + 1):
+        if adds_exactly(whole := np.round(numbers * scale)) and np.array_equal(whole / scale, numbers):
+            return np.asarray(np.cumsum(whole) / scale)
+    with localcontext(prec=60):
+        return np.array([*map(float, accumulate(map(Decimal, map(repr, numbers.tolist()))))])
+
+
+def sum_of_products(*factors: Floats) -> Fraction:
+    """Of the numbers as they were written."""
+    products = np.prod(factors, axis=0)
+    if all(map(adds_exactly, (*factors, products))):
+        return Fraction(int(products.sum()))
+    with localcontext(prec=80):
+        columns = (map(Decimal, map(repr, each[products != 0].tolist())) for each in factors)
+        return Fraction(sum(map(math.prod, zip(*columns))))
 
 
 def _exact_sum(numbers: Iterable[float]) -> Decimal:

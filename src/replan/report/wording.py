@@ -8,7 +8,10 @@ from replan.model.problem import Objective
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
-def figure(number: float) -> str:
+def figure(number: float | str) -> str:
+    """A time that is spelt already stays as it is."""
+    if isinstance(number, str):
+        return number
     return f"{number:,.0f}" if float(number).is_integer() else f"{number:,.12g}"
 
 

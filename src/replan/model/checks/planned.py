@@ -3,16 +3,33 @@
 The search has `Placings` for the same purpose. This is written apart from that, so that a fault in one shows.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints, ranges
+from replan.model.clock import Clock
+from replan.model.pauses import ends_at
 from replan.model.problem import Problem
 from replan.model.rules import COMPARISONS, Condition, Field, Rule
+from replan.model.sums import tidy
 
 DAY = 86_400
 
 
+class Times(NamedTuple):
+    clock: Clock
+    start: Floats
+    end: Floats
+    started: Bools
+    slack: float
+    """Times this close are the same."""
+
+
 class Planned:
+    times: Times
+    """Only if some rule is timed."""
+
     def __init__(self, option: Ints, resource: Ints, day: Ints) -> None:
         self._owners, self._count = {"option": option, "resource": resource, "day": day}, len(option)
         self._rows_with: dict[Field, dict[int, list[int]]] = {}
@@ -24,7 +41,15 @@ class Planned:
         if timing and timing.clock.style == "date" and start is not None:
             on_the_wall = timing.clock.local(np.nan_to_num(start, neginf=0) + 2 * timing.tolerance)
             day = np.floor(on_the_wall / DAY).astype(np.int64) - rules.first_day
-        return Planned(option if rules.option is None else rules.option[option], resource, day)
+        planned = Planned(option if rules.option is None else rules.option[option], resource, day)
+        if timing and start is not None and any(rule.timed for rule in rules.rules):
+            end, started = (
+                ends_at(problem, option, resource, start),
+                np.isin(problem.options.item[option], problem.started),
+            )
+            slack = timing.slack_at(np.abs(start[np.isfinite(start)]).max(keepdims=True, initial=0))[0]
+            planned.times = Times(timing.clock, start, tidy(end), started, float(slack))
+        return planned
 
     def values(self, field: Field, rows: Ints) -> tuple[Ints, Ints]:
         """Each value of each of these rows, after that row's position among them."""

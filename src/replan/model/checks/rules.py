@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from replan.model.arrays import Floats, Ints, distinct, grouped
+from replan.model.checks import timed_rules
 from replan.model.checks.planned import Planned
 from replan.model.clock import plain
 from replan.model.rules import Rule, Rules
@@ -35,6 +36,13 @@ def judge(rules: Rules, plan: Planned) -> Judgement:
     for rule in rules.rules:
         penalties.setdefault(rule.name, Fraction())
         rows = groups.setdefault(rule.name, [])
+        if rule.timed:
+            cost, own = timed_rules.standings(rule, plan)
+            penalties[rule.name] += cost
+            rows += own
+            broken = (row for row in own if row["off"] and row["penalty"] is None)
+            violations += [f"{_broken(rule, row)}: {timed_rules.in_words(rule, row, plan)}" for row in broken]
+            continue
         for group, measure, off in _standings(rule, plan):
             least, most, _, price = (None if math.isnan(each[group]) else plain(each[group]) for each in rule.limits)
             label, cost = rule.label(int(rule.keys[group])) if group >= 0 else "", off * _exact(price or 0)
@@ -108,8 +116,12 @@ def _outside(measure: Fraction, least: float, most: float) -> Fraction:
     return max([Fraction(), *sides])
 
 
+def _broken(rule: Rule, row: dict[str, Any]) -> str:
+    return f"the rule {rule.name} is broken" + f" for {row['group']}" * bool(row["group"])
+
+
 def _in_words(rule: Rule, row: dict[str, Any]) -> str:
-    start = f"the rule {rule.name} is broken" + f" for {row['group']}" * bool(row["group"])
+    start = _broken(rule, row)
     if rule.then is not None:
         return f"{start}: nothing there has {rule.then_text}, so it is off by 1"
     if rule.followed is not None:

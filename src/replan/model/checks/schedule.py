@@ -9,8 +9,9 @@ import numpy as np
 
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.clock import plain
+from replan.model.pauses import ends_at
 from replan.model.plan import Entries
-from replan.model.problem import Problem, Timing
+from replan.model.problem import ANY, Problem, Timing
 from replan.model.sums import excess, total
 
 
@@ -28,10 +29,26 @@ def are_open(timing: Timing, resource: Ints, start: Floats, end: Floats) -> Bool
     return found
 
 
-def ends_of(timing: Timing, plan: Entries, option: Ints) -> Floats:
-    ends = plan.end.copy()
-    ends[option >= 0] = plan.start[option >= 0] + timing.duration[option[option >= 0]]
+def ends_of(problem: Problem, plan: Entries, option: Ints) -> Floats:
+    ends, known = plan.end.copy(), option >= 0
+    ends[known] = ends_at(problem, option[known], plan.resource[known], plan.start[known])
     return ends
+
+
+def open_until(problem: Problem, start: Floats, end: Floats) -> Floats:
+    """From its start until then, all that an item needs must be open. Work that pauses needs only to begin."""
+    assert problem.timing is not None
+    return np.minimum(end, start + 2 * problem.timing.slack_at(start)) if problem.pause else end
+
+
+def one_at_a_time(problem: Problem) -> Bools:
+    """For each resource, whether it holds one item at a time."""
+    timing, options = problem.timing, problem.options
+    assert timing is not None
+    sharing, resources = options.resource[(timing.demand != 1) & (timing.duration > 0)], np.arange(len(timing.capacity))
+    return (
+        (timing.capacity == 1) & ~np.isin(resources, [problem.no_resource, *np.unique(sharing)]) & (ANY not in sharing)
+    )
 
 
 def slack_of(problem: Problem, plan: Entries) -> float:
@@ -41,12 +58,15 @@ def slack_of(problem: Problem, plan: Entries) -> float:
 
 
 def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -> Iterator[str]:
-    slack, ends, gap = slack_of(problem, plan), ends_of(timing, plan, option), problem.turnover
+    slack, ends, gap = slack_of(problem, plan), ends_of(problem, plan, option), problem.turnover
     running: list[tuple[int, float, str]] = []
-    order = np.lexsort((plan.start, plan.resource))
+    milestone = (option >= 0) & (ends == plan.start)
+    order = np.lexsort((plan.start - slack * milestone, plan.resource))
+    if problem.no_resource >= 0:
+        order = order[plan.resource[order] != problem.no_resource]
     resources, starts, last = plan.resource[order], plan.start[order], ends[order]
     apart = np.all((resources[1:] != resources[:-1]) | (last[:-1] + gap <= starts[1:] + slack))
-    is_open = are_open(timing, resources, starts, last)
+    is_open = are_open(timing, resources, starts, open_until(problem, starts, last))
     suspect = ~is_open if timing.shared or apart else slice(None)
     columns = (column[suspect].tolist() for column in (order, resources, starts, last, is_open))
     for row, resource, start, end, in_hours in zip(*columns):
@@ -67,7 +87,20 @@ def time_faults(problem: Problem, timing: Timing, plan: Entries, option: Ints) -
         # Naming every pair in a pile-up would take quadratic space; each item in it is still named.
         running = [*sorted(running, reverse=True)[:9], (resource, end, name)]
     if timing.shared:
-        yield from _overloads(timing, plan, option, ends + gap, slack)
+        loading = np.where(milestone | (plan.resource == problem.no_resource), -1, option)
+        yield from _overloads(timing, plan, loading, ends + gap, slack)
+        if milestone.any():
+            alone = order[(option[order] >= 0) & one_at_a_time(problem)[np.maximum(resources, 0)]]
+            yield from _milestones_inside(timing, plan, alone, ends, slack)
+
+
+def _milestones_inside(timing: Timing, plan: Entries, order: Ints, ends: Floats, slack: float) -> Iterator[str]:
+    milestone = ends[order] == plan.start[order]
+    other = order[np.maximum.accumulate(np.where(milestone, 0, np.arange(len(order))))]
+    inside = milestone & (plan.resource[other] == plan.resource[order]) & (ends[other] > plan.start[order] + slack)
+    for row, around in zip(order[inside].tolist(), other[inside].tolist()):
+        pair, start = f"{plan.names[around]} and {plan.names[row]}", plan.start[row]
+        yield f"{pair} overlap{on(plan.resource_names[row])} {span(timing, start, start)}"
 
 
 def _overloads(timing: Timing, plan: Entries, option: Ints, ends: Floats, slack: float) -> Iterator[str]:
@@ -100,4 +133,4 @@ def on(resource: str) -> str:
 
 def span(timing: Timing, start: float, end: float) -> str:
     spell = timing.clock.spell
-    return f"at {spell(start)}" if math.isnan(end) else f"from {spell(start)} to {spell(end)}"
+    return f"at {spell(start)}" if math.isnan(end) or end == start else f"from {spell(start)} to {spell(end)}"

@@ -5,6 +5,7 @@ import polars as pl
 
 from replan.model.arrays import Floats
 from replan.model.clock import Clock
+from replan.model.pauses import ends_at
 from replan.model.plan import Entries, Picks, PlanData
 from replan.model.problem import Problem
 from replan.tables.problems.budgets import amount_columns
@@ -13,7 +14,7 @@ from replan.tables.problems.budgets import amount_columns
 def entries_of(problem: Problem, picks: Picks) -> Entries:
     item, end = problem.options.item[picks.option], np.full(len(picks.option), np.nan)
     if timing := problem.timing:
-        end, closes = picks.start + timing.duration[picks.option], timing.end[picks.option]
+        end, closes = ends_at(problem, *picks), timing.end[picks.option]
         end = np.where(np.abs(end - closes) <= timing.tolerance, closes, _tidy(end, timing.tolerance))
     names = [problem.items.names[number] for number in item.tolist()]
     resources = [problem.resources[number] for number in picks.resource.tolist()]
