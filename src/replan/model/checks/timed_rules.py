@@ -86,9 +86,7 @@ def _by_time(rule: Rule, plan: Planned) -> Measured:
 
 
 def _by_moment(rule: Rule, plan: Planned) -> Measured:
-    (member, owner), times = plan.members(rule), plan.times
-    member, owner = (each[times.end[member] > times.start[member]] for each in (member, owner))
-    group, at, length, load, alone = _stretches(rule, plan, member, owner)
+    (group, at, length, load, alone), times = stretches(rule, plan), plan.times
     least, most, whole, price = (each[group] for each in rule.limits)
     share = np.nan_to_num(whole, nan=100.0)
     low, high = (np.where(np.isnan(whole), limit, tidy(limit * share / 100)) for limit in (least, most))
@@ -106,10 +104,12 @@ def _by_moment(rule: Rule, plan: Planned) -> Measured:
     return Measured(group[worst], tidy(load * scale)[worst], tidy(off * scale)[worst], tidy(cost), penalty, at[worst])
 
 
-def _stretches(rule: Rule, plan: Planned, member: Ints, owner: Ints) -> tuple[Array, ...]:
+def stretches(rule: Rule, plan: Planned) -> tuple[Array, ...]:
     """Each stretch of time in which the same items of a group run: the group, its start, its length, the measure, and
     that of the started items alone, which is NaN if none runs."""
-    times, running = plan.times, np.repeat([1.0, -1.0], len(member))
+    (member, owner), times = plan.members(rule), plan.times
+    member, owner = (each[times.end[member] > times.start[member]] for each in (member, owner))
+    running = np.repeat([1.0, -1.0], len(member))
     group, at, row = np.tile(owner, 2), np.append(times.start[member], times.end[member]), np.tile(member, 2)
     order = np.lexsort((at, group))
     group, at, row, running = group[order], at[order], row[order], running[order]
