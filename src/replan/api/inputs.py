@@ -26,7 +26,7 @@ def problem_of(problem: Problem | PathLike, plan: Any, edits: Edits) -> Problem:
     if isinstance(problem, Unread):
         problem = problem.read()
     elif not isinstance(problem, Problem):
-        problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None)
+        problem = read(problem, old=plan if isinstance(plan, str | os.PathLike) else None, pause=edits.pause is True)
     return edits.applied_to(problem)
 
 

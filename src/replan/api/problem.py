@@ -69,6 +69,9 @@ class Problem(model.Problem):
         where: str | Sequence[str] | None = None,
         eligible: str | None = None,
         copies: str | None = None,
+        job: str | None = None,
+        operation: str | None = None,
+        after: str | None = None,
         time_zone: str | None = None,
         end_inclusive: bool = False,
         end_exclusive: bool = False,
@@ -132,6 +135,9 @@ def read(
     where: str | Sequence[str] | None = None,
     eligible: str | None = None,
     copies: str | None = None,
+    job: str | None = None,
+    operation: str | None = None,
+    after: str | None = None,
     time_zone: str | None = None,
     end_inclusive: bool = False,
     end_exclusive: bool = False,
@@ -155,6 +161,8 @@ def read(
     `where` reads only the rows that match. `eligible` names a column that lists an item's resources, and `copies` one
     that says how many items the row stands for. `time_zone` is an IANA name. An end that is a date alone is the last
     day with `end_inclusive`, and the first free one with `end_exclusive`.
+    `job` names a column whose items follow each other, in the order of the column `operation` or of their rows, and
+    `after` one that lists each item's predecessors. `minimise` may also be "makespan" or "lateness".
     With `strict`, each warning is an error, here and in the functions that are given the problem.
     `settings` is a file of further keywords: by default `replan.toml` in the problem's folder, and none if False.
     """

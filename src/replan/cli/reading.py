@@ -43,7 +43,12 @@ class Reading:
     )
     minimise: Annotated[
         str | None,
-        Option("--minimise", "--minimize", metavar="COLUMN", help="Place all items at the least sum of this column."),
+        Option(
+            "--minimise",
+            "--minimize",
+            metavar="COLUMN",
+            help="Place all items at the least sum of this column. It may also be makespan or lateness.",
+        ),
     ] = None
     free: Annotated[
         list[str] | None,
@@ -73,6 +78,13 @@ class Reading:
     )
     copies: Annotated[
         str | None, Option(metavar="COLUMN", help="The row stands for so many items, on different resources.")
+    ] = None
+    job: Annotated[str | None, Option(metavar="COLUMN", help="The items of each job follow each other.")] = None
+    operation: Annotated[
+        str | None, Option(metavar="COLUMN", help="It gives their order.  [default: that of the rows]")
+    ] = None
+    after: Annotated[
+        str | None, Option(metavar="COLUMN", help="It lists an item's predecessors, as a, b or 3FS+2d.")
     ] = None
     time_zone: Annotated[
         str | None, Option(metavar="ZONE", help="Count days, and times without an offset, in this IANA zone.")

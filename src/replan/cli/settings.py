@@ -17,7 +17,7 @@ from replan.store.database import is_planner
 
 RIVALS = [{"keep", "max-change"}, {"keep", "change-price"}]
 """Flags that exclude each other, so that one on the command line sets aside the others in the file."""
-GIVEN_ONCE = ("minimise", "choices", "eligible", "copies", *TABLES)
+GIVEN_ONCE = ("minimise", "choices", "eligible", "copies", "job", "operation", "after", *TABLES)
 """Of other flags, the last counts."""
 WRITTEN = ("out", "report", "changes", "steps", "save", "write-back", "notices")
 NEVER_SAVED = ("settings", "save", "json", "quiet", "verbose", "accept", "note", "fresh", *Events.__annotations__)

@@ -101,7 +101,8 @@ def _unbroken(problem: Problem, option: Ints, resource: Ints, most: int) -> Span
     moment = 1.0 if (times == np.trunc(times)).all() else 8 * timing.tolerance
     start, latest = np.maximum(opens, first[which]), np.minimum(closes - moment, last[which])
     spans = Spans(which, start, latest + duration[which]).only(start <= latest + timing.tolerance)
-    return Spans(*map(np.append, spans, points._replace(which=milestone[points.which])))
+    points = points._replace(which=milestone[points.which])
+    return Spans._make(map(np.append, spans, points))
 
 
 def _refuse_many(count: int, most: int, advice: str) -> None:

@@ -13,8 +13,7 @@ from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.store.database import Database
 from replan.store.encoding import Change, change_from, whole_from
-from replan.tables.cells.edits import Edit
-from replan.tables.events.draft import with_edits
+from replan.tables.cells.edits import Edit, with_edits
 from replan.tables.problems.building import from_loaded
 
 

@@ -27,7 +27,7 @@ def read_durations(table: Table, column: str = "duration") -> tuple[Floats, Bool
     if column in table:
         cells = table.cells[column]
         odd = cells.filter(cells.cast(pl.Float64, strict=False).is_null()).drop_nulls().unique()
-        if spelled := {text: minutes for text in odd if (minutes := _signed_minutes(text)) is not None}:
+        if spelled := {text: minutes for text in odd if (minutes := signed_minutes(text)) is not None}:
             with_unit = table.among(column, list(spelled))
             plain = cells.replace({text: f"{minutes:.16e}" for text, minutes in spelled.items()})
             table = replace(table, cells=table.cells.with_columns(plain))
@@ -65,8 +65,8 @@ def minutes_in(text: str) -> float | None:
     return sum(part * seconds for part, seconds in zip(parts, (86400, 3600, 60, 1))) / 60
 
 
-def _signed_minutes(text: str) -> float | None:
-    if text[0] not in "+-\u2212":
+def signed_minutes(text: str) -> float | None:
+    if not text.startswith(("+", "-", "\u2212")):
         return minutes_in(text)
     minutes = minutes_in(text[1:].lstrip())
     return minutes if minutes is None or text[0] == "+" else -minutes

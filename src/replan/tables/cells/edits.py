@@ -1,7 +1,7 @@
 """Edits to the rows of a table. They are small, so a planner stores them in place of the table."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +18,15 @@ class Edit(NamedTuple):
     """Positions, in order. Those past the table's end are new rows."""
     cells: pl.DataFrame | None = None
     """What these rows get in some columns. None deletes them."""
+
+
+def with_edits(tables: Mapping[str, Table], edits: Sequence[Edit]) -> dict[str, Table]:
+    """An edit to a table that is not there makes it."""
+    options, made = tables["options"], dict(tables)
+    for name in dict.fromkeys(edit.table for edit in edits):
+        empty = Table(f"the {name}", pl.DataFrame(), options.rows[:0], options.conventions, options.notes)
+        made[name] = edited(tables.get(name, empty), [edit for edit in edits if edit.table == name])
+    return made
 
 
 def edited(table: Table, edits: Sequence[Edit]) -> Table:

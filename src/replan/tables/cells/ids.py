@@ -1,5 +1,6 @@
 """Matching ids, and finding those that were probably meant to match."""
 
+import difflib
 import re
 from collections.abc import Collection
 
@@ -7,21 +8,34 @@ import numpy as np
 import polars as pl
 
 from replan.model.arrays import Ints
+from replan.tables.cells.headers import folded
 
 LIST_SIGNS = r"[,;|\n]|\s[&+/]\s|\sand\s"
 """What people put between the names of a list."""
 DOMAIN = r"\.[a-z][a-z0-9.-]+$"
 """What a host's full name has beyond its short one."""
 MOST_COMPARED = 10_000
+MOST_NEAR = 30_000
+"""Of the names among which the nearest are sought."""
 
 
-def number_ids(ids: pl.Series, names: list[str], missing: int) -> Ints:
+def number_ids(ids: pl.Series, names: list[str] | pl.Series, missing: int) -> Ints:
     """Each id's position among the names. An id that is not there is looked for again, as 7 for 7.0 and the reverse."""
     known = pl.Series(names, dtype=pl.String)
     found = _positions(ids, known)
     if (lost := (found < 0) & ids.is_not_null().to_numpy()).any():
         found[lost] = _positions(_as_whole(ids.filter(lost)), _as_whole(known))
     return np.where(found < 0, missing, found)
+
+
+def nearest(name: str, names: list[str] | pl.Series) -> str:
+    """What follows the news that there is no such name. Of very many, only those that begin or end like it count."""
+    among, size = pl.Series(names, dtype=pl.String), 0
+    while len(among) > MOST_NEAR and (size := size + 1) <= len(name):
+        among = among.filter(among.str.starts_with(name[:size]) | among.str.ends_with(name[-size:]))
+    by_fold = {folded(each): each for each in among.head(MOST_NEAR)}
+    near = [repr(by_fold[each]) for each in difflib.get_close_matches(folded(name), by_fold, 3, 0.5)]
+    return f"; the nearest {'is' if len(near) == 1 else 'are'} {', '.join(near)}" if near else ""
 
 
 def alike(names: pl.Series) -> tuple[str, str] | None:

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 DOUBTFUL = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
@@ -82,3 +83,9 @@ def spelt_number(number: float | Decimal, *, comma: bool = False) -> str:
     text = f"{Decimal(str(number)).normalize() + 0:f}"
     text += "0" * bool(re.search(r"\.\d{3}$", text))
     return text.replace(".", ",") if comma else text
+
+
+def spelt_numbers(name: str, numbers: Any) -> pl.Series:
+    values, which = np.unique(np.asarray(numbers, np.float64), return_inverse=True)
+    texts = [spelt_number(value) if np.isfinite(value) else str(value) for value in values.tolist()]
+    return pl.Series(name, texts, pl.String).gather(which)

@@ -15,13 +15,15 @@ from replan.model.clock import Clock
 from replan.model.errors import InputError
 from replan.model.problem import Problem
 from replan.tables.cells.date_order import date_order
-from replan.tables.cells.durations import minutes_in, spelt_duration
+from replan.tables.cells.dates import parse_moment
+from replan.tables.cells.durations import minutes_in, signed_minutes, spelt_duration
 from replan.tables.cells.headers import COLUMNS, folded
 from replan.tables.cells.numerals import marks_in, spelt_number
 from replan.tables.cells.table import LARGEST, Table
 from replan.tables.cells.time_column import CLOCK, NUMBER, TimeColumn
 from replan.tables.events.rows import Assignment, Event
 from replan.tables.problems.conditions import number_in
+from replan.tables.problems.filling import LENGTHS
 
 OPERATIONS: dict[str, Callable[[Decimal, Decimal], Decimal]] = {
     "+=": operator.add,
@@ -69,14 +71,17 @@ def _computed(problem: Problem, table: Table, rows: Ints, column: str, assignmen
         assignment.value or "",
         OPERATIONS[assignment.sign],
     )
-    if clock and clock.style != "number" and column in ("start", "end"):
+    if clock and clock.style != "number" and (column in ("start", "end") or _holds_times(problem, table, rows, column)):
         return _later(table, rows, column, clock, assignment)
     cells, scaled = table.plain(column).gather(rows).to_list(), assignment.sign == "*="
-    if clock and column == "duration" and any(minutes_in(each) is not None for each in (text, *cells)):
-        operand = _amount(text, table)[0] if scaled else _minutes(text, table)
-        if min(minutes := [operation(_minutes(cell, table), operand) for cell in cells]) <= 0:
+    timed = column in LENGTHS or (column == "time" and "from" in table)
+    if clock and timed and any(signed_minutes(each) is not None for each in (text, *cells)):
+        unit = table.units.get(column) or problem.source.units.get("duration", "min")
+        operand = _amount(text, table)[0] if scaled else _minutes(text, table, unit)
+        minutes = [operation(_minutes(cell, table, unit), operand) for cell in cells]
+        if column == "duration" and min(minutes) <= 0 and (min(minutes) or not problem.precedences):
             raise InputError("that leaves no duration")
-        return [spelt_duration(60 * float(each), Clock("time")) for each in minutes]
+        return ["-" * (each < 0) + spelt_duration(60 * float(abs(each)), Clock("time")) for each in minutes]
     comma = table.conventions.decimal == "comma" or marks_in(table.cells.select(column)) == {"comma"}
     (operand, wanted), computed = _amount(text, table), []
     for cell in cells:
@@ -87,10 +92,16 @@ def _computed(problem: Problem, table: Table, rows: Ints, column: str, assignmen
     return computed
 
 
-def _minutes(text: str, table: Table) -> Decimal:
-    if (minutes := minutes_in(text)) is not None:
+def _holds_times(problem: Problem, table: Table, rows: Ints, column: str) -> bool:
+    """As a column of due dates does."""
+    moments = (parse_moment(cell, "dmy") or parse_moment(cell, "mdy") for cell in table.cells[column].gather(rows[:20]))
+    return problem.ordered and column not in (*LENGTHS, "time") and all(moments)
+
+
+def _minutes(text: str, table: Table, unit: str) -> Decimal:
+    if (minutes := signed_minutes(text)) is not None:
         return Decimal(repr(minutes))
-    return _amount(text, table)[0] * Decimal(repr(minutes_in(f"1 {table.units.get('duration', 'min')}")))
+    return _amount(text, table)[0] * Decimal(repr(minutes_in(f"1 {unit}")))
 
 
 def _amount(text: str, table: Table) -> tuple[Decimal, str]:
@@ -111,9 +122,9 @@ def _later(table: Table, rows: Ints, column: str, clock: Clock, assignment: Assi
         raise InputError("a time cannot be multiplied")
     minutes = minutes_in(text)
     seconds = 60 * (float(_amount(text, table)[0]) if minutes is None else minutes)
-    order = date_order(table, [], clock.order)
+    order = date_order(table, [], clock.order, only=None if column in ("start", "end") else column)
     times = TimeColumn.read(table.at(rows), column, order).serials_as_dates().fractions_as_clock_times()
-    whole = times.whole_days & (column == "end") & bool(table.conventions.end_inclusive)
+    whole = times.whole_days & (column != "start") & bool(table.conventions.end_inclusive)
     value = times.value + 86_400 * whole + (seconds if assignment.sign == "+=" else -seconds)
     times.table.refuse((times.sort == NUMBER) | ((times.sort == CLOCK) & (value < 0)), column, "{} cannot be moved so")
     clocks = (

@@ -10,10 +10,10 @@ from replan.model.arrays import Ints
 from replan.model.problem import Problem
 from replan.model.spans import OwnedSpans
 from replan.tables.cells.headers import folded
-from replan.tables.cells.ids import number_ids
+from replan.tables.cells.ids import nearest, number_ids
 from replan.tables.cells.table import Table
 from replan.tables.events.draft import Draft
-from replan.tables.events.rows import Event, nearest, parts_of, unquoted, values_of
+from replan.tables.events.rows import Event, parts_of, unquoted, values_of
 from replan.tables.events.selecting import rows_of
 from replan.tables.events.times import span_of
 from replan.tables.problems.exporting import hours_as_rows

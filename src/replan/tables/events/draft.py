@@ -12,7 +12,7 @@ from replan.model.arrays import Ints
 from replan.model.errors import InputError
 from replan.model.events import Effect
 from replan.model.problem import AnyProblem, Problem
-from replan.tables.cells.edits import Edit, edited
+from replan.tables.cells.edits import Edit, with_edits
 from replan.tables.cells.notes import Notes, some_of
 from replan.tables.cells.numerals import spelt_number
 from replan.tables.cells.table import Table
@@ -20,15 +20,6 @@ from replan.tables.events.rows import Event
 from replan.tables.problems.budgets import limits_in
 from replan.tables.problems.revising import revised
 from replan.tables.warnings.review import warned
-
-
-def with_edits(tables: Mapping[str, Table], edits: Sequence[Edit]) -> dict[str, Table]:
-    """An edit to a table that is not there makes it."""
-    options, made = tables["options"], dict(tables)
-    for name in dict.fromkeys(edit.table for edit in edits):
-        empty = Table(f"the {name}", pl.DataFrame(), options.rows[:0], options.conventions, options.notes)
-        made[name] = edited(tables.get(name, empty), [edit for edit in edits if edit.table == name])
-    return made
 
 
 class Draft(Generic[AnyProblem]):
@@ -60,6 +51,10 @@ class Draft(Generic[AnyProblem]):
 
     def delete(self, name: str, rows: Ints) -> None:
         self._edit(Edit(name, rows))
+
+    def apply(self, edits: Sequence[Edit]) -> None:
+        for edit in edits:
+            self._edit(edit)
 
     def named_resources(self) -> Table:
         """In place of a table of them, those that the options name."""
@@ -108,6 +103,7 @@ class Draft(Generic[AnyProblem]):
                 problem = revised(problem, self.tables, self._edits)
             except InputError as error:
                 raise self._blamed(problem, error) from None
+            self.notes[:], self.notes.warnings = problem.notes, list(problem.warnings)
         self.problem = replace(problem, source=replace(problem.source, notes=self.notes), events=tuple(self.effects))
         self._settle()
         return self.problem

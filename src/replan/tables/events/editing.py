@@ -15,12 +15,15 @@ from replan.tables.events.rows import Event
 from replan.tables.events.selecting import rows_of
 from replan.tables.problems.filling import fills_by_table
 from replan.tables.problems.multiplying import ORIGINAL
+from replan.tables.problems.unlinking import unlinked
 
 SUBJECTS: dict[str, dict[str, tuple[str, ...]]] = {
     "options": {"items": ("item",)},
     "pins": {"items": ("item",)},
     "covers": {"items": ("item",)},
     "conflicts": {"items": ("a", "b")},
+    "precedences": {"items": ("before", "after")},
+    "setups": {"places": ("resource",)},
     "resources": {"places": ("resource",)},
     "closures": {"places": ("resource", "uses")},
     "budgets": {"limits": ("budget",)},
@@ -84,6 +87,8 @@ def cancel_rows(draft: Draft[Any], event: Event) -> None:
         )
     spell_out_defaults(draft, ["required"] * (event.table == "options" and "required" in table))
     draft.delete(event.table, rows)
+    if event.table == "options":
+        draft.apply(unlinked(draft.tables, table, draft.problem.reading))
     _touch(draft, event, table.cells[rows, :])
 
 

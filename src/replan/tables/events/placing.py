@@ -8,9 +8,10 @@ import polars as pl
 
 from replan.model.arrays import Ints
 from replan.model.problem import GONE, Problem
+from replan.tables.cells.ids import nearest
 from replan.tables.events.draft import Draft
 from replan.tables.events.editing import matched
-from replan.tables.events.rows import Event, nearest
+from replan.tables.events.rows import Event
 from replan.tables.events.times import span_of
 from replan.tables.problems.restrictions import spelt_times
 

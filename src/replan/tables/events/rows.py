@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
@@ -64,7 +64,7 @@ class Event:
         span = f"{self.start or ''}..{self.end or ''}" * bool(self.start or self.end)
         table = self.table * ("table" in CELLS_OF[self.word] and self.table != "options")
         cells = self.set
-        if self.word == "add" and (key := COLUMNS[self.table][0]) != "a":
+        if self.word == "add" and (key := COLUMNS[self.table][0]) not in ("a", "before", "from"):
             named = (part.partition("=")[2] for part in parts_of(cells) if folded(part.partition("=")[0]) == key)
             subject, cells = (name, "") if (name := next(named, "").strip()) else (subject, cells)
         words = " ".join(filter(None, (self.word, table, subject, cells, span)))
@@ -105,13 +105,6 @@ def parts_of(cell: str) -> list[str]:
 def values_of(text: str) -> list[str]:
     """The alternatives of a condition, still with their quotation marks."""
     return [word.strip() for word in re.findall(rf"\s*{_LITERAL}\s*(?=\||$)|[^|]+", text) if word.strip()]
-
-
-def nearest(name: str, names: Iterable[str]) -> str:
-    """What follows the news that there is no such name."""
-    by_fold = {folded(each): each for each in names}
-    near = [repr(by_fold[each]) for each in difflib.get_close_matches(folded(name), by_fold, 3, 0.5)]
-    return f"; the nearest {'is' if len(near) == 1 else 'are'} {', '.join(near)}" if near else ""
 
 
 def read_events(given: Any, problem: Problem, notes: Notes) -> list[Event]:

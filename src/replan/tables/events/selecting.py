@@ -10,15 +10,14 @@ from replan.model.clock import Clock
 from replan.model.errors import InputError
 from replan.model.rules import Placings
 from replan.tables.cells.headers import folded
+from replan.tables.cells.ids import nearest
 from replan.tables.cells.table import Table
-from replan.tables.events.rows import Event, nearest, parts_of, unquoted, values_of
+from replan.tables.events.rows import Event, parts_of, unquoted, values_of
 from replan.tables.problems.conditions import SIGN, Conditions
 from replan.tables.problems.fields import Columns
 from replan.tables.problems.multiplying import ORIGINAL
 
-IDS = ("item", "resource", "rule", "budget", "element", "a", "b", "uses")
-MOST_COMPARED = 30_000
-"""Of the names among which the nearest are sought."""
+IDS = ("item", "resource", "rule", "budget", "element", "a", "b", "uses", "before", "after")
 
 
 def rows_of(event: Event, table: Table, clock: Clock | None, warn: Callable[[str], None]) -> Ints:
@@ -45,12 +44,12 @@ def _matching(condition: str, table: Table, clock: Clock | None, warn: Callable[
     found, equal = np.zeros(len(table), bool), sign in ("=", "==")
     for word in words:
         literal = (text := unquoted(word)) != word
-        rows = _having(table, column, text) if literal or column in ("item", "resource") else None
+        rows = _having(table, column, text) if literal or column in ("item", "resource", "before", "after") else None
         if rows is None or not (literal or rows.any()):
             rows = _as_in_rules(f"{name}={word}", table, clock, lambda _: None)
         if not (rows.any() or word.startswith("{")):
             names = table.cells[column].drop_nulls().str.split("|").explode().str.strip_chars().unique().sort()
-            doubt = f"{table.source} has no {name} {text!r}{nearest(text, _alike(text, names))}"
+            doubt = f"{table.source} has no {name} {text!r}{nearest(text, names)}"
             if equal and (len(words) == 1 or column in IDS):
                 raise InputError(doubt)
             warn(doubt)
@@ -74,11 +73,3 @@ def _as_in_rules(condition: str, table: Table, clock: Clock | None, warn: Callab
     parsed = Conditions(Columns(table), table.conventions, clock).parse(condition, warn)
     found[Placings(every, every, every).matching(parsed)] = True
     return found
-
-
-def _alike(text: str, names: pl.Series) -> list[str]:
-    """Of very many, those that begin or end like the text."""
-    size = 0
-    while len(names) > MOST_COMPARED and (size := size + 1) <= len(text):
-        names = names.filter(names.str.starts_with(text[:size]) | names.str.ends_with(text[-size:]))
-    return names.head(MOST_COMPARED).to_list()

@@ -16,12 +16,14 @@ from replan.tables.cells.ids import misspelt, number_ids
 from replan.tables.cells.notes import Notes, some_of
 from replan.tables.cells.table import Table
 from replan.tables.problems.budgets import check_weights, limits_in, with_limits, with_plain_amounts
+from replan.tables.problems.goals import with_goal
 from replan.tables.problems.kinds import recognise, refuse_other_rules
 from replan.tables.problems.lengths import first_moment, from_first_moment
 from replan.tables.problems.linking import read_apart, read_uses
+from replan.tables.problems.links import is_linked, with_no_resource
 from replan.tables.problems.loading import load_tables
-from replan.tables.problems.precedences import is_linked, read_precedences
-from replan.tables.problems.profits import read_profits, without_infinities
+from replan.tables.problems.precedences import read_precedences
+from replan.tables.problems.profits import goal_of, read_profits, without_infinities
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.restrictions import restricted
 from replan.tables.problems.rules import holds_rules, may_be_timed, read_rules, with_copies_apart
@@ -77,20 +79,22 @@ def from_loaded(
     problem = _in_order(replace(problem, tables=every), tables)
     first, problem = first_moment(problem.timing) if problem.timing else 0.0, restricted(problem)
     problem = replace(problem, rules=read_rules(problem, tables["rules"], first) if "rules" in tables else None)
-    problem = with_copies_apart(problem)
+    problem = with_copies_apart(with_goal(problem, first))
     problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))
     return reduce(with_limits, [limits, *overrides], with_plain_amounts(problem))
 
 
+def states_order(tables: Mapping[str, Table], reading: Reading) -> bool:
+    stated = is_linked(tables, reading) or tables.get("setups") or may_be_timed(tables.get("rules"))
+    return bool(stated or goal_of(tables["options"], reading))
+
+
 def _in_order(problem: Problem, tables: Mapping[str, Table]) -> Problem:
-    if not problem.timing:
+    if not (problem.timing and states_order(tables, problem.reading)):
         return problem
     linked, setups = is_linked(tables, problem.reading), tables.get("setups")
-    if not (linked or setups or may_be_timed(tables.get("rules"))):
-        return problem
-    unlisted = linked and not problem.resource_source and "" in problem.resources
-    no_resource = problem.resources.index("") if unlisted else -1
-    problem = replace(problem, timing=from_first_moment(problem.timing), no_resource=no_resource)
+    problem = replace(problem, timing=from_first_moment(problem.timing))
+    problem = with_no_resource(problem) if linked else problem
     links, changeovers = together(
         lambda: read_precedences(problem, tables) if linked else None,
         lambda: read_setups(problem, setups) if setups else None,
@@ -186,7 +190,9 @@ def _build(tables: dict[str, Table], reading: Reading, unusable: Bools, old: Tab
 def read_items(options: Table, item: Ints, items: int, reading: Reading) -> list[Any]:
     """For each item: whether it is required, whether it is pinned, and its drop cost."""
     return together(
-        partial(_required, options, item, items, bool(reading.minimise) and not reading.spanning),
+        partial(np.ones, items, bool)
+        if goal_of(options, reading)
+        else partial(_required, options, item, items, bool(reading.minimise) and not reading.spanning),
         partial(_for_any_option, options, "pinned", item, items),
         partial(_drop_costs, options, item, items),
     )

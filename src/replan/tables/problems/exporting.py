@@ -11,10 +11,12 @@ from replan.model.hours import Spans, clear_of_closures
 from replan.model.problem import ANY, GONE, Problem, Timing
 from replan.tables.cells.headers import COLUMNS, folded
 from replan.tables.cells.ids import number_ids
-from replan.tables.cells.numerals import spelt_number
+from replan.tables.cells.numerals import spelt_number, spelt_numbers
 from replan.tables.cells.table import Table
 from replan.tables.problems.budgets import amount_columns
 from replan.tables.problems.multiplying import ORIGINAL
+from replan.tables.problems.order_exporting import order_flags, room_for_order, with_order
+from replan.tables.problems.profits import goal_of
 from replan.tables.problems.restrictions import spelt_times
 from replan.tables.problems.structures import capacity_columns
 
@@ -33,12 +35,13 @@ def exported(problem: Problem) -> tuple[dict[str, pl.DataFrame], dict[str, Any]]
         for name, size, capacity in zip(
             capacity_columns(problem.source, tables["resources"]), sizing.size, sizing.capacity
         ):
-            frames["options"] = frames["options"].with_columns(_numbers(problem.source.find(name) or name, size))
-            frames["resources"] = frames["resources"].with_columns(_numbers(name, capacity))
+            frames["options"] = frames["options"].with_columns(spelt_numbers(problem.source.find(name) or name, size))
+            frames["resources"] = frames["resources"].with_columns(spelt_numbers(name, capacity))
     budgets = {problem.source.lookup(budget.name) or budget.name: budget.limit for budget in problem.budgets}
     frames["budgets"] = pl.DataFrame(
-        [pl.Series("budget", list(budgets), pl.String), _numbers("limit", [*budgets.values()])]
+        [pl.Series("budget", list(budgets), pl.String), spelt_numbers("limit", [*budgets.values()])]
     )
+    frames = with_order(problem, frames)
     if problem.reading.copies and not problem.source.blank(ORIGINAL).all():
         apart = pl.DataFrame({"rule": ["copies"], "per": [f"{ORIGINAL}|resource"], "max": ["1"]})
         frames["rules"] = pl.concat([*[frames[name] for name in frames if name == "rules"], apart], how="diagonal")
@@ -65,7 +68,9 @@ def hours_as_rows(problem: Problem) -> pl.DataFrame:
         described = described.with_columns(pl.Series("#", listed)).group_by("#").agg(values).sort("#").drop("#")
         frame = frame.hstack(described[owner[order], :]) if described.width else frame
         frame = (
-            frame.with_columns(_numbers("capacity", timing.capacity[owner[order]])) if "capacity" in table else frame
+            frame.with_columns(spelt_numbers("capacity", timing.capacity[owner[order]]))
+            if "capacity" in table
+            else frame
         )
     for side, times in (("start", timing.hours_start), ("end", timing.hours_end)) if len(timing.hours_start) else ():
         times = np.append(np.nan_to_num(times, neginf=first, posinf=last), np.full(len(always), np.nan))
@@ -78,7 +83,8 @@ def _horizon(problem: Problem, timing: Timing) -> tuple[float, float]:
     times = np.concatenate([timing.start, timing.end, timing.hours_start, timing.hours_end])
     times = np.concatenate([times, *(problem.uses.closed[1:] if problem.uses else ())])
     times, dated = times[np.isfinite(times)], timing.clock.style == "date"
-    last = times.max(initial=0) + np.ceil(timing.duration + problem.turnover).sum()
+    asked, added = room_for_order(problem)
+    last = times.max(initial=asked) + np.ceil(timing.duration + problem.turnover).sum() + added
     return (float(times.min()), min(last, LAST - 86_400)) if dated else (times.min(initial=0), last)
 
 
@@ -86,10 +92,10 @@ def _options(problem: Problem) -> pl.DataFrame:
     table, options, items, timing = problem.tables["options"], problem.options, problem.items, problem.timing
     frame, reading = _plainly(table, amount_columns(problem)), problem.reading
     none = np.isin(np.arange(len(table)), problem.no_options)
-    if problem.kind != "cover" and (problem.objective != "items" or none.any()):
+    if problem.kind != "cover" and ((problem.objective != "items" and not goal_of(table, reading)) or none.any()):
         costs = reading.minimise and table.lookup(reading.minimise)
         profit = np.where(none, -np.inf, options.profit)
-        frame = frame.with_columns(_numbers(costs or "profit", -profit if costs else profit))
+        frame = frame.with_columns(spelt_numbers(costs or "profit", -profit if costs else profit))
     for name, flags in (("required", items.required), ("pinned", items.pinned)):
         if name in table or flags.any() or (name == "required" and reading.minimise):
             frame = frame.with_columns(pl.Series(name, flags[options.item]).cast(pl.String))
@@ -104,10 +110,11 @@ def _options(problem: Problem) -> pl.DataFrame:
     if not timing:
         return frame
     if "demand" in table:
-        frame = frame.with_columns(_numbers("demand", timing.demand))
+        frame = frame.with_columns(spelt_numbers("demand", timing.demand))
     if "duration" in table or (timing.end - timing.start > timing.duration + timing.tolerance).any():
-        frame = frame.with_columns(_numbers("duration", timing.duration / timing.clock.duration_unit))
-    times = (spelt_times(problem, getattr(timing, side)).alias(side) for side in ("start", "end"))
+        frame = frame.with_columns(spelt_numbers("duration", timing.duration / timing.clock.duration_unit))
+    sides = {"start": np.where(np.isinf(timing.end), np.nan, timing.start), "end": timing.end}
+    times = (spelt_times(problem, own).alias(side) for side, own in sides.items())
     return frame.with_columns(column for column in times if column.name in table or column.count())
 
 
@@ -123,19 +130,13 @@ def _around_closures(problem: Problem, options: pl.DataFrame) -> pl.DataFrame:
     cut, (first, last) = np.isfinite(start) | np.isfinite(end), _horizon(problem, timing)
     start, end = (np.where(cut, np.nan_to_num(times, neginf=first, posinf=last), np.nan) for times in (start, end))
     times = [spelt_times(problem, start).alias("start"), spelt_times(problem, end).alias("end")]
-    durations = _numbers("duration", timing.duration[row[order]] / timing.clock.duration_unit)
+    durations = spelt_numbers("duration", timing.duration[row[order]] / timing.clock.duration_unit)
     options, none = options[row[order], :].with_columns(*times, durations), pl.Series(order >= len(left.which))
     if not len(lost):
         return options
     costs = problem.reading.minimise and problem.source.lookup(problem.reading.minimise)
     values = options[costs or "profit"] if costs or "profit" in options else pl.Series("profit", ["1"] * len(row))
     return options.with_columns(values.set(none, "inf" if costs else "-inf"))
-
-
-def _numbers(name: str, numbers: Any) -> pl.Series:
-    values, which = np.unique(np.asarray(numbers, np.float64), return_inverse=True)
-    texts = [spelt_number(value) if np.isfinite(value) else str(value) for value in values.tolist()]
-    return pl.Series(name, texts, pl.String).gather(which)
 
 
 def _plainly(table: Table, columns: Any) -> pl.DataFrame:
@@ -169,9 +170,9 @@ def _flags(problem: Problem) -> dict[str, Any]:
     flags = {
         "kind": reading.kind,
         "spanning": reading.spanning,
-        "minimise": reading.minimise and problem.source.lookup(reading.minimise),
+        "minimise": reading.minimise and (problem.source.lookup(reading.minimise) or goal_of(problem.source, reading)),
         "time-zone": clock and clock.style == "date" and problem.source.conventions.time_zone,
         "date-order": "none" if reading.conventions.date_order == "none" else None,
         "turnover": clock and problem.turnover and spelt_number(problem.turnover / clock.duration_unit),
     }
-    return {name: value for name, value in flags.items() if value}
+    return {name: value for name, value in (flags | order_flags(problem)).items() if value}

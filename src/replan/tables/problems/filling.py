@@ -14,6 +14,7 @@ from replan.tables.cells.table import Table
 from replan.tables.cells.units import unit_named
 
 Tables = dict[str, Table]
+LENGTHS = ("duration", "lag", "max_lag")
 
 
 def ignoring(tables: Tables, ignore: tuple[str, ...]) -> Tables:
@@ -67,7 +68,7 @@ def with_units(tables: Tables, units: Mapping[str, str]) -> Tables:
         if not found:
             raise InputError(f"--unit {key}={unit}: no {f'{scope} ' if scope else ''}table has a column named {name}")
         for role, column in found.items():
-            table, timed = tables[role], column == "duration"
+            table, timed = tables[role], column in LENGTHS or (role, column) == ("setups", "time")
             if not (minutes_in(f"1 {unit}") if timed else unit_named(unit)):
                 raise InputError(f"--unit {key}={unit}: write a unit such as {'h or s' if timed else 'GB or MiB'}")
             tables = tables | {role: replace(table, units={**table.units, column: unit})}

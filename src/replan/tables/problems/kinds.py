@@ -1,10 +1,11 @@
 """Which kind of problem the tables describe, and which of their rules that kind cannot honour."""
 
 from replan.model.errors import InputError
-from replan.tables.cells.headers import flag, folded, is_label
+from replan.tables.cells.headers import ORDER, flag, folded, is_label
 from replan.tables.cells.numerals import count_numbers
 from replan.tables.cells.sizes import mostly_numbers
 from replan.tables.cells.table import Table
+from replan.tables.problems.profits import goal_of
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.structures import capacity_columns, head_count_columns, shared_columns
 
@@ -17,6 +18,7 @@ TABLES_OF_SOME = {
     "setups": ("schedule",),
 }
 COLUMNS_OF_ONE = {"uses": "schedule", "apart": "assign", "demand": "schedule"}
+TIMED = ", which need options with start and end, or duration"
 AMOUNT = r"^(\d[\d.,]*( \D+|\D{2,}|%)?|\d+:\d\d)$"
 """A number with some unit, or hours and minutes."""
 
@@ -46,11 +48,13 @@ def refuse_other_rules(tables: dict[str, Table], kind: str, reading: Reading) ->
         raise InputError("the cover kind cannot honour --minimise; limit the cost with a budget")
     if "start" in reading.free and kind != "schedule":
         raise InputError(f"the {kind} kind cannot honour --free start, which needs start and end, or duration")
-    if reading.pause and kind != "schedule":
-        raise InputError(f"the {kind} kind cannot honour --pause, which is for schedules")
+    timely = {"--pause": reading.pause, "--job": reading.job, "--after": reading.after}
+    for name, given in (timely | {f"--minimise {reading.minimise}": goal_of(options, reading)}).items():
+        if given and kind != "schedule" and len(options):
+            raise InputError(f"the {kind} kind cannot honour {name}, which needs start and end, or duration")
     for name, owners in TABLES_OF_SOME.items():
         if kind not in owners and name in tables and len(tables[name]):
-            raise InputError(f"{tables[name].source}: the {kind} kind cannot honour {name}")
+            raise InputError(f"{tables[name].source}: the {kind} kind cannot honour {name}" + TIMED * (name in ORDER))
     capacities = capacity_columns(options, resources)
     for column, owner in COLUMNS_OF_ONE.items():
         if kind != owner and not (column == "demand" and column in capacities):

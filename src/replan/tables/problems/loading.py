@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from replan.model.errors import InputError, together
+from replan.tables.cells.edits import with_edits
 from replan.tables.cells.headers import COLUMNS, ORDER, folded, is_label, scope_of
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.numerals import marks_in
@@ -18,10 +19,12 @@ from replan.tables.files.sources import load
 from replan.tables.problems import filling
 from replan.tables.problems.filling import Tables
 from replan.tables.problems.filters import filtered
+from replan.tables.problems.links import with_operations_named
 from replan.tables.problems.multiplying import with_copies, with_eligible
-from replan.tables.problems.profits import with_scores
+from replan.tables.problems.profits import goal_of, with_scores
 from replan.tables.problems.reading import Reading
 from replan.tables.problems.strangers import unless_stranger
+from replan.tables.problems.unlinking import unlinked
 from replan.tables.problems.wide import from_choices, from_grid
 from replan.tables.shapes.recognising import refuse_headless, refuse_rota
 from replan.tables.shapes.rota import rota_tables
@@ -38,10 +41,12 @@ def load_tables(
     fills = filling.fills_by_table(tables, reading.fill)
     empty = fills.get("options", {}).pop(reading.minimise or "profit", None) if reading.grid else None
     tables |= {name: filling.filled(tables[name], fills[name]) for name in fills if name in tables}
-    tables = filtered(tables, reading.where)
+    unfiltered, tables = tables["options"], filtered(tables, reading.where)
     options = tables["options"] = _one_row_each(tables, reading, empty, {*map(folded, budgets)})
     if reading.copies and len(options):
         tables = with_copies(tables, reading.copies)
+    if reading.where or reading.copies:
+        tables = with_edits(tables, unlinked(tables, unfiltered, reading))
     anywhere = "resource" in reading.free or (reading.eligible and options.blank("resource").any())
     if "resources" not in tables and ("resources" in fills or anywhere):
         tables["resources"] = filling.filled(_resources_named(options, fills), fills.get("resources", {}))
@@ -78,7 +83,7 @@ def _named(loaded: Tables, reading: Reading) -> Tables:
     options = tables["options"]
     if not options.cells.columns:
         tables["options"] = replace(options, cells=pl.DataFrame(schema={"item": pl.String}))
-    elif reading.grid and "item" not in options and not reading.number_rows:
+    elif reading.grid and "item" not in options and not (reading.number_rows or reading.operation):
         _note_first_column(options)
         first = {**reading.column, "options.item": options.cells.columns[0]}
         tables["options"] = loaded["options"].named(replace(reading.role("options"), column=first))
@@ -97,7 +102,7 @@ def _note_first_column(options: Table) -> None:
 def _as_data(tables: Tables, reading: Reading) -> Tables:
     as_they_are = ("rules", "setups", *("options", "resources") * reading.rota)
     options = tables["options"] if reading.rota else without_extra_rows(tables["options"], reading.role("options"))
-    options = filling.numbered(options) if reading.number_rows else options
+    options = filling.numbered(options) if reading.number_rows else with_operations_named(options, reading)
     items = options.cells["item"] if "item" in options else ()
     tables = {
         name: options
@@ -121,7 +126,12 @@ def _one_row_each(tables: Tables, reading: Reading, empty: str | None, budgets: 
     if not len(options):
         return options
     if reading.grid:
-        options = from_grid(options, tables.get("resources"), reading, empty, budgets)
+        timed = [
+            *["family"] * ("setups" in tables),
+            *("job", "due", "weight") * (goal_of(options, reading) == "lateness"),
+        ]
+        kept = {*budgets, *timed, *map(folded, reading.order_columns)}
+        options = from_grid(options, tables.get("resources"), reading, empty, kept)
     elif reading.choices:
         options = from_choices(options, reading)
     elif reading.score:

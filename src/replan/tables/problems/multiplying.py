@@ -20,7 +20,7 @@ MOST_COPIES = 1_500_000
 
 def with_eligible(options: Table, name: str, resources: Table | None) -> Table:
     """An empty cell leaves the row's own resource, or any."""
-    column = _column(options, "eligible", name)
+    column = flagged_column(options, "eligible", name)
     known = {*resources.labels("resource")} if resources else set()
     lists = {cell: _listed(cell, known) for cell in options.labels(column).drop_nulls().unique()}
     options.refuse(options.among(column, [cell for cell in lists if not lists[cell]]), column, "{} lists no resource")
@@ -46,7 +46,7 @@ def _listed(cell: str, known: Collection[str]) -> list[str]:
 def with_copies(tables: dict[str, Table], name: str) -> dict[str, Table]:
     """What other tables say of an item holds for each of its copies."""
     options = tables["options"]
-    column, ids = _column(options, "copies", name), options.ids("item")
+    column, ids = flagged_column(options, "copies", name), options.ids("item")
     count = options.numbers(column, 1.0, signed=False)
     options.refuse(count % 1 != 0, column, "{} is not a whole number")
     options.refuse(
@@ -77,7 +77,7 @@ def _for_each_copy(table: Table, column: str, most: dict[str, int]) -> Table:
     return table.at(row).adding(copy_names(table.cells[column].gather(row), number))
 
 
-def _column(options: Table, name_of_flag: str, name: str) -> str:
+def flagged_column(options: Table, name_of_flag: str, name: str) -> str:
     if not (column := options.lookup(name)):
         hint = f"; the nearest is {near}" if (near := options.nearest(name)) else ""
         raise InputError(f"{flag(name_of_flag, name)}: {options.source} has no column named {name}{hint}")

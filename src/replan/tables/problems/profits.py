@@ -1,6 +1,8 @@
 """What each option earns: a profit, a cost, a scored word, or nothing because it is no option."""
 
+import difflib
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -15,14 +17,23 @@ from replan.tables.problems.reading import Reading
 INFINITE = r"(?i)^\+?(inf|infinity|∞)$"
 MINUS_INFINITE = r"(?i)^[-\u2212](inf|infinity|∞)$"
 MOST_WORDS = 10
+GOALS = ("makespan", "lateness")
+
+
+def goal_of(options: Table, reading: Reading) -> str | None:
+    """What `--minimise` names, if that is no column."""
+    word = folded(reading.minimise)
+    return word if word in GOALS and not options.lookup(word) else None
 
 
 def value_column(options: Table, reading: Reading) -> str | None:
     """The column of the profits, or of the costs."""
     if reading.minimise is None:
         return "profit" if "profit" in options else None
-    if not (column := options.lookup(reading.minimise)) and len(options):
+    if not (column := options.lookup(reading.minimise)) and len(options) and not goal_of(options, reading):
         hint = f"; the nearest is {near}" if (near := options.nearest(reading.minimise)) else ""
+        if meant := difflib.get_close_matches(folded(reading.minimise), GOALS, 1):
+            hint = f"; is {meant[0]} meant?"
         raise InputError(f"--minimise {reading.minimise}: {options.source} has no such column{hint}")
     return column
 
@@ -67,6 +78,7 @@ def with_scores(options: Table, reading: Reading) -> Table:
 
 def without_infinities(options: Table, reading: Reading) -> tuple[Table, Bools]:
     """The table with 0 for each infinite cost, and the rows that had one, which are no options."""
+    reading = replace(reading, minimise=None) if goal_of(options, reading) else reading
     column = value_column(options, reading)
     if column is None or not (none := are_no_option(options.cells[column], reading)).any():
         return options, np.zeros(len(options), bool)
@@ -75,5 +87,5 @@ def without_infinities(options: Table, reading: Reading) -> tuple[Table, Bools]:
 
 def read_profits(options: Table, reading: Reading) -> Floats:
     if (column := value_column(options, reading)) is None:
-        return np.ones(len(options))
+        return np.full(len(options), 0.0 if reading.minimise else 1.0)
     return 0.0 - options.numbers(column) if reading.minimise else options.numbers(column)

@@ -14,6 +14,8 @@ from replan.tables.cells.zones import checked_zone
 from replan.tables.files.frames import cell_text
 
 FREE = ("resource", "start")
+OF_ORDER = ("job", "operation", "after")
+"""The keywords that name a column which puts items in order."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,9 @@ class Reading:
     rota: bool = False
     off: tuple[str, ...] = ()
     pause: bool = False
+    job: str | None = None
+    operation: str | None = None
+    after: str | None = None
 
     @staticmethod
     def checked(keywords: Mapping[str, Any]) -> "Reading":
@@ -50,7 +55,7 @@ class Reading:
             isinstance(column, Mapping) and all(isinstance(name, str) for name in (*column, *column.values()))
         ):
             raise InputError("column must map our column names to yours")
-        for name in ("minimise", "eligible", "copies"):
+        for name in ("minimise", "eligible", "copies", *OF_ORDER):
             if not isinstance(given(name), str | None):
                 raise InputError(f"{name} must be the name of a column, not {given(name)!r}")
         if given("end_inclusive") and given("end_exclusive"):
@@ -71,6 +76,9 @@ class Reading:
             where=_names("where", given("where")),
             eligible=given("eligible"),
             copies=given("copies"),
+            job=given("job"),
+            operation=given("operation"),
+            after=given("after"),
             free=tuple(map(folded, _names("free", given("free")))),
             choices=_listed("choices", given("choices")),
             off=_listed("off", given("off")),
@@ -79,10 +87,14 @@ class Reading:
         reading._refuse_contradictions()
         return reading
 
+    @property
+    def order_columns(self) -> list[str]:
+        return [name for name in (self.job, self.operation, self.after) if name]
+
     def role(self, name: str, ids: Iterable[str] = ()) -> Role:
         if name not in ("options", "plan"):
             return Role(name, self.column, ids)
-        more = (*self.choices, *filter(None, [self.minimise, self.eligible, self.copies]))
+        more = (*self.choices, *filter(None, [self.minimise, self.eligible, self.copies]), *self.order_columns)
         return Role(name, self.column, ids, more, numbered=self.number_rows, grid=self.grid and name == "options")
 
     def _refuse_contradictions(self) -> None:
@@ -94,7 +106,11 @@ class Reading:
             raise InputError("--choices names a column twice")
         if self.off and not self.rota:
             raise InputError("--off names codes of a rota, and so needs --rota")
+        if self.operation and not self.job:
+            raise InputError("--operation gives the order within a job, and so needs --job")
         given = {
+            "--job": self.job,
+            "--after": self.after,
             "--rota": self.rota,
             "--copies": self.copies,
             "--free start": "start" in self.free,

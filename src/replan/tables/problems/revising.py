@@ -20,8 +20,10 @@ from replan.tables.cells.numerals import marks_in
 from replan.tables.cells.table import Table
 from replan.tables.problems.budgets import amount_columns
 from replan.tables.problems.building import from_loaded, read_amounts, read_items
+from replan.tables.problems.precedences import IMPOSSIBLE
 from replan.tables.problems.profits import value_column, without_infinities
 from replan.tables.problems.restrictions import restricted
+from replan.tables.problems.retiming import TIMES, read_for_order, retimed
 from replan.tables.warnings.hours import TOUCHING
 from replan.tables.warnings.review import reviewed, without_warnings
 
@@ -32,16 +34,18 @@ OF_OPTIONS = {"add_cost", "move_cost"}
 
 def revised(problem: AnyProblem, tables: Mapping[str, Table], edits: Sequence[Edit]) -> AnyProblem:
     """`tables` are the problem's after the edits."""
+    cyclic, problem = any(IMPOSSIBLE in each for each in problem.warnings), without_warnings(problem, IMPOSSIBLE)
     notes = Notes(problem.notes, problem.warnings)
     tables = {name: replace(table, notes=notes) for name, table in with_order_settled(problem, tables).items()}
-    if _is_local(problem, tables, edits):
-        return _patched(problem, tables, edits)
+    local = not cyclic and _is_local(problem, tables, edits)
+    if local and (kept := retimed(problem, tables) if _set_columns(edits) & TIMES else problem):
+        return _patched(kept, tables, edits)
     built = from_loaded(tables, problem.reading, notes)
-    kept = {
+    settings = {
         name: getattr(problem, name)
         for name in ("turnover", "leeway", "shift_cost", "change_by", "strict", "stored", "events", "edits")
     }
-    return reviewed(replace(problem, **vars(built) | kept | {"rebuilt": True}))  # type: ignore[arg-type]
+    return reviewed(replace(problem, **vars(built) | settings | {"rebuilt": True}))  # type: ignore[arg-type]
 
 
 def with_pause(problem: AnyProblem, pause: Any) -> AnyProblem:
@@ -51,7 +55,7 @@ def with_pause(problem: AnyProblem, pause: Any) -> AnyProblem:
     if pause is None or pause == problem.pause:
         return problem
     if not problem.timing:
-        raise InputError(f"the {problem.kind} kind cannot honour --pause, which is for schedules")
+        raise InputError(f"the {problem.kind} kind cannot honour --pause, which needs start and end, or duration")
     problem = replace(problem, pause=pause, reading=replace(problem.reading, pause=pause))
     if problem.rules and problem.rules.keyed_on("day"):
         tables = with_order_settled(problem, problem.tables)
@@ -80,15 +84,22 @@ def with_spellings_settled(problem: AnyProblem) -> AnyProblem:
 
 
 def _is_local(problem: Problem, tables: Mapping[str, Table], edits: Sequence[Edit]) -> bool:
-    """Whether the edits only take rows away, add closures and pins, or set amounts that no other part reads."""
+    """Whether the edits only take rows away, add closures and pins, or set amounts that no other part reads.
+
+    Where there is order, no row may go, since links end at them. Times may be set instead.
+    """
     options, timing = problem.tables["options"], problem.timing
     rules = problem.rules.rules if problem.rules else ()
-    if problem.ordered or any(rule.counted_runs for rule in rules):
+    if any(rule.counted_runs for rule in rules):
         return False
     ruled = {folded(each.name) for rule in rules for each in rule.fields()}
     plain = {*OF_ITEMS, *OF_OPTIONS, value_column(options, problem.reading)}
     plain |= {options.lookup(budget.name) for budget in problem.budgets} - {"duration", "demand"}
     plain -= {column for column in plain if problem.resource_source and problem.resource_source.find(column or "")}
+    plain -= TIMES
+    if problem.ordered:
+        plain |= set() if problem.rules and problem.rules.keyed_on("day") else TIMES
+        ruled |= read_for_order(options, problem.reading)
     # Without a window, an option may take the opening hours of any day that another has.
     unbounded = (
         timing and timing.clock.style == "date" and ("start" in problem.reading.free or np.isinf(timing.end).any())
@@ -96,7 +107,10 @@ def _is_local(problem: Problem, tables: Mapping[str, Table], edits: Sequence[Edi
     length = len(options)
     for table, rows, cells in edits:
         if table == "options" and cells is None:
-            local, length = not unbounded and problem.kind not in ("cover", "tree"), length - len(rows)
+            local, length = (
+                not (unbounded or problem.ordered) and problem.kind not in ("cover", "tree"),
+                length - len(rows),
+            )
         elif table == "options" and cells is not None:
             local = rows.max(initial=-1) < length and all(n in plain and folded(n) not in ruled for n in cells.columns)
         elif table == "resources":
@@ -144,7 +158,7 @@ def _patched(problem: AnyProblem, tables: Mapping[str, Table], edits: Sequence[E
         for budget in problem.budgets
     )
     amounts += [name for name in columns if name.endswith("_cost") or name == "profit"]
-    changed = [name for name in source.cells.columns if name in columns]
+    changed = [name for name in source.cells.columns if name in columns - {"start", "end"}]
     others = options.others.with_columns(source.plain(n) if n in amounts else source.cells[n] for n in changed)
     problem = replace(problem, items=items, options=replace(options, others=others), budgets=budgets)
     if "profit" in columns and problem.objective == "items":

@@ -147,6 +147,8 @@ class _Reader:
             self._warn_of_unit(summed, amounts)
         group = np.searchsorted(keys, key)
         limits = self._limits(replace(rule, keys=keys), amounts, placings, member, group)
+        if moment and (limits.least > 0).any():
+            self._table.note(f"The min of the rule {rule.name} holds only at moments when something of a group runs.")
         by_label = self._problem.apart and {each.name for each in rule.per} == {"apart", "resource"}
         if by_label and not summed and (limits.most > 1).any():
             self._warn("per", "apart itself allows one item on a resource; pass --column NAME=apart, and use NAME here")

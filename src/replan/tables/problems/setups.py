@@ -49,10 +49,14 @@ def read_setups(problem: Problem, table: Table) -> Setups:
         lambda: _refuse_milestones(problem, table),
     )
     _warn_of_unknown(problem, table, names, {"from": source, "to": target, "resource": resource})
-    count = len(problem.resources)
     rows = (each[known] for each in (resource, source, target, np.nan_to_num(time), cost))
-    ends = _first_and_last(timing, np.full(count, first_moment(timing)), np.full(count, np.inf))
-    return Setups(names, number_ids(own, names, FIRST_OR_LAST), *rows, *ends)  # type: ignore[call-arg]
+    return Setups(names, number_ids(own, names, FIRST_OR_LAST), *rows, *first_and_last(timing))  # type: ignore[call-arg]
+
+
+def first_and_last(timing: Timing) -> tuple[Floats, Floats]:
+    """For each resource, before any closure."""
+    count = len(timing.capacity)
+    return _ends_of_hours(timing, np.full(count, first_moment(timing)), np.full(count, np.inf))
 
 
 def with_hours_spelt_out(problem: Problem, resources: Ints) -> Timing:
@@ -70,11 +74,11 @@ def within_hours(problem: AnyProblem) -> AnyProblem:
     """With the first and last states at the ends of the hours as they are now."""
     if not (problem.timing and (setups := problem.setups)):
         return problem
-    opens, closes = _first_and_last(problem.timing, setups.opens, setups.closes)
+    opens, closes = _ends_of_hours(problem.timing, setups.opens, setups.closes)
     return replace(problem, setups=replace(setups, opens=opens, closes=closes))
 
 
-def _first_and_last(timing: Timing, opens: Floats, closes: Floats) -> tuple[Floats, Floats]:
+def _ends_of_hours(timing: Timing, opens: Floats, closes: Floats) -> tuple[Floats, Floats]:
     """`opens` and `closes` hold where there are no hours."""
     owner, count = timing.hours_resource, len(opens)
     first, last = (group_max(owner, times, count, -np.inf) for times in (-timing.hours_start, timing.hours_end))

@@ -5,7 +5,7 @@ from replan.tables.cells.date_order import date_column
 from replan.tables.cells.table import Table
 from replan.tables.problems.conditions import fields_named
 from replan.tables.problems.filters import by_table
-from replan.tables.problems.profits import value_column
+from replan.tables.problems.profits import goal_of, value_column
 from replan.tables.problems.structures import capacity_columns, head_count_columns
 
 Usage = dict[str, dict[str, str]]
@@ -110,8 +110,14 @@ def _uses(problem: Problem) -> list[tuple[str, str | None, str]]:
     for name_of_column, use in (
         (reading.eligible, "the resources that it may use"),
         (reading.copies, "how many copies"),
+        (reading.job, "the job, whose items follow each other"),
+        (reading.operation, "its turn in the job"),
+        (reading.after, "the items that it follows"),
     ):
         uses.append(("options", name_of_column and options.lookup(name_of_column), use))
+    if goal_of(options, reading) == "lateness":
+        uses.append(("options", options.lookup("due"), "when it is due"))
+        uses.append(("options", options.lookup("weight"), "what each unit of lateness costs"))
     if problem.setups:
         uses.append(("options", options.lookup("family"), "what set-ups are between"))
     summed = [budget.name for budget in problem.budgets if budget.name.lower() != "count"]

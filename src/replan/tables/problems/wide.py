@@ -17,7 +17,7 @@ from replan.tables.cells.sizes import mostly_numbers
 from replan.tables.cells.table import Table
 from replan.tables.files.extra_rows import TOTAL
 from replan.tables.problems.filling import filled
-from replan.tables.problems.profits import are_no_option, no_option, scored
+from replan.tables.problems.profits import are_no_option, goal_of, no_option, scored
 from replan.tables.problems.reading import Reading
 
 NO_RESOURCE = {*COLUMNS["options"], "date"} - {"a", "b"}
@@ -53,6 +53,10 @@ def from_grid(options: Table, resources: Table | None, reading: Reading, empty: 
     cells = pl.concat(together(*(partial(values, column) for column in names)))
     named = pl.Series(list(names.values())).gather(np.repeat(np.arange(len(names)), len(options)))
     rest = replace(options, cells=options.cells.drop(list(names)), grid=tuple(names))
+    if goal_of(options, reading) and "duration" not in options and "end" not in options:
+        cause = "{} has no duration on any resource"
+        options.refuse(cells.is_null().to_numpy().reshape(len(names), -1).all(axis=0), "item", cause)
+        return _long(rest, named, cells.alias("duration"), reading)
     return _long(rest, named, cells.alias(reading.minimise or "profit"), reading)
 
 
