@@ -201,7 +201,7 @@ def test_a_table_that_seems_to_hold_limits_is_pointed_out(folder, name):
 @pytest.mark.parametrize("column", ["dependencies", "Predecessors", "upstream"])
 def test_a_column_that_seems_to_give_an_order_is_pointed_out(folder, column):
     path = folder(options=f"item,start,end,{column}\nbuild,0,4,\ntest,4,6,build\nship,6,7,test")
-    assert "keeps no order" in solved(path).warnings[0] and solved(path, ignore=column, strict=True).profit == 3
+    assert f"--after {column}" in solved(path).warnings[0] and solved(path, ignore=column, strict=True).profit == 3
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from replan.tables.cells.table import Table
 from replan.tables.problems.usage import Usage, tables_of
 
 OURS = sorted({"date", *(name for table, names in COLUMNS.items() for name in names if table not in ("rules", *ORDER))})
-TAKE_UNITS = ("duration", "demand", "capacity")
+TAKE_UNITS = ("duration", "demand", "capacity", "lag", "max_lag", "time")
 """Beside sizes and their capacities."""
 
 

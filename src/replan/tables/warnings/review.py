@@ -7,7 +7,7 @@ from itertools import chain
 from replan.model.errors import MOST_LINES, InputError
 from replan.model.problem import AnyProblem
 from replan.tables.problems.usage import columns_in_use
-from replan.tables.warnings import columns, flags, hours, limits, names, rows, unread
+from replan.tables.warnings import columns, flags, hours, limits, names, order, rows, unread
 
 
 def reviewed(problem: AnyProblem) -> AnyProblem:
@@ -26,6 +26,7 @@ def reviewed(problem: AnyProblem) -> AnyProblem:
         rows.separate_things(problem),
         flags.without_dates(problem),
         hours.touching(problem),
+        order.doubtful_order(problem, usage),
     )
     return warned(problem, found)
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from replan.model.problem import ANY, Problem
-from replan.tables.cells.headers import COLUMNS, UNUSED, flag, folded, words_of
+from replan.tables.cells.headers import COLUMNS, ORDER, UNUSED, flag, folded, words_of
 from replan.tables.cells.ids import parts_of
 from replan.tables.cells.notes import some_of
 from replan.tables.cells.sizes import mostly_numbers
@@ -26,6 +26,7 @@ _GONE = (
 _ORDER = re.compile(
     r"\b(predecessors?|successors?|dependenc(y|ies)|depends|prereq\w*|blocked by|precedes|follows)\b|^(after|before)$"
 )
+_LATER = re.compile(r"\b(successors?|precedes|blocks|blocking)\b|^before$")
 _HINTS = {
     r"eligible|(allowed|compatible|qualified|permitted|possible) \w+s": "If it lists resources, pass {eligible}",
     r"conflicts?( with)?|incompatible( with)?|clash(es)?( with)?|not with": "Give such pairs in a table of conflicts",
@@ -37,6 +38,15 @@ _TIME_HINTS = {
     r"deadline|due( (date|time|by))?|latest (end|finish)( \w+)?": "If it is the latest end, pass {end}",
     r"release( (date|time))?|earliest( start)?( \w+)?|not before": "If it is the earliest start, pass {start}",
 }
+_OF_ORDER = {
+    "type": r"\b(type|kind|relation(ship)?)\b",
+    "lag": r"\b(lag|lead|delay|gap|wait(ing)?|offset)\b",
+    "max_lag": r"\bmax(imum)?",
+    "time": r"\b(time|duration|min(ute)?s?|hours?)\b",
+    "cost": r"\b(costs?|price|penalty)\b",
+    "resource": r"\b(resource|machine|line|vehicle|van|room|work ?cent(er|re))\b",
+}
+"""Other words for the columns of precedences and set-ups."""
 _LIMITING = re.compile(r"\b(min|minimum|max|maximum|least|lower|per|period|where|penalty|weight|gap)\b")
 _REMARKS = re.compile(r"(notes?|comments?|remarks?|descriptions?|reasons?|source|why|owner|author|id)")
 
@@ -68,6 +78,8 @@ def unread_limits(problem: Problem, usage: Usage) -> Iterator[str]:
         spare = unused(table, usage[role])
         if role in ("options", "resources"):
             yield from rows_that_may_not_count(table, spare, role)
+        elif role in ORDER:
+            yield from _of_order(table, spare, role)
         elif role in ("budgets", "conflicts"):
             for name in filter(lambda name: _LIMITING.search(" ".join(words_of(name))), spare):
                 yield _not_read(table, name, role, "A rule can say more than this table can")
@@ -87,6 +99,16 @@ def unread_columns_of_rules(table: Table) -> Iterator[str]:
             yield _not_read(table, name, "rules", f"A rule's columns are {', '.join(COLUMNS['rules'])}")
 
 
+def _of_order(table: Table, spare: list[str], role: str) -> Iterator[str]:
+    for name in spare:
+        absent, words = [ours for ours in COLUMNS[role] if ours not in table], " ".join(words_of(name))
+        near = [ours for ours in absent if re.search(_OF_ORDER.get(ours, ours), words)]
+        if near := near or difflib.get_close_matches(folded(name), absent, 1, 0.75):
+            yield _not_read(
+                table, name, role, f"If it is {near[-1]}, pass {flag('column', f'{role}.{near[-1]}', name)}"
+            )
+
+
 def _not_read(table: Table, name: str, role: str, advice: str) -> str:
     ignore = flag("ignore", f"{role}.{table.header(name)}")
     return f"The column {name} of {table.source} is not read. {advice}. If it limits nothing, pass {ignore}."
@@ -99,11 +121,24 @@ def _of_options(problem: Problem, spare: list[str]) -> Iterator[str]:
         if not len(cells) or cells.str.to_lowercase().is_in(FALSE).all() or name in COLUMNS["options"]:
             continue
         if advice := next((advice for pattern, advice in hints.items() if re.fullmatch(pattern, words)), None):
-            mends = {ours: flag("column", ours, name) for ours in ("required", "pinned", "start", "end")}
+            if problem.ordered and "{end}" in advice:
+                advice += (
+                    "; if it may be passed at a cost, " + "{due} " * (folded(name) != "due") + "--minimise lateness"
+                )
+            mends = {ours: flag("column", ours, name) for ours in ("required", "pinned", "start", "end", "due")}
             yield _not_read(options, name, "options", advice.format(eligible=flag("eligible", name), **mends))
+        elif problem.precedences and _LATER.search(words):
+            continue  # Exports list each link at both its ends.
         elif _ORDER.search(words) or _names_other_items(problem, name):
-            advice = "It seems to tie items to others, but a plan keeps no order between items"
-            yield _not_read(options, name, "options", advice + "; a rule with then can make one need another")
+            yield _not_read(options, name, "options", _about_order(problem, options.header(name), words))
+
+
+def _about_order(problem: Problem, header: str, words: str) -> str:
+    if not problem.timing:
+        return "It seems to tie items to others, but only a schedule has an order; a rule with then can link them"
+    if _LATER.search(words):
+        return "If it lists what follows each item, give those links with --precedences FILE"
+    return f"If it lists what each item follows, pass {flag('after', header)}"
 
 
 def _names_other_items(problem: Problem, name: str) -> bool:
