@@ -19,6 +19,7 @@ from replan.tables.problems.exporting import hours_as_rows
 from replan.tables.warnings.review import warned
 
 NOUNS = {"options": "items", "covers": "covering items"}
+PAIRS, ARROW = {"precedences": ("before", "after"), "setups": ("from", "to")}, " -> "
 LABEL, ABOUT_EXPORT = "fresh export", "The export"
 """The first stands for its events, and every remark on it begins with the second."""
 
@@ -43,7 +44,8 @@ def with_differences(export: AnyProblem, kept: Problem) -> AnyProblem:
         before, after = (frames.get(name, pl.DataFrame()) for frames in (ours, theirs))
         for word, verb, names in _differences(name, before, after):
             notes.append(f"The export {verb} {len(names):,} of the {NOUNS.get(name, name)}: {some_of(names)}.")
-            touched: dict[str, Any] = dict.fromkeys(SUBJECTS.get(name, ()), tuple(names))
+            subjects = [side for pair in names for side in pair.split(ARROW)] if name == "precedences" else names
+            touched: dict[str, Any] = dict.fromkeys(SUBJECTS.get(name, ()), () if name == "setups" else tuple(subjects))
             effects.append(Effect(word, LABEL, LABEL, **touched))
         if before.width and after.width and (odd := sorted({*before.columns} ^ {*after.columns})):
             notes.append(f"The export and the planner do not share these columns of the {name}: {some_of(odd)}.")
@@ -52,6 +54,8 @@ def with_differences(export: AnyProblem, kept: Problem) -> AnyProblem:
             warnings.append(f"The export takes the place of the planner's {name}: {len(kept.tables[name]):,} of them.")
     if export.turnover != kept.turnover:
         warnings.append("The export's turnover is not the planner's.")
+    if export.pause != kept.pause:
+        warnings.append(f"The export is read {'with' if export.pause else 'without'} --pause, unlike the planner.")
     notes = notes or ["The export's tables are the same as the planner's."]
     return warned(replace(export, events=(*effects, *export.events)), warnings, notes)
 
@@ -64,12 +68,15 @@ def _frames(problem: Problem) -> dict[str, pl.DataFrame]:
 
 
 def _differences(name: str, before: pl.DataFrame, after: pl.DataFrame) -> Iterator[tuple[str, str, list[str]]]:
-    """By the first column's ids. The order of rows does not count, and a column that one lacks is empty there."""
-    key, columns = COLUMNS[name][0], sorted({*before.columns, *after.columns, COLUMNS[name][0]})
+    """By the ids of their rows. The order of those does not count, and a column that one lacks is empty there."""
+    keys = PAIRS.get(name, COLUMNS[name][:1])
+    columns, ids = sorted({*before.columns, *after.columns, *keys}), pl.col(*keys).fill_null("")
 
     def sums(frame: pl.DataFrame) -> pl.DataFrame:
         frame = pl.concat([pl.DataFrame(schema=dict.fromkeys(columns, pl.String)), frame], how="diagonal")
-        hashes = frame.select(pl.col(key).fill_null("").alias("id"), (frame.hash_rows() // 2**24).alias("sum"))
+        hashes = frame.select(
+            pl.concat_str(ids, separator=ARROW).alias("id"), (frame.hash_rows() // 2**24).alias("sum")
+        )
         return hashes.group_by("id", maintain_order=True).sum()
 
     both = sums(before).join(sums(after), on="id", how="full", coalesce=True, maintain_order="left_right")

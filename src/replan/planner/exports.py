@@ -9,12 +9,14 @@ from replan.api.problem import PathLike, Problem, read
 from replan.model.errors import InputError
 from replan.planner.comparing import with_differences
 from replan.store.database import is_planner
+from replan.tables.cells.edits import with_edits
 from replan.tables.cells.headers import COLUMNS, UNUSED
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.table import Table
 from replan.tables.files.sources import find_tables
 from replan.tables.problems.building import from_loaded
 from replan.tables.problems.loading import load_tables
+from replan.tables.problems.unlinking import unlinked
 from replan.tables.warnings.review import reviewed
 
 
@@ -41,6 +43,8 @@ def _read_like(kept: Problem, path: Path) -> Problem:
     if named := [name for name, table in staying.items() if len(table)]:
         notes.add(f"The export has no {' or '.join(named)}, so the planner's stay.")
     tables |= {name: replace(table, notes=notes) for name, table in staying.items()}
+    if "precedences" in staying:
+        tables = with_edits(tables, unlinked(tables, kept.tables["options"], replace(reading, after=None, job=None)))
     problem = replace(from_loaded(tables, reading, notes), turnover=kept.turnover, strict=kept.strict)
     return Problem(**vars(reviewed(problem)))
 

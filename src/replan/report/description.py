@@ -73,6 +73,7 @@ def _limits(problem: Problem) -> Iterator[str]:
         yield f"a person works one shift a day, and the shifts are: {codes}"
     if problem.timing:
         yield from _times(problem, problem.timing)
+        yield from _order(problem)
     if sizing := problem.sizing:
         for name, capacity in zip(sizing.names, sizing.capacity):
             counts = name in ("count", "capacity") and not problem.source.find(name)
@@ -84,8 +85,10 @@ def _limits(problem: Problem) -> Iterator[str]:
     yield from map(rule_in_words, problem.rules.rules if problem.rules else ())
     if problem.network:
         yield "the edges form no cycle" + ", and span each component" * problem.network.spanning
+    named = (resource >= 0) & (resource != problem.no_resource)
     counts_of = {
-        "options tied to the resource that they name": (resource >= 0).sum() * (problem.resources != [""]),
+        "options tied to the resource that they name": named.sum() * (problem.resources != [""]),
+        "options that take no resource": ((resource >= 0) & ~named).sum(),
         "options that may use any resource": (resource == ANY).sum(),
         "options that cannot be used": (resource == GONE).sum(),
         "pairs of items in conflict": len(problem.conflicts),
@@ -100,7 +103,7 @@ def _limits(problem: Problem) -> Iterator[str]:
 def _times(problem: Problem, timing: Timing) -> Iterator[str]:
     if timing.shared:
         yield f"at any time, the demands on a resource sum to at most {_range(timing.capacity)}"
-    else:
+    elif problem.no_resource < 0 or len(problem.resources) > 1:
         yield "a resource does one thing at a time"
     if problem.turnover:
         unit = timing.clock.duration_unit
@@ -118,6 +121,28 @@ def _times(problem: Problem, timing: Timing) -> Iterator[str]:
     ):
         if which.any():
             yield f"options {what}: {which.sum():,}"
+
+
+def _order(problem: Problem) -> Iterator[str]:
+    assert problem.timing is not None
+    if problem.pause:
+        yield "work stops while its resource is closed, and goes on when that opens"
+    if links := problem.precedences:
+        counts = {
+            "of another type than FS": (~links.from_end | links.to_end).sum(),
+            "with a lag": np.count_nonzero(links.lag),
+            "with a max_lag": np.isfinite(links.max_lag).sum(),
+        }
+        some = "".join(f"; {count:,} {what}" for what, count in counts.items() if count)
+        yield f"links, by which an item needs another and follows it: {len(links.lag):,}{some}"
+    if milestones := np.count_nonzero(problem.timing.duration == 0):
+        yield f"options that are milestones, and take no time: {milestones:,}"
+    if setups := problem.setups:
+        unit = problem.timing.clock.duration_unit
+        sizes = [f"take up to {figure(setups.time.max() / unit)}{' min' * (unit > 1)}"] if setups.time.any() else []
+        sizes += [f"cost up to {figure(setups.cost.max())}"] if setups.cost.any() else []
+        between = "values of family" if problem.source.lookup("family") else "items"
+        yield f"set-ups between {between}: {len(setups.time):,}" + f", which {' and '.join(sizes)}" * bool(sizes)
 
 
 def _range(values: Floats) -> str:
