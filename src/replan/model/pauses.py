@@ -29,6 +29,11 @@ class Calendars:
         self._closed = (closed - closed[np.searchsorted(owner, owner)]).astype(np.float64)
         """For each opening, the closed time since its calendar's first. A time less that is a time worked."""
 
+    @property
+    def shared(self) -> tuple[Ints, OwnedSpans]:
+        """The number of each one's calendar, and the calendars' openings in order."""
+        return self._calendar, self._open
+
     def first_open(self, time: Floats) -> Floats:
         """The first moment from then on at which each may start."""
         row, opening = self._reaching(self._open.end, np.arange(len(time)), time + self._tolerance)
