@@ -118,7 +118,11 @@ class Reading:
     pause: Annotated[bool, Option("--pause", help="Work stops while its resource is closed, and then goes on.")] = False
     format: Annotated[
         str | None,
-        Option(metavar="NAME", help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max or orlib-mknap."),
+        Option(
+            metavar="NAME",
+            help="PROBLEM is a file in dimacs, metis, orlib-gap, orlib-gap-max, orlib-mknap, jobshop, fjs, psplib, "
+            "rcpsp-max or patterson.",
+        ),
     ] = None
     strict: Annotated[bool, Option("--strict", help="Treat a warning as an error.")] = False
     settings: Annotated[

@@ -1,55 +1,28 @@
-"""The research community's file formats, as our tables. Items are numbered from 1, as in the files."""
+"""The research community's file formats, as our tables."""
 
-import io
-import math
 import os
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from codecs import BOM_UTF8
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
 from replan.model.arrays import Floats, Ints
 from replan.model.errors import InputError
-from replan.tables.cells.limits import check_proportion
-from replan.tables.files.decoding import read_utf8
+from replan.tables.cells.table import SourceFile
+from replan.tables.files import project_formats, shop_formats
+from replan.tables.files.decoding import read_bytes
+from replan.tables.files.text_lines import Tables, TextFile
 
-Tables = dict[str, Any]
 
+class Ordered(NamedTuple):
+    """In the place of the options: the tables of a problem that is to be finished early, and the file's name."""
 
-class _File:
-    def __init__(self, path: Path) -> None:
-        self.path, self.data = path, read_utf8(path)
-
-    def lines(self, comment: str = "") -> Iterator[tuple[int, list[str]]]:
-        """Each line's number and words."""
-        for number, line in enumerate(io.BytesIO(self.data), 1):
-            words = line.decode().split()
-            if not (comment and words and words[0].startswith(comment)):
-                yield number, words
-
-    def fail(self, line: int, cause: str) -> NoReturn:
-        raise InputError(f"{self.path}, line {line}: {cause}")
-
-    def whole(self, line: int, word: str, least: int = 0, most: int = 10**7) -> int:
-        if not (word.isascii() and word.isdigit() and len(word) < 19 and least <= int(word) <= most):
-            self.fail(line, f"expected a whole number from {least} to {most}, not {word[:60]!r}")
-        return int(word)
-
-    def number(self, line: int, word: str) -> float:
-        try:
-            if math.isfinite(value := float(word)):
-                return value
-        except ValueError:
-            pass
-        self.fail(line, f"{word[:60]!r} is not a number")
-
-    def counts(self, line: int, vertices: str, edges: str) -> tuple[int, int]:
-        count = self.whole(line, vertices)
-        check_proportion(f"{self.path}, line {line}", len(self.data), count, "rows", "each vertex is a row")
-        return count, self.whole(line, edges, most=10**12)
+    tables: Tables
+    source: str
 
 
 def _distinct(edges: Ints) -> Ints:
@@ -63,12 +36,12 @@ def _graph(profit: Floats, edges: Ints) -> Tables:
     return {"options": options, "conflicts": {"a": edges[:, 0], "b": edges[:, 1]}}
 
 
-def _dimacs(path: Path, _: int) -> Tables:
+def _dimacs(file: TextFile, _: int) -> Tables:
     """`p edge N M`, then `e A B` for each edge and `n V WEIGHT` for each weighted vertex.
 
     `d`, `v` and `x` lines tell how a geometric graph was made. Without a `d` line, `v` is a common spelling of `n`.
     """
-    file, ends = _File(path), array("q")
+    ends = array("q")
     lines = ((line, words) for line, words in file.lines("c") if words)
     top, header = next(lines, (1, []))
     if len(header) != 4 or header[0] != "p":
@@ -91,9 +64,9 @@ def _dimacs(path: Path, _: int) -> Tables:
     return _graph(profit, edges)
 
 
-def _metis(path: Path, _: int) -> Tables:
+def _metis(file: TextFile, _: int) -> Tables:
     """`N M [FORMAT [WEIGHTS]]`, then a line for each vertex: its size and weights if any, then its neighbours."""
-    file, ends = _File(path), array("q")
+    ends = array("q")
     lines = file.lines("%")
     top, header = next(((line, words) for line, words in lines if words), (1, []))
     if not 2 <= len(header) <= 4:
@@ -122,7 +95,7 @@ def _metis(path: Path, _: int) -> Tables:
     return _graph(profit, edges)
 
 
-def _numbers(file: _File) -> tuple[Floats, Ints, int]:
+def _numbers(file: TextFile) -> tuple[Floats, Ints, int]:
     """The numbers, the line of each, and how many `problem NAME` lines there are. Prose may precede the first."""
     titles = sum(len(words) == 2 and words[0] == "problem" for _, words in file.lines())
     numbers, lines, begun = array("d"), array("q"), not titles
@@ -135,7 +108,7 @@ def _numbers(file: _File) -> tuple[Floats, Ints, int]:
     return np.array(numbers), np.array(lines), titles
 
 
-def _instance(file: _File, wanted: int, length: Callable[[int, int], int]) -> tuple[Floats, Ints]:
+def _instance(file: TextFile, wanted: int, length: Callable[[int, int], int]) -> tuple[Floats, Ints]:
     """One problem's numbers and their lines. `length` takes a problem's first two.
 
     A file holds one problem, or their count and then each, or each under a title.
@@ -155,20 +128,14 @@ def _instance(file: _File, wanted: int, length: Callable[[int, int], int]) -> tu
     found = problems(0, titles or 1) or problems(1, numbers[:1].sum())
     if not found:
         raise InputError(f"{file.path}: its {len(numbers):,} numbers do not match the sizes that it states")
-    if len(found) > 1 and not wanted:
-        raise InputError(
-            f"{file.path}: it holds {len(found)} problems; choose one by adding :1 to :{len(found)} to the format"
-        )
-    if wanted > len(found):
-        raise InputError(f"{file.path}: there is no problem {wanted}; it holds {len(found)}")
-    chosen = found[max(wanted, 1) - 1]
+    chosen = found[file.chosen(len(found), wanted)]
     return numbers[chosen], lines[chosen]
 
 
-def _assignment(sign: int) -> Callable[[Path, int], Tables]:
-    def read(path: Path, wanted: int) -> Tables:
+def _assignment(sign: int) -> Callable[[TextFile, int], Tables]:
+    def read(file: TextFile, wanted: int) -> Tables:
         """Agents and jobs; each pair's cost or profit; each pair's size; the capacities. All jobs are required."""
-        numbers, _ = _instance(_File(path), wanted, lambda agents, jobs: 2 + 2 * agents * jobs + agents)
+        numbers, _ = _instance(file, wanted, lambda agents, jobs: 2 + 2 * agents * jobs + agents)
         agents, jobs = int(numbers[0]), int(numbers[1])
         value, size = (part.T.ravel() for part in numbers[2:-agents].reshape(2, agents, jobs))
         job, agent = np.divmod(np.arange(agents * jobs), agents)
@@ -184,13 +151,13 @@ def _assignment(sign: int) -> Callable[[Path, int], Tables]:
     return read
 
 
-def _knapsack(path: Path, wanted: int) -> Tables:
+def _knapsack(file: TextFile, wanted: int) -> Tables:
     """There are two layouts of the same length. The first line tells them apart, or else the optimum that each states.
 
     mknap1 and mknapcb: items, budgets and the optimum (or 0); the profits; each budget's weights; the limits.
     mknap2: budgets and items; the profits; the limits; each budget's weights; the optimum.
     """
-    numbers, lines = _instance(_File(path), wanted, lambda a, b: 3 + a + a * b + b)
+    numbers, lines = _instance(file, wanted, lambda a, b: 3 + a + a * b + b)
     a, b = int(numbers[0]), int(numbers[1])
     first = numbers[3 : 3 + a], numbers[3 + a : -b].reshape(b, a), numbers[-b:]
     second = numbers[2 : 2 + b], numbers[2 + b + a : -1].reshape(a, b), numbers[2 + b : 2 + b + a]
@@ -211,18 +178,49 @@ def _may_earn(optimum: float, profit: Floats, weights: Floats, limits: Floats) -
     return bool(optimum == 0 or fitting.max(initial=0) <= optimum <= fitting.sum())
 
 
+def _ordered(read: Callable[[TextFile, int], Tables]) -> Callable[[TextFile, int], Tables]:
+    return lambda file, wanted: {"options": Ordered(read(file, wanted), str(file.path))}
+
+
 FORMATS = {
     "dimacs": _dimacs,
     "metis": _metis,
     "orlib-gap": _assignment(-1),
     "orlib-gap-max": _assignment(1),
     "orlib-mknap": _knapsack,
+    "jobshop": _ordered(shop_formats.job_shop),
+    "fjs": _ordered(shop_formats.flexible_shop),
+    "psplib": _ordered(project_formats.psplib),
+    "rcpsp-max": _ordered(project_formats.with_lags),
+    "patterson": _ordered(project_formats.patterson),
+}
+BY_ENDING = {
+    ".jsp": "jobshop",
+    ".jss": "jobshop",
+    ".fjs": "fjs",
+    ".sm": "psplib",
+    ".mm": "psplib",
+    ".sch": "rcpsp-max",
+    ".rcp": "patterson",
 }
 
 
 def read_format(path: str | os.PathLike[str], format: str) -> Tables:
     """`format` is a name from FORMATS; for a file of several problems, with `:N` added."""
     name, _, wanted = format.lower().partition(":")
-    if name not in FORMATS or (wanted and not (wanted.isascii() and wanted.isdigit() and name.startswith("orlib"))):
+    several = name.startswith(("orlib", "jobshop"))
+    if name not in FORMATS or (wanted and not (wanted.isascii() and wanted.isdigit() and several)):
         raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    return FORMATS[name](Path(path), int(wanted or 0))
+    return FORMATS[name](TextFile(SourceFile(str(Path(path)), read_bytes(Path(path)))), int(wanted or 0))
+
+
+def recognised(file: SourceFile) -> Tables | None:
+    """A shop or a project, by the file's ending or by how it begins."""
+    ending, opening = Path(file.name).suffix.lower(), file.data[:20_000].replace(b"\r", b"").removeprefix(BOM_UTF8)
+    if ending in BY_ENDING:
+        return FORMATS[BY_ENDING[ending]](TextFile(file), 0)
+    if ending in (".csv", ".tsv"):
+        return None
+    if project_formats.looks_like_psplib(opening):
+        return FORMATS["psplib"](TextFile(file), 0)
+    return _ordered(shop_formats.either_shop)(TextFile(file), 0) if shop_formats.looks_like_shop(opening) else None

@@ -63,10 +63,6 @@ def encoding_of(path: Path, data: bytes, encoding: str | None, notes: list[str])
     return None
 
 
-def read_utf8(path: Path) -> bytes:
-    return as_utf8(path, read_bytes(path), None, [])
-
-
 def _wide_encoding(data: bytes) -> str | None:
     for mark, name in MARKS.items():
         if data.startswith(mark):

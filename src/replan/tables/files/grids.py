@@ -12,9 +12,9 @@ from typing import NamedTuple
 import polars as pl
 
 from replan.model.errors import InputError
-from replan.tables.cells.headers import Role
+from replan.tables.cells.headers import Role, folded
 from replan.tables.cells.limits import check_proportion, check_shape
-from replan.tables.cells.table import SourceFile
+from replan.tables.cells.table import SourceFile, Table
 from replan.tables.files.decoding import as_utf8, encoding_of
 from replan.tables.files.delimited import ESCAPED, layout_of
 from replan.tables.files.tidying import trimmed
@@ -71,6 +71,18 @@ def grid_of_text(file: SourceFile, encoding: str | None, notes: list[str], separ
     flat = pl.Series([cell for row in rows for cell in (*row, *[""] * (width - len(row)))], dtype=pl.String)
     cells = trimmed(flat.str.replace(ESCAPED, "${1}")).fill_null("").to_list()
     return Grid(file.name, file, [cells[k * width : (k + 1) * width] for k in range(len(rows))], separator)
+
+
+def positions(table: Table, grid: Grid) -> tuple[int, dict[str, int]]:
+    """The header's row in the grid, and the position there of each of the table's columns that the file has."""
+    headers = {name: folded(table.header(name)) for name in table.cells.columns if table.header(name)}
+    above = grid.rows[: int(table.rows[0]) - 1] if len(table) else grid.rows
+    line = max(range(len(above)), key=lambda k: (len({*map(folded, above[k])} & {*headers.values()}), k))
+    cells = [folded(cell) for cell in above[line]]
+    first = 0 if grid.separator else min(k for row in grid.rows for k, cell in enumerate(row) if cell)
+    nameless = {f"column {k + 1 - first}": k for k, cell in enumerate(cells) if not cell}
+    found = {name: cells.index(text) if text in cells else nameless.get(text) for name, text in headers.items()}
+    return line, {name: position for name, position in found.items() if position is not None}
 
 
 def records(source: str, text: str, separator: str) -> Iterator[tuple[list[str], str]]:

@@ -22,6 +22,7 @@ from replan.tables.files.decoding import PARQUET, ZIP, as_utf8, read_bytes
 from replan.tables.files.delimited import SEPARATORS, read_delimited
 from replan.tables.files.extra_rows import another_table
 from replan.tables.files.frames import from_memory, read_json, read_parquet
+from replan.tables.files.project_xml import is_project_xml, read_project_xml
 from replan.tables.files.tidying import tidy
 from replan.tables.files.workbooks import Workbook
 
@@ -110,6 +111,8 @@ def _note_misnamed(place: str, name: str, found: Collection[str], notes: Notes) 
 
 def load(given: Any, name: str, role: Role, conventions: Conventions, notes: Notes) -> Table:
     """A table from a file, a sheet, a plan, a pandas or Polars frame, a list of dicts or a dict of columns."""
+    if isinstance(given, Table):
+        return given
     if (file := file_of(given)) is None:
         table = replace(from_memory(given, name), conventions=conventions)
     elif isinstance(given, Sheet):
@@ -134,7 +137,7 @@ def file_of(given: Any) -> SourceFile | None:
     return SourceFile(str(path), read_bytes(path), sheet)
 
 
-def format_of(file: SourceFile) -> Literal["workbook", "parquet", "json", "calendar", "text"]:
+def format_of(file: SourceFile) -> Literal["workbook", "parquet", "json", "calendar", "project", "text"]:
     data, ending = file.data, Path(file.name).suffix
     if data.startswith(ZIP):
         return "workbook"
@@ -144,6 +147,8 @@ def format_of(file: SourceFile) -> Literal["workbook", "parquet", "json", "calen
         raise InputError(f"{file.name}: this workbook is in the old format or has a password; save it as plain .xlsx")
     if data and ending.lower() in (".xlsx", ".parquet"):
         raise InputError(f"{file.name}: its content is not what the ending {ending} says")
+    if is_project_xml(file):
+        return "project"
     return "json" if ending.lower() == ".json" else "calendar" if is_calendar(file) else "text"
 
 
@@ -163,6 +168,8 @@ def _from_file(file: SourceFile, role: Role, conventions: Conventions, notes: No
         table = _from_sheet(Sheet(workbook, sheet), role, notes)
     elif form == "parquet":
         table = read_parquet(path, file.data)
+    elif form == "project":
+        table = read_project_xml(file, role)
     elif form == "json":
         table = read_json(path, as_utf8(path, file.data, conventions.encoding, notes))
     else:

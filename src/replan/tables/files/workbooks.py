@@ -56,7 +56,10 @@ class Workbook:
         free = [sheet for sheet in self._parts if folded(sheet) not in COLUMNS] or self.sheets
         if len(free) == 1:
             return free[0]
-        fitting = [sheet for sheet in free if any(map(role.fit, self._load(sheet, "string", TOP).rows()))]
+        tops = {sheet: self._load(sheet, "string", TOP).rows() for sheet in free}
+        fitting = [sheet for sheet in free if any(map(role.fit, tops[sheet]))]
+        if not fitting and role.name in ("options", "plan"):  # A task list has no column item.
+            fitting = [sheet for sheet in free if any("predecessors" in map(folded, row) for row in tops[sheet])]
         if len(fitting) > 1:
             other = f"{self.path}#{fitting[1]}"
             notes.append(f"Of {self.path}, the sheet {fitting[0]} is read. For another, give a path such as {other}")

@@ -30,6 +30,7 @@ from replan.tables.problems.rules import holds_rules, may_be_timed, read_rules, 
 from replan.tables.problems.setups import read_setups
 from replan.tables.problems.structures import read_conflicts, read_coverage, read_network, read_sizing
 from replan.tables.problems.timing import read_timing
+from replan.tables.shapes.whole_problems import start_of_work, unpacked
 
 MAIN = ("options", "resources")
 
@@ -50,6 +51,7 @@ def from_tables(
     overrides = [given.pop("budgets"), *overrides] if maps_limits(given.get("budgets")) else overrides
     if "options" not in given:
         raise InputError("a problem needs an options table")
+    given, reading = unpacked(given, reading, notes)
     names = [str(name) for some in overrides if isinstance(some, Mapping) for name in some]
     tables = load_tables(given, reading, notes, names, found)
     if "rules" in tables and tables["rules"].cells.width and not holds_rules(rules := tables["rules"]):
@@ -77,7 +79,8 @@ def from_loaded(
 
     problem, limits = together(lambda: _build({**tables, "options": options}, reading, unusable, old), read_budgets)
     problem = _in_order(replace(problem, tables=every), tables)
-    first, problem = first_moment(problem.timing) if problem.timing else 0.0, restricted(problem)
+    first = start_of_work(problem, first_moment(problem.timing)) if problem.timing else 0.0
+    problem = restricted(problem)
     problem = replace(problem, rules=read_rules(problem, tables["rules"], first) if "rules" in tables else None)
     problem = with_copies_apart(with_goal(problem, first))
     problem = replace(problem, notes=tuple(notes), warnings=tuple(notes.warnings))

@@ -32,6 +32,7 @@ from replan.tables.shapes.recognising import refuse_headless
 from replan.tables.shapes.rota import find_day, rota_of, time_text
 from replan.tables.shapes.rota_files import load_rota
 from replan.tables.shapes.rota_plans import plan_of_rota, relabelled
+from replan.tables.shapes.task_cells import is_task_list
 from replan.tables.warnings.unread import is_choice, rows_that_may_not_count
 
 _OUR_TIME = r"^(-?[\d.e+]+|(\d{4}-\d\d-\d\d[T ])?\d+:\d\d:\d\d.*|\d{4}-\d\d-\d\d)$"
@@ -92,7 +93,8 @@ def read_plan(problem: Problem, given: Any, name: str, *, old: bool = False, lik
 def own_plan(problem: Problem) -> Any | None:
     """The old plan that a problem's file holds itself, in a form that `read_plan` takes."""
     file = problem.source.file
-    return file if file and (problem.reading.rota or is_calendar(file)) else None
+    dated_tasks = problem.reading.task_list and problem.pause
+    return file if file and (problem.reading.rota or dated_tasks or is_calendar(file)) else None
 
 
 def with_copies_named(table: Table, problem: Problem) -> Table:
@@ -139,6 +141,10 @@ def load_plan(given: Any, name: str, reading: Reading, problem: Problem | None =
     """A plan's table under our column names. One that we wrote has them already, and has decimal points."""
     role = reading.role("plan") if problem is None else _role(problem)
     table = load(given, name, role, problem.source.conventions if problem else reading.conventions, Notes())
+    if reading.task_list and is_task_list(table):
+        from replan.tables.shapes.task_reading import task_plan
+
+        return task_plan(table, reading, problem.source if problem else None)
     if not len(table):
         table = table.named(role)
         absent = (name for name in ("item", "resource", "start") if name not in table)

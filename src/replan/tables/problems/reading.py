@@ -46,6 +46,8 @@ class Reading:
     job: str | None = None
     operation: str | None = None
     after: str | None = None
+    task_list: bool = False
+    """No flag says this: the options have turned out to be a project tool's export."""
 
     @staticmethod
     def checked(keywords: Mapping[str, Any]) -> "Reading":

@@ -22,6 +22,11 @@ def original_options(problem: Problem) -> Table | None:
         return None
     if reading.rota:
         return rota_tables(rota_of(problem), reading, None, Notes())["options"]
+    if reading.task_list:
+        from replan.tables.shapes.task_reading import task_tables
+
+        table = load(file, "options", reading.role("options"), reading.conventions, Notes())
+        return task_tables(table, reading, None)["options"]
     role = reading.role("options")
     role = replace(role, column={"item": problem.source.header("item") or "item", **role.column})
     table = without_extra_rows(load(file, "options", role, reading.conventions, Notes()).named(role), role)

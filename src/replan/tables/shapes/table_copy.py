@@ -12,10 +12,9 @@ from replan.model.plan import Entries
 from replan.model.scene import Scene
 from replan.tables.cells.date_order import date_column, date_order
 from replan.tables.cells.dates import DAY
-from replan.tables.cells.headers import folded
 from replan.tables.cells.ids import number_ids
 from replan.tables.cells.table import Table
-from replan.tables.files.grids import Edits, Grid
+from replan.tables.files.grids import Edits, Grid, positions
 from replan.tables.problems.filters import scope_of_where
 from replan.tables.problems.plans import read_plan, wanted_rows, with_copies_named
 from replan.tables.shapes.originals import unread_items
@@ -44,7 +43,7 @@ class TableCopy:
         self._scene, self._table, self._grid, self._standard = scene, table, grid, standard
         self._edits, self._spellings = Edits(), dict[str, Spelling]()
         self._own = grid.file == problem.source.file
-        self._header, self._at = _positions(table, grid)
+        self._header, self._at = positions(table, grid)
         self._place = ["resource"] * (problem.resources != [""]) + ["start"] * bool(problem.timing)
         self._place += ["end"] * bool(problem.timing and ("end" in table or "start" not in table))
         self._date = date_column(table) if problem.timing and problem.timing.clock.style == "date" else None
@@ -177,18 +176,6 @@ class TableCopy:
                 order = date_order(self._table, [self._problem.source], clock.order)
             self._spellings[column] = Spelling(self._table, column, clock, order or clock.order)
         return self._spellings[column]
-
-
-def _positions(table: Table, grid: Grid) -> tuple[int, dict[str, int]]:
-    """The header's row in the grid, and the position there of each of the table's columns that the file has."""
-    headers = {name: folded(table.header(name)) for name in table.cells.columns if table.header(name)}
-    above = grid.rows[: int(table.rows[0]) - 1] if len(table) else grid.rows
-    line = max(range(len(above)), key=lambda k: (len({*map(folded, above[k])} & {*headers.values()}), k))
-    cells = [folded(cell) for cell in above[line]]
-    first = 0 if grid.separator else min(k for row in grid.rows for k, cell in enumerate(row) if cell)
-    nameless = {f"column {k + 1 - first}": k for k, cell in enumerate(cells) if not cell}
-    found = {name: cells.index(text) if text in cells else nameless.get(text) for name, text in headers.items()}
-    return line, {name: position for name, position in found.items() if position is not None}
 
 
 def _choice_cells(table: Table, where: tuple[str, ...]) -> dict[str, str]:

@@ -20,6 +20,7 @@ from replan.tables.problems.usage import tables_of
 from replan.tables.shapes.rota import rota_of
 from replan.tables.shapes.rota_copy import rota_edits
 from replan.tables.shapes.table_copy import TableCopy, differences
+from replan.tables.shapes.task_copy import misplaced, task_edits
 
 ENDINGS = {"text": (".csv", ".tsv", ".txt"), "workbook": (".xlsx", ".xlsm"), "calendar": (".ics",)}
 
@@ -35,7 +36,8 @@ class Copy(NamedTuple):
 def original_for(problem: Problem, old: SourceFile | None, target: Path | None = None) -> SourceFile:
     """The old plan's file if it is the user's own, or else the problem's. A target's ending may choose between them."""
     own = problem.source.file
-    files = [file for file in (None if problem.reading.rota else old, own) if file]
+    files = [file for file in (None if problem.reading.rota or problem.reading.task_list else old, own) if file]
+    files = [file for file in files if format_of(file) in ENDINGS]
     if not files:
         raise InputError(
             f"{problem.source.source} is no CSV file, workbook or calendar, so there is none to write back"
@@ -79,6 +81,9 @@ def copy_with_plan(scene: Scene, target: Path | None = None, sequences: Mapping[
         rota = rota_of(problem)
         data = _edited(problem, rota.view.grid, rota_edits(scene, rota, notes), notes)
         fault = _fault(scene, file._replace(data=data))
+    elif problem.reading.task_list:
+        data = _edited(problem, *task_edits(scene, file, notes), notes)
+        fault = misplaced(scene, file._replace(data=data))
     else:
         data, fault = _table_copy(scene, file, notes, standard=False)
         if fault and problem.timing:  # The file's spelling cannot say it, as with clock times on another day.
