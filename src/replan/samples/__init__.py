@@ -24,6 +24,9 @@ NAMES = (
     "conference",
     "wednesday",
     "rota",
+    "workshop",
+    "project",
+    "visits",
 )
 Rows = list[dict[str, Any]]
 Tables = dict[str, Rows]
@@ -38,6 +41,7 @@ class Sample:
     keep: str = "99%"
     change_price: float | None = None
     """If given, the update is at this price, and `keep` does not apply."""
+    change_by: str | None = None
     now: str | None = None
     demo_seconds: float | None = None
     """The time limit of each of the demo's runs."""
@@ -51,17 +55,19 @@ class Sample:
         return Problem.from_tables(**tables, **self.flags)
 
     @cached_property
-    def after(self) -> Tables:
-        """The tables as the events leave them. They are read without flags."""
+    def after(self) -> dict[str, Any]:
+        """The tables as the events leave them, with the few keywords that no table can say."""
         from replan.tables.problems.exporting import exported
 
-        return {name: frame.to_dicts() for name, frame in exported(self.problem().after(self.events))[0].items()}
+        frames, flags = exported(self.problem().after(self.events))
+        keywords = {name.replace("-", "_"): value for name, value in flags.items()}
+        return {name: frame.to_dicts() for name, frame in frames.items()} | keywords
 
     @property
     def aim(self) -> dict[str, Any]:
         """The keywords of its update."""
         aim = {"keep": self.keep} if self.change_price is None else {"change_price": self.change_price}
-        return aim | ({"now": self.now} if self.now else {})
+        return aim | {name: value for name in ("change_by", "now") if (value := getattr(self, name))}
 
 
 def sample(name: str) -> Sample:
