@@ -37,8 +37,19 @@ class CarriedBounds:
     def of_solve(result: ResultData, problem: Problem) -> "CarriedBounds":
         """None are known unless it is that of this very problem."""
         solved = result._scene.problem if result._scene and result._aim == "solve" else None
-        parts = ("items", "options", "budgets", "timing", "sizing", "uses", "rules", "conflicts")
-        if not solved or result.bound is None or solved.turnover != problem.turnover:
+        parts = (
+            "items",
+            "options",
+            "budgets",
+            "timing",
+            "sizing",
+            "uses",
+            "rules",
+            "conflicts",
+            "precedences",
+            "setups",
+        )
+        if not solved or result.bound is None or (solved.turnover, solved.pause) != (problem.turnover, problem.pause):
             return CarriedBounds()
         same = all(getattr(solved, name) is getattr(problem, name) for name in parts)
         return CarriedBounds(result.bound, gap=result.gap or 0.0) if same else CarriedBounds()
@@ -60,6 +71,8 @@ class CarriedBounds:
         now = -math.inf if cut.now is None else cut.now
         if now < self.since or cut.breached or (edited := _edited(before, after)) is None:
             return CarriedBounds()
+        if before.ordered or after.ordered:
+            return replace(self, net=math.inf, since=now) if _only_narrowed(before, after, edited) else CarriedBounds()
         plan, was = before.stored.plan, before.items
         left = _named(
             before, [name for effect in after.events for name in effect.items if name not in after.items.index]
@@ -159,6 +172,12 @@ def _edited(before: Problem, after: Problem) -> Bools | None:
         if any((budget.weight[new[after.options.item]] < 0).any() for budget in after.budgets if new.any())
         else new
     )
+
+
+def _only_narrowed(before: Problem, after: Problem, edited: Bools) -> bool:
+    """Where order counts, a plan less one item may be no plan. Nor may one whose pauses have become shorter."""
+    paused = before.pause != after.pause or (after.pause and any(edit.table == "closures" for edit in after.edits))
+    return not (edited.any() or after.rebuilt or paused or len(after.items.names) != len(before.items.names))
 
 
 def _differing(before: Problem, after: Problem, origin: Ints, kept: Any) -> Bools:
