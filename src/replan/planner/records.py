@@ -17,7 +17,7 @@ from replan.results.outcomes import Point, Result
 from replan.store.encoding import change_as_bytes, whole_as_bytes
 from replan.store.versions import Stored, change_between
 from replan.tables.events.draft import Draft
-from replan.tables.problems.revising import with_spellings_settled
+from replan.tables.problems.revising import with_remarks, with_spellings_settled
 
 Record = dict[str, Any]
 
@@ -95,4 +95,4 @@ def as_accepted(problem: Problem, plan: Entries, read: Problem) -> Problem:
         "shift_cost": 1.0,
         "change_by": "place",
     }
-    return replace(problem, stored=Stored(plan, None, {}), notes=read.notes, warnings=read.warnings, **plain)
+    return replace(with_remarks(problem, read.notes, read.warnings), stored=Stored(plan, None, {}), **plain)

@@ -15,6 +15,7 @@ from replan.store.database import Database
 from replan.store.encoding import Change, change_from, whole_from
 from replan.tables.cells.edits import Edit, with_edits
 from replan.tables.problems.building import from_loaded
+from replan.tables.problems.revising import with_remarks
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,11 @@ def load(database: Database, version: int) -> Problem:
             json.loads(rows[-1].record),
         )
         tables = with_edits(whole.tables, [edit for change in changes for edit in change.edits])
-        remarks = {"notes": tuple(whole.notes), "warnings": tuple(whole.notes.warnings)}
+        notes, warnings = tuple(whole.notes), tuple(whole.notes.warnings)
+        whole.notes.warnings.clear()
         problem = from_loaded(tables, replace(whole.reading, pause=bool(record.get("pause"))), whole.notes)
-        problem = replace(problem, turnover=float(record["turnover"]), strict=bool(record["strict"]), **remarks)  # type: ignore[arg-type]
+        problem = with_remarks(problem, notes, warnings)
+        problem = replace(problem, turnover=float(record["turnover"]), strict=bool(record["strict"]))
         return replace(problem, stored=Stored(relinked(_replayed(whole.plan, changes), problem), record["now"], record))
 
 

@@ -27,7 +27,7 @@ def predecessors_in(cells: pl.Series, ids: pl.Series) -> pl.DataFrame:
     for sign in ["|".join(SEPARATORS)] if plain else SEPARATORS:
         listed = text.str.replace(r"(?s)^\[(.*)\]$", "${1}").str.replace_all(sign, "\0")
         split = parts.filter(~pl.col("known")).select("turn", "cell", listed.str.split("\0")).explode("text")
-        split = split.with_columns(text.str.strip_chars().str.replace(r"""^'(.*)'$|^"(.*)"$""", "${1}${2}"))
+        split = split.with_columns(text.str.strip_chars().str.replace(r"""^'([^']*)'$|^"([^"]*)"$""", "${1}${2}"))
         parts = _resolved(split, ids) if plain else pl.concat([parts.filter("known"), _resolved(split, ids)])
     if (spaced := parts.filter(~pl.col("known") & text.str.contains(" "))).height:
         words = spaced.select("turn", "cell", text.str.extract_all(r"\S+")).explode("text")

@@ -63,6 +63,13 @@ def with_pause(problem: AnyProblem, pause: Any) -> AnyProblem:
     return without_warnings(problem, TOUCHING) if pause else problem
 
 
+def with_remarks(problem: AnyProblem, notes: Sequence[str], warnings: Sequence[str]) -> AnyProblem:
+    """With those of an earlier reading in place of its own. Only a cycle of links is as the problem now has it."""
+    cycles = [each for each in problem.warnings if IMPOSSIBLE in each]
+    problem = without_warnings(replace(problem, notes=tuple(notes), warnings=tuple(warnings)), IMPOSSIBLE)
+    return replace(problem, notes=(*problem.notes, *cycles), warnings=(*problem.warnings, *cycles))
+
+
 def with_order_settled(problem: Problem, tables: Mapping[str, Table]) -> dict[str, Table]:
     """Dates are read as they were, though the row or the old plan that showed how may be gone."""
     clock = problem.timing and problem.timing.clock
