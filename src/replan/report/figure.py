@@ -122,7 +122,7 @@ def _stroked(style: Style) -> dict[str, Any]:
 
 
 def _joined(style: Style) -> dict[str, Any]:
-    return {"color": style.edge, **_stroked(style)}
+    return {"color": style.edge, "zorder": 0.9 if style.behind else 2, **_stroked(style)}
 
 
 def _dotted(style: Style) -> dict[str, Any]:

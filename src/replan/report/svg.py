@@ -63,8 +63,9 @@ def _axes(panel: Panel) -> Iterator[str]:
 
 def _marks(panel: Panel, key: str) -> Iterator[str]:
     layers: list[tuple[list[Any], Callable[[Panel, Any], str]]] = [
+        ([line for line in panel.lines if STYLES[line.style].behind], _line),
         (panel.areas, _area),
-        (panel.lines, _line),
+        ([line for line in panel.lines if not STYLES[line.style].behind], _line),
         (panel.dots, _dot),
     ]
     for marks, shape in layers:

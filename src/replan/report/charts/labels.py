@@ -66,7 +66,7 @@ def notes_of(panel: Panel) -> Iterator[Note]:
         if room < 6 or height < FONT:
             continue
         sign, middle = STYLES[area.style].sign, ((area.x[k] + area.x[k + 1]) / 2, (area.low[k] + area.high[k]) / 2)
-        if sign and height > 2 * FONT and (text := fitted(area.label, room / BOLDER)):
+        if sign and height > 2 * FONT and area.label != " " and (text := fitted(area.label, room / BOLDER)):
             yield Note(sign, *middle, shift=(0, -6), strong=True)
             yield Note(text, *middle, shift=(0, 5), strong=True)
         elif text := sign + fitted(area.label, room / BOLDER - FONT if sign else room):

@@ -8,13 +8,13 @@ import numpy as np
 from replan.model.arrays import Bools, Floats, Ints
 from replan.model.problem import Timing
 from replan.report.charts.labels import short
-from replan.report.charts.parts import Area, Line, Panel, box
+from replan.report.charts.parts import Area, Dot, Line, Panel, box
 from replan.report.charts.sides import STATUSES, Side, Sides
 from replan.report.charts.timeline import Timeline, moment_of, span_of
 from replan.report.wording import figure
 
-INSET = 0.12
-"""The share of a lane's height that stays clear on each side."""
+INSET, LINKED_INSET = 0.12, 0.22
+"""The share of a lane's height that stays clear on each side, and the same where links pass between lanes."""
 MOST_BARS = 1500
 """In a panel. Beyond this, or `MOST_STACKED` in a lane, a lane shows its load and not its items."""
 MOST_STACKED = 80
@@ -45,23 +45,38 @@ class Lanes:
     right: Floats
     """With `left`, each row's position on the timeline."""
 
+    @property
+    def inset(self) -> float:
+        return LINKED_INSET if self.sides.scene.problem.precedences and not self.sides.named else INSET
+
     def within(self, lanes: range, left: float, right: float) -> Bools:
         lane = self.spans.side.lane
         overlaps = (self.left < right) & ((self.right > left) | (self.left == left))
         return (lanes.start <= lane) & (lane < lanes.stop) & overlaps
 
+    def barred(self, lanes: range, left: float, right: float) -> Bools:
+        """The rows within these that are not in a crowded lane, which shows only its load."""
+        within, lane = self.within(lanes, left, right), self.spans.side.lane
+        here = np.bincount(lane[within], minlength=len(self.sides.lanes))
+        crowded = (within.sum() > MOST_BARS) & (here > MOST_BARS / len(lanes))
+        return within & ~(crowded | (self.timing.shared & (here > MOST_STACKED)))[lane]
+
     def draw(self, panel: Panel, lanes: range) -> None:
         """Lane k of the range takes the heights from k to k + 1, downwards."""
         rows = np.flatnonzero(self.within(lanes, *panel.x_range))
+        barred, problem = self.barred(lanes, *panel.x_range), self.sides.scene.problem
         for top, lane in enumerate(lanes):
             here = rows[self.spans.side.lane[rows] == lane]
             panel.areas += self._hours(lane, top, panel.x_range)
-            crowded = len(rows) > MOST_BARS and len(here) > MOST_BARS / len(lanes)
-            crowded |= self.timing.shared and len(here) > MOST_STACKED
-            if len(here) and (self.timing.shared or crowded):
+            crowded, task = not barred[here].all(), 0 <= problem.no_resource == self.sides.resource[lane]
+            if problem.ordered and not crowded:
+                moment = self.spans.start[here] == self.spans.end[here]
+                panel.dots += self._milestones(here[moment], top)
+                here = here[~moment]
+            if len(here) and ((self.timing.shared and not task) or crowded):
                 self._stack(panel, here, lane, top, by_status=crowded)
             else:
-                panel.areas += self._bars(here, top, panel.x_range)
+                panel.areas += self._bars(here, top, panel.x_range, task)
         panel.lines += [Line("rule", panel.x_range, (y, y)) for y in range(len(lanes) + 1)]
         breaks = [x for x in self.timeline.edges.tolist() if panel.x_range[0] < x < panel.x_range[1]]
         panel.lines += [Line("break", (x, x), panel.y_range) for x in breaks]
@@ -89,13 +104,22 @@ class Lanes:
         label = "" if self.spans.side is not self.sides.both[-1] else "closed"
         yield from (box("closed", a, b, top, top + 1, label) for a, b in zip(left[seen], right[seen]))
 
-    def _bars(self, rows: Ints, top: int, window: tuple[float, float]) -> Iterator[Area]:
-        side, turnover = self.spans.side, self.sides.scene.problem.turnover
+    def _milestones(self, rows: Ints, top: int) -> Iterator[Dot]:
+        side = self.spans.side
+        for row in rows.tolist():
+            style = "milestone" if side.status[row] in ("planned", "kept", "unlisted") else side.status[row]
+            tip = side.tip(row, moment_of(self.timing.clock, self.spans.start[row]))
+            yield Dot(style, self.left[row], top + 0.5, tip)
+
+    def _bars(self, rows: Ints, top: int, window: tuple[float, float], task: bool) -> Iterator[Area]:
+        """A `task` takes no resource. Where its lane has its name, the bar has only its sign."""
+        side, turnover = self.spans.side, self.sides.scene.problem.turnover * (not task)
         for row in rows.tolist():
             left, right = max(self.left[row], window[0]), min(self.right[row], window[1])
             if turnover:
                 yield box("turnover", right, min(right + turnover, window[1]), top + 0.44, top + 0.56)
-            yield box(side.status[row], left, right, top + INSET, top + 1 - INSET, side.names[row], self._tip(row))
+            label = " " if task and self.sides.named else side.names[row]
+            yield box(side.status[row], left, right, top + self.inset, top + 1 - self.inset, label, self._tip(row))
 
     def _stack(self, panel: Panel, rows: Ints, lane: int, top: int, *, by_status: bool) -> None:
         """At each time, what runs is piled up from the lane's floor, so that the pile's height is the load."""

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from replan.model.arrays import Array, Bools, Floats, Ints
-from replan.model.changes import compare
+from replan.model.changes import compare, slides
 from replan.model.matching import match_options
 from replan.model.plan import Entries
 from replan.model.scene import Scene
@@ -15,7 +15,7 @@ from replan.report.charts.labels import short
 from replan.report.charts.styles import STYLES
 from replan.report.wording import counted
 
-STATUSES = ("planned", "kept", "unlisted", "moved", "added", "dropped")
+STATUSES = ("planned", "kept", "unlisted", "later", "earlier", "moved", "added", "dropped")
 """The styles of rows, in the order in which they are stacked and drawn."""
 
 
@@ -50,6 +50,8 @@ class Sides:
     """For each lane, or -1."""
     both: list[Side]
     """Before and after, or the plan alone if there is no old one."""
+    named: int = 0
+    """So many of the last lanes are each for one item, which takes no resource."""
 
     @staticmethod
     def of(scene: Scene) -> "Sides":
@@ -66,10 +68,13 @@ class Sides:
         if old is None:
             return Sides(scene, lanes, resource, [side("", plan, scene.option, status)])
         old_status = np.where(old.item < 0, "unlisted", "kept")
-        for step in compare(problem, old, plan, scene.option):
+        for step in (steps := compare(problem, old, plan, scene.option)):
             for statuses, row in ((old_status, step.before), (status, step.after)):
                 if row is not None:
                     statuses[row] = step.action
+        if problem.change_by == "order":
+            before, after = slides(problem, old, plan, steps)
+            status[after] = np.where(plan.start[after] > old.start[before], "later", "earlier")
         some_option = np.full(len(problem.items.names) + 1, -1)
         some_option[problem.options.item] = np.arange(len(problem.options.item))
         option = match_options(problem, old, by_place=True)
@@ -93,7 +98,8 @@ class Sides:
         if not self.is_update:
             return counted(int(rows[0].sum()), "item")
         changed = {item for side, here in zip(self.both, rows) for item in side.entries.item[here & side.changed]}
-        return counted(len(changed), "change") if changed else "no changes"
+        slid = int(np.isin(self.both[-1].status[rows[-1]], ("later", "earlier")).sum())
+        return (counted(len(changed), "change") if changed else "no changes") + f", {slid:,} slid" * bool(slid)
 
 
 def naturally(name: str) -> tuple[str, str]:

@@ -23,6 +23,8 @@ class Style(NamedTuple):
     radius: float = 3.5
     hollow: bool = False
     """A marker is filled with `fill`, and not with its edge's colour."""
+    behind: bool = False
+    """A line passes behind the items."""
 
     @property
     def marker_fill(self) -> str:
@@ -43,9 +45,21 @@ STYLES = {
     "kept": Style("unchanged", "#93a0b0", "#e8edf3", width=0.8),
     "turnover": Style("turnover", fill="#97a1ad"),
     "unlisted": Style("no longer listed", "#5b6775", "#ffffff", dashes=(2, 2)),
+    "later": Style("slid later", "#3f78c0", "#dbe9fb", sign="»", marker="D", radius=5.5),
+    "earlier": Style("slid earlier", "#3f78c0", "#dbe9fb", sign="«", marker="D", radius=5.5),
     "moved": Style("moved", "#a86500", "#ffe2a3", "\\", "#f2be57", "→", 1.3, (), "D", 4.5),
     "added": Style("added", "#00745a", "#bdebd9", "/", "#74cdac", "+", 1.3, (), "P", 5.5),
     "dropped": Style("dropped", "#b5261e", "#fde0dd", "x", "#f3aca5", "\N{MULTIPLICATION SIGN}", 1.3, (4, 2), "X", 5.5),
+    "setup": Style("set-up", fill="#97a1ad", hatch="\\", hatch_colour="#ffffff"),
+    "pause": Style("pause", fill="#ffffff", hatch="/", hatch_colour="#97a1ad"),
+    "crew": Style("load", "#84a7d8", "#dbe7f8", width=0.8),
+    "over": Style("over the limit", "#b5261e", "#fde0dd", "x", "#f3aca5"),
+    "limit": Style("limit", MUTED, dashes=(4, 3)),
+    "precedence": Style("link", "#8b97a6", width=0.9, behind=True),
+    "critical": Style("critical path", INK, width=2.6),
+    "critical link": Style(edge=INK, width=1.3),
+    "critical wait": Style("waits, without a link", INK, width=1.3, dashes=(1.5, 2.5)),
+    "milestone": Style("milestone", INK, marker="D", radius=5.5),
     "capacity": Style("capacity", INK),
     "now": Style("now", "#7a2fb5", width=2),
     "before": Style("before", "#a86500", width=1.6, dashes=(5, 3)),
