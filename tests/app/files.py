@@ -70,3 +70,24 @@ def many(items, resources):
         f"job-{k},r{k % resources},{60 * (k // resources)},{60 * (k // resources + 1)}\n" for k in range(items)
     )
     return dict.fromkeys(("options.csv", "plan.csv"), f"item,resource,start,end\n{rows}")
+
+
+PROJECT = {
+    "options.csv": "item,duration,fitters,required\ndig,4,2,true\nwire,2,1,true\npour,3,2,true\npaint,2,1,true\n"
+    "done,0,0,true\n",
+    "precedences.csv": "before,after\ndig,pour\ndig,wire\npour,done\nwire,done\n",
+    "rules.csv": "rule,per,sum,time,max,penalty\nfinish early,,,end,,1\nfitters,moment,fitters,,3,\n",
+    "plan.csv": "item,start\ndig,0\nwire,4\npour,4\npaint,0\ndone,7\n",
+}
+SHOP = {
+    "options.csv": "item,resource,duration,family,required\ncut,Saw,120,oak,true\ntrim,Saw,120,ash,true\n"
+    "turn,Lathe,60,oak,true\n",
+    "resources.csv": "resource,start,end\n"
+    + "".join(f"{name},2027-03-0{day}T08:00,2027-03-0{day}T12:00\n" for name in ("Saw", "Lathe") for day in (1, 2)),
+    "precedences.csv": "before,after\ncut,turn\n",
+    "setups.csv": "from,to,time\noak,ash,60\n",
+    "rules.csv": "rule,time,max\ndue,end,2027-03-02T11:00\n",
+    "plan.csv": "item,resource,start\ncut,Saw,2027-03-01T08:00\ntrim,Saw,2027-03-01T11:00\n"
+    "turn,Lathe,2027-03-01T10:00\n",
+}
+"""With pauses, `trim` waits through the night."""

@@ -31,7 +31,7 @@ def understood(api, files, **how):
 
 
 def test_every_keyword_of_reading_can_be_given_and_has_a_control():
-    tables = {"resources", "budgets", "conflicts", "elements", "covers", "rules"}
+    tables = {"resources", "budgets", "conflicts", "elements", "covers", "rules", "precedences", "setups"}
     keywords = inspect.signature(replan.read).parameters.keys() - {"path", "old", "settings", "minimize", *tables}
     assert keywords == Reading.model_fields.keys()
     screens = "".join(path.read_text(encoding="utf-8") for path in (STATIC / "js" / "bring").iterdir())

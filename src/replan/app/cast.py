@@ -8,18 +8,21 @@ import numpy as np
 import polars as pl
 
 from replan.model.arrays import Floats, Ints
-from replan.model.changes import compare
+from replan.model.changes import Step, compare
 from replan.model.clock import Clock
 from replan.model.plan import Entries
 from replan.model.problem import Problem, Timing
 from replan.model.scene import Scene
 from replan.model.spans import OwnedSpans
+from replan.report.charts.ordering import Ordering
 from replan.report.charts.sides import naturally
 from replan.tables.cells.headers import UNUSED
 from replan.tables.cells.ids import number_ids
 
 Causes = Sequence[Mapping[str, Any]]
 """Rows like `Result.changes`."""
+MARGIN = 0.1
+"""The share of an ordered plan's length that is shown after its end."""
 
 
 class Cast:
@@ -27,7 +30,7 @@ class Cast:
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.problem, problem = scene, scene.problem, scene.problem
-        plans = [scene.plan, *filter(None, [scene.old])]
+        self.ordering, plans = Ordering(scene), [scene.plan, *filter(None, [scene.old])]
         unlisted = dict.fromkeys(plan.names[row] for plan in plans for row in np.flatnonzero(plan.item < 0))
         self.names = [*problem.items.names, *unlisted]
         self._unlisted = {name: len(problem.items.names) + k for k, name in enumerate(unlisted)}
@@ -45,32 +48,34 @@ class Cast:
         self.option[problem.options.item[::-1]] = np.arange(len(problem.options.item))[::-1]
         self.option[scene.plan.item[scene.option >= 0]] = scene.option[scene.option >= 0]
 
-    def _placed(self, plan: Entries) -> tuple[Ints, Ints, Floats]:
+    def placed(self, plan: Entries) -> tuple[Ints, Ints, Floats]:
         """Each row's item, lane and end."""
         item, lane = plan.item.copy(), self.lane[np.maximum(plan.resource, 0)]
         item[item < 0] = [self._unlisted[plan.names[row]] for row in np.flatnonzero(plan.item < 0)]
         lane[plan.resource < 0] = [self._lane_of[plan.resource_names[row]] for row in np.flatnonzero(plan.resource < 0)]
         length = np.append(self.problem.timing.duration, 0)[self.option[item]] if self.problem.timing else 0
+        if self.problem.pause and plan is self.scene.plan:
+            length = np.where(self.scene.option >= 0, self.ordering.ends - plan.start, length)
         return item, lane, np.where(np.isnan(plan.end), plan.start + length, plan.end)
 
-    def _spread(self, item: Ints, values: Any, empty: float) -> Any:
+    def spread(self, item: Ints, values: Any, empty: float) -> Any:
         spread = np.full(len(self.names), empty)
         spread[item] = values
         return spread
 
     def items(self) -> dict[str, Any]:
         problem, plan = self.problem, self.scene.plan
-        item, lane, end = self._placed(plan)
+        item, lane, end = self.placed(plan)
         times: list[Any] = [[], []]
         if timing := problem.timing:
-            times = [wall(timing.clock, self._spread(item, each, np.nan)) for each in (plan.start, end)]
+            times = [wall(timing.clock, self.spread(item, each, np.nan)) for each in (plan.start, end)]
         pins: Any = (
             number_ids(table.labels("item"), problem.items.names, -1) if (table := problem.tables.get("pins")) else []
         )
         return {
             "name": self.names,
             "listed": len(problem.items.names),
-            "resource": self._spread(item, lane, -1).tolist(),
+            "resource": self.spread(item, lane, -1).tolist(),
             "start": times[0],
             "end": times[1],
             "required": np.flatnonzero(problem.items.required).tolist(),
@@ -134,10 +139,12 @@ class Cast:
     def _periods(self, timing: Timing) -> Floats:
         """The opening hours, or the windows where a resource has none; and whatever is planned outside them."""
         plans = [self.scene.plan, *filter(None, [self.scene.old])]
-        spans = [(plan.start, self._placed(plan)[2]) for plan in plans]
-        spans.append((timing.hours_start, timing.hours_end))
-        if len(np.unique(timing.hours_resource)) < len(self.problem.resources):
-            spans.append((timing.start, timing.end))
+        spans = [(plan.start, self.placed(plan)[2]) for plan in plans]
+        always = len(np.unique(timing.hours_resource)) < len(self.problem.resources)
+        if self.problem.ordered and len(self.scene.plan.start):
+            spans = self._around(spans, timing, always)
+        else:
+            spans += [(timing.hours_start, timing.hours_end), *[(timing.start, timing.end)] * always]
         start, end = (np.concatenate(each) for each in zip(*spans))
         near = np.isfinite(start) & (np.abs(end) <= timing.magnitude + timing.duration.sum()) & (start < end)
         if not near.any():
@@ -147,11 +154,26 @@ class Cast:
         merged = OwnedSpans(np.zeros(near.sum(), np.int64), start[near], end[near]).merged()
         return np.column_stack([merged.start, merged.end])
 
+    def _around(self, spans: list[tuple[Floats, Floats]], timing: Timing, always: bool) -> list[tuple[Floats, Floats]]:
+        """The windows of items in order reach far past their plan, so the time ends a little after that does."""
+        setups, worked = self.ordering.setups, self.ordering.worked
+        start, end = (np.concatenate(each) for each in zip(*spans, (setups.start, setups.end)))
+        first, last = start.min(), end.max() + MARGIN * (end.max() - start.min() or timing.clock.duration_unit)
+        if always:
+            opens = timing.start[np.isfinite(timing.start)].min(initial=first)
+            return [(np.array([max(opens, 2 * first - last)]), np.array([last]))]
+        hours = timing.hours.only((timing.hours_start < last) & (timing.hours_end > 2 * first - last))
+        near = np.maximum(hours.start, 2 * first - last), np.minimum(hours.end, last)
+        return [near, (worked.start, worked.end)] if self.problem.pause else [near, *spans]
+
+    def steps(self, old: Entries) -> list[Step]:
+        plan = self.scene.plan
+        return compare(self.problem, old, plan, np.where(plan.item < 0, -1, np.maximum(self.option[plan.item], 0)))
+
     def changes(self, old: Entries, causes: Causes) -> Iterator[dict[str, Any]]:
         problem, plan, cause_of = self.problem, self.scene.plan, {row["item"]: row for row in causes}
-        (item, lane, end), clock = self._placed(old), problem.timing and problem.timing.clock
-        steps = compare(problem, old, plan, np.where(plan.item < 0, -1, np.maximum(self.option[plan.item], 0)))
-        rows: list[tuple[str, Any, Any]] = [(step.action, step.before, step.after) for step in steps]
+        (item, lane, end), clock = self.placed(old), problem.timing and problem.timing.clock
+        rows: list[tuple[str, Any, Any]] = [(step.action, step.before, step.after) for step in self.steps(old)]
         staying = {plan.names[row] for row in np.flatnonzero(plan.item < 0)}
         rows += [("cancelled", row, None) for row in np.flatnonzero(old.item < 0) if old.names[row] not in staying]
         starts, ends = (wall(clock, times) if clock else None for times in (old.start, end))

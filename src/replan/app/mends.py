@@ -16,8 +16,10 @@ SWITCHES = {
     "end-inclusive": "The end is the last day",
     "end-exclusive": "The end is the first free day",
     "spanning": "The network must reach every place",
+    "pause": "Work stops while its resource is closed",
 }
 WORDS = {
+    "minimise": {"makespan": "Finish as early as possible", "lateness": "Be as little late as possible"},
     "free": {"resource": "Items may go to other resources", "start": "Items may start at other times"},
     "decimal": {"point": "Decimal point", "comma": "Decimal comma"},
     "date-order": {
@@ -39,13 +41,18 @@ LABELS = {
     "off": "Away: {0}",
     "eligible": "{0} lists the resources",
     "minimise": "{0} is a cost",
+    "job": "{0} names the job",
+    "operation": "{0} gives the order within a job",
+    "after": "{0} lists what comes before",
 }
 """Of the flags with a value."""
+ONE_COLUMN = ("eligible", "minimise", "job", "operation", "after")
 ELSEWHERE = {
     "column": "what the column is, in its menu",
     "rules": "a file of rules, or add rules under Limits",
     "off": "the codes that mean away",
     "missed": "“Did not happen”",
+    "change-by": "“What counts as a move”",
     **{name: f"a file of {name}" for name in TABLES if name != "rules"},
 }
 """Where the app has what a flag does, if no value is named."""
@@ -53,7 +60,7 @@ _VALUE = r"""(?:"[^"]*"|'[^']*'|[^\s,;"'](?<!\.(?=\s|$))(?<!:(?=\s)))+"""
 _FLAG = rf"--({'|'.join([*LABELS, *WORDS, 'missed'])}) (?!(?:for|or|and|names|has|is|needs|gives|--)\b)({_VALUE})"
 FLAG = re.compile(rf"(?<![\w'-])(?:{_FLAG}|--([a-z][a-z-]*[a-z])(?: FILE)?)")
 RUN = re.compile(rf"(?:{FLAG.pattern})(?: (?:{FLAG.pattern}))*(?: with one of: (?P<names>[^;]+?)(?=;|\. |$))?")
-PLACEHOLDER = re.compile(r"\b(NAME|SIZE|WORD|NUMBER)\b")
+PLACEHOLDER = re.compile(r"\b(NAME|SIZE|WORD|NUMBER|COLUMN)\b")
 MOST_NAMES = 12
 
 
@@ -118,7 +125,7 @@ def _mend(flags: list[tuple[str, str]]) -> Mend | None:
             label, reading[key] = LABELS[name].format(_plain(left), right), {**reading.get(key, {}), left: right}
         else:
             label, parts = LABELS[name].format(_plain(value)), value.split(",") if name == "off" else [value]
-            reading[key] = value if name in ("eligible", "minimise") else [*reading.get(key, ()), *parts]
+            reading[key] = value if name in ONE_COLUMN else [*reading.get(key, ()), *parts]
         labels.append(label[0].lower() + label[1:] if labels else label)
     return Mend(label=", and ".join(labels), reading=reading)
 

@@ -28,6 +28,9 @@ def changes_sheet() -> str:
             "sign": f'"{style.sign}"',
         }.items()
     }
+    for name in ("later", "earlier"):
+        style = STYLES[name]
+        values |= {f"{name}-edge": style.edge, f"{name}-fill": style.fill, f"{name}-sign": f'"{style.sign}"'}
     return ":root {\n" + "".join(f"  --{name}: {value};\n" for name, value in values.items()) + "}\n"
 
 

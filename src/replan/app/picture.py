@@ -7,6 +7,7 @@ from pydantic_core import to_json
 
 from replan.app.cast import Cast, Causes, wall
 from replan.app.mends import without_flags
+from replan.app.order import order_of
 from replan.app.standings import MOST_VIOLATIONS, rules_of, violations_of
 from replan.model import checker
 from replan.model.matching import match_options
@@ -41,6 +42,7 @@ def picture_of(scene: Scene, causes: Causes = (), figures: Any = None) -> dict[s
         "budgets": [{"name": name, **row} for name, row in verdict.budgets.items()],
         "rules": rules_of(scene),
         "rule_count": len(problem.rules.rules) if problem.rules else 0,
+        **({"order": order_of(cast, timing, sound=not violations)} if timing and problem.ordered else {}),
         "changes": None if scene.old is None else list(cast.changes(scene.old, causes)),
         "violations": violations_of(scene, violations[:MOST_VIOLATIONS]),
         "violation_count": len(violations),

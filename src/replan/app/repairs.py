@@ -36,6 +36,13 @@ def _choice(id: int, plan: PointData | ResultData, **words: Any) -> Choice:
 
 
 def _what_it_does(plan: PointData | ResultData) -> str:
+    if not plan.slid:
+        return _what_it_changes(plan)
+    slides = f"{counted(plan.slid, 'item')} only slide{'s' * (plan.slid == 1)}."
+    return f"{_what_it_changes(plan) if plan.changes else 'The order stays as it is.'} {slides}"
+
+
+def _what_it_changes(plan: PointData | ResultData) -> str:
     changes = plan.changes or []
     count, forced = len(changes), sum(bool(row.get("forced")) for row in changes)
     if not count:

@@ -1,9 +1,10 @@
-"""A stored version as the page to share. No search made it just now, so the page claims no bound."""
+"""A stored version as the page to share. No search made it just now, so its only bound is the stored one."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import replan
+from replan.app.stored import stored_bound, stored_scene
 from replan.model import checker
 from replan.model.result import ResultData
 from replan.report import summary
@@ -34,7 +35,9 @@ class StoredView(View):
         ]
         if result._objective != "items":
             penalties = f"with penalties of {figure(result.penalty)}" if result.penalty else ""
-            tiles.insert(0, Tile(words.noun.capitalize(), figure(words.shown(result.profit)), penalties))
+            bound = "" if result.bound is None else f"no plan {summary.beats(result, result.bound)}"
+            details = "; ".join(filter(None, [penalties, bound]))
+            tiles.insert(0, Tile(words.noun.capitalize(), figure(words.shown(result.profit)), details))
         if result.change is not None:
             tiles.append(
                 Tile(f"Change since version {self.since}", figure(result.change), summary.change_counts(result))
@@ -43,13 +46,14 @@ class StoredView(View):
 
 
 def page_of(planner: replan.Planner, version: int, since: int | None) -> bytes:
-    scene, entry = planner._scene(version, since), planner.history[version - 1]
+    scene, entry = stored_scene(planner, version, since), planner.history[version - 1]
     problem, verdict = scene.problem, checker.check(scene.problem, scene.plan, scene.old)
     broken = [f"The plan breaks a rule: {fault}." for fault in checker.check(problem, scene.plan).violations]
-    unknown: dict[str, Any] = {"bound": None, "guarantee": None, "seconds": 0.0, "stopped": "gap"}
+    unknown: dict[str, Any] = {"guarantee": None, "seconds": 0.0, "stopped": "gap"}
     result = ResultData(
         **verdict._measured(),
         **unknown,
+        bound=None if broken else stored_bound(planner, version, scene),
         status="unknown" if broken else "feasible",
         kind=problem.kind,
         plan=planner.at(version).plan,

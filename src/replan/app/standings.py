@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from replan.app.cast import wall
 from replan.model.arrays import Floats, Ints
+from replan.model.checks import timed_rules
 from replan.model.checks.planned import Planned
 from replan.model.checks.rules import judge
 from replan.model.rules import Rule, Rules
@@ -16,8 +18,10 @@ from replan.tables.cells.headers import COLUMNS
 
 MOST_RULES, MOST_VIOLATIONS = 500, 2000
 BROKEN_RULE = re.compile(r"the rule (.+?) is broken(?: for (.+?))?: ")
+BROKEN_LINK = re.compile(r"(.+?) (?:starts|ends) at \S+, (?:before|too early:|too late:) (.+?) (?:starts|ends) at ")
 PREDICATE = re.compile(
-    r" (?:overlap|leave less|both need|share|closes a cycle|passes the|appears|uses|starts|has|is|conflicts with)\b"
+    r" (?:overlap|leave less|both need|share|closes a cycle|passes the"
+    r"|appears|uses|starts|ends|has|is|conflicts with)\b"
 )
 
 
@@ -44,7 +48,10 @@ def rules_of(scene: Scene) -> list[dict[str, Any]]:
         standing = judge(Rules((rule,)), planned).by_name[rule.name]
         off = [group for group in standing["groups"] if group["off"]]
         worst = max(off, key=lambda group: (group["penalty"] is None, group["off"]), default=None)
-        nearest = (worst or _nearest(rule, planned)) if rule.then is None and rule.followed is None else None
+        if rule.timed:
+            nearest = _nearest_in_time(rule, planned)
+        else:
+            nearest = (worst or _nearest(rule, planned)) if rule.then is None and rule.followed is None else None
         found.append(
             {
                 "name": rule.name,
@@ -55,6 +62,7 @@ def rules_of(scene: Scene) -> list[dict[str, Any]]:
                 "off": len(off),
                 "penalty": standing["penalty"],
                 "nearest": {key: nearest[key] for key in _GROUP} if nearest else None,
+                **({"time": rule.time} if rule.time else {}),
             }
         )
     return found
@@ -81,6 +89,16 @@ def _nearest(rule: Rule, planned: Planned) -> dict[str, Any] | None:
     return dict(zip(_GROUP, (label, float(measures[group]), float(least[group]), float(most[group]))))
 
 
+def _nearest_in_time(rule: Rule, planned: Planned) -> dict[str, Any] | None:
+    found = timed_rules.measured(rule, planned)
+    figures = np.array([found.measure, rule.limits.least[found.group], rule.limits.most[found.group]])
+    if np.isnan(room := np.fmin(figures[0] - figures[1], figures[2] - figures[0])).all():
+        return None
+    k = int(np.nanargmin(room))
+    shown = wall(planned.times.clock, figures[:, k]) if rule.time in ("start", "end") else figures[:, k].tolist()
+    return dict(zip(_GROUP, (rule.label(int(rule.keys[found.group[k]])), *shown)))
+
+
 def _measures(rule: Rule, planned: Planned) -> Floats:
     member, group = planned.members(rule)
     if rule.distinct:
@@ -103,6 +121,9 @@ def violations_of(scene: Scene, texts: list[str]) -> list[dict[str, Any]]:
 
 def _subjects(scene: Scene, text: str) -> Iterator[int]:
     index = scene.problem.items.index
+    if (link := BROKEN_LINK.match(text)) and all(name in index for name in link.groups()):
+        yield from (index[name] for name in link.groups())
+        return
     for verb in PREDICATE.finditer(text):
         subject, rest = text[: verb.start()], text[verb.end() + 1 :]
         if rest.startswith("over its ") and subject in scene.problem.resources:
@@ -113,6 +134,19 @@ def _subjects(scene: Scene, text: str) -> Iterator[int]:
             if all(name in index for name in names):
                 yield from (index[name] for name in names)
                 return
+
+
+def _at_fault(rule: Rule, planned: Planned, member: Ints, group: Ints) -> tuple[Ints, Ints]:
+    """Those that run at the group's worst moment, that end too late or start too early, or else all of them."""
+    start, end, limits = planned.times.start[member], planned.times.end[member], rule.limits
+    if rule.moment:
+        found, at = timed_rules.measured(rule, planned), np.full(len(rule.keys), np.nan)
+        at[found.group] = found.at
+        kept = (start <= at[group]) & (at[group] < end)
+    else:
+        own = end if rule.time == "end" else start
+        kept = (own > limits.most[group]) | (own < limits.least[group]) | (rule.time == "span")
+    return member[kept], group[kept]
 
 
 class _Members:
@@ -128,6 +162,8 @@ class _Members:
             found = self._known[name] = {}
             for rule in (rule for rule in rules.rules if rule.name == name and not rule.balance):
                 member, group = planned.members(rule)
+                if rule.timed:
+                    member, group = _at_fault(rule, planned, member, group)
                 labels = {each: rule.label(int(rule.keys[each])) for each in np.unique(group).tolist()}
                 for own, each in zip(item[member].tolist(), group.tolist()):
                     found.setdefault(labels[each], []).append(own)

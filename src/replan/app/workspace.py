@@ -73,4 +73,5 @@ class Workspace:
 def sample_of(name: str) -> Sample:
     made = samples.sample(name)
     events = [Event.model_validate(row) for row in made.events]
-    return Sample(name=name, story=made.story, disturbance=made.disturbance, events=events, now=made.aim.get("now"))
+    terms = {key: made.aim.get(key) for key in ("now", "change_by")}
+    return Sample(name=name, story=made.story, disturbance=made.disturbance, events=events, **terms)

@@ -40,6 +40,7 @@ def of_result(result: Result | Point) -> Record:
         **figures,
         "events": events,
         "fresh": proposal.fresh,
+        "change_by": result._scene.problem.change_by if result._scene else None,
         "moves": [row["item"] for row in result.changes or ()],
     }
 
@@ -47,7 +48,7 @@ def of_result(result: Result | Point) -> Record:
 def of_undo(earlier: Problem, changes: list[dict[str, Any]], note: str | None) -> Record:
     names = {sort: [row["item"] for row in changes if row["change"] == sort] for sort in CHANGES[1:]}
     figures: Record = {sort: len(some) for sort, some in names.items()}
-    figures |= {"cancelled": names["cancelled"], "change": sum(row["cost"] for row in changes)}
+    figures |= {"cancelled": names["cancelled"], "change": sum(row["cost"] for row in changes), "change_by": None}
     return earlier.stored.record | _stamp(note) | figures | {"moves": [row["item"] for row in changes]}
 
 

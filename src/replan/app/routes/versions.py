@@ -15,6 +15,7 @@ from replan.app.picture import encoded, picture_of
 from replan.app.routes import Here, as_json
 from replan.app.schema.pictures import Picture
 from replan.app.schema.planners import Acceptance, Draft, Format, Stored, Undoing
+from replan.app.stored import stored_bound, stored_scene
 
 router = APIRouter(prefix="/planners/{name}", tags=["versions"])
 Since = Annotated[int | None, Query(description="The version whose plan is the old one.")]
@@ -67,7 +68,8 @@ def get_version(here: Here, name: str, version: int, since: Since = None) -> Res
 
     def picture() -> bytes:
         _require(kept.planner, version, since)
-        return encoded(picture_of(kept.planner._scene(version, since)))
+        scene = stored_scene(kept.planner, version, since)
+        return encoded(picture_of(scene) | {"bound": stored_bound(kept.planner, version, scene)})
 
     return as_json(kept.remembered((version, since), picture))
 

@@ -2,8 +2,13 @@
 
 from typing import Literal
 
+from pydantic import ConfigDict
+
 from replan.app.schema import Answer
 from replan.app.schema.reading import Fault
+
+OPTIONAL_KEYS = ConfigDict(json_schema_serialization_defaults_required=False)
+"""A key that has a default is left out where it does not apply."""
 
 
 class Field(Answer):
@@ -92,6 +97,7 @@ class Group(Answer):
 
 
 class Rule(Answer):
+    model_config = OPTIONAL_KEYS
     name: str
     row: int | None
     """Its position in the table, from 1."""
@@ -103,14 +109,69 @@ class Rule(Answer):
     penalty: float
     nearest: Group | None
     """The group that is furthest off, or else nearest to a limit."""
+    time: Literal["end", "start", "span"] | None = None
+    """If it measures that. The figures of `nearest` are then times, or lengths of time."""
+
+
+class Links(Answer):
+    before: list[int]
+    after: list[int]
+    type: list[Literal["FS", "SS", "FF", "SF"]]
+    lag: list[float | None]
+    max_lag: list[float | None]
+    broken: list[int]
+    """The positions of those that the plan does not keep."""
+
+
+class Spans(Answer):
+    item: list[int]
+    start: list[float]
+    end: list[float]
+
+
+class Crew(Answer):
+    """A group of a rule per `moment`."""
+
+    rule: str
+    group: str
+    min: float | None
+    max: float | None
+    peak: float
+    off: bool
+    times: list[float]
+    load: list[float]
+    """Between each two times."""
+
+
+class Ordering(Answer):
+    """A length of time is in seconds, unless the problem's times are plain numbers."""
+
+    links: Links
+    setups: Spans
+    pauses: Spans | None
+    """Null unless work stops while its resource is closed."""
+    slid: Spans
+    """Where the items were whose new start is no change, since change is counted by order."""
+    slack: list[float | None]
+    """For each item. This and `critical` are empty if the plan has violations."""
+    critical: list[int]
+    """The items of the critical path, in turn."""
+    crews: list[Crew]
+    """Up to 40, with those that are off first."""
+    crew_count: int
+    no_resource: int
+    """The entry of `resources` that stands for none, or -1."""
 
 
 class Picture(Answer):
+    model_config = OPTIONAL_KEYS
     kind: str
     layout: Literal["timeline", "rota", "bins", "table"]
     objective: Literal["profit", "cost", "items"]
     profit: float
     penalty: float
+    bound: float | None = None
+    """Of a stored version: no plan for it has more profit."""
     items: Items
     resources: Resources
     clock: Clock | None
@@ -127,6 +188,8 @@ class Picture(Answer):
     rules: list[Rule]
     """Up to 500, with those that are off first."""
     rule_count: int
+    order: Ordering | None = None
+    """Only if it matters what comes after what."""
     changes: list[Change] | None
     violations: list[Violation]
     """Up to 2,000."""

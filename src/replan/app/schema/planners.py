@@ -6,6 +6,7 @@ from pydantic import Field
 
 from replan.app.schema import Answer, Given
 from replan.app.schema.reading import Fault, HowToRead
+from replan.model.problem import ChangeBy
 
 LONGEST_SEARCH = 3600
 Time = str | int | float
@@ -36,6 +37,8 @@ class Terms(Given):
     change_price: Amount | None = None
     """With this, or with `max_change`, there is one repair. Otherwise there are a few along the curve."""
     max_change: Amount | None = None
+    change_by: ChangeBy | None = None
+    """With `order`, an item that only slides is no change."""
     time_limit: Seconds | None = None
 
 
@@ -57,6 +60,7 @@ class Sample(Answer):
     disturbance: str
     events: list[Event]
     now: Time | None
+    change_by: ChangeBy | None = None
 
 
 class Order(HowToRead):

@@ -6,7 +6,9 @@ from pydantic import Field
 
 from replan.app.schema import Answer, Given
 
-Role = Literal["options", "resources", "budgets", "conflicts", "elements", "covers", "rules", "plan"]
+Role = Literal[
+    "options", "resources", "budgets", "conflicts", "elements", "covers", "rules", "precedences", "setups", "plan"
+]
 
 
 class Mend(Answer):
@@ -44,6 +46,9 @@ class Reading(Given):
     minimise: str | None = None
     eligible: str | None = None
     copies: str | None = None
+    job: str | None = None
+    operation: str | None = None
+    after: str | None = None
     kind: str | None = None
     format: str | None = None
     turnover: float | None = None
@@ -51,6 +56,7 @@ class Reading(Given):
     decimal: str | None = None
     encoding: str | None = None
     time_zone: str | None = None
+    pause: bool = False
     rota: bool = False
     grid: bool = False
     number_rows: bool = False
