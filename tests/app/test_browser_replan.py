@@ -268,4 +268,4 @@ def test_a_rotas_rules_begin_from_recipes(planner, visit):
     tab.field("Other item: value").fill("L")
     tab.sees("is broken for Nurse A, Mon 1 Mar and the next day", tab.dialog)
     tab.submit()
-    tab.sees("For each resource, no item whose shift is E is followed on the next day by one whose shift is L.")
+    tab.sees("For each person, no item whose shift is E is followed on the next day by one whose shift is L.")

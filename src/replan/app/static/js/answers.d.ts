@@ -3,6 +3,7 @@
 type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 type Reading = Record<string, Json>;
 type Time = string | number;
+type ChangeBy = "place" | "order";
 
 interface Mend {
   label: string;
@@ -30,6 +31,7 @@ interface Terms {
   now?: Time | null;
   notice?: number | null;
   change_price?: number | null;
+  change_by?: ChangeBy | null;
   time_limit?: number | null;
 }
 interface Draft extends Terms {
@@ -47,6 +49,7 @@ interface Sample {
   disturbance: string;
   events: EventRow[];
   now: Time | null;
+  change_by?: ChangeBy | null;
 }
 interface Version {
   version: number;
@@ -108,6 +111,40 @@ interface Rule {
   off: number;
   penalty: number;
   nearest: { group: string; measure: number; min: number | null; max: number | null } | null;
+  time?: "end" | "start" | "span";
+}
+interface Spans {
+  item: number[];
+  start: number[];
+  end: number[];
+}
+interface Crew {
+  rule: string;
+  group: string;
+  min: number | null;
+  max: number | null;
+  peak: number;
+  off: boolean;
+  times: number[];
+  load: number[];
+}
+interface Ordering {
+  links: {
+    before: number[];
+    after: number[];
+    type: string[];
+    lag: (number | null)[];
+    max_lag: (number | null)[];
+    broken: number[];
+  };
+  setups: Spans;
+  pauses: Spans | null;
+  slid: Spans;
+  slack: (number | null)[];
+  critical: number[];
+  crews: Crew[];
+  crew_count: number;
+  no_resource: number;
 }
 interface ClockStyle {
   style: "number" | "date" | "time";
@@ -119,6 +156,7 @@ interface Picture {
   objective: "profit" | "cost" | "items";
   profit: number;
   penalty: number;
+  bound?: number | null;
   clock: ClockStyle | null;
   now: number | null;
   turnover: number;
@@ -142,6 +180,7 @@ interface Picture {
   budgets: Budget[];
   rules: Rule[];
   rule_count: number;
+  order?: Ordering;
   changes: Change[] | null;
   violations: Violation[];
   violation_count: number;

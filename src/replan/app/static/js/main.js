@@ -7,6 +7,7 @@ import { deskScreen } from "./desk/screen.js";
 import { byId, fill, h } from "./ui/dom.js";
 import { failure, toast } from "./ui/notices.js";
 import { applyTheme, topBar } from "./ui/top.js";
+import { speakOfPeople } from "./words/clauses.js";
 import { faultsOf } from "./api.js";
 
 /** @type {Record<string, (name: string, leaving: AbortSignal) => Promise<Child>>} */
@@ -18,6 +19,7 @@ async function route() {
   const { signal } = (shown = new AbortController());
   const [, screen, name = ""] = location.hash.split("/");
   document.title = "replan";
+  speakOfPeople(false);
   document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
   const show = (/** @type {Child} */ content) => signal.aborted || fill(byId("screen"), content);
   const slow = setTimeout(show, 300, [topBar(), h("main.page", {}, h("p.waiting", {}, "Opening…"))]);

@@ -35,6 +35,8 @@ interface Landing {
   x0: number;
   x1: number;
   doubt: string;
+  /** The links that it would break. */
+  breaks?: number[];
 }
 interface Ticks {
   bands: { x0: number; x1: number; label: string }[];
@@ -66,6 +68,17 @@ interface Layout {
   /** What each row of a lane measures, where they differ. */
   gauges?(lane: number): { label: string; over: boolean }[];
   centred?: boolean;
+  /** These three are a timeline's. */
+  axis?: import("./board/axis.js").Axis;
+  tasks?: import("./board/task-rows.js").TaskRows;
+  markOf?(item: number): Mark | undefined;
+}
+
+/** What is drawn of order. `crews` is the first crew in view, or -1 for none. */
+interface Shows {
+  links: boolean;
+  path: boolean;
+  crews: number;
 }
 
 interface Colouring {

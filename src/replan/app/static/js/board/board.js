@@ -1,6 +1,7 @@
 /** The drawn plan on screen. It scrolls and zooms, and holds the item that is chosen or in hand. */
 
 import { clamp, eachFrame, fill, h } from "../ui/dom.js";
+import { breaksInWords, slackInWords, slideInWords } from "../words/order.js";
 import { Frame, layoutOf } from "./frame.js";
 import { listenToKeys } from "./keys.js";
 import { paint } from "./paint.js";
@@ -14,6 +15,7 @@ import { listenToPointer } from "./pointer.js";
  * @property {(item: string) => Promise<Option[]>} options
  * @property {(item: string, resource: string, start: number | null) => void} pin
  * @property {(resource: string, start: number, end: number) => void} close
+ * @property {(before: string, after: string) => void} link
  */
 
 export class Board {
@@ -29,6 +31,7 @@ export class Board {
   ring = h("div.ring", { hidden: true });
   #extent = h("div.extent", {}, this.canvas, this.ring);
   #tip = h("div.tip", { hidden: true });
+  #prompt = h("p.prompt", { hidden: true, role: "status" });
   #spoken = h("p.unseen", { role: "status" });
   #palette = readPalette();
   /** The scale that the user chose. */
@@ -40,7 +43,7 @@ export class Board {
     this.hands = hands;
     const label = "The plan. Arrow keys choose an item, Enter opens it, and Space picks it up.";
     this.scroller = h("div.scroller", { tabindex: 0, role: "application", "aria-label": label }, this.#extent);
-    this.element = h("div.board", {}, this.scroller, this.#tip, this.#spoken);
+    this.element = h("div.board", {}, this.scroller, this.#tip, this.#prompt, this.#spoken);
     this.scroller.addEventListener("scroll", () => this.#paint());
     new ResizeObserver(() => this.#arrange()).observe(this.scroller);
     addEventListener(
@@ -55,14 +58,16 @@ export class Board {
     listenToKeys(this);
   }
 
-  /** @param {Plan} plan @param {Uint8Array | null} wanted @param {Colouring} colouring */
-  show(plan, wanted, colouring) {
+  /** @param {Plan} plan @param {Uint8Array | null} wanted @param {Colouring} colouring @param {Shows} shows */
+  show(plan, wanted, colouring, shows) {
     const before = this.frame;
-    this.frame = new Frame(plan, before?.plan === plan ? before.layout : layoutOf(plan), wanted);
+    this.frame = new Frame(plan, before?.plan === plan ? before.layout : layoutOf(plan), wanted, shows);
     this.colouring = colouring;
     // The same item stays chosen, and in hand, when another plan comes.
-    const { chosen, landing } = this.overlay;
-    const item = before && chosen >= 0 ? plan.find(before.plan.names[chosen]) : -1;
+    const { chosen, landing, linking } = this.overlay;
+    const again = (each = -1) => (before && each >= 0 ? plan.find(before.plan.names[each]) : -1);
+    const [item, from] = [again(chosen), again(linking?.from)];
+    this.#link(from < 0 ? null : { from, to: again(linking?.to) });
     const held = landing && item >= 0 && this.frame.rowOf.has(landing.lane) ? { ...landing, item } : null;
     Object.assign(this.overlay, { chosen: item, landing: held, stretch: null });
     if (before?.lanes.length !== this.frame.lanes.length) this.chosenRow = -1;
@@ -86,7 +91,11 @@ export class Board {
     Object.assign(frame.view, { left: scroller.scrollLeft, top: scroller.scrollTop });
     paint(this.canvas, { frame, colouring, palette: this.#palette }, overlay);
     const box = this.chosenBox();
-    ring.hidden = !box || box.y + box.height < frame.head || (overlay.chosen >= 0 && box.x + box.width < frame.side);
+    ring.hidden =
+      !box ||
+      box.y + box.height < frame.head ||
+      box.y + box.height / 2 > frame.floor ||
+      (overlay.chosen >= 0 && box.x + box.width < frame.side);
     if (!box) return;
     const [left, top, width, height] = [box.x + frame.view.left, box.y + frame.view.top, box.width, box.height];
     Object.assign(ring.style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
@@ -129,7 +138,7 @@ export class Board {
   reveal(box = this.chosenBox()) {
     const { frame, scroller } = this;
     if (!frame || !box) return;
-    const { width, height } = frame.view;
+    const [{ width }, height] = [frame.view, frame.floor];
     const hidden =
       this.chosenRow < 0 && (box.x + Math.min(box.width, 30) > width || box.x + box.width - 4 < frame.side);
     if (hidden) scroller.scrollLeft += box.x - (2 * frame.side + width) / 3;
@@ -145,7 +154,7 @@ export class Board {
       .slice(0, 200)
       .flatMap((item) => [frame.locate(item, true), frame.locate(item, false)])
       .flatMap((at) => (at ? [frame.box(at.row, at.mark)] : []));
-    const { width, height } = frame.view;
+    const [{ width }, height] = [frame.view, frame.floor];
     const seen = boxes.some(({ x, y }) => x >= frame.side && x < width - 10 && y >= frame.head && y < height - 10);
     if (!seen) this.reveal(boxes[0] ?? null);
   }
@@ -178,8 +187,35 @@ export class Board {
       plan.names[item] + (status === "planned" ? "" : ` (${status})`),
       plan.place(item),
       from && `Was: ${from}`,
+      slideInWords(plan, item),
+      slackInWords(plan, item),
       colour || "",
     ];
+  }
+
+  /** @param {import("./paint.js").Overlay["linking"]} linking */
+  #link(linking) {
+    const name = linking && this.frame?.plan.names[linking.from];
+    this.overlay.linking = linking;
+    this.#prompt.hidden = !linking;
+    fill(this.#prompt, name && ["Choose the item that comes after ", h("b", {}, name), h("kbd", {}, "Esc")]);
+    this.draw();
+  }
+
+  /** The next item that is clicked, or opened, is to come after this one. @param {number} item */
+  beginLink(item) {
+    if (!this.frame?.layout.axis || !this.hands.editable()) return;
+    this.hands.open(null);
+    this.scroller.focus();
+    this.#link({ from: item, to: -1 });
+  }
+
+  /** @param {number} item or -1 to link nothing */
+  endLink(item) {
+    const [from, names] = [this.overlay.linking?.from, this.frame?.plan.names];
+    if (from === undefined || from === item || !names) return;
+    this.#link(null);
+    if (item >= 0) this.hands.link(names[from], names[item]);
   }
 
   /** Takes an item in hand, if it can be moved. @param {number} item */
@@ -203,6 +239,7 @@ export class Board {
   carry(lane, x) {
     const { frame, overlay } = this;
     if (!frame || overlay.chosen < 0) return null;
+    if (frame.isTaskRow(lane)) lane = frame.layout.tasks?.laneOf(overlay.chosen) ?? lane;
     const landing = (overlay.landing = frame.layout.landing(
       overlay.chosen,
       lane,
@@ -211,8 +248,9 @@ export class Board {
       overlay.options ?? null,
     ));
     const box = frame.box(frame.rowOf.get(lane) ?? 0, { ...landing, row: 0, rows: 1 });
-    const place = frame.plan.sayPlace(lane, landing.start, null);
-    this.say(box, [`Pin ${frame.plan.names[landing.item]}`, place, landing.doubt && `! ${landing.doubt}`]);
+    const place = frame.plan.sayPlace(frame.resourceOf(lane), landing.start, null);
+    const doubts = [landing.doubt, breaksInWords(frame.plan, landing.item, landing.breaks ?? [])];
+    this.say(box, [`Pin ${frame.plan.names[landing.item]}`, place, ...doubts.map((doubt) => doubt && `! ${doubt}`)]);
     this.draw();
     return box;
   }
@@ -228,7 +266,7 @@ export class Board {
     this.draw();
     if (!there || !landing || !frame) return;
     const { items, names, lanes } = frame.plan;
-    const { item, lane, start } = landing;
+    const [{ item, start }, lane] = [landing, frame.resourceOf(landing.lane)];
     if (lane !== items.resource[item] || (start !== null && start !== items.start[item])) {
       this.hands.pin(names[item], lanes[lane], start);
     }

@@ -34,11 +34,12 @@ function step(board, frame, [across, down]) {
   const x = at ? at.mark.x0 : frame.unitsAt(frame.side);
   const nearest = marks.reduce((best, mark, k) => (Math.abs(mark.x0 - x) < Math.abs(marks[best].x0 - x) ? k : best), 0);
   const position = fresh || (down && at) ? nearest : (at ? marks.indexOf(at.mark) : -1) + across;
-  const mark = marks[clamp(position, frame.side ? -1 : 0, marks.length - 1)];
+  const mark = marks[clamp(position, frame.side && !frame.isTaskRow(frame.lanes[row]) ? -1 : 0, marks.length - 1)];
+  if (board.overlay.linking) board.overlay.linking.to = mark?.item ?? -1;
   board.choose(mark?.item ?? -1, mark ? -1 : row);
   board.reveal();
   const lane = frame.lanes[row];
-  board.say(board.chosenBox(), mark ? board.describe(mark.item) : [frame.plan.lanes[lane], frame.layout.caption(lane)]);
+  board.say(board.chosenBox(), mark ? board.describe(mark.item) : [frame.nameOf(lane), frame.layout.caption(lane)]);
 }
 
 /** @param {Board} board @param {Frame} frame @param {Landing} landing @param {[number, number]} move */
@@ -56,17 +57,22 @@ function nudge(board, frame, landing, [across, down]) {
 
 /** Whether the key meant anything. @param {Board} board @param {Frame} frame @param {KeyboardEvent} event */
 function act(board, frame, { key, shiftKey }) {
-  const [{ chosen, landing }, move] = [board.overlay, MOVES[key]];
+  const [{ chosen, landing, linking }, move] = [board.overlay, MOVES[key]];
   if (key in ZOOMS) board.zoom(ZOOMS[key]);
   else if (landing && move) nudge(board, frame, landing, [move[0] * (shiftKey ? 6 : 1), move[1]]);
   else if (landing && ["Enter", " ", "Escape"].includes(key)) board.putDown(key !== "Escape");
   else if (move && frame.lanes.length) step(board, frame, move);
+  else if (linking && ["Enter", " ", "Escape"].includes(key)) board.endLink(key === "Escape" ? -1 : chosen);
+  else if (key.toLowerCase() === "l" && chosen >= 0 && !landing) board.beginLink(chosen);
   else if (key === " " && chosen >= 0) {
-    if (board.pickUp(chosen)) board.carry(frame.plan.items.resource[chosen], frame.locate(chosen)?.mark.x0 ?? 0);
+    if (board.pickUp(chosen)) board.carry(frame.laneOf(chosen, false), frame.locate(chosen)?.mark.x0 ?? 0);
   } else if (key === "Enter" && (chosen >= 0 || board.chosenRow >= 0)) {
     const { names, lanes } = frame.plan;
     board.say(null);
-    board.hands.open(chosen >= 0 ? { item: names[chosen] } : { resource: lanes[frame.lanes[board.chosenRow]] }, true);
+    board.hands.open(
+      chosen >= 0 ? { item: names[chosen] } : { resource: lanes[frame.resourceOf(frame.lanes[board.chosenRow])] },
+      true,
+    );
   } else return false;
   return true;
 }

@@ -1,6 +1,7 @@
 /** Drawing items. A change has its own hatching and sign, and a problem its own sign, besides their colours. */
 
 import { PLAIN } from "../plan/colouring.js";
+import { diamond, paintPauses, paintSetups, paintSlide } from "./order-marks.js";
 
 const [LEAST_ROUNDED, LEAST_LABELLED, MOST_ARROWS] = [5, 15, 24];
 /** In a box that is taller than this, a name may stand upright. */
@@ -9,7 +10,7 @@ const UPRIGHT = 60;
 /**
  * @typedef {{pen: CanvasRenderingContext2D, frame: import("./frame.js").Frame, palette: Palette, colouring: Colouring}}
  * Easel
- * @typedef {{x: number, y: number, width: number, height: number}} Box
+ * @typedef {{x: number, y: number, width: number, height: number, point?: boolean}} Box A point is a milestone's.
  */
 
 /** @type {Map<string, number>} */
@@ -69,6 +70,26 @@ function label({ pen, frame, palette, colouring }, { item }, box, sign, ink) {
   }
 }
 
+/** The sign of the critical path. @param {Easel} easel @param {Box} box */
+function underline({ pen, palette }, { x, y, width, height }) {
+  pen.fillStyle = palette.ink;
+  pen.fillRect(x - 0.5, y + height - 2.5, width + 1, 3);
+}
+
+/** @param {Easel} easel @param {Mark} mark @param {Box} box @param {string} colour */
+function paintMilestone({ pen, frame: { plan }, palette }, { item, ghost }, box, colour) {
+  diamond(pen, box);
+  Object.assign(pen, { fillStyle: ghost ? palette.surface : colour, strokeStyle: ghost ? colour : palette.surface });
+  pen.lineWidth = 1.2;
+  pen.fill();
+  pen.stroke();
+  const [sort, slide] = [plan.changes.get(item)?.change, plan.order.slide(item)];
+  const sign = plan.broken.has(item) ? "!" : sort ? palette.changes[sort].sign : slide && palette.slid[slide];
+  if (!sign || (ghost && sort === "moved")) return;
+  Object.assign(pen, { fillStyle: colour, font: `650 11.5px ${palette.font}` });
+  pen.fillText(sign, box.x + box.width + 3, box.y + box.height / 2 + 0.5);
+}
+
 /** @param {Easel} easel @param {Mark} mark @param {Box} box */
 function paintMark(easel, mark, box) {
   const {
@@ -81,16 +102,28 @@ function paintMark(easel, mark, box) {
   const [change, broken] = [sort && palette.changes[sort], !ghost && plan.broken.has(item)];
   // Beside changes and problems, the rest steps back.
   const colour = plan.marked ? PLAIN : colouring.of(item);
-  const edge = broken ? palette.bad : change ? change.edge : palette.edges[colour];
+  const slide = plan.order.slide(item);
+  const critical = !ghost && easel.frame.shows.path && plan.order.critical.has(item);
+  const edge = broken ? palette.bad : change ? change.edge : slide ? palette.slid.edge : palette.edges[colour];
   const faint = wanted && !wanted[item] ? 0.2 : !change && !broken && plan.hasStarted(item) ? 0.62 : 1;
   if (pen.globalAlpha !== faint) pen.globalAlpha = faint;
+  if (!ghost) paintSetups(easel, item, box);
+  if (slide && !easel.frame.layout.label(item)) paintSlide(easel, item, box);
+  if (box.point) return paintMilestone(easel, mark, box, broken || change || slide ? edge : palette.ink);
   if (box.width < LEAST_ROUNDED || box.height < 3) {
     pen.fillStyle = edge;
     pen.fillRect(box.x, box.y, change || broken ? Math.max(3, box.width) : box.width, Math.max(1, box.height));
+    if (critical) underline(easel, box);
     return;
   }
   const vacated = ghost && sort === "moved" && (mark.covered ? palette.surface : "transparent");
-  pen.fillStyle = broken ? palette.badSoft : change ? vacated || change.fill : palette.fills[colour];
+  pen.fillStyle = broken
+    ? palette.badSoft
+    : change
+      ? vacated || change.fill
+      : slide
+        ? palette.slid.fill
+        : palette.fills[colour];
   pen.strokeStyle = edge;
   pen.lineWidth = broken ? 2 : change ? 1.4 : 1;
   outline(pen, { ...box, x: box.x + 0.5, width: box.width - 1 });
@@ -98,9 +131,21 @@ function paintMark(easel, mark, box) {
   if (ghost) pen.setLineDash([3, 2.5]);
   pen.stroke();
   if (ghost) pen.setLineDash([]);
+  else paintPauses(easel, item, box, edge);
+  if (critical) underline(easel, box);
   if (box.width < (box.height > UPRIGHT ? 12 : LEAST_LABELLED) || box.height < 13) return;
   const pinned = plan.pinned.has(item) && !plan.hasStarted(item);
-  const sign = broken ? "!" : change ? (ghost && sort === "moved" ? "" : change.sign) : pinned ? "◆" : "";
+  const sign = broken
+    ? "!"
+    : change
+      ? ghost && sort === "moved"
+        ? ""
+        : change.sign
+      : slide
+        ? palette.slid[slide]
+        : pinned
+          ? "◆"
+          : "";
   label(easel, mark, box, sign, (ghost && sort !== "dropped") || (plan.marked && !sign) ? palette.muted : palette.ink);
 }
 
@@ -113,16 +158,30 @@ export function paintMarks(easel, row) {
   const { plan, wanted } = frame;
   const [from, to] = [frame.unitsAt(frame.side), frame.unitsAt(frame.view.width)];
   const [reached, last] = [/** @type {number[]} */ ([]), /** @type {Mark[]} */ ([])];
+  /** @type {Mark | undefined} */
+  let outside;
   for (const mark of frame.layout.marks(frame.lanes[row])) {
-    if (mark.x0 > to) break;
-    if (mark.x1 < from) continue;
-    const notable = mark.ghost || wanted?.[mark.item] || plan.changes.has(mark.item) || plan.broken.has(mark.item);
+    const { item, x0, x1 } = mark;
+    // The set-ups of the items on either side may reach into view.
+    if (x1 < from && plan.order.setups.size) outside = mark;
+    if (x0 > to && !mark.ghost) paintSetups(easel, item, frame.box(row, mark));
+    if (x0 > to) break;
+    if (x1 < from) continue;
+    const notable =
+      mark.ghost ||
+      wanted?.[item] ||
+      plan.changes.has(item) ||
+      plan.broken.has(item) ||
+      x0 === x1 ||
+      plan.order.critical.has(item);
     if (notable) last.push(mark);
     if (notable || mark.x1 * frame.scale < reached[mark.row]) continue;
     reached[mark.row] = mark.x1 * frame.scale + 1;
     paintMark(easel, mark, frame.box(row, mark));
   }
-  for (const mark of last.sort((a, b) => +!!a.covered - +!!b.covered)) paintMark(easel, mark, frame.box(row, mark));
+  if (outside && !outside.ghost) paintSetups(easel, outside.item, frame.box(row, outside));
+  const above = (/** @type {Mark} */ mark) => +(mark.covered || mark.x0 === mark.x1);
+  for (const mark of last.sort((a, b) => above(a) - above(b))) paintMark(easel, mark, frame.box(row, mark));
   pen.globalAlpha = 1;
 }
 

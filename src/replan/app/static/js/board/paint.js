@@ -1,11 +1,15 @@
 /** Drawing what is in view of a plan: the lanes, the items, and the names and times along the edges. */
 
 import { outside } from "./axis.js";
+import { paintCrews } from "./crews.js";
+import { paintFewLinks, paintLinks } from "./links.js";
 import { fitted, outline, paintArrows, paintMarks } from "./marks.js";
+import { paintSlack, paintSlide } from "./order-marks.js";
 
 /**
  * @typedef {import("./marks.js").Easel} Easel
  * @typedef {{chosen: number, options?: Option[] | null, landing?: Landing | null,
+ *   linking?: {from: number, to: number} | null,
  *   stretch?: {row: number, x0: number, x1: number} | null}} Overlay What the user is doing.
  */
 
@@ -60,14 +64,15 @@ function paintSide({ pen, frame, palette }, rows) {
   pen.fillRect(0, 0, side, view.height);
   for (const row of rows) {
     const [lane, top, bottom] = [frame.lanes[row], frame.down(row), frame.down(row + 1)];
-    const [gone, roomy] = [plan.gone.has(lane), bottom - top >= 40];
-    const y =
-      (Math.max(top, Math.min(frame.head, bottom - 40)) + Math.min(bottom, Math.max(view.height, top + 40))) / 2;
+    const [gone, roomy, task] = [plan.gone.has(lane), bottom - top >= 40, frame.isTaskRow(lane)];
+    const y = task
+      ? (top + bottom) / 2
+      : (Math.max(top, Math.min(frame.head, bottom - 40)) + Math.min(bottom, Math.max(view.height, top + 40))) / 2;
     pen.fillStyle = palette.line;
     pen.fillRect(0, bottom - 1, side, 1);
     pen.fillStyle = gone ? palette.muted : palette.ink;
-    pen.font = `550 13px ${palette.font}`;
-    pen.fillText(fitted(pen, plan.lanes[lane] || "(no name)", side - 22), 14, y - (roomy ? 7 : 0));
+    pen.font = `${task ? "450 12.5px" : "550 13px"} ${palette.font}`;
+    pen.fillText(fitted(pen, frame.nameOf(lane) || (task ? "" : "(no name)"), side - 22), 14, y - (roomy ? 7 : 0));
     pen.fillStyle = palette.muted;
     pen.font = `400 11px ${palette.font}`;
     if (roomy) pen.fillText(gone ? "unavailable" : frame.layout.caption(lane), 14, y + 9);
@@ -107,7 +112,7 @@ function paintNow({ pen, frame, palette }) {
   const x = Math.round(frame.across(frame.layout.now ?? -Infinity));
   if (x < frame.side || x > frame.view.width) return;
   pen.fillStyle = palette.now;
-  pen.fillRect(x - 1, frame.head - 6, 2, frame.down(frame.lanes.length) - frame.head + 6);
+  pen.fillRect(x - 1, frame.head - 6, 2, frame.down(frame.lanes.length) + frame.foot - frame.head + 6);
   outline(pen, { x: x - 17, y: frame.head - 21, width: 34, height: 17 });
   pen.fill();
   pen.fillStyle = palette.surface;
@@ -125,7 +130,7 @@ function paintOverlay(easel, rows, { options, landing, stretch }) {
   pen.globalAlpha = 0.72;
   for (const row of landing && options ? rows : []) {
     const here = options?.filter(
-      ({ resource }) => resource === null || resource === frame.plan.lanes[frame.lanes[row]],
+      ({ resource }) => resource === null || resource === frame.plan.lanes[frame.resourceOf(frame.lanes[row])],
     );
     fillSpans(easel, row, outside(here?.map((option) => frame.layout.reach(option)) ?? [], frame.layout.width));
   }
@@ -135,12 +140,20 @@ function paintOverlay(easel, rows, { options, landing, stretch }) {
   pen.globalAlpha = 1;
   if (!landing) return;
   outline(pen, frame.box(frame.rowOf.get(landing.lane) ?? 0, { ...landing, row: 0, rows: 1 }));
-  pen.fillStyle = pen.strokeStyle = landing.doubt ? palette.bad : palette.accent;
+  pen.fillStyle = pen.strokeStyle = landing.doubt || landing.breaks?.length ? palette.bad : palette.accent;
   pen.lineWidth = 2;
   pen.stroke();
   pen.globalAlpha = 0.4;
   pen.fill();
   pen.globalAlpha = 1;
+}
+
+/** @param {Easel} easel @param {Overlay} overlay */
+function paintOrder(easel, overlay) {
+  const [{ frame }, { chosen, landing }] = [easel, overlay];
+  const at = chosen >= 0 && !landing && frame.locate(chosen, false);
+  if (at) for (const draw of [paintSlack, paintSlide]) draw(easel, chosen, frame.box(at.row, at.mark));
+  paintLinks(easel, overlay);
 }
 
 /**
@@ -157,17 +170,20 @@ export function paint(canvas, scene, overlay, density = devicePixelRatio) {
   pen.textBaseline = "middle";
   pen.fillStyle = palette.surface;
   pen.fillRect(0, 0, width, height);
-  const [first, last] = [frame.rowAt(frame.head), frame.rowAt(height)];
+  const [first, last] = [frame.rowAt(frame.head), frame.rowAt(frame.floor)];
   const rows = frame.lanes.length ? Array.from({ length: last - first + 1 }, (_, k) => first + k) : [];
   const ticks = frame.layout.ticks(frame.unitsAt(frame.side), frame.unitsAt(width), frame.scale);
   paintGround(easel, rows, ticks);
+  paintFewLinks(easel, rows, overlay);
   for (const row of rows) {
     paintMarks(easel, row);
     paintGauges(easel, row);
   }
   paintArrows(easel, overlay.chosen);
   paintOverlay(easel, rows, overlay);
+  if (frame.layout.axis) paintOrder(easel, overlay);
   paintSide(easel, rows);
+  paintCrews(easel, ticks);
   paintHead(easel, ticks);
   paintNow(easel);
 }

@@ -56,6 +56,10 @@ export function readPalette(light = false) {
     bad: colour("bad"),
     badSoft: colour("bad-soft"),
     closed: hatching(colour("sunken"), colour("closed-lines"), "rising"),
+    link: colour("link"),
+    setup: hatching(colour("setup"), colour("surface"), "falling"),
+    load: { edge: colour("edge-10"), fill: colour("fill-9") },
+    slid: { edge: colour("slid"), fill: colour("slid-soft"), later: word("later-sign"), earlier: word("earlier-sign") },
     fills: Array.from({ length: PLAIN + 1 }, (_, k) => colour(`fill-${k}`)),
     edges: Array.from({ length: PLAIN + 1 }, (_, k) => colour(`edge-${k}`)),
     changes: {

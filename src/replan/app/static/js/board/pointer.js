@@ -1,6 +1,9 @@
 /** The mouse, a pen or a finger on the board: pointing, choosing, dragging an item, and marking a closure. */
 
 import { clamp } from "../ui/dom.js";
+import { figure } from "../words/numbers.js";
+import { crewInWords, crewName } from "../words/order.js";
+import { loadAt } from "./crews.js";
 
 const [LEAST_DRAG, EDGE, MOST_SPEED] = [5, 28, 18];
 
@@ -36,7 +39,7 @@ export function listenToPointer(board) {
     if (!frame || !press || !["carry", "stretch"].includes(press.mode)) return;
     const past = (/** @type {number} */ value, /** @type {number} */ least, /** @type {number} */ most) =>
       clamp((value - clamp(value, least, most - EDGE)) / 2, -MOST_SPEED, MOST_SPEED);
-    const [dx, dy] = [past(point.x, frame.side, frame.view.width), past(point.y, frame.head, frame.view.height)];
+    const [dx, dy] = [past(point.x, frame.side, frame.view.width), past(point.y, frame.head, frame.floor)];
     if (dx || dy) {
       scroller.scrollBy(dx, dy);
       drag();
@@ -47,14 +50,16 @@ export function listenToPointer(board) {
   /** @param {PointerEvent} event */
   function begin(event) {
     if (!press?.hit || !board.frame) return;
-    const { mark, label } = press.hit;
+    const { mark, lane } = press.hit;
     // A rota's shift keeps its day, so dragging along its row can only mean days away.
     const along = board.frame.layout.centred && Math.abs(point.x - press.x) > 2 * Math.abs(point.y - press.y);
-    if (mark && !mark.ghost && !along && !event.shiftKey) {
+    if (board.overlay.linking || press.x < board.frame.side) {
+      press.mode = "idle";
+    } else if (mark && !mark.ghost && !along && !event.shiftKey) {
       board.choose(mark.item);
       press.mode = board.pickUp(mark.item) ? "carry" : "idle";
     } else {
-      press.mode = !label && board.frame.layout.period && hands.editable() ? "stretch" : "idle";
+      press.mode = !board.frame.isTaskRow(lane) && board.frame.layout.period && hands.editable() ? "stretch" : "idle";
     }
     scroller.setPointerCapture(event.pointerId);
     scrollAlong();
@@ -65,8 +70,18 @@ export function listenToPointer(board) {
     const hit = frame?.hit(point.x, point.y);
     scroller.style.cursor = hit?.mark || hit?.label ? "pointer" : "";
     if (board.overlay.landing) return;
+    const { linking } = board.overlay;
+    if (linking && linking.to !== (linking.to = hit?.mark?.item ?? -1)) board.draw();
+    const crew = frame?.crews[Math.floor(((point.y - frame.floor) / frame.foot) * frame.crews.length)];
     if (frame && hit?.mark) board.say(frame.box(hit.row, hit.mark), board.describe(hit.mark.item));
-    else board.say(null);
+    else if (frame?.layout.period && crew) {
+      const [[time], box] = [
+        frame.layout.period(frame.unitsAt(point.x), Infinity, frame.scale),
+        { ...point, width: 0, height: 12 },
+      ];
+      const load = point.x > frame.side && `${figure(loadAt(crew, time))} at ${frame.plan.clock?.say(time)}`;
+      board.say(box, [crewName(crew), load || "", crewInWords(crew)]);
+    } else board.say(null);
   }
 
   scroller.addEventListener("pointerdown", (event) => {
@@ -90,6 +105,8 @@ export function listenToPointer(board) {
     const { hit } = ended;
     if (hit && stretch && frame.layout.period) {
       hands.close(frame.plan.lanes[hit.lane], ...frame.layout.period(stretch.x0, stretch.x1, frame.scale));
+    } else if (board.overlay.linking) {
+      if (!ended.mode) board.endLink(hit?.mark?.item ?? -1);
     } else if (!ended.mode) {
       const { names, lanes } = frame.plan;
       if (!hit?.mark && !hit?.label) board.choose(-1);

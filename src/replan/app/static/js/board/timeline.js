@@ -3,8 +3,11 @@
 import { clamp } from "../ui/dom.js";
 import { counted } from "../words/numbers.js";
 import { Axis, outside } from "./axis.js";
+import { TaskRows } from "./task-rows.js";
 
 const [TYPICAL_PIXELS, SNAP_PIXELS, ROW_PIXELS, TALLEST] = [22, 4, 22, 420];
+/** @type {[number, number]} */
+const TASK_PIXELS = [26, 36];
 
 /** Puts marks that overlap in rows of their own. A ghost keeps to the floor where an item is in its place. */
 function piled(/** @type {Mark[]} */ marks) {
@@ -38,6 +41,8 @@ function piled(/** @type {Mark[]} */ marks) {
 export class Timeline {
   /** @type {[number, number][][]} */
   #closed = [];
+  /** @type {Mark[]} */
+  #marks;
 
   /** @param {Plan} plan */
   constructor(plan) {
@@ -48,12 +53,16 @@ export class Timeline {
     this.width = this.axis.width;
     this.folds = this.axis.folds;
     this.now = now === null ? null : this.axis.x(now);
-    const lengths = start.slice(0, 2000).flatMap((each, item) => (each === null ? [] : [(end[item] ?? each) - each]));
+    const lengths = start
+      .slice(0, 2000)
+      .flatMap((each, item) => (each === null || end[item] === each ? [] : [(end[item] ?? each) - each]));
     const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] || this.width / 10;
     /** @type {[number, number]} */
     this.scales = [TYPICAL_PIXELS / typical, 900 / typical];
     this.whole = plan.clock?.style === "number" && lengths.every(Number.isInteger);
-    this.hours = plan.lanes.map(() => /** @type {[number, number][]} */ ([]));
+    const tasks = (this.tasks = plan.order.noResource < 0 ? undefined : new TaskRows(plan));
+    const lanes = [...plan.lanes, ...(tasks?.lanes ?? [])];
+    this.hours = lanes.map(() => /** @type {[number, number][]} */ ([]));
     hours.resource.forEach((lane, k) => this.hours[lane].push([hours.start[k], hours.end[k]]));
     const mark = (/** @type {number} */ item, /** @type {(number | null)[]} */ [from, to], ghost = false) => ({
       item,
@@ -63,20 +72,25 @@ export class Timeline {
       rows: 1,
       ghost,
     });
-    this.piles = plan
-      .departures()
-      .map((gone, lane) =>
-        piled([
-          ...gone.map((change) => mark(change.item, [change.start, change.end], true)),
-          ...plan.itemsOn(lane).map((item) => mark(item, [start[item], end[item]])),
-        ]),
-      );
+    const marks = lanes.map(() => /** @type {Mark[]} */ ([]));
+    const put = (/** @type {number} */ lane, /** @type {Mark} */ each) =>
+      marks[lane === tasks?.lane ? (tasks.laneOf(each.item) ?? lane) : lane]?.push(each);
+    for (const { item, resource, start, end } of plan.changes.values()) put(resource, mark(item, [start, end], true));
+    this.#marks = start.map((_, item) => mark(item, [start[item], end[item]]));
+    plan.items.resource.forEach((lane, item) => put(lane, this.#marks[item]));
+    this.piles = marks.map(piled);
+  }
+
+  /** @param {number} item */
+  markOf(item) {
+    return this.#marks[item];
   }
 
   /** @param {number} lane @returns {[number, number]} */
   heights(lane) {
+    if (lane >= this.plan.lanes.length) return TASK_PIXELS;
     const least = clamp(10 + ROW_PIXELS * this.piles[lane].most, 40, TALLEST);
-    return [least, Math.max(least, 132)];
+    return [least, Math.max(least, this.plan.order.links.before.length ? 96 : 132)];
   }
 
   /** @param {number} lane */
@@ -102,12 +116,13 @@ export class Timeline {
 
   /** @param {number} lane */
   caption(lane) {
-    return counted(this.plan.itemsOn(lane).length, "item");
+    return lane < this.plan.lanes.length ? counted(this.plan.itemsOn(lane).length, "item") : "";
   }
 
   /** @param {number} item */
   label(item) {
-    return this.plan.names[item];
+    const named = this.tasks?.items.length && this.plan.items.resource[item] === this.tasks.lane;
+    return named ? "" : this.plan.names[item];
   }
 
   /** @param {number} scale */
@@ -130,10 +145,25 @@ export class Timeline {
     return this.step(scale) * Math.round(this.axis.time(x) / this.step(scale));
   }
 
+  /**
+   * When work ends that stops while the lane is closed.
+   * @param {number} lane @param {number} start @param {number} length
+   */
+  #endOf(lane, start, length) {
+    let [time, left] = [start, length];
+    for (const [opens, closes] of this.plan.order.pausing && length ? this.hours[lane] : []) {
+      if (closes <= time) continue;
+      time = Math.max(time, opens);
+      if (left <= closes - time) break;
+      [time, left] = [closes, left - (closes - time)];
+    }
+    return time + left;
+  }
+
   /** @type {Layout["landing"]} */
   landing(item, lane, x, scale, options) {
     const { plan, axis } = this;
-    const [own, name] = [plan.items.start[item] ?? 0, plan.lanes[lane]];
+    const [own, name] = [plan.items.start[item] ?? 0, plan.lanes[lane] ?? ""];
     const wish = Math.abs(axis.x(own) - x) * scale < SNAP_PIXELS / 2 ? own : this.#rounded(x, scale);
     // An option that is near draws the item in.
     const near = (options ?? [])
@@ -145,15 +175,18 @@ export class Timeline {
       })
       .sort((a, b) => a.distance - b.distance)
       .find(({ distance, length }) => distance <= length / 2);
-    const { start, length } = near ?? { start: wish, length: (plan.items.end[item] ?? own) - own };
-    const [x0, x1] = [axis.x(start), axis.x(start + length)];
-    const met = this.marks(lane).filter((mark) => !mark.ghost && mark.item !== item && mark.x0 < x1 && x0 < mark.x1);
+    const paused = (plan.order.pauses.get(item) ?? []).reduce((sum, [from, to]) => sum + to - from, 0);
+    const { start, length } = near ?? { start: wish, length: (plan.items.end[item] ?? own) - own - paused };
+    const end = this.#endOf(lane, start, length);
+    const [x0, x1] = [axis.x(start), axis.x(end)];
+    const others = lane < plan.lanes.length ? this.marks(lane) : [];
+    const met = others.filter((mark) => !mark.ghost && mark.item !== item && mark.x0 < x1 && x0 < mark.x1);
     const doubt =
       start < (plan.picture.now ?? -Infinity)
         ? "in the past"
         : options && !near
           ? "not one of its options"
-          : this.closed(lane).some(([from, to]) => from < x1 && x0 < to)
+          : this.closed(lane).some(([from, to]) => (plan.order.pausing ? from <= x0 : from < x1) && x0 < to)
             ? "unavailable then"
             : met.length
               ? `meets ${met
@@ -161,6 +194,6 @@ export class Timeline {
                   .map((mark) => plan.names[mark.item])
                   .join(", ")}`
               : "";
-    return { item, lane, start, x0, x1, doubt };
+    return { item, lane, start, x0, x1, doubt, breaks: plan.order.brokenBy(item, start, end) };
   }
 }

@@ -10,7 +10,7 @@ import { dropZone } from "./files.js";
 import { start } from "./starting.js";
 
 /** The samples that show most come first. @param {Sample} sample */
-const rank = ({ name }) => ["machines", "rota", "wednesday"].indexOf(name);
+const rank = ({ name }) => ["machines", "workshop", "rota", "wednesday"].indexOf(name);
 
 /** @param {PlannerFile} planner */
 const plannerTile = ({ name, modified }) =>

@@ -15,6 +15,9 @@ const MEANINGS = {
     uses: "What else it needs",
     demand: "Share of the resource",
     apart: "Keep apart by",
+    family: "Its family, for set-ups",
+    due: "When it is due",
+    weight: "Cost of being late",
     move_cost: "Cost of moving it",
     add_cost: "Cost of adding it",
     drop_cost: "Cost of dropping it",
@@ -34,11 +37,18 @@ const MEANINGS = {
   elements: { element: "The element's name", profit: "What covering it earns" },
   covers: { item: "An item", element: "What it covers" },
   rules: Object.fromEntries(
-    ["rule", "where", "per", "sum", "distinct", "of", "min", "max", "balance", "then", "penalty"].map((name) => [
-      name,
-      name,
-    ]),
+    ["rule", "where", "per", "sum", "distinct", "time", "of", "min", "max", "balance", "then", "penalty"].map(
+      (name) => [name, name],
+    ),
   ),
+  precedences: {
+    before: "The earlier item",
+    after: "The later item",
+    type: "Which ends: FS, SS, FF or SF",
+    lag: "The least gap",
+    max_lag: "The most gap",
+  },
+  setups: { from: "From this family", to: "To this family", time: "Time", cost: "Cost", resource: "On this resource" },
   plan: { item: "The item's name", resource: "Its resource", start: "Start", end: "End", date: "Its day" },
 };
 /** Keywords that name one column of the items. @type {Record<string, string>} */
@@ -46,6 +56,9 @@ const NAMING = {
   minimise: "A cost, to keep low",
   eligible: "The resources that it may use",
   copies: "How many copies",
+  job: "Its job, whose items run in turn",
+  operation: "Its turn in its job",
+  after: "The items that it comes after",
 };
 const RIVALS = { end_inclusive: "end_exclusive", end_exclusive: "end_inclusive" };
 

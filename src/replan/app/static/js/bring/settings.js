@@ -20,6 +20,13 @@ const PICKS = {
       ["tree", "A network"],
     ],
   ],
+  minimise: [
+    "Aim",
+    [
+      ["makespan", "Finish as early as possible"],
+      ["lateness", "Be as little late as possible"],
+    ],
+  ],
   date_order: [
     "Dates such as 01/02/03",
     [
@@ -54,7 +61,21 @@ const PICKS = {
       ["cp949", "Korean"],
     ],
   ],
-  format: ["Benchmark format", ["dimacs", "metis", "orlib-gap", "orlib-gap-max", "orlib-mknap"]],
+  format: [
+    "Benchmark format",
+    [
+      "dimacs",
+      "metis",
+      "orlib-gap",
+      "orlib-gap-max",
+      "orlib-mknap",
+      "jobshop",
+      "fjs",
+      "psplib",
+      "rcpsp-max",
+      "patterson",
+    ],
+  ],
 };
 const SWITCHES = {
   number_rows: "Each row is an item of its own",
@@ -62,6 +83,7 @@ const SWITCHES = {
   all_uses: "What an item needs is a list, or spread over rows",
   end_inclusive: "An end without a time is the last day",
   end_exclusive: "An end without a time is the first free day",
+  pause: "Work stops while its resource is closed",
   spanning: "The network must reach every place",
 };
 const VERBS = { budget: "sums to at most", fill: "if empty is", unit: "is in", score: "is worth" };
@@ -91,7 +113,7 @@ export function settingsChosen(reading) {
       .filter(([key]) => reading[key])
       .map(([key, label]) => chosen(label, key, false)),
     ...[...Object.keys(PICKS), "time_zone"]
-      .filter((key) => reading[key])
+      .filter((key) => reading[key] && (key !== "minimise" || said(key) !== reading[key]))
       .map((key) => chosen(String(said(key)), key, null)),
     ...(reading.turnover ? [chosen(`${reading.turnover} minutes between items`, "turnover", null)] : []),
     ...listOf(reading.where).map((text, k) =>

@@ -12,6 +12,8 @@ export const TABLES = {
   plan: "The present plan",
   budgets: "Budgets",
   rules: "Rules",
+  precedences: "What comes after what",
+  setups: "Set-ups between items",
   conflicts: "Conflicts",
   elements: "Things to cover",
   covers: "What covers what",

@@ -11,7 +11,7 @@ import { topBar } from "../ui/top.js";
 
 const REDRAW_MILLISECONDS = 1500;
 /** @type {import("../board/board.js").Hands} */
-const NO_HANDS = { editable: () => false, options: async () => [], open() {}, pin() {}, close() {} };
+const NO_HANDS = { editable: () => false, options: async () => [], open() {}, pin() {}, close() {}, link() {} };
 
 /** @param {Record<string, unknown>} order what `POST planners` takes */
 export async function start(order) {

@@ -26,11 +26,12 @@ import { Watch } from "./watch.js";
 export const isPending = ({ events, now, notice }) => events.length > 0 || now != null || notice != null;
 
 /** @param {Terms} terms @returns {Terms} */
-const termsOf = ({ events, now, notice, change_price, time_limit }) => ({
+const termsOf = ({ events, now, notice, change_price, change_by, time_limit }) => ({
   events,
   now,
   notice,
   change_price,
+  change_by,
   time_limit,
 });
 

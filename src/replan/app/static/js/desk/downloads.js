@@ -6,6 +6,7 @@ import { fill, h } from "../ui/dom.js";
 import { select } from "../ui/fields.js";
 import { icon } from "../ui/icons.js";
 import { faultRemark, remark } from "../ui/notices.js";
+import { withPeople } from "../words/clauses.js";
 import { isPending } from "./desk.js";
 
 /** @type {Record<string, [string, string]>} */
@@ -81,7 +82,12 @@ export function askToDownload(desk) {
           "label.row",
           {},
           `Notices tell of changes since version ${since}, with one for each`,
-          select("A notice for each", people, people[0], (field) => query.set("by", field)),
+          select(
+            "A notice for each",
+            people.map((name) => [name, withPeople(name)]),
+            people[0],
+            (field) => query.set("by", field),
+          ),
         ),
       faults,
     ],

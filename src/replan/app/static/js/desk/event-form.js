@@ -4,8 +4,9 @@ import { COMPARING, SETTING, clauseEditor } from "../ui/clauses.js";
 import { openDialog } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { group, input, labelled, select, suggesting } from "../ui/fields.js";
-import { cellOf, clausesOf, is } from "../words/clauses.js";
+import { cellOf, clausesOf, is, withPeople } from "../words/clauses.js";
 import { NOUNS, tableInWords } from "../words/events.js";
+import { LinkSentence } from "./link-form.js";
 
 /** Each event: what the user calls it, and what it does. @type {Record<string, [string, string]>} */
 const EVENTS = {
@@ -14,6 +15,7 @@ const EVENTS = {
   cancel: ["Cancelled", "It is taken out of the tables. That costs no change."],
   set: ["Changed", "A duration, a priority, a capacity or a budget is different now."],
   pin: ["Pin", "The item must be planned there. Leave the place empty to keep it where it is."],
+  link: ["Link", "One item must wait for another, and is planned only if that one is."],
   actual: ["Early or late", "It really ran, or will run, at these times. An empty one is as planned."],
   missed: ["Did not happen", "It should have started by now and has not, so it may be planned again."],
 };
@@ -28,10 +30,12 @@ class EventForm {
   /** @param {Plan} plan @param {EventRow} given */
   constructor(plan, given) {
     this.plan = plan;
-    this.event = given.event;
-    this.table = given.table || "options";
+    const link = given.event === "add" && given.table === "precedences" && !given.where;
+    this.event = link ? "link" : given.event;
+    this.table = (!link && given.table) || "options";
     this.where = clausesOf(given.where);
     this.set = clausesOf(given.set, false);
+    this.link = new LinkSentence(plan, link ? this.set : []);
     this.times = { start: plan.clock?.untyped(given.start) ?? "", end: plan.clock?.untyped(given.end) ?? "" };
     const pinned = (/** @type {string} */ field) => this.set.find((clause) => clause.field === field)?.values[0] ?? "";
     this.place = { resource: pinned("resource"), start: plan.clock?.untyped(pinned("start")) ?? "" };
@@ -101,6 +105,7 @@ class EventForm {
         }),
       );
     }
+    if (event === "link") return this.link.element;
     if (event === "pin") {
       const resource = suggesting("To", place.resource, plan.lanes, (text) => (place.resource = text));
       return h(
@@ -126,7 +131,9 @@ class EventForm {
     const possible = Object.keys(EVENTS).filter((key) =>
       key === "close"
         ? plan.hasResources || plan.clock
-        : (plan.clock && !plan.clock.daily) || key === event || !TIMED.includes(key),
+        : key === "link"
+          ? plan.picture.layout === "timeline"
+          : (plan.clock && !plan.clock.daily) || key === event || !TIMED.includes(key),
     );
     const tables = Object.keys(plan.picture.columns).filter(
       (name) => name === table || (name in NOUNS && name !== "rules"),
@@ -151,7 +158,7 @@ class EventForm {
           ),
         ),
       ),
-      h("p.hint", {}, EVENTS[event]?.[1]),
+      h("p.hint", {}, withPeople(EVENTS[event]?.[1] ?? "")),
       ["set", "add", "cancel"].includes(event) &&
         tables.length > 1 &&
         labelled(
@@ -163,12 +170,12 @@ class EventForm {
             (name) => this.turnTo(event, name),
           ),
         ),
-      !adding && group("Which", this.#editor(this.where, "Which", {})),
+      !adding && event !== "link" && group("Which", this.#editor(this.where, "Which", {})),
       this.#details(),
       adding &&
         group(
           "Otherwise like",
-          this.#editor(this.where, "Like", { least: 0, more: `Copy from another ${NOUNS[table]}` }),
+          this.#editor(this.where, "Like", { least: 0, more: withPeople(`Copy from another ${NOUNS[table]}`) }),
         ),
       labelled(
         "Note",
@@ -185,6 +192,8 @@ class EventForm {
       times,
       plan: { clock },
     } = this;
+    if (event === "link")
+      return { event: "add", table: "precedences", set: cellOf(this.link.clauses), note: this.note || null };
     const written = (/** @type {string} */ text) =>
       (clock && ["close", "actual", "pin"].includes(event) && clock.written(text)) || null;
     const pin = [is("resource", place.resource), is("start", written(place.start) ?? "")].filter(
@@ -218,7 +227,7 @@ export function askWhatHappened(desk, given, position) {
   const submit = async () => {
     const { row } = form;
     const placed = (/** @type {EventRow[]} */ events) => events.toSpliced(position ?? events.length, 1, row);
-    await desk.revise(({ events }) => ({ events: placed(events) }), { stay: row.event === "pin" });
+    await desk.revise(({ events }) => ({ events: placed(events) }), { stay: ["pin", "link"].includes(form.event) });
     desk.set({ subject: null });
   };
   openDialog("What happened?", form.element, {

@@ -5,6 +5,7 @@ import { openDialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { cellOf, is, named } from "../words/clauses.js";
 import { askWhatHappened } from "./event-form.js";
+import { linking } from "./link-form.js";
 
 /** A place that the tables do not allow is allowed only if the user says so. */
 async function pin(
@@ -55,6 +56,7 @@ export function handsOf(desk) {
         queueMicrotask(() => /** @type {HTMLElement | null} */ (document.querySelector(".inspector"))?.focus());
     },
     pin: (item, resource, start) => pin(desk, item, resource, start),
+    link: (before, after) => desk.add([linking(before, after)], { stay: true }),
     close(resource, start, end) {
       askWhatHappened(desk, {
         event: "close",

@@ -11,7 +11,9 @@ import { counted, figure } from "../words/numbers.js";
 import { violationInWords } from "../words/rules.js";
 import { withPlainTimes } from "../words/times.js";
 import { askWhatHappened } from "./event-form.js";
+import { linking } from "./link-form.js";
 import { reasonFor } from "./lists.js";
+import { neighbours } from "./neighbours.js";
 
 /** @param {Field[]} fields @param {number} row */
 const facts = (fields, row) =>
@@ -36,8 +38,23 @@ function saying(desk, label, event) {
   return button(label, say, { look: "small" });
 }
 
-/** @param {Desk} desk @param {Plan} plan @param {number} item */
-function itemActions(desk, plan, item) {
+/** @typedef {import("../plan/stage.js").Stage} Stage */
+
+/** By pointing at the other item where this one is drawn, and else by the form. */
+function linkAction(
+  /** @type {Desk} */ desk,
+  /** @type {Stage} */ stage,
+  /** @type {Plan} */ plan,
+  /** @type {number} */ item,
+) {
+  if (plan.picture.layout !== "timeline") return null;
+  return stage.view.state.mode === "board" && plan.items.resource[item] >= 0
+    ? button("Link to the next", () => stage.board.beginLink(item), { look: "small" })
+    : asking(desk, "Link to the next", linking(plan.names[item], ""));
+}
+
+/** @param {Desk} desk @param {Stage} stage @param {Plan} plan @param {number} item */
+function itemActions(desk, stage, plan, item) {
   const {
     clock,
     items: { resource, start, end },
@@ -64,6 +81,7 @@ function itemActions(desk, plan, item) {
       !clock.daily &&
       asking(desk, "Ran early or late", { event: "actual", where, start: spell(start[item]), end: spell(end[item]) }),
     started && saying(desk, "Did not happen", { event: "missed", where }),
+    linkAction(desk, stage, plan, item),
     asking(desk, "Change", { event: "set", where }),
     asking(desk, "Add one like it", { event: "add", where }),
     saying(desk, "Cancel it", { event: "cancel", where }),
@@ -106,8 +124,8 @@ function why(
   return answer;
 }
 
-/** @param {Desk} desk @param {Plan} plan @param {number} item @param {AbortSignal} gone */
-function aboutItem(desk, plan, item, gone) {
+/** @param {Desk} desk @param {Stage} stage @param {Plan} plan @param {number} item @param {AbortSignal} gone */
+function aboutItem(desk, stage, plan, item, gone) {
   const [change, status, listed] = [plan.changes.get(item), plan.status(item), item < plan.items.listed];
   const was = change && plan.sayPlace(change.resource, change.start, change.end);
   const { past, standing, stored } = desk.state;
@@ -126,6 +144,7 @@ function aboutItem(desk, plan, item, gone) {
       .filter(({ items }) => items.includes(item))
       .slice(0, 5)
       .map((violation) => remark("error", violationInWords(violation, plan.picture.layout === "rota"))),
+    neighbours(desk, plan, item),
     facts(
       plan.items.fields.filter(({ name }) => name !== "required"),
       item,
@@ -134,7 +153,7 @@ function aboutItem(desk, plan, item, gone) {
       (plan === standing || plan.picture.violation_count
         ? h("p.hint", {}, "Choose a repair to ask why an item is where it is.")
         : why(desk, plan.names[item], plan.items.resource[item] >= 0, gone)),
-    listed && !past && h("div.actions", {}, itemActions(desk, plan, item)),
+    listed && !past && h("div.actions", {}, itemActions(desk, stage, plan, item)),
   ];
 }
 
@@ -166,7 +185,7 @@ function aboutResource(desk, plan, lane) {
   ];
 }
 
-/** @param {Desk} desk @param {import("../plan/stage.js").Stage} stage */
+/** @param {Desk} desk @param {Stage} stage */
 export function inspector(desk, stage) {
   let [shown, pointed] = [new AbortController(), desk.state.subject];
   const card = h("section.inspector.stack", { tabindex: -1, hidden: true });
@@ -189,7 +208,7 @@ export function inspector(desk, stage) {
       card,
       number >= 0 && [
         h("header", {}, h("h2", {}, name || "(no name)"), iconButton("close", "Close the card", close)),
-        ofItem ? aboutItem(desk, plan, number, shown.signal) : aboutResource(desk, plan, number),
+        ofItem ? aboutItem(desk, stage, plan, number, shown.signal) : aboutResource(desk, plan, number),
       ],
     );
   });

@@ -33,8 +33,8 @@ function budgetCard(desk, { name, used, limit }) {
   );
 }
 
-/** How a plan stands with a rule. @param {Rule} rule */
-export function standingOf({ name, hard, off, penalty, nearest }) {
+/** How a plan stands with a rule. @param {Rule} rule @param {Plan} plan */
+export function standingOf({ name, hard, off, penalty, nearest, time }, { clock, picture }) {
   const full = nearest && [nearest.min, nearest.max].includes(nearest.measure) && nearest.max !== 0;
   const state =
     off && hard && !penalty
@@ -48,17 +48,29 @@ export function standingOf({ name, hard, off, penalty, nearest }) {
   const { group, measure, min, max } = nearest;
   const low = min !== null && (max === null || measure - min < max - measure);
   const limit = (low ? min : max) ?? 0;
+  // A moment is measured from the start of the plan.
+  const origin = time === "end" || time === "start" ? Math.min(picture.periods[0][0], limit, measure) : 0;
+  const [reached, allowed] = [measure - origin, limit - origin];
+  const say = (/** @type {number} */ amount) =>
+    time === "span" ? clock?.length(amount) : time ? clock?.say(amount) : figure(amount);
+  const lead = off ? "Furthest off" : "Nearest";
+  if (time === "end" && !allowed && !low) {
+    return { state, gauge: h("p.hint", {}, `It ends at ${say(measure)}`, group && `, for ${groupInWords(group)}`) };
+  }
+  const side = time && time !== "span" ? "a limit of" : low ? "at least" : "at most";
+  const gap = time && measure !== limit && clock?.length(Math.abs(measure - limit));
   const gauge = [
     meter(
-      low ? (measure < limit ? measure / limit : limit / (measure || 1)) : measure / (limit || measure),
+      low ? (reached < allowed ? reached / allowed : allowed / (reached || 1)) : reached / (allowed || reached),
       `The rule ${name}`,
       off ? (hard ? "over" : "soft") : "",
     ),
     h(
       "p.hint",
       {},
-      `${off ? "Furthest off" : "Nearest"}: ${figure(+measure.toPrecision(6))}, against ${low ? "at least" : "at most"} ${figure(limit)}`,
+      `${lead}: ${say(time ? measure : +measure.toPrecision(6))}, against ${side} ${say(limit)}`,
       group && `, for ${groupInWords(group)}`,
+      gap && ` · ${gap} ${off ? "off" : "to spare"}`,
     ),
   ];
   return { state, gauge };
@@ -66,7 +78,7 @@ export function standingOf({ name, hard, off, penalty, nearest }) {
 
 /** @param {Desk} desk @param {Rule} rule */
 function ruleCard(desk, rule) {
-  const { state, gauge } = standingOf(rule);
+  const { state, gauge } = standingOf(rule, desk.state.shown);
   return h(
     "li.limit",
     {},

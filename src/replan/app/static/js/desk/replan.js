@@ -61,7 +61,8 @@ function invitation(desk) {
     stored,
   } = desk.state;
   const hint = stored.picture.layout === "table" ? "Open a row of the plan" : "Click or drag anything in the plan";
-  const tryIt = () => desk.revise(() => ({ events: example?.events, now: example?.now }));
+  const tryIt = () =>
+    desk.revise(() => ({ events: example?.events, now: example?.now, change_by: example?.change_by }));
   return [
     emptyState(
       "clock",
@@ -92,6 +93,7 @@ function happened(desk) {
     clock && (now ? `It is now ${now}` : "The time now is not set"),
     draft.notice != null && `notice ${figure(draft.notice)}`,
     draft.change_price != null && `a change must be worth ${figure(draft.change_price)}`,
+    draft.change_by === "order" && "sliding is no change",
     draft.time_limit != null && `search for ${figure(draft.time_limit)} s`,
   ]
     .filter(Boolean)

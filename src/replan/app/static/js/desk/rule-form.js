@@ -30,17 +30,27 @@ function recipesFor({ picture: { layout }, clock, hasResources }) {
   }
   const daily = { rule: "Hours in a day", per: "resource|start.day", sum: "duration", max: "480" };
   const even = { rule: "An even load", per: "resource", balance: "range", penalty: "1" };
-  return hasResources
-    ? [...(clock?.style === "date" ? [daily] : []), { rule: "Items on a resource", per: "resource" }, even]
-    : [];
+  /** @type {Record<string, string>[]} */
+  const timed = [
+    { rule: "Finish early", time: "end", penalty: "1" },
+    { rule: "A deadline", time: "end" },
+    { rule: "Items at once", per: "moment" },
+  ];
+  return [
+    ...(hasResources
+      ? [...(clock?.style === "date" ? [daily] : []), { rule: "Items on a resource", per: "resource" }, even]
+      : []),
+    ...(clock ? timed : []),
+  ];
 }
 
-/** @param {Checked} checked @param {string} name @param {string[]} known the warnings from before */
-function verdict({ picture, errors }, name, known) {
+/** @param {Checked} checked @param {string} name @param {Plan} plan as it is without the rule */
+function verdict({ picture, errors }, name, plan) {
+  const known = plan.picture.warnings;
   const rule = picture?.rules.findLast((each) => each.name === name);
   if (!picture || !rule) return errors.map((fault) => remark("error", sentence(fault.cause)));
   const [{ state, gauge }, broken] = [
-    standingOf(rule),
+    standingOf(rule, plan),
     picture.violations.filter((violation) => violation.rule === name),
   ];
   return [
@@ -70,7 +80,7 @@ export function askForRule(desk, rule) {
     const [turn, name, { draft }] = [++asked, form.row.rule || "new rule", desk.state];
     if (!form.complete) return fill(preview, h("p.hint", {}, "Fill in a limit to see what the present plan breaks."));
     const checked = await desk.check({ ...draft, events: [...draft.events, event(name)] });
-    if (turn === asked) fill(preview, verdict(checked, name, plan.picture.warnings));
+    if (turn === asked) fill(preview, verdict(checked, name, plan));
   };
   const form = new RuleSentence(plan, rule?.cells ?? {}, afterPause(check, 200));
   const name = input("Name", form.cells.rule, (text) => (form.cells.rule = text), {

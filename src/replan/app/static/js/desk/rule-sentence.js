@@ -5,12 +5,15 @@ import { fill, h } from "../ui/dom.js";
 import { input, select, suggesting } from "../ui/fields.js";
 import { cellOf, clausesOf, is, withPlainFields } from "../words/clauses.js";
 
-const CELLS = ["rule", "where", "per", "sum", "distinct", "of", "min", "max", "balance", "then", "penalty"];
+const CELLS = ["rule", "where", "per", "sum", "distinct", "time", "of", "min", "max", "balance", "then", "penalty"];
 /** @type {Pick_[]} */
 const MEASURES = [
   ["count", "the number of items"],
   ["sum", "the sum of"],
   ["distinct", "the number of different"],
+  ["end", "the last end"],
+  ["start", "the first start"],
+  ["span", "the time from the first start to the last end"],
   ["then", "there is also an item whose"],
   ["next", "none is followed on the next day by one whose"],
 ];
@@ -20,6 +23,7 @@ const BALANCES = [
   ["peak", "in the largest group"],
   ["range", "between the largest group and the smallest"],
 ];
+const [TIMES, MOMENT] = [["end", "start", "span"], "moment"];
 const [NEXT, RUN] = [/^next\./i, /^days\((\d*)\)$/i];
 
 /** @param {Plan} plan */
@@ -74,17 +78,45 @@ export class RuleSentence {
       .split("|")
       .map((name) => name.trim())
       .filter(Boolean);
-    this.measure = next.length ? "next" : (["sum", "distinct", "then"].find((name) => given[name]) ?? "count");
+    this.measure = next.length
+      ? "next"
+      : (["sum", "distinct", "then"].find((name) => given[name]) ?? (given.time?.toLowerCase() || "count"));
     this.field = given.sum || given.distinct || (this.fields.includes("duration") ? "duration" : this.fields[0]);
     [this.soft, this.share] = [Boolean(given.penalty), Boolean(given.of)];
     // A row without limits has a max of 0.
-    if (given.rule && !given.min && !given.max && (given.where || given.penalty)) this.cells.max = "0";
+    if (given.rule && !given.min && !given.max && (given.where || given.penalty) && !this.#dated) this.cells.max = "0";
     this.draw();
   }
 
   /** Whether it has a measure with limits. */
   get limited() {
     return !["then", "next"].includes(this.measure);
+  }
+
+  /** Whether its limits are points in time. */
+  get #dated() {
+    return this.measure === "end" || this.measure === "start";
+  }
+
+  get #timed() {
+    return TIMES.includes(this.measure);
+  }
+
+  /** Whether it holds at every moment, unless that is the name of a column. */
+  get #momentary() {
+    return this.per.includes(MOMENT) && !this.fields.includes(MOMENT);
+  }
+
+  /** Whether it can compare its groups with each other. */
+  get #comparable() {
+    return this.limited && this.per.length > 0 && !this.#timed && !this.#momentary;
+  }
+
+  /** What a penalty is paid for. */
+  get #unit() {
+    const time = this.plan.clock?.style === "number" ? "unit of time" : "minute";
+    if (this.#timed) return `for each ${time} that it is off`;
+    return `for each unit that it is off${this.#momentary ? `, each ${time}` : ""}`;
   }
 
   /** A column that says what sort of item it is. */
@@ -102,6 +134,9 @@ export class RuleSentence {
     /** @type {Pick_[]} */
     const picks = fields.map((each) => [each, `${k ? "and" : "for each"} ${withPlainFields(each)}`]);
     if (this.hasDays) picks.push([run ? name : "days(7)", k ? "in any run of" : "for any run of"]);
+    if (this.plan.picture.layout === "timeline" && this.limited && !this.#timed && !fields.includes(MOMENT)) {
+      picks.push([MOMENT, k ? "and at every moment" : "at every moment"]);
+    }
     const length = (/** @type {string} */ days) => {
       per[k] = `days(${days})`;
       this.onchange();
@@ -127,7 +162,7 @@ export class RuleSentence {
   }
 
   /** A number, or a column that holds one. @param {string} label @param {string} cell */
-  #amount(label, cell, placeholder = "any") {
+  #amount(label, cell, placeholder = "any", look = "short") {
     return suggesting(
       label,
       this.cells[cell],
@@ -136,8 +171,25 @@ export class RuleSentence {
         this.cells[cell] = text;
         this.onchange();
       },
-      { class: "short", placeholder },
+      { class: look, placeholder },
     );
+  }
+
+  /** A time is typed as the tables spell it, since a column may stand in its place. */
+  #limits() {
+    const { clock, picture } = this.plan;
+    if (this.#dated) {
+      const look = clock?.style === "date" ? "" : "short";
+      const example = clock?.style === "number" ? "any" : `such as ${clock?.typed(picture.periods[0][1])}`;
+      return [
+        "is not before",
+        this.#amount("Not before", "min", "any time", look),
+        "and not after",
+        this.#amount("Not after", "max", look ? example : "any time", look),
+      ];
+    }
+    const unit = this.#timed && clock?.style !== "number" && "minutes";
+    return ["is at least", this.#amount("At least", "min"), "and at most", this.#amount("At most", "max"), unit];
   }
 
   /** @param {Clause[]} clauses @param {string} label */
@@ -161,7 +213,13 @@ export class RuleSentence {
   draw() {
     const { cells, fields, per, measure } = this;
     const some = (/** @type {string} */ picked) => (this.where = picked ? [is(this.#telling, "")] : []);
-    const measures = MEASURES.filter(([name]) => name !== "next" || this.hasDays);
+    const measures = MEASURES.filter(([name]) =>
+      TIMES.includes(name)
+        ? this.plan.picture.layout === "timeline" && !this.#momentary
+        : ["then", "next"].includes(name)
+          ? !this.#momentary && (name === "then" || this.hasDays)
+          : true,
+    );
     fill(
       this.element,
       h(
@@ -207,11 +265,8 @@ export class RuleSentence {
         : h(
             "p",
             {},
-            "is at least",
-            this.#amount("At least", "min"),
-            "and at most",
-            this.#amount("At most", "max"),
-            per.length > 0 && this.#select("Compared", BALANCES, cells.balance, (picked) => (cells.balance = picked)),
+            this.#limits(),
+            this.#comparable && this.#select("Compared", BALANCES, cells.balance, (picked) => (cells.balance = picked)),
           ),
       h(
         "p",
@@ -226,8 +281,11 @@ export class RuleSentence {
           this.soft ? "soft" : "",
           (picked) => (this.soft = Boolean(picked)),
         ),
-        this.soft && [this.#amount("Cost", "penalty", ""), "for each unit that it is off"],
+        this.soft && [this.#amount("Cost", "penalty", ""), this.#unit],
       ),
+      this.#dated &&
+        this.soft &&
+        h("p.hint", {}, "Without a limit, all the time from the start of the plan costs that."),
     );
   }
 
@@ -241,10 +299,11 @@ export class RuleSentence {
       per: this.per.join("|"),
       sum: measure === "sum" ? field : "",
       distinct: measure === "distinct" ? field : "",
-      of: (measure === "sum" ? this.share : limited) ? cells.of : "",
+      time: this.#timed ? measure : "",
+      of: (measure === "sum" ? this.share : limited && !this.#timed) ? cells.of : "",
       min: limited ? cells.min : "",
       max: limited ? cells.max : "",
-      balance: limited && this.per.length ? cells.balance : "",
+      balance: this.#comparable ? cells.balance : "",
       then: measure === "then" ? cellOf(other, String) : "",
       penalty: this.soft ? cells.penalty : "",
     };

@@ -2,6 +2,7 @@
 
 import { openDialog } from "../ui/dialog.js";
 import { byId, h } from "../ui/dom.js";
+import { withPeople } from "../words/clauses.js";
 import { askToDownload } from "./downloads.js";
 import { askWhatHappened } from "./event-form.js";
 
@@ -20,6 +21,7 @@ const KEYS = {
     [["←", "↑", "↓", "→"], "Choose an item, or a resource at the far left"],
     [["Enter"], "Open it"],
     [["Space"], "Pick the item up. Arrows move it, with Shift further, and Enter pins it there."],
+    [["L"], "Link the item. Arrows choose the one that comes after it, and Enter adds the link."],
     [["+", "−", "0"], "Zoom in, zoom out, show the whole plan"],
   ],
   "With a pointer": [
@@ -46,7 +48,7 @@ export function showShortcuts() {
               {},
               keys.map((key) => h("kbd", {}, key)),
             ),
-            h("dd", {}, text),
+            h("dd", {}, withPeople(text)),
           ]),
         ),
       ),

@@ -13,6 +13,11 @@ const EFFORTS = [
   ["60", "1 minute"],
   ["300", "5 minutes"],
 ];
+/** @type {Pick_[]} */
+const CHANGES = [
+  ["", "Any other resource or start"],
+  ["order", "Only another resource, or another turn there"],
+];
 
 /** @param {Desk} desk */
 export function askForTerms(desk) {
@@ -28,6 +33,7 @@ export function askForTerms(desk) {
     now: draft.now == null ? known : (clock?.untyped(draft.now) ?? ""),
     notice: String(draft.notice ?? ""),
     change_price: String(draft.change_price ?? ""),
+    change_by: draft.change_by === "order" ? "order" : "",
     time_limit: String(draft.time_limit ?? ""),
   };
   const number = (
@@ -52,6 +58,7 @@ export function askForTerms(desk) {
       now: clock && said.now && said.now !== known ? clock.written(said.now) : null,
       notice: amount(said.notice),
       change_price: amount(said.change_price),
+      change_by: said.change_by ? "order" : null,
       time_limit: amount(said.time_limit),
     }));
   openDialog(
@@ -69,6 +76,12 @@ export function askForTerms(desk) {
           "Nothing is added or moved to start this soon after now.",
         ),
       ],
+      picture.layout === "timeline" &&
+        labelled(
+          "What counts as a move",
+          select("What counts as a move", CHANGES, said.change_by, (text) => (said.change_by = text)),
+          "With the second, an item that only slides earlier or later is no change.",
+        ),
       number(
         `What a change must ${gain}`,
         "change_price",

@@ -3,6 +3,7 @@
 import { named } from "../words/clauses.js";
 import { naturally } from "../words/numbers.js";
 import { Clock } from "../words/times.js";
+import { Order } from "./order.js";
 
 const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
@@ -26,8 +27,9 @@ export class Plan {
     this.clock = clock && new Clock(clock, layout === "rota", dayNames);
     this.changes = new Map(picture.changes?.map((change) => [change.item, change]));
     this.broken = new Set(picture.violations.flatMap((violation) => violation.items));
+    this.order = new Order(picture);
     /** Whether changes or problems are what there is to see. */
-    this.marked = this.changes.size + this.broken.size > 0;
+    this.marked = this.changes.size + this.broken.size + this.order.slid.size > 0;
     this.required = new Set(items.required);
     this.pinned = new Set([...items.pinned, ...items.pins]);
     this.gone = new Set(picture.resources.gone);
@@ -77,6 +79,7 @@ export class Plan {
     if (this.broken.has(item)) return "has a problem";
     const change = this.changes.get(item)?.change;
     if (change || this.items.resource[item] < 0) return change ?? "left out";
+    if (this.order.slid.has(item)) return "slid";
     return this.hasStarted(item) ? "started" : this.pinned.has(item) ? "pinned" : "planned";
   }
 
@@ -103,7 +106,17 @@ export class Plan {
       values,
       codes: this.items.resource.map((lane) => codes[lane] ?? -1),
     }));
-    return (this.#fields = [...this.items.fields, ...resource, ...ofResources, status]);
+    const { critical } = this.order;
+    const path = critical.size
+      ? [
+          {
+            name: "on the critical path",
+            values: ["no", "yes"],
+            codes: this.names.map((_, item) => +critical.has(item)),
+          },
+        ]
+      : [];
+    return (this.#fields = [...this.items.fields, ...resource, ...ofResources, ...path, status]);
   }
 
   /** The values that a column of a table is known to have. @param {string} table @param {string} column */
@@ -120,6 +133,7 @@ export class Plan {
       required: ["true", "false"],
       pinned: ["true", "false"],
       ...(table === "conflicts" && { a: this.names, b: this.names }),
+      ...(table === "precedences" && { before: this.names, after: this.names, type: ["FS", "SS", "FF", "SF"] }),
     };
     if (Object.hasOwn(ids, column)) return ids[column];
     return (

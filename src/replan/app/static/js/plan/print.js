@@ -4,6 +4,7 @@ import { Frame, layoutOf } from "../board/frame.js";
 import { paint } from "../board/paint.js";
 import { readPalette } from "../board/palette.js";
 import { byId, fill, h } from "../ui/dom.js";
+import { withPeople } from "../words/clauses.js";
 import { capital, counted, figure } from "../words/numbers.js";
 import { withPlainTimes } from "../words/times.js";
 import { colouringOf } from "./colouring.js";
@@ -13,16 +14,16 @@ import { columnsOf, ordered } from "./table.js";
 const [WIDTH, HEIGHT, MOST_SHEETS, MOST_ROWS, MOST_COLUMNS] = [1040, 540, 24, 2000, 10];
 
 /** @param {import("./stage.js").View} view */
-function sheets({ plan, wanted, colourBy }) {
-  const frame = new Frame(plan, layoutOf(plan), wanted);
+function sheets({ plan, wanted, colourBy, shows }) {
+  const frame = new Frame(plan, layoutOf(plan), wanted, shows);
   const scene = { frame, palette: readPalette(true), colouring: colouringOf(plan, colourBy) };
   frame.resize(WIDTH, HEIGHT);
   frame.zoomTo(0.6 * frame.layout.scales[0]);
   const [room, views] = [WIDTH - frame.side - 20, /** @type {typeof frame.view[]} */ ([])];
   for (let first = 0, last = 0; first < frame.lanes.length; first = last) {
     do last++;
-    while (frame.head + frame.tops[last + 1] - frame.tops[first] <= HEIGHT);
-    const [top, height] = [frame.tops[first], frame.head + frame.tops[last] - frame.tops[first]];
+    while (frame.head + frame.tops[last + 1] - frame.tops[first] + frame.foot <= HEIGHT);
+    const [top, height] = [frame.tops[first], frame.head + frame.tops[last] - frame.tops[first] + frame.foot];
     for (let left = 0; left < frame.layout.width * frame.scale - 1; left += room)
       views.push({ left, top, width: WIDTH, height });
   }
@@ -61,7 +62,7 @@ function listing({ plan, wanted }) {
         h(
           "tr",
           {},
-          shown.map(({ name }) => h("th", {}, capital(name))),
+          shown.map(({ name }) => h("th", {}, withPeople(capital(name)))),
         ),
       ),
       h("tbody", {}, items.slice(0, MOST_ROWS).map(row)),

@@ -26,7 +26,7 @@ export function sift(plan, { search, filters, onlyChanges }) {
     wanted.forEach((still, item) => {
       if (still && !test(item)) wanted[item] = 0;
     });
-  if (changed) keep((item) => plan.changes.has(item) || plan.broken.has(item));
+  if (changed) keep((item) => plan.changes.has(item) || plan.broken.has(item) || plan.order.slid.has(item));
   for (const clause of filters) {
     const field = plan.fields.find(({ name }) => name === clause.field);
     if (!field) continue;
@@ -35,7 +35,9 @@ export function sift(plan, { search, filters, onlyChanges }) {
   }
   if (text) {
     const has = (/** @type {string} */ value) => value.toLowerCase().includes(text);
-    const hits = plan.fields.slice(0, -1).map(({ values, codes }) => ({ good: values.map(has), codes }));
+    const hits = plan.fields
+      .slice(0, plan.order.critical.size ? -2 : -1)
+      .map(({ values, codes }) => ({ good: values.map(has), codes }));
     keep((item) => has(plan.names[item]) || hits.some(({ good, codes }) => good[codes[item]]));
   }
   return wanted;

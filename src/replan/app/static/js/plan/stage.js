@@ -5,6 +5,7 @@ import { fill, h } from "../ui/dom.js";
 import { button } from "../ui/fields.js";
 import { emptyState } from "../ui/notices.js";
 import { Store } from "../ui/store.js";
+import { speakOfPeople } from "../words/clauses.js";
 import { colouringOf, firstColumn } from "./colouring.js";
 import { figuresOf, legendOf } from "./legend.js";
 import { printWhenAsked } from "./print.js";
@@ -20,6 +21,7 @@ import { toolbar } from "./toolbar.js";
  * @property {Clause[]} filters
  * @property {boolean} onlyChanges
  * @property {string} colourBy
+ * @property {Shows} shows
  * @property {Uint8Array | null} wanted
  */
 
@@ -30,6 +32,7 @@ export class Stage {
 
   /** @param {Plan} plan @param {import("../board/board.js").Hands} hands @param {AbortSignal} leaving */
   constructor(plan, hands, leaving) {
+    speakOfPeople(plan.picture.layout === "rota");
     const mode = plan.picture.layout === "table" ? "table" : "board";
     /** @type {Store<View>} */
     this.view = new Store(
@@ -40,6 +43,7 @@ export class Stage {
         filters: [],
         onlyChanges: false,
         colourBy: firstColumn(plan),
+        shows: { links: true, path: true, crews: 0 },
         wanted: null,
       }),
     );
@@ -61,12 +65,12 @@ export class Stage {
     );
     const { state } = this.view;
     this.view.watch(["plan"], () => fill(figures, figuresOf(state.plan)));
-    this.view.watch(["plan", "mode", "search", "filters", "onlyChanges", "colourBy"], () => {
+    this.view.watch(["plan", "mode", "search", "filters", "onlyChanges", "colourBy", "shows"], () => {
       const [wanted, colouring] = [sift(state.plan, state), colouringOf(state.plan, state.colourBy)];
       const [drawn, fresh] = [state.mode === "board", this.board.frame?.plan !== state.plan];
       const searched = wanted && !fresh;
       [this.board.element.hidden, this.table.element.hidden] = [!drawn, drawn];
-      if (drawn) this.board.show(state.plan, wanted, colouring);
+      if (drawn) this.board.show(state.plan, wanted, colouring, state.shows);
       else this.table.show(state.plan, wanted, colouring);
       if (drawn && searched) this.board.revealAny([...state.plan.names.keys()].filter((item) => wanted[item]));
       else if (drawn && fresh) this.board.revealAny([...state.plan.broken, ...state.plan.changes.keys()]);

@@ -2,6 +2,7 @@
 
 import { clamp, fill, h } from "../ui/dom.js";
 import { Rows } from "../ui/rows.js";
+import { withPeople } from "../words/clauses.js";
 import { capital, naturally } from "../words/numbers.js";
 import { badge, swatch } from "./legend.js";
 import { isNumeric, valueIn } from "./plan.js";
@@ -42,6 +43,8 @@ export function columnsOf(plan) {
   };
   const when = (/** @type {number} */ item) =>
     start[item] == null ? "" : (plan.clock?.span(start[item], end[item]) ?? "");
+  const { slack } = plan.order;
+  const slip = (/** @type {number} */ item) => (slack[item] == null ? "" : (plan.clock?.length(slack[item]) ?? ""));
   const moved = [...plan.changes.values()].some((change) => was(change.item));
   return [
     columnOf({ name: "item", values: plan.names, codes: [...plan.names.keys()] }),
@@ -51,6 +54,9 @@ export function columnsOf(plan) {
       ? [{ name: "when", text: when, order: (/** @type {number} */ item) => start[item] ?? Infinity }]
       : []),
     ...(moved ? [{ name: "was", text: was, order: (/** @type {number} */ item) => +!was(item) }] : []),
+    ...(slack.length
+      ? [{ name: "slack", numeric: true, text: slip, order: (/** @type {number} */ item) => slack[item] ?? Infinity }]
+      : []),
     ...fields.map(columnOf),
   ];
 }
@@ -106,7 +112,7 @@ export class PlanTable {
       return h(
         "div",
         { role: "columnheader", "aria-sort": sorted, class: column.numeric && "number" },
-        h("button", { type: "button", "data-key": column.name, onclick }, capital(column.name)),
+        h("button", { type: "button", "data-key": column.name, onclick }, withPeople(capital(column.name))),
       );
     };
     fill(this.rows.head, h("div", { role: "row" }, columns.map(header)));

@@ -36,13 +36,31 @@ export function clausesOf(cell, lists = true) {
 export const cellOf = (clauses, quote = quoted) =>
   clauses.map(({ field, sign, values }) => field + sign + values.filter(Boolean).map(quote).join("|")).join(";");
 
+let ofPeople = false;
+
+/** The resources of a rota are people. One planner is on screen at a time. @param {boolean} rota */
+export function speakOfPeople(rota) {
+  ofPeople = rota;
+}
+
+/** @param {string} text */
+export const withPeople = (text) =>
+  ofPeople
+    ? text.replace(
+        /\b([Rr])esource(s?)\b(?! \d)/g,
+        (_, first, many) => `${first === "R" ? "P" : "p"}${many ? "eople" : "erson"}`,
+      )
+    : text;
+
 /** A sentence with the fields of rules as people say them. @param {string} text */
 export const withPlainFields = (text) =>
-  text
-    .replace(/\bstart\.(day|week|weekday)\b/g, "$1")
-    .replace(/\bresource\.(?=\w)/g, "resource’s ")
-    .replace(/\bnext\.(?=\w)/g, "the next day’s ")
-    .replace(/\bdays\((\d+)\)/g, "run of $1 days");
+  withPeople(
+    text
+      .replace(/\bstart\.(day|week|weekday)\b/g, "$1")
+      .replace(/\bresource\.(?=\w)/g, "resource’s ")
+      .replace(/\bnext\.(?=\w)/g, "the next day’s ")
+      .replace(/\bdays\((\d+)\)/g, "run of $1 days"),
+  );
 
 /** @param {string} field @param {string} value @returns {Clause} */
 export const is = (field, value) => ({ field, sign: "=", values: [value] });

@@ -1,7 +1,7 @@
 /** Events in the planner's words. */
 
 import { COMPARING, SETTING } from "../ui/clauses.js";
-import { cellOf, clausesOf } from "./clauses.js";
+import { cellOf, clausesOf, withPeople } from "./clauses.js";
 import { capital, listed } from "./numbers.js";
 import { day, withPlainTimes } from "./times.js";
 
@@ -14,6 +14,8 @@ export const NOUNS = {
   conflicts: "conflict",
   elements: "element",
   covers: "cover",
+  precedences: "link",
+  setups: "set-up",
 };
 /** @type {Record<string, string>} */
 const UNDONE = { options: "cancelled", pins: "no longer pinned", closures: "available again" };
@@ -28,7 +30,7 @@ const inWords = (clauses, signs) =>
   );
 
 /** @param {Clause[]} clauses */
-export const conditionsInWords = (clauses) => inWords(clauses, COMPARING);
+export const conditionsInWords = (clauses) => withPeople(inWords(clauses, COMPARING));
 
 /** The rows that an event is about. @param {EventRow} event @param {string} noun */
 function subject({ where }, noun) {
@@ -41,6 +43,11 @@ function subject({ where }, noun) {
     }
     if (first.field === noun) return `The ${noun} “${listed(first.values)}”`;
   }
+  const [before, after] = ["before", "after"].map((end) =>
+    clauses.find(({ field, sign }) => field === end && sign === "="),
+  );
+  if (noun === "link" && before && after && clauses.length === 2)
+    return `The link from ${listed(before.values)} to ${listed(after.values)}`;
   const name = clauses.find((clause) => clause.field === "rule");
   return name ? `The rule “${name.values[0]}”` : `Each ${noun} whose ${conditionsInWords(clauses)}`;
 }
@@ -58,6 +65,15 @@ function period({ start, end }) {
     : from
       ? ` from ${from}`
       : to && ` until ${to}`;
+}
+
+/** @param {(field: string) => string | undefined} value */
+function linkAdded(value) {
+  const [from, to] = [...(value("type")?.toUpperCase() || "FS")].map((side) => (side === "F" ? "ends" : "starts"));
+  const gaps = [value("lag") && `at least ${value("lag")}`, value("max_lag") && `at most ${value("max_lag")}`].filter(
+    Boolean,
+  );
+  return `${value("after")} ${to} after ${value("before")} ${from}${gaps.length ? `, with a gap of ${gaps.join(" and ")}` : ""}`;
 }
 
 /** @param {EventRow} event */
@@ -80,6 +96,7 @@ function said(event) {
       return `${who} ${is} pinned${place.filter(Boolean).join("") || " where it is"}`;
     }
     case "add": {
+      if (noun === "link" && !event.where) return linkAdded(value);
       const name = value(noun);
       const like = event.where ? `, like ${who}` : "";
       if (!name && noun === "item" && event.where) return `${who} gets a further option`;
@@ -91,7 +108,7 @@ function said(event) {
 }
 
 /** @param {EventRow} event */
-export const eventInWords = (event) => withPlainTimes(said(event));
+export const eventInWords = (event) => withPeople(withPlainTimes(said(event)));
 
 /**
  * Events that follow each other and read the same, as those for the options of one new item, with their first position.
@@ -116,4 +133,4 @@ export function differenceInWords(event, run) {
 }
 
 /** @param {string} table */
-export const tableInWords = (table) => `${capital(NOUNS[table] ?? table)}s`;
+export const tableInWords = (table) => withPeople(`${capital(NOUNS[table] ?? table)}s`);

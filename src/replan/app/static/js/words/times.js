@@ -77,9 +77,18 @@ export class Clock {
 
   /** @param {number} start @param {number | null} end */
   span(start, end) {
-    if (end === null || this.daily) return this.say(start);
+    if (end === null || end === start || this.daily) return this.say(start);
     const sameDay = this.style === "date" && Math.floor(start / DAY) === Math.floor((end - 1) / DAY);
     return sameDay ? `${this.say(start)}–${timeOfDay(end)}` : `${this.say(start)} – ${this.say(end)}`;
+  }
+
+  /** A length of time, in its two largest units. @param {number} time */
+  length(time) {
+    if (this.style === "number") return figure(+time.toPrecision(9));
+    const whole = Math.round(Math.abs(time));
+    const parts = [whole / DAY, (whole % DAY) / HOUR, (whole % HOUR) / MINUTE, whole % MINUTE].map(Math.floor);
+    const words = parts.flatMap((count, k) => (count ? [`${figure(count)} ${["d", "h", "min", "s"][k]}`] : []));
+    return (time < 0 ? "−" : "") + (words.slice(0, 2).join(" ") || "0 min");
   }
 
   /** As an input holds it. @param {number} time */
