@@ -23,6 +23,7 @@ from replan.tables.problems.links import with_operations_named
 from replan.tables.problems.multiplying import with_copies, with_eligible
 from replan.tables.problems.profits import goal_of, with_scores
 from replan.tables.problems.reading import Reading
+from replan.tables.problems.setup_matrix import load_setups
 from replan.tables.problems.strangers import unless_stranger
 from replan.tables.problems.unlinking import unlinked
 from replan.tables.problems.wide import from_choices, from_grid
@@ -57,7 +58,11 @@ def _loaded(given: Mapping[str, Any], reading: Reading, notes: Notes, by_name: C
     def table(name: str) -> Any:
         if reading.rota and name == "options":
             return load_rota(given[name], name, reading, notes)
-        found = load(given[name], name, role := reading.role(name), reading.conventions, notes)
+        role = reading.role(name)
+        if name == "setups":
+            found = load_setups(given[name], role, reading.conventions, notes)
+        else:
+            found = load(given[name], name, role, reading.conventions, notes)
         if name == "options":
             refuse_rota(found, role)
         refuse_headless(found, role)
