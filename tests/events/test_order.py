@@ -155,6 +155,26 @@ def test_a_first_link_can_be_added_to_jobs():
     assert ("a", "d", "FS", 9, inf) in links(later) and len(links(later)) == 4
 
 
+def test_the_links_of_jobs_are_edited_in_the_options():
+    with pytest.raises(replan.InputError, match="set job there"):
+        chain(job="job").after([{"event": "cancel", "table": "precedences", "where": "before=a"}])
+    assert pairs(chain(job="job").after(set="b:job=K")) == {"a>c", "c>d"}
+
+
+def test_a_first_link_does_not_lift_the_one_resource_in_silence():
+    first = {"event": "add", "table": "precedences", "set": "before=a;after=d"}
+    problem = replan.Problem.from_tables({"item": ["a", "d"], "duration": [1, 1]})
+    assert "may run at once" in problem.after([first]).warnings[0]
+    assert not problem.after([{"event": "set", "set": "resource=M"}, first]).warnings
+
+
+def test_the_set_ups_of_a_cancelled_visit_are_no_fault_and_come_back_with_it():
+    visits = {"item": ["a", "b"], "resource": ["van"] * 2, "duration": [1, 1]}
+    problem = replan.Problem.from_tables(visits, setups=[{"from": "a", "to": "b", "time": 4}], strict=True)
+    again = problem.after(cancel="b").after([{"event": "add", "set": "item=b;resource=van;duration=1"}])
+    assert setups(again) == setups(problem)
+
+
 def test_a_bad_link_is_blamed_on_its_event():
     good, bad = ({"event": "add", "table": "precedences", "set": f"before=a;after={name}"} for name in "cz")
     with pytest.raises(replan.InputError, match=r"row 2, column set: after this event, .*no item 'z'"):

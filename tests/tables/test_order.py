@@ -10,7 +10,7 @@ import pytest
 import replan
 from replan.tables.problems.precedences import IMPOSSIBLE, TYPES
 from tests.support import orders
-from tests.support.files import write
+from tests.support.files import workbook, write
 from tests.support.orders import links, pairs, setups
 
 TASKS = "item,duration\na,2\nb,3\nc,4\n"
@@ -37,7 +37,7 @@ def read(tmp_path):
 
 
 def test_a_table_of_links_has_types_and_lags(read):
-    table = "before,after,type,lag,max_lag\na,b,,,\nb,c,ss,-1,4\na,c,Finish to Finish,2.5,\n"
+    table = "before,after,type,lag,max_lag\na,b,,,inf\nb,c,ss,-1,4\na,c,Finish to Finish,2.5,\n"
     problem = read(TASKS, precedences=table, strict=True)
     assert links(problem) == {("a", "b", "FS", 0, inf), ("b", "c", "SS", -1, 4), ("a", "c", "FF", 2.5, inf)}
 
@@ -104,6 +104,38 @@ def test_set_ups_are_between_families_or_else_items(read):
     assert setups(read(TASKS, setups="from,to,time\na,b,7\n")) == {("", "a", "b"): (7, 0)}
 
 
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        ",red,blue\nred,-,3\nblue,4.5,\n",
+        "Changeovers\n\nfrom \\ to;red;blue\nred;;3\nblue;4,5;\n",
+        "from,blue,red\nred,3,\nblue,,4.5\n",
+    ],
+)
+def test_set_ups_may_be_a_matrix(read, matrix):
+    assert setups(read(LINE, setups=matrix, strict=True)) == {
+        ("", "red", "blue"): (3, 0),
+        ("", "blue", "red"): (4.5, 0),
+    }
+
+
+def test_a_matrix_of_journeys_has_a_nameless_depot(read, tmp_path):
+    expected = {("", "1"): 5, ("", "2"): 6, ("1", "2"): 7, ("1", ""): 8, ("2", "1"): 9, ("2", ""): 10}
+    visits, rows = (
+        "item,duration\n1,2\n2,2\n",
+        [[None, None, 1, 2], [None, None, 5, 6], [1, 8, None, 7], [2, 10, 9, None]],
+    )
+    text = "\n".join(",".join(str(cell or "") for cell in row) for row in rows)
+    book = workbook(tmp_path / "day.xlsx", options=[["item", "duration"], [1, 2], [2, 2]], setups=rows)
+    for problem in (read(visits, setups=text, strict=True), replan.read(book, strict=True)):
+        assert {pair[1:]: time for pair, (time, _) in setups(problem).items()} == expected
+
+
+def test_a_standing_table_of_set_ups_may_have_more_families(read):
+    standing = "from,to,time\nred,blue,1\nred,green,2\ngreen,blue,3\n"
+    assert "no family 'green'" in read(LINE, setups=standing, strict=True).notes[0]
+
+
 def test_the_aims_are_rules_with_every_item_required(read):
     options = "item,job,duration,due,weight\na,J,2,3,2\nb,J,3,,\nc,K,4,1,\nd,,1,0,5\n"
     plan = {"item": list("abcd"), "start": [0, 2, 0, 1]}
@@ -145,6 +177,7 @@ def test_a_link_to_an_item_holds_for_its_copies(read):
         (TASKS, {"minimise": "lateness"}, "no column due"),
         (TASKS, {"minimise": "make-span "}, "is makespan meant"),
         ("item,job,duration,due\na,J,1,3\nb,J,1,4\n", {"minimise": "lateness"}, "column due: .* a job has one due"),
+        (LINE, {"setups": "from,to,time\nred,blue,soon\n"}, "row 2, column time: 'soon'"),
         (LINE, {"setups": "from,to,time\nred,blue,-1\n"}, "setups.csv, row 2, column time: .*negative"),
         (LINE, {"setups": "from,to,time\nred,blue,1\nred,blue,2\n"}, "row 3, column to: .* in row 2 too"),
         (LINE, {"setups": "from,to,time\nred,blue,1\n", "resources": "resource,capacity\nM,2\n"}, "'M' is shared"),
@@ -153,6 +186,11 @@ def test_a_link_to_an_item_holds_for_its_copies(read):
 def test_bad_order_is_refused_with_its_place(read, options, keywords, message):
     with pytest.raises(replan.InputError, match=message):
         read(options, **keywords)
+
+
+def test_a_bad_cell_of_a_matrix_is_named_by_its_own_column(read):
+    with pytest.raises(replan.InputError, match="row 3, column red: 'soon'"):
+        read(LINE, setups=",red,blue\nred,-,3\nblue,soon,\n")
 
 
 @pytest.mark.parametrize(
@@ -165,6 +203,10 @@ def test_bad_order_is_refused_with_its_place(read, options, keywords, message):
         (TASKS, {"precedences": "before,after,delay\na,b,2\n"}, "--column precedences.lag=delay"),
         (TASKS, {"precedences": "first,second\na,b\n"}, "--column precedences.before=NAME"),
         (LINE, {"setups": "from,to,time\nred,Blue,1\n"}, "row 2, column to: there is no family 'Blue'"),
+        (LINE, {"setups": "from,to,time\nred,blue,1\ndepot,red,1\nred,depot,1\n"}, "leave that cell empty"),
+        (LINE.replace("family", "colour"), {"setups": "from,to,time\nred,blue,1\n"}, "--column family=NAME"),
+        ("item,duration,release\na,1,5\n", {"minimise": "makespan"}, "a rule per item with time start"),
+        ("item,duration,start\na,1,5\n", {"minimise": "makespan"}, "--free start"),
         ("item,duration,required\na,1,false\n", {"minimise": "makespan"}, "every item is required"),
     ],
 )
@@ -208,6 +250,7 @@ WRITTEN = {
     "no links": ("item,job,duration\na,J,0\nb,K,1\n", {"job": "job"}),
     "lags": (TASKS, {"precedences": "before,after,type,lag,max_lag\na,b,SF,-1,\nb,c,,,2.5\n"}),
     "set-ups": (LINE, {"setups": "from,to,time,cost,resource\nred,blue,2,,\n,red,1,5,M\n"}),
+    "matrix": (LINE, {"setups": ",red,blue\nred,,3\nblue,4,\n"}),
     "crew": (
         "item,duration,fitters,needs\na,1,2,\nb,2,3,a\n",
         {"after": "needs", "rules": "rule,per,sum,time,max,penalty\ncrew,moment,fitters,,4,\nearly,,,end,,1\n"},

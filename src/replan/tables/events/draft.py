@@ -21,6 +21,11 @@ from replan.tables.problems.budgets import limits_in
 from replan.tables.problems.revising import revised
 from replan.tables.warnings.review import warned
 
+UNSHARED = (
+    "Now that items are linked, those that name no resource take none, and may run at once. "
+    "To keep them on one, name it first, with an event that sets resource."
+)
+
 
 class Draft(Generic[AnyProblem]):
     def __init__(self, problem: AnyProblem) -> None:
@@ -109,8 +114,9 @@ class Draft(Generic[AnyProblem]):
         return self.problem
 
     def finished(self) -> AnyProblem:
-        problem = self.built()
-        return warned(problem, [], _lifted_limits(self._first, problem))
+        problem, first = self.built(), self._first
+        unshared = "" in first.resources and first.no_resource < 0 <= problem.no_resource
+        return warned(problem, [UNSHARED] * unshared, _lifted_limits(self._first, problem))
 
     def _blamed(self, problem: Problem, error: InputError) -> InputError:
         """The tables were sound, so the fault is that of the event after which it first shows."""

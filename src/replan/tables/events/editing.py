@@ -34,7 +34,9 @@ SUBJECTS: dict[str, dict[str, tuple[str, ...]]] = {
 
 def matched(draft: Draft[Any], event: Event) -> tuple[Table, Ints]:
     if event.table not in draft.tables and event.table != "resources":
-        event.fail("table", f"the problem has no {event.table}")
+        columns = draft.problem.reading.order_columns * (event.table == "precedences")
+        hint = f" table; its links are in the options, so set {' or '.join(columns)} there" if columns else ""
+        event.fail("table", f"the problem has no {event.table}{hint}")
     if event.table == "resources":
         draft.list_resources()
     table, timing = draft.table(event.table), draft.problem.timing

@@ -15,6 +15,7 @@ from replan.tables.cells.table import Table
 from replan.tables.problems.cycles import impossible_cycle
 from replan.tables.problems.lengths import lengths_in
 from replan.tables.problems.links import ColumnLinks, stated_links
+from replan.tables.problems.profits import INFINITE
 
 TYPES = ("FS", "SS", "FF", "SF")
 SPELT_OUT = r"(?i)^(?:(f)inish|(s)tart)[ _-]*(?:to)?[ _-]*(?:(f)inish|(s)tart)(?: \(..\))?$"
@@ -47,6 +48,8 @@ def cycle_in(problem: Problem, links: Precedences) -> tuple[list[tuple[int, bool
 
 
 def _read(problem: Problem, table: Table) -> tuple[Array, ...]:
+    if "max_lag" in table and (endless := table.cells["max_lag"].str.contains(INFINITE).fill_null(False)).any():
+        table = table.adding(table.cells["max_lag"].set(endless, None))
     before, after, types, lag, max_lag = together(
         *(partial(_items, problem, table, side) for side in ("before", "after")),
         partial(_types, table),

@@ -24,6 +24,7 @@ from replan.tables.problems.precedences import IMPOSSIBLE
 from replan.tables.problems.profits import value_column, without_infinities
 from replan.tables.problems.restrictions import restricted
 from replan.tables.problems.retiming import TIMES, read_for_order, retimed
+from replan.tables.problems.setups import SKIPPED
 from replan.tables.warnings.hours import TOUCHING
 from replan.tables.warnings.review import reviewed, without_warnings
 
@@ -41,6 +42,10 @@ def revised(problem: AnyProblem, tables: Mapping[str, Table], edits: Sequence[Ed
     if local and (kept := retimed(problem, tables) if _set_columns(edits) & TIMES else problem):
         return _patched(kept, tables, edits)
     built = from_loaded(tables, problem.reading, notes)
+    if all(table != "setups" for table, _, _ in edits) and not {"item", "family"} & _set_columns(edits):
+        # A family whose last item has gone was no misspelling.
+        gone = {each for each in built.warnings if SKIPPED in each} - {*problem.warnings}
+        built = replace(built, warnings=tuple(each for each in built.warnings if each not in gone))
     settings = {
         name: getattr(problem, name)
         for name in ("turnover", "leeway", "shift_cost", "change_by", "strict", "stored", "events", "edits")

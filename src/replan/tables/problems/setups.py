@@ -19,6 +19,8 @@ from replan.tables.problems.multiplying import ORIGINAL
 
 UNKNOWN = GONE
 """A family that no option has."""
+SKIPPED = "Such set-ups are skipped"
+_DEPOT = r"(?i)^(0|depot|base|home|hub|office|warehouse|start|end|idle|initial|none|empty|clean)\b"
 
 
 def families_of(problem: Problem) -> pl.Series:
@@ -123,17 +125,29 @@ def _refuse_milestones(problem: Problem, table: Table) -> None:
 
 
 def _warn_of_unknown(problem: Problem, table: Table, families: list[str], numbers: dict[str, Ints]) -> None:
+    what = "family" if problem.source.lookup("family") else "item"
+    spare = _has_more_families(table, families, numbers["from"], numbers["to"])
     for column, number in numbers.items():
-        if len(rows := np.flatnonzero(number == UNKNOWN)):
-            unknown = table.cells[column].gather(rows).unique(maintain_order=True)
-            what = "resource" if column == "resource" else "family" if problem.source.lookup("family") else "item"
-            doubt = misspelt(unknown, problem.resources if column == "resource" else families)
+        if not len(rows := np.flatnonzero(number == UNKNOWN)):
+            continue
+        unknown, placed = table.cells[column].gather(rows).unique(maintain_order=True), column == "resource"
+        doubt, mend = misspelt(unknown, problem.resources if placed else families), ""
+        if not placed and len(depots := unknown.filter(unknown.str.contains(_DEPOT))):
+            mend = f" If {depots[0]!r} is where a resource begins and ends, leave that cell empty."
+        elif not placed and what == "item" and len(rows) == np.count_nonzero(number != FIRST_OR_LAST):
             mend = " If a column of the options holds them, pass --column family=NAME."
-            table.warn(
-                f"{table.where(int(rows[0]), column)}: there is no {what} {some_of([*map(repr, unknown[:6])])}"
-                f"{f'; {doubt}' if doubt else ''}. Such rows are skipped: {len(rows):,}."
-                + mend
-                * (what == "item" and len(rows) == np.count_nonzero(number != FIRST_OR_LAST))
-            )
+        remark = (
+            f"{table.where(int(rows[0]), column)}: there is no {'resource' if placed else what} "
+            f"{some_of([*map(repr, unknown[:6])])}{f'; {doubt}' if doubt else ''}. {SKIPPED}: {len(rows):,}.{mend}"
+        )
+        table.notes.add(remark, warn=bool(placed or doubt or mend or not spare))
     if problem.resources == [""] and not problem.no_resource:
         table.warn(f"{table.source} has no effect, since no option of {problem.source.source} names a resource.")
+
+
+def _has_more_families(table: Table, families: list[str], source: Ints, target: Ints) -> bool:
+    """As a standing table has: it knows all of today's, and each other one occurs on both sides."""
+    left, right = (
+        {*table.cells[side].filter(own == UNKNOWN).unique()} for side, own in (("from", source), ("to", target))
+    )
+    return bool(left) and left == right and bool(np.isin(np.arange(len(families)), np.append(source, target)).all())

@@ -7,6 +7,8 @@ import polars as pl
 
 from replan.model.problem import Problem
 from replan.tables.cells.headers import flag, words_of
+from replan.tables.cells.table import Table
+from replan.tables.problems.profits import goal_of
 from replan.tables.problems.usage import Usage
 from replan.tables.warnings.columns import unused
 from replan.tables.warnings.names import in_column
@@ -20,6 +22,8 @@ def doubtful_order(problem: Problem, usage: Usage) -> Iterator[str]:
         return
     options, reading = problem.source, problem.reading
     yield from _unchained(problem, unused(options, usage["options"]))
+    if (goal := goal_of(options, reading)) and "start" not in reading.free and "end" not in options:
+        yield from _fixed(options, goal)
     for name in filter(None, (reading.job, "family" * bool(problem.setups))):
         if column := options.lookup(name):
             yield from in_column(options, column, options.cells[column].drop_nulls().unique(maintain_order=True))
@@ -29,6 +33,14 @@ def doubtful_order(problem: Problem, usage: Usage) -> Iterator[str]:
         yield (
             f"The rule {rule.name} is per moment, but no option of {options.source} names a resource, so all share one "
             "and never run at once. To let them, give each its own with --column resource=item, or link items."
+        )
+
+
+def _fixed(options: Table, goal: str) -> Iterator[str]:
+    if 2 * (~options.blank("start")).sum() > len(options):
+        yield (
+            f"A start and a duration in {options.source} are a fixed slot, so --minimise {goal} cannot move them. "
+            "If that is where the items are now, pass --free start. If it is their earliest start, add an end."
         )
 
 

@@ -121,16 +121,23 @@ def _of_options(problem: Problem, spare: list[str]) -> Iterator[str]:
         if not len(cells) or cells.str.to_lowercase().is_in(FALSE).all() or name in COLUMNS["options"]:
             continue
         if advice := next((advice for pattern, advice in hints.items() if re.fullmatch(pattern, words)), None):
-            if problem.ordered and "{end}" in advice:
-                advice += (
-                    "; if it may be passed at a cost, " + "{due} " * (folded(name) != "due") + "--minimise lateness"
-                )
+            advice = _with_order(options, name, advice) if problem.ordered else advice
             mends = {ours: flag("column", ours, name) for ours in ("required", "pinned", "start", "end", "due")}
             yield _not_read(options, name, "options", advice.format(eligible=flag("eligible", name), **mends))
         elif problem.precedences and _LATER.search(words):
             continue  # Exports list each link at both its ends.
         elif _ORDER.search(words) or _names_other_items(problem, name):
             yield _not_read(options, name, "options", _about_order(problem, options.header(name), words))
+
+
+def _with_order(options: Table, name: str, advice: str) -> str:
+    """A window needs both its ends, and a rule only one."""
+    late = "; if it may be passed at a cost, pass " + "{due} " * (folded(name) != "due") + "--minimise lateness"
+    for side, other, limit, more in (("start", "end", "min", ""), ("end", "start", "max", late)):
+        if f"pass {{{side}}}" in advice:
+            rule = f"add a rule per item with time {side} and this column as its {limit}"
+            return (advice if other in options else advice.replace(f"pass {{{side}}}", rule)) + more
+    return advice
 
 
 def _about_order(problem: Problem, header: str, words: str) -> str:
