@@ -160,7 +160,8 @@ class UpdateFiles(PlanFiles):
         from replan.tables.files.writing import encode
 
         files = super().contents(problem, result, curve)
-        tables = (self.changes, result.changes, change_columns(problem)), (self.steps, self.steps_of(result), COLUMNS)
+        changes = result.changes + (result.slides or []) if self.changes and result.changes is not None else None
+        tables = (self.changes, changes, change_columns(problem)), (self.steps, self.steps_of(result), COLUMNS)
         for path, rows, columns in tables:
             if path and rows is not None:
                 files[path] = encode(path, pl.DataFrame(rows, schema=columns, infer_schema_length=None))

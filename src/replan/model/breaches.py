@@ -35,9 +35,11 @@ class Breaches:
         timing = problem.timing
         assert timing is not None
         capacity, demand = timing.capacity[self._plan.resource], timing.demand.copy()
-        if not len(over := np.flatnonzero(demand[self._option] > capacity)):
+        if not len(
+            over := np.flatnonzero((demand[self._option] > capacity) & (self._plan.resource != problem.no_resource))
+        ):
             return problem
-        names = _some([self._plan.names[row] for row in over], ", ")
+        names = some([self._plan.names[row] for row in over], ", ")
         self.notes.append(f"These have started, and stay, though they pass their resource's capacity: {names}.")
         demand[self._option[over]] = capacity[over]
         return replace(problem, timing=replace(timing, demand=demand))
@@ -47,8 +49,9 @@ class Breaches:
         timing, plan, found, said = problem.timing, self._plan, list[int](), list[str]()
         assert timing is not None
         row, resource, demand = self._holders(problem)
+        row, demand, resource = (each[resource != problem.no_resource] for each in (row, demand, resource))
         start, end = plan.start[row], timing.end[self._option[row]] + problem.turnover - timing.tolerance
-        order = np.lexsort((start, resource))
+        order = np.lexsort((end > start, start, resource))
         if not ((np.diff(resource[order]) == 0) & (end[order][:-1] > start[order][1:])).any():
             return np.zeros(0, np.int64)
         running: list[tuple[float, int]] = []
@@ -71,7 +74,7 @@ class Breaches:
                     )
         if said:
             self.notes.append(
-                f"These were too close in the past, and stay so: {_some(said, '; ')}. "
+                f"These were too close in the past, and stay so: {some(said, '; ')}. "
                 "If one did not happen then, say so with --missed or --actual."
             )
         return np.unique(np.array(found, np.int64))
@@ -88,21 +91,21 @@ class Breaches:
         user, held = (each[(held >= 0) & ~self._ended[user] & (held != resource[user])] for each in (user, held))
         return np.append(row, user), np.append(resource, held), np.append(demand, timing.capacity[held])
 
-    def allowed(self, problem: AnyProblem, before: Problem) -> AnyProblem:
-        """`before` is the problem with all its options."""
-        return self._required(self._budgets(self._conflicts(self._uses(problem))), before)
+    def allowed(self, problem: AnyProblem, before: Problem, worked: OwnedSpans) -> AnyProblem:
+        """`before` is the problem with all its options. While the past's are `worked` on, what they use is open."""
+        return self._required(self._budgets(self._conflicts(self._uses(problem, worked))), before)
 
-    def _uses(self, problem: AnyProblem) -> AnyProblem:
+    def _uses(self, problem: AnyProblem, worked: OwnedSpans) -> AnyProblem:
         uses, timing = problem.uses, problem.timing
         if not (uses and timing):
             return problem
-        own = uses.option >= len(problem.options.item) - len(self._past)
-        held = OwnedSpans(uses.thing[own], timing.start[uses.option[own]], timing.end[uses.option[own]])
+        span, pair = ranges(*(uses.option.searchsorted(worked.owner, side) for side in ("left", "right")))
+        held = worked.only(span)._replace(owner=uses.thing[pair])
         uses = replace(uses, closed=uses.closed.without(held)[1])
         faults = double_uses(replace(problem, uses=uses), uses, self._plan, self._option)
         if said := [fault for fault in faults if " both need " in fault]:
             self.notes.append(
-                f"In the past, {_some(said, '; ')}. If one did not happen then, say so with --missed or --actual."
+                f"In the past, {some(said, '; ')}. If one did not happen then, say so with --missed or --actual."
             )
             kept = ~np.isin(uses.option, self._option[self._ended])
             uses = replace(uses, option=uses.option[kept], thing=uses.thing[kept])
@@ -112,7 +115,7 @@ class Breaches:
         if not (both := np.isin(problem.conflicts, self._plan.item).all(axis=1)).any():
             return problem
         pairs = [" and ".join(problem.items.names[item] for item in pair) for pair in problem.conflicts[both]]
-        self.notes.append(f"These conflict, but have started, and stay: {_some(pairs, '; ')}.")
+        self.notes.append(f"These conflict, but have started, and stay: {some(pairs, '; ')}.")
         return replace(problem, conflicts=problem.conflicts[~both])
 
     def _budgets(self, problem: AnyProblem) -> AnyProblem:
@@ -130,15 +133,15 @@ class Breaches:
 
     def _required(self, problem: AnyProblem, before: Problem) -> AnyProblem:
         items = problem.items
-        late = items.required & ~_have_options(problem, len(items.names)) & _have_options(before, len(items.names))
+        late = items.required & ~have_options(problem, len(items.names)) & have_options(before, len(items.names))
         if not late.any():
             return problem
-        names = _some((items.names[item] for item in np.flatnonzero(late)), ", ")
+        names = some((items.names[item] for item in np.flatnonzero(late)), ", ")
         self.notes.append(f"These are required, but their time has passed, so they are left out: {names}.")
         return replace(problem, items=items.flagged(items.required & ~late, items.pinned))
 
 
-def _have_options(problem: Problem, items: int) -> Bools:
+def have_options(problem: Problem, items: int) -> Bools:
     timing = problem.timing
     assert timing is not None
     return (
@@ -147,6 +150,6 @@ def _have_options(problem: Problem, items: int) -> Bools:
     )
 
 
-def _some(texts: Iterator[str] | list[str], between: str) -> str:
+def some(texts: Iterator[str] | list[str], between: str) -> str:
     first = list(islice(texts, MOST_NAMED + 1))
     return between.join(first[:MOST_NAMED] + ["..."] * (len(first) > MOST_NAMED))

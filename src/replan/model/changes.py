@@ -10,6 +10,7 @@ from replan.model.arrays import Array, Floats, Ints, best_of_each
 from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem
+from replan.model.scene import Scene
 from replan.model.turns import out_of_turn
 
 
@@ -67,6 +68,20 @@ def slides(problem: Problem, old: Entries, new: Entries, steps: list[Step]) -> t
     after = np.flatnonzero(row[new.item] >= 0)
     after = after[np.abs(old.start[row[new.item[after]]] - new.start[after]) > problem.timing.tolerance]
     return row[new.item[after]], after
+
+
+def slid_steps(scene: Scene) -> list[Step]:
+    """With change by order, in the order of their new starts."""
+    problem, plan, old = scene.problem, scene.plan, scene.old
+    if old is None or problem.change_by != "order":
+        return []
+    before, after = slides(problem, old, plan, compare(problem, old, plan, scene.option))
+    order = np.argsort(plan.start[after], kind="stable")
+    return [*_steps("slid", np.zeros(len(order)), before[order], after[order])]
+
+
+def slid_rows(scene: Scene) -> list[dict[str, Any]]:
+    return describe(scene.problem, scene.old, scene.plan, slid_steps(scene)) if scene.old else []
 
 
 def _steps(action: str, *fields: Array | None) -> Iterator[Step]:

@@ -6,7 +6,9 @@ from typing import Any, Literal
 from replan.model.plan import PlanData
 from replan.model.result import Presented
 
-Reason = Literal["planned", "nowhere", "blocked", "budget", "rule", "outbid", "unprofitable", "passed over", "unknown"]
+Reason = Literal[
+    "planned", "nowhere", "predecessor", "blocked", "budget", "rule", "outbid", "unprofitable", "passed over", "unknown"
+]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, fields
 
+import numpy as np
+
 from replan.model.arrays import Array, Bools, Floats, Ints
 
 FIRST_OR_LAST = -1
@@ -22,6 +24,13 @@ class Precedences:
     """In the clock's own times. Minus infinity if only the past has loosened it."""
     max_lag: Floats
     """Infinite if there is none."""
+
+    @staticmethod
+    def none() -> "Precedences":
+        return Precedences(*(np.zeros(0, kind) for kind in (np.int64, np.int64, bool, bool, float, float)))
+
+    def followed_by(self, other: "Precedences") -> "Precedences":
+        return Precedences(*map(np.append, vars(self).values(), vars(other).values()))
 
     def only(self, which: Array) -> "Precedences":
         return Precedences(*(getattr(self, each.name)[which] for each in fields(self)))

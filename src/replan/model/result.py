@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from replan.model.clock import plain
 from replan.model.plan import PlanData
 from replan.model.problem import Objective
 from replan.model.scene import Scene
+from replan.model.slack import critical_path, slack_in_units
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stopped = Literal["gap", "effort", "time", "interrupt"]
@@ -129,6 +131,22 @@ class ResultData(_Figures):
         """How many of the changes the disturbance forced."""
         return None if self.changes is None else sum(change["forced"] for change in self.changes)
 
+    @property
+    def slack(self) -> dict[str, float] | None:
+        """With order: how much later each item could start, if those after it slid too and the plan got no worse."""
+        scene = self._in_order
+        return dict(zip(scene.plan.names, map(plain, slack_in_units(scene).tolist()))) if scene else None
+
+    @property
+    def critical_path(self) -> list[str] | None:
+        """With order: the items that each wait for the one before, up to the one that ends the plan."""
+        scene = self._in_order
+        return [scene.plan.names[row] for row in critical_path(scene)] if scene else None
+
+    @property
+    def _in_order(self) -> Scene | None:
+        return self._scene if self._scene and self._scene.problem.ordered else None
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         keys = ["status", "kind", "profit", "bound", "gap", "guarantee", "budgets", "prices", "seconds", "stopped"]
@@ -139,6 +157,7 @@ class ResultData(_Figures):
         if self._aim == "keep":
             keys += ["best_profit", "target", "reapproximation"]
         figures = self._pick(*keys, *["version"] * bool(self.version), "penalty", "rules", "clash", "notes", "warnings")
+        figures |= self._pick("critical_path", "slack") if self._in_order else {}
         return {
             key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()
         } | order_figures(self)

@@ -31,7 +31,7 @@ class RuleBreaches:
         return replace(rules, rules=tuple(self._allowed(rule) if rule.is_hard else rule for rule in rules.rules))
 
     def _allowed(self, rule: Rule) -> Rule:
-        if not len(rule.keys):
+        if not len(rule.keys) or rule.timed:
             return rule
         least, most, whole, penalty = (each.copy() for each in rule.limits)
         hard = np.isnan(penalty)

@@ -1,10 +1,9 @@
 """How much later each item of a checked plan could start, and the chain of items that decides when the plan ends."""
 
 import heapq
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,12 +11,14 @@ from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
 from replan.model.checks import timed_rules
 from replan.model.checks.order import changeovers
 from replan.model.checks.planned import DAY, Planned
-from replan.model.pauses import Calendars
+from replan.model.openings import Openings, openings_of
 from replan.model.rules import Rule
 from replan.model.scene import Scene
 from replan.model.spans import OwnedSpans
 from replan.model.sums import tidy
 from replan.model.ties import Ties
+
+_slack, _paths = WeakKeyDictionary[Scene, Floats](), WeakKeyDictionary[Scene, list[int]]()
 
 
 def slack_of(scene: Scene) -> Floats:
@@ -25,12 +26,22 @@ def slack_of(scene: Scene) -> Floats:
 
     The plan then ends no later, every item keeps its window and its turn, and no rule gets worse.
     """
-    return Slack(scene).of_rows()
+    if scene not in _slack:
+        _slack[scene] = Slack(scene).of_rows()
+    return _slack[scene]
+
+
+def slack_in_units(scene: Scene) -> Floats:
+    """In the unit of a bare duration."""
+    assert scene.problem.timing is not None
+    return tidy(slack_of(scene) / scene.problem.timing.clock.duration_unit)
 
 
 def critical_path(scene: Scene) -> list[int]:
     """Rows from first to last. The last ends the plan, and each of them waits for the one before."""
-    return Slack(scene).critical_path()
+    if scene not in _paths:
+        _paths[scene] = Slack(scene).critical_path()
+    return _paths[scene]
 
 
 class Slack:
@@ -96,15 +107,14 @@ class Slack:
         return work.tolist()
 
     @cached_property
-    def _hours(self) -> "list[_Hours | None]":
-        """For each node, unless it is always open."""
-        scene, ties, rows = self._scene, self.ties, self.ties.rows
-        calendar, spans = Calendars(scene.problem, scene.option[rows], scene.plan.resource[rows]).shared
-        edges = np.searchsorted(spans.owner, np.arange(calendar.max(initial=-1) + 2)).tolist()
-        hours = [_Hours(spans.only(np.arange(*own)), scene.problem.pause, ties.noise) for own in pairwise(edges)]
-        known, which = [*(None if each.always else each for each in hours), None], np.full(len(ties.start), -1)
-        which[rows] = calendar
-        return [known[each] for each in which.tolist()]
+    def _hours(self) -> list[Openings | None]:
+        """For each node."""
+        scene, rows = self._scene, self.ties.rows
+        own = openings_of(scene.problem, scene.option[rows], scene.plan.resource[rows], self.ties.noise)
+        found: list[Openings | None] = [None] * len(self.ties.start)
+        for row, each in zip(rows.tolist(), own) if any(own) else ():
+            found[row] = each
+        return found
 
     def _latest_starts(self) -> Floats:
         """One sweep from the last start to the first. What an arc back in time changes is taken up again."""
@@ -190,40 +200,3 @@ def _crew_limits(rule: Rule, planned: Planned) -> tuple[Ints, Floats]:
     stays = OwnedSpans(group, times.start[member], times.end[member]).meeting(over)
     stays |= np.isin(group, group[(weight < 0) | ((0 if rule.distinct else weight) < (least * share)[group])])
     return member[stays], times.start[member[stays]]
-
-
-class _Hours:
-    """One calendar, for one question at a time."""
-
-    def __init__(self, openings: OwnedSpans, pause: bool, noise: float) -> None:
-        self._opens, self._closes = openings.start.tolist(), openings.end.tolist()
-        self._pause, self._noise, self.always = pause, noise, (self._opens, self._closes) == ([-np.inf], [np.inf])
-        closed = np.cumsum(np.append(0, openings.start[1:] - openings.end[:-1]))[: len(self._opens)]
-        self._closed, self._from, self._to = (
-            each.tolist() for each in (closed, openings.start - closed, openings.end - closed)
-        )
-        """For each opening: the closed time before it, and its ends by a clock that stands still in closed time."""
-
-    def latest(self, work: float, start_by: float, end_by: float, step: float) -> tuple[float, float]:
-        """The latest start within both limits, and the end that it leads to. They are infinitely early if none is.
-
-        Work that pauses cannot start at a closing, so its last start in an opening is a `step` before that.
-        """
-        opens, closes, noise = self._opens, self._closes, self._noise
-        if not (self._pause and work):
-            start = min(start_by, end_by - work)
-            for k in range(bisect_right(opens, start + noise) - 1, -1, -1):
-                if (start := min(start, closes[k] - work)) >= opens[k] - noise:
-                    return start, start + work
-            return -np.inf, -np.inf
-        if (k := bisect_right(opens, start_by + noise) - 1) >= 0 and start_by >= closes[k] - noise:
-            start_by = max(opens[k], closes[k] - step)
-        worked = min(self._worked(start_by), self._worked(end_by) - work)
-        if (k := bisect_right(self._from, worked + noise) - 1) < 0:
-            return -np.inf, -np.inf
-        last = min(bisect_left(self._to, worked + work - noise), len(opens) - 1)
-        return worked + self._closed[k], worked + work + self._closed[last]
-
-    def _worked(self, time: float) -> float:
-        k = bisect_right(self._opens, time + self._noise) - 1
-        return float(min(time, self._closes[k]) - self._closed[k]) if k >= 0 else -np.inf

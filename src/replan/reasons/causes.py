@@ -29,6 +29,9 @@ class Cause(NamedTuple):
         return Cause(text, tuple(item for each in obstacles for item in each.items), tuple(limits), bool(limits))
 
 
+GONE_PLACE, REQUIRED = Cause("its old place is no longer allowed"), Cause("it is required")
+
+
 def in_words(scene: Scene, causes: dict[int, Cause]) -> dict[int, str]:
     if not (effects := scene.problem.events):
         return {item: cause.text for item, cause in causes.items()}

@@ -17,12 +17,14 @@ from replan.engine.run import Run
 from replan.engine.scheduler import pursue
 from replan.formulation.columns import OldPlaces
 from replan.formulation.presolve import presolve
-from replan.model.arrays import Floats, Ints, group_max
+from replan.model.arrays import Bools, Floats, Ints, group_max
+from replan.model.chains import with_predecessors
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.subsets import with_options
+from replan.reasons.chain import Miss, miss_of
 from replan.reasons.occupancy import without_profits
-from replan.reasons.places import why_nowhere
+from replan.reasons.places import fits_alone, why_nowhere
 from replan.reasons.wording import listed
 from replan.runtime.time_budget import TimeBudget
 
@@ -54,8 +56,16 @@ class Clash:
         limits = [names.get(limit, f"the budget {limit}") for limit in self.limits]
         return limits + [f"the rule {name}" for name in self.rules] + items
 
+    def miss(self, problem: Problem, old: OldPlaces) -> Miss | None:
+        """The chain of links that shows it, if one does."""
+        return miss_of(problem, self.items, old, self.rules)
+
     def in_words(self, problem: Problem, old: OldPlaces) -> str:
         members = self.members(problem, old)
+        if miss := self.miss(problem, old):
+            if len(members) > 1:
+                return f"These cannot all hold: {listed(members, 12)}. The reason is that {miss.text}."
+            return f"No plan can hold {members[0]}: {miss.text}."
         if len(members) > 1:
             hint = "" if self.limits or self.rules else _hint(problem, self.items)
             return f"These cannot all hold: {listed(members, 12)}.{hint}"
@@ -73,12 +83,21 @@ def _hint(problem: Problem, items: Ints) -> str:
         for thing in np.unique(uses.thing[user == items[0]]):
             if np.isin(items, user[uses.thing == thing]).all():
                 return f" They all use {uses.names[thing]}."
+    if problem.ordered:
+        return ""
     return " The resources have no room for them all." if problem.sizing or (problem.timing and len(items) > 2) else ""
 
 
 def _homeless(problem: Problem, old: OldPlaces, item: int) -> str:
     name = problem.items.names[item]
-    if problem.items.pinned[item] and old.planned[item]:
+    pinned = problem.items.pinned[item] and old.planned[item]
+    if problem.ordered and fits_alone(problem, item):
+        linked = problem.precedences is not None and item in problem.precedences.after
+        beside = " with all that it must follow" if linked else " with its set-ups" * bool(problem.setups)
+        return (
+            f"{name} is {'pinned' if pinned else 'required'}, but no plan can hold it{' there' * bool(pinned)}{beside}."
+        )
+    if pinned:
         return f"{name} is pinned, but its old place is no longer allowed."
     return f"{name} is required, but fits nowhere: {listed(why_nowhere(problem, item))}."
 
@@ -92,8 +111,19 @@ def find_clash(
     names = problem.rules.hard_names() if problem.rules else []
     clash = Clash(needed, limits + [SPANNING] * bool(problem.network and problem.network.spanning), names)
 
+    places = OldPlaces.of(problem, old)
+    if miss := clash.miss(problem, places):
+        # The last of a chain needs all that it must follow, so few of its items need to be named.
+        on_chain = np.array(miss.items)[np.isin(miss.items, needed)]
+        for items in (on_chain[-1:], np.union1d(on_chain[:1], on_chain[-1:]), np.unique(on_chain)):
+            if (trial := Clash(items, [], miss.rules)).miss(problem, places):
+                clash = trial
+                break
+
     def impossible(trial: Clash) -> bool:
-        return not time.over and _impossible(run, problem, old, trial, time.part(0.15), max_change)
+        return not time.over and bool(
+            trial.miss(problem, places) or _impossible(run, problem, old, trial, time.part(0.15), max_change)
+        )
 
     def with_rules(numbers: Ints) -> Clash:
         return replace(clash, rules=[names[number] for number in numbers])
@@ -133,6 +163,23 @@ def _bulk(problem: Problem, limits: list[str]) -> Floats:
     return -group_max(problem.options.item, -bulk, len(problem.items.names), -np.inf)
 
 
+def useful_options(problem: Problem, wanted: Bools) -> Bools:
+    """Those of the wanted items, and all that could help them: by spanning, by a negative weight, to meet a rule, by
+    coming before, or as a short cut through a set-up."""
+    options, timing, setups = problem.options, problem.timing, problem.setups
+    if (problem.network and problem.network.spanning) or (problem.rules and not problem.rules.only_restrict):
+        return np.ones(len(options.item), bool)
+    useful = wanted[options.item]
+    for budget in problem.budgets:
+        useful |= budget.weight < 0
+    if setups and timing and timing.duration.min(initial=np.inf) < setups.time.max(initial=0):
+        useful |= options.resource != problem.no_resource
+    if links := problem.precedences:
+        own = np.bincount(options.item[useful], minlength=len(wanted)) > 0
+        useful |= np.isin(options.item, links.before[with_predecessors(links, own)[links.after]])
+    return useful
+
+
 def _impossible(
     run: Run, problem: Problem, old: Entries | None, clash: Clash, time: TimeBudget, max_change: float | None
 ) -> bool:
@@ -143,11 +190,6 @@ def _impossible(
     budgets = tuple(budget for budget in problem.budgets if budget.name in clash.limits)
     # Even with all of them lifted, it stays a problem with rules: the kernels for one without may not be compiled.
     rules = problem.rules and (problem.rules.hard(set(clash.rules)) or replace(problem.rules, rules=()))
-    # Other items matter only where they can help: by staying, by spanning, by a negative weight, or to meet a rule.
-    any_may_help = SPANNING in clash.limits or bool(rules and not rules.only_restrict)
-    useful = (kept | (planned & limited) | any_may_help)[problem.options.item]
-    for budget in budgets:
-        useful |= budget.weight < 0
     lifted = replace(
         without_profits(problem),
         items=replace(problem.items, required=problem.items.required & kept, pinned=problem.items.pinned & kept),
@@ -155,6 +197,7 @@ def _impossible(
         rules=rules,
         network=problem.network and replace(problem.network, spanning=SPANNING in clash.limits),
     )
+    useful = useful_options(lifted, kept | (planned & limited))
     formulation = Formulation.of(presolve(with_options(lifted, np.flatnonzero(useful))), old)
     time.spend(2e-3 + 1e-6 * useful.sum() + 1e-7 * (len(useful) + len(problem.conflicts)))
     terms = formulation.terms

@@ -13,16 +13,18 @@ from typing import Any
 import numpy as np
 
 from replan.formulation.rows import Source
+from replan.model.changes import slid_rows
 from replan.model.matching import allowing
 from replan.model.plan import Picks
 from replan.model.scene import Scene
-from replan.reasons.causes import Cause, in_words
+from replan.reasons.causes import GONE_PLACE, REQUIRED, Cause, in_words
+from replan.reasons.delays import Delays
 from replan.reasons.mending import least_mending
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.rule_usage import Group
+from replan.reasons.turns import Pushed
 from replan.reasons.wording import listed, phrase
 
-GONE_PLACE, REQUIRED = Cause("its old place is no longer allowed"), Cause("it is required")
 NEEDED = Cause("without this change the plan would break a limit", shared=True)
 MOST_NAMED, MOST_EXPLAINED = 3, 2000
 
@@ -31,6 +33,9 @@ def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = 
     """The rows of the changes, each with `forced` and its `cause`, if it has one. If `hurried`, nothing is solved."""
     index = scene.problem.items.index
     changed = [index[row["item"]] for row in changes]
+    if scene.problem.ordered:
+        texts = in_words(scene, Delays(scene, changed, hurried=hurried).causes)
+        return [{**row, "forced": item in texts, "cause": texts.get(item)} for item, row in zip(changed, changes)]
     undoing = _Undoing(scene, changed)
     causes = undoing.causes
     if undoing.in_doubt and not hurried:
@@ -39,6 +44,14 @@ def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = 
     dropped = [item for item, row in zip(changed, changes) if row["change"] == "dropped" and item not in causes]
     texts = undoing.made_way(dropped) | in_words(scene, causes)
     return [{**row, "forced": item in causes, "cause": texts.get(item)} for item, row in zip(changed, changes)]
+
+
+def slides_with_causes(scene: Scene) -> list[dict[str, Any]]:
+    """The rows of the items that only slide. One is forced if it cannot start as early as it did in its turn."""
+    rows, index = slid_rows(scene), scene.problem.items.index
+    items = [index[row["item"]] for row in rows]
+    texts = in_words(scene, Pushed(scene).slides(items)) if rows else {}
+    return [{**row, "forced": item in texts, "cause": texts.get(item)} for item, row in zip(items, rows)]
 
 
 def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[int, Cause] | None:

@@ -23,7 +23,8 @@ from replan.model.result import VerdictData
 from replan.model.scene import Scene
 from replan.model.subsets import with_options
 from replan.model.sums import total
-from replan.reasons.clash import find_clash
+from replan.reasons.clash import find_clash, useful_options
+from replan.reasons.in_order import what_holds, what_keeps_out
 from replan.reasons.occupancy import Obstacle, Occupancy
 from replan.reasons.places import candidates, why_nowhere
 from replan.reasons.rule_usage import Group
@@ -52,6 +53,8 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
         bound_alone(pricing, time.part(0.25))
     name, planned = problem.items.names[item], len(plan.option)
     answer = ExplanationData(item=name, budgets=verdict.budgets, prices=budget_prices(run, pricing))
+    if problem.ordered:
+        return _explained_in_order(run, scene, verdict, item, answer, time)
     state = Occupancy(problem, plan.followed_by(candidates(problem, item, plan)))
     state.add_all(np.arange(planned))
     if item in state.placed:
@@ -66,6 +69,20 @@ def explain(run: Run, scene: Scene, verdict: VerdictData, item: int) -> Explanat
     # The plan with the item simply added, at its best place.
     added = state.picks.only(np.append(np.arange(planned), trials[0][0]))
     return _forced_in(run, scene, verdict, item, in_the_way, added, answer, time)
+
+
+def _explained_in_order(
+    run: Run, scene: Scene, verdict: VerdictData, item: int, answer: ExplanationData, time: TimeBudget
+) -> ExplanationData:
+    problem, plan = scene.problem, scene.plan
+    assert problem.timing is not None
+    if len(rows := np.flatnonzero(plan.item == item)):
+        where = f"{on(plan.resource_names[rows[0]])} at {problem.timing.clock.spell(plan.start[rows[0]])}"
+        return replace(answer, summary=f"{answer.item} is in the plan{where}.", details=what_holds(scene, item))
+    answer, added = what_keeps_out(answer, scene, item, time.part(0.25))
+    if answer.possible is False:
+        return answer
+    return _forced_in(run, scene, verdict, item, {*range(len(problem.items.names))}, added, answer, time)
 
 
 def _where(state: Occupancy, pick: int) -> str:
@@ -181,10 +198,7 @@ def _forced_in(
         options=replace(problem.options, add_cost=ones, move_cost=ones),
     )
     spanning = bool(problem.network and problem.network.spanning)
-    any_may_help = spanning or bool(problem.rules and not problem.rules.only_restrict)
-    useful = np.isin(problem.options.item, np.append(plan.item, item)) | any_may_help
-    for budget in problem.budgets:
-        useful |= budget.weight < 0
+    useful = useful_options(problem, np.isin(np.arange(len(required)), np.append(plan.item, item)))
     # In a large problem, first let only the items that are in the way take other options.
     near = useful & (np.isin(problem.options.item, [item, *in_the_way]) | spanning)
     near[scene.option] = True
@@ -200,10 +214,13 @@ def _forced_in(
             break
     if least.infeasible:
         clash = find_clash(run, formulation.presolved.stated, plan, time)
+        miss = clash.miss(formulation.presolved.stated, formulation.old)
         clash = replace(clash, items=clash.items[clash.items != item])
         found, members = clash.to_dict(problem), listed(clash.members(problem, formulation.old), 12)
-        summary = f"No plan can hold {name}" + f" together with {members}" * bool(members) + "."
+        summary = f"No plan can hold {name}" + f" together with {members}" * bool(members)
+        summary += f": {miss.text}." if miss else "."
         reason: Reason = "blocked" if len(clash.items) else "rule" if clash.rules else "budget"
+        reason = "nowhere" if problem.ordered and not len(clash) else reason
         named = [entry for entry in answer.rules if entry["rule"] in clash.rules]
         named += [_entry(Group(rule, "")) for rule in clash.rules if all(entry["rule"] != rule for entry in named)]
         answer = replace(answer, blockers=found["items"], limits=found["limits"], rules=named)
@@ -224,7 +241,8 @@ def _forced_in(
         answer = replace(answer, reason="unprofitable", summary=summary)
     elif answer.reason == "outbid" and gain > 0:
         better = GAIN[problem.objective]
-        summary = f"{name} was passed over: other items are in its way, but making room for it would {better}."
+        hindrance = "no room was found for it" if problem.ordered else "other items are in its way"
+        summary = f"{name} was passed over: {hindrance}, but making room for it would {better}."
         answer = replace(answer, reason="passed over", summary=summary)
     figures = {"profit": after.profit, "profit_change": gain, "change": after.change, "changes": after.changes}
     return replace(answer, possible=True, plan=plan_of(problem, made.plan), **figures)  # type: ignore[arg-type]

@@ -135,6 +135,7 @@ def without_profits(problem: Problem) -> Problem:
     return replace(
         problem,
         options=replace(problem.options, profit=np.zeros(len(problem.options.item))),
+        setups=problem.setups and replace(problem.setups, cost=np.zeros_like(problem.setups.cost)),
         coverage=problem.coverage and replace(problem.coverage, profit=np.zeros_like(problem.coverage.profit)),
     )
 

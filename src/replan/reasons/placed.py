@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from replan.model.checker import check
 from replan.model.checks.schedule import on
 from replan.model.clock import plain
 from replan.model.plan import Picks
 from replan.model.scene import Scene
+from replan.reasons.in_order import what_holds
 from replan.reasons.occupancy import Occupancy
 from replan.reasons.places import candidates
 from replan.reasons.wording import phrase
@@ -24,6 +26,10 @@ def why_there(scene: Scene, item: int) -> list[str]:
         return [f"{name} is pinned there."]
     if (scene.option < 0).any():
         return ["The plan has items where no option allows them. Repair it, and then ask again."]
+    if problem.ordered:
+        if check(problem, scene.plan, None, scene.option).violations:
+            return ["The plan breaks a rule. Repair it, and then ask again."]
+        return [f"{text[0].upper()}{text[1:]}." for text in what_holds(scene, item)]
     plan = Picks(scene.option, scene.plan.resource, scene.plan.start)
     state = Occupancy(problem, plan.followed_by(candidates(problem, item, plan.only(scene.plan.item != item))))
     state.add_all(np.arange(len(plan.option)))

@@ -3,9 +3,11 @@
 import numpy as np
 
 from replan.model.arrays import Floats, Ints, ranges
+from replan.model.chains import Chains, Places
 from replan.model.checks.schedule import on
 from replan.model.expansion import DAY, day_of
 from replan.model.hours import open_spans
+from replan.model.order import Precedences
 from replan.model.plan import Picks
 from replan.model.problem import ANY, GONE, Problem
 
@@ -40,6 +42,18 @@ def _ends_met(problem: Problem, plan: Picks, option: int, resource: int) -> Floa
             plan.resource, uses.resource[things]
         )
     return np.append(end[near] + problem.turnover, end[near] if uses else [])
+
+
+def fits_alone(problem: Problem, item: int) -> bool:
+    """Whether its windows, the hours and the capacities of a schedule leave it a place, whatever its links."""
+    timing, option = problem.timing, np.flatnonzero((problem.options.item == item) & (problem.options.resource != GONE))
+    assert timing is not None
+    named = problem.options.resource[option]
+    which, resource = ranges(np.maximum(named, 0), np.where(named == ANY, len(problem.resources), named + 1))
+    room = (timing.demand[option[which]] <= timing.capacity[resource]) | (resource == problem.no_resource)
+    room |= timing.duration[option[which]] == 0
+    places = Places.of(problem, option[which])._replace(resource=resource).only(room)
+    return bool(room.any()) and not Chains(problem, places, Precedences.none()).late
 
 
 def why_nowhere(problem: Problem, item: int) -> list[str]:

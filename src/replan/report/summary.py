@@ -6,10 +6,11 @@ from typing import Any
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData, PointData
 from replan.model.result import Presented, ResultData, VerdictData
+from replan.model.slack import critical_path
 from replan.report.rules import penalty_lines, rule_facts
 from replan.report.wording import WORDINGS, counted, figure
 
-MOST_CANCELLED = 12
+MOST_CANCELLED, MOST_CRITICAL = 12, 8
 STOPPED = {
     "gap": "",
     "effort": "; a time limit above that may do better",
@@ -69,9 +70,10 @@ def net_parts(result: ResultData) -> tuple[str, str, str] | None:
     return figure(words.shown(result.net)), made, proof
 
 
-def change_counts(outcome: ResultData | VerdictData | PointData) -> str:
+def change_counts(outcome: ResultData | VerdictData | PointData, remark: str = "") -> str:
     shifted = f" ({outcome.shifted:,} only shifted)" if outcome.shifted else ""
-    return f"{outcome.added:,} added, {outcome.moved:,} moved{shifted}, {outcome.dropped:,} dropped"
+    slid = f"; {outcome.slid:,} only slid" if outcome.slid else ""
+    return f"{outcome.added:,} added, {outcome.moved:,} moved{shifted}, {outcome.dropped:,} dropped{remark}{slid}"
 
 
 def further_change(result: ResultData) -> str:
@@ -88,7 +90,9 @@ def headline(result: ResultData) -> str:
     items = len(result.changes or ())
     plain_count = result.change == items
     changes = counted(items, "change") + ("" if plain_count else f" costing {figure(result.change)}")
+    slid = f" ({counted(result.slid, 'item')} only slid)" if result.slid else ""
     none = f"no changes beyond {counted(len(result.cancelled), 'cancellation')}" if result.cancelled else "no changes"
+    changes, none = changes + slid, none + slid
     if result.net is not None and result.net_bound is not None:
         return _priced(result, result.profit, changes if items else none, result.net_bound - result.net)
     if result.target is None:
@@ -123,7 +127,7 @@ def facts(result: ResultData) -> list[tuple[str, str]]:
                 else f"the {words.best} {words.noun} found is"
             )
             rows.append(("Target", f"{amount(result, target)}; {best} {amount(result, result.best_profit or 0)}"))
-        rows += _shared_facts(result, result.prices)
+        rows += _shared_facts(result, result.prices) + _critical_facts(result)
     if result.reapproximation and not settled:
         r1, r2 = result.reapproximation
         change = "no more change than" if r1 == 1 else f"at most {r1:g} times the change of"
@@ -132,6 +136,15 @@ def facts(result: ResultData) -> list[tuple[str, str]]:
     if result.guarantee is not None and not settled and words.sign > 0:
         rows.append(("Guarantee", f"worst-case ratio {math.floor(1000 * result.guarantee) / 1000:g} established"))
     return [*rows, ("Time", f"{result.seconds:.2f} s{STOPPED[result.stopped]}")]
+
+
+def _critical_facts(result: ResultData) -> list[tuple[str, str]]:
+    scene, path = result._scene, result.critical_path
+    if not (path and scene and scene.problem.timing):
+        return []
+    shown = path if len(path) <= MOST_CRITICAL else [*path[:3], f"{len(path) - 6:,} more", *path[-3:]]
+    end = scene.problem.timing.clock.spell(scene.plan.end[critical_path(scene)[-1]])
+    return [("Critical", f"{' -> '.join(shown)}, which ends the plan at {figure(end)}")]
 
 
 def verdict_headline(verdict: VerdictData) -> str:
@@ -173,11 +186,11 @@ def _budget_facts(
 
 def _shared_facts(outcome: ResultData | VerdictData, prices: dict[str, float | None]) -> list[tuple[str, str]]:
     rows = rule_facts(outcome.rules, outcome.penalty, WORDINGS[outcome._objective].noun)
+    rows += [("Set-ups", f"{figure(outcome.setup_cost)} of the penalties")] if outcome.setup_cost else []
     rows += _budget_facts(outcome, prices)
     if outcome.change is not None and (outcome.changes or isinstance(outcome, VerdictData)):
-        counts = change_counts(outcome)
-        if isinstance(outcome, ResultData):
-            counts += f"; {outcome.forced:,} of them forced"
+        forced = f"; {outcome.forced:,} of them forced" if isinstance(outcome, ResultData) else ""
+        counts = change_counts(outcome, forced)
         rows.append(("Change", f"{figure(outcome.change)} ({counts})"))
     rows += cancelled_facts(outcome.cancelled)
     if isinstance(outcome, ResultData) and (further := further_change(outcome)):

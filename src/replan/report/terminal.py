@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from replan.model.changes import slid_rows
 from replan.model.description import DescriptionData
 from replan.model.explanation import ExplanationData
 from replan.model.frontier import FrontierData
@@ -38,7 +39,9 @@ def complain(lines: Iterable[str]) -> None:
 def show(outcome: Outcome, *, saved: bool) -> None:
     """`saved` says that the plan went to a file, and so need not be printed."""
     console = Console()
-    if isinstance(outcome, ResultData | ExplanationData) and outcome.changes:
+    if isinstance(outcome, ResultData) and outcome.slid and outcome._scene:
+        show_changes(console, changes_to_show(outcome) + slid_rows(outcome._scene), MOST_ROWS)
+    elif isinstance(outcome, ResultData | ExplanationData) and outcome.changes:
         show_changes(console, changes_to_show(outcome), MOST_ROWS)
     elif isinstance(outcome, ResultData) and outcome.plan and outcome.changes is None and not saved:
         columns = outcome.plan.columns[:6]

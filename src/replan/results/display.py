@@ -34,6 +34,14 @@ class Shown:
         return None if scene is None else steps_of(scene)
 
     @property
+    def slides(self) -> list[dict[str, Any]] | None:
+        """With change by order: a row as in `changes` for each item that keeps its turn, but starts at another time."""
+        from replan.reasons.forced import slides_with_causes
+
+        scene = self._view().scene
+        return slides_with_causes(scene) if scene and scene.old and scene.problem.change_by == "order" else None
+
+    @property
     def rules_at_end(self) -> list[str] | None:
         """The hard rules that the `steps` hold in full only at the end. It is None where `steps` is."""
         from replan.steps import has_steps, held_only_at_end

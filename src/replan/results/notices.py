@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from replan.model.changes import compare
+from replan.model.changes import compare, slid_steps
 from replan.model.clock import EPOCH
 from replan.model.errors import InputError
 from replan.model.matching import match_options
@@ -64,12 +64,12 @@ def notices(scene: Scene, by: str) -> dict[str, bytes]:
         raise InputError("notices say what changes, and so need an old plan")
     lines = defaultdict[str, list[tuple[float, str]]](list)
     own_place = column_of(scene.problem, by)[0] is None
-    for before, after, gone in _Changes(scene, scene.old, by):
+    for before, after, action in _Changes(scene, scene.old, by):
         for who in dict.fromkeys(name for side in (before, after) if side for name in side.concerned):
             ours = [side if side and who in side.concerned else None for side in (before, after)]
 
             start = min(side.start for side in ours if side)
-            lines[who].append((start, _sentence(before, after, ours, gone=gone, own_place=own_place)))
+            lines[who].append((start, _sentence(before, after, ours, action=action, own_place=own_place)))
     files, taken = {}, set[str]()
     for who in sorted(lines):
         body = [f"- {visible(text)}" for _, text in sorted(lines[who], key=lambda line: line[0])]
@@ -108,7 +108,7 @@ def _file_name(who: str, taken: set[str]) -> str:
     return f"{name}.txt"
 
 
-def _sentence(before: Side | None, after: Side | None, ours: list[Side | None], *, gone: bool, own_place: bool) -> str:
+def _sentence(before: Side | None, after: Side | None, ours: list[Side | None], *, action: str, own_place: bool) -> str:
     """`ours` are the sides that concern the reader. With `own_place`, the reader is the resource."""
 
     def place(side: Side, named: bool = not own_place) -> str:
@@ -116,7 +116,10 @@ def _sentence(before: Side | None, after: Side | None, ours: list[Side | None], 
 
     if before and after and all(ours):
         moved = before.where != after.where
-        return f"Moved: {after.what} is now{place(after, moved or not own_place)}. It was{place(before, moved)}."
+        word, turn = "Moved", ""
+        if action == "slid":
+            word, turn = "Later" if after.start > before.start else "Earlier", " It keeps its turn."
+        return f"{word}: {after.what} is now{place(after, moved or not own_place)}. It was{place(before, moved)}.{turn}"
     if after and ours[1]:
         origin = (
             f" It was{place(before._replace(when=before.when * (before.when != after.when)), True)}." if before else ""
@@ -126,7 +129,7 @@ def _sentence(before: Side | None, after: Side | None, ours: list[Side | None], 
     if after:
         goes = place(after._replace(when=after.when * (before.when != after.when)), True)
         return f"No longer: {before.what}{place(before)}." + f" It is now{goes}." * bool(goes)
-    if gone:
+    if action == "cancelled":
         return f"Cancelled: {before.what}{place(before)}."
     return f"No longer: {before.what}{place(before)}. It has no place in the new plan."
 
@@ -136,18 +139,18 @@ class _Changes:
         self._scene, self._problem, self._old = scene, scene.problem, old
         self._table, self._column = column_of(scene.problem, by)
 
-    def __iter__(self) -> Iterator[tuple[Side | None, Side | None, bool]]:
-        """Each item's two sides, and whether it is gone from the tables."""
+    def __iter__(self) -> Iterator[tuple[Side | None, Side | None, str]]:
+        """Each item's two sides, and the word for its change."""
         problem, plan, old = self._problem, self._scene.plan, self._old
-        for step in compare(problem, old, plan, self._scene.option):
+        for step in compare(problem, old, plan, self._scene.option) + slid_steps(self._scene):
             before = None if step.before is None else self._side(old, step.before, self._old_cells(step.before))
             cells = plan.others.row(step.after, named=True) if step.after is not None and plan.others.width else {}
-            yield before, None if step.after is None else self._side(plan, step.after, cells), False
+            yield before, None if step.after is None else self._side(plan, step.after, cells), step.action
         # What a filter leaves out of the old plan's own file is no news.
         unread = unread_items(problem) if old.file == problem.source.file else set()
         for row, (name, item) in enumerate(zip(old.names, old.item.tolist())):
             if item < 0 and name not in unread:
-                yield self._side(old, row, self._old_cells(row)), None, True
+                yield self._side(old, row, self._old_cells(row)), None, "cancelled"
 
     @cached_property
     def _old_options(self) -> list[int]:

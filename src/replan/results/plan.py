@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from replan.model.plan import PlanData
 from replan.model.scene import Scene
+from replan.model.slack import slack_in_units
 from replan.results.display import CALENDAR
 from replan.results.exports import calendar_of
+from replan.tables.problems.plan_tables import plainly
 
 
 class Plan(PlanData):
@@ -22,7 +26,8 @@ class Plan(PlanData):
     def _of(data: PlanData | None, scene: Scene | None = None) -> "Plan | None":
         if data is None:
             return None
-        plan = Plan(data.to_polars())
+        ordered = scene and scene.problem.ordered and "slack" not in data.columns and len(data) == len(scene.option)
+        plan = _PlanWithSlack(data, scene) if scene and ordered else Plan(data.to_polars())
         plan._calendar = partial(calendar_of, scene) if scene else None
         return plan
 
@@ -46,3 +51,21 @@ class Plan(PlanData):
     def __getstate__(self) -> dict[str, Any]:
         """A plan that goes to another process does not take its problem along."""
         return {"_frame": self._frame}
+
+
+class _PlanWithSlack(Plan):
+    """The column is worked out when the table is first read."""
+
+    def __init__(self, data: PlanData, scene: Scene) -> None:
+        self._data, self._scene = data, scene
+
+    @cached_property
+    def _frame(self) -> pl.DataFrame:  # type: ignore[override]
+        frame, slack = self._data.to_polars(), plainly(pl.Series("slack", slack_in_units(self._scene)))
+        return frame.insert_column(frame.columns.index("end") + 1, slack)
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Plan, (self._frame,)

@@ -34,7 +34,7 @@ def plan_of(problem: Problem, entries: Entries) -> PlanData:
     for series in entries.others:
         numbers = series.cast(pl.Float64, strict=False)
         numeric = series.name in amounts and numbers.is_finite().sum() == series.count()
-        columns.append(_plainly(numbers) if numeric else series)
+        columns.append(plainly(numbers) if numeric else series)
     return PlanData(pl.DataFrame(columns))
 
 
@@ -46,10 +46,10 @@ def _tidy(times: Floats, tolerance: float) -> Floats:
 
 def _times(name: str, times: Floats, clock: Clock) -> pl.Series:
     if clock.style == "number":
-        return _plainly(pl.Series(name, times, pl.Float64))
+        return plainly(pl.Series(name, times, pl.Float64))
     distinct, which = np.unique(times, return_inverse=True)
     return pl.Series(name, [clock.spell(time) for time in distinct.tolist()], pl.String).gather(which)
 
 
-def _plainly(numbers: pl.Series) -> pl.Series:
+def plainly(numbers: pl.Series) -> pl.Series:
     return numbers.cast(pl.Int64) if ((numbers == numbers.round()) & (numbers.abs() < 2.0**63)).all() else numbers
