@@ -57,7 +57,7 @@ def rules_of(scene: Scene) -> list[dict[str, Any]]:
                 "name": rule.name,
                 "row": position + 1 if row.get("rule") == rule.name else None,
                 "cells": {name: text for name, text in row.items() if text},
-                "words": rule_in_words(rule).removeprefix(f"the rule {rule.name}: "),
+                "words": rule_in_words(rule, problem.timing).removeprefix(f"the rule {rule.name}: "),
                 "hard": any(group["penalty"] is None for group in off) if off else rule.is_hard,
                 "off": len(off),
                 "penalty": standing["penalty"],

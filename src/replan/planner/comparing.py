@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from replan.model.changes import Step, compare, describe
+from replan.model.changes import Step, compare, describe, slid_steps
 from replan.model.events import Effect
 from replan.model.problem import AnyProblem, Problem
 from replan.model.scene import Scene
@@ -25,13 +25,14 @@ LABEL, ABOUT_EXPORT = "fresh export", "The export"
 
 
 def differences_of_plans(scene: Scene) -> list[dict[str, Any]]:
-    """Rows as of an update's changes, and one for each item that is cancelled."""
+    """Rows as of an update's changes, and one for each item that is cancelled or only slides."""
     problem, old, option = scene.problem, scene.old, scene.option.copy()
     assert old is not None
     if (lost := (option < 0) & (scene.plan.item >= 0)).any():  # A first plan may be where no option allows.
         option[lost] = np.unique(problem.options.item, return_index=True)[1][scene.plan.item[lost]]
     cancelled = [Step("cancelled", 0, row, None) for row in np.flatnonzero(old.item < 0).tolist()]
-    return describe(problem, old, scene.plan, cancelled + compare(problem, old, scene.plan, option))
+    steps = compare(problem, old, scene.plan, option) + slid_steps(replace(scene, option=option))
+    return describe(problem, old, scene.plan, cancelled + steps)
 
 
 def with_differences(export: AnyProblem, kept: Problem) -> AnyProblem:

@@ -82,7 +82,7 @@ def _limits(problem: Problem) -> Iterator[str]:
     for budget in problem.budgets:
         subject = "the number of items is" if budget.name.lower() == "count" else f"{budget.name} sums to"
         yield f"over the whole plan, {subject} at most {figure(budget.limit)}"
-    yield from map(rule_in_words, problem.rules.rules if problem.rules else ())
+    yield from (rule_in_words(rule, problem.timing) for rule in (problem.rules.rules if problem.rules else ()))
     if problem.network:
         yield "the edges form no cycle" + ", and span each component" * problem.network.spanning
     named = (resource >= 0) & (resource != problem.no_resource)

@@ -1,11 +1,13 @@
 """The `rules` table in words: what each rule says, and how a plan stands with it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from replan.model.arrays import Floats
+from replan.model.clock import Clock
+from replan.model.problem import Timing
 from replan.model.rules import Rule
 from replan.report.wording import counted, figure
 
@@ -65,16 +67,21 @@ def penalty_lines(entries: list[dict[str, Any]]) -> list[str]:
     return [f"The penalties change: {'; '.join(changes[:MOST_CHANGES])}{more}."] * bool(changes)
 
 
-def rule_in_words(rule: Rule) -> str:
+def rule_in_words(rule: Rule, timing: Timing | None) -> str:
     scope = [f"where {rule.where_text}"] * bool(rule.where)
     if rule.per:
         scope.append(f"for each {' and '.join(each.name for each in rule.per)} ({counted(len(rule.keys), 'group')})")
+    scope += ["at every moment"] * rule.moment
     if not len(rule.keys):
         return f"the rule {rule.name} matches no option"
     demand = _limit(rule) if rule.then is None else f"an item needs one with {rule.then_text}"
     demand = demand if rule.followed is None else "no such day is followed by such a next one"
+    demand = _time_limit(rule, timing.clock) if rule.time and timing else demand
+    unit = "minute" if rule.time and timing and timing.clock.style != "number" else "unit"
+    lasting = f" for each {'unit of time' if timing and timing.clock.style == 'number' else 'minute'}" * rule.moment
     penalty = rule.limits.penalty
-    price = "" if np.isnan(penalty).all() else f"; each unit off costs {_span(penalty)}" + ", or is hard" * rule.is_hard
+    price = "" if np.isnan(penalty).all() else f"; each {unit} off costs {_span(penalty)}{lasting}"
+    price += ", or is hard" * (rule.is_hard and bool(price))
     return f"the rule {rule.name}: {', '.join([*scope, demand])}{price}"
 
 
@@ -89,12 +96,22 @@ def _limit(rule: Rule) -> str:
     return f"{f'the {rule.balance} of ' * bool(rule.balance)}{measure} is {' and '.join(_sides(rule))}"
 
 
-def _sides(rule: Rule) -> Iterator[str]:
-    for words, limit in (("at least", rule.limits.least), ("at most", rule.limits.most)):
+def _time_limit(rule: Rule, clock: Clock) -> str:
+    if rule.time == "span":
+        sides = _sides(rule, spell=clock.spell_duration)
+        return f"the time from the first start to the last end is {' and '.join(sides) or 'free'}"
+    sides = _sides(rule, ("no earlier than", "no later than"), lambda time: figure(clock.spell(time)))
+    return f"the {'last end' if rule.time == 'end' else 'first start'} is {' and '.join(sides) or 'free'}"
+
+
+def _sides(
+    rule: Rule, words: tuple[str, str] = ("at least", "at most"), spell: Callable[[float], str] = figure
+) -> Iterator[str]:
+    for word, limit in zip(words, (rule.limits.least, rule.limits.most)):
         if not np.isnan(limit).all():
-            yield f"{words} {_span(limit)}"
+            yield f"{word} {_span(limit, spell)}"
 
 
-def _span(values: Floats) -> str:
-    least, most = figure(np.nanmin(values)), figure(np.nanmax(values))
+def _span(values: Floats, spell: Callable[[float], str] = figure) -> str:
+    least, most = spell(np.nanmin(values)), spell(np.nanmax(values))
     return least if least == most else f"{least} to {most} by group"
