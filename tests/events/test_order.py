@@ -217,6 +217,12 @@ def test_a_closure_delays_the_first_set_up_and_pauses_the_work():
     assert not allows(2, close="M@3..9") and allows(2, close="M@3..9", pause=True)
 
 
+def test_a_closure_that_no_table_can_say_is_not_lost_in_writing(tmp_path):
+    problem = replan.Problem.from_tables([{"item": "a", "duration": 4, "uses": "crane"}], pause=True)
+    with pytest.raises(replan.InputError, match="pauses while crane is closed"):
+        problem.after(close="crane@2..3").write(tmp_path / "after")
+
+
 def test_an_overrun_pushes_what_follows():
     problem, old = chain(job="job"), {"item": list("abcd"), "start": [0, 2, 4, 6]}
     late = {"actual": "a@0..3", "now": 1}

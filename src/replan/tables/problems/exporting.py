@@ -56,7 +56,12 @@ def hours_as_rows(problem: Problem) -> pl.DataFrame:
     timing, table = problem.timing, problem.tables.get("resources")
     assert timing is not None
     if not table and "" in problem.resources and len(problem.resources) > 1:
-        raise InputError(f"{problem.source.source} has options without a resource; give a table of resources")
+        mend = (
+            "give each its own, as hours need a table of them"
+            if problem.no_resource >= 0
+            else "give a table of resources"
+        )
+        raise InputError(f"{problem.source.source} has options without a resource; {mend}")
     always = np.setdiff1d(np.arange(len(problem.resources)), timing.hours_resource)
     owner, (first, last) = np.append(timing.hours_resource, always), _horizon(problem, timing)
     order = np.argsort(owner, kind="stable")
@@ -123,6 +128,12 @@ def _around_closures(problem: Problem, options: pl.DataFrame) -> pl.DataFrame:
     timing, every = problem.timing, np.arange(options.height)
     if not (timing and problem.uses and len(problem.uses.closed.owner)):
         return options
+    if problem.pause:
+        name = problem.uses.names[problem.uses.closed.owner[0]]
+        raise InputError(
+            f"no table can say that work pauses while {name} is closed; list {name} among the resources, or keep the "
+            "closure as an event"
+        )
     left = clear_of_closures(problem, every, Spans(every, timing.start, timing.end))
     lost = np.setdiff1d(every, left.which)
     order = np.argsort(row := np.append(left.which, lost), kind="stable")
