@@ -1,5 +1,7 @@
 """Forced changes, slides, clashes and explanations where items are in order."""
 
+from support.ordered_plans import links, plan, task
+
 import replan
 from replan.api.inputs import after_corrections, as_of, old_plan
 from replan.model.checker import check
@@ -9,18 +11,6 @@ from replan.reasons.forced import slides_with_causes, with_causes
 from replan.reasons.placed import why_there
 from replan.results.notices import notices
 from replan.tables.problems.replanning import with_change_by
-
-
-def task(item, resource, duration, **more):
-    return {"item": item, "resource": resource, "duration": duration, "start": 0, "end": 99, "required": True} | more
-
-
-def plan(**places):
-    return [{"item": item, "resource": place[0], "start": int(place[1:])} for item, place in places.items()]
-
-
-def links(*pairs):
-    return [{"before": before, "after": after} for before, after in pairs]
 
 
 def scene_of(tasks, old, new, change_by=None, now=None, events=None, **tables):

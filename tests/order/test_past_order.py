@@ -1,17 +1,11 @@
 """A day under way: what the past has broken of links, set-ups and rules on time."""
 
+import random
+
 import pytest
+from support.ordered_plans import any_plan, plan, task
 
 import replan
-
-
-def task(item, resource, duration, **more):
-    return {"item": item, "resource": resource, "duration": duration, "start": 0, "end": 99, "required": True} | more
-
-
-def plan(**places):
-    """Each place is a resource's letter and a start, such as R4."""
-    return [{"item": item, "resource": place[0], "start": int(place[1:])} for item, place in places.items()]
 
 
 def checked(tasks, old, new, now, actual=None, **tables):
@@ -123,3 +117,13 @@ def test_the_actual_end_of_work_that_pauses_is_its_end(end):
     old = plan(a="R0", b="S20")
     assert checked(TWO, old, plan(a="R0", b=f"S{end}"), 4, [f"a@0..{end}"], **tables)[0] == []
     assert checked(TWO, old, plan(a="R0", b=f"S{end - 1}"), 4, [f"a@0..{end}"], **tables)[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plan_that_is_followed_holds_at_any_time_and_any_past_is_allowed(seed):
+    rng = random.Random(seed)
+    problem, rows = any_plan(rng)
+    verdict = replan.check(problem, rows, rows, now=(now := rng.randint(3, 25)))
+    assert (verdict.violations, verdict.profit) == ([], replan.check(problem, rows).profit)
+    past = [row | {"start": rng.randint(0, 29)} for row in rows]
+    assert replan.check(problem, past, past, now=now + 60).violations == []

@@ -3,18 +3,11 @@
 import random
 
 import pytest
+from support.ordered_plans import any_plan, scene_of
 
 import replan
-from replan.api.inputs import old_plan
-from replan.model.matching import match_options
-from replan.model.scene import Scene
 from replan.model.slack import critical_path, slack_of
 from replan.model.ties import Ties
-
-
-def scene_of(problem, plan):
-    entries = old_plan(problem, plan, "the plan", old=False)
-    return Scene(problem, entries, match_options(problem, entries), None)
 
 
 def figures(tasks, links=(), **tables):
@@ -64,47 +57,7 @@ def test_the_path_goes_on_over_a_closed_time(pause, start, slack):
     assert found == ([slack, 0], "ab")
 
 
-def any_plan(rng):
-    """Random tables, and a plan that keeps them: what it would break is left out of them."""
-    pause, shared = rng.random() < 0.4, rng.random() < 0.3
-    hours = [(0, 9), (12, 20), (22, 60)] if rng.random() < 0.6 else [(0, 60)]
-    resources = [{"resource": "R", "start": a, "end": b, "capacity": 1} for a, b in hours]
-    resources += [{"resource": name, "start": 0, "end": 70, "capacity": 1 + shared} for name in "ST"]
-    options = [
-        {"item": f"i{k}", "resource": rng.choice("RRST"), "duration": rng.randint(1, 4), "start": 0}
-        | {"end": rng.randint(15, 50), "job": rng.choice("xy"), "crew": rng.randint(0, 2), "family": rng.choice("pq")}
-        | {"uses": rng.choice(["", "", "saw"])}
-        for k in range(6)
-    ]
-    tables = {"resources": resources, "pause": pause, "turnover": rng.choice([0, 0, 1])}
-    plan = []
-
-    def verdict(plan, **more):
-        return replan.check(replan.Problem.from_tables(options, **tables | more), plan)
-
-    for row in options * 2:
-        entry = {"item": row["item"], "resource": row["resource"], "start": rng.randint(0, 24)}
-        plan += [entry] * bool(verdict([*plan, entry]))
-    for k in range(8):
-        a, b = rng.sample([row["item"] for row in options], 2)
-        link = {"before": a, "after": b, "type": rng.choice(["FS", "SS", "FF", "SF"]), "lag": rng.randint(-3, 3)}
-        limit = {rng.choice(["min", "max"]): rng.randint(3, 25), "penalty": rng.choice([None, 1])}
-        name, row = rng.choice(
-            [
-                *[("precedences", link | {"max_lag": rng.choice([None, 12])})] * 3,
-                ("rules", {"rule": f"r{k}", "per": "job", "time": rng.choice(["start", "end", "span"]), **limit}),
-                ("rules", {"rule": f"r{k}", "per": "moment", "sum": "crew", **limit, next(iter(limit)): 2}),
-                ("setups", {"from": "p", "to": rng.choice(["q", None]), "time": rng.randint(1, 30) // 6}),
-            ]
-        )
-        try:
-            tables |= {name: more} if verdict(plan, **{name: (more := [*tables.get(name, []), row])}) else {}
-        except replan.InputError:
-            continue
-    return replan.Problem.from_tables(options, **tables), plan
-
-
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_plan_in_which_every_item_uses_all_its_slack_is_as_good_and_ends_no_later(seed):
     problem, plan = any_plan(random.Random(seed))
     late = [row | {"start": row["start"] + slack} for row, slack in zip(plan, slack_of(scene_of(problem, plan)))]

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped
+from replan.model.arrays import Floats, Ints, best_of_each, group_max, grouped, numbering
 from replan.model.checks import timed_rules
 from replan.model.checks.order import changeovers
 from replan.model.checks.planned import DAY, Planned
@@ -100,11 +100,11 @@ class Slack:
         return *grouped(self.ties.arcs.head, len(self.ties.start)), np.where(free > self.ties.noise, free, 0.0)
 
     @cached_property
-    def _work(self) -> list[float]:
+    def _work(self) -> Floats:
         timing, work, rows = self._scene.problem.timing, np.zeros(len(self.ties.start)), self.ties.rows
         assert timing is not None
         work[rows] = timing.duration[self._scene.option[rows]]
-        return work.tolist()
+        return work
 
     @cached_property
     def _hours(self) -> list[Openings | None]:
@@ -118,18 +118,21 @@ class Slack:
 
     def _latest_starts(self) -> Floats:
         """One sweep from the last start to the first. What an arc back in time changes is taken up again."""
-        ties, work, hours, noise = self.ties, self._work, self._hours, self.ties.noise
-        (edges, order, _), (start_by, end_by) = self._arcs_in, self._limits()
-        arcs, early = ties.arcs, ties.start.tolist()
-        first, tails, gaps = edges.tolist(), arcs.tail[order].tolist(), arcs.gap[order].tolist()
+        ties, arcs, noise = self.ties, self.ties.arcs, self.ties.noise
+        # Nodes are numbered in the order of the sweep, which keeps what it reads in the processor's cache.
+        sweep = np.lexsort((np.arange(len(ties.start)) < self._count, ties.end, ties.start))[::-1]
+        number = numbering(sweep, len(sweep))
+        edges, order = grouped(number[arcs.head], len(sweep))
+        first, tails, gaps = edges.tolist(), number[arcs.tail[order]].tolist(), arcs.gap[order].tolist()
         from_end, to_end = arcs.from_end[order].tolist(), arcs.to_end[order].tolist()
-        limits, early_end = (start_by.tolist(), end_by.tolist()), ties.end.tolist()
-        late, timetabled = early.copy(), any(hours)
+        work, early, early_end = (each[sweep].tolist() for each in (self._work, ties.start, ties.end))
+        limits, timetabled = [each[sweep].tolist() for each in self._limits()], any(self._hours)
+        late, hours = early.copy(), [self._hours[node] for node in sweep.tolist()] if timetabled else self._hours
         swept, done = [False] * len(early), [False] * len(early)
         again: list[tuple[float, int]] = []
 
         def nodes() -> Iterator[int]:
-            yield from np.lexsort((np.arange(len(early)) < self._count, ties.end, ties.start))[::-1].tolist()
+            yield from range(len(early))
             while again:
                 yield heapq.heappop(again)[1]
 
@@ -153,7 +156,7 @@ class Slack:
                         spare = by - (early_end if from_end[arc] else early)[tail]
                         done[tail] = False
                         heapq.heappush(again, (-early[tail] if timetabled else spare, tail))
-        return np.array(late)
+        return np.array(late)[number]
 
     def _limits(self) -> tuple[Floats, Floats]:
         """The latest start and the latest end of each node, but for its ties."""

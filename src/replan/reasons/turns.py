@@ -17,6 +17,9 @@ from replan.reasons.causes import GONE_PLACE, Cause
 from replan.reasons.chain import at_pins, cycle_among, deadlines, items_on
 from replan.reasons.wording import by_way_of, in_a_row, passed_on
 
+WORK = 20_000
+"""Items, summed over the times that they are pushed to find what cannot keep its turn."""
+
 
 class Pushed:
     def __init__(self, scene: Scene) -> None:
@@ -37,7 +40,7 @@ class Pushed:
             yield item, GONE_PLACE
         kept, spent = self._placed.copy(), 0
         # Once an item has left its turn, the rest may fit, so they are pushed again, as far as the work allows.
-        while (changed & kept).any() and (spent := spent + len(kept) + 500) < max(100_000, len(kept) + 501):
+        while (changed & kept).any() and (spent := spent + len(kept) + 500) < WORK:
             places, links = self._places.only(kept[problem.options.item[self._places.option]]), self._links(kept)
             if cycle := cycle_among(problem, places, links):
                 ring = items_on(links, int((links.after if cycle[0].backwards else links.before)[cycle[0].link]), cycle)
