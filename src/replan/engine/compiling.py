@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 
-from replan.engine.warmup import Variant, call_kernels
+from replan.engine.warmup import Variant, call_kernels, call_search
 
 FAMILIES = {
+    "sequence": ("sequence",),
     "schedule": ("schedule", "bandwidth"),
     "assign": ("assign",),
     "select": ("select",),
     "cover": ("cover",),
     "tree": ("tree",),
 }
-"""Those of each kind."""
+"""Those of each kind. A schedule with order has kernels of its own."""
 
 
 def compile_kinds(kinds: Sequence[str], processes: int, done: Callable[[str], None]) -> None:
@@ -28,4 +29,6 @@ def _compile(kind: str) -> str:
         for linked in {False, kind in ("schedule", "assign")}:
             for ruled in (False, True):
                 call_kernels(Variant(family, linked, ruled))
+    for search in ("tabu", "routes") if kind == "sequence" else ():
+        call_search(search)
     return kind

@@ -50,13 +50,7 @@ class Formulation:
         presolved = presolved if pinned_only else with_shifts(presolved, old)
         problem = presolved.problem
         space = kinds.load(problem.family).build(problem, old)
-        return Formulation(
-            presolved,
-            space,
-            Terms(problem, space.columns, old, space.capacity_rows),
-            old,
-            None if pinned_only else old_plan,
-        )
+        return Formulation(presolved, space, _terms(presolved, space, old), old, None if pinned_only else old_plan)
 
     @property
     def exact(self) -> bool:
@@ -69,7 +63,7 @@ class Formulation:
 
     def at_price(self, change_price: float) -> "Formulation":
         """The same plans, with profits net of a price on change."""
-        terms = Terms(self.presolved.problem, self.space.columns, self.old, self.space.capacity_rows, change_price)
+        terms = _terms(self.presolved, self.space, self.old, change_price)
         return replace(self, terms=terms, too_hard=[], _checked=[], _placements={}, _diagrams=[])
 
     def placements(self, goal: Goal, most: int) -> Placements | None:
@@ -120,7 +114,7 @@ class Formulation:
     @cached_property
     def _old_remains(self) -> Choice:
         assert self.old_plan is not None
-        return self._remains_of(self.old_plan)
+        return self.space.remains() or self._remains_of(self.old_plan)
 
     def _remains_of(self, old: Entries) -> Choice:
         (stated, problem, origin, _), meant = self.presolved, match_options(self.presolved.stated, old, by_place=True)
@@ -146,10 +140,7 @@ class Formulation:
             if known is choice:
                 return scene, verdict
         with traced("check"):
-            stated, picks = self.presolved.stated, self.space.picks(choice)
-            picks = picks._replace(option=self.presolved.origin[picks.option])
-            scene = Scene(stated, entries_of(stated, picks), picks.option, self.old_plan)
-            verdict = checker.check(stated, scene.plan, self.old_plan, picks.option)
+            scene, verdict = _checked(self.presolved, self.space, choice, self.old_plan)
         self._checked[:] = [*self._checked[-1:], (choice, scene, verdict)]
         return scene, verdict
 
@@ -157,3 +148,17 @@ class Formulation:
         """Whether the choice keeps the rules. The checker is asked only if rounding leaves a doubt."""
         in_doubt = self.space.in_doubt(choice) or (self.terms.rules and self.terms.rules.rounded)
         return not in_doubt or bool(self.checked(choice)[1])
+
+
+def _checked(presolved: Presolved, space: Space, choice: Choice, old: Entries | None) -> tuple[Scene, VerdictData]:
+    stated, picks = presolved.stated, space.picks(choice)
+    picks = picks._replace(option=presolved.origin[picks.option])
+    scene = Scene(stated, entries_of(stated, picks), picks.option, old)
+    return scene, checker.check(stated, scene.plan, old, picks.option)
+
+
+def _terms(presolved: Presolved, space: Space, old: OldPlaces, change_price: float = 0.0) -> Terms:
+    def profit(choice: Choice) -> float:
+        return _checked(presolved, space, choice, None)[1].profit
+
+    return Terms(presolved.problem, space.columns, old, space.capacity_rows, change_price, space.charging, profit)

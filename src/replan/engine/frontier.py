@@ -14,7 +14,7 @@ from replan.bounds.volume import Prices
 from replan.engine.board import Board
 from replan.engine.corners import Corner, first_limits, knee_of, next_limits, thinned
 from replan.engine.curve import Curve, Probe
-from replan.engine.nearness import nearer
+from replan.engine.nearness import nearest_plan
 from replan.engine.outcome import UNSETTLED, bound_claim, change_bound_of, claim_of
 from replan.engine.run import Run, running
 from replan.engine.scheduler import pursue
@@ -167,7 +167,7 @@ def _probe(run: Run, old: Entries, job: Job) -> Done:
 
 
 def _point(best: Board, corner: Corner, bound: int, knee: bool) -> PointData:
-    scene, verdict = nearer(*best.formulation.checked(corner.choice))
+    scene, verdict = nearest_plan(best.formulation, corner.choice)
     figures: dict[str, Any] = verdict._measured() | {
         "bound": bound_claim(best, bound, verdict.profit, corner.profit).bound
     }

@@ -93,8 +93,10 @@ def update_keeping(run: Run, old: Entries, keep: float | None) -> ResultData:
 def _earns_the_same(problem: Problem) -> bool:
     """Whether every plan plainly does, so that nothing will search for the best profit."""
     soft = problem.rules and not all(np.isnan(rule.limits.penalty).all() for rule in problem.rules.rules)
-    profit = problem.options.profit
-    return bool(problem.items.required.all() and (profit == profit[:1]).all() and not (soft or problem.coverage))
+    charged, profit = problem.setups and problem.setups.cost.any(), problem.options.profit
+    return bool(
+        problem.items.required.all() and (profit == profit[:1]).all() and not (soft or charged or problem.coverage)
+    )
 
 
 def _outcome(

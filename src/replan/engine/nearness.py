@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from replan.engine.formulation import Formulation
+from replan.engine.tuning import SEQUENCES
+from replan.formulation.columns import Choice
 from replan.model import checker
 from replan.model.arrays import Floats, Ints, ranges
 from replan.model.expansion import DAY, day_of
@@ -14,6 +17,7 @@ from replan.model.problem import ANY, GONE, Problem
 from replan.model.result import VerdictData
 from replan.model.scene import Scene
 from replan.model.spans import OwnedSpans
+from replan.runtime.time_budget import Threads, TimeBudget
 from replan.tables.problems.plan_tables import entries_of
 
 MOST_ITEMS, MOST_PLACES = 100, 12
@@ -25,6 +29,19 @@ class _Places(NamedTuple):
 
     option: Ints
     spans: OwnedSpans
+
+
+def nearest_plan(formulation: Formulation, choice: Choice) -> tuple[Scene, VerdictData]:
+    """The choice or one that is as good, with the checker's verdict."""
+    terms, sequencing = formulation.terms, formulation.space.sequencing
+    if not (sequencing and formulation.old_plan):
+        return nearer(*formulation.checked(choice))
+    goal, (scene, verdict) = terms.most_profit(terms.change_of(choice)), formulation.checked(choice)
+    for other in sequencing.nearer(choice, goal, TimeBudget(Threads(), SEQUENCES.small_seconds)):
+        nearest, judged = formulation.checked(other)
+        if judged and (judged.profit, judged.change) == (verdict.profit, verdict.change):
+            return nearest, judged
+    return scene, verdict
 
 
 def nearer(scene: Scene, verdict: VerdictData) -> tuple[Scene, VerdictData]:

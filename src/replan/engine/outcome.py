@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from replan.engine.board import Board
-from replan.engine.nearness import nearer
+from replan.engine.nearness import nearest_plan
 from replan.engine.run import Run
 from replan.model.clock import plain
 from replan.model.result import ResultData, Status
@@ -72,8 +72,8 @@ def conclude(run: Run, board: Board, **claims: Any) -> ResultData:
         return ResultData(
             plan=None, profit=None, penalty=None, budgets=budgets, **{**claims, "prices": dict.fromkeys(budgets)}
         )
-    scene, verdict = board.formulation.checked(board.best)
-    scene, verdict = (scene, verdict) if run.threads.interrupted else nearer(scene, verdict)
+    as_found = run.threads.interrupted
+    scene, verdict = board.formulation.checked(board.best) if as_found else nearest_plan(board.formulation, board.best)
     for budget in problem.budgets:
         # The prices may be another plan's. One with room for any two options has no use for more.
         if budget.limit - verdict.budgets[budget.name]["used"] > 2 * budget.weight.max(initial=0):

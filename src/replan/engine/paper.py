@@ -1,6 +1,7 @@
 """The paper's method on our problems: alone, or to establish its guarantee where the bound has not."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -46,17 +47,25 @@ class Paper:
         time = time if time.timed else TimeBudget(run.threads, patience)
         self._terms = formulation.terms
         self._run, self.time, self._space, self._status = run, time, formulation.space, OracleStatus(time)
-        settings, problem = run.settings, run.presolved.problem
         # The oracle and each bracket lose this much, and re-planning multiplies two ratios.
-        shares = 2 * (len(problem.budgets) + 2)
-        epsilon = settings.epsilon / shares
-        self._oracle = _Metered(
-            choose(settings.oracle, settings.method, problem, self._space, epsilon, self._status), time
+        self._shares = 2 * (len(run.problem.budgets) + 2)
+        if run.settings.oracle or run.settings.method != "auto":
+            _ = self._oracle  # One that does not suit the problem is refused, even if it would not be called.
+
+    @cached_property
+    def _oracle(self) -> _Metered:
+        settings, problem = self._run.settings, self._run.presolved.problem
+        epsilon = settings.epsilon / self._shares
+        return _Metered(
+            choose(settings.oracle, settings.method, problem, self._space, epsilon, self._status), self.time
         )
-        # A fixed epsilon would swallow a ratio that falls with the input. With r / n, the loss vanishes beside r.
-        r = self._oracle.ratio
+
+    @cached_property
+    def _epsilon(self) -> float:
+        """A fixed one would swallow a ratio that falls with the input. With r / n, the loss vanishes beside r."""
+        r, problem, epsilon = self._oracle.ratio, self._run.presolved.problem, self._run.settings.epsilon / self._shares
         falls = r < 1 and (len(problem.conflicts) > 0 or problem.kind == "cover")
-        self._epsilon = min(epsilon, r / max(len(problem.items.names), shares**2)) if falls else epsilon
+        return min(epsilon, r / max(len(problem.items.names), self._shares**2)) if falls else epsilon
 
     @property
     def exact(self) -> bool:
@@ -66,11 +75,8 @@ class Paper:
     def ratio(self, goal: Goal) -> float | None:
         """The worst-case ratio for the goal, or None outside the paper's model."""
         applies = not goal.required.any() and np.all(self._run.problem.options.profit >= 0)
-        return (
-            (self._method(goal).ratio or None)
-            if applies and not (is_linked(self._run.problem) or self._run.problem.rules)
-            else None
-        )
+        tied = is_linked(self._run.problem) or self._run.problem.rules or self._run.problem.ordered
+        return (self._method(goal).ratio or None) if applies and not tied else None
 
     def nominal_ratio(self, goal: Goal) -> float:
         """What the ratio would be if no weight were negative and no item required."""

@@ -1,7 +1,7 @@
 """Re-planning only around a disturbance. It finds plans, and proves nothing of the whole."""
 
 from replan.engine.curve import Curve
-from replan.engine.nearness import nearer
+from replan.engine.nearness import nearest_plan
 from replan.engine.run import Run
 from replan.engine.scheduler import pursue
 from replan.engine.tuning import SHARES, UPDATE
@@ -20,7 +20,7 @@ from replan.tables.problems.plan_tables import entries_of
 def part_around(standing: Standing, touched: Bools, price: float) -> Remainder | None:
     """None if that would not be a small part of the problem."""
     problem, most = standing.problem, UPDATE.local * len(standing.stays)
-    if problem.kind not in ("schedule", "assign"):
+    if problem.kind not in ("schedule", "assign") or problem.ordered:
         return None
     with traced("neighbourhood"):
         near = around(standing, touched, price)
@@ -44,7 +44,7 @@ def repair(run: Run, part: Remainder, max_change: float | None, price: float | N
     board = curve.within(allowance)
     pursue(board, time)
     run.confirm(board)
-    return board.best and nearer(*formulation.checked(board.best))[0]
+    return board.best and nearest_plan(formulation, board.best)[0]
 
 
 def completed(standing: Standing, part: Remainder, repaired: Scene) -> tuple[Scene, VerdictData]:

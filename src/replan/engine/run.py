@@ -56,11 +56,11 @@ class Run:
         here = brief and not (self.watch.interrupted or (rules and rules.keyed_on("day") and _has_windows(problem)))
         return task() if here else self.watch.awaited(task)
 
-    def load_kernels(self, moves: bool = False) -> None:
-        if (moves or self.interpreting) and not self.threads.interrupted:
+    def load_kernels(self, search: str = "") -> None:
+        if (search or self.interpreting) and not self.threads.interrupted:
             progress = self.settings.progress or (lambda _: None)
             with traced("load kernels"):
-                loaded = load(self.problem, self.watch, lambda: progress(Progress(stage="compiling")), moves=moves)
+                loaded = load(self.problem, self.watch, lambda: progress(Progress(stage="compiling")), search=search)
             self.interpreting = not loaded
 
     def formulation(self, old: Entries | None = None, *, pinned_only: bool = False) -> Formulation:

@@ -57,6 +57,16 @@ class ExactTuning(NamedTuple):
     required_variables: Work = Work(2000, 20_000)  # The largest model of the required items alone. Seconds.
 
 
+class SequencesTuning(NamedTuple):
+    """CP-SAT on problems with order."""
+
+    small_seconds: float = 0.3  # Before any search, on a small problem,
+    few: int = 30  # which is likely to be settled if it has so few items.
+    exact_work: Work = Work(0.05, 2e-4)  # The shortest attempt that stands a chance. Columns.
+    stride: float = 0.2  # The share of the gap that a refutation tries first.
+    failures: int = 3  # It ends after so many trials that are not settled.
+
+
 class EvictionsTuning(NamedTuple):
     """The exact step around a few displaced items."""
 
@@ -110,3 +120,4 @@ class MarginalsTuning(NamedTuple):
 
 ROUNDS, SHARES, SEARCHES, EXACT = RoundsTuning(), SharesTuning(), SearchesTuning(), ExactTuning()
 EVICTIONS, DUAL, UPDATE, MARGINALS = EvictionsTuning(), DualTuning(), UpdateTuning(), MarginalsTuning()
+SEQUENCES = SequencesTuning()

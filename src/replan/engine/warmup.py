@@ -47,30 +47,31 @@ _lock = threading.Lock()
 
 
 def _variant(problem: Problem) -> Variant:
-    return Variant(problem.family, is_linked(problem), bool(problem.rules))
+    ruled = bool(problem.rules and not all(rule.timed for rule in problem.rules.rules))
+    return Variant(problem.family, is_linked(problem) and not problem.ordered, ruled)
 
 
 def is_warm(problem: Problem) -> bool:
     return _variant(problem) in _ready
 
 
-def warm_up(problem: Problem, announce: Callable[[], None], *, moves: bool = False) -> None:
+def warm_up(problem: Problem, announce: Callable[[], None], *, search: str = "") -> None:
     """Run each kernel that the problem needs. `announce` is called if any has to be compiled."""
     variant = _variant(problem)
     with _lock, on_compiling(announce), loading_by(_Compiling()):
         if variant not in _ready:
             call_kernels(variant)
-        if moves:
-            _call_moves()
+        if search:
+            call_search(search)
         _ready.add(variant)
 
 
-def load(problem: Problem, watch: Stopwatch, announce: Callable[[], None], *, moves: bool = False) -> bool:
+def load(problem: Problem, watch: Stopwatch, announce: Callable[[], None], *, search: str = "") -> bool:
     """`warm_up`, off the clock and with `announce` on this thread. Returns False if a cancel has cut it short."""
     compiling, once = threading.Event(), cache(announce)
     with watch.off_the_clock(), suppress(Halted):
         watch.awaited(
-            lambda: warm_up(problem, compiling.set, moves=moves), lambda: once() if compiling.is_set() else None
+            lambda: warm_up(problem, compiling.set, search=search), lambda: once() if compiling.is_set() else None
         )
         return True
     return False
@@ -84,23 +85,39 @@ class _Compiling:
         checkpoint()
         return False
 
-    def load_kernels(self, moves: bool = False) -> None:
+    def load_kernels(self, search: str = "") -> None:
         pass
 
 
 def _tiny() -> tuple[Goal, Placements]:
-    problem = _ruled(small_problem({"item": ["a", "b"], "profit": [1, 2]}))
-    formulation = Formulation.of(Presolved(problem, problem, np.arange(2)))
+    formulation = _formulated(_ruled(small_problem({"item": ["a", "b"], "profit": [1, 2]})))
     placements = formulation.placements(goal := formulation.terms.most_profit(), 10)
     assert placements is not None
     return goal, placements
 
 
 @cache
-def _call_moves() -> None:
-    goal, placements = _tiny()
-    MoveSearch(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0)).run()
-    any_plan(placements, goal, Choice.empty(), np.random.default_rng(0), TimeBudget(Threads(), 0))
+def call_search(name: str) -> None:
+    """That over moves, or one of those for order."""
+    rng, none = np.random.default_rng(0), Choice.empty()
+    if name == "moves":
+        goal, placements = _tiny()
+        MoveSearch(placements, goal, none, rng, TimeBudget(Threads(), 0)).run()
+        any_plan(placements, goal, none, rng, TimeBudget(Threads(), 0))
+        return
+    for formulation in map(_formulated, _problems("sequence")):
+        space, goal, time = formulation.space, formulation.terms.most_profit(), TimeBudget(Threads(), 2e-3)
+        if space.sequencing and (search := space.sequencing.searches(goal).get(name)):
+            list(search(SearchTask(goal, space.rough_prices(goal, time.part(0.1), 0), none, None, rng, time)))
+
+
+def _problems(family: str) -> list[Problem]:
+    problems = kinds.load(family).warm_up_problems()
+    return problems if isinstance(problems, list) else [problems]
+
+
+def _formulated(problem: Problem) -> Formulation:
+    return Formulation.of(Presolved(problem, problem, np.arange(len(problem.options.item))))
 
 
 @cache
@@ -115,12 +132,11 @@ def _call_diagrams() -> None:
 
 def call_kernels(variant: Variant) -> None:
     family, linked, ruled = variant
-    problems = kinds.load(family).warm_up_problems()
     call_descent_kernels()
-    if ruled:
-        _call_moves()
+    if ruled and family != "sequence":
+        call_search("moves")
         _call_diagrams()
-    for problem in problems if isinstance(problems, list) else [problems]:
+    for problem in _problems(family):
         linked_problem = _linked(problem) if linked else problem
         _call_kernels(_ruled(linked_problem) if ruled else linked_problem)
 
@@ -136,7 +152,7 @@ def _ruled(problem: Problem) -> Problem:
 
 
 def _call_kernels(problem: Problem) -> None:
-    formulation = Formulation.of(Presolved(problem, problem, np.arange(len(problem.options.item))))
+    formulation = _formulated(problem)
     space, goal, threads = formulation.space, formulation.terms.most_profit(), Threads()
     prices = space.better_prices(
         goal, space.rough_prices(goal, TimeBudget(threads, 1e-4), 0), TimeBudget(threads, 1e-4), 0
@@ -149,10 +165,11 @@ def _call_kernels(problem: Problem) -> None:
     def task(seconds: float) -> SearchTask:
         return SearchTask(goal, prices, Choice.empty(), None, np.random.default_rng(0), TimeBudget(threads, seconds))
 
-    if goal.rules and problem.timing:
+    if goal.rules and problem.timing and not problem.ordered:
         list(belief_search(Slots(goal.item, goal.item + 1), lambda _: Choice.empty(), task(2e-3)))
     space.polish(task(1e-4))
     list(space.search(task(2e-3)))
     space.call_kernels(goal, prices, TimeBudget(threads, 1e-4))
     space.solve_directly(goal, TimeBudget(threads, 1e-2))
-    space.oracle(0.1)(goal.gain.astype(np.float64))
+    if not problem.ordered:
+        space.oracle(0.1)(goal.gain.astype(np.float64))

@@ -40,13 +40,15 @@ class Intervals(NamedTuple):
         return Intervals(self.release, self.latest, *(np.append(a, b[real]) for a, b in zip(self[2:], more)))
 
 
-class Model(Protocol):
-    """A kind's rules as rows over binary variables. The rows may allow too much, as long as `realise` notices."""
-
+class Variables(Protocol):
     column: Ints
     """The column that each variable stands for."""
     rows: Rows
     intervals: Intervals | None
+
+
+class Model(Variables, Protocol):
+    """A kind's rules as rows over binary variables. The rows may allow too much, as long as `realise` notices."""
 
     def realise(self, chosen: Ints) -> Choice | Rows:
         """The chosen variables with their places, or valid rows that they break (none if that stays undecided)."""

@@ -60,6 +60,8 @@ class Program:
     hint: Ints | None = None
     intervals: Intervals | None = None
     """They only help CP-SAT. A solution need not keep them."""
+    constraints: list[tuple[Any, ...]] = field(default_factory=list)
+    """Those of `Constraints`, which HiGHS cannot take."""
     patience: float = 0.02
     """Seconds by which the solver may pass the end of its time, before it is stopped."""
 
@@ -83,6 +85,8 @@ class Program:
         if first and (first.values is None or self._holds(first.values)):
             return first
         if (found := self._by_cpsat(time, beat)) is None:
+            if self.constraints:
+                return Solution()
             found = first or self._by_highs(time, beat)
             holds = found.values is None or self._holds(found.values)
             return Solution(
@@ -120,7 +124,7 @@ class Program:
 
     def _by_cpsat(self, time: TimeBudget, beat: int | None) -> Solution | None:
         """None if some sum might pass 63 bits."""
-        rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable))
+        rows, setup = self.rows, SOLVERS.cpsat_setup(len(self.rows.variable), len(self.constraints))
         options = {
             "num_workers": 1,
             "catch_sigint_signal": False,
@@ -130,15 +134,16 @@ class Program:
         }
         reach = np.maximum(self.upper, 1.0)
         sums = np.bincount(rows.row, np.abs(rows.weight) * reach[rows.variable]).max(initial=0)
+        sums = max(sums, 4 * reach.max() * bool(self.constraints))
         options["cp_model_presolve"] = bool(max(sums, np.abs(self.gain) @ reach) < PRESOLVED)
-        second = SOLVERS.interval_second if self.intervals else 1.0
+        second = SOLVERS.sequence_second if self.constraints else SOLVERS.interval_second if self.intervals else 1.0
         if time.timed:
             options["max_time_in_seconds"] = time.left
         else:
             options["max_deterministic_time"] = max(time.left - setup, 0.001) / second
         unlike = np.bincount(rows.row, (rows.weight != 1) | (self.upper[rows.variable] > 1), len(rows))
         request = {key: getattr(rows, key) for key in ("first", "variable", "weight", "limit")}
-        request |= {key: getattr(self, key) for key in ("gain", "lower", "upper", "hint")}
+        request |= {key: getattr(self, key) for key in ("gain", "lower", "upper", "hint", "constraints")}
         request |= {"task": "cpsat", "packing": (unlike == 0) & (rows.limit == 1), "options": options}
         cutoff = beat if self.hint is None else None  # It would rule out the hint.
         answer = self._ask(request | {"intervals": self.intervals and tuple(self.intervals), "beat": cutoff}, time)

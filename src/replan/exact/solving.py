@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from replan.exact.model import Finding, LinearModel, Model
+from replan.exact.constraints import Constraints
+from replan.exact.model import Finding, LinearModel, Model, Variables
 from replan.exact.program import Program, Solution
 from replan.exact.tuning import SOLVERS
 from replan.formulation.columns import Choice
@@ -19,8 +20,13 @@ Passes = Callable[[Choice], bool]
 """Whether a choice keeps the kind's rules in the input's own numbers."""
 
 
-def program_of(model: Model, goal: Goal, best: Bools | None = None) -> Program:
-    """The model with the goal's gain, rules and rows. Those rows come last. `best` marks a plan, as a hint."""
+def program_of(
+    model: Variables, goal: Goal, best: Bools | None = None, more: Callable[[int], Constraints] | None = None
+) -> Program:
+    """The model with the goal's gain, rules and rows. Those rows come last. `best` marks a plan, as a hint.
+
+    `more` adds what rows cannot say, given the number of variables so far.
+    """
     column, own = model.column, model.rows
     item, every = goal.item[column], np.arange(len(column))
     each_once = [Rows.of(item, every, 1, 1), Rows.of(item, every, -1, -goal.required.astype(np.int64))]
@@ -35,6 +41,10 @@ def program_of(model: Model, goal: Goal, best: Bools | None = None) -> Program:
         lower, upper = np.append(program.lower, linear.lower), np.append(program.upper, linear.upper)
         program = Program(amounts[-1], lower, upper, program.rows + linear.rows, "CP-SAT")
         hint = np.append(hint, linear.hint)
+    if further := more and more(len(program.gain)):
+        amounts = np.hstack([amounts, goal.penalised[:, None] * np.array(further.penalty, np.int64)])
+        lower, upper = np.append(program.lower, further.lower), np.append(program.upper, further.upper)
+        program = Program(amounts[-1], lower, upper, program.rows, "CP-SAT", constraints=further.listed)
     program.hint, program.intervals = None if best is None else hint.astype(np.int64), model.intervals
     row, variable = np.nonzero(amounts[:-1])
     program.rows += Rows.of(row, variable, amounts[row, variable], goal.limit, binary=False)

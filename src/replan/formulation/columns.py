@@ -35,17 +35,19 @@ class OldPlaces:
     planned: Bools
     resource: Ints
     start: Floats
+    end: Floats
+    """NaN where it gives none."""
 
     @staticmethod
     def of(problem: Problem, old: Entries | None, *, pinned_only: bool = False) -> "OldPlaces":
         count = len(problem.items.names)
-        places = OldPlaces(np.zeros(count, bool), np.full(count, GONE), np.zeros(count))
+        places = OldPlaces(np.zeros(count, bool), np.full(count, GONE), np.zeros(count), np.full(count, np.nan))
         if old is not None:
             rows = np.flatnonzero(old.item >= 0)
             rows = rows[problem.items.pinned[old.item[rows]]] if pinned_only else rows
             places.planned[old.item[rows]] = True
             places.resource[old.item[rows]] = old.resource[rows]
-            places.start[old.item[rows]] = old.start[rows]
+            places.start[old.item[rows]], places.end[old.item[rows]] = old.start[rows], old.end[rows]
         return places
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from replan.formulation.charges import Charges
 from replan.formulation.columns import Choice
 from replan.formulation.rule_rows import RuleRows
 from replan.model.arrays import Bools, Floats, Ints, group_max, numbering
@@ -41,6 +42,8 @@ class Goal:
     tie_row: int = -1
     """Among plans of equal gain, the one that weighs less in this row is better."""
     rules: RuleRows | None = None
+    charges: Charges | None = None
+    """A further penalty, which depends on the places."""
 
     @property
     def items(self) -> int:
@@ -77,7 +80,11 @@ class Goal:
         """The gain and what breaks ties; None if the choice breaks a row, repeats an item or lacks a required one."""
         totals, broken = np.split(self.totals(choice.column), [-1])
         copies = np.bincount(self.item[choice.column], minlength=self.items)
-        if broken.any() or np.any(totals[:-1] > self.limit) or np.any((copies > 1) | (copies < self.required)):
+        if broken.any() or np.any((copies > 1) | (copies < self.required)):
+            return None
+        if (charge := self.charges(choice) if self.charges else 0) is None:
+            return None
+        if np.any((totals := totals + charge * self.penalised)[:-1] > self.limit):
             return None
         if np.any(totals[:-1] > self.tight) and not self.holds(choice):
             return None
@@ -110,7 +117,8 @@ class Goal:
     @cached_property
     def worst(self) -> int:
         """No plan gains less, so a bound below this proves that there is none."""
-        return -self.most(-self.gain) - (self.rules.most_penalty if self.rules and not self.of_change else 0)
+        penalty = (self.rules.most_penalty if self.rules else 0) + (self.charges.most if self.charges else 0)
+        return -self.most(-self.gain) - (0 if self.of_change else penalty)
 
     @cached_property
     def unplaceable(self) -> Ints:

@@ -10,6 +10,7 @@ from replan.model.arrays import Ints
 from replan.model.changes import shift_costs
 from replan.model.expansion import expand, placings_of
 from replan.model.hours import Spans, clear_of_closures, open_spans
+from replan.model.pauses import Calendars, ends_at
 from replan.model.problem import ANY, GONE, Problem
 from replan.model.subsets import with_options, without_columns
 
@@ -32,6 +33,9 @@ class Presolved(NamedTuple):
 
 def presolve(stated: Problem) -> Presolved:
     problem, origin = _apply_links(without_columns(stated))
+    if problem.ordered and ANY in problem.options.resource:
+        origin, resource, _ = expand(problem, by_resource=True)
+        problem = with_options(problem, origin, resource)
     if rules := problem.rules:
         # Each option gets one resource and one day, as far as the rules can tell, and so is in fixed groups.
         dated = {each.name for rule in rules.rules for each in rule.fields() if each.owner == "day"}
@@ -51,7 +55,7 @@ def _without_forbidden(problem: Problem) -> Problem:
     bans = [
         (rule, banned)
         for rule in counting
-        if not (rule.sum or rule.distinct or rule.balance)
+        if not (rule.sum or rule.distinct or rule.balance or rule.timed)
         and (banned := (rule.limits.most == 0) & np.isnan(rule.limits.penalty)).any()
     ]
     if not bans:
@@ -70,10 +74,14 @@ def with_shifts(presolved: Presolved, old: OldPlaces) -> Presolved:
     if not (timing and problem.leeway):
         return presolved
     was_on, was_at, every = old.resource[options.item], old.start[options.item], np.arange(len(options.item))
-    start, end = (
-        np.maximum(timing.start, was_at - problem.leeway),
-        np.minimum(timing.end, was_at + problem.leeway + timing.duration),
-    )
+    start, last = np.maximum(timing.start, was_at - problem.leeway), was_at + problem.leeway
+    end = ends_at(problem, every, np.maximum(was_on, 0), last)
+    if problem.pause:  # A start at the next opening would have that end too.
+        closed = Calendars(problem, every, np.maximum(was_on, 0)).first_open(last) > last
+        end -= closed * (
+            1.0 if (end == np.trunc(end)).all() and (last == np.trunc(last)).all() else 8 * timing.tolerance
+        )
+    end = np.minimum(timing.end, end)
     near = np.flatnonzero(
         (was_on >= 0)
         & ((options.resource == ANY) | (options.resource == was_on))
@@ -96,6 +104,8 @@ def _apply_links(problem: Problem) -> tuple[Problem, Ints]:
     a, b = problem.conflicts.T
     resource = np.where(np.isin(problem.options.item, a[a == b]), GONE, problem.options.resource)
     problem = replace(problem, options=replace(problem.options, resource=resource))
+    if problem.ordered:  # It has calendars of its own.
+        return problem, origin
     # An option that uses resources with opening hours becomes one for each opening. If there are too many, the
     # search keeps to those hours itself, and the bound ignores them.
     limited = problem.timing and problem.uses and np.isin(problem.uses.resource, problem.timing.hours_resource).any()

@@ -106,6 +106,9 @@ class RuleCompiler:
 
     def _compiled(self, rule: Rule) -> _Part:
         checkpoint()
+        if rule.timed:  # The kind sees to those.
+            none = np.zeros(0, np.int64)
+            return _Part(none, none, np.zeros(0), none, none, none, none)
         if rule.then is not None:
             return self._then(rule)
         return self._measured(rule) if rule.followed is None else self._followed(rule, rule.followed)
@@ -118,7 +121,7 @@ class RuleCompiler:
     def _exclude_each_other(self, option: Ints, group: Ints, count: int) -> bool:
         """Whether each group's options are one item's, or all take one resource at some moment yet to come."""
         problem, timing = self._problem, self._problem.timing
-        if not timing or timing.shared:
+        if not timing or timing.shared or problem.ordered:
             return False
         latest_start = group_max(group, (timing.end - timing.duration)[option], count, -np.inf)
         earliest_end = -group_max(group, -(timing.start + timing.duration)[option], count, -np.inf)
@@ -196,7 +199,7 @@ class RuleCompiler:
         else:
             least, most = (np.where(np.isnan(whole), limit, limit * whole / 100) for limit in (least, most))
             price = price / scale
-        amount, lower, upper, unit, rounding = _in_units(
+        amount, lower, upper, unit, rounding = in_units(
             weight, least, most, self._items, bool(balanced) or not np.isnan(price).all()
         )
         part = _Part(lower, upper, price * float(unit), keys, row, owner, amount, rounding, counted)
@@ -234,7 +237,7 @@ def _entries(parts: list[tuple[Ints, Ints, Ints]], owners: int) -> Entries:
     return Entries.of(owner, node, amount, owners)
 
 
-def _in_units(
+def in_units(
     weight: Floats, least: Floats, most: Floats, terms: int, on_grid: bool
 ) -> tuple[Ints, Ints, Ints, Fraction, int]:
     """Whole weights and loose limits, their unit, and the rounding. For a penalty, the limits must be `on_grid`."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from replan.formulation.charges import Charges, Charging
 from replan.formulation.columns import Choice, Columns, OldPlaces
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
@@ -48,8 +49,11 @@ class Terms:
         old: OldPlaces,
         capacity_rows: Callable[[], Rows] = lambda: Rows.joined([]),
         change_price: float = 0.0,
+        charging: Charging | None = None,
+        checked_profit: Callable[[Choice], float] | None = None,
     ) -> None:
-        """With a price on change, every profit here is net of it."""
+        """With a price on change, every profit here is net of it. Only the checker can state what times cost."""
+        self._checked_profit = checked_profit if charging else None
         self._columns, self._items = columns, len(columns.required)
         real = slice(len(columns.option) - len(columns.rewards))
         options, option, nothing = problem.options, columns.option[real], np.zeros(len(columns.rewards), np.int64)
@@ -61,12 +65,17 @@ class Terms:
         every = np.concatenate([options.profit, columns.rewards, charges, charges[len(item) :][item[: len(charges)]]])
         self._profit, self.rules = np.append(options.profit[option], columns.rewards), None
         self.profit_unit, understated = Unit.of(every), 0
-        if problem.rules:
-            compiler = RuleCompiler(problem, columns)
-            every = np.append(every, np.unique(compiler.prices))
-            size, most_penalty = float(np.abs(every).sum()) or 1.0, float(compiler.prices @ compiler.reach)
+        untimed = problem.rules and not all(rule.timed for rule in problem.rules.rules)
+        compiler = RuleCompiler(problem, columns) if untimed else None
+        penalties = [(compiler.prices, compiler.reach)] if compiler else []
+        if penalties := penalties + ([(charging.price, charging.reach)] if charging else []):
+            every = np.concatenate([every, *(np.unique(prices) for prices, _ in penalties)])
+            size, most_penalty = float(np.abs(every).sum()) or 1.0, sum(float(a @ b) for a, b in penalties)
             self.profit_unit = Unit.of(every, ROOM * size / (size + most_penalty))
+        if compiler:
             self.rules, understated = compiler.finish(self.profit_unit, capacity_rows)
+        self.charges = Charges.of(charging, self.profit_unit) if charging else None
+        understated += self.charges.understated if self.charges else 0
         self.profit = self.profit_unit.count(self._profit)
         self._profit_resolution = _resolution(self.profit_unit, every)
 
@@ -131,7 +140,8 @@ class Terms:
         return [price * float(self.profit_unit.size / unit.size) for price, unit in zip(row_prices, self._budget_units)]
 
     def profit_of(self, choice: Choice) -> int:
-        return int(self.profit[choice.column].sum()) - (self.rules.judge(choice.column)[1] if self.rules else 0)
+        penalty = self.rules.judge(choice.column)[1] if self.rules else 0
+        return int(self.profit[choice.column].sum()) - penalty - ((self.charges and self.charges(choice)) or 0)
 
     def change_of(self, choice: Choice) -> int:
         return self.all_dropped + int(self.change[choice.column].sum())
@@ -142,6 +152,9 @@ class Terms:
         if whole and not (self.rules and self.rules.rounded):
             return plain(self.profit_unit.amount(self.profit_of(choice) + self.profit_offset))
         problem, option, penalty = self._problem, self._columns.option[choice.column], Fraction()
+        charge = written(self._price) * written(total(self.stated_costs(choice))) if self._price else Fraction()
+        if self._checked_profit:
+            return net([self._checked_profit(choice)], charge)
         if problem.rules:
             option, timing = option[option >= 0], problem.timing
             placings = Planned.of(
@@ -151,7 +164,6 @@ class Terms:
                 timing.start[option] if timing else None,
             )
             penalty = judge(problem.rules, placings).penalty
-        charge = written(self._price) * written(total(self.stated_costs(choice))) if self._price else 0
         return net(self._profit[choice.column].tolist(), penalty + charge)
 
     def stated_costs(self, choice: Choice) -> list[float]:
@@ -213,6 +225,7 @@ class Terms:
             of_change,
             tie_row,
             self.rules,
+            self.charges,
         )
 
 

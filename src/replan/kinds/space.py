@@ -1,12 +1,13 @@
 """The one protocol through which the engine meets a kind."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 
 from replan.bounds.volume import Prices
 from replan.exact.model import Finding, Model, Subproblem
+from replan.formulation.charges import Charging
 from replan.formulation.columns import Choice, Columns
 from replan.formulation.goal import Goal
 from replan.formulation.rows import Rows
@@ -23,6 +24,27 @@ def usual_effort(seconds: float) -> float:
     return max(3.0, min(seconds, 6 + seconds / 4))
 
 
+Search = Callable[[SearchTask], Iterator[Choice]]
+
+
+class Sequencing(Protocol):
+    """What a kind offers whose plans are sequences, with times derived from them."""
+
+    has_model: bool
+
+    searches: Callable[[Goal], dict[str, Search]]
+    """Those that suit a goal, by name, beside the kind's own."""
+
+    def model(self, goal: Goal) -> Callable[[int | None, TimeBudget], Finding]:
+        """It looks for a choice that gains more than a given figure, and bounds all plans."""
+
+    def neighbourhoods(self) -> Search:
+        """An exact search around the task's plan, which learns from one task to the next."""
+
+    def nearer(self, choice: Choice, goal: Goal, time: TimeBudget) -> Iterator[Choice]:
+        """Choices that may be as good as this one for the goal, and whose items start nearer to where they did."""
+
+
 class Space(Protocol):
     """All plans of one problem. Every choice that it returns keeps the kind's own rules, but may miss the goal's."""
 
@@ -37,6 +59,11 @@ class Space(Protocol):
     plain_rows: bool = True
     """The rows of `core` say all of the kind's rules, and each variable stands for an option."""
     own_search_takes_rules: bool = True
+
+    charging: Charging | None = None
+    """If places cost something, and may break rules that columns alone do not show."""
+
+    sequencing: Sequencing | None = None
 
     rounded: bool = False
     """The kind's own numbers were rounded, so it allows a little more than its rules do."""
@@ -79,6 +106,10 @@ class Space(Protocol):
         """As many of the picks as can stand together."""
         choice = self.place(picks)
         return self.feasible_part(choice.only(choice.column >= 0))
+
+    def remains(self) -> Choice | None:
+        """What is left of the old plan, if that is more than its placements that can stay as they are."""
+        return None
 
     def capacity_rows(self) -> Rows:
         """Rows over the columns that say how much each resource holds, if that is cheap to say."""

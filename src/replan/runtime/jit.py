@@ -19,6 +19,8 @@ from replan.model.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _LOCK = threading.Lock()
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+"""Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on."""
 integer = cast(Callable[[Any], int], np.int64)
 """For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
 
@@ -29,7 +31,7 @@ class Loader(Protocol):
     @property
     def interpreting(self) -> bool: ...
 
-    def load_kernels(self, moves: bool = False) -> None: ...
+    def load_kernels(self, search: str = "") -> None: ...
 
 
 _loader: ContextVar[Loader | None] = ContextVar("loader", default=None)
@@ -48,15 +50,15 @@ def is_interpreting() -> bool:
     return (loader := _loader.get()) is not None and loader.interpreting
 
 
-def load_kernels(moves: bool = False) -> None:
-    """Call this before a search or a descent. `moves` asks for the search over moves too."""
+def load_kernels(search: str = "") -> None:
+    """Call this before a search or a descent. `search` names one that few runs need, and asks for it too."""
     if loader := _loader.get():
-        loader.load_kernels(moves)
+        loader.load_kernels(search)
 
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any], inline: bool) -> None:
-        self._function, self._inline, self._dispatcher = function, inline, None
+        self._function, self._inline, self._dispatcher, self._callee = function, inline, None, None
 
     def __call__(self, *arguments: Any) -> Any:
         return (self._function if is_interpreting() else self._dispatcher or self._compiled())(*arguments)
@@ -64,7 +66,9 @@ class _Kernel:
     @property
     def _numba_type_(self) -> Any:
         """What Numba takes this for, inside another kernel."""
-        return self._compiled()._numba_type_
+        with _LOCK:
+            self._callee = self._callee or _callee_of(self._function, self._inline)
+        return (self._callee or self._compiled())._numba_type_
 
     def _compiled(self) -> Any:
         with _LOCK:
@@ -72,13 +76,24 @@ class _Kernel:
         return self._dispatcher
 
 
-def _dispatcher_of(function: Callable[..., Any], inline: bool) -> Any:
-    """Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on."""
+def _callee_of(function: Callable[..., Any], inline: bool) -> Any:
+    """None if it must be a dispatcher like any other."""
     import numba
 
-    compiled = numba.njit(
-        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, forceinline=inline
-    )
+    from replan.runtime.linking import pipelines
+
+    if not (own := pipelines()):
+        return None
+    return numba.njit(function, **_OPTIONS, forceinline=inline, no_cpython_wrapper=True, pipeline_class=own.callee)
+
+
+def _dispatcher_of(function: Callable[..., Any], inline: bool) -> Any:
+    import numba
+
+    from replan.runtime.linking import pipelines
+
+    more = {"pipeline_class": own.caller} if (own := pipelines()) else {"forceinline": inline}
+    compiled = numba.njit(function, **_OPTIONS, **more, nogil=True)
     folder = _cache_folder(function.__module__)
     if folder and not numba.config.DISABLE_JIT:
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

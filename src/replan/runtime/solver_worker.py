@@ -20,6 +20,7 @@ from typing import Any
 
 MODULES = {"HiGHS": "highspy", "CP-SAT": "ortools.sat.python.cp_model_helper"}
 """CP-SAT's usual module imports pandas, which takes longer than most small problems."""
+FIELDS = {"linear": ("vars", "coeffs", "domain"), "bool_or": ("literals",), "circuit": ("tails", "heads", "literals")}
 
 
 @dataclass
@@ -140,6 +141,7 @@ def _cpsat_model(sat: Any, request: dict[str, Any]) -> Any:
             linear.domain.extend((-(2**63), limit))
     if request["intervals"]:
         _add_intervals(model, *(column.tolist() for column in request["intervals"]))
+    _add_constraints(model, request["constraints"])
     if len(gainful := np.flatnonzero(request["gain"])):
         model.objective.vars.extend(gainful.tolist())
         model.objective.coeffs.extend((-request["gain"][gainful]).tolist())
@@ -175,6 +177,31 @@ def _add_intervals(model: Any, release: list[int], latest: list[int], *holds: li
         cumulative.intervals.extend(intervals)
         for demand in demands:
             cumulative.demands.add().offset = demand
+
+
+def _add_constraints(model: Any, listed: list[tuple[Any, ...]]) -> None:
+    """Intervals are named by their places in the list."""
+    first = len(model.constraints)
+    for kind, when, *parts in listed:
+        constraint = model.constraints.add()
+        if when:
+            constraint.enforcement_literal.extend(when)
+        own = getattr(constraint, kind)
+        if kind == "interval":
+            for side, (variable, offset) in zip((own.start, own.size, own.end), parts):
+                side.offset = offset
+                if variable is not None:
+                    side.vars.append(variable)
+                    side.coeffs.append(1)
+        elif kind in ("no_overlap", "cumulative"):
+            own.intervals.extend([first + interval for interval in parts[0]])
+            if kind == "cumulative":
+                own.capacity.offset = parts[2]
+                for demand in parts[1]:
+                    own.demands.add().offset = demand
+        else:
+            for name, values in zip(FIELDS[kind], parts):
+                getattr(own, name).extend(values)
 
 
 def solve_flow(request: dict[str, Any], search: Search) -> dict[str, Any]:

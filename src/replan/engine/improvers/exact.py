@@ -25,7 +25,8 @@ class Whole(Improver):
     name, random = "whole", False
 
     def applies(self, board: Board) -> bool:
-        return board.rounds > 0 and not board.limited_by_rounding and _open_count(board) <= EXACT.most_variables
+        able = board.rounds > 0 and not (board.limited_by_rounding or board.space.sequencing)
+        return able and _open_count(board) <= EXACT.most_variables
 
     def least_work(self, board: Board) -> float:
         """It would begin anew, so it must have longer than before."""
@@ -60,7 +61,8 @@ class SmallProblem(Improver):
     name, stage, once = "small", Stage.OPEN, True
 
     def applies(self, board: Board) -> bool:
-        return board.small and (len(board.goal.item) <= EXACT.tiny or not board.formulation.too_hard)
+        hopeful = len(board.goal.item) <= EXACT.tiny or not board.formulation.too_hard
+        return board.small and hopeful and not board.space.sequencing
 
     def least_work(self, board: Board) -> float:
         return 4 * EXACT.work.first * len(board.goal.item) * (len(board.goal.item) > EXACT.tiny)
@@ -90,7 +92,8 @@ class RequiredAlone(Improver):
     name, random = "required", False
 
     def applies(self, board: Board) -> bool:
-        return not board.best and board.rounds > 0 and bool(board.goal.required.any() or board.goal.rules)
+        needed = not board.best and board.rounds > 0 and bool(board.goal.required.any() or board.goal.rules)
+        return needed and not board.space.sequencing
 
     def least_work(self, board: Board) -> float:
         return max(EXACT.work.fixed, 2 * board.learnt.get(self.name, 0))

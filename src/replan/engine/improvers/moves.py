@@ -25,7 +25,7 @@ class OverPlacements(Improver):
         return SEARCHES.needed_placements if needed else SEARCHES.most_placements
 
     def load(self) -> None:
-        load_kernels(moves=True)
+        load_kernels("moves")
 
     def step(self, board: Board, time: TimeBudget) -> None:
         if (placements := board.formulation.placements(board.goal, self._most(board))) is None:

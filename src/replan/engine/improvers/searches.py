@@ -71,6 +71,8 @@ class OwnSearch(Improver):
         return min(board.space.min_search, SEARCHES.shortest(board.space.min_search))
 
     def share(self, board: Board) -> float:
+        if board.space.sequencing:
+            return SHARES.exact if board.space.sequencing.searches(board.goal) else 1.0
         return SHARES.exact if board.tight else 1.0
 
     def takes_all_threads(self, board: Board) -> bool:

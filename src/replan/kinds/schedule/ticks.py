@@ -60,6 +60,12 @@ class Ticks:
             return np.maximum(((durations - 2 * self.grace) * self.scale).astype(np.int64) - 1, 1)
         return np.maximum(self._whole(durations, 0) // self.step, 1)
 
+    def apart(self, gaps: Floats) -> Ints:
+        """Differences between times, of either sign, to the nearest tick."""
+        if not self.exact:
+            return np.rint(np.clip(gaps * self.scale, -2 * ROOM, 2 * ROOM)).astype(np.int64)
+        return self._whole(gaps, 0) // self.step
+
     def time(self, ticks: Ints) -> Floats:
         if not self.exact:
             return self.origin + ticks / self.scale
