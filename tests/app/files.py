@@ -91,3 +91,7 @@ SHOP = {
     "turn,Lathe,2027-03-01T10:00\n",
 }
 """With pauses, `trim` waits through the night."""
+TASKS = {
+    "tasks.csv": "ID,Task Name,Duration,Start,Finish,Predecessors,Resource Names\n"
+    "1,Dig,2 days,2027-03-04,2027-03-05,,Bo\n2,Cure,2 days,2027-03-08,2027-03-09,1,\n"
+}

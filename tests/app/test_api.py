@@ -215,7 +215,8 @@ def test_each_export_holds_the_version(api, planner):
     notices = zipfile.ZipFile(io.BytesIO(made["notices"].content))
     assert sorted(notices.namelist()) == ["North.txt", "South.txt"] and b"knee" in notices.read("South.txt")
     page = made["html"].content.decode()
-    assert f"{name}, version 2" in page and "0 added, 1 moved, 0 dropped" in page and "no plan" not in page
+    assert f"{name}, version 2" in page and "0 added, 1 moved, 0 dropped" in page
+    assert "no plan earns more than 2,400" in page  # The stored bound.
     api.get(f"planners/{planner(HOSTS)}/versions/1/exports/ics", 404)
 
 

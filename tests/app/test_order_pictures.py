@@ -1,6 +1,6 @@
 """What a picture says of order, over the API, which holds it to the schema."""
 
-from tests.app.files import DAY, PROJECT, SHOP
+from tests.app.files import DAY, PROJECT, SHOP, TASKS
 
 HOUR = 3600
 
@@ -45,3 +45,17 @@ def test_a_plan_without_order_has_no_such_key_and_a_solved_one_has_its_bound(api
     picture = api.get(f"planners/{name}/versions/1")
     assert "order" not in picture and picture["bound"] == picture["profit"] == 7
     assert b"no plan earns more than 7" in api.get(f"planners/{name}/versions/1/exports/html").content
+
+
+def test_a_task_list_is_a_gantt_chart_with_its_weekends_and_its_end(api, planner):
+    picture = api.get(f"planners/{(name := planner(TASKS))}/versions/1")
+    assert picture["resources"]["name"][picture["order"]["no_resource"]] == "(nobody)"
+    page = api.get(f"planners/{name}/versions/1/exports/html").content.decode()
+    assert "<dt>Ends</dt><dd><strong>Tue 9 Mar</strong>at 17:00" in page and "Heights are demands" not in page
+    assert page.rpartition('data-style="closed"')[2].partition("</g>")[0].count("<path") == 2  # No nights.
+
+
+def test_a_shops_text_is_understood_without_columns_to_choose(api):
+    upload = api.upload({"shop.txt": "3 3\n0 3 1 2 2 2\n0 2 2 1 1 4\n1 4 2 3 0 1\n"})
+    found = api.post(f"uploads/{upload}/readings", {})
+    assert found["summary"].startswith("A schedule of 9 items on 3 resources") and not found["sheets"]

@@ -21,7 +21,7 @@ from replan.report.wording import counted
 from replan.tables.cells.headers import folded
 from replan.tables.cells.notes import Notes
 from replan.tables.cells.table import SourceFile
-from replan.tables.files.benchmark_formats import read_format
+from replan.tables.files.benchmark_formats import read_format, recognised
 from replan.tables.files.sources import load
 from replan.tables.problems import reading as tables_reading
 from replan.tables.problems.budgets import with_limits
@@ -154,9 +154,11 @@ class Bringing:
         }
 
     def _sheet(self, name: Role, errors: list[Fault]) -> Sheet | None:
-        """None if the file cannot be read as a table at all, which an error then says."""
+        """None if the file cannot be read as a table at all."""
         source = self.tables[name]
         with suppress(InputError):
+            if name == "options" and recognised(self.sources[source]):  # A shop's or a project's text has no columns.
+                return None
             reading, codes = self._reading(), []
             if reading.rota and name == "options":
                 with suppress(InputError):

@@ -10,6 +10,7 @@ from replan.model.changes import slides
 from replan.model.checks.schedule import slack_of
 from replan.model.problem import Timing
 from replan.report.charts.ordering import Ordering
+from replan.tables.shapes.task_cells import NOBODY
 
 TYPES = np.array(["SS", "SF", "FS", "FF"])
 
@@ -48,8 +49,15 @@ def order_of(cast: Cast, timing: Timing, *, sound: bool) -> dict[str, Any]:
             for crew in crews
         ],
         "crew_count": crew_count,
-        "no_resource": int(cast.lane[problem.no_resource]) if problem.no_resource >= 0 else -1,
+        "no_resource": _no_resource(cast),
     }
+
+
+def _no_resource(cast: Cast) -> int:
+    problem, none = cast.problem, cast.problem.no_resource
+    if problem.reading.task_list and NOBODY in problem.resources:
+        none = problem.resources.index(NOBODY)
+    return int(cast.lane[none]) if none >= 0 else -1
 
 
 def _links(ordering: Ordering) -> dict[str, Any]:

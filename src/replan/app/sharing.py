@@ -42,7 +42,7 @@ class StoredView(View):
             tiles.append(
                 Tile(f"Change since version {self.since}", figure(result.change), summary.change_counts(result))
             )
-        return tiles
+        return tiles + self._end_tile()
 
 
 def page_of(planner: replan.Planner, version: int, since: int | None) -> bytes:

@@ -90,7 +90,7 @@ def _marks(axes: Axes, panel: Panel) -> None:
     for name, style in STYLES.items():
         if name in outlines:
             path = Path.make_compound_path(*outlines[name])
-            axes.add_artist(PathPatch(path, label=name, **_filled(style)))
+            axes.add_artist(PathPatch(path, label=name, zorder=0.8 if style.behind else 1, **_filled(style)))
             axes.add_artist(PathPatch(path, fill=False, edgecolor=style.edge, **_stroked(style)))
         for points, looks in ((lines, _joined(style)), (dots, _dotted(style))):
             if name in points:

@@ -63,8 +63,9 @@ def _axes(panel: Panel) -> Iterator[str]:
 
 def _marks(panel: Panel, key: str) -> Iterator[str]:
     layers: list[tuple[list[Any], Callable[[Panel, Any], str]]] = [
+        ([area for area in panel.areas if STYLES[area.style].behind], _area),
         ([line for line in panel.lines if STYLES[line.style].behind], _line),
-        (panel.areas, _area),
+        ([area for area in panel.areas if not STYLES[area.style].behind], _area),
         ([line for line in panel.lines if not STYLES[line.style].behind], _line),
         (panel.dots, _dot),
     ]

@@ -12,7 +12,9 @@ from replan.model.scene import Scene
 from replan.report import summary
 from replan.report.charts import plan_charts
 from replan.report.charts.curve import curve_chart
+from replan.report.charts.ordering import Ordering
 from replan.report.charts.parts import Chart
+from replan.report.charts.timeline import day_of, time_of
 from replan.report.wording import WORDINGS, counted, figure
 
 
@@ -81,10 +83,20 @@ class View:
             tiles.append(Tile("Net", net[0], f"{net[1]}; {net[2]}"))
         if self.outcome._objective == "items":
             more = f"; {bound}" * (chosen.profit < len(scene.problem.items.names))
-            return [Tile("Placed", figure(chosen.profit), f"of {items}{more}"), *tiles[1:]]
-        if chosen.penalty:
+            return [Tile("Placed", figure(chosen.profit), f"of {items}{more}"), *tiles[1:], *self._end_tile()]
+        if chosen.penalty and not (scene.problem.ordered and chosen.penalty == -chosen.profit):
             tiles.insert(1, Tile("Penalties", figure(chosen.penalty), f"counted in the {words.noun}"))
-        return [*tiles, Tile("Planned", figure(len(scene.plan.names)), f"of {items}")]
+        return [*tiles, Tile("Planned", figure(len(scene.plan.names)), f"of {items}"), *self._end_tile()]
+
+    def _end_tile(self) -> list[Tile]:
+        """Only where it matters what comes after what."""
+        if not (self.scene and (timing := self.scene.problem.timing) and self.scene.problem.ordered):
+            return []
+        ends = Ordering(self.scene).ends
+        if not len(ends):
+            return []
+        day, time = day_of(timing.clock, ends.max()), time_of(timing.clock, ends.max())
+        return [Tile("Ends", day or time, f"at {time}" if day else "")]
 
     def curve(self) -> Chart | None:
         if not (self.frontier and len(self.frontier.points) > 1):

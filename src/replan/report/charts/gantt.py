@@ -61,9 +61,10 @@ class Gantt:
         start, end = np.concatenate([s.start for s in spans]), np.concatenate([s.end for s in spans])
         self.typical = float(np.median((end - start)[end > start])) if (end > start).any() else 1.0
         ordering = Ordering(sides.scene) if sides.scene.problem.ordered else None
+        self.last = float(end.max()) if ordering else np.inf
         if ordering:
             start, end = _busy_times(ordering, start, end)
-        end = np.where(end > start, end, start + self.typical)
+        end = np.where(end > start, end, start + self.typical / (10 if ordering else 1))
         # Opening hours are shown whole where they are not much longer than what happens in them.
         hours = (timing.hours_end > start.min()) & (timing.hours_start < end.max())
         hours &= timing.hours_end - timing.hours_start < 30 * self.typical
@@ -78,7 +79,7 @@ class Gantt:
 
     def chart(self, lanes: range, left: float, right: float) -> Chart:
         few, panels = len(self.sides.lanes) <= FEW_LANES, []
-        piled = self.timing.shared and self.sides.named < len(self.sides.lanes)
+        piled = bool(self.drawings[0].piled.any())
         lane_height = max(44, min(160, 320 // len(lanes))) if piled else 34 if few and not self.sides.named else 19
         if not piled and self.drawings[0].inset == LINKED_INSET:
             lane_height += lane_height // 3
@@ -91,7 +92,8 @@ class Gantt:
             drawing.draw(panel, lanes)
             panels.append(panel)
         of_order = self.links.draw(panels[-1], lanes) if self.links else []
-        title = span_of(self.timing.clock, *self.timeline.times(left, right), year=True)
+        first, last = self.timeline.times(left, right)
+        title = span_of(self.timing.clock, first, min(last, self.last) if first < self.last else last, year=True)
         if len(lanes) < len(self.sides.lanes):
             title += f", {self.sides.name_of(lanes)}"
         tally = self.sides.tally([drawing.within(lanes, left, right) for drawing in self.drawings])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,14 +11,17 @@ from replan.model.problem import Timing
 from replan.report.charts.labels import short
 from replan.report.charts.parts import Area, Dot, Line, Panel, box
 from replan.report.charts.sides import STATUSES, Side, Sides
-from replan.report.charts.timeline import Timeline, moment_of, span_of
+from replan.report.charts.timeline import DAY, Timeline, moment_of, span_of
 from replan.report.wording import figure
+from replan.tables.shapes.task_cells import ELAPSED, LINKS, NOBODY
 
 INSET, LINKED_INSET = 0.12, 0.22
 """The share of a lane's height that stays clear on each side, and the same where links pass between lanes."""
 MOST_BARS = 1500
 """In a panel. Beyond this, or `MOST_STACKED` in a lane, a lane shows its load and not its items."""
 MOST_STACKED = 80
+NO_ONE = ("", NOBODY, LINKS, ELAPSED)
+"""The names of what stands for no resource."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,16 @@ class Lanes:
     def inset(self) -> float:
         return LINKED_INSET if self.sides.scene.problem.precedences and not self.sides.named else INSET
 
+    @cached_property
+    def of_tasks(self) -> Bools:
+        """For each lane."""
+        return np.arange(len(self.sides.lanes)) >= len(self.sides.lanes) - self.sides.tasks
+
+    @cached_property
+    def piled(self) -> Bools:
+        """For each lane, whether heights there are demands."""
+        return ~self.of_tasks & self.timing.shared
+
     def within(self, lanes: range, left: float, right: float) -> Bools:
         lane = self.spans.side.lane
         overlaps = (self.left < right) & ((self.right > left) | (self.left == left))
@@ -59,7 +73,7 @@ class Lanes:
         within, lane = self.within(lanes, left, right), self.spans.side.lane
         here = np.bincount(lane[within], minlength=len(self.sides.lanes))
         crowded = (within.sum() > MOST_BARS) & (here > MOST_BARS / len(lanes))
-        return within & ~(crowded | (self.timing.shared & (here > MOST_STACKED)))[lane]
+        return within & ~(crowded | (self.piled & (here > MOST_STACKED)))[lane]
 
     def draw(self, panel: Panel, lanes: range) -> None:
         """Lane k of the range takes the heights from k to k + 1, downwards."""
@@ -68,15 +82,15 @@ class Lanes:
         for top, lane in enumerate(lanes):
             here = rows[self.spans.side.lane[rows] == lane]
             panel.areas += self._hours(lane, top, panel.x_range)
-            crowded, task = not barred[here].all(), 0 <= problem.no_resource == self.sides.resource[lane]
+            crowded = not barred[here].all()
             if problem.ordered and not crowded:
                 moment = self.spans.start[here] == self.spans.end[here]
                 panel.dots += self._milestones(here[moment], top)
                 here = here[~moment]
-            if len(here) and ((self.timing.shared and not task) or crowded):
+            if len(here) and (self.piled[lane] or crowded):
                 self._stack(panel, here, lane, top, by_status=crowded)
             else:
-                panel.areas += self._bars(here, top, panel.x_range, task)
+                panel.areas += self._bars(here, top, panel.x_range, self.of_tasks[lane])
         panel.lines += [Line("rule", panel.x_range, (y, y)) for y in range(len(lanes) + 1)]
         breaks = [x for x in self.timeline.edges.tolist() if panel.x_range[0] < x < panel.x_range[1]]
         panel.lines += [Line("break", (x, x), panel.y_range) for x in breaks]
@@ -101,7 +115,9 @@ class Lanes:
         left = np.clip(np.append(window[0], np.maximum.accumulate(closes)), *window)
         right = np.clip(np.append(opens, window[1]), *window)
         seen = right - left > (window[1] - window[0]) / 1000
-        label = "" if self.spans.side is not self.sides.both[-1] else "closed"
+        if self.of_tasks[lane]:  # Work goes on through nights and breaks, which would be mere stripes.
+            seen &= right - left >= DAY
+        label = "closed" if self.spans.side is self.sides.both[-1] and not self.of_tasks[lane] else ""
         yield from (box("closed", a, b, top, top + 1, label) for a, b in zip(left[seen], right[seen]))
 
     def _milestones(self, rows: Ints, top: int) -> Iterator[Dot]:
@@ -112,13 +128,16 @@ class Lanes:
             yield Dot(style, self.left[row], top + 0.5, tip)
 
     def _bars(self, rows: Ints, top: int, window: tuple[float, float], task: bool) -> Iterator[Area]:
-        """A `task` takes no resource. Where its lane has its name, the bar has only its sign."""
-        side, turnover = self.spans.side, self.sides.scene.problem.turnover * (not task)
+        """Where the lane of a `task` has its name, the bar has that of its resource."""
+        side, problem = self.spans.side, self.sides.scene.problem
+        turnover, resources = problem.turnover * (not task), [*problem.resources, ""]
         for row in rows.tolist():
             left, right = max(self.left[row], window[0]), min(self.right[row], window[1])
             if turnover:
                 yield box("turnover", right, min(right + turnover, window[1]), top + 0.44, top + 0.56)
-            label = " " if task and self.sides.named else side.names[row]
+            label = side.names[row]
+            if task and self.sides.named:
+                label = " " if (name := resources[side.entries.resource[row]]) in NO_ONE else name
             yield box(side.status[row], left, right, top + self.inset, top + 1 - self.inset, label, self._tip(row))
 
     def _stack(self, panel: Panel, rows: Ints, lane: int, top: int, *, by_status: bool) -> None:

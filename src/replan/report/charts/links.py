@@ -41,7 +41,8 @@ class Links:
         top, clear = self.drawing.spans.side.lane - lanes.start, self.drawing.inset
         for row, left, right, words in self._seen(self.ordering.setups, drawn, panel):
             panel.areas.append(box("setup", left, right, top[row] + 0.38, top[row] + 0.62, "", f"set-up for {words}"))
-        for row, left, right, words in self._seen(self.ordering.pauses, drawn, panel):
+        plain = ~(self.drawing.piled | self.drawing.of_tasks)[self.drawing.spans.side.lane]
+        for row, left, right, words in self._seen(self.ordering.pauses, drawn & plain, panel):
             panel.areas.append(
                 box("pause", left, right, top[row] + clear, top[row] + 1 - clear, "", f"pause in {words}")
             )

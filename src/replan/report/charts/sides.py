@@ -50,8 +50,10 @@ class Sides:
     """For each lane, or -1."""
     both: list[Side]
     """Before and after, or the plan alone if there is no old one."""
+    tasks: int = 0
+    """So many of the last lanes are a Gantt chart's rows, and no resources."""
     named: int = 0
-    """So many of the last lanes are each for one item, which takes no resource."""
+    """So many of those are each for one item."""
 
     @staticmethod
     def of(scene: Scene) -> "Sides":

@@ -24,7 +24,7 @@ class Style(NamedTuple):
     hollow: bool = False
     """A marker is filled with `fill`, and not with its edge's colour."""
     behind: bool = False
-    """A line passes behind the items."""
+    """It lies behind the items: first the areas, and then the lines."""
 
     @property
     def marker_fill(self) -> str:
@@ -34,7 +34,7 @@ class Style(NamedTuple):
 BUSY = ("#f1f5fa", "#dfe8f4", "#c7d8ec", "#abc4e2", "#8fb0d7")
 CHANGED = ("#f3f5f7", "#fff1cf", "#ffdf99", "#fbc560", "#f0a236")
 STYLES = {
-    "closed": Style("closed", fill="#b4bcc6"),
+    "closed": Style("closed", fill="#b4bcc6", behind=True),
     "track": Style(edge=RULE, fill="#ffffff", width=0.8),
     **{f"busy{k}": Style(f"{20 * k} to {20 * k + 20}% busy", "#ffffff", fill) for k, fill in enumerate(BUSY)},
     **{f"changed{k}": Style("", "#ffffff", fill) for k, fill in enumerate(CHANGED)},

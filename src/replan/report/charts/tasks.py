@@ -1,25 +1,23 @@
-"""Items that take no resource, as a Gantt chart: a lane for each, or packed lanes if they are many."""
+"""Items that take no resource, and task lists, as a Gantt chart: a lane for each, or packed lanes if they are many."""
 
 import heapq
 from dataclasses import replace
 
 import numpy as np
 
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints
 from replan.model.problem import Timing
-from replan.report.charts.lanes import Spans
+from replan.report.charts.lanes import NO_ONE, Spans
 from replan.report.charts.sides import Sides
 
 MOST_NAMED = 130
 
 
 def with_task_lanes(sides: Sides, timing: Timing) -> Sides:
-    """The new lanes come after those of the resources, in place of the one that stands for none."""
-    none = sides.scene.problem.no_resource
-    if none < 0:
+    """The new lanes come after those that stay."""
+    if not (gone := _replaced(sides)).any():
         return sides
-    lane = sides.resource.tolist().index(none)
-    tasks = [np.flatnonzero(side.lane == lane) for side in sides.both]
+    tasks = [np.flatnonzero(gone[side.lane]) for side in sides.both]
     item = {side.names[row]: side.entries.item[row] for side, rows in zip(sides.both, tasks) for row in rows.tolist()}
     if named := len(item) <= MOST_NAMED:
         names = sorted(item, key=lambda name: (item[name] < 0, item[name]))
@@ -28,15 +26,23 @@ def with_task_lanes(sides: Sides, timing: Timing) -> Sides:
         spans = (Spans.of(side, timing) for side in sides.both)
         own = [_packed(each.start[rows], each.end[rows]).tolist() for each, rows in zip(spans, tasks)]
         names = [f"row {k + 1}" for k in range(1 + max(max(each, default=0) for each in own))]
-    both, first = [], len(sides.lanes) - 1
+    both, kept = [], np.flatnonzero(~gone)
+    resource = np.append(sides.resource[kept], np.full(len(names), -1))
     for side, rows, numbers in zip(sides.both, tasks, own):
-        lanes = side.lane - (side.lane > lane)
-        lanes[rows] = first + np.array(numbers, np.int64)
+        lanes = np.searchsorted(kept, side.lane)
+        lanes[rows] = len(kept) + np.array(numbers, np.int64)
+        resource[lanes[rows]] = sides.resource[side.lane[rows]]
         both.append(replace(side, lane=lanes))
-    resource = np.append(np.delete(sides.resource, lane), np.full(len(names), none))
-    return Sides(
-        sides.scene, [*sides.lanes[:lane], *sides.lanes[lane + 1 :], *names], resource, both, named * len(names)
-    )
+    titles = [*(sides.lanes[lane] for lane in kept), *names]
+    return Sides(sides.scene, titles, resource, both, tasks=len(names), named=named * len(names))
+
+
+def _replaced(sides: Sides) -> Bools:
+    """The lanes that stand for no resource. A short task list has a lane for each task, as in the tool it came from."""
+    problem = sides.scene.problem
+    if not problem.reading.task_list:
+        return (sides.resource >= 0) & (sides.resource == problem.no_resource)
+    return np.isin(sides.lanes, NO_ONE) | (len(problem.items.names) <= MOST_NAMED)
 
 
 def _packed(start: Floats, end: Floats) -> Ints:

@@ -64,6 +64,7 @@ export class Timeline {
     const lanes = [...plan.lanes, ...(tasks?.lanes ?? [])];
     this.hours = lanes.map(() => /** @type {[number, number][]} */ ([]));
     hours.resource.forEach((lane, k) => this.hours[lane].push([hours.start[k], hours.end[k]]));
+    tasks?.lanes.forEach((lane) => (this.hours[lane] = this.hours[tasks.lane]));
     const mark = (/** @type {number} */ item, /** @type {(number | null)[]} */ [from, to], ghost = false) => ({
       item,
       x0: this.axis.x(from ?? 0),
@@ -100,6 +101,7 @@ export class Timeline {
 
   /** @param {number} lane @returns {[number, number][]} */
   closed(lane) {
+    if (this.tasks && lane >= this.tasks.first) return this.closed(this.tasks.lane);
     if (this.plan.gone.has(lane)) return [[0, this.width]];
     if (!this.hours[lane].length) return [];
     this.#closed[lane] ??= outside(
@@ -163,7 +165,7 @@ export class Timeline {
   /** @type {Layout["landing"]} */
   landing(item, lane, x, scale, options) {
     const { plan, axis } = this;
-    const [own, name] = [plan.items.start[item] ?? 0, plan.lanes[lane] ?? ""];
+    const [own, name] = [plan.items.start[item] ?? 0, plan.lanes[lane] ?? plan.lanes[plan.order.noResource]];
     const wish = Math.abs(axis.x(own) - x) * scale < SNAP_PIXELS / 2 ? own : this.#rounded(x, scale);
     // An option that is near draws the item in.
     const near = (options ?? [])
