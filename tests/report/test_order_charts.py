@@ -63,3 +63,11 @@ def test_many_items_are_packed_without_overlap_and_many_links_give_way_to_the_pa
     assert len(panel.y_ticks) == 10 and len({(area.x[0], area.low[0]) for area in panel.areas}) == 200
     assert "Of 190 links, only those on the critical path" in chart.caption
     assert (styles(panel)["precedence"], styles(panel)["critical"]) == (0, 20)
+
+
+def test_linked_items_on_a_shared_resource_have_rows_and_their_bars_name_it():
+    options = {"item": [*"abc"], "resource": ["site"] * 3, "duration": [2, 2, 1]}
+    tables = {"resources": [{"resource": "site", "capacity": 2}], "precedences": [{"before": "a", "after": "c"}]}
+    [chart] = charts(options, {"item": [*"abc"], "resource": ["site"] * 3, "start": [0, 0, 2]}, **tables)
+    [panel] = chart.panels
+    assert [name for _, name in panel.y_ticks] == [*"abc"] and [area.label for area in panel.areas] == ["site"] * 3

@@ -51,7 +51,8 @@ class Lanes:
 
     @property
     def inset(self) -> float:
-        return LINKED_INSET if self.sides.scene.problem.precedences and not self.sides.named else INSET
+        linked = self.sides.scene.problem.precedences and not (self.sides.named or self.timing.shared)
+        return LINKED_INSET if linked else INSET
 
     @cached_property
     def of_tasks(self) -> Bools:
@@ -117,7 +118,8 @@ class Lanes:
         seen = right - left > (window[1] - window[0]) / 1000
         if self.of_tasks[lane]:  # Work goes on through nights and breaks, which would be mere stripes.
             seen &= right - left >= DAY
-        label = "closed" if self.spans.side is self.sides.both[-1] and not self.of_tasks[lane] else ""
+        clear = not (self.of_tasks[lane] or self.sides.scene.problem.pause)
+        label = "closed" if clear and self.spans.side is self.sides.both[-1] else ""
         yield from (box("closed", a, b, top, top + 1, label) for a, b in zip(left[seen], right[seen]))
 
     def _milestones(self, rows: Ints, top: int) -> Iterator[Dot]:

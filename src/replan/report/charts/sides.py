@@ -76,7 +76,7 @@ class Sides:
                     statuses[row] = step.action
         if problem.change_by == "order":
             before, after = slides(problem, old, plan, steps)
-            status[after] = np.where(plan.start[after] > old.start[before], "later", "earlier")
+            status[after] = old_status[before] = np.where(plan.start[after] > old.start[before], "later", "earlier")
         some_option = np.full(len(problem.items.names) + 1, -1)
         some_option[problem.options.item] = np.arange(len(problem.options.item))
         option = match_options(problem, old, by_place=True)

@@ -1,4 +1,4 @@
-"""Items that take no resource, and task lists, as a Gantt chart: a lane for each, or packed lanes if they are many."""
+"""Items that take no resource, and small projects, as a Gantt chart: a lane for each, or packed lanes if they are many."""
 
 import heapq
 from dataclasses import replace
@@ -15,7 +15,7 @@ MOST_NAMED = 130
 
 def with_task_lanes(sides: Sides, timing: Timing) -> Sides:
     """The new lanes come after those that stay."""
-    if not (gone := _replaced(sides)).any():
+    if not (gone := _replaced(sides, timing)).any():
         return sides
     tasks = [np.flatnonzero(gone[side.lane]) for side in sides.both]
     item = {side.names[row]: side.entries.item[row] for side, rows in zip(sides.both, tasks) for row in rows.tolist()}
@@ -37,12 +37,15 @@ def with_task_lanes(sides: Sides, timing: Timing) -> Sides:
     return Sides(sides.scene, titles, resource, both, tasks=len(names), named=named * len(names))
 
 
-def _replaced(sides: Sides) -> Bools:
-    """The lanes that stand for no resource. A short task list has a lane for each task, as in the tool it came from."""
+def _replaced(sides: Sides, timing: Timing) -> Bools:
+    """The lanes that stand for no resource, or all those of a small project, since links get lost in a pile."""
     problem = sides.scene.problem
-    if not problem.reading.task_list:
-        return (sides.resource >= 0) & (sides.resource == problem.no_resource)
-    return np.isin(sides.lanes, NO_ONE) | (len(problem.items.names) <= MOST_NAMED)
+    project = problem.reading.task_list or (problem.precedences and timing.shared)
+    if project and len(problem.items.names) <= MOST_NAMED:
+        return np.ones(len(sides.lanes), bool)
+    if problem.reading.task_list:
+        return np.isin(sides.lanes, NO_ONE)
+    return (sides.resource >= 0) & (sides.resource == problem.no_resource)
 
 
 def _packed(start: Floats, end: Floats) -> Ints:
