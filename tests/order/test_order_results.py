@@ -78,3 +78,9 @@ def test_room_on_a_resource_is_no_place_before_a_predecessor_has_ended():
     assert replan.explain(problem, plan(a="R1"), "b").summary == "Nothing is in the way of b on S at 5."
     answer = replan.explain(problem, plan(a="R6"), "b")
     assert "Nothing" not in answer.summary and {row["item"] for row in answer.changes} == {"a", "b"}
+
+
+def test_a_rule_that_only_asks_for_a_later_start_stops_nothing():
+    rules = [{"rule": "material", "per": "item", "time": "start", "min": 8}]
+    problem = replan.Problem.from_tables([row | {"required": False} for row in SHOP], rules=rules)
+    assert replan.explain(problem, plan(z="U8"), "a").summary == "Nothing is in the way of a on R at 8."

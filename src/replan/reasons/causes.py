@@ -58,7 +58,9 @@ class _Blame:
 
     def events(self, item: int) -> set[int]:
         """Those that touched it or its place; else those behind what is in its way; else all that forced anything."""
-        seen, level = {item}, [item]
+        # A delay that has come along a chain is also due to what touched its source.
+        level = [item, *(self._causes[item].items if self._problem.ordered else ())]
+        seen = {*level}
         while level:
             if found := {number for each in level for number in self._direct(each)}:
                 return found

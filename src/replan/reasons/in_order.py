@@ -119,7 +119,7 @@ def _from_trials(
                 *(f"exceed the budget {key}" for key in limits),
             ]
         )
-        summary = f"A {reason} stops {name}. There is room{where}, but it would {stops}."
+        summary = f"There is room for {name}{where}, but it would {stops}. No better place was found."
     else:
         summary = f"Nothing is in the way of {name}{where}."
     answer = replace(answer, reason=reason, summary=summary, limits=limits, rules=rules, details=details)
@@ -139,7 +139,8 @@ def _candidates(scene: Scene, item: int) -> Picks:
             own = np.flatnonzero((plan.resource == resource) & (resource != problem.no_resource))
             free = _free_from(scene, own, ends, option, resource)
             elsewhere = ends if problem.uses or problem.rules else ends[:0]
-            start = np.unique(np.maximum(np.concatenate([[floor], free, elsewhere, timing.hours_start]), floor))
+            start = np.concatenate([[floor], free, elsewhere, timing.hours_start, _by_rules(problem, work)])
+            start = np.unique(np.maximum(start, floor))
             start = start[np.isfinite(start)] if np.isfinite(start).any() else np.zeros(1)
             calendars = Calendars(problem, np.full(len(start), option), np.full(len(start), resource))
             start = calendars.first_open(start)
@@ -155,6 +156,13 @@ def _candidates(scene: Scene, item: int) -> Picks:
             found += [(len(own) + 1, floor, option, resource)] * bool(not len(start) and np.isfinite(floor))
     columns = np.array(sorted({*found}), np.float64).reshape(-1, 4).T
     return Picks(columns[2].astype(np.int64), columns[3].astype(np.int64), columns[1])
+
+
+def _by_rules(problem: Problem, work: float) -> Floats:
+    """The starts from which a `min` on a start or an end is met."""
+    rules = [rule for rule in problem.rules.rules if rule.time in ("start", "end")] if problem.rules else []
+    found = np.concatenate([np.zeros(0), *(rule.limits.least - work * (rule.time == "end") for rule in rules)])
+    return found[~np.isnan(found)]
 
 
 def _after_predecessors(scene: Scene, item: int, ends: Floats, work: float) -> Iterator[float]:

@@ -18,7 +18,8 @@ from replan.model import checker
 from replan.model.checks.schedule import on
 from replan.model.clock import plain
 from replan.model.explanation import ExplanationData, Reason
-from replan.model.plan import Picks
+from replan.model.plan import Entries, Picks
+from replan.model.problem import Problem
 from replan.model.result import VerdictData
 from replan.model.scene import Scene
 from replan.model.subsets import with_options
@@ -75,14 +76,19 @@ def _explained_in_order(
     run: Run, scene: Scene, verdict: VerdictData, item: int, answer: ExplanationData, time: TimeBudget
 ) -> ExplanationData:
     problem, plan = scene.problem, scene.plan
-    assert problem.timing is not None
-    if len(rows := np.flatnonzero(plan.item == item)):
-        where = f"{on(plan.resource_names[rows[0]])} at {problem.timing.clock.spell(plan.start[rows[0]])}"
+    if item in plan.item:
+        where = _place(problem, plan, item)
         return replace(answer, summary=f"{answer.item} is in the plan{where}.", details=what_holds(scene, item))
     answer, added = what_keeps_out(answer, scene, item, time.part(0.25))
     if answer.possible is False:
         return answer
     return _forced_in(run, scene, verdict, item, {*range(len(problem.items.names))}, added, answer, time)
+
+
+def _place(problem: Problem, plan: Entries, item: int) -> str:
+    assert problem.timing is not None
+    row = int(np.argmax(plan.item == item))
+    return f"{on(plan.resource_names[row])} at {problem.timing.clock.spell(plan.start[row])}"
 
 
 def _where(state: Occupancy, pick: int) -> str:
@@ -233,6 +239,10 @@ def _forced_in(
     made, _ = formulation.checked(board.best or least.best)
     after = checker.check(problem, made.plan, plan, np.flatnonzero(allowed)[made.option])
     gain = total([after.profit, -before.profit])
+    if problem.ordered and answer.reason != "passed over" and len(after.changes or ()) == 1 and not after.slid:
+        # The search has found a free place that was not among those tried.
+        summary = f"Nothing is in the way of {name}{_place(problem, made.plan, item)}."
+        answer = replace(answer, reason="passed over", summary=summary, limits=[], rules=[], details=[])
     penalties = _penalty_changes(before, after)
     answer = replace(answer, rules=answer.rules + penalties)
     if answer.reason == "passed over" and gain <= 0 and claim_of(run, board).status == "optimal":
