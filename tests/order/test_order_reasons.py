@@ -86,3 +86,10 @@ def test_a_planned_item_says_what_it_waits_for():
         "It has no slack.",
     ]
     assert why_there(scene, 4) == ["Its slack is 8."]
+
+
+def test_a_late_part_that_might_have_slid_is_not_forced_to_move_but_has_its_cause():
+    tasks, late = [task("a", "R", 4, move_cost=0.5), task("b", "R", 2)], {"set": ["a:start=9"]}
+    scene = scene_of(tasks, plan(a="R0", b="R4"), plan(a="R9", b="R4"), "order", events=late)
+    (row,) = with_causes(scene, check(scene.problem, scene.plan, scene.old).changes)
+    assert (row["forced"], row["cause"]) == (False, "it could not keep its old start; after the event set a start=9")

@@ -91,6 +91,12 @@ class Delays:
             if not self._relieve(by_place):
                 break
 
+    @property
+    def unsettled(self) -> dict[int, Cause]:
+        """By order: changed items whose old place is gone, but which are not known to have been unable to slide."""
+        items = np.flatnonzero(self._changed & self._was & ~self._is_open(self._old)).tolist()
+        return {item: Cause("it could not keep its old start") for item in items if item not in self.causes}
+
     def _note_pushes(self, by_place: bool) -> None:
         for other, item, text, linked in self._clashes(self._new, self._old) if by_place else ():
             if self._changed[other] and self._changed[item] and (linked or self._needed[other]):

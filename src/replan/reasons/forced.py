@@ -8,6 +8,7 @@ Upper limits of rules are rows like any other. If what remains breaks another ha
 under rules, `mending` takes over.
 """
 
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -34,8 +35,8 @@ def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = 
     index = scene.problem.items.index
     changed = [index[row["item"]] for row in changes]
     if scene.problem.ordered:
-        texts = in_words(scene, Delays(scene, changed, hurried=hurried).causes)
-        return [{**row, "forced": item in texts, "cause": texts.get(item)} for item, row in zip(changed, changes)]
+        delays = Delays(scene, changed, hurried=hurried)
+        return _marked(changed, changes, delays.causes, in_words(scene, delays.unsettled | delays.causes))
     undoing = _Undoing(scene, changed)
     causes = undoing.causes
     if undoing.in_doubt and not hurried:
@@ -43,7 +44,7 @@ def with_causes(scene: Scene, changes: list[dict[str, Any]], *, hurried: bool = 
         causes = causes if mended is None else mended
     dropped = [item for item, row in zip(changed, changes) if row["change"] == "dropped" and item not in causes]
     texts = undoing.made_way(dropped) | in_words(scene, causes)
-    return [{**row, "forced": item in causes, "cause": texts.get(item)} for item, row in zip(changed, changes)]
+    return _marked(changed, changes, causes, texts)
 
 
 def slides_with_causes(scene: Scene) -> list[dict[str, Any]]:
@@ -51,7 +52,13 @@ def slides_with_causes(scene: Scene) -> list[dict[str, Any]]:
     rows, index = slid_rows(scene), scene.problem.items.index
     items = [index[row["item"]] for row in rows]
     texts = in_words(scene, Pushed(scene).slides(items)) if rows else {}
-    return [{**row, "forced": item in texts, "cause": texts.get(item)} for item, row in zip(items, rows)]
+    return _marked(items, rows, texts, texts)
+
+
+def _marked(
+    items: list[int], rows: list[dict[str, Any]], forced: Container[int], texts: dict[int, str]
+) -> list[dict[str, Any]]:
+    return [{**row, "forced": item in forced, "cause": texts.get(item)} for item, row in zip(items, rows)]
 
 
 def _causes_of_mending(scene: Scene, changed: list[int], picks: Picks) -> dict[int, Cause] | None:
