@@ -1,4 +1,4 @@
-"""Items that take no resource, and small projects, as a Gantt chart: a lane for each, or packed lanes if they are many."""
+"""A project as a Gantt chart: a lane for each item, or packed lanes if they are many."""
 
 import heapq
 from dataclasses import replace
