@@ -84,3 +84,8 @@ def test_a_rule_that_only_asks_for_a_later_start_stops_nothing():
     rules = [{"rule": "material", "per": "item", "time": "start", "min": 8}]
     problem = replan.Problem.from_tables([row | {"required": False} for row in SHOP], rules=rules)
     assert replan.explain(problem, plan(z="U8"), "a").summary == "Nothing is in the way of a on R at 8."
+
+
+def test_a_clash_that_no_chain_shows_names_the_predecessors():
+    tasks = [task("a", "R", 4, required=False), task("b", "R", 4, required=False), task("c", "S", 1, end=6)]
+    assert note(tasks, precedences=links("ac", "bc")).endswith("with all that it must follow: a and b.")

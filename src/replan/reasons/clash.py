@@ -92,8 +92,11 @@ def _homeless(problem: Problem, old: OldPlaces, item: int) -> str:
     name = problem.items.names[item]
     pinned = problem.items.pinned[item] and old.planned[item]
     if problem.ordered and fits_alone(problem, item):
-        linked = problem.precedences is not None and item in problem.precedences.after
-        beside = " with all that it must follow" if linked else " with its set-ups" * bool(problem.setups)
+        beside, asked = " with its set-ups" * bool(problem.setups), np.arange(len(old.planned)) == item
+        if before := np.flatnonzero(with_predecessors(problem.precedences, asked) & ~asked).tolist():
+            started = {*problem.started.tolist()}
+            names = [problem.items.names[other] + " (started)" * (other in started) for other in before]
+            beside = f" with all that it must follow: {listed(names)}"
         return (
             f"{name} is {'pinned' if pinned else 'required'}, but no plan can hold it{' there' * bool(pinned)}{beside}."
         )
