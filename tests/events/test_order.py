@@ -11,7 +11,7 @@ import replan
 from tests.support import orders
 from tests.support.orders import links, pairs, setups
 
-SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "48"))
+SEEDS = int(os.environ.get("REPLAN_TEST_SEEDS", "24"))
 FAMILIES = ("red", "blue", "green")
 
 

@@ -34,6 +34,7 @@ def test_accepted_links_and_set_ups_are_read_back_and_undone(planner):
     assert orders.stated(replan.read(planner.path)) == orders.stated(first)
 
 
+@pytest.mark.wide
 def test_a_fresh_export_keeps_the_planners_links_around_what_it_lacks(planner, tmp_path):
     planner.accept(planner.propose([link("before=a;after=c"), link("before=c;after=b")], change_price=1, threads=1))
     export = write(tmp_path / "export", options=SHOP.replace("c,K,M,2\n", "").replace("b,J", "b,L"))
@@ -49,6 +50,7 @@ def test_no_bound_is_carried_past_a_cancelled_blocker(tmp_path):
     assert result.profit == result.bound == 50
 
 
+@pytest.mark.wide
 def test_the_warning_of_a_cycle_is_that_of_the_latest_version(tmp_path):
     rows = [{"before": "a", "after": "b"}, {"before": "b", "after": "a"}]
     problem = replan.Problem.from_tables({"item": list("abc"), "duration": [1] * 3}, precedences=rows)
@@ -65,6 +67,7 @@ def test_an_impossible_cycle_of_required_items_has_no_plan(tmp_path):
     assert result.status == "infeasible" and "precedences.csv, row 2" in result.warnings[0]
 
 
+@pytest.mark.wide
 def test_a_batch_plans_again_when_only_a_link_has_changed(tmp_path):
     def profit(links):
         folder = write(tmp_path / "shop", options=SHOP, precedences=f"before,after,lag\n{links}\n")

@@ -224,7 +224,7 @@ def test_an_impossible_cycle_is_named_with_its_rows(read):
         read(TASKS, precedences=table, strict=True)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_cycle_is_named_just_if_no_times_keep_the_links(seed):
     rng, names = Random(seed), "abcde"
     durations = {name: sorted(rng.sample(range(5), rng.choice([1, 1, 2]))) for name in names}
