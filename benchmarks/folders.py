@@ -43,7 +43,7 @@ class ProblemFolders:
     outside: Path | None
 
     def has(self, name: str) -> bool:
-        return generated(name) or bool(self._raw_files(name)) or name in self.outside_names()
+        return generated(name) or bool(self._raw_files(name)) or name in self.outside_names() + self.ordered_names()
 
     def path(self, name: str, seed: int | None) -> Path:
         if generated(name):
@@ -92,6 +92,16 @@ class ProblemFolders:
 
     def outside_names(self) -> list[str]:
         return sorted(table.parent.name for table in self.outside.glob("*/options.csv")) if self.outside else []
+
+    def ordered_names(self) -> list[str]:
+        """Those in the outside folder's own folder `order`."""
+        return [f"order/{name}" for name in self._ordered().outside_names()]
+
+    def _ordered(self) -> "ProblemFolders":
+        return ProblemFolders(self.cache, self.outside and self.outside / "order")
+
+    def published_with_order(self) -> dict[str, float]:
+        return self.published() | {f"order/{name}": best for name, best in self._ordered().published().items()}
 
     def published(self) -> dict[str, float]:
         """The best known profit of the outside problems that best.csv lists."""

@@ -1,4 +1,4 @@
-"""The `rules` table: its groups, and what a plan pays for them or breaks. It knows no fields of time."""
+"""The `rules` table: its groups, and what a plan pays for them or breaks. It knows no fields of time, such as days."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 
-from benchmarks.problem import Problem, Row
+from benchmarks.problem import Problem, Row, is_timed
 
 COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -55,7 +55,7 @@ class Placings:
         return list(range(len(self.rows))) if picked is None else sorted(picked)
 
     def groups(self, conditions: str, per: str) -> dict[tuple[str, ...], list[int]]:
-        groups, columns = defaultdict(list), list(filter(None, per.split("|")))
+        groups, columns = defaultdict(list), list(filter(None, per.replace("moment", "").split("|")))
         for j in self.pick(conditions):
             for key in product(*(values(self.rows[j], column) for column in columns)):
                 groups[key].append(j)
@@ -92,6 +92,18 @@ def outside(amount: float, group: Group) -> float:
     return max(0.0, under, 0.0 if group.most is None else amount - group.most)
 
 
+def off_in_time(rule: Row, group: Group, rows: list[Row]) -> float:
+    """By the group's times, or summed over its moments."""
+    starts, ends = ([float(row[side]) for row in rows] for side in ("start", "end"))
+    if rule["time"]:
+        return outside({"start": min(starts), "end": max(ends), "span": max(ends) - min(starts)}[rule["time"]], group)
+    area = 0.0
+    for since, until in pairwise(sorted({*starts, *ends})):
+        if running := [row for row, start, end in zip(rows, starts, ends) if start <= since < end]:
+            area += (until - since) * outside(group.scale * measure(rule, running), group)
+    return area
+
+
 @lru_cache(maxsize=1)
 def _possible_groups(problem: Problem) -> list[list[Group]]:
     """For each rule, the groups that some option could fall in."""
@@ -107,7 +119,9 @@ def penalty_and_faults(problem: Problem, planned: list[Row]) -> tuple[float, lis
     for rule, groups in zip(problem.rules, _possible_groups(problem)):
         held = plan.groups(rule["where"], rule["per"])
         amounts = [g.scale * measure(rule, [plan.rows[j] for j in held.get(g.key, ())]) for g in groups]
-        if rule["then"]:
+        if is_timed(rule):
+            excesses = [(g, off_in_time(rule, g, [plan.rows[j] for j in held[g.key]])) for g in groups if g.key in held]
+        elif rule["then"]:
             backed = plan.groups(rule["then"], rule["per"])
             excesses = [(g, float(g.key in held and g.key not in backed)) for g in groups]
         elif rule["balance"] and groups:

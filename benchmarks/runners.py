@@ -39,6 +39,11 @@ def run_peer(peer: str, folder: Path, *flags: object, seconds: float, update: bo
     return _run(words, folder, update, patience=3 * seconds + 300)
 
 
+def run_order_peer(folder: Path, *flags: object, seconds: float, update: bool = False) -> Answer:
+    words = ["benchmarks.order_cpsat", folder, "--time-limit", seconds, *flags]
+    return _run(words, folder, update, patience=3 * seconds + 300)
+
+
 def run_specialist(folder: Path, name: str, seconds: float = 0) -> Answer:
     if name == "chils" and not find_spec("chszlablib"):
         raise Skipped("chszlablib is not installed")
@@ -61,9 +66,12 @@ def checked_frontier(folder: Path, plans: Path, answer: Answer) -> Answer:
     return answer | {"points": points, "gap": max(gaps, default=None)}
 
 
-def check(folder: Path, plan: Path, claims: Answer, *, update: bool, max_change: float = math.inf) -> None:
+def check(
+    folder: Path, plan: Path, claims: Answer, *, update: bool, max_change: float = math.inf, by_order: bool = False
+) -> None:
     """Fail unless the plan keeps every rule and has the profit and change that are claimed for it."""
-    verdict = verify(read_problem(folder), read_table(plan), read_table(folder / "old.csv") if update else None)
+    old = read_table(folder / "old.csv") if update else None
+    verdict = verify(read_problem(folder), read_table(plan), old, by_order=by_order)
     faults = verdict["violations"]
     for key in ("profit", "change"):
         if claims.get(key) is not None and not math.isclose(verdict[key], claims[key], rel_tol=1e-12, abs_tol=1e-6):
@@ -87,7 +95,8 @@ def _run(words: list[object], folder: Path, update: bool, save: Path | None = No
         answer = measure(*words, *["--from", folder / "old.csv"] * update, "--out", plan, **patience)
         if answer.get("profit") is not None:
             given = dict(pairwise(words))
-            check(folder, plan, answer, update=update, max_change=float(given.get("--max-change", math.inf)))
+            most, by_order = float(given.get("--max-change", math.inf)), given.get("--change-by") == "order"
+            check(folder, plan, answer, update=update, max_change=most, by_order=by_order)
             if exceeds(given.get("--min-profit", -math.inf), answer["profit"]):
                 raise Fault(f"the profit is below {given['--min-profit']}")
             if "--change-price" in given:

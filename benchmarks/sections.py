@@ -45,6 +45,8 @@ def attempt(trial: Trial, seed: int | None, folders: ProblemFolders, earlier: Re
     try:
         if seed is None and (reason := read_problem(folder).beyond_reach()):
             return {"declined": reason}
+        if seed is None and trial.solver != "replan" and read_problem(folder).ordered:
+            return {"declined": "the peers for order are in benchmarks.order"}
         return trial.call(folder, earlier) if trial.follows else trial.call(folder)
     except Skipped as reason:
         return {"declined": str(reason)}

@@ -74,10 +74,8 @@ def every_case(folders: ProblemFolders) -> list[Case]:
 
 def _outside(folders: ProblemFolders) -> Iterator[Case]:
     """The largest first. A folder with an old plan is updated, at a price of 1 for each unit of change."""
-    published = folders.published()
-    sizes = {
-        name: sum(f.stat().st_size for f in (folders.outside / name).iterdir()) for name in folders.outside_names()
-    }
+    published, names = folders.published_with_order(), folders.outside_names() + folders.ordered_names()
+    sizes = {name: sum(f.stat().st_size for f in (folders.outside / name).iterdir()) for name in names}
     for name in sorted(sizes, key=sizes.get, reverse=True):
         if (folders.outside / name / "old.csv").exists():
             yield Case(_prefix(name), name, {"change_price": 1})
@@ -93,7 +91,7 @@ def _converted() -> Iterator[Case]:
 
 
 def _prefix(name: str) -> str:
-    return name.partition("-")[0]
+    return name.rpartition("/")[2].partition("-")[0]
 
 
 def matches(case: Case, patterns: list[str]) -> bool:
