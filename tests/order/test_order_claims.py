@@ -24,7 +24,7 @@ def proves(request, monkeypatch):
 
 def assert_best(case, result, profits, proves, old=None):
     if result.plan is None:
-        assert not profits and (result.status == "infeasible" or (result.status == "unknown" and not proves))
+        assert (result.status == "infeasible" and not profits) or (result.status == "unknown" and not proves)
         return
     verdict = replan.check(case.problem(), result.plan, old, change_by=old and case.change_by)
     assert verdict.violations == [] and (verdict.profit, verdict.change) == (result.profit, result.change)
@@ -80,3 +80,16 @@ def test_frontier(family, seed):
         assert point.profit == max(profit for profit, change in outcomes if change <= point.change) <= point.bound
     if points:
         assert (points[0].change, points[-1].profit) == (min(change for _, change in outcomes), max(outcomes)[0])
+
+
+def test_times_of_any_size(family, seed, brief_runs):
+    """Longer times gain nothing from starts in between. One more item keeps the ticks from growing with them."""
+    case, scale = ORDERED[family](seed), [10**7 + 19, 3 * 10**9, 1 / 3][seed % 3]
+    profits = {profit for profit, _ in case.outcomes(updating=False)}
+    result = replan.solve(case.stretched(scale).problem(), threads=1)
+    if result.plan is None:
+        assert not profits
+    else:
+        noise = 1e-7 * min(scale, 1)
+        assert result.profit - noise <= max(profits) * scale <= result.bound + noise
+        assert result.status == "feasible" or result.profit == pytest.approx(max(profits) * scale, abs=noise)

@@ -1,6 +1,6 @@
 """Tiny problems with order, and every plan of one by trying each whole start. It shares no code with the product."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from random import Random
 
@@ -36,6 +36,27 @@ class OrderedCase:
                 key, slide = (profit, self._change(plan, old)), self.slide(plan) * updating
                 found[key] = min(found.get(key, slide), slide)
         return found
+
+    def stretched(self, scale):
+        """With all times and all that a plan earns or pays so many times as large."""
+
+        def scaled(rows, *names):
+            return [row | {name: row[name] * scale for name in names if row.get(name) is not None} for row in rows]
+
+        def of_rule(rule):
+            return ("min", "max") if rule.get("time") else () if "moment" in rule["per"] else ("penalty",)
+
+        options = scaled(self.options, "start", "end", "duration", "profit")
+        spare = {"item": "spare", "start": 1, "end": 2, "duration": 1, "profit": -999 * scale, "required": False}
+        return replace(
+            self,
+            options=[*options, options[0] | spare],
+            resources=scaled(self.resources, "start", "end"),
+            precedences=scaled(self.precedences, "lag", "max_lag"),
+            setups=scaled(self.setups, "time", "cost"),
+            rules=[scaled([rule], *of_rule(rule))[0] for rule in self.rules],
+            more=scaled([self.more], "turnover")[0],
+        )
 
     def slide(self, plan):
         was = {row["item"]: row["start"] for row in self.old}

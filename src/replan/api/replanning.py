@@ -42,8 +42,10 @@ def checked_points(points: Any) -> int:
     return min(whole("points", points, 2), 1000)
 
 
-def updated(call: Call, problem: Problem, old: Entries, aim: Aim, start: Entries | None = None) -> Result:
-    """`start` is a plan to begin from, under a price or a limit."""
+def updated(
+    call: Call, problem: Problem, old: Entries, aim: Aim, start: Entries | None = None, *, brief: bool = False
+) -> Result:
+    """Under a price or a limit, `start` is a plan to begin from, and `brief` asks for a planner's effort."""
     from replan.engine.keep import update_keeping
     from replan.engine.update import update_within
     from replan.reasons.results import with_reasons
@@ -52,7 +54,7 @@ def updated(call: Call, problem: Problem, old: Entries, aim: Aim, start: Entries
         if aim.name == "keep":
             found = update_keeping(run, old, aim.keep)
         else:
-            found = update_within(run, old, aim.max_change, aim.price, start)
+            found = update_within(run, old, aim.max_change, aim.price, start, brief=brief)
         found = with_reasons(run, found, old, aim.max_change)
     fewer = settled_for_fewer(problem, found) if aim.keep is None else ()
     return presented(Result, problem, found, [*tied_to_places(problem, found, old), *fewer])

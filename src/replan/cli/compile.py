@@ -11,7 +11,10 @@ from replan.model.errors import InputError
 def compile(
     kinds: Annotated[
         list[str] | None,
-        Argument(metavar="[KIND]...", help="Any of schedule, assign, select, cover, tree.  [default: all]"),
+        Argument(
+            metavar="[KIND]...",
+            help="Any of schedule, sequence (schedules with order), assign, select, cover, tree.  [default: all]",
+        ),
     ] = None,
 ) -> None:
     """Fill the cache, so that no later run has to compile."""

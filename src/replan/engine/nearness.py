@@ -34,10 +34,13 @@ class _Places(NamedTuple):
 def nearest_plan(formulation: Formulation, choice: Choice) -> tuple[Scene, VerdictData]:
     """The choice or one that is as good, with the checker's verdict."""
     terms, sequencing = formulation.terms, formulation.space.sequencing
-    if not (sequencing and formulation.old_plan):
+    if not sequencing:
         return nearer(*formulation.checked(choice))
-    goal, (scene, verdict) = terms.most_profit(terms.change_of(choice)), formulation.checked(choice)
-    for other in sequencing.nearer(choice, goal, TimeBudget(Threads(), SEQUENCES.small_seconds)):
+    goal, (scene, verdict) = (
+        terms.most_profit(terms.change_of(choice) if formulation.old_plan else None),
+        formulation.checked(choice),
+    )
+    for other in sequencing.nearer(choice, goal, TimeBudget(Threads(), SEQUENCES.glance)):
         nearest, judged = formulation.checked(other)
         if judged and (judged.profit, judged.change) == (verdict.profit, verdict.change):
             return nearest, judged

@@ -60,9 +60,11 @@ class ExactTuning(NamedTuple):
 class SequencesTuning(NamedTuple):
     """CP-SAT on problems with order."""
 
-    small_seconds: float = 0.3  # Before any search, on a small problem,
-    few: int = 30  # which is likely to be settled if it has so few items.
-    exact_work: Work = Work(0.05, 2e-4)  # The shortest attempt that stands a chance. Columns.
+    small_seconds: float = 0.7  # Before any search, on a problem that is likely to be settled,
+    few: int = 40  # since it has so few items,
+    glance: float = 0.15  # and on another small one.
+    exact_work: Work = Work(0.05, 4)  # The shortest attempt that stands a chance. The seconds of stating the model.
+    neighbourhoods_work: Work = Work(0.15, 6e-4)  # Likewise. Columns.
     stride: float = 0.2  # The share of the gap that a refutation tries first.
     failures: int = 3  # It ends after so many trials that are not settled.
 
@@ -101,6 +103,7 @@ class UpdateTuning(NamedTuple):
     settled: float = 0.04  # A limit on change is searched once its prices would move it by less than this share.
     local: float = 0.5  # A neighbourhood holds at most this share of the items.
     repair: float = 0.1  # Seconds for the search around a planner's events.
+    step: Work = Work(0.7, -6e-6)  # And for the whole, where there is order. Options, which take time to lay out.
     drift: float = 0.01  # A planner searches the whole again once its carried gap has grown by this much.
     frontier_point: float = 0.35  # The effort for each point of a frontier.
     paper_effort: float = 20

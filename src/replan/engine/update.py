@@ -19,17 +19,26 @@ from replan.runtime.time_budget import TimeBudget
 
 
 def update_within(
-    run: Run, old: Entries, max_change: float | None, price: float | None = None, start: Entries | None = None
+    run: Run,
+    old: Entries,
+    max_change: float | None,
+    price: float | None = None,
+    start: Entries | None = None,
+    *,
+    brief: bool = False,
 ) -> ResultData:
     unpriced = run.formulation(old)
     formulation = unpriced.at_price(price) if price else unpriced
+    run.effort = max(UPDATE.step(len(run.problem.options.item)), UPDATE.repair) if brief else run.effort
     terms, curve, time = formulation.terms, Curve(run, formulation), run.time_budget(UPDATE.effort * run.effort)
     allowance, least = Limit.of(terms.most_change) if max_change is None else terms.allowance(max_change), curve.least
     board = run.show(curve.within(allowance, formulation.remains(start) if start else None))
     if run.settings.method == "auto":
         _start(least, board, time)
     time = time.part(1 - SHARES.brief / 2) if price and time.timed else time
-    effort = 1.0 if time.timed or run.settings.method != "auto" else curve.effort(0 if price else allowance.loose)
+    effort = (
+        1.0 if time.timed or brief or run.settings.method != "auto" else curve.effort(0 if price else allowance.loose)
+    )
     with run.claiming_ratio(price is None):
         guarantee = curve.raise_profit(board, time, effort)
     if board.infeasible:

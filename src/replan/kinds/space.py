@@ -30,13 +30,14 @@ Search = Callable[[SearchTask], Iterator[Choice]]
 class Sequencing(Protocol):
     """What a kind offers whose plans are sequences, with times derived from them."""
 
-    has_model: bool
+    model_seconds: float
+    """The nominal seconds of stating the problem to CP-SAT, which may be infinite."""
 
     searches: Callable[[Goal], dict[str, Search]]
     """Those that suit a goal, by name, beside the kind's own."""
 
-    def model(self, goal: Goal) -> Callable[[int | None, TimeBudget], Finding]:
-        """It looks for a choice that gains more than a given figure, and bounds all plans."""
+    def model(self, goal: Goal, known: int | None) -> Callable[[int | None, TimeBudget], Finding]:
+        """It looks for a choice that gains more than a figure of at least `known`, and bounds all plans."""
 
     def neighbourhoods(self) -> Search:
         """An exact search around the task's plan, which learns from one task to the next."""

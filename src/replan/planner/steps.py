@@ -152,7 +152,9 @@ def propose(head: Head, before: Problem, export: Problem | PathLike | None, keyw
                 )
                 result = replace(result, stopped="interrupt" if call.watch.interrupted else stopped)
                 return step.offered(presented(Result, step.problem, result), step.bounds)
-        found = updated(call, step.problem, step.old, aim, start)
+        # A delay can reach any item that comes after it, so with order there is no part to repair.
+        brief = step.problem.ordered and aim.price is not None and not settings.gap
+        found = updated(call, step.problem, step.old, aim, start, brief=brief)
         unlimited = aim.max_change is None and step.problem.notice is None
         return step.offered(found, step.bounds.with_result(found, aim.price) if unlimited else step.bounds)
     return presented(Result, call.problem, call.no_result(aim.name))

@@ -23,6 +23,8 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 """Reference counting is off: it would cost an atomic operation for each array of each tuple that is passed on."""
 integer = cast(Callable[[Any], int], np.int64)
 """For kernels: a plain 64-bit integer. Given a literal, Numba would compile each callee once more, just for it."""
+unsigned = cast(Callable[[Any], int], np.uint64)
+"""For an index in an inner loop, which Numba then need not check for a minus."""
 
 
 class Loader(Protocol):

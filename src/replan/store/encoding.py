@@ -90,7 +90,7 @@ def change_as_bytes(change: Change) -> bytes:
         for table, rows, cells in change.edits
     ]
     rows = {"places": _places(change.rows), "others": change.rows.others.to_dict(as_series=False)}
-    return zlib.compress(json.dumps({"edits": edits, "removed": change.removed, **rows}).encode())
+    return zlib.compress(json.dumps({"edits": edits, "removed": change.removed, **rows}).encode(), 1)
 
 
 def change_from(data: bytes) -> Change:

@@ -38,7 +38,8 @@ class Polish(Improver):
         self._again = again
 
     def applies(self, board: Board) -> bool:
-        wanted = not self._again or (board.formulation.old_plan is not None and not board.goal.of_change)
+        updates = board.formulation.old_plan is not None and not board.goal.of_change
+        wanted = not self._again or (updates and not board.space.sequencing)
         return wanted and board.prices is not None and f"polished {self._again}" not in board.learnt
 
     def share(self, board: Board) -> float:

@@ -37,17 +37,18 @@ class SequenceSearch(Improver):
         load_kernels(self.name)
 
     def step(self, board: Board, time: TimeBudget) -> None:
-        follow(board, _sequencing(board).searches(board.goal)[self.name](board.task(time)))
+        if not time.over:
+            follow(board, _sequencing(board).searches(board.goal)[self.name](board.task(time)))
 
 
 class OverIntervals(Improver):
     random = False
 
     def applies(self, board: Board) -> bool:
-        return bool(board.space.sequencing and board.space.sequencing.has_model)
+        return bool(board.space.sequencing and board.space.sequencing.model_seconds < math.inf)
 
     def least_work(self, board: Board) -> float:
-        return SEQUENCES.exact_work(len(board.goal.item))
+        return SEQUENCES.exact_work(_sequencing(board).model_seconds)
 
 
 class WholeSequence(OverIntervals):
@@ -63,12 +64,12 @@ class WholeSequence(OverIntervals):
         return max(super().least_work(board), 2 * board.learnt.get(self.name, 0))
 
     def share(self, board: Board) -> float:
-        small = board.goal.items <= EXACT.tiny
+        small = OverIntervals.least_work(self, board) <= SEQUENCES.exact_work.fixed * 2
         return 1.0 if not board.best else SHARES.likely if small else SHARES.modest
 
     def step(self, board: Board, time: TimeBudget) -> None:
         board.learnt[self.name] = time.left
-        board.take(found := _sequencing(board).model(board.goal)(board.gain, time))
+        board.take(found := _sequencing(board).model(board.goal, board.gain)(board.gain, time))
         if found.finished and not board.closed:  # The model allows too much, and would find the same again.
             board.learnt[self.name] = math.inf
             board.limited_by_rounding = not board.formulation.exact
@@ -84,13 +85,13 @@ class SmallSequence(WholeSequence):
         return small and OverIntervals.applies(self, board)
 
     def least_work(self, board: Board) -> float:
-        return 4 * EXACT.work.first * len(board.goal.item) * (len(board.goal.item) > EXACT.tiny)
+        return 4 * _sequencing(board).model_seconds * (board.goal.items > SEQUENCES.few)
 
     def most_work(self, board: Board) -> float:
-        return SEQUENCES.small_seconds
+        return SEQUENCES.small_seconds if board.goal.items <= SEQUENCES.few else SEQUENCES.glance
 
     def share(self, board: Board) -> float:
-        return SHARES.exact if board.goal.items <= SEQUENCES.few else SHARES.brief
+        return SHARES.exact
 
     def load(self) -> None:
         pass
@@ -116,7 +117,10 @@ class Refuting(OverIntervals):
 
     def step(self, board: Board, time: TimeBudget) -> None:
         """The stride, a share of the gap, grows while trials are quick, and shrinks after one that is not settled."""
-        solve, (stride, _) = _sequencing(board).model(board.goal), board.learnt.get(self.name, (SEQUENCES.stride, 0))
+        solve, (stride, _) = (
+            _sequencing(board).model(board.goal, board.gain),
+            board.learnt.get(self.name, (SEQUENCES.stride, 0)),
+        )
         bound, failures = board.bound, 0
         while board.gain is not None and not (board.closed or time.over or failures == SEQUENCES.failures):
             trial = board.bound - math.ceil(stride * (board.bound - board.gain))
@@ -137,7 +141,7 @@ class HeldOrder(OverIntervals):
         return super().applies(board) and board.best is not None and board.rounds > 0
 
     def least_work(self, board: Board) -> float:
-        return 3 * super().least_work(board)
+        return SEQUENCES.neighbourhoods_work(len(board.goal.item))
 
     def share(self, board: Board) -> float:
         return SHARES.exact

@@ -1,5 +1,6 @@
 """What every plan must pay for its times: by longest paths, and by the work that shares a machine or a crew."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,12 +51,21 @@ class Work(NamedTuple):
     """The part of it that comes before the start: the shortest set-up, or the turnover."""
 
 
+def affordable(layout: Layout, goal: Goal) -> Bools:
+    """The columns that pass no row's limit even if all other items take their lightest."""
+    usable, required = np.ones(len(goal.item), bool), with_needed(layout.shop, goal.required)
+    for weight, limit in zip(goal.weight, goal.limit.tolist()):
+        lightest = -group_max(goal.item, -weight, goal.items, -NEVER)
+        lightest = np.where(required & (lightest < NEVER), lightest, np.minimum(lightest, 0))
+        usable &= weight - lightest[goal.item] <= limit - int(lightest.sum())
+    return usable
+
+
 class TimeBounds:
-    def __init__(self, layout: Layout, goal: Goal) -> None:
+    def __init__(self, layout: Layout, goal: Goal, usable: Bools) -> None:
         assert goal.charges is not None
         self._layout, self._shop, self._rates = layout, layout.shop, goal.charges.rates
         self.required, self._item = with_needed(layout.shop, goal.required), layout.shop.column[:, ITEM]
-        usable = self._affordable(goal)
         self.span, self._earliest = heads(layout.shop, self.required, layout.order, usable)
         if (turns := self._forced_turns(self.span[:, 0] < NEVER)) is not None:
             order = np.argsort(layout.old.start, kind="stable")
@@ -64,15 +74,6 @@ class TimeBounds:
         self.possible = bool((self._earliest[self.required, 0] < NEVER).all())
         lead, self.setup_cost = self._least_setups()
         self.work = self._work(lead)
-
-    def _affordable(self, goal: Goal) -> Bools:
-        """The columns that pass no row's limit even if all other items take their lightest."""
-        usable = np.ones(len(self._item), bool)
-        for weight, limit in zip(goal.weight, goal.limit.tolist()):
-            lightest = -group_max(self._item, -weight, goal.items, -NEVER)
-            lightest = np.where(self.required & (lightest < NEVER), lightest, np.minimum(lightest, 0))
-            usable &= weight - lightest[self._item] <= limit - int(lightest.sum())
-        return usable
 
     def _forced_turns(self, usable: Bools) -> Ints | None:
         """For each item that has no way but to keep its turn on a lane, the last such before it."""
@@ -118,6 +119,7 @@ class TimeBounds:
             np.append(lead[on], 0 * crew[binds]),
         )
 
+    @cached_property
     def least_charge(self) -> int:
         """Of the groups that pay for ending late."""
         shop, usable = self._shop, np.flatnonzero(self.usable)

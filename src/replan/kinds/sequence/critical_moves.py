@@ -10,19 +10,24 @@ from replan.kinds.sequence.graph import (
     BESIDE,
     FLOOR,
     GAP,
+    HIGH,
     LINKED,
+    LOW,
     NO_LIMIT,
+    RANK,
     REACH,
     SIZE,
     SLOT,
     TAKEN,
     Graph,
     gap_between,
+    is_partial,
     linked_reach,
     may_pass,
     measure,
     move,
     retarget,
+    slot_from_rank,
     tight_link,
     turn_range,
 )
@@ -129,7 +134,11 @@ def _best_slot(shop: Shop, graph: Graph, tabu: Tabu, item: int, column: int, low
         max(linked_reach(graph, integer(0), item), row[RELEASE]),
         max(linked_reach(graph, integer(1), item), tails[item, FLOOR]),
     )
-    first, last, begin, top = shop.lane[lane, FIRST_SLOT], graph.last_slot[lane], low, high
+    first, last = shop.lane[lane, FIRST_SLOT], graph.last_slot[lane]
+    if is_partial(graph):
+        low = max(low, slot_from_rank(graph, first, last, graph.aim[LOW]))
+        high = min(high, slot_from_rank(graph, first, last, graph.aim[HIGH]))
+    begin, top = low, high
     while begin < top:  # Before the first item that ends after the head, nothing is gained.
         middle = (begin + top) >> 1
         begin, top = (begin, middle) if heads[graph.slot[middle], REACH] > head else (middle + 1, top)
@@ -175,10 +184,10 @@ def _try_lanes(shop: Shop, graph: Graph, tabu: Tabu, item: int) -> None:
 @kernel
 def _try_returns(shop: Shop, graph: Graph, tabu: Tabu, any_: bool) -> None:
     """Of moved items to their turns. One that has just moved is left where it is, unless `any_` may return."""
-    count, tried = len(graph.item), 0
+    count, tried = graph.aim[HIGH] - graph.aim[LOW], 0
     start = integer(uniform(tabu.random) * count)
     for k in range(start, start + count):
-        item = k - count * (k >= count)
+        item = graph.order[graph.aim[LOW] + k - count * (k >= count)]
         home = graph.home[item]
         moved = home >= 0 and shop.column[graph.item[item, TAKEN], TURN] < 0
         if moved and (any_ or tabu.until[_key(tabu, item, item)] <= tabu.tally[ITERATION]):
@@ -196,7 +205,7 @@ def _try_returns(shop: Shop, graph: Graph, tabu: Tabu, any_: bool) -> None:
 def _try_path(shop: Shop, graph: Graph, tabu: Tabu, item: int) -> None:
     """Along a critical path back from the item, block by block."""
     heads, tails, none, setups = graph.node[0], graph.node[1], len(graph.item), len(shop.setup) > 1
-    while item < none:
+    while item < none and graph.item[item, RANK] >= graph.aim[LOW]:
         last, linked = graph.item[item, SLOT], none
         while True:
             if shop.first_column[item + 1] - shop.first_column[item] > 1:
@@ -204,7 +213,11 @@ def _try_path(shop: Shop, graph: Graph, tabu: Tabu, item: int) -> None:
             start, before = heads[item, REACH] - heads[item, SIZE], heads[item, BESIDE]
             linked = tight_link(graph, item, start) if heads[item, LINKED] < none else none
             queued = before < none and heads[before, REACH] + heads[item, GAP] == start
-            if not queued or (linked < none and uniform(tabu.random) < 0.5):
+            if (
+                not queued
+                or graph.item[before, RANK] < graph.aim[LOW]
+                or (linked < none and uniform(tabu.random) < 0.5)
+            ):
                 break
             item = before
         first = graph.item[item, SLOT]
@@ -258,26 +271,29 @@ def _keep_if_best(shop: Shop, graph: Graph, tabu: Tabu, makespan: int) -> None:
         better = tally[CHANGE] <= tally[ALLOWANCE] and (cost, tally[CHANGE]) < (tally[BEST_COST], tally[BEST_CHANGE])
     if better:
         tally[BEST_COST], tally[BEST_CHANGE], tally[FOUND] = cost, tally[CHANGE], tally[FOUND] + 1
-        for item in range(len(graph.item)):
+        for item in graph.order[graph.aim[LOW] : graph.aim[HIGH]]:
             tabu.best[item, 0] = graph.item[item, TAKEN]
             tabu.best[item, 1] = graph.node[0, item, REACH] - graph.node[0, item, SIZE]
-        tally[STEPS] += len(graph.item) // 2
+        tally[STEPS] += (graph.aim[HIGH] - graph.aim[LOW]) // 2
         if of_change:
             tally[ALLOWANCE], tally[RECORD] = tally[CHANGE] - 1, NEVER
-        elif tabu.rate:
+        elif tabu.rate and not is_partial(graph):
             retarget(shop, graph, makespan - 1)
 
 
 @kernel
 def walk(shop: Shop, graph: Graph, tabu: Tabu, steps: int) -> None:
-    """For about so many steps, or until it has no move."""
+    """For about so many steps, or until it has no move. With none, it only judges the plan."""
     tally, chosen = tabu.tally, tabu.chosen
-    while tally[STEPS] < steps and not tally[STUCK]:
+    while tally[STEPS] <= steps and not tally[STUCK]:
         makespan, late = measure(shop, graph, tabu.random)
         if late <= 0:
             _keep_if_best(shop, graph, tabu, makespan)
+        if not steps:
+            return
         length, last = graph.longest[0], graph.longest[1]
-        tally[ITERATION], tally[STEPS] = tally[ITERATION] + 1, tally[STEPS] + 2 * len(graph.finals) + 60
+        tally[ITERATION], tally[STEPS] = tally[ITERATION] + 1, tally[STEPS] + 60
+        tally[STEPS] += (graph.aim[HIGH] - graph.aim[LOW]) // 2 if is_partial(graph) else len(graph.finals)
         for kind in range(3):
             chosen[kind, VALUE], chosen[kind, WHICH] = NEVER, -1
         over, kind = tally[CHANGE] > tally[ALLOWANCE], integer(RETURN)

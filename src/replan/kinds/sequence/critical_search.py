@@ -13,10 +13,14 @@ from replan.kinds.sequence.critical_moves import Tabu, walk
 from replan.kinds.sequence.generation import BEST, FREELY, MODE
 from replan.kinds.sequence.graph import (
     EARLIEST_DUE,
+    HIGH,
     LAG,
     LINKED,
+    LOW,
     MORE,
     NO_LIMIT,
+    REACH,
+    SIZE,
     TAKEN,
     TARGET,
     Graph,
@@ -184,20 +188,58 @@ class CriticalSearch:
         if tabu.ceiling > -NEVER and tabu.rate:
             spare = (tabu.ceiling - int(tabu.loss[column].sum())) // tabu.rate
             graph.aim[TARGET] = min(tabu.due + (spare + 1) * tabu.divisor - 1, layout.shop.horizon)
-        arrange(layout.shop, graph)
-        tally[moves.LOSS], tally[moves.CHANGE] = tabu.loss[column].sum(), tabu.change[column].sum()
+        self._arrange()
         tally[moves.ALLOWANCE], tally[moves.FOUND], tally[moves.STUCK] = self._allowance, 0, 0
         tally[[moves.BEST_COST, moves.BEST_CHANGE, moves.RECORD]] = NEVER
         tally[moves.ITERATION] += 4 * tabu.tenure
         time.spend(nominal(layouts=4 * len(column)))
+        found, shown = 0, -math.inf
         while not tally[moves.STUCK]:
-            found, tally[moves.STEPS] = tally[moves.FOUND], 0
-            walk(layout.shop, graph, tabu, int(min(time.left, 0.02) / TABU.step) + 1)
-            time.spend(nominal(TABU.step * tally[moves.STEPS]))
-            if tally[moves.FOUND] > found:
+            (self._walk_window if len(column) > 2 * TABU.window else self._walk_on)(time)
+            # Judging a plan takes far longer than a step.
+            if tally[moves.FOUND] > found and time.spent > shown + TABU.showing(len(column)):
+                found, shown = tally[moves.FOUND], time.spent
                 yield self._member()
             if time.over:
                 break
+        if tally[moves.FOUND] > found:
+            yield self._member()
+
+    def _walk_on(self, time: TimeBudget, steps: float = 0.02 / TABU.step) -> None:
+        self._tabu.tally[moves.STEPS] = 0
+        walk(self._layout.shop, self._graph, self._tabu, math.ceil(min(time.left / TABU.step + 1, steps)))
+        time.spend(nominal(TABU.step * self._tabu.tally[moves.STEPS]))
+
+    def _walk_window(self, time: TimeBudget) -> None:
+        """In a large shop, walks stay within one stretch of time after another. A step then costs only that stretch."""
+        shop, graph, tabu, rng, tally = self._layout.shop, self._graph, self._tabu, self._task.rng, self._tabu.tally
+        heads, tails = graph.node[:, :-1, REACH]
+        lateness = rng.random()
+        key = (1 - lateness) * (heads - graph.node[0, :-1, SIZE]) - lateness * tails
+        graph.order[:] = graph.order[np.argsort(key[graph.order], kind="stable")]
+        arrange(shop, graph)
+        size, figures = int(TABU.window * rng.uniform(0.5, 1.5)), [moves.BEST_COST, moves.BEST_CHANGE, moves.FOUND]
+        graph.aim[LOW] = low = int(np.clip(rng.integers(-size // 2, len(key) - size // 2), 0, len(key) - size))
+        graph.aim[HIGH], items, best, known = (
+            low + size,
+            graph.order[low : low + size].copy(),
+            tabu.best.copy(),
+            tally[figures],
+        )
+        tally[figures], tally[moves.RECORD], allowance = (NEVER, NEVER, 0), NEVER, tally[moves.ALLOWANCE]
+        self._walk_on(time, TABU.window_walk * size**2)
+        if tally[moves.FOUND]:
+            graph.item[items, TAKEN] = tabu.best[items, 0]
+            graph.order[low : low + size] = items[np.lexsort((self._rank[items], tabu.best[items, 1]))]
+        tabu.best[:], tally[figures], tally[moves.ALLOWANCE], tally[moves.STUCK] = best, known, allowance, 0
+        self._arrange()
+        self._walk_on(time, 0)
+        time.spend(nominal(layouts=2 * len(key)))
+
+    def _arrange(self) -> None:
+        column, tabu = self._graph.item[:, TAKEN], self._tabu
+        arrange(self._layout.shop, self._graph)
+        tabu.tally[moves.LOSS], tabu.tally[moves.CHANGE] = tabu.loss[column].sum(), tabu.change[column].sum()
 
     def _member(self, *, placed: bool = False) -> Member:
         tabu, (column, start) = self._tabu, self._tabu.best.T.copy()
@@ -245,7 +287,7 @@ def _graph_of(layout: Layout) -> Graph:
             -group_max(table[:, ITEM], -urgency, items, -NEVER),
         )
         covered &= least[after] >= most[before]
-    home, aim = np.full(items, -1), unshared(2, np.int64)
+    home, aim = np.full(items, -1), unshared(4, np.int64)
     home[table[column, ITEM]] = column
     aim[EARLIEST_DUE] = min(table[:, DEADLINE].min(), shop.lane[:, LAST_STATE].min()) if counts.all() else -1
     return Graph(

@@ -22,15 +22,23 @@ from replan.kinds.sequence.exact_rules import TimedRules
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.paths import with_needed
 from replan.kinds.sequence.schedules import ends_of
-from replan.model.arrays import Ints
+from replan.kinds.sequence.shop import DEADLINE, DIVISOR, LANE, LAST_END, LOAD, MEASURE, RATE, UPPER
+from replan.kinds.sequence.tuning import EXACT
+from replan.model.arrays import Ints, ranges
 from replan.runtime.time_budget import TimeBudget
 
 
 class IntervalModel:
     intervals: Intervals | None = None
 
-    def __init__(self, layout: Layout, goal: Goal, plan: Choice | None = None, free: Ints | None = None) -> None:
-        """With a plan, all but the `free` items keep their options and their order, or stay out."""
+    def __init__(
+        self, layout: Layout, goal: Goal, beat: int | None, plan: Choice | None = None, free: Ints | None = None
+    ) -> None:
+        """Of the plans that gain more than `beat`.
+
+        With a plan, all but the `free` items keep their options and their order, or stay out.
+        """
+        self._deadline = _deadlines(layout, goal, beat)
         self._layout, columns, self._held = layout, layout.columns, Spans()
         required, self.column = with_needed(layout.shop, goal.required), np.arange(len(goal.item))
         if plan and free is not None:
@@ -59,7 +67,7 @@ class IntervalModel:
     def _constraints(self, first: int) -> Constraints:
         assert self._goal.charges is not None
         layout, rates, model = self._layout, self._goal.charges.rates.tolist(), Constraints(first)
-        self._model, self._items = model, Items(layout, model, self.column, self._goal.required)
+        self._model, self._items = model, Items(layout, model, self.column, self._goal.required, self._deadline)
         Ordering(layout, model, self._items, rates, self._held).add_all()
         TimedRules(layout.shop, model, self._items, rates).add_all()
         return model
@@ -95,3 +103,42 @@ class IntervalModel:
             return None
         column, tasks = self.column[values[: len(self.column)] > 0], self._items.tasks
         return Choice(column, values[[tasks[item].start.variable for item in self._goal.item[column].tolist()]])
+
+
+def _deadlines(layout: Layout, goal: Goal, beat: int | None) -> Ints:
+    """For each column. A later end would cost more than the goal can spare."""
+    assert goal.charges is not None
+    shop, deadline = layout.shop, layout.shop.column[:, DEADLINE].copy()
+    if goal.of_change and goal.tie_row >= 0:
+        spare = int(goal.limit[goal.tie_row]) + goal.most(-goal.weight[goal.tie_row])
+    elif beat is None or goal.of_change:
+        return deadline
+    else:
+        spare = goal.most(goal.gain) - beat - 1
+    due = [
+        min(upper + (spare // rate + 1) * divisor - 1, shop.horizon) if measure == LAST_END and rate else shop.horizon
+        for measure, upper, divisor, rate in zip(
+            *shop.group[:, [MEASURE, UPPER, DIVISOR]].T.tolist(),
+            (goal.charges.rates[shop.group[:, RATE]] * (shop.group[:, RATE] >= 0)).tolist(),
+        )
+    ]
+    column, entry = ranges(shop.first_group[:-1], shop.first_group[1:])
+    np.minimum.at(deadline, column, np.array([max(each, -1) for each in due], np.int64)[shop.group_of[entry]])
+    return deadline
+
+
+def model_seconds(layout: Layout) -> float:
+    """The nominal seconds of stating the whole problem; infinite if it is too large."""
+    shop, columns = layout.shop, len(layout.columns.item)
+    if not 0 < columns <= EXACT.most_columns:
+        return math.inf
+    modes = np.bincount(shop.column[np.unique(layout.columns.option, return_index=True)[1], LANE] + 1)[1:]
+    arcs = int(modes @ modes) * (len(shop.setup) > 1)
+    ticks = np.where(shop.group[shop.group[:, MEASURE] == LOAD, RATE] < 0, 2 * np.diff(shop.first_member), shop.horizon)
+    cells = np.diff(shop.first_member) * ticks.astype(np.float64)
+    size = (
+        columns * (1 + 10 * shop.pause)
+        + min(arcs, EXACT.most_arcs) / 2
+        + 2 * min(cells[cells <= EXACT.most_cells].sum(), EXACT.most_cells)
+    )
+    return EXACT.building(size)

@@ -31,11 +31,13 @@ class Mode(NamedTuple):
 
 
 class Items:
-    def __init__(self, layout: Layout, model: Constraints, among: Ints, required: Bools) -> None:
+    def __init__(self, layout: Layout, model: Constraints, among: Ints, required: Bools, deadline: Ints) -> None:
         """The program's first variables stand for these columns, which rise."""
         self._shop, self._model = layout.shop, model
         self.tasks, self.modes, self.literal = dict[int, Task](), list[Mode](), dict[int, int]()
-        self.rows: dict[int, list[int]] = dict(zip(among.tolist(), layout.shop.column[among].tolist()))
+        table, self._openings = layout.shop.column[among], 0
+        table[:, DEADLINE] = deadline[among]
+        self.rows: dict[int, list[int]] = dict(zip(among.tolist(), table.tolist()))
         by_item = defaultdict[int, defaultdict[int, list[int]]](lambda: defaultdict(list))
         item, option = layout.columns.item[among], layout.columns.option[among]
         sure = required[item] & (np.bincount(item)[item] == 1)
@@ -93,13 +95,16 @@ class Items:
         """Work takes the same time from all starts in one opening that end in one opening."""
         model, row, literal = self._model, self.rows[column], self.literal[column]
         model.within([(task.end.variable, 1)], (0, row[DEADLINE]), literal)
-        if len(opening) > EXACT.most_openings:
+        if self._openings + len(opening) > EXACT.most_openings:
             return
+        self._openings += len(opening)
         pieces, length, openings = [], row[LENGTH], opening.tolist()
         for k, (opens, closes, worked) in enumerate(openings):
             for reopens, recloses, done in openings[k:]:
                 idle = reopens - done - opens + worked
                 first, last = max(opens, reopens + 1 - length - idle), min(closes - 1, recloses - length - idle)
+                if first >= closes:
+                    break
                 if first <= last:
                     pieces.append(piece := model.variable())
                     model.within([(task.start.variable, 1)], (first, last), piece)

@@ -23,7 +23,7 @@ from replan.kinds.sequence.shop import (
     Shop,
 )
 from replan.model.arrays import Array, Bools, Ints
-from replan.runtime.jit import inlined, integer, kernel, uniform
+from replan.runtime.jit import inlined, integer, kernel, uniform, unsigned
 
 LINKED, LAG, BESIDE, GAP, SIZE, FLOOR, MORE, REACH = range(8)
 """Of a node on one side: its first link, and its neighbour on the lane, each with the time between; its length; the
@@ -31,7 +31,9 @@ least that lies on that side; whether it has more links; and the longest path on
 The last node stands for no item."""
 TAKEN, SLOT, RANK, MARKED = range(4)
 """Of an item: its column, its slot, and its place in a topological order."""
-TARGET, EARLIEST_DUE = range(2)
+TARGET, EARLIEST_DUE, LOW, HIGH = range(4)
+"""The aim. Only the items of ranks from `LOW` to before `HIGH` move. The heads before those and the tails after them
+cannot change then, and the others are not kept up."""
 NO_LIMIT = -NEVER
 
 
@@ -54,11 +56,15 @@ class Graph(NamedTuple):
     home: Ints
     """For each item, a column in which it keeps its turn, or -1."""
     aim: Ints
-    """The target, and the earliest deadline."""
     longest: Ints
     """The length of the longest path, and an item at which one ends."""
     spare: Ints
     keeps_turns: bool
+
+
+@inlined
+def is_partial(graph: Graph) -> bool:
+    return bool(graph.aim[HIGH] - graph.aim[LOW] < len(graph.item))
 
 
 @inlined
@@ -149,21 +155,23 @@ def _take(shop: Shop, graph: Graph, item: int, column: int) -> None:
 @kernel
 def _sweep(graph: Graph, side: int, rank: int) -> int:
     """The reaches on one side, from a place in the order on. Returns how many those are."""
-    node, order = graph.node[side], graph.order
-    for k in range(rank, -1 if side else len(order), 1 - 2 * side):
-        item = order[k]
-        own = node[item]
-        reach = max(node[own[LINKED], REACH] + own[LAG], node[own[BESIDE], REACH] + own[GAP], own[FLOOR])
-        if own[MORE]:
-            reach = max(reach, linked_reach(graph, side, item))
-        own[REACH] = reach + own[SIZE]
-    return rank + 1 if side else len(order) - rank
+    node, order, way = graph.node[side], graph.order, 1 - 2 * side
+    count = rank + 1 - graph.aim[LOW] if side else graph.aim[HIGH] - rank
+    for k in range(count):
+        item = unsigned(order[unsigned(rank + way * k)])
+        linked, beside = unsigned(node[item, LINKED]), unsigned(node[item, BESIDE])
+        reach = max(node[linked, REACH] + node[item, LAG], node[beside, REACH] + node[item, GAP], node[item, FLOOR])
+        if node[item, MORE]:
+            reach = max(reach, linked_reach(graph, side, integer(item)))
+        node[item, REACH] = reach + node[item, SIZE]
+    return int(count)
 
 
 @kernel
 def arrange(shop: Shop, graph: Graph) -> None:
-    """From each item's column, and an order that keeps the links."""
-    none = len(graph.item)
+    """From each item's column, and an order that keeps the links. Then all items may move."""
+    none = graph.aim[HIGH] = len(graph.item)
+    graph.aim[LOW] = 0
     for lane in range(len(shop.lane)):
         graph.last_slot[lane] = shop.lane[lane, FIRST_SLOT]
     for rank in range(none):
@@ -190,9 +198,19 @@ def retarget(shop: Shop, graph: Graph, target: int) -> None:
 
 @inlined
 def measure(shop: Shop, graph: Graph, random: Array) -> tuple[int, int]:
-    """The makespan, and the most by which a deadline is missed. It also finds an end of a longest path."""
+    """The makespan, and the most by which a deadline is missed. It also finds an end of a longest path.
+
+    If only some items may move, the longest path through those stands for both.
+    """
     heads, tails, makespan, late, ties = graph.node[0], graph.node[1], integer(0), integer(NO_LIMIT), 0
     graph.longest[0] = NO_LIMIT
+    if is_partial(graph):
+        for rank in range(graph.aim[LOW], graph.aim[HIGH]):
+            item = unsigned(graph.order[unsigned(rank)])
+            length = heads[item, REACH] + tails[item, REACH] - tails[item, SIZE]
+            if length >= graph.longest[0]:
+                graph.longest[0], graph.longest[1] = length, item
+        return graph.longest[0], late
     for k in range(-len(shop.lane) * (len(shop.setup) > 1), len(graph.finals)):
         if k < 0 and graph.last_slot[k] == shop.lane[k, FIRST_SLOT]:
             continue
@@ -206,6 +224,15 @@ def measure(shop: Shop, graph: Graph, random: Array) -> tuple[int, int]:
             if ties == 1 or uniform(random) * ties < 1:
                 graph.longest[0], graph.longest[1] = length, item
     return makespan, late
+
+
+@inlined
+def slot_from_rank(graph: Graph, low: int, high: int, rank: int) -> int:
+    """The first of these slots of a lane whose item has this rank or more, or `high`."""
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if graph.item[graph.slot[middle], RANK] >= rank else (middle + 1, high)
+    return low
 
 
 @kernel

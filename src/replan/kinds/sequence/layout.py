@@ -266,6 +266,8 @@ def _links(problem: Problem, grid: Grid, negated: Ints, item: Ints, length: Ints
         return np.vstack([np.column_stack(after), np.column_stack(before)])[entry]
 
     waits = np.ones(len(least), bool)
+    if (links.before < links.after).all():  # The order of the rows keeps a job's items together in memory.
+        return first, table(waits), np.arange(items)
     if len(order := in_order(first, link := table(waits))) < items:
         longest = group_max(item, length, items, 0)
         gap: Floats = least - 1.0 * negated[links.before] * links.from_end - longest[links.after] * links.to_end

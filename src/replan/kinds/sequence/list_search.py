@@ -11,6 +11,7 @@ from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.list_moves import ACCEPTANCE, FAULTS_NOW, FOUND, TRIAL, Walk, anneal
 from replan.kinds.sequence.schedules import aim_of, genes_of, new_schedule, rules_of, scales_of
 from replan.kinds.sequence.shop import ITEM, LAST_END, LENGTH, LOWER, MEASURE, RELEASE, TURN
+from replan.kinds.sequence.sliding import late_giving_way
 from replan.kinds.sequence.tuning import LISTS
 from replan.kinds.sequence.urgency import urgency
 from replan.model.arrays import Ints, group_max, unshared
@@ -20,7 +21,9 @@ from replan.search.task import SearchTask
 
 
 class ListSearch:
-    def __init__(self, layout: Layout, task: SearchTask) -> None:
+    def __init__(self, layout: Layout, task: SearchTask, remains: Choice | None = None) -> None:
+        """`remains` are those of the old plan."""
+        self._remains = remains
         self._layout, self._task, goal, shop = layout, task, task.goal, layout.shop
         self._aim = aim = aim_of(layout, goal, task.prices.row_prices)
         rows, items, columns = len(goal.limit), len(layout.order), layout.columns
@@ -68,12 +71,15 @@ class ListSearch:
             walk.order[TRIAL], walk.gene[TRIAL] = order, gene
             anneal(*self._arguments, 0)
             self._spend()
-            if time.over and (walk.figures[FOUND] or time.threads.interrupted):
+            time.spend(nominal(layouts=8 * len(order)))
+            if time.over and (walk.figures[FOUND] or self._task.incumbent or time.threads.interrupted):
                 break
         return self._best()
 
     def run(self) -> Iterator[Choice]:
         figures, time = self._walk.figures, self._task.time
+        if time.over and self._task.incumbent:
+            return
         first = self.begin()
         yield from filter(None, [first])
         found, (hot, cold) = figures[FOUND], LISTS.acceptance
@@ -94,11 +100,13 @@ class ListSearch:
         return Choice(*best[best[:, 0] >= 0].T.copy()) if self._walk.figures[FOUND] else None
 
     def _first_lists(self) -> Iterator[tuple[Ints, Ints]]:
-        """The start with what it lacks; that with its stays first; and then lists by urgency and by worth."""
+        """Late items giving way; the start, with what it lacks, or its stays first; then by urgency and worth."""
         layout, aim, start, shop = self._layout, self._aim, self._task.start, self._layout.shop
         item, items = shop.column[:, ITEM], len(layout.order)
         worth = group_max(item, aim.value, items, -np.inf)
         mode = np.where(aim.required | (worth > 0), BEST, OUT)
+        if self._counts_change and start is self._remains and (yielding := late_giving_way(layout)):
+            yield genes_of(layout, yielding)
         if len(start.column):
             order, gene = genes_of(layout, start, waiting=self._irregular)
             gene[:, HASTY] = self._irregular

@@ -37,7 +37,9 @@ class Neighbourhoods:
                     np.arange(self._items), goal.item[plan.column[self._layout.columns.stays[plan.column]]]
                 )
                 distance[rng.permutation(changed)[: int(self._sizes[way] / 2)]] = -np.inf
-            model = IntervalModel(self._layout, goal, plan, np.argsort(distance)[: round(self._sizes[way])])
+            model = IntervalModel(
+                self._layout, goal, score[0] - 1, plan, np.argsort(distance)[: round(self._sizes[way])]
+            )
             time.spend(nominal(EXACT.building(len(model.column))))
             found = model.solve(score[0] - 1, time.part(most=EXACT.attempt(self._items)), int(rng.integers(2**31)))
             self._sizes[way] = min(max(self._sizes[way] * (1.1 if found.finished else 0.85), 3), self._items)

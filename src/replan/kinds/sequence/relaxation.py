@@ -8,7 +8,7 @@ from replan.bounds.side_rows import descend_with_sides
 from replan.bounds.volume import Prices, Relaxed
 from replan.formulation.goal import Goal
 from replan.kinds.itemwise import best_columns
-from replan.kinds.sequence.bounds import TimeBounds
+from replan.kinds.sequence.bounds import TimeBounds, affordable
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.shop import DEADLINE, NEVER
 from replan.model.arrays import Floats, group_max
@@ -19,10 +19,16 @@ from replan.runtime.tuning import nominal
 class EnergyRelaxation:
     """Its goal has the least that times can cost in place of what they do."""
 
-    def __init__(self, layout: Layout, goal: Goal) -> None:
-        bounds = TimeBounds(layout, goal)
+    def __init__(self, layout: Layout, goal: Goal, known: dict[bytes, TimeBounds]) -> None:
+        """Goals that leave the same columns open share what is `known` of their times."""
+        assert goal.charges is not None
+        usable = affordable(layout, goal)
+        key = b"".join(each.tobytes() for each in (usable, goal.required, goal.charges.rates))
+        if not (bounds := known.get(key)):
+            known.clear()
+            bounds = known[key] = TimeBounds(layout, goal, usable)
         self.possible, self._worst, self._usable = bounds.possible, goal.worst, bounds.usable
-        paid = goal.penalised * (bounds.least_charge() if bounds.possible and goal.penalised.any() else 0)
+        paid = goal.penalised * (bounds.least_charge if bounds.possible and goal.penalised.any() else 0)
         self._paid, cost = int(paid[-1]), goal.penalised[:, None] * bounds.setup_cost
         goal = replace(goal, limit=goal.limit - paid[:-1], tight=goal.tight - paid[:-1], required=bounds.required)
         self._goal = replace(goal, gain=goal.gain + cost[-1], weight=goal.weight + cost[:-1])

@@ -7,7 +7,8 @@ from replan.kinds.sequence.crews import COLUMN, END, START
 from replan.kinds.sequence.generation import FREELY, MODE, OUT, WANTED, Aim, generate
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.schedules import choice_in, generated, genes_of, is_sound, new_schedule, rules_of
-from replan.kinds.sequence.shop import LAST_END, LENGTH, MEASURE, MEMBER, UPPER
+from replan.kinds.sequence.shop import ITEM, LAST_END, LENGTH, MEASURE, MEMBER, NEVER, RELEASE, TWIN, UPPER
+from replan.kinds.sequence.urgency import heads
 from replan.model.arrays import best_of_each, group_max, ranges
 
 
@@ -20,6 +21,17 @@ def old_sequences(layout: Layout) -> Choice:
     likeness = -np.abs(np.nan_to_num(old.end - old.start)[item] - layout.shop.column[known, LENGTH] * layout.grid.tick)
     column = known[best_of_each(item, columns.stays[known], at_home, likeness, problem.options.profit[option])]
     return Choice(column, layout.grid.at(old.start)[columns.item[column]].clip(0, layout.shop.horizon))
+
+
+def late_giving_way(layout: Layout) -> Choice | None:
+    """The old sequences, in which items give up their turns if their windows and links alone make them late."""
+    shop, (column, was) = layout.shop, old_sequences(layout)
+    item, table = layout.columns.item[column], shop.column.copy()
+    table[:, RELEASE] = np.maximum(table[:, RELEASE], group_max(item, was, len(layout.order), 0)[table[:, ITEM]])
+    start = heads(shop._replace(column=table), layout.columns.required, layout.order)[1][item, 0]
+    if not (late := (start > was) & (start < NEVER) & layout.columns.stays[column] & (table[column, TWIN] >= 0)).any():
+        return None
+    return Choice(np.where(late, table[column, TWIN], column), np.where(late, start, was))
 
 
 def pushed_right(layout: Layout, choice: Choice, *, waiting: bool) -> Choice:
@@ -36,21 +48,22 @@ def pushed_right(layout: Layout, choice: Choice, *, waiting: bool) -> Choice:
 
 
 def slid_earlier(layout: Layout, choice: Choice) -> Choice:
-    """Items that start later than they did, as near to that as the others allow."""
+    """Items that start later than they did, as near to that as the others allow; and new ones as early."""
     item, was = layout.columns.item[choice.column], layout.grid.at(layout.old.start)
     order, gene = genes_of(layout, choice)
-    loose = layout.old.planned[item] & ~_sensitive(layout, choice)
-    gene[item, WANTED] = np.where(loose, np.minimum(was[item].clip(0), choice.place), choice.place)
+    wanted = np.minimum(was[item].clip(0), choice.place) * layout.old.planned[item]
+    gene[item, WANTED] = np.where(_sensitive(layout, choice), choice.place, wanted)
     return choice_in(generated(layout, order, gene).at)
 
 
 def slid_later(layout: Layout, choice: Choice) -> Choice | None:
     """Likewise those that start earlier, as long as no group ends later than it may or does."""
-    shop, item, plan = layout.shop, layout.columns.item[choice.column], generated(layout, *genes_of(layout, choice))
-    end, was = plan.at[item, END], layout.grid.at(layout.old.start)[item].clip(0, shop.horizon)
-    loose = layout.old.planned[item] & ~_sensitive(layout, choice) & (was > choice.place)
-    if not loose.any():
+    shop, item = layout.shop, layout.columns.item[choice.column]
+    was = layout.grid.at(layout.old.start)[item].clip(0, shop.horizon)
+    if not (loose := layout.old.planned[item] & (was > choice.place) & ~_sensitive(layout, choice)).any():
         return None
+    plan = generated(layout, *genes_of(layout, choice))
+    end = plan.at[item, END]
     member, entry = ranges(shop.first_group[choice.column], shop.first_group[choice.column + 1])
     group = shop.group_of[entry]
     due = -group_max(

@@ -16,7 +16,7 @@ from replan.kinds.sequence.list_search import ListSearch
 from replan.kinds.sequence.relaxation import EnergyRelaxation
 from replan.kinds.sequence.schedules import charge_of
 from replan.kinds.sequence.sequencing import Sequences
-from replan.kinds.sequence.sliding import old_sequences, pushed_right
+from replan.kinds.sequence.sliding import pushed_right
 from replan.kinds.sequence.tuning import EFFORT
 from replan.kinds.sequence.turns import credited, heaviest_rise
 from replan.kinds.space import Space, usual_effort
@@ -26,6 +26,7 @@ from replan.model.errors import InputError
 from replan.model.plan import Picks
 from replan.model.problem import Problem
 from replan.runtime.time_budget import TimeBudget
+from replan.runtime.tuning import nominal
 from replan.search.task import SearchTask
 
 
@@ -38,7 +39,7 @@ class SequenceSpace(Space):
         self.min_search, self.effort = EFFORT.min_search(size), usual_effort(EFFORT.whole_run(size))
         self.charging = Charging(*layout.priced, partial(charge_of, layout))
         self.sequencing: Sequences = Sequences(layout)
-        self._relaxation = lru_cache(2)(partial(EnergyRelaxation, layout))
+        self._relaxation = lru_cache(2)(partial(EnergyRelaxation, layout, known={}))
 
     def place(self, picks: Picks) -> Choice:
         stay, free = self.columns.stay_of[picks.option], self.columns.free_of[picks.option]
@@ -50,7 +51,7 @@ class SequenceSpace(Space):
         return choice
 
     def remains(self) -> Choice:
-        return pushed_right(self.layout, old_sequences(self.layout), waiting=True)
+        return self.sequencing.remains
 
     def allows(self, choice: Choice) -> np.ndarray:
         return self.layout.allows(choice)
@@ -62,13 +63,17 @@ class SequenceSpace(Space):
         return credited(self.layout, choice)
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
+        time.spend(nominal(layouts=16 * len(goal.item)))
         return self._relaxation(goal).prices(None, time, enough, VOLUME.rough_precision)
 
     def better_prices(self, goal: Goal, prices: Prices, time: TimeBudget, enough: int) -> Prices:
         return self._relaxation(goal).prices(prices, time, enough, VOLUME.precision)
 
     def polish(self, task: SearchTask) -> Choice:
-        return ListSearch(self.layout, task).begin() or task.start
+        return (
+            ListSearch(self.layout, task, self.remains() if self.layout.old.planned.any() else None).begin()
+            or task.start
+        )
 
     def search(self, task: SearchTask) -> Iterator[Choice]:
         return ListSearch(self.layout, task).run()

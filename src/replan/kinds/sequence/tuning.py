@@ -24,8 +24,11 @@ class ListsTuning(NamedTuple):
 class TabuTuning(NamedTuple):
     """Tabu search with path relinking."""
 
-    step: float = 3e-9
-    tenure: int = 6  # The least. Chance adds up to as much again.
+    step: float = 6e-9
+    window: int = 1000  # The items that may move at a time, in a shop of more than twice as many,
+    window_walk: float = 3  # and the steps for their square.
+    showing: Work = Work(0, 2e-5)  # The time between two plans that are handed on. Items.
+    tenure: int = 9  # The least. Chance adds up to as much again.
     load_weight: float = 0.5  # What a tick more of work counts as, beside one of the makespan.
     walk: float = 60  # The steps of a walk, for the square of the items.
     generations: float = 3  # The walks, for the square of the population,
@@ -60,7 +63,7 @@ class ExactTuning(NamedTuple):
     most_columns: int = 12_000
     most_arcs: int = 40_000  # Between items that may follow each other. With more, set-ups are left out of the model.
     most_cells: int = 8000  # Members times moments, of the groups per moment. With more, those are left out,
-    most_openings: int = 100  # and so are an item's pauses.
+    most_openings: int = 4000  # and so are pauses, beyond so many over all items.
     building: Work = Work(0.002, 6e-5)  # A model. Columns.
     few: int = 60  # The most items for which the least sliding is sought exactly.
     first_free: int = 15  # The items of the first neighbourhood.

@@ -4,7 +4,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.sequence.layout import Layout
-from replan.kinds.sequence.shop import QUEUE, RELEASE, TURN, TWIN
+from replan.kinds.sequence.shop import QUEUE, RELEASE, TURN
 from replan.model.arrays import Bools, Floats, Ints
 from replan.runtime.jit import kernel
 
@@ -16,9 +16,11 @@ def credited(layout: Layout, choice: Choice) -> Choice:
     stay, free = columns.stay_of[option], columns.free_of[option]
     if not len(able := np.flatnonzero(stay >= 0)):
         return choice
-    row, stays = table[stay[able]], np.zeros(len(stay), bool)
-    stays[able] = (row[:, TURN] >= 0) | (row[:, TWIN] < 0) | (choice.place[able] == row[:, RELEASE])
-    queued, row = able[row[:, TURN] >= 0], row[row[:, TURN] >= 0]
+    stays, queues = np.zeros(len(stay), bool), table[stay[able], TURN] >= 0
+    stays[able] = queues | (free[able] < 0) | (choice.place[able] == table[stay[able], RELEASE])
+    queued = able[queues]
+    queued = queued[:0] if _in_turn(layout, columns.item[stay[queued]], choice.place[queued]) else queued
+    row = table[stay[queued]]
     key = row[:, QUEUE] * (len(layout.order) + 1) + row[:, TURN]
     order = np.lexsort((key, choice.place[queued], row[:, QUEUE]))
     if (np.diff(key[order]) < 0).any():
@@ -27,6 +29,14 @@ def credited(layout: Layout, choice: Choice) -> Choice:
         stays[queued] = heaviest_rise(key[order], cost) | (free[queued] < 0)
     column = np.where(stays, stay, free)
     return choice if np.array_equal(column, choice.column) else Choice(column, choice.place)
+
+
+def _in_turn(layout: Layout, item: Ints, place: Ints) -> bool:
+    """Whether these items plainly all keep their turns. It spares a sort."""
+    start = np.full(len(layout.order), -1)
+    start[item] = place
+    queued = layout.shop.by_turn[start[layout.shop.by_turn] >= 0]
+    return bool(((np.diff(start[queued]) >= 0) | (np.diff(layout.old.resource[queued]) != 0)).all())
 
 
 def heaviest_rise(key: Ints, weight: Floats) -> Bools:
