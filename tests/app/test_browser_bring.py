@@ -62,7 +62,7 @@ def test_a_misread_file_is_corrected_by_choosing(visit):
     tab.field("Name of the plan").fill("Tuesday's list")
     tab.click("Make a plan")
     expect(tab.page.locator(".version")).to_have_text("Version 1")
-    expect(tab.figures).to_have_text("Profit7Planned1 of 3")
+    expect(tab.figures).to_have_text("Profit7 proven bestPlanned1 of 3")
 
 
 def test_a_workbook_a_rota_and_a_calendar_bring_their_own_plans(visit):

@@ -19,7 +19,7 @@ def test_history_comparison_and_undo(api, planner, visit):
     (tab := visit(name)).open_tab("History")
     tab.sees("North is unavailable from Mon 1 Mar 10:00 to 12:00")
     tab.click("Version 3", tab.panel)
-    expect(tab.figures).to_have_text("Profit2,000Planned3 of 5Changes1 cancelled")
+    expect(tab.figures).to_have_text("Profit2,000 no plan over 2,100Planned3 of 5Changes1 cancelled")
     tab.field("Compare with").select_option("version 1")
     expect(tab.figures).to_contain_text("1 moved1 cancelled")
     tab.sees("North, Mon 1 Mar 10:00 → South, Mon 1 Mar 10:00")
