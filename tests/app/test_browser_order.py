@@ -123,3 +123,11 @@ def test_jobs_setups_and_an_aim_are_brought_by_choosing(visit):
     tab.click("Make a plan")
     expect(tab.page.locator(".desk:not(.alone) .figures")).to_contain_text("Ends7")
     tab.sees("set-up")
+
+
+def test_a_link_that_closes_a_cycle_is_a_clash_that_names_the_chain(api, planner, visit):
+    name, back = planner(PROJECT), {"event": "add", "table": "precedences", "set": "before=pour;after=dig"}
+    api.call("PUT", f"planners/{name}/events", {"events": [back], "revision": 0})
+    tab = visit(name)
+    tab.click("Find repairs")
+    tab.sees("The links form a cycle that no times can keep: dig → pour", tab.panel.locator(".clash"))

@@ -59,3 +59,13 @@ def test_a_shops_text_is_understood_without_columns_to_choose(api):
     upload = api.upload({"shop.txt": "3 3\n0 3 1 2 2 2\n0 2 2 1 1 4\n1 4 2 3 0 1\n"})
     found = api.post(f"uploads/{upload}/readings", {})
     assert found["summary"].startswith("A schedule of 9 items on 3 resources") and not found["sheets"]
+
+
+def test_only_the_links_of_the_table_can_be_removed_there(api, planner):
+    files = {
+        "options.csv": "item,duration,job\na,1,one\nb,1,one\nc,1,two\n",
+        "precedences.csv": "before,after\nb,c\n",
+        "plan.csv": "item,start\na,0\nb,1\nc,2\n",
+    }
+    links = api.get(f"planners/{planner(files, reading={'job': 'job'})}/versions/1")["order"]["links"]
+    assert dict(zip(links["before"], links["in_table"])) == {0: False, 1: True}

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from replan.app.cast import Cast, wall
-from replan.model.arrays import Floats, Ints
+from replan.model.arrays import Bools, Floats, Ints
 from replan.model.changes import slides
 from replan.model.checks.schedule import slack_of
-from replan.model.problem import Timing
+from replan.model.order import Precedences
+from replan.model.problem import Problem, Timing
 from replan.report.charts.ordering import Ordering
+from replan.tables.cells.ids import number_ids
 from replan.tables.shapes.task_cells import NOBODY
 
 TYPES = np.array(["SS", "SF", "FS", "FF"])
@@ -63,12 +65,22 @@ def _no_resource(cast: Cast) -> int:
 def _links(ordering: Ordering) -> dict[str, Any]:
     problem = ordering.scene.problem
     if not (links := problem.precedences):
-        return {key: [] for key in ("before", "after", "type", "lag", "max_lag", "broken")}
+        return {key: [] for key in ("before", "after", "type", "lag", "max_lag", "in_table", "broken")}
     (since, until), (before, after) = ordering.link_times, ordering.links
     gap, noise = until - since, slack_of(problem, ordering.scene.plan)
     broken = (gap < links.lag - noise) | (gap > links.max_lag + noise) | ((after >= 0) & (before < 0))
     return {
         **{key: getattr(links, key).tolist() for key in ("before", "after", "lag", "max_lag")},
         "type": TYPES[2 * links.from_end + links.to_end].tolist(),
+        "in_table": _in_table(problem, links).tolist(),
         "broken": np.flatnonzero(broken).tolist(),
     }
+
+
+def _in_table(problem: Problem, links: Precedences) -> Bools:
+    """The others come from a column of the options, so no event on `precedences` removes them."""
+    if not (table := problem.tables.get("precedences")):
+        return np.zeros(len(links.before), bool)
+    names = problem.items.names
+    before, after = (number_ids(table.labels(side), names, len(names)) for side in ("before", "after"))
+    return np.isin(links.before * (len(names) + 1) + links.after, before.astype(np.int64) * (len(names) + 1) + after)

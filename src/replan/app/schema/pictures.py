@@ -119,6 +119,8 @@ class Links(Answer):
     type: list[Literal["FS", "SS", "FF", "SF"]]
     lag: list[float | None]
     max_lag: list[float | None]
+    in_table: list[bool]
+    """Whether it is a row of `precedences`, and does not come from a column of the options."""
     broken: list[int]
     """The positions of those that the plan does not keep."""
 

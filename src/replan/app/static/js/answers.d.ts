@@ -135,6 +135,7 @@ interface Ordering {
     type: string[];
     lag: (number | null)[];
     max_lag: (number | null)[];
+    in_table: boolean[];
     broken: number[];
   };
   setups: Spans;

@@ -6,8 +6,11 @@ import { button, input, labelled } from "../ui/fields.js";
 import { icon } from "../ui/icons.js";
 import { named } from "../words/clauses.js";
 import { counted } from "../words/numbers.js";
+import { plainly } from "../words/rules.js";
 
 const MOST_ITEMS = 12;
+/** In the note on a clash, where a chain of links or the like explains it. */
+const REASON = /^(?:No plan can hold .+?: |These cannot all hold: .+ The reason is that )(.+)\.$/s;
 
 /** @param {string} title @param {string} label @param {string} value @param {(text: string) => unknown} submit */
 export function askForNumber(title, label, value, submit) {
@@ -29,6 +32,7 @@ export const newLimit = (name, limit) => ({
  */
 export function clashCard(job, plan, events, retry) {
   const { items = [], limits = [], rules = [] } = job.clash ?? {};
+  const reasons = job.notes.flatMap((note) => REASON.exec(note)?.[1] ?? []);
   const lift = (/** @type {EventRow} */ event) => retry([...events, event]);
   const small = (/** @type {string} */ label, /** @type {string} */ name, /** @type {() => unknown} */ act) =>
     button(label, act, { look: "small", "aria-label": `${label}: ${name}` });
@@ -95,6 +99,7 @@ export function clashCard(job, plan, events, retry) {
         ? "It is proven that these cannot all hold. Lift one, and replan looks again."
         : "It is proven that this cannot hold. Lift it, and replan looks again.",
     ),
+    reasons.map((reason) => h("p", {}, plainly(reason).replaceAll(" -> ", " → "))),
     h("ul", {}, limits.map(ofLimit), rules.map(ofRule), items.slice(0, MOST_ITEMS).map(ofItem)),
     items.length > MOST_ITEMS &&
       h(

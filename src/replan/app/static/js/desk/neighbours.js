@@ -23,6 +23,7 @@ function line(desk, plan, item, link) {
       words && h("span.hint", {}, ` ${words}`),
     ),
     !desk.state.past &&
+      order.links.in_table[link] &&
       iconButton("close", `Remove the link from ${names[before]} to ${names[after]}`, () =>
         unlink(desk, names[before], names[after]),
       ),

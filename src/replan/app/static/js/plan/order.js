@@ -4,7 +4,7 @@
 const NO_SPANS = { item: [], start: [], end: [] };
 /** @type {Ordering} */
 const NONE = {
-  links: { before: [], after: [], type: [], lag: [], max_lag: [], broken: [] },
+  links: { before: [], after: [], type: [], lag: [], max_lag: [], in_table: [], broken: [] },
   setups: NO_SPANS,
   pauses: null,
   slid: NO_SPANS,
