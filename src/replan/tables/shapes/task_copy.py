@@ -54,7 +54,7 @@ def task_edits(scene: Scene, file: SourceFile, notes: list[str]) -> tuple[Grid, 
             put(key, row, "")
     durations = tasks.cells("duration")
     for row in np.flatnonzero((np.abs(minutes - tasks.minutes) > 0.5) & durations.is_not_null().to_numpy()).tolist():
-        put("duration", row, _duration(Length(minutes[row], tasks.elapsed[row]), durations[row]))
+        put("duration", row, _duration(Length(minutes[row], bool(tasks.elapsed[row])), durations[row]))
     return grid, edits
 
 

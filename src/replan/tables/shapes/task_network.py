@@ -48,7 +48,7 @@ class Network:
         (time, whole), finish = (each[rows] for each in tasks.dates["start"]), tasks.dates["finish"].time[rows]
         minutes, elapsed = np.array([node.length for node in nodes], np.float64).T
         given, first = week.work(time), np.nanmin(week.work(tasks.dates["start"].time))
-        latest = np.where(whole, week.work(time + DAY) - (minutes > 0), given)
+        latest = np.where(whole, week.work(time + DAY) - (minutes > 0) * (1 - elapsed), given)
         by_finish = np.where(elapsed, np.nan, week.work(finish) - minutes)
         by_finish += np.where(tasks.dates["finish"].whole_day[rows] & (by_finish >= given), 1, 0)
         work = np.where(by_finish <= latest, np.fmax(given, by_finish), given)
@@ -70,12 +70,14 @@ class Network:
                 elif due > work[k]:
                     work[k] = due
             ends[k] = work[k] + minutes[k]
-            if elapsed[k]:
-                ends[k] = float(week.work(week.start_at(work[k]) + 60 * minutes[k]))
+            if elapsed[k]:  # It may start as a day closes, or on a day off.
+                if whole[k]:
+                    time[k] = week.end_at(work[k]) if work[k] > given[k] else time[k] + 60 * week.opens
+                ends[k] = float(week.work(time[k] + 60 * minutes[k]))
         opening, closing = week.start_at(work), week.end_at(work)
         pushed = np.where(whole, np.array(work) > given, np.abs(time - closing) < np.abs(time - opening))
         starts = np.where((minutes == 0) & np.where(is_task, pushed, np.array(work) > first), closing, opening)
-        starts = np.where(elapsed.astype(bool) & ~whole, time, starts)
+        starts = np.where(elapsed, time, starts)
         for link in (link for link in self.links if not (is_task[link.after] or minutes[link.after])):
             if link.type[0] == "S" or not minutes[link.before]:  # It may follow what happens only in the morning.
                 starts[link.after] = np.fmax(starts[link.after], starts[link.before])
