@@ -27,7 +27,7 @@ def test_history_comparison_and_undo(api, planner, visit):
     tab.click("Undo")
     tab.submit("Undo")
     expect(tab.page.locator(".version")).to_have_text("Version 4")
-    expect(tab.figures).to_have_text("Profit2,300Planned4 of 6")
+    expect(tab.figures).to_have_text("Profit2,300 no plan over 2,400Planned4 of 6")
     tab.sees("undoes version 3")
 
 
