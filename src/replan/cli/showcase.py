@@ -121,14 +121,18 @@ def _tell(chosen: Sample, path: Path) -> None:
     say(f"  replan update ... {_flags(chosen.aim)} --accept", "dim")
     console.print()
     second = run(planner.propose, chosen.events, **chosen.aim)
-    show_changes(console, _by_weekday(second.changes or []) if past else changes_to_show(second), 25)
+    one_week = past and len({datetime.fromisoformat(row["start"]).isocalendar().week for row in old}) == 1
+    show_changes(console, _by_weekday(second.changes or []) if one_week else changes_to_show(second), 25)
     say(headline(second), "bold green")
     say(f"The planner keeps this as version {planner.accept(second)}, and replan undo would take it back.")
     console.print()
     # From scratch, a run knows the past and nothing else of the old plan.
     after = before.after(chosen.events)
     scratch = run(replan.update, after, past, now=chosen.now, change_price=0) if past else run(replan.solve, after)
-    verdicts = [replan.check(after, result.plan, old, now=chosen.now) for result in (second, scratch)]
+    terms: dict[str, Any] = {key: value for key, value in chosen.aim.items() if key in ("now", "change_by")}
+    verdicts = [replan.check(after, result.plan, old, **terms) for result in (second, scratch)]
     labels = {"profit": after.objective} | {key: key for key in ("added", "moved", "dropped", "change")}
     rows = [[label, *(figure(getattr(verdict, key)) for verdict in verdicts)] for key, label in labels.items()]
+    if after.objective == "cost":
+        rows[0][1:] = [figure(-verdict.profit) for verdict in verdicts]
     show_table(console, ["", "re-planned", "from scratch"], rows, len(rows), len(rows))
