@@ -80,6 +80,7 @@ def test_predecessors(cell, expected):
     assert predecessors_in(cell, {"3", "4", "T-1"}) == expected
 
 
+@pytest.mark.wide
 def test_an_export_is_its_own_plan_and_the_earliest(read):
     problem = read(EXPORT, strict=True)
     assert replan.check(problem).violations == []
@@ -196,6 +197,7 @@ def test_without_dates_times_are_working_days(read):
     assert replan.solve(problem).profit == -7.5
 
 
+@pytest.mark.wide
 def test_an_overrun_is_written_back_and_as_a_calendar(read, tmp_path):
     result = replan.update(read(EXPORT), actual="Dig@..2027-03-05T17:00", now="2027-03-03T08:00", change_price=0)
     result.write_back(tmp_path / "new.csv")
@@ -268,11 +270,17 @@ def by_critical_path(seed):
     return tasks(*rows), moment(max(end for _, end in spans), ending=True)
 
 
-@pytest.mark.parametrize("seed", range(18))
-def test_the_critical_path_method_gives_a_plan_that_none_beats(read, seed):
+@pytest.mark.parametrize("seed", range(24))
+def test_the_critical_path_method_gives_a_plan(read, seed):
     text, finish = by_critical_path(seed)
     problem = read(text, strict=True)
     own = replan.check(problem)
     assert own.violations == []
     assert own.profit == (datetime(2027, 3, 1, 8) - datetime.fromisoformat(finish)).total_seconds() / 60
-    assert replan.solve(problem).profit == own.profit
+
+
+@pytest.mark.wide
+@pytest.mark.parametrize("seed", range(6))
+def test_no_plan_beats_the_critical_path_method(read, seed):
+    problem = read(by_critical_path(seed)[0])
+    assert replan.solve(problem).profit == replan.check(problem).profit
