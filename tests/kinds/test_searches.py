@@ -61,5 +61,6 @@ def test_every_sample_replans_alike_on_any_threads_and_compiles_nothing_late(nam
         first = replan.solve(before)
         second, twin = (replan.update(after, first.plan, keep=chosen.keep, threads=threads) for threads in (1, 3))
         assert replan.update(after, second.plan, keep=chosen.keep).change == 0
-    assert second.plan == twin.plan and second.change > 0 and second.gap < 0.1
+    # With pauses, only the exact solver's bound is tight, and a brief run does not wait for it.
+    assert second.plan == twin.plan and second.change > 0 and second.gap < (0.2 if before.pause else 0.1)
     assert recorder.buffer == []

@@ -63,7 +63,7 @@ def make() -> Sample:
             "rules": [{"rule": "fitters", "per": "moment", "sum": "fitters", "max": CREW}],
         },
         disturbance="Tuesday, 12:00. Stripping out has uncovered rot, and takes a day and a half longer.",
-        events=[{"event": "actual", "where": "item=strip out", "end": f"{days[3]}T12:00", "note": "rot"}],
+        events=[{"event": "set", "where": "item=strip out", "set": "duration=28 h", "note": "rot"}],
         change_price=120,
         change_by="order",
         now=f"{days[1]}T12:00",

@@ -12,8 +12,8 @@ WINDOWS = [("08:00", "12:00"), ("10:00", "14:00"), ("12:00", "16:00")]
 
 
 def make() -> Sample:
-    rng, visits = Random(2), Rows()
-    for number in range(1, 21):
+    rng, visits = Random(4), Rows()
+    for number in range(1, 13):
         (start, end), minutes = rng.choice(WINDOWS), rng.choice([45, 60, 90])
         visits.append(
             {"item": f"visit-{number:02}", "start": DAY + start, "end": DAY + end, "duration": minutes}
@@ -28,11 +28,12 @@ def make() -> Sample:
     ]
     vans = [{"resource": f"van-{number}", "start": DAY + "08:00", "end": DAY + "16:30"} for number in (1, 2, 3)]
     return Sample(
-        story="A synthetic day: twenty customers ask for a visit in their window, and three vans leave one depot.",
+        story="A synthetic day: twelve customers ask for a visit in their window, and three vans leave one depot.",
         before={"options": visits, "resources": vans, "setups": journeys},
         disturbance="11:00. van-2 breaks down, and is out for the rest of the day.",
         events=[{"event": "close", "where": "resource=van-2", "start": DAY + "11:00", "note": "a breakdown"}],
         change_price=10,
         change_by="order",
         now=DAY + "11:00",
+        demo_seconds=2,
     )

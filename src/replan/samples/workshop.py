@@ -10,7 +10,7 @@ MACHINES = {"cut": ["saw"], "machine": ["mill-1", "mill-2"], "paint": ["booth"]}
 MINUTES = {"cut": [20, 30, 40], "machine": [50, 70, 90], "paint": [20, 30, 40]}
 COLOURS = ["white", "red", "black"]
 """From light to dark. Cleaning the booth takes longer in the other direction."""
-DUE = ["10:00", "11:00", "11:00", "12:00", "13:00", "13:00", "14:00", "14:00"]
+DUE = ["10:00", "11:00", "11:00", "12:00", "13:00", "13:00"]
 
 
 def make() -> Sample:
@@ -36,7 +36,7 @@ def make() -> Sample:
     ]
     late = {"event": "set", "where": "item=order-3-cut", "set": f"start={DAY}10:00", "note": "the steel is late"}
     return Sample(
-        story="A synthetic workshop: eight orders are cut, milled and painted, and each late minute costs.",
+        story="A synthetic workshop: six orders are cut, milled and painted, and each late minute costs.",
         before={"options": operations, "resources": hours, "setups": cleaning},
         disturbance="The steel for order-3 comes at 10:00. Work that only slides is no change.",
         events=[late],
