@@ -29,6 +29,6 @@ def _compile(kind: str) -> str:
         for linked in {False, kind in ("schedule", "assign")}:
             for ruled in (False, True):
                 call_kernels(Variant(family, linked, ruled))
-    for search in ("tabu", "routes") if kind == "sequence" else ():
+    for search in ("tabu", "genetic", "routes") if kind == "sequence" else ():
         call_search(search)
     return kind

@@ -23,6 +23,7 @@ IMPROVERS: list[Improver] = [
     sequences.Refuting(),
     searches.OwnSearch(),
     sequences.SequenceSearch("tabu"),
+    sequences.SequenceSearch("genetic"),
     sequences.SequenceSearch("routes"),
     moves.Moves(),
     diagrams.Paths(),

@@ -8,17 +8,20 @@ __all__ = ["build", "warm_up_problems"]
 
 
 def warm_up_problems() -> list[Problem]:
-    """A shop, and visits."""
-    options = {"item": ["a", "b", "c"], "resource": ["r"] * 3, "duration": [2, 2, 2]}
-    hours = {"resource": ["r", "r"], "start": [0, 5], "end": [4, 9]}
-    links, rules = {"before": ["b"], "after": ["a"]}, {"rule": ["finish"], "time": ["end"], "penalty": [1]}
+    """A shop, a project and visits."""
+    options = {"item": ["a", "b", "c"], "start": [0] * 3, "end": [9] * 3, "duration": [2] * 3}
+    tasks, lane = options | {"required": [True, False, True]}, {"resource": ["r"] * 3}
+    links, hours = {"before": ["b"], "after": ["a"]}, {"resource": ["r", "r"], "start": [0, 5], "end": [4, 9]}
+    rules = {
+        "rule": ["end", "crew"],
+        "time": ["end", None],
+        "per": [None, "moment"],
+        "max": [0, 1],
+        "penalty": [1, None],
+    }
+    setups = {"from": ["a"], "to": ["b"], "time": [1]}
     return [
-        small_problem(
-            options | {"required": [True, False, True], "start": [0] * 3, "end": [9] * 3},
-            precedences=links,
-            rules=rules,
-        ),
-        small_problem(
-            options | {"duration": [4, 4, 3]}, resources=hours, setups={"from": ["a"], "to": ["b"], "time": [1]}
-        ),
+        small_problem(tasks | lane, precedences=links, rules={name: cells[:1] for name, cells in rules.items()}),
+        small_problem(tasks, precedences=links, rules=rules),
+        small_problem(options | lane | {"duration": [4, 4, 3]}, resources=hours, setups=setups),
     ]

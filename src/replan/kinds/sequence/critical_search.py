@@ -27,34 +27,27 @@ from replan.kinds.sequence.graph import (
     arrange,
 )
 from replan.kinds.sequence.layout import Layout
-from replan.kinds.sequence.paths import with_needed
+from replan.kinds.sequence.makespan import is_after_makespan, loss_and_change, usable_columns
 from replan.kinds.sequence.schedules import choice_in, generated, genes_of
 from replan.kinds.sequence.shop import (
-    CALENDAR,
-    COST,
     DEADLINE,
     ITEM,
     LANE,
-    LAST_END,
     LAST_STATE,
     LEAST,
-    LOWER,
-    MEASURE,
     MOST,
     NEEDS,
     NEVER,
     OTHER,
     OTHERS_END,
     OWN_END,
-    RATE,
     ROLE,
     TURN,
     TWIN,
-    WAITS,
 )
 from replan.kinds.sequence.tuning import TABU
 from replan.kinds.sequence.turns import credited
-from replan.model.arrays import Bools, Floats, Ints, group_max, ranges, unshared
+from replan.model.arrays import Floats, Ints, group_max, ranges, unshared
 from replan.runtime.jit import random_state
 from replan.runtime.time_budget import TimeBudget
 from replan.runtime.tuning import nominal
@@ -62,39 +55,16 @@ from replan.search.task import SearchTask
 
 
 def is_shop(layout: Layout, goal: Goal) -> bool:
-    """Whether a longest path tells all that times cost: links are plain, and only lanes hold items up."""
+    """Whether only lanes and links from finish to start hold items up."""
     shop, link = layout.shop, layout.shop.link[layout.shop.link[:, ROLE] & NEEDS > 0]
-    plain = (link[:, OTHERS_END] == 1) & (link[:, OWN_END] == 0) & (link[:, LEAST] >= 0) & (link[:, ROLE] & WAITS > 0)
-    ends = (shop.group[:, MEASURE] == LAST_END) & (shop.group[:, LOWER] <= 0) & (shop.group[:, RATE] >= 0)
-    rows = np.delete(np.arange(len(goal.limit)), [goal.tie_row] * (goal.tie_row >= 0))
-    if goal.rules or len(shop.crew) or len(shop.rival) or len(ends) > 1 or shop.setup[:, COST].any():
-        return False
-    change, in_place = _amounts(goal)[1], ~_usable(layout)
-    limited = goal.of_change or (goal.tie_row >= 0 and goal.most(change) > goal.tight[goal.tie_row])
-    twin = shop.column[in_place, TWIN]
     return bool(
-        (plain & (link[:, MOST] >= shop.horizon)).all()
-        and ends.all()
-        and (len(ends) or goal.of_change)
-        and (shop.column[:, CALENDAR] < 0).all()
+        not len(shop.crew)
+        and (len(shop.group) or goal.of_change)
+        and ((link[:, OTHERS_END] == 1) & (link[:, OWN_END] == 0) & (link[:, LEAST] >= 0)).all()
         and (shop.column[:, LANE] >= 0).any()
         and (shop.column[shop.column[:, TURN] >= 0, LANE] >= 0).all()
-        and with_needed(shop, goal.required).all()
-        and all(goal.most(goal.weight[row]) <= goal.tight[row] for row in rows)
-        and not (in_place.any() and (limited or (goal.gain[in_place] != goal.gain[twin]).any()))
+        and is_after_makespan(layout, goal)
     )
-
-
-def _usable(layout: Layout) -> Bools:
-    """All columns but those that stay by their start, where the item need not."""
-    table = layout.shop.column
-    return np.asarray(~layout.columns.stays | (table[:, TURN] >= 0) | (table[:, TWIN] < 0))
-
-
-def _amounts(goal: Goal) -> tuple[Ints, Ints]:
-    """What each column takes off the profit, and what it adds to the change."""
-    other = goal.weight[goal.tie_row] if goal.tie_row >= 0 else 0 * goal.gain
-    return (other.copy(), -goal.gain) if goal.of_change else (-goal.gain, other.copy())
 
 
 class Member(NamedTuple):
@@ -120,7 +90,7 @@ class CriticalSearch:
             np.zeros((items, 2), np.int64),
             np.zeros((3, 8)),
             unshared(10, np.int64),
-            *_amounts(goal),
+            *loss_and_change(goal),
             random=random_state(task.rng),
             rate=int(goal.charges.rates[rate]) if paying else 0,
             divisor=divisor,
@@ -300,7 +270,7 @@ def _graph_of(layout: Layout) -> Graph:
         last_slot=np.zeros(len(shop.lane), np.int64),
         finals=np.delete(np.arange(items), before[covered]),
         counts=counts,
-        usable=_usable(layout),
+        usable=usable_columns(layout),
         home=home,
         aim=aim,
         longest=unshared(2, np.int64),

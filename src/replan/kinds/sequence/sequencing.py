@@ -1,7 +1,7 @@
 """What the engine's improvers for order ask of this kind."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from replan.kinds.sequence.critical_search import CriticalSearch, is_shop
 from replan.kinds.sequence.exact import IntervalModel, model_seconds
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.neighbourhoods import Neighbourhoods
+from replan.kinds.sequence.project_search import is_project, project_search
 from replan.kinds.sequence.route_search import RouteSearch, is_routing
 from replan.kinds.sequence.sliding import old_sequences, pushed_right, slid_earlier, slid_later
 from replan.kinds.sequence.tuning import EXACT
@@ -73,6 +74,8 @@ def _searches(layout: Layout, goal: Goal) -> dict[str, Search]:
     found: dict[str, Search] = {}
     if len(goal.item) and is_shop(layout, goal):
         found["tabu"] = lambda task: CriticalSearch(layout, task).run()
+    if len(goal.item) and is_project(layout, goal):
+        found["genetic"] = partial(project_search, layout)
     if len(goal.item) and is_routing(layout):
         found["routes"] = lambda task: RouteSearch(layout, task).run()
     return found

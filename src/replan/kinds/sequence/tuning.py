@@ -13,7 +13,7 @@ class EffortTuning(NamedTuple):
 class ListsTuning(NamedTuple):
     """Annealing over lists."""
 
-    step: float = 3e-9  # The seconds of what generation counts as one.
+    step: float = 1e-8  # The seconds of what generation counts as one.
     odds: tuple[float, ...] = (3, 3, 1, 1, 3, 1, 2, 4)  # Of each move, in their order.
     acceptance: tuple[float, float] = 0.04, 0.001  # The share of worse steps that are taken, at first and at last.
     ample: float = 1000  # A search begins that hot if it has so many steps for the cube of its items.
@@ -39,16 +39,28 @@ class TabuTuning(NamedTuple):
     farthest: int = 4  # The most that one item adds to a distance.
 
 
+class ProjectsTuning(NamedTuple):
+    """The genetic search."""
+
+    step: float = 4e-9
+    child: int = 130  # The steps that one takes, for each item.
+    breadth: float = 10  # The members, for the root of the children for each item,
+    most_members: int = 400  # up to so many.
+    diversity: float = 0.55  # Members must at first be this share of the mean distance apart.
+    shifts: int = 8  # The most that a child gets.
+    most_words: int = 8  # Of a step of the profile.
+
+
 class RoutesTuning(NamedTuple):
     """Ruin and recreate."""
 
-    step: float = 3e-9
-    removed: int = 12  # The most items that one ruin takes out.
+    step: float = 5e-9
+    removed: int = 22  # The most items that one ruin takes out.
     offered: int = 60  # The most of those that are out which it tries to bring in.
     blink: float = 0.03  # The chance of passing over a position.
-    heat: tuple[float, float] = 0.4, 0.02  # The temperature at first and at last, in typical gains.
+    heat: tuple[float, float] = 0.7, 0.08  # The temperature at first and at last, in typical gains.
     ample: float = 3000  # A search begins that hot if it has so many steps for the square of its items.
-    haste: float = 0.2  # What the time of an item and a short set-up counts as, in typical gains.
+    haste: float = 0.08  # What the time of an item and a short set-up counts as, in typical gains.
     near: float = 0.1  # A set-up is short if this share of all are shorter.
 
 
@@ -71,4 +83,4 @@ class ExactTuning(NamedTuple):
 
 
 EFFORT, LISTS, TABU, ROUTES = EffortTuning(), ListsTuning(), TabuTuning(), RoutesTuning()
-BOUNDS, EXACT = BoundsTuning(), ExactTuning()
+PROJECTS, BOUNDS, EXACT = ProjectsTuning(), BoundsTuning(), ExactTuning()
