@@ -15,6 +15,7 @@ from replan.kinds.sequence.shop import (
     CREW,
     DIVISOR,
     FAMILY,
+    FIRST_STATE,
     ITEM,
     LANE,
     LAST_END,
@@ -51,21 +52,22 @@ class Work(NamedTuple):
     """The part of it that comes before the start: the shortest set-up, or the turnover."""
 
 
-def affordable(layout: Layout, goal: Goal) -> Bools:
-    """The columns that pass no row's limit even if all other items take their lightest."""
+def affordable(layout: Layout, goal: Goal) -> tuple[Bools, Bools]:
+    """The columns that pass no row's limit if all other items take their lightest, and the items that must be in."""
     usable, required = np.ones(len(goal.item), bool), with_needed(layout.shop, goal.required)
     for weight, limit in zip(goal.weight, goal.limit.tolist()):
         lightest = -group_max(goal.item, -weight, goal.items, -NEVER)
         lightest = np.where(required & (lightest < NEVER), lightest, np.minimum(lightest, 0))
-        usable &= weight - lightest[goal.item] <= limit - int(lightest.sum())
-    return usable
+        usable &= weight - lightest[goal.item] <= (spare := limit - int(lightest.sum()))
+        required = required | (-lightest > spare)
+    return usable, with_needed(layout.shop, required)
 
 
 class TimeBounds:
-    def __init__(self, layout: Layout, goal: Goal, usable: Bools) -> None:
+    def __init__(self, layout: Layout, goal: Goal, usable: Bools, required: Bools) -> None:
         assert goal.charges is not None
         self._layout, self._shop, self._rates = layout, layout.shop, goal.charges.rates
-        self.required, self._item = with_needed(layout.shop, goal.required), layout.shop.column[:, ITEM]
+        self.required, self._item = required, layout.shop.column[:, ITEM]
         self.span, self._earliest = heads(layout.shop, self.required, layout.order, usable)
         if (turns := self._forced_turns(self.span[:, 0] < NEVER)) is not None:
             order = np.argsort(layout.old.start, kind="stable")
@@ -76,15 +78,28 @@ class TimeBounds:
         self.work = self._work(lead)
 
     def _forced_turns(self, usable: Bools) -> Ints | None:
-        """For each item that has no way but to keep its turn on a lane, the last such before it."""
-        table, queued, items = self._shop.column[usable], self._shop.by_turn, len(self.required)
+        """For each item that must keep its turn on a lane: the last such before it, and the time between."""
+        shop, table, items = self._shop, self._shop.column[usable], len(self.required)
         loose = (table[:, TURN] < 0) | (table[:, LANE] < 0) | (table[:, LENGTH] == 0)
         forced = self.required & (np.bincount(table[:, ITEM], loose, items) == 0)
-        if len(queued := queued[forced[queued]]) < 2:
+        if len(queued := shop.by_turn[forced[shop.by_turn]]) < 2:
             return None
-        old, follows = self._layout.old, np.full(items, -1)
-        behind = (np.diff(old.resource[queued]) == 0) & (np.diff(self._layout.grid.at(old.start[queued])) > 0)
-        follows[queued[1:][behind]] = queued[:-1][behind]
+        old, follows = self._layout.old, np.tile([-1, 0], (items, 1))
+        lane, apart = old.resource[queued], np.diff(self._layout.grid.at(old.start[queued])) > 0
+        behind = (np.diff(lane) == 0) & apart
+        follows[queued[1:][behind]] = np.column_stack([queued[:-1][behind], np.full(behind.sum(), shop.turnover)])
+        if len(shop.setup) > 1:  # Set-ups count where nothing can come in between.
+            family, started = (
+                group_only(table[:, ITEM], table[:, FAMILY], items),
+                np.isin(queued, self._layout.problem.started),
+            )
+            unsure = table[~forced[table[:, ITEM]] | (family[table[:, ITEM]] < 0), LANE]
+            sure = ~np.isin(lane, np.append(unsure, lane[1:][(np.diff(lane) == 0) & ~apart])) & ~started
+            item, lane = queued[sure], lane[sure]
+            before = follows[item, 0]
+            time = shop.setup[self._layout.setups_between(lane, family[before] * (before >= 0), family[item]), TIME]
+            first = (shop.lane[lane, FIRST_STATE] + time) * (time > 0)
+            follows[item, 1] = np.where(before >= 0, np.maximum(time, shop.turnover), first)
         return follows
 
     def _least_setups(self) -> tuple[Ints, Ints]:

@@ -73,7 +73,7 @@ class Layout:
         start = np.maximum(start, row[:, RELEASE])
         return self.calendars.spans(self.columns.option[column], row[:, LENGTH], start, self.shop.pause)
 
-    def setups_between(self, lane: int, source: Ints, target: Ints) -> Ints:
+    def setups_between(self, lane: int | Ints, source: Ints, target: Ints) -> Ints:
         shop, pair = self.shop, source * self.shop.families + target
         own = shop.lane[lane, TABLE] * shop.families**2 + pair
         if not len(shop.setup_keys):

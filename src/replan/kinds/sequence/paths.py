@@ -74,13 +74,13 @@ def raise_spans(
 ) -> int:
     """Raise each column's earliest start and end, and each item's, to what every plan that holds it has.
 
-    They become `NEVER` if there is none. `follows` has an item that each surely follows on its lane, or -1. It sweeps
-    the `order` up to so many times, and returns how often it did.
+    They become `NEVER` if there is none. `follows` has an item that each surely follows on its lane, or -1, and the
+    least time since. It sweeps the `order` up to so many times, and returns how often it did.
     """
     for sweep in range(passes):
         changed = False
         for item in order:
-            start, end = integer(0) if follows[item] < 0 else earliest[follows[item], 1] + shop.turnover, integer(0)
+            start, end = follows[item, 1] + (0 if follows[item, 0] < 0 else earliest[follows[item, 0], 1]), integer(0)
             for k in range(shop.first_link[item], shop.first_link[item + 1]):
                 link = shop.link[k]
                 if link[ROLE] & NEEDS or required[link[OTHER]]:

@@ -22,11 +22,11 @@ class EnergyRelaxation:
     def __init__(self, layout: Layout, goal: Goal, known: dict[bytes, TimeBounds]) -> None:
         """Goals that leave the same columns open share what is `known` of their times."""
         assert goal.charges is not None
-        usable = affordable(layout, goal)
-        key = b"".join(each.tobytes() for each in (usable, goal.required, goal.charges.rates))
+        usable, required = affordable(layout, goal)
+        key = b"".join(each.tobytes() for each in (usable, required, goal.charges.rates))
         if not (bounds := known.get(key)):
             known.clear()
-            bounds = known[key] = TimeBounds(layout, goal, usable)
+            bounds = known[key] = TimeBounds(layout, goal, usable, required)
         self.possible, self._worst, self._usable = bounds.possible, goal.worst, bounds.usable
         paid = goal.penalised * (bounds.least_charge if bounds.possible and goal.penalised.any() else 0)
         self._paid, cost = int(paid[-1]), goal.penalised[:, None] * bounds.setup_cost

@@ -31,7 +31,7 @@ def heads(
     """The earliest start and end of each column, and of each item."""
     span, earliest = np.zeros((len(shop.column), 2), np.int64), np.zeros((len(required), 2), np.int64)
     span[slice(0) if usable is None else ~usable] = NEVER
-    follows = np.full(len(required), -1) if follows is None else follows
+    follows = np.tile([-1, 0], (len(required), 1)) if follows is None else follows
     raise_spans(shop, required, np.ascontiguousarray(order), follows, span, earliest, MOST_SWEEPS)
     return span, earliest
 
