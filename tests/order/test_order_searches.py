@@ -34,7 +34,7 @@ def packed_shop(seed, machines=5, length=60, *, flexible=False, **more):
 def searched(problem, name, seconds):
     """The profits of all plans that the search hands on, after the first."""
     with running(problem, Settings.checked({"threads": 1})) as run:
-        run.load_kernels(name if name in ("tabu", "routes") else "")
+        run.load_kernels(name if name in ("tabu", "genetic", "routes") else "")
         formulation = run.formulation()
         space, goal, rng = formulation.space, formulation.terms.most_profit(), np.random.default_rng(0)
         prices = space.rough_prices(goal, TimeBudget(run.threads, 0.01), goal.worst)
@@ -51,7 +51,7 @@ def searched(problem, name, seconds):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("flexible", [False, True])
-@pytest.mark.parametrize(("name", "seconds", "worst"), [("tabu", 0.1, 61), ("lists", 0.1, 64), ("held", 0.4, 66)])
+@pytest.mark.parametrize(("name", "seconds", "worst"), [("tabu", 0.1, 63), ("lists", 0.1, 64), ("held", 0.4, 66)])
 def test_a_packed_shop_is_packed_again(name, seconds, worst, flexible, seed):
     assert -60 >= searched(packed_shop(seed, flexible=flexible), name, seconds)[-1] >= -worst
 
@@ -102,3 +102,24 @@ def test_each_further_change_by_order_wins_back_time_after_a_late_part(seed, no_
     results = [replan.update(late, plan, change_by="order", max_change=most) for most in (0, 3, 30)]
     assert [result.change <= most for result, most in zip(results, (0, 3, 30))] == [True] * 3
     assert results[0].status == "optimal" and results[0].profit < results[1].profit <= results[2].profit
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_genetic_search_packs_a_project_whose_crews_are_never_idle(seed):
+    rng, tasks, links = Random(seed), [], []
+    for team in range(4):
+        cuts, crew = (
+            sorted(rng.sample(range(1, 40), 7)),
+            {"fitters": rng.randint(1, 9), "cranes": rng.choice([1, 2**20])},
+        )
+        for start, end in zip([0, *cuts], [*cuts, 40]):
+            earlier = [task for task in tasks if task["until"] <= start]
+            tasks.append({"item": f"{team}@{start}", "duration": end - start, "until": end, "first": not start, **crew})
+            links += (
+                [{"before": rng.choice(earlier)["item"], "after": tasks[-1]["item"], "type": "FS"}] if earlier else []
+            )
+    most = {name: sum(task[name] for task in tasks if task["first"]) for name in ("fitters", "cranes")}
+    rules = MAKESPAN + [{"rule": name, "per": "moment", "sum": name, "max": limit} for name, limit in most.items()]
+    options = [task | {"profit": 0, "required": True} for task in rng.sample(tasks, len(tasks))]
+    profits = searched(replan.Problem.from_tables(options, precedences=links, rules=rules), "genetic", 0.1)
+    assert -40 >= profits[-1] >= -41

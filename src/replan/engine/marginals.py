@@ -37,9 +37,9 @@ def budget_prices(run: Run, board: Board) -> dict[str, float | None]:
 
 
 def change_value(board: Board) -> float | None:
-    """From a board under a limit on change. None unless the prices explain its bound."""
+    """From a board under a limit on change. None unless the prices explain its bound. They know nothing of order."""
     terms, prices, goal = board.formulation.terms, board.prices, board.goal
-    if board.best is None or not (prices or (board.small and len(goal.gain))):
+    if board.best is None or board.space.sequencing or not (prices or (board.small and len(goal.gain))):
         return None
     bound, row_prices = (prices.bound, prices.row_prices) if prices else _afresh(board, goal)
     if bound > board.bound + MARGINALS.explained * abs(board.bound):

@@ -14,7 +14,7 @@ class SolverTuning(NamedTuple):
     highs_poll: Work = Work(4e-4, 1e-5, 1e-7)  # Open variables up to the number above, and entries.
     cpsat_setup: Work = Work(0.005, 2e-6, 3e-5)  # Entries, and further constraints.
     interval_second: float = 2.5  # The nominal seconds of one of CP-SAT's deterministic ones, with intervals,
-    sequence_second: float = 5  # and with order.
+    sequence_second: float = 8  # and with order.
     stuck: Work = Work(10, 20)  # The real seconds after which a solver is taken to be stuck. Nominal ones.
     most_rejected: int = 20  # Solutions that fail only by rounding, before a proof is given up.
 

@@ -39,6 +39,9 @@ class Sequencing(Protocol):
     def model(self, goal: Goal, known: int | None) -> Callable[[int | None, TimeBudget], Finding]:
         """It looks for a choice that gains more than a figure of at least `known`, and bounds all plans."""
 
+    def listed(self, goal: Goal) -> Choice:
+        """The required items one by one, each as early as it fits. That may be no plan."""
+
     def neighbourhoods(self) -> Search:
         """An exact search around the task's plan, which learns from one task to the next."""
 

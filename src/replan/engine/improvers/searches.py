@@ -73,7 +73,7 @@ class OwnSearch(Improver):
 
     def share(self, board: Board) -> float:
         if board.space.sequencing:
-            return SHARES.exact if board.space.sequencing.searches(board.goal) else 1.0
+            return SHARES.outsider if board.space.sequencing.searches(board.goal) else 1.0
         return SHARES.exact if board.tight else 1.0
 
     def takes_all_threads(self, board: Board) -> bool:

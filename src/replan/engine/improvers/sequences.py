@@ -97,6 +97,8 @@ class SmallSequence(WholeSequence):
         pass
 
     def step(self, board: Board, time: TimeBudget) -> None:
+        """Any plan tells how far the model's times need to go."""
+        board.offer(None if board.best else _sequencing(board).listed(board.goal))
         super().step(board, time)
         board.formulation.too_hard.extend([] if board.closed else [board.goal])
 
@@ -144,7 +146,7 @@ class HeldOrder(OverIntervals):
         return SEQUENCES.neighbourhoods_work(len(board.goal.item))
 
     def share(self, board: Board) -> float:
-        return SHARES.exact
+        return SHARES.outsider if _sequencing(board).searches(board.goal) else SHARES.exact
 
     def step(self, board: Board, time: TimeBudget) -> None:
         if self.name not in board.learnt:  # No two of its steps run side by side, so they can share this.

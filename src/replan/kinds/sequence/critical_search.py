@@ -133,7 +133,7 @@ class CriticalSearch:
         )
         order, gene = genes_of(layout, Choice(plan.column, blurred), waiting=False)
         gene[(gene[:, MODE] < 0) | (noise > 0), MODE] = BEST
-        whole = choice_in(generated(layout, order, gene, FREELY, every=True).at)
+        whole = choice_in(generated(layout, order, gene, FREELY).at)
         return whole if len(whole.column) == len(order) else None
 
     def _by_item(self, plan: Choice) -> tuple[Ints, Floats]:

@@ -6,6 +6,7 @@ of its solutions is judged like any other choice.
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,8 @@ from replan.kinds.sequence.shop import DEADLINE, DIVISOR, LANE, LAST_END, LOAD, 
 from replan.kinds.sequence.tuning import EXACT
 from replan.model.arrays import Ints, ranges
 from replan.runtime.time_budget import TimeBudget
+
+CREW_REASONING = {"use_overload_checker_in_cumulative": True, "use_timetable_edge_finding_in_cumulative": True}
 
 
 class IntervalModel:
@@ -50,7 +53,7 @@ class IntervalModel:
             self.column = np.flatnonzero(own | np.isin(goal.item, free))
         self._goal, self.rows = replace(goal, required=required), Rows.joined([])
         self._program = program_of(self, self._goal, more=self._constraints)
-        self._program.library, self._program.options = "CP-SAT", {"linearization_level": self._linearisation}
+        self._program.library, self._program.options = "CP-SAT", self._options()
         sure = [
             variable
             for variable, literal in enumerate(map(self._items.literal.get, self.column.tolist()))
@@ -58,11 +61,13 @@ class IntervalModel:
         ]
         self._program.lower[sure] = 1
 
-    @property
-    def _linearisation(self) -> int:
-        """A linear relaxation pays where the choice of columns is worth something. On times alone it only costs."""
-        goal = self._goal
-        return int(goal.most(goal.gain) + goal.most(-goal.gain) > 0 and not (goal.of_change and goal.required.all()))
+    def _options(self) -> dict[str, Any]:
+        """A linear relaxation pays where options are chosen. Where only their order is, branching on that does."""
+        goal, items = self._goal, self._items
+        if not any(mode.chosen != self._model.true for mode in items.modes):
+            return CREW_REASONING | {"linearization_level": 0, "use_dynamic_precedence_in_disjunctive": True}
+        gainful = goal.most(goal.gain) + goal.most(-goal.gain) > 0 and not goal.of_change
+        return CREW_REASONING | {"linearization_level": int(gainful) if self._held else 2}
 
     def _constraints(self, first: int) -> Constraints:
         assert self._goal.charges is not None

@@ -85,16 +85,15 @@ def generated(
     how: int = WITHOUT_AIM,
     shop: Shop | None = None,
     rates: Ints | None = None,
-    every: bool = False,
 ) -> Schedule:
-    """With just the columns of the genes or `every` item, on the layout's own shop unless another is given."""
+    """With the items whose genes are not `OUT`, on the layout's own shop unless another is given."""
     columns, none, plan = len(layout.shop.column), np.zeros(0, np.int64), new_schedule(layout)
     aim = Aim(
         amounts=np.zeros((columns, 1), np.int64),
         limit=none,
         packs=none > 0,
         penalised=np.zeros(1, np.int64),
-        required=(gene[:, MODE] >= 0) | every,
+        required=gene[:, MODE] != OUT,
         rate=np.zeros(len(layout.priced.price), np.int64) if rates is None else rates,
         value=np.zeros(columns),
     )

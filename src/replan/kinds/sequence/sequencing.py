@@ -10,10 +10,13 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.sequence.critical_search import CriticalSearch, is_shop
 from replan.kinds.sequence.exact import IntervalModel, model_seconds
+from replan.kinds.sequence.generation import BEST, FREELY, MODE
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.neighbourhoods import Neighbourhoods
+from replan.kinds.sequence.paths import with_needed
 from replan.kinds.sequence.project_search import is_project, project_search
 from replan.kinds.sequence.route_search import RouteSearch, is_routing
+from replan.kinds.sequence.schedules import choice_in, generated, genes_of
 from replan.kinds.sequence.sliding import old_sequences, pushed_right, slid_earlier, slid_later
 from replan.kinds.sequence.tuning import EXACT
 from replan.kinds.sequence.turns import credited
@@ -39,6 +42,11 @@ class Sequences:
             return model.solve(beat, time)
 
         return solve
+
+    def listed(self, goal: Goal) -> Choice:
+        layout, (_, gene) = self._layout, genes_of(self._layout, Choice.empty())
+        gene[with_needed(layout.shop, goal.required), MODE] = BEST
+        return choice_in(generated(layout, np.ascontiguousarray(layout.order), gene, FREELY).at)
 
     def neighbourhoods(self) -> Search:
         return Neighbourhoods(self._layout).search
