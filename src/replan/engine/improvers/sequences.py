@@ -118,20 +118,21 @@ class Refuting(OverIntervals):
         return SHARES.modest
 
     def step(self, board: Board, time: TimeBudget) -> None:
-        """The stride, a share of the gap, grows while trials are quick, and shrinks after one that is not settled."""
-        solve, (stride, _) = (
-            _sequencing(board).model(board.goal, board.gain),
-            board.learnt.get(self.name, (SEQUENCES.stride, 0)),
+        """The stride grows while trials are quick and with each longer step, and shrinks after one that is unsettled."""
+        assert board.gain is not None
+        solve, bound, failures = _sequencing(board).model(board.goal, board.gain), board.bound, 0
+        stride = (
+            2 * board.learnt[self.name][0] if self.name in board.learnt else SEQUENCES.stride * (bound - board.gain)
         )
-        bound, failures = board.bound, 0
-        while board.gain is not None and not (board.closed or time.over or failures == SEQUENCES.failures):
-            trial = board.bound - math.ceil(stride * (board.bound - board.gain))
-            board.take(found := solve(trial, attempt := time.part(1 / 2 if time.done < 1 / 2 else 1)))
+        while not (board.closed or time.over or failures == SEQUENCES.failures):
+            stride = min(max(stride, 1), board.bound - board.gain)
+            trial = board.bound - round(stride)
+            board.take(found := solve(trial, attempt := time.part(1 if stride < 2 or time.done > 1 / 3 else 1 / 2)))
             if found.bound > trial:
                 stride, failures = stride / 3, failures + 1
             elif attempt.done < 1 / 8:
-                stride = min(2 * stride, 1)
-        board.learnt[self.name] = max(stride, SEQUENCES.stride / 4), 0 if board.bound < bound else 2 * time.length
+                stride *= 2
+        board.learnt[self.name] = stride, 0 if board.bound < bound else 2 * time.length
 
 
 class HeldOrder(OverIntervals):

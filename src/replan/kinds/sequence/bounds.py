@@ -232,8 +232,9 @@ def _last_ends(member: Ints, head: Ints, work: Floats, tail: Ints, sets: int) ->
     """For each set: the most, over subsets, of their least head, their work and their least tail."""
     by_tail, size = np.lexsort((tail, member)), np.bincount(member, minlength=sets)
     first, order = np.cumsum(size) - size, np.lexsort((-head, member))
-    member, head, work, ends = member[order], head[order], work[order].astype(np.longdouble), np.full(sets, -NEVER)
+    member, head, work, ends = member[order], head[order], work[order], np.full(sets, -NEVER)
     error = 0 if (work == np.rint(work)).all() and work.sum() < 2**52 else 1e-13 * float(work.sum()) + 1e-9
+    work = work.astype(np.longdouble if error else np.float64)
     cuts = int(min(size.max(), max(BOUNDS.most_work // len(member), 3)))
     for cut in range(cuts):
         least = tail[by_tail[first + (size * cut // cuts)]][member]

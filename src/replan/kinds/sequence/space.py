@@ -39,6 +39,7 @@ class SequenceSpace(Space):
         self.min_search, self.effort = EFFORT.min_search(size), usual_effort(EFFORT.whole_run(size))
         self.charging = Charging(*layout.priced, partial(charge_of, layout))
         self.sequencing: Sequences = Sequences(layout)
+        self._credited = list[Choice]()
         self._relaxation = lru_cache(2)(partial(EnergyRelaxation, layout, known={}))
 
     def place(self, picks: Picks) -> Choice:
@@ -51,6 +52,7 @@ class SequenceSpace(Space):
         return choice
 
     def remains(self) -> Choice:
+        self._credited = [*self._credited, self.sequencing.remains]
         return self.sequencing.remains
 
     def allows(self, choice: Choice) -> np.ndarray:
@@ -60,7 +62,10 @@ class SequenceSpace(Space):
         return self.layout.picks(choice)
 
     def credit_stays(self, choice: Choice) -> Choice:
-        return credited(self.layout, choice)
+        """The engine offers the same few plans to one board after another."""
+        if not any(choice is known for known in self._credited):
+            self._credited = [*self._credited[-3:], choice := credited(self.layout, choice)]
+        return choice
 
     def rough_prices(self, goal: Goal, time: TimeBudget, enough: int) -> Prices:
         time.spend(nominal(layouts=16 * len(goal.item)))
