@@ -58,7 +58,7 @@ def test_a_packed_shop_is_packed_again(name, seconds, worst, flexible, seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_tabu_search_works_through_a_large_shop_stretch_by_stretch(seed, monkeypatch):
-    monkeypatch.setattr(critical_search, "TABU", critical_search.TABU._replace(window=40, window_walk=20))
+    monkeypatch.setattr(critical_search, "TABU", critical_search.TABU._replace(window=40, window_walk=20, passes=999))
     profits = searched(packed_shop(seed, 6, 200, flexible=seed % 2), "tabu", 0.1)
     assert profits[-1] >= -210 and profits[-1] >= profits[0]
 

@@ -99,6 +99,8 @@ class CriticalSearch:
             tenure=TABU.tenure,
             load_weight=TABU.load_weight,
         )
+        passes = task.time.left / (TABU.step * TABU.window_walk * TABU.window * items)
+        self._window = TABU.window * math.sqrt(max(passes / TABU.passes, 1))
         self._near_start = self._graph.keeps_turns and (goal.of_change or goal.tie_row >= 0)
 
     def run(self) -> Iterator[Choice]:
@@ -165,7 +167,7 @@ class CriticalSearch:
         time.spend(nominal(layouts=4 * len(column)))
         found, shown = 0, -math.inf
         while not tally[moves.STUCK]:
-            (self._walk_window if len(column) > 2 * TABU.window else self._walk_on)(time)
+            (self._walk_window if len(column) > 2 * self._window else self._walk_on)(time)
             # Judging a plan takes far longer than a step.
             if tally[moves.FOUND] > found and time.spent > shown + TABU.showing(len(column)):
                 found, shown = tally[moves.FOUND], time.spent
@@ -188,7 +190,7 @@ class CriticalSearch:
         key = (1 - lateness) * (heads - graph.node[0, :-1, SIZE]) - lateness * tails
         graph.order[:] = graph.order[np.argsort(key[graph.order], kind="stable")]
         arrange(shop, graph)
-        size, figures = int(TABU.window * rng.uniform(0.5, 1.5)), [moves.BEST_COST, moves.BEST_CHANGE, moves.FOUND]
+        size, figures = int(self._window * rng.uniform(0.5, 1.5)), [moves.BEST_COST, moves.BEST_CHANGE, moves.FOUND]
         graph.aim[LOW] = low = int(np.clip(rng.integers(-size // 2, len(key) - size // 2), 0, len(key) - size))
         graph.aim[HIGH], items, best, known = (
             low + size,

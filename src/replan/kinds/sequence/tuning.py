@@ -26,7 +26,8 @@ class TabuTuning(NamedTuple):
 
     step: float = 6e-9
     window: int = 1000  # The items that may move at a time, in a shop of more than twice as many,
-    window_walk: float = 3  # and the steps for their square.
+    window_walk: float = 6  # and the steps for their square.
+    passes: float = 10  # A window grows with the root of the time, once that allows so many passes over the shop.
     showing: Work = Work(0, 2e-5)  # The time between two plans that are handed on. Items.
     tenure: int = 9  # The least. Chance adds up to as much again.
     load_weight: float = 0.5  # What a tick more of work counts as, beside one of the makespan.
