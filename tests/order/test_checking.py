@@ -1,9 +1,9 @@
 """What the checker takes links, set-ups and rules on time to mean."""
 
 import pytest
-from support.ordered_plans import links, plan, task
 
 import replan
+from tests.support.ordered_plans import links, plan, task
 
 TWO = [task("a", "R", 4, required=False), task("b", "S", 2, required=False)]
 

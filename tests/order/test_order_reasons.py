@@ -1,7 +1,5 @@
 """Forced changes, slides, clashes and explanations where items are in order."""
 
-from support.ordered_plans import links, plan, task
-
 import replan
 from replan.api.inputs import after_corrections, as_of, old_plan
 from replan.model.checker import check
@@ -11,6 +9,7 @@ from replan.reasons.forced import slides_with_causes, with_causes
 from replan.reasons.placed import why_there
 from replan.results.notices import notices
 from replan.tables.problems.replanning import with_change_by
+from tests.support.ordered_plans import links, plan, task
 
 
 def scene_of(tasks, old, new, change_by=None, now=None, events=None, **tables):

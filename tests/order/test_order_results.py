@@ -3,9 +3,9 @@
 import pickle
 
 import pytest
-from support.ordered_plans import links, plan, task
 
 import replan
+from tests.support.ordered_plans import links, plan, task
 
 pytestmark = pytest.mark.usefixtures("brief_runs")
 SHOP = [task("a", "R", 4), task("b", "S", 2), task("c", "T", 3), task("z", "U", 1)]

@@ -3,9 +3,9 @@
 import random
 
 import pytest
-from support.ordered_plans import any_plan, plan, task
 
 import replan
+from tests.support.ordered_plans import any_plan, plan, task
 
 
 def checked(tasks, old, new, now, actual=None, **tables):

@@ -3,11 +3,11 @@
 import random
 
 import pytest
-from support.ordered_plans import any_plan, scene_of
 
 import replan
 from replan.model.slack import critical_path, slack_of
 from replan.model.ties import Ties
+from tests.support.ordered_plans import any_plan, scene_of
 
 
 def figures(tasks, links=(), **tables):

@@ -7,8 +7,8 @@ from multiprocessing import get_context
 from replan.engine.warmup import Variant, call_kernels, call_search
 
 FAMILIES = {
-    "sequence": ("sequence",),
     "schedule": ("schedule", "bandwidth"),
+    "sequence": ("sequence",),
     "assign": ("assign",),
     "select": ("select",),
     "cover": ("cover",),

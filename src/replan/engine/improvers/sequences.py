@@ -118,7 +118,7 @@ class Refuting(OverIntervals):
         return SHARES.modest
 
     def step(self, board: Board, time: TimeBudget) -> None:
-        """The stride grows while trials are quick and with each longer step, and shrinks after one that is unsettled."""
+        """The stride grows while trials are quick and with each longer step, and shrinks after an unsettled one."""
         assert board.gain is not None
         solve, bound, failures = _sequencing(board).model(board.goal, board.gain), board.bound, 0
         stride = (
