@@ -1,6 +1,7 @@
 import logging
 import os
 import signal
+import time
 from collections import defaultdict
 
 import pytest
@@ -8,17 +9,28 @@ import pytest
 from replan.engine.run import Run
 from replan.runtime import solver_process
 
+DEPTH = pytest.StashKey[float]()
+"""Of a further seed: how far down its test's seeds it is, from 0 to 1."""
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Of a test's seeds, all but the first sixth are wide runs."""
+    """Of a test's seeds, all but the first sixth are wide runs. They come last, and each test gets its turn."""
     alike = defaultdict(list)
     for item in items:
         if "seed" in (given := getattr(getattr(item, "callspec", None), "params", {})):
             alike[item.function, repr({**given, "seed": None})].append(item)
     for runs in alike.values():
-        for item in runs[-(-len(runs) // 6) :]:
-            item.add_marker(pytest.mark.wide)
+        for number in range(-(-len(runs) // 6), len(runs)):
+            runs[number].add_marker(pytest.mark.wide)
+            runs[number].stash[DEPTH] = number / len(runs)
+    items.sort(key=lambda item: item.stash.get(DEPTH, 0))
+
+
+def pytest_runtest_setup(item):
+    """REPLAN_TEST_UNTIL is a time, in seconds since 1970, after which no further seed is begun."""
+    if DEPTH in item.stash and time.time() > float(os.environ.get("REPLAN_TEST_UNTIL", "inf")):
+        pytest.skip("there is no time left for further seeds")
 
 
 @pytest.fixture(autouse=True)

@@ -131,6 +131,7 @@ def test_a_raw_file_that_is_absent_or_broken(folders):
         folders.folder("itc-t", None)
 
 
+@pytest.mark.wide
 def test_the_least_change_after_a_closure_sets_the_later_limits(folders, tmp_path, monkeypatch):
     monkeypatch.setattr(rule_suite, "CLOSED", [rule_suite.RuleEntry("itc-t, period closed", 6, "peer")])
     monkeypatch.setattr("benchmarks.sections.prepare", lambda *_: None)

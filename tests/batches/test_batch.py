@@ -25,6 +25,7 @@ def column(outcome, key):
     return [row.get(key) for row in outcome.problems]
 
 
+@pytest.mark.wide
 def test_each_plan_is_that_of_a_single_run(brief_runs):
     paths = [busy(f"{seed}.csv", seed) for seed in range(3)]
     outcome = replan.batch(paths, out="out", budget={"cost": 30_000}, seed=5, threads=2)
@@ -37,6 +38,7 @@ def test_each_plan_is_that_of_a_single_run(brief_runs):
 
 
 @pytest.mark.parametrize("name", ["theatres", "machines"])
+@pytest.mark.wide
 def test_an_old_plan_means_the_same_as_in_a_single_update(name, brief_runs):
     from replan.samples import sample
 

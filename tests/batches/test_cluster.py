@@ -48,6 +48,7 @@ def test_the_answers_are_the_local_ones_though_a_worker_is_killed(cluster):  # n
     assert [row["skipped"] for row in again.problems] == [False] + [True] * 4
 
 
+@pytest.mark.wide
 def test_a_cluster_that_cannot_do_the_work_says_why(tmp_path, monkeypatch):
     def refusal():
         with pytest.raises(replan.InputError) as caught, Flags(own.address).executor():
@@ -65,6 +66,7 @@ def test_a_cluster_that_cannot_do_the_work_says_why(tmp_path, monkeypatch):
         assert "a worker has no replan" in outcome.problems[0]["error"]
 
 
+@pytest.mark.wide
 def test_a_closed_port_is_a_clear_error():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))

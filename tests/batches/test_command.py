@@ -31,6 +31,7 @@ def test_the_table_names_each_problem_and_the_status_is_the_worst():
     assert (done.returncode, done.stdout) == (1, "") and "the least change needed is 1" in done.stderr
 
 
+@pytest.mark.wide
 def test_ctrl_c_keeps_what_is_finished():
     paths = [write("first.csv"), busy("long.csv", 1, 900), write("last.csv")]
     words = "--out", "out", "--time-limit", "600", "--threads", "1", "--json"

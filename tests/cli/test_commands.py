@@ -85,11 +85,13 @@ def test_a_failed_check_exits_with_1(run):
         ("demo nothing", "choose from theatres"),
     ],
 )
+@pytest.mark.wide
 def test_bad_usage_exits_with_2_and_no_traceback(run, words, message):
     done = run(*words.split())
     assert (done.returncode, done.stdout) == (2, "") and message in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.wide
 def test_an_example_can_be_solved_and_is_never_overwritten(run):
     assert run("example", "theatres", "week").returncode == 0
     assert run("solve", "week", "--gap", "3%", "--out", "week/plan.csv", "--quiet").stdout == ""
@@ -97,6 +99,7 @@ def test_an_example_can_be_solved_and_is_never_overwritten(run):
     assert "exists already" in run("example", "theatres", "week").stderr
 
 
+@pytest.mark.wide
 def test_the_demo_compares_with_solving_from_scratch(run):
     done = run("demo")
     replanned, scratch = next(line.split()[1:] for line in done.stdout.splitlines() if line.startswith("change "))
@@ -113,6 +116,7 @@ def test_help_loads_nothing_heavy():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.wide
 def test_ctrl_c_on_a_terminal_writes_the_best_plan(run, tmp_path):
     pl.DataFrame(busy_schedule(1, 900, slack=60, days=20)).write_csv(tmp_path / "busy.csv")
     ours, theirs = os.openpty()

@@ -66,6 +66,7 @@ def copies(kind, seed, tied):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("tied", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.wide
 def test_short_runs_find_a_plan_and_claim_nothing_false(kind, tied, seed):
     problem, old, best, least = copies(kind, seed, tied)
     solved, updated = replan.solve(problem, seed=seed), replan.update(problem, old, max_change=10**6, seed=seed)

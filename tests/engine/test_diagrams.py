@@ -50,6 +50,7 @@ def split_at_random(monkeypatch, seed, parts, width):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("parts", "width"), [(1, 1000), (2, 1000), (2, 1), (1, 2)])
 @pytest.mark.parametrize("seeds", [SEEDS // 2, pytest.param(2 * SEEDS, marks=pytest.mark.wide)])
+@pytest.mark.wide
 def test_the_bound_holds_for_any_parts_and_widths(kind, parts, width, seeds, monkeypatch):
     tried = 0
     for seed in range(seeds):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 import replan
@@ -36,6 +37,7 @@ def run_cold(script, folder):
     return done.stdout
 
 
+@pytest.mark.wide
 def test_the_tutorial_never_compiles(tmp_path):
     run_cold(TUTORIAL, tmp_path)
     assert not (tmp_path / "cache").exists()

@@ -43,6 +43,7 @@ def busy(brief_runs):
     return replan.Problem.from_tables(busy_schedule(1, 200), budgets={"cost": 25_000}), old
 
 
+@pytest.mark.wide
 def test_a_large_curve_has_the_points_asked_for_on_any_executor(busy):
     curve = replan.frontier(*busy, points=6)
     assert len(curve.points) == 6 and curve.points[0].change >= curve.change_bound > 0

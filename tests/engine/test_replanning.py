@@ -19,6 +19,7 @@ def problem(options, **budgets):
 
 
 @pytest.mark.parametrize("slack", [0, 150])
+@pytest.mark.wide
 def test_an_update_of_its_own_output_changes_nothing(slack):
     options = busy_schedule(1, 150, slack=slack)
     first = replan.solve(problem(options))
@@ -91,6 +92,7 @@ def test_the_default_update_proves_a_reapproximation():
 
 
 @pytest.mark.parametrize(("items", "slack"), [(120, 100), (2500, 200)])
+@pytest.mark.wide
 def test_any_number_of_threads_gives_the_same_plan(items, slack):
     big = problem(busy_schedule(6, items, slack=slack, days=items // 40), cost=150 * items)
     plans = [replan.solve(big, threads=threads, seed=3).plan for threads in (1, 2, 5)]

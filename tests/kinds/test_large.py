@@ -115,6 +115,7 @@ def sites():
 
 
 @pytest.mark.parametrize("make", [slots, hosts, sites])
+@pytest.mark.wide
 def test_one_thread_and_three_agree(make):
     problem = make()
     one, three = (replan.solve(problem, gap=0.03, threads=threads) for threads in (1, 3))
@@ -132,6 +133,7 @@ def test_a_search_in_red_black_order_does_not_depend_on_threads(monkeypatch, bri
     assert set(found) == {4} and one.plan == three.plan and one.bound == three.bound and one.gap < 0.06
 
 
+@pytest.mark.wide
 def test_both_halves_of_an_update_price_the_same_cliques(monkeypatch):
     problem, priced, balance = sites(), [], select_space.balance
     old = list(replan.solve(problem, gap=0.03).plan)[2000:]

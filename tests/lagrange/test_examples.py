@@ -30,6 +30,7 @@ def test_replanning_a_matching_from_networkx():
 
 
 @pytest.mark.parametrize("r", [0.5, 0.25])
+@pytest.mark.wide
 def test_the_tight_family_approaches_the_guarantee(r):
     ratios = [runpy.run_path(str(EXAMPLES / "tightness.py"))["measured_ratio"](r, k) for k in (10, 100, 1000)]
     assert ratios[0] > ratios[1] > ratios[2] > r / (1 + r) > ratios[2] / 1.04

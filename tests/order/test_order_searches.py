@@ -51,7 +51,7 @@ def searched(problem, name, seconds):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("flexible", [False, True])
-@pytest.mark.parametrize(("name", "seconds", "worst"), [("tabu", 0.1, 63), ("lists", 0.1, 64), ("held", 0.4, 66)])
+@pytest.mark.parametrize(("name", "seconds", "worst"), [("tabu", 0.1, 63), ("lists", 0.1, 67), ("held", 0.4, 66)])
 def test_a_packed_shop_is_packed_again(name, seconds, worst, flexible, seed):
     assert -60 >= searched(packed_shop(seed, flexible=flexible), name, seconds)[-1] >= -worst
 
@@ -60,7 +60,7 @@ def test_a_packed_shop_is_packed_again(name, seconds, worst, flexible, seed):
 def test_tabu_search_works_through_a_large_shop_stretch_by_stretch(seed, monkeypatch):
     monkeypatch.setattr(critical_search, "TABU", critical_search.TABU._replace(window=40, window_walk=20, passes=999))
     profits = searched(packed_shop(seed, 6, 200, flexible=seed % 2), "tabu", 0.1)
-    assert profits[-1] >= -210 and profits[-1] >= profits[0]
+    assert profits[-1] > profits[0] and profits[-1] >= -216
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -166,6 +166,7 @@ def large_update(kind, count, lanes):
 
 
 @pytest.mark.parametrize(("kind", "lanes"), [("schedule", 50), ("assign", 5000)])
+@pytest.mark.wide
 def test_ten_thousand_items_stay_under_five_megabytes(kind, lanes):
     html = pages.page(large_update(kind, 10_000, lanes)._view())
     assert len(html) < 5_000_000 and b"Overview" in html and b"--changes FILE</code> has them all" in html

@@ -1,5 +1,7 @@
 """What the summary, the page and `describe` say about rules."""
 
+import pytest
+
 import replan
 
 HOSTS = {"resource": ["a", "b"], "ram": [8, 16], "rent": [2, 3]}
@@ -22,6 +24,7 @@ def test_the_summary_and_the_page_give_each_cost_and_binding_limit():
     assert "<td>rent<td>2<td>1<td>0" in page and "<td>&lt;few&gt;<td>team=red<td>1<td><td>1<td>0" in page
 
 
+@pytest.mark.wide
 def test_thousands_of_rules_and_groups_are_cut_short(tmp_path):
     options = {"item": [f"i{n}" for n in range(5000)], "required": [True] * 5000}
     rules = [{"rule": f"r{n}", "where": f"item=i{n}", "penalty": 1} for n in range(300)]

@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from random import Random
 
+import pytest
+
 import replan
 from replan.steps import counts, steps_of
 from tests.steps.replay import replay, rows, scene_of
@@ -65,6 +67,7 @@ def test_an_add_waits_for_a_drop_in_its_group():
     assert brief(steps) == [(1, "drop", "x"), (2, "add", "y")]
 
 
+@pytest.mark.wide
 def test_random_cases_keep_limits_that_the_new_plan_just_meets():
     seen = Counter()
     for seed in range(60):

@@ -39,6 +39,7 @@ ROWS = st.one_of(
 
 @settings(max_examples=ROUNDS, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 @given(ROWS)
+@pytest.mark.wide
 def test_writing_then_reading_changes_nothing(tmp_path_factory, rows):
     names = ("item", "resource", "start", "duration", "profit", "note")
     problem = replan.Problem.from_tables({name: [row[k] for row in rows] for k, name in enumerate(names)})
@@ -122,6 +123,7 @@ def outcome(folder, old):
     return "refused"
 
 
+@pytest.mark.wide
 def test_mangled_cells_raise_only_input_errors(tmp_path):
     outcomes = set()
     for seed in range(5 * ROUNDS):

@@ -46,6 +46,7 @@ def test_beliefs_under_one_factor_are_the_true_chances(seed, ruled):
     assert factors.beliefs() == pytest.approx((odds @ plans / odds.sum())[space.columns.option], abs=1e-6)
 
 
+@pytest.mark.wide
 def test_beliefs_improve_on_the_other_searches_alike_on_any_threads(monkeypatch):
     options = busy_schedule(1, 500, rooms=8, days=6)
     for row in options:
