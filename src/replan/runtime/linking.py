@@ -7,8 +7,8 @@ Here a function that a kernel calls stays as LLVM's code until it is linked into
 from functools import cache
 from typing import Any, NamedTuple
 
-TRIED = ((0, 61), (0, 68))
-"""This relies on Numba's private parts, so releases outside this range compile in their usual way."""
+TRIED = {(0, 68)}
+"""This relies on Numba's private parts, so other releases compile in their usual way."""
 
 
 class Pipelines(NamedTuple):
@@ -20,7 +20,7 @@ class Pipelines(NamedTuple):
 def pipelines() -> Pipelines | None:
     import numba
 
-    if numba.config.DISABLE_JIT or not TRIED[0] <= numba.version_info.short <= TRIED[1]:
+    if numba.config.DISABLE_JIT or numba.version_info.short not in TRIED:
         return None
 
     from llvmlite.binding import Linkage

@@ -10,7 +10,6 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.sequence import critical_moves as moves
 from replan.kinds.sequence.critical_moves import Tabu, walk
-from replan.kinds.sequence.generation import BEST, FREELY, MODE
 from replan.kinds.sequence.graph import (
     EARLIEST_DUE,
     HIGH,
@@ -27,8 +26,9 @@ from replan.kinds.sequence.graph import (
     arrange,
 )
 from replan.kinds.sequence.layout import Layout
+from replan.kinds.sequence.listing import choice_in, generated, genes_of
 from replan.kinds.sequence.makespan import is_after_makespan, loss_and_change, usable_columns
-from replan.kinds.sequence.schedules import choice_in, generated, genes_of
+from replan.kinds.sequence.schedule import BEST, FREELY, MODE
 from replan.kinds.sequence.shop import (
     DEADLINE,
     ITEM,

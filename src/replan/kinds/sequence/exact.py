@@ -21,8 +21,8 @@ from replan.kinds.sequence.exact_items import Items
 from replan.kinds.sequence.exact_order import Ordering, Spans
 from replan.kinds.sequence.exact_rules import TimedRules
 from replan.kinds.sequence.layout import Layout
+from replan.kinds.sequence.listing import ends_of
 from replan.kinds.sequence.paths import with_needed
-from replan.kinds.sequence.schedules import ends_of
 from replan.kinds.sequence.shop import DEADLINE, DIVISOR, LANE, LAST_END, LOAD, MEASURE, RATE, UPPER
 from replan.kinds.sequence.tuning import EXACT
 from replan.model.arrays import Ints, ranges

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from replan.kinds.sequence.crews import COLUMN, END, START, sort_by
-from replan.kinds.sequence.generation import (
+from replan.kinds.sequence.generation import generate
+from replan.kinds.sequence.schedule import (
     A_CREW,
     BEST,
     CAUSE,
@@ -20,7 +21,6 @@ from replan.kinds.sequence.generation import (
     WITHOUT_AIM,
     Aim,
     Schedule,
-    generate,
 )
 from replan.kinds.sequence.shop import (
     DEADLINE,

@@ -6,10 +6,10 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.sequence import list_moves
-from replan.kinds.sequence.generation import BEST, HASTY, MODE, OUT, STEPS, WANTED
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.list_moves import ACCEPTANCE, FAULTS_NOW, FOUND, TRIAL, Walk, anneal
-from replan.kinds.sequence.schedules import aim_of, genes_of, new_schedule, rules_of, scales_of
+from replan.kinds.sequence.listing import aim_of, genes_of, new_schedule, rules_of, scales_of
+from replan.kinds.sequence.schedule import BEST, HASTY, MODE, OUT, STEPS, WANTED
 from replan.kinds.sequence.shop import ITEM, LAST_END, LENGTH, LOWER, MEASURE, RELEASE, TURN
 from replan.kinds.sequence.sliding import late_giving_way
 from replan.kinds.sequence.tuning import LISTS

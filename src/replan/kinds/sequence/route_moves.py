@@ -7,8 +7,8 @@ import math
 from typing import NamedTuple
 
 from replan.kinds.sequence.crews import sort_by
-from replan.kinds.sequence.generation import Aim
 from replan.kinds.sequence.hours import earliest_span, first_above, setup_between
+from replan.kinds.sequence.schedule import Aim
 from replan.kinds.sequence.shop import (
     CALENDAR,
     COST,

@@ -6,6 +6,7 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.sequence.layout import Layout
+from replan.kinds.sequence.listing import aim_of, rules_of, scales_of
 from replan.kinds.sequence.route_moves import (
     COUNT,
     FOUND,
@@ -18,7 +19,6 @@ from replan.kinds.sequence.route_moves import (
     Routes,
     ruin_and_recreate,
 )
-from replan.kinds.sequence.schedules import aim_of, rules_of, scales_of
 from replan.kinds.sequence.shop import FIRST_SLOT, ITEM, LANE, LENGTH, TIME
 from replan.kinds.sequence.tuning import LISTS, ROUTES
 from replan.model.arrays import unshared

@@ -10,13 +10,13 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.sequence.critical_search import CriticalSearch, is_shop
 from replan.kinds.sequence.exact import IntervalModel, model_seconds
-from replan.kinds.sequence.generation import BEST, FREELY, MODE
 from replan.kinds.sequence.layout import Layout
+from replan.kinds.sequence.listing import choice_in, generated, genes_of
 from replan.kinds.sequence.neighbourhoods import Neighbourhoods
 from replan.kinds.sequence.paths import with_needed
 from replan.kinds.sequence.project_search import is_project, project_search
 from replan.kinds.sequence.route_search import RouteSearch, is_routing
-from replan.kinds.sequence.schedules import choice_in, generated, genes_of
+from replan.kinds.sequence.schedule import BEST, FREELY, MODE
 from replan.kinds.sequence.sliding import old_sequences, pushed_right, slid_earlier, slid_later
 from replan.kinds.sequence.tuning import EXACT
 from replan.kinds.sequence.turns import credited

@@ -4,9 +4,10 @@ import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.kinds.sequence.crews import COLUMN, END, START
-from replan.kinds.sequence.generation import FREELY, MODE, OUT, WANTED, Aim, generate
+from replan.kinds.sequence.generation import generate
 from replan.kinds.sequence.layout import Layout
-from replan.kinds.sequence.schedules import choice_in, generated, genes_of, is_sound, new_schedule, rules_of
+from replan.kinds.sequence.listing import choice_in, generated, genes_of, is_sound, new_schedule, rules_of
+from replan.kinds.sequence.schedule import FREELY, MODE, OUT, WANTED, Aim
 from replan.kinds.sequence.shop import ITEM, LAST_END, LENGTH, MEASURE, MEMBER, NEVER, RELEASE, TWIN, UPPER
 from replan.kinds.sequence.urgency import heads
 from replan.model.arrays import best_of_each, group_max, ranges

@@ -13,8 +13,8 @@ from replan.formulation.columns import Choice, OldPlaces
 from replan.formulation.goal import Goal
 from replan.kinds.sequence.layout import lay_out
 from replan.kinds.sequence.list_search import ListSearch
+from replan.kinds.sequence.listing import charge_of
 from replan.kinds.sequence.relaxation import EnergyRelaxation
-from replan.kinds.sequence.schedules import charge_of
 from replan.kinds.sequence.sequencing import Sequences
 from replan.kinds.sequence.sliding import pushed_right
 from replan.kinds.sequence.tuning import EFFORT

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replan.kinds.sequence.generation import Aim
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.paths import raise_spans
+from replan.kinds.sequence.schedule import Aim
 from replan.kinds.sequence.shop import (
     CALENDAR,
     DEADLINE,

@@ -1,25 +1,14 @@
-"""Generating and judging single schedules, from Python."""
+"""From plans to lists and back: generating and judging single schedules, from Python."""
 
 import numpy as np
 
 from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.sequence.crews import COLUMN, END, START
-from replan.kinds.sequence.generation import (
-    AS_GIVEN,
-    CHARGE,
-    FAULTS,
-    LATE,
-    MODE,
-    OUT,
-    WANTED,
-    WITHOUT_AIM,
-    Aim,
-    Schedule,
-    generate,
-)
+from replan.kinds.sequence.generation import generate
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.paths import with_needed
+from replan.kinds.sequence.schedule import AS_GIVEN, CHARGE, FAULTS, LATE, MODE, OUT, WANTED, WITHOUT_AIM, Aim, Schedule
 from replan.kinds.sequence.shop import COST, FIRST_SLOT, ITEM, LANE, LENGTH, LOAD, MEASURE, RATE, Shop
 from replan.model.arrays import Floats, Ints, stable_order, unshared
 from replan.search.rule_state import RuleState, new_rule_state
