@@ -101,7 +101,6 @@ class CriticalSearch:
         )
         passes = task.time.left / (TABU.step * TABU.window_walk * TABU.window * items)
         self._window = TABU.window * math.sqrt(max(passes / TABU.passes, 1))
-        self._near_start = self._graph.keeps_turns and (goal.of_change or goal.tie_row >= 0)
 
     def run(self) -> Iterator[Choice]:
         """The time is shared out so that the population has grown alike at its end."""
@@ -112,7 +111,7 @@ class CriticalSearch:
         start, members, spread = self._complete(task.start, 0), list[Member](), 0.0
         while start and not time.over:
             if len(members) < size:
-                noise = task.rng.random() * TABU.noise * bool(members) * (not self._near_start)
+                noise = task.rng.random() * TABU.noise * bool(members)
                 column, key = self._by_item(self._complete(start, noise) or start if noise else start)
             else:
                 column, key = self._between(members)
