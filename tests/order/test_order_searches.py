@@ -15,10 +15,14 @@ from replan.search.task import SearchTask
 MAKESPAN = [{"rule": "makespan", "time": "end", "penalty": 1}]
 
 
-def packed_shop(seed, machines=5, length=60, *, flexible=False, **more):
-    """Its operations are cut from machines that are never idle, so its best makespan is `length`."""
+def packed_shop(seed, machines=5, length=60, *, flexible=False, cut=None, **more):
+    """Its operations are cut from machines that are never idle, so its best makespan is `length`.
+
+    None runs across a multiple of `cut`.
+    """
     rng, options, links, free = Random(seed), [], [], {}
-    cuts = [(machine, sorted(rng.sample(range(1, length), length // 6))) for machine in range(machines)]
+    common = range(cut or length, length, cut or length)
+    cuts = [(machine, sorted({*rng.sample(range(1, length), length // 6), *common})) for machine in range(machines)]
     for start, end, machine in sorted((a, b, m) for m, own in cuts for a, b in zip([0, *own], [*own, length])):
         item, ready = f"{machine}@{start}", [job for job, until in free.items() if until <= start]
         if ready and rng.random() < 0.9:
@@ -72,6 +76,30 @@ def test_tabu_search_keeps_set_ups_and_a_turnover(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("pause", [False, True])
+def test_tabu_search_packs_a_shop_around_its_closures(pause, seed):
+    hours = [{"resource": f"m{k}", "start": a, "end": b} for k in range(5) for a, b in ((0, 30), (50, 999))]
+    problem = packed_shop(seed, flexible=seed % 2, cut=30, resources=hours, pause=pause)
+    assert -80 >= searched(problem, "tabu", 0.15)[-1] >= -84
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("pause", [False, True])
+@pytest.mark.parametrize("window", [40, 1000])
+def test_tabu_search_keeps_to_each_machines_own_hours(window, pause, seed, monkeypatch):
+    monkeypatch.setattr(critical_search, "TABU", critical_search.TABU._replace(window=window, passes=999))
+    rng = Random(seed)
+    days = [(k, 40 * day + rng.randint(0, 9)) for k in range(5) for day in range(12)]
+    hours = [{"resource": f"m{k}", "start": start, "end": start + rng.randint(28, 31)} for k, start in days]
+    setups = [{"from": a, "to": b, "time": rng.randint(0, 2)} for a in ["", *"xyz"] for b in "xyz"]
+    problem = packed_shop(seed, 5, 120, flexible=True, cut=20, resources=hours, setups=setups, pause=pause)
+    profits = searched(problem, "tabu", 0.05)
+    assert min(profits) == profits[0]
+    # What one stretch gains is often lost in waiting for the next morning.
+    assert profits[-1] > profits[0] or (window == 40 and not pause)
+
+
+@pytest.mark.parametrize("seed", range(6))
 def test_ruin_and_recreate_finds_rounds_that_leave_no_time_to_spare(seed):
     rng, visits, places = Random(seed), [], {"": (0, 0)}
     for van in range(3):
@@ -105,7 +133,8 @@ def test_each_further_change_by_order_wins_back_time_after_a_late_part(seed, no_
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_genetic_search_packs_a_project_whose_crews_are_never_idle(seed):
+@pytest.mark.parametrize("under_way", [False, True])
+def test_the_genetic_search_packs_a_project_whose_crews_are_never_idle(under_way, seed):
     rng, tasks, links = Random(seed), [], []
     for team in range(4):
         cuts, crew = (
@@ -115,6 +144,8 @@ def test_the_genetic_search_packs_a_project_whose_crews_are_never_idle(seed):
         for start, end in zip([0, *cuts], [*cuts, 40]):
             earlier = [task for task in tasks if task["until"] <= start]
             tasks.append({"item": f"{team}@{start}", "duration": end - start, "until": end, "first": not start, **crew})
+            if under_way:
+                tasks[-1] |= {"start": start, "end": end} if start < 8 else {"start": 8, "end": 999}
             links += (
                 [{"before": rng.choice(earlier)["item"], "after": tasks[-1]["item"], "type": "FS"}] if earlier else []
             )

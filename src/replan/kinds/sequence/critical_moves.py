@@ -26,6 +26,8 @@ from replan.kinds.sequence.graph import (
     may_pass,
     measure,
     move,
+    reach_from,
+    reach_of,
     retarget,
     slot_from_rank,
     tight_link,
@@ -49,7 +51,7 @@ class Tabu(NamedTuple):
     until: Ints
     """By the hash of two items: until when the first may not come before the second again."""
     best: Ints
-    """Each item's column and start."""
+    """Each item's column, and when it is ready to start."""
     chosen: Floats
     tally: Ints
     loss: Ints
@@ -109,7 +111,7 @@ def _try_shifts(shop: Shop, graph: Graph, tabu: Tabu, side: int, slot: int, near
     for passed in range(1, farthest + 1):
         other = graph.slot[slot + way * passed]
         reach += gap_between(shop, graph, side, lane, last, other)
-        reach = max(reach, linked_reach(graph, side, other), ahead[other, FLOOR]) + ahead[other, SIZE]
+        reach = reach_from(shop, graph, side, other, max(reach, linked_reach(graph, side, other), ahead[other, FLOOR]))
         longest, last = max(longest, reach + max(linked_reach(graph, 1 - side, other), behind[other, FLOOR])), other
         forbidden |= tabu.until[_key(tabu, item, other) if side else _key(tabu, other, item)] > tabu.tally[ITERATION]
         if turn >= 0 and shop.column[graph.item[other, TAKEN], TURN] >= 0:
@@ -120,7 +122,7 @@ def _try_shifts(shop: Shop, graph: Graph, tabu: Tabu, side: int, slot: int, near
             beyond = behind[other, BESIDE]
             head = max(own_head, reach + gap_between(shop, graph, side, lane, other, item))
             tail = max(own_tail, behind[beyond, REACH] + gap_between(shop, graph, 1 - side, lane, beyond, item))
-            value = float(max(longest, head + ahead[item, SIZE] + tail))
+            value = float(max(longest, reach_from(shop, graph, side, item, head) + tail))
             _consider(tabu, value, forbidden, item, old, column, slot + way * passed)
     tabu.tally[STEPS] += 4 * farthest + 4
 
@@ -155,8 +157,9 @@ def _best_slot(shop: Shop, graph: Graph, tabu: Tabu, item: int, column: int, low
         if after == none or may_pass(graph, integer(1), item, after):
             start = max(head, heads[before, REACH] + gap_between(shop, graph, integer(0), lane, before, item))
             rest = max(tail, tails[after, REACH] + gap_between(shop, graph, integer(1), lane, after, item))
-            if start + row[LENGTH] + rest < best:
-                best, where = start + row[LENGTH] + rest, slot
+            length = reach_of(shop, graph, integer(0), column, start) + rest
+            if length < best:
+                best, where = length, slot
             if rest == tail and len(shop.setup) == 1:
                 break
     graph.item[item, TAKEN] = own
@@ -165,7 +168,8 @@ def _best_slot(shop: Shop, graph: Graph, tabu: Tabu, item: int, column: int, low
 
 @kernel
 def _try_lanes(shop: Shop, graph: Graph, tabu: Tabu, item: int) -> None:
-    old, size = graph.item[item, TAKEN], graph.node[0, item, SIZE]
+    old = graph.item[item, TAKEN]
+    size = shop.column[old, LENGTH]
     for column in range(shop.first_column[item], shop.first_column[item + 1]):
         row = shop.column[column]
         if graph.usable[column] and row[TURN] < 0 and column != old and column != shop.column[old, TWIN]:
@@ -174,7 +178,8 @@ def _try_lanes(shop: Shop, graph: Graph, tabu: Tabu, item: int) -> None:
                 value, slot = _best_slot(shop, graph, tabu, item, column, first, last)
             else:
                 head = max(linked_reach(graph, integer(0), item), row[RELEASE])
-                value = head + row[LENGTH] + max(linked_reach(graph, integer(1), item), graph.node[1, item, FLOOR])
+                end = reach_of(shop, graph, integer(0), column, head)
+                value = end + max(linked_reach(graph, integer(1), item), graph.node[1, item, FLOOR])
                 slot = integer(0)
             if value < NEVER:
                 forbidden = tabu.until[_key(tabu, item, -1 - column)] > tabu.tally[ITERATION]

@@ -30,6 +30,7 @@ from replan.kinds.sequence.listing import choice_in, generated, genes_of
 from replan.kinds.sequence.makespan import is_after_makespan, loss_and_change, usable_columns
 from replan.kinds.sequence.schedule import BEST, FREELY, MODE
 from replan.kinds.sequence.shop import (
+    CALENDAR,
     DEADLINE,
     ITEM,
     LANE,
@@ -55,7 +56,7 @@ from replan.search.task import SearchTask
 
 
 def is_shop(layout: Layout, goal: Goal) -> bool:
-    """Whether only lanes and links from finish to start hold items up."""
+    """Whether only lanes, calendars and links from finish to start hold items up."""
     shop, link = layout.shop, layout.shop.link[layout.shop.link[:, ROLE] & NEEDS > 0]
     return bool(
         not len(shop.crew)
@@ -164,6 +165,7 @@ class CriticalSearch:
         tally[[moves.BEST_COST, moves.BEST_CHANGE, moves.RECORD]] = NEVER
         tally[moves.ITERATION] += 4 * tabu.tenure
         time.spend(nominal(layouts=4 * len(column)))
+        self._walk_on(time, 0)
         found, shown = 0, -math.inf
         while not tally[moves.STUCK]:
             (self._walk_window if len(column) > 2 * self._window else self._walk_on)(time)
@@ -188,6 +190,9 @@ class CriticalSearch:
         lateness = rng.random()
         key = (1 - lateness) * (heads - graph.node[0, :-1, SIZE]) - lateness * tails
         graph.order[:] = graph.order[np.argsort(key[graph.order], kind="stable")]
+        # A stretch is judged by its longest path. Within the best makespan so far, that tells that nothing got worse.
+        target = int(graph.aim[TARGET])
+        graph.aim[TARGET] += tabu.ceiling == -NEVER
         arrange(shop, graph)
         size, figures = int(self._window * rng.uniform(0.5, 1.5)), [moves.BEST_COST, moves.BEST_CHANGE, moves.FOUND]
         graph.aim[LOW] = low = int(np.clip(rng.integers(-size // 2, len(key) - size // 2), 0, len(key) - size))
@@ -203,6 +208,7 @@ class CriticalSearch:
             graph.item[items, TAKEN] = tabu.best[items, 0]
             graph.order[low : low + size] = items[np.lexsort((self._rank[items], tabu.best[items, 1]))]
         tabu.best[:], tally[figures], tally[moves.ALLOWANCE], tally[moves.STUCK] = best, known, allowance, 0
+        graph.aim[TARGET] = target
         self._arrange()
         self._walk_on(time, 0)
         time.spend(nominal(layouts=2 * len(key)))
@@ -214,6 +220,7 @@ class CriticalSearch:
 
     def _member(self, *, placed: bool = False) -> Member:
         tabu, (column, start) = self._tabu, self._tabu.best.T.copy()
+        start = self._layout.spans_alone(column, start)[:, 0].copy()
         cost, change = tabu.tally[[moves.BEST_COST, moves.BEST_CHANGE]].tolist()
         position = np.zeros(len(column) * placed, np.int64)
         if placed:
@@ -260,7 +267,9 @@ def _graph_of(layout: Layout) -> Graph:
         covered &= least[after] >= most[before]
     home, aim = np.full(items, -1), unshared(4, np.int64)
     home[table[column, ITEM]] = column
-    aim[EARLIEST_DUE] = min(table[:, DEADLINE].min(), shop.lane[:, LAST_STATE].min()) if counts.all() else -1
+    closes = bool((table[:, CALENDAR] >= 0).any())
+    due = min(table[:, DEADLINE].min(), shop.lane[:, LAST_STATE].min())
+    aim[EARLIEST_DUE] = due if counts.all() and not closes else -1
     return Graph(
         node=node,
         first_more=first_more,
@@ -276,5 +285,6 @@ def _graph_of(layout: Layout) -> Graph:
         aim=aim,
         longest=unshared(2, np.int64),
         spare=np.zeros(items, np.int64),
+        opening=np.stack([shop.opening, layout.mirrored.opening]) if closes else np.zeros((0, 0, 3), np.int64),
         keeps_turns=bool(len(column)),
     )

@@ -1,13 +1,15 @@
 """A sequence on each lane, with the heads and tails that follow from those and the links.
 
 Side 0 looks back in time, and side 1 ahead. A deadline counts as a tail that ends at the target for the makespan, so
-one longest path tells of both.
+one longest path tells of both. Under calendars, tails run back from that target, so a head and a tail still add up to
+no more than the target just if the item is in time for it.
 """
 
 from typing import NamedTuple
 
-from replan.kinds.sequence.hours import setup_between
+from replan.kinds.sequence.hours import open_span, setup_between
 from replan.kinds.sequence.shop import (
+    CALENDAR,
     DEADLINE,
     FAMILY,
     FIRST_SLOT,
@@ -26,9 +28,9 @@ from replan.model.arrays import Array, Bools, Ints
 from replan.runtime.jit import inlined, integer, kernel, uniform, unsigned
 
 LINKED, LAG, BESIDE, GAP, SIZE, FLOOR, MORE, REACH = range(8)
-"""Of a node on one side: its first link, and its neighbour on the lane, each with the time between; its length; the
-least that lies on that side; whether it has more links; and the longest path on that side, with its own length.
-The last node stands for no item."""
+"""Of a node on one side: its first link, and its neighbour on the lane, each with the time between; its length,
+with the closed time that it waits through; the least that lies on that side; whether it has more links; and the longest
+path on that side, with its own length. The last node stands for no item."""
 TAKEN, SLOT, RANK, MARKED = range(4)
 """Of an item: its column, its slot, and its place in a topological order."""
 TARGET, EARLIEST_DUE, LOW, HIGH = range(4)
@@ -59,7 +61,35 @@ class Graph(NamedTuple):
     longest: Ints
     """The length of the longest path, and an item at which one ends."""
     spare: Ints
+    opening: Ints
+    """The shop's, and then its mirror's. Empty if no column has a calendar."""
     keeps_turns: bool
+
+
+@inlined
+def has_calendars(graph: Graph) -> bool:
+    return len(graph.opening) > 0
+
+
+@inlined
+def reach_of(shop: Shop, graph: Graph, side: int, column: int, ready: int) -> int:
+    """Of a column that is ready then. Where it finds no opening, it ends too late for its window."""
+    row, offset = shop.column[column], (shop.horizon - graph.aim[TARGET]) * side
+    calendar, length = row[CALENDAR], row[LENGTH]
+    if calendar < 0:
+        return int(ready + length)
+    first, last = shop.first_opening[calendar], shop.first_opening[calendar + 1]
+    end = open_span(graph.opening[side], first, last, shop.pause, length, ready + offset, integer(0))[1]
+    limit = graph.aim[TARGET] - row[RELEASE] if side else row[DEADLINE]
+    return int(end - offset if end < NEVER else max(ready + length, limit + 1))
+
+
+@inlined
+def reach_from(shop: Shop, graph: Graph, side: int, item: int, ready: int) -> int:
+    """The same for an item's own column."""
+    if has_calendars(graph):
+        return reach_of(shop, graph, side, graph.item[item, TAKEN], ready)
+    return int(ready + graph.node[side, item, SIZE])
 
 
 @inlined
@@ -153,8 +183,16 @@ def _take(shop: Shop, graph: Graph, item: int, column: int) -> None:
 
 
 @kernel
-def _sweep(graph: Graph, side: int, rank: int) -> int:
-    """The reaches on one side, from a place in the order on. Returns how many those are."""
+def _sweep(shop: Shop, graph: Graph, side: int, rank: int) -> int:
+    """The reaches on one side, from a place in the order on. Returns the steps that this took."""
+    if has_calendars(graph):
+        return 2 * _sweep_with(shop, graph, side, rank, True)
+    return _sweep_with(shop, graph, side, rank, False)
+
+
+@inlined
+def _sweep_with(shop: Shop, graph: Graph, side: int, rank: int, calendars: bool) -> int:
+    """Built in twice, so that the loop without calendars carries nothing of them."""
     node, order, way = graph.node[side], graph.order, 1 - 2 * side
     count = rank + 1 - graph.aim[LOW] if side else graph.aim[HIGH] - rank
     for k in range(count):
@@ -163,6 +201,8 @@ def _sweep(graph: Graph, side: int, rank: int) -> int:
         reach = max(node[linked, REACH] + node[item, LAG], node[beside, REACH] + node[item, GAP], node[item, FLOOR])
         if node[item, MORE]:
             reach = max(reach, linked_reach(graph, side, integer(item)))
+        if calendars:
+            node[item, SIZE] = reach_of(shop, graph, side, graph.item[item, TAKEN], reach) - reach
         node[item, REACH] = reach + node[item, SIZE]
     return int(count)
 
@@ -185,8 +225,8 @@ def arrange(shop: Shop, graph: Graph) -> None:
             graph.slot[slot], graph.last_slot[lane] = item, slot + 1
             _join(shop, graph, lane, graph.slot[slot - 1] if slot > shop.lane[lane, FIRST_SLOT] else none, item)
             _join(shop, graph, lane, item, none)
-    _sweep(graph, integer(0), integer(0))
-    _sweep(graph, integer(1), none - 1)
+    _sweep(shop, graph, integer(0), integer(0))
+    _sweep(shop, graph, integer(1), none - 1)
 
 
 @kernel
@@ -313,4 +353,4 @@ def move(shop: Shop, graph: Graph, item: int, column: int, slot: int) -> int:
     elif after < none and table[after, RANK] < last:
         first = table[after, RANK]
         _reorder(graph, integer(1), item, after)
-    return 2 * (last - first) + _sweep(graph, integer(0), first) + _sweep(graph, integer(1), last)
+    return 2 * (last - first) + _sweep(shop, graph, integer(0), first) + _sweep(shop, graph, integer(1), last)

@@ -5,7 +5,7 @@ import numpy as np
 from replan.formulation.goal import Goal
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.paths import with_needed
-from replan.kinds.sequence.shop import CALENDAR, COST, LAST_END, LOWER, MEASURE, RATE, TURN, TWIN
+from replan.kinds.sequence.shop import COST, LAST_END, LOWER, MEASURE, RATE, TURN, TWIN
 from replan.model.arrays import Bools, Ints
 
 
@@ -21,7 +21,6 @@ def is_after_makespan(layout: Layout, goal: Goal) -> bool:
     limited = goal.of_change or (goal.tie_row >= 0 and goal.most(goal.weight[-1]) > goal.tight[-1])
     return bool(
         ((shop.group[:, MEASURE] == LAST_END) & (shop.group[:, LOWER] <= 0) & (shop.group[:, RATE] >= 0)).all()
-        and (shop.column[:, CALENDAR] < 0).all()
         and with_needed(shop, goal.required).all()
         and all(goal.most(goal.weight[row]) <= goal.tight[row] for row in rows)
         and not (in_place.any() and (limited or (goal.gain[in_place] != goal.gain[shop.column[in_place, TWIN]]).any()))

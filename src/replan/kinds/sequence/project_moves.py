@@ -10,8 +10,8 @@ from replan.kinds.sequence.shop import NEVER
 from replan.model.arrays import Array, Ints
 from replan.runtime.jit import inlined, integer, kernel, uniform, unsigned
 
-DURATION, EARLIEST, DUE, BEGIN, FIRST_STEP, LAST_STEP = range(6)
-"""Of an activity: its length and window; then its start, and the steps at which it starts and ends."""
+DURATION, EARLIEST, DUE, BEGIN, FIRST_STEP, LAST_STEP, IS_FIXED = range(7)
+"""Of an activity: its length and window; its start; the steps at which it starts and ends; and whether it is fixed."""
 SINCE, NEXT, ROOM = range(3)
 """Of a step. Its words of room begin at the last."""
 STEPS, MEMBERS, BEST, FOUND = range(4)
@@ -21,6 +21,8 @@ LATE_WEIGHT = 8
 
 class Project(NamedTuple):
     activity: Ints
+    fixed: Ints
+    """The activities that have started or are pinned. Going forwards, they take their room before all others."""
     first_arc: Ints
     """For each direction of time and each activity."""
     arc: Ints
@@ -62,14 +64,17 @@ def _schedule(project: Project, order: Ints, back: int) -> tuple[int, int]:
     for word in range(len(room)):
         step[0, ROOM + word] = room[word, 0]
     used, last, late, work = 2, integer(0), 0, 0
-    for position in range(len(order)):
-        item = unsigned(order[position])
+    for position in range(-len(project.fixed) * (1 - back), len(order)):
+        item = unsigned(project.fixed[position] if position < 0 else order[unsigned(position)])
         start, at, length = activity[item, EARLIEST] * (1 - back), unsigned(0), activity[item, DURATION]
-        for k in range(project.first_arc[back, item], project.first_arc[back, item + unsigned(1)]):
+        for k in range(project.first_arc[back, item], project.first_arc[back, item + unsigned(1)] * (position >= 0)):
             other, lag = unsigned(arc[k, 0]), arc[k, 1]
             if activity[other, BEGIN] + lag > start:
                 start = activity[other, BEGIN] + lag
                 at = unsigned(activity[other, LAST_STEP if lag >= activity[other, DURATION] else FIRST_STEP])
+        if activity[item, IS_FIXED] and position >= 0 and not back:
+            late = max(late, start - activity[item, BEGIN])
+            continue
         while step[unsigned(step[at, NEXT]), SINCE] <= start:
             at = unsigned(step[at, NEXT])
         scan = at

@@ -9,10 +9,21 @@ from replan.formulation.columns import Choice
 from replan.formulation.goal import Goal
 from replan.kinds.sequence.layout import Layout
 from replan.kinds.sequence.makespan import is_after_makespan, usable_columns
-from replan.kinds.sequence.project_moves import BEST, FOUND, MEMBERS, STEPS, Population, Project, evolve
+from replan.kinds.sequence.project_moves import (
+    BEGIN,
+    BEST,
+    FOUND,
+    IS_FIXED,
+    MEMBERS,
+    STEPS,
+    Population,
+    Project,
+    evolve,
+)
 from replan.kinds.sequence.shop import (
     ADVISORY,
     AMOUNT,
+    CALENDAR,
     CAPACITY,
     CREW,
     DEADLINE,
@@ -41,11 +52,11 @@ def is_project(layout: Layout, goal: Goal) -> bool:
     shop = layout.shop
     if goal.of_change or not (len(shop.crew) and len(shop.group) and is_after_makespan(layout, goal)):
         return False
-    if usable_columns(layout).sum() != goal.items or len(shop.fixed) or shop.turnover or len(shop.setup) > 1:
+    if usable_columns(layout).sum() != goal.items or shop.turnover or len(shop.setup) > 1:
         return False
     return bool(
         (_arcs(layout)[2:] >= 0).all()
-        and (shop.column[:, TURN] < 0).all()
+        and (shop.column[:, [TURN, CALENDAR]] < 0).all()
         and (shop.column[shop.column[:, LANE] >= 0, LENGTH] > 0).all()
         and (np.diff(shop.first_group) > 0).all()
         and not (shop.crew[:, ADVISORY].any() or (shop.crew[:, PARENT] >= 0).any())
@@ -91,8 +102,11 @@ def _project_of(layout: Layout, column: Ints) -> Project:
     np.add.at(demand, (np.append(item, queued), word[pool]), amount << bit[pool])
     owner = np.append(after, items + 1 + before)
     order = np.argsort(owner, kind="stable")
+    activity = np.zeros((items, IS_FIXED + 1), np.int64)
+    activity[:, :BEGIN], activity[shop.fixed, IS_FIXED] = table[:, [LENGTH, RELEASE, DEADLINE]], 1
     return Project(
-        activity=np.column_stack([table[:, [LENGTH, RELEASE, DEADLINE]], np.zeros((items, 3), np.int64)]).copy("C"),
+        activity=activity,
+        fixed=shop.fixed,
         first_arc=np.searchsorted(owner[order], np.arange(2 * items + 2)).reshape(2, -1),
         arc=np.column_stack([np.append(before, after), np.append(*lags)])[order],
         demand=demand,
