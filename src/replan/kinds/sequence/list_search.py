@@ -33,6 +33,7 @@ class ListSearch:
         self._irregular = bool((shop.group[:, MEASURE] != LAST_END).any() or (shop.group[:, LOWER] > 0).any())
         self._counts_change = bool(columns.stays.any() and layout.old.planned.any())
         odds = np.array(LISTS.odds, np.float64)
+        odds[list_moves.BLOCK] *= LISTS.blocks if len(shop.setup) > 1 else 1
         odds[list_moves.REASSIGN] *= len(np.unique(columns.option)) > items
         odds[list_moves.TOGGLE] *= not aim.required.all()
         odds[list_moves.RESTORE] *= self._counts_change

@@ -15,8 +15,9 @@ class ListsTuning(NamedTuple):
 
     step: float = 1e-8  # The seconds of what generation counts as one.
     odds: tuple[float, ...] = (3, 3, 1, 1, 3, 1, 2, 4)  # Of each move, in their order.
-    acceptance: tuple[float, float] = 0.04, 0.001  # The share of worse steps that are taken, at first and at last.
-    ample: float = 1000  # A search begins that hot if it has so many steps for the cube of its items.
+    blocks: float = 7  # A factor on moving neighbours together, where that keeps the set-ups between them.
+    acceptance: tuple[float, float] = 0.15, 0.002  # The share of worse steps that are taken, at first and at last.
+    ample: float = 500  # A search begins that hot if it has so many steps for the cube of its items.
     fault: float = 10  # What a fault costs at first, in typical gains,
     slackest: float = 30  # and by what factor a weight can fall.
 
