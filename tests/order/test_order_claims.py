@@ -87,7 +87,7 @@ def test_times_of_any_size(family, seed, brief_runs):
     case, scale = ORDERED[family](seed), [10**7 + 19, 3 * 10**9, 1 / 3][seed % 3]
     profits = {profit for profit, _ in case.outcomes(updating=False)}
     result = replan.solve(case.stretched(scale).problem(), threads=1)
-    if result.plan is None:
+    if result.plan is None or any(row["item"] == "spare" for row in result.plan):  # It may shorten a set-up.
         assert not profits
     else:
         noise = 1e-7 * min(scale, 1)

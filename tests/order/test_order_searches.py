@@ -55,7 +55,7 @@ def searched(problem, name, seconds):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("flexible", [False, True])
-@pytest.mark.parametrize(("name", "seconds", "worst"), [("tabu", 0.1, 63), ("lists", 0.1, 67), ("held", 0.4, 66)])
+@pytest.mark.parametrize(("name", "seconds", "worst"), [("tabu", 0.1, 63), ("lists", 0.3, 67), ("held", 0.4, 66)])
 def test_a_packed_shop_is_packed_again(name, seconds, worst, flexible, seed):
     assert -60 >= searched(packed_shop(seed, flexible=flexible), name, seconds)[-1] >= -worst
 

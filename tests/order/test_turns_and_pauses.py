@@ -50,3 +50,13 @@ def test_work_pauses_while_its_resource_or_anything_it_uses_is_closed(seed):
         starts = [t for t in working if t < 30 and ends[k][t] <= 28]
         assert latest[k] == max(starts, default=-np.inf)
         assert spans.get(k) == ((starts[0], ends[k][starts[-1]]) if starts else None)
+
+
+def test_paused_work_in_thirds_of_an_hour_does_not_start_at_a_closing():
+    options = [{"item": item, "resource": "lathe", "duration": 2 / 3, "job": "J"} for item in "abcd"]
+    hours = [{"resource": "lathe", "start": day, "end": day + 2 / 3} for day in range(6)]
+    result = replan.solve(
+        replan.Problem.from_tables(options, resources=hours, job="job", minimise="makespan"), pause=True
+    )
+    assert sorted(row["start"] for row in result.plan) == pytest.approx([0, 1, 2, 3])
+    assert result.profit == pytest.approx(-11 / 3)

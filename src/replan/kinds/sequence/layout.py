@@ -32,6 +32,7 @@ from replan.kinds.sequence.shop import (
     WAITS,
     Shop,
 )
+from replan.model import pauses
 from replan.model.arrays import Array, Bools, Floats, Ints, group_max, grouped
 from replan.model.plan import Picks
 from replan.model.problem import ANY, GONE, Problem
@@ -95,6 +96,8 @@ class Layout:
         # The input's own number for the same tick is free of noise.
         for given in (timing.start[option], self.old.start[self.columns.item[column]]):
             start = np.where(np.abs(self.grid.at(given) - tick) <= self.grid.blur, given, start)
+        if self.shop.pause and self.grid.blur:  # Loose ticks let work start a hair before a closing.
+            start = pauses.Calendars(self.problem, option, row[:, QUEUE]).first_open(start)
         return Picks(option, row[:, QUEUE], start)
 
     @cached_property
