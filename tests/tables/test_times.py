@@ -162,3 +162,12 @@ def test_a_plan_of_clock_times_alone_takes_its_days_from_the_problem():
 def test_a_header_that_names_another_unit_is_pointed_out():
     options = {"item": ["a"], "start": ["8:00"], "Length (h)": [2]}
     assert "read as minutes" in replan.Problem.from_tables(options, column={"duration": "Length (h)"}).notes[0]
+
+
+@pytest.mark.parametrize("first", [1_800_000_000, 12_000_000_000, 1_800_000_000_000])
+def test_large_whole_times_end_whole(first):
+    starts = [first + 7 * k for k in range(40)]
+    plan = replan.solve(
+        replan.Problem.from_tables({"item": [*map(str, starts)], "start": starts, "duration": [2] * 40})
+    ).plan
+    assert sorted(row["end"] for row in plan) == [start + 2 for start in starts]

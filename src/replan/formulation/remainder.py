@@ -15,7 +15,7 @@ from replan.model.problem import GONE, Problem
 from replan.model.rules import Limits, Placings, Rule
 from replan.model.spans import OwnedSpans
 from replan.model.subsets import with_items, with_options, with_resources, without_columns
-from replan.model.sums import total
+from replan.model.sums import to_nine_places, total
 
 
 class Remainder(NamedTuple):
@@ -55,7 +55,7 @@ def remainder(standing: Standing, near: Neighbourhood) -> Remainder:
     resource = np.flatnonzero(near.resources | (np.bincount(picks.resource[pinned], minlength=len(near.resources)) > 0))
     if sizing := whole.sizing:
         load = [np.bincount(fixed.resource, size[fixed.option], len(whole.resources)) for size in sizing.size]
-        capacity = np.maximum(np.round(sizing.capacity - load, 9), 0)
+        capacity = np.maximum(to_nine_places(sizing.capacity - load), 0)
         problem = with_resources(replace(problem, sizing=replace(problem.sizing, capacity=capacity)), resource)  # type: ignore[type-var]
     else:
         problem = _in_gaps(problem, spans_of(whole, fixed))
@@ -111,7 +111,7 @@ def _less(rule: Rule, groups: Bools, planned: Placings, fixed: Bools) -> Rule:
         member, group = planned.members(rule)
         used = np.bincount(group, planned.weights(rule, member) * fixed[member], len(groups))
         unit = np.nan_to_num(whole / 100, nan=1.0)
-        least, most = (np.round(limit * unit - used, 9) for limit in (least, most))
+        least, most = (to_nine_places(limit * unit - used) for limit in (least, most))
         whole, penalty = np.full(len(groups), np.nan), penalty / unit
     return replace(
         rule, keys=rule.keys[groups], limits=Limits(*(each[groups] for each in (least, most, whole, penalty)))

@@ -11,6 +11,7 @@ from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.scene import Scene
+from replan.model.sums import to_nine_places
 from replan.model.turns import out_of_turn
 
 
@@ -27,7 +28,8 @@ class Step(NamedTuple):
 def shift_costs(problem: Problem, move_cost: Floats) -> Floats:
     """Without the last-digit noise of a product."""
     cost = move_cost * problem.shift_cost
-    return np.where(np.abs(np.round(cost, 9) - cost) <= 2 * np.spacing(cost), np.round(cost, 9), cost)
+    rounded = to_nine_places(cost)
+    return np.where(np.abs(rounded - cost) <= 2 * np.spacing(cost), rounded, cost)
 
 
 def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[Step]:

@@ -48,6 +48,12 @@ def excess(weights: list[float], limit: float) -> float:
     return over if over > (LIMIT_GRACE * abs(limit) + WEIGHT_GRACE * long.sum() if len(long) else 0) else 0.0
 
 
+def to_nine_places(numbers: Floats) -> Floats:
+    """A large number has no such digits, and rounding would only blur its last one."""
+    small = np.abs(numbers) < 2**53 / 1e9
+    return np.where(small, np.round(np.where(small, numbers, 0), 9), numbers)
+
+
 def tidy(numbers: Floats, size: Floats | None = None) -> Floats:
     """Without the last-digit noise of arithmetic on decimals of that size, or of their own."""
     with np.errstate(over="ignore", invalid="ignore"):

@@ -8,6 +8,7 @@ from replan.model.clock import Clock
 from replan.model.pauses import ends_at
 from replan.model.plan import Entries, Picks, PlanData
 from replan.model.problem import Problem
+from replan.model.sums import to_nine_places
 from replan.tables.problems.budgets import amount_columns
 
 
@@ -40,7 +41,7 @@ def plan_of(problem: Problem, entries: Entries) -> PlanData:
 
 def _tidy(times: Floats, tolerance: float) -> Floats:
     """Without the last-digit noise of a sum, so that 0.1 + 0.2 ends at 0.3."""
-    rounded = np.round(times, 9)
+    rounded = to_nine_places(times)
     return np.where(np.abs(rounded - times) <= np.minimum(2 * np.spacing(np.abs(times)), tolerance), rounded, times)
 
 
