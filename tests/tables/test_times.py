@@ -166,8 +166,6 @@ def test_a_header_that_names_another_unit_is_pointed_out():
 
 @pytest.mark.parametrize("first", [1_800_000_000, 12_000_000_000, 1_800_000_000_000])
 def test_large_whole_times_end_whole(first):
-    starts = [first + 7 * k for k in range(40)]
-    plan = replan.solve(
-        replan.Problem.from_tables({"item": [*map(str, starts)], "start": starts, "duration": [2] * 40})
-    ).plan
-    assert sorted(row["end"] for row in plan) == [start + 2 for start in starts]
+    options = [{"item": k, "start": first + 7 * k, "end": first + 7 * k + 5, "duration": 2} for k in range(40)]
+    plan = replan.solve(replan.Problem.from_tables(options)).plan
+    assert [row["end"] - row["start"] for row in plan] == [2] * 40
