@@ -11,7 +11,7 @@ from replan.model.clock import plain
 from replan.model.plan import Entries
 from replan.model.problem import Problem
 from replan.model.scene import Scene
-from replan.model.sums import to_nine_places
+from replan.model.sums import without_noise
 from replan.model.turns import out_of_turn
 
 
@@ -26,10 +26,7 @@ class Step(NamedTuple):
 
 
 def shift_costs(problem: Problem, move_cost: Floats) -> Floats:
-    """Without the last-digit noise of a product."""
-    cost = move_cost * problem.shift_cost
-    rounded = to_nine_places(cost)
-    return np.where(np.abs(rounded - cost) <= 2 * np.spacing(cost), rounded, cost)
+    return without_noise(move_cost * problem.shift_cost)
 
 
 def compare(problem: Problem, old: Entries, new: Entries, option: Ints) -> list[Step]:

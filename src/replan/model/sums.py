@@ -54,6 +54,12 @@ def to_nine_places(numbers: Floats) -> Floats:
     return np.where(small, np.round(np.where(small, numbers, 0), 9), numbers)
 
 
+def without_noise(numbers: Floats, tolerance: float = math.inf) -> Floats:
+    """To nine places, where that changes only the last digit, and by at most `tolerance`: 0.1 + 0.2 becomes 0.3."""
+    rounded, noise = to_nine_places(numbers), np.minimum(2 * np.spacing(np.abs(numbers)), tolerance)
+    return np.where(np.abs(rounded - numbers) <= noise, rounded, numbers)
+
+
 def tidy(numbers: Floats, size: Floats | None = None) -> Floats:
     """Without the last-digit noise of arithmetic on decimals of that size, or of their own."""
     with np.errstate(over="ignore", invalid="ignore"):

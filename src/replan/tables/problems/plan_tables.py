@@ -8,7 +8,7 @@ from replan.model.clock import Clock
 from replan.model.pauses import ends_at
 from replan.model.plan import Entries, Picks, PlanData
 from replan.model.problem import Problem
-from replan.model.sums import to_nine_places
+from replan.model.sums import without_noise
 from replan.tables.problems.budgets import amount_columns
 
 
@@ -16,7 +16,7 @@ def entries_of(problem: Problem, picks: Picks) -> Entries:
     item, end = problem.options.item[picks.option], np.full(len(picks.option), np.nan)
     if timing := problem.timing:
         end, closes = ends_at(problem, *picks), timing.end[picks.option]
-        end = np.where(np.abs(end - closes) <= timing.tolerance, closes, _tidy(end, timing.tolerance))
+        end = np.where(np.abs(end - closes) <= timing.tolerance, closes, without_noise(end, timing.tolerance))
     names = [problem.items.names[number] for number in item.tolist()]
     resources = [problem.resources[number] for number in picks.resource.tolist()]
     return Entries(names, item, resources, picks.resource, picks.start, end, problem.options.others[picks.option, :])
@@ -37,12 +37,6 @@ def plan_of(problem: Problem, entries: Entries) -> PlanData:
         numeric = series.name in amounts and numbers.is_finite().sum() == series.count()
         columns.append(plainly(numbers) if numeric else series)
     return PlanData(pl.DataFrame(columns))
-
-
-def _tidy(times: Floats, tolerance: float) -> Floats:
-    """Without the last-digit noise of a sum, so that 0.1 + 0.2 ends at 0.3."""
-    rounded = to_nine_places(times)
-    return np.where(np.abs(rounded - times) <= np.minimum(2 * np.spacing(np.abs(times)), tolerance), rounded, times)
 
 
 def _times(name: str, times: Floats, clock: Clock) -> pl.Series:
